@@ -1,0 +1,118 @@
+"""Small array idioms that numpy lacks."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+if TYPE_CHECKING:
+    Array = np.ndarray[Any, Any]
+else:
+    Array = np.ndarray  # Not subscriptable in numpy 1.20.
+
+NONE: Array = np.zeros(0, np.intp)
+
+
+def as_points(xy: Any) -> Array:
+    """View rows of x and y as complex numbers."""
+    return np.ascontiguousarray(xy, np.float64).reshape(-1, 2).view(np.complex128)[:, 0]
+
+
+def as_xy(points: Any) -> Array:
+    """View complex numbers as rows of x and y."""
+    return np.ascontiguousarray(points, np.complex128).view(np.float64).reshape(-1, 2)
+
+
+def cross(u: Array, v: Array) -> Array:
+    return u.real * v.imag - u.imag * v.real
+
+
+def dot(u: Array, v: Array) -> Array:
+    return u.real * v.real + u.imag * v.imag
+
+
+def bounds(points: Array) -> tuple[complex, complex]:
+    """The lower left and upper right corners of the bounding box."""
+    x, y = points.real, points.imag
+    return complex(x.min(), y.min()), complex(x.max(), y.max())
+
+
+def in_box(points: Array, low: complex, high: complex) -> Array:
+    x, y = points.real, points.imag
+    return (x >= low.real) & (x <= high.real) & (y >= low.imag) & (y <= high.imag)
+
+
+def ulp(points: Array) -> float:
+    """The gap between neighbouring floats at the largest coordinate."""
+    xy = as_xy(points)
+    return float(np.spacing(max(xy.max(), -xy.min())))
+
+
+def kd_tree(points: Array) -> Any:
+    return cKDTree(as_xy(points), balanced_tree=False, compact_nodes=False)
+
+
+def ranges(start: Array, count: Array) -> tuple[Array, Array]:
+    """Lay the ranges ``start[i] : start[i] + count[i]`` end to end: each `i`, and each value."""
+    owner = np.repeat(np.arange(len(count)), count)
+    return owner, np.arange(len(owner)) + np.repeat(start - (np.cumsum(count) - count), count)
+
+
+def run_starts(ordered: Array) -> Array:
+    """Mark the first of each run of equal values."""
+    first = np.empty(len(ordered), bool)
+    first[:1] = True
+    np.not_equal(ordered[1:], ordered[:-1], out=first[1:])
+    return first
+
+
+def distinct(values: Array) -> Array:
+    """As `np.unique`, at a fraction of its cost per call."""
+    values = np.sort(values)
+    return values[run_starts(values)]
+
+
+def best_of_each(group: Array, score: Array) -> Array:
+    """The position of the highest score in each group, in order of group."""
+    if len(group) < 256:
+        order = np.lexsort((-score, group))
+        return order[run_starts(group[order])]
+    order = group.argsort()
+    group, score = group[order], score[order]
+    first = run_starts(group)
+    top = np.maximum.reduceat(score, first.nonzero()[0])
+    winners = (score == top[first.cumsum() - 1]).nonzero()[0]
+    return order[winners[run_starts(group[winners])]]
+
+
+def group_leaders(size: int, a: Array, b: Array) -> Array:
+    """Join items `a` with items `b`, and give each item the lowest index in its group."""
+    graph = coo_matrix((np.ones(len(a), bool), (a, b)), shape=(size, size))
+    label = connected_components(graph, directed=False)[1]
+    return np.unique(label, return_index=True)[1][label]
+
+
+def pairs_within(tree: Any, points: Array, radius: Array) -> tuple[Array, Array]:
+    """Pair each of `points` with the tree's points within its radius."""
+    found = tree.query_ball_point(as_xy(points), radius)
+    owner = np.repeat(np.arange(len(points)), [len(near) for near in found])
+    return owner, np.array([index for near in found for index in near], np.intp)
+
+
+def near_any(points: Array, marks: Array, reach: float) -> Array:
+    """The indices of some of the points, among them all within `reach` of a mark."""
+    low, high = bounds(marks)
+    low, high = low - reach * (1 + 1j), high + reach * (1 + 1j)
+    boxed = np.flatnonzero(in_box(points, low, high))
+    cell = max(reach, abs(high - low) / 1000)
+    marked = np.zeros((as_xy(high - low)[0] / cell).astype(int) + 3, bool)
+    column, row = (as_xy(marks - low) / cell).astype(np.intp).T
+    for across in (-1, 0, 1):
+        for up in (-1, 0, 1):
+            marked[column + across, row + up] = True
+    column, row = (as_xy(points[boxed] - low) / cell).astype(np.intp).T
+    return boxed[marked[column, row]]

@@ -1,0 +1,71 @@
+"""The baseline: breadth-first search over existing sites, on the same guarded diagram."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order
+
+from .arrays import Array
+from .chain import Chain, chain_of
+from .mesh import End, LeftWindow, Mesh
+from .wave import UNREACHED
+
+
+def door_graph(mesh: Mesh) -> csr_matrix:
+    """The links between securable sites, with a spare last row for a start that is no site."""
+    tail = mesh.corner
+    head = tail.reshape(-1, 3).take([1, 2, 0], axis=1).ravel()
+    usable = mesh.door & mesh.securable.take(tail) & mesh.securable.take(head)
+    size = mesh.n_sites + 1
+    ones = np.ones(np.count_nonzero(usable), np.int8)
+    return csr_matrix((ones, (tail[usable], head[usable])), shape=(size, size))
+
+
+class Baseline:
+    """The hops from one end to every site, without building any."""
+
+    def __init__(self, mesh: Mesh, graph: csr_matrix, source: End) -> None:
+        self.mesh, self.source = mesh, source
+        self._heads, self._rows = graph.indices, graph.indptr
+        root, heads, rows = source.site, graph.indices, graph.indptr
+        if root < 0:
+            root = mesh.n_sites
+            heads = np.append(heads, self._next_to(source)).astype(np.int32)
+            rows = np.append(rows[:-1], len(heads)).astype(np.int32)
+        weights = np.ones(len(heads))
+        order, parent = breadth_first_order(csr_matrix((weights, heads, rows), graph.shape), root)
+        # The search visits in order of hops, so each level ends where its parents run out.
+        position = np.empty(graph.shape[0], np.int32)
+        position[order] = np.arange(len(order), dtype=np.int32)
+        parent_position, ends = position[parent[order[1:]]], [0, 1]
+        while ends[-1] < len(order):
+            ends.append(1 + int(parent_position.searchsorted(np.int32(ends[-1]))))
+        self.hops = np.full(len(mesh.points), UNREACHED, np.int32)
+        self.hops[order] = np.repeat(np.arange(len(ends) - 1), np.diff(ends))
+        self.hops[mesh.n_sites] = UNREACHED
+
+    def _next_to(self, end: End) -> Array:
+        """The securable sites that would be linked to a new site at `end`."""
+        corners = np.unique(self.mesh.corner.reshape(-1, 3)[self.mesh.around(end.point)[0]])
+        return corners[self.mesh.securable[corners]]
+
+    def chain_to(self, end: End) -> Chain | None:
+        """A shortest chain of existing sites, keeping near the straight line; None if none."""
+        mesh, ends = self.mesh, [end] if end.site < 0 else []
+        options = self._next_to(end) if end.site < 0 else np.array([end.site])
+        hops = int(self.hops[options].min(initial=UNREACHED))
+        if mesh.doubtful is not None:
+            unsure = mesh.corner.reshape(-1, 3)[mesh.doubtful[:-1]]
+            if (self.hops[unsure] < hops).any():
+                raise LeftWindow
+        if hops == UNREACHED:
+            return None
+        here = end.point
+        for level in range(hops, 0, -1):
+            options = options[self.hops[options] == level]
+            z = mesh.points[options]
+            site = int(options[(abs(z - here) + abs(z - self.source.point)).argmin()])
+            here, options = mesh.points[site], self._heads[self._rows[site] : self._rows[site + 1]]
+            ends.append(End(here, site))
+        return chain_of([self.source, *ends[::-1]])

@@ -1,0 +1,238 @@
+"""The core's front door: questions in the user's terms, of rows, CRSs and metres."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Sequence
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from . import projection
+from .arrays import Array
+from .errors import NoCorridorError, SspError
+from .mesh import End
+from .progress import Progress, silent
+from .sheet import Outline, Place, Sheet, TooFewSites, outline_points
+from .solver import Blocked, Solution, solve
+from .survey import Survey, hop_counts
+from .toolkit import Toolkit
+
+Warn = Callable[[str], object]
+
+
+class Plan(NamedTuple):
+    """A verified corridor, with what is needed to report it."""
+
+    sheet: Sheet
+    solution: Solution
+    rows: Array
+    """The row of each step's site, or -1 for a new one."""
+    pinned: Array
+    """Marks the steps that the user chose by `via`."""
+    tolerance_m: float | None
+    required_m: float
+    fewest_hops: int
+    """The hops when no tolerance is demanded."""
+
+
+class Planner:
+    """Prepares `points`, which are in `crs`, for questions within one study area."""
+
+    def __init__(
+        self,
+        toolkit: Toolkit,
+        points: Array,
+        crs: str | None,
+        area: str | Outline = "hull",
+        planar_crs: str | None = None,
+    ) -> None:
+        if len(points) < 2:
+            raise TooFewSites(len(points))
+        self.toolkit, self.points, self.crs, self.area = toolkit, points, crs, area
+        self._globe: Array | None = None
+        """The sites' directions, if they span more than a hemisphere."""
+        self.sheet = Sheet(toolkit, points, crs, self._plane(planar_crs), area)
+        self.n_sites = len(self.sheet.row_of_site)
+        self.duplicates_merged = len(points) - self.n_sites
+        self._recent = self.sheet
+
+    @property
+    def area_kind(self) -> str:
+        return "polygon" if isinstance(self.area, Outline) else self.area
+
+    def merge_note(self) -> str | None:
+        if not self.duplicates_merged:
+            return None
+        return merge_note(self.duplicates_merged, self.sheet.resolution * self.sheet.ground.unit)
+
+    def _plane(self, chosen: str | None) -> str | None:
+        if chosen is not None:
+            facts = self.toolkit.describe(chosen)
+            if facts.geographic:
+                raise SspError(
+                    f"The planar CRS must be a projected one, and {facts.name} is in degrees. "
+                    "Leave it out to have one chosen."
+                )
+            if self.crs is None:
+                raise SspError("The sites have no CRS to project from. Set their CRS first.")
+            return chosen
+        if self.crs is None or not projection.needs_projecting(self.toolkit.describe(self.crs)):
+            return self.crs
+        sites = self._directions(self.points, self.crs)
+        centre = projection.mean_direction(sites)
+        if (sites @ centre).min() < 0:
+            if not isinstance(self.area, Outline):
+                self._globe = sites
+            elif len(corners := outline_points(self.area)):
+                centre = projection.mean_direction(self._directions(corners, self.area.crs))
+        return projection.stereographic(projection.clear_antipode(centre, sites))
+
+    def _directions(self, points: Array, crs: str | None) -> Array:
+        lonlat = self.toolkit.transform(points, str(crs or self.crs), projection.LONLAT)
+        bad = np.flatnonzero(~((abs(lonlat.imag) <= 90 + 1e-9) & (abs(lonlat.real) <= 360)))
+        if len(bad):
+            x, y = points[bad[0]].real, points[bad[0]].imag
+            name = self.toolkit.describe(str(crs or self.crs)).name
+            hint = "x and y look swapped: longitude comes first"
+            raise SspError(
+                f"The location ({x:g}, {y:g}) is impossible in {name}. "
+                + (f"Its {hint}." if abs(x) <= 90 and abs(y) <= 360 else "Set the right CRS.")
+            )
+        return projection.directions(lonlat)
+
+    def sheet_for(self, places: Sequence[Place]) -> Sheet:
+        """The plane for a question. No one plane holds the globe, so centre one on these places."""
+        if self._globe is None:
+            return self.sheet
+        vectors = [
+            self._globe[p.row] if p.row >= 0 else self._directions(np.array([p.point]), p.crs)[0]
+            for p in places
+        ]
+        centre = projection.mean_direction(np.array(vectors))
+        crs = projection.stereographic(projection.clear_antipode(centre, self._globe))
+        sheet = self._recent
+        if sheet.crs != crs:
+            sheet = self._recent = Sheet(self.toolkit, self.points, self.crs, crs, self.area)
+        return sheet
+
+    def corridor(
+        self,
+        places: Sequence[Place],
+        tolerance: float,
+        warn: Warn,
+        progress: Progress = silent,
+    ) -> Plan:
+        """The corridor from the first place to the last, by way of the others."""
+        if not (
+            isinstance(tolerance, numbers.Real) and math.isfinite(tolerance) and tolerance >= 0
+        ):
+            raise SspError(f"The tolerance must be a number of metres, 0 or more, not {tolerance}.")
+        sheet = self.sheet_for(places)
+        ends = _ends(sheet, places)
+        solution = solve(sheet.scene, ends, progress=progress)
+        fewest = solution.route.chain.hops
+        if _tolerance(sheet, solution) < tolerance:
+            solution = _tolerant(sheet, ends, tolerance, solution, lambda _: progress(1.0))
+        return _plan(sheet, solution, places, tolerance, fewest, warn)
+
+    def reach(self, start: Place, max_hops: int | None, progress: Progress = silent) -> Survey:
+        if max_hops is not None and not (isinstance(max_hops, numbers.Integral) and max_hops >= 0):
+            raise SspError(f"The most hops must be a whole number, 0 or more, not {max_hops}.")
+        sheet = self.sheet_for([start])
+        return Survey(sheet, start, max_hops, progress)
+
+    def corridor_from(self, survey: Survey, end: Place, warn: Warn) -> Plan:
+        """As `corridor`, from the wave that a survey has already grown."""
+        places = [survey.start, end]
+        solution = survey.solution_to(_ends(survey.sheet, places)[1])
+        return _plan(survey.sheet, solution, places, 0.0, solution.route.chain.hops, warn)
+
+    def hops_from(self, origin: int, destinations: Array) -> Array:
+        """Hops and baseline hops from one row to others, as two columns, with -1 for no way."""
+        sheet = self.sheet_for([Place(origin)])
+        return hop_counts(
+            sheet.scene, int(sheet.site_of_row[origin]), sheet.site_of_row[destinations]
+        )
+
+
+def merge_note(count: int, metres: float) -> str:
+    return (
+        f"Merged {count:,} duplicate site{'s' * (count != 1)}: "
+        f"sites within {metres:.1g} m of each other count as one."
+    )
+
+
+def _ends(sheet: Sheet, places: Sequence[Place]) -> list[End]:
+    roles = ["start", *(f"via site {k}" for k in range(1, len(places) - 1)), "end"]
+    ends = [sheet.end(place, role) for place, role in zip(places, roles)]
+    for k in [len(ends) - 1, *range(1, len(ends) - 1)]:
+        if ends[k].site < 0:
+            earlier = [ends[0]] if k == len(ends) - 1 else [*ends[:k], ends[-1]]
+            same = (end for end in earlier if abs(end.point - ends[k].point) <= sheet.snap)
+            ends[k] = next(same, ends[k]._replace(movable=k < len(ends) - 1))
+    if not sheet.scene.area.joins(np.array([end.point for end in ends])):
+        raise NoCorridorError(
+            "No corridor joins the two ends: they lie in separate parts of the study area. "
+            "Choose an area that connects them."
+        )
+    return ends
+
+
+def _fewest_metres(sheet: Sheet, solution: Solution) -> float:
+    """The least ground length of a planar unit at any new site."""
+    chain = solution.route.chain
+    return float(sheet.ground.scales(chain.points[chain.movable])[:, 1].min())
+
+
+def _tolerance(sheet: Sheet, solution: Solution) -> float:
+    if not solution.route.chain.movable.any():
+        return math.inf
+    return solution.room * _fewest_metres(sheet, solution)
+
+
+def _tolerant(
+    sheet: Sheet, ends: list[End], metres: float, tight: Solution, progress: Progress
+) -> Solution:
+    """Solve with room for `metres`, asking for more whenever verification measures less."""
+    scale, margin = _fewest_metres(sheet, tight), 1.002
+    for _ in range(8):
+        try:
+            solution = solve(tight.scene, ends, margin * metres / scale, progress)
+        except Blocked:
+            break
+        if _tolerance(sheet, solution) >= metres:
+            return solution
+        scale, margin = min(scale, _fewest_metres(sheet, solution)), margin * 1.15
+    if tight.baseline is not None and not tight.baseline.chain.movable.any():
+        legs = [leg._replace(chain=leg.baseline) for leg in tight.legs if leg.baseline is not None]
+        return tight._replace(route=tight.baseline, legs=legs)
+    raise NoCorridorError(
+        f"No corridor was found in which every new site may be {metres:g} m off. The shortest "
+        f"allows {_tolerance(sheet, tight):.3g} m: ask for a smaller tolerance."
+    )
+
+
+def _plan(
+    sheet: Sheet,
+    solution: Solution,
+    places: Sequence[Place],
+    required: float,
+    fewest: int,
+    warn: Warn,
+) -> Plan:
+    chain = solution.route.chain
+    known = (chain.site >= 0) & (chain.site < len(sheet.row_of_site))
+    rows = np.where(known, sheet.row_of_site.take(chain.site, mode="clip"), -1)
+    steps = np.cumsum([0, *(leg.chain.hops for leg in solution.legs)])
+    for step, place in reversed(list(zip(steps, places))):
+        if place.row >= 0:  # Of several rows at one site, report the one that was named.
+            rows[step] = place.row
+    pinned = np.zeros(len(rows), bool)
+    pinned[steps[1:-1]] = True
+    if note := sheet.ground.distortion(chain.points):
+        warn(note)
+    tolerance = _tolerance(sheet, solution)
+    reported = None if math.isinf(tolerance) else tolerance
+    return Plan(sheet, solution, rows, pinned, reported, float(required), min(fewest, chain.hops))

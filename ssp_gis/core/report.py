@@ -1,0 +1,76 @@
+"""Results in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+NAME_COLUMNS = (
+    "name",
+    "fullname",
+    "feature_name",
+    "namelsad",
+    "title",
+    "label",
+    "site",
+    "nom",
+    "nombre",
+)
+"""The usual headers of a column of names, the likeliest first."""
+
+
+def name_column(columns: Iterable[Any]) -> Any:
+    """The column that names the sites, or None."""
+    by_lower = {str(column).lower(): column for column in reversed(list(columns))}
+    exact = (by_lower[name] for name in NAME_COLUMNS if name in by_lower)
+    return next(exact, next((by_lower[n] for n in reversed(by_lower) if "name" in n), None))
+
+
+def length(metres: float) -> str:
+    """A length for people, rounded to about three figures."""
+    if metres >= 10_000:
+        return f"{metres / 1000:,.0f} km" if metres >= 100_000 else f"{metres / 1000:.1f} km"
+    return f"{metres:,.0f} m" if metres >= 100 else f"{metres:.3g} m"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def headline(figures: Mapping[str, Any]) -> str:
+    hops, baseline = count(figures["hops"], "hop"), figures["baseline_hops"]
+    if baseline is None:
+        return f"{hops}; there is no route over existing sites alone"
+    saved = figures["hops_saved"]
+    saving = f"{saved:,} fewer, {saved / baseline:.0%}" if saved > 0 else "no saving"
+    return f"{hops}, against {baseline:,} over existing sites ({saving})"
+
+
+def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The rest of a corridor's summary, as labels and values."""
+    lines = [
+        ("To build", count(figures["n_inserted"], "new site")),
+        ("To secure", count(figures["n_secured"], "existing site") + " between the ends"),
+    ]
+    if figures["tolerance_m"] is not None:
+        lines.append(("Tolerance", f"{length(figures['tolerance_m'])} at every new site at once"))
+    if required := figures["tolerance_required_m"]:
+        cost = count(figures["hops_for_tolerance"], "extra hop")
+        lines.append(("Demanded", f"a tolerance of {length(required)}, which cost {cost}"))
+    if figures["narrowest_door_m"] is not None:
+        lines.append(("Narrowest door", length(figures["narrowest_door_m"])))
+    return lines
+
+
+def skipped_note(rows: Sequence[Any], total: int, noun: str = "row") -> str:
+    """`rows` are the first few of `total` that had no usable location."""
+    listed = ", ".join(map(str, rows[:5])) + (", ..." if total > 5 else "")
+    return f"Skipped {count(total, noun)} with no usable location ({noun}{'s' * (total > 1)} {listed})."
+
+
+def polygon_note(total: int, internal: int) -> str:
+    """`internal` of `total` polygons had a Census internal point."""
+    how = "its Census internal point" if internal else "a point inside it"
+    if 0 < internal < total:
+        how += ", or else a point inside it"
+    return f"Took {count(total, 'polygon')} as sites, each at {how}."

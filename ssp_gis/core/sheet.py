@@ -1,0 +1,147 @@
+"""The sites and the study area in one plane."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from . import wkb
+from .area import Area, Region, padded_box, padded_hull
+from .arrays import Array, bounds, ranges
+from .errors import SspError
+from .mesh import End
+from .projection import Ground
+from .scene import Scene
+from .sites import first_at_location, merge_distance, spatial_order
+from .toolkit import Toolkit, region_of, shape_of
+
+_LARGEST = 1e30
+"""Beyond this, squares of squares of coordinates overflow."""
+
+
+class TooFewSites(SspError):
+    def __str__(self) -> str:
+        return (
+            f"At least two sites at different locations are needed; found {self.args[0]}. "
+            "Use more sites, or a wider selection."
+        )
+
+
+class Outline(NamedTuple):
+    """A study area as the user drew it."""
+
+    polygons: Sequence[bytes]
+    crs: str | None
+
+
+class Place(NamedTuple):
+    """An end as the user gave it: a row of the sites, or a point in `crs` (by default, theirs)."""
+
+    row: int = -1
+    point: complex = 0j
+    crs: str | None = None
+
+
+class Sheet:
+    """Projects the rows, merges those that coincide, and remembers which row is which site."""
+
+    def __init__(
+        self,
+        toolkit: Toolkit,
+        rows: Array,
+        source: str | None,
+        crs: str | None,
+        area: str | Outline,
+    ) -> None:
+        self.toolkit, self.source, self.crs = toolkit, source, crs
+        self.ground = Ground(toolkit, crs)
+        points = self.project(rows, source)
+        lost = np.flatnonzero(~(abs(points) < _LARGEST))
+        if len(lost):
+            raise SspError(
+                f"{len(lost):,} sites cannot be placed in the plane, the first at "
+                f"({rows[lost[0]].real:g}, {rows[lost[0]].imag:g}). Check that their CRS is the "
+                "right one."
+            )
+        self.resolution = merge_distance(points)
+        first = first_at_location(points, self.resolution)
+        kept = np.flatnonzero(first == np.arange(len(rows)))
+        if len(kept) < 2:
+            raise TooFewSites(len(kept))
+        self.row_of_site = kept[spatial_order(points[kept])]
+        site = np.empty(len(rows), np.int32)
+        site[self.row_of_site] = np.arange(len(kept), dtype=np.int32)
+        self.site_of_row = site[first]
+        sites = points[self.row_of_site]
+        if isinstance(area, Outline):
+            self.scene = Scene(sites, Area(self._region(area)))
+        else:
+            self.scene = Scene(sites, padded_box(sites) if area == "box" else padded_hull(sites))
+        millimetre = min(1e-3 / self.ground.unit, 1e-3 * self.scene.spacing)
+        self.snap = max(self.resolution, millimetre)
+        """A location this close to a site is that site."""
+
+    def project(self, points: Array, crs: str | None) -> Array:
+        if crs is None or self.crs is None or crs == self.crs:
+            return points
+        return self.toolkit.transform(points, crs, self.crs)
+
+    def _region(self, outline: Outline) -> Region:
+        toolkit = self.toolkit
+        region = region_of(toolkit, toolkit.union(toolkit.shapes(outline.polygons)))
+        if region and outline.crs not in (None, self.crs):
+            region = _densified(region)
+            rings = [ring for part in region for ring in part]
+            points = self.project(np.concatenate(rings), outline.crs)
+            if not (abs(points) < _LARGEST).all():
+                raise SspError(
+                    "The study area cannot be placed in the sites' plane. Check its CRS."
+                )
+            moved = iter(np.split(points, np.cumsum([len(ring) for ring in rings])))
+            parts = [shape_of(toolkit, [[next(moved) for _ in part]]) for part in region]
+            region = region_of(toolkit, toolkit.union(parts))
+        if not region:
+            raise SspError("The study area encloses nothing. Give at least one polygon.")
+        return region
+
+    def end(self, place: Place, role: str) -> End:
+        """Find a place in the scene. `role` names it in messages."""
+        sites = self.scene.sites
+        if place.row >= 0:
+            site = int(self.site_of_row[place.row])
+        else:
+            point = self.project(np.array([place.point]), place.crs or self.source)[0]
+            if not abs(point) < _LARGEST:
+                raise SspError(
+                    f"The {role} ({place.point.real:g}, {place.point.imag:g}) is not a possible "
+                    "location. Give it as x, y in the sites' CRS: longitude first."
+                )
+            site = int(abs(sites - point).argmin())
+            if abs(sites[site] - point) > self.snap:
+                site = -1
+        found = End(point) if site < 0 else End(sites[site], site)
+        if not self.scene.area.covers(np.array([found.point]))[0]:
+            raise SspError(
+                f"The {role} lies outside the study area. Move it inside, or choose a larger area."
+            )
+        return found
+
+
+def outline_points(outline: Outline) -> Array:
+    rings = [part[0] for data in outline.polygons for part in wkb.read_polygons(data)]
+    return np.concatenate([np.zeros(0, complex), *rings])
+
+
+def _densified(region: Region) -> Region:
+    """Add vertices along long sides, which are curves in another CRS."""
+    low, high = bounds(np.concatenate([part[0] for part in region]))
+
+    def dense(ring: Array) -> Array:
+        side = np.diff(ring)
+        count = np.ceil(abs(side) / (abs(high - low) / 2000)).astype(int)
+        owner, step = ranges(np.zeros_like(count), count)
+        return np.append(ring[owner] + side[owner] * (step / count[owner]), ring[0])
+
+    return [[dense(ring) for ring in part] for part in region]

@@ -1,0 +1,56 @@
+"""Two-dimensional well-known binary, which shapely and QGIS both read and write."""
+
+from __future__ import annotations
+
+import struct
+
+import numpy as np
+
+from .area import Region
+from .arrays import Array
+
+_POINT, _LINE, _POLYGON, _MULTIPOLYGON = 1, 2, 3, 6
+
+
+def _counted(points: Array) -> bytes:
+    return struct.pack("<I", len(points)) + np.asarray(points, "<c16").tobytes()
+
+
+def line(points: Array) -> bytes:
+    return struct.pack("<BI", 1, _LINE) + _counted(points)
+
+
+def polygons(region: Region, *, multi: bool = False) -> bytes:
+    """A polygon if the region has one part and `multi` is not set, else a multipolygon."""
+    parts = [
+        struct.pack("<BII", 1, _POLYGON, len(rings)) + b"".join(map(_counted, rings))
+        for rings in region
+    ]
+    if len(parts) == 1 and not multi:
+        return parts[0]
+    return struct.pack("<BII", 1, _MULTIPOLYGON, len(parts)) + b"".join(parts)
+
+
+def read_polygons(data: bytes) -> Region:
+    """The polygons in any geometry. Its points and lines are passed over."""
+    region: Region = []
+    at = 0
+    while at < len(data):
+        order = "<" if data[at] else ">"
+        (kind,) = struct.unpack_from(order + "I", data, at + 1)
+        if kind == _POINT:
+            at += 21
+            continue
+        (count,) = struct.unpack_from(order + "I", data, at + 5)
+        at += 9  # For a collection that is all: its members follow.
+        if kind == _LINE:
+            at += 16 * count
+        elif kind == _POLYGON:
+            rings = []
+            for _ in range(count):
+                (size,) = struct.unpack_from(order + "I", data, at)
+                rings.append(np.frombuffer(data, order + "c16", size, at + 4).astype(complex))
+                at += 4 + 16 * size
+            if rings and len(rings[0]):
+                region.append(rings)
+    return region
