@@ -1,0 +1,45 @@
+"""Shortest secure corridors in Voronoi diagrams."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._network import Network, secure_corridor
+    from ._results import Corridor, Reach
+    from .core.errors import NoCorridorError, SspError, SspWarning, VerificationError
+    from .io._read import read_sites
+
+__all__ = [
+    "Corridor",
+    "Network",
+    "NoCorridorError",
+    "Reach",
+    "SspError",
+    "SspWarning",
+    "VerificationError",
+    "read_sites",
+    "secure_corridor",
+]
+
+# Imported on first use, so that `ssp-gis --help` and the core do not wait for geopandas.
+_HOMES = {
+    "Corridor": "._results",
+    "Reach": "._results",
+    "Network": "._network",
+    "secure_corridor": "._network",
+    "read_sites": ".io._read",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module(".core.version", __name__).VERSION
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES.get(name, ".core.errors"), __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,255 @@
+"""Delimited text: find the header and the dialect, and let pandas parse."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._support import listing, one_line
+from ..core.degrees import CENSUS_CRS
+from ..core.errors import SspError
+from . import _limits
+from ._columns import Location, find_locations, named_columns, several_locations
+from ._gazetteer import fixed_width_gazetteer
+from ._records import Options, Records
+from ._text import Text
+from ._types import is_code, with_numbers
+
+_DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
+_TITLE_ROWS, _SAMPLE_ROWS = 100, 200
+_NAD83_HEADERS = (
+    {"INTPTLAT"},
+    {"INTPTLAT10"},
+    {"INTPTLAT20"},
+    {"STATEFP", "POPULATION", "LATITUDE"},
+    {"FEATURE_ID", "PRIM_LAT_DEC"},
+)
+
+
+class NoHeader(SspError):
+    """The text has no row that names coordinate columns."""
+
+
+class _Header(NamedTuple):
+    line: int
+    delimiter: str
+    names: list[str]
+    location: Location
+
+
+def read_table(text: Text, options: Options) -> Records:
+    if not text.data or text.data.isspace():
+        raise NoHeader("It is empty. Check that it was saved or downloaded in full.")
+    lines = text.data[: 2 * _limits.LONGEST_LINE].split(b"\n", _TITLE_ROWS + _SAMPLE_ROWS)
+    head = [line.decode("utf-8", "ignore") for line in lines[: _TITLE_ROWS + _SAMPLE_ROWS]]
+    if options.x is None and (gazetteer := fixed_width_gazetteer(text, head)) is not None:
+        return gazetteer
+    header = _find_header(head, options)
+    start = sum(len(line) + 1 for line in lines[: header.line + 1])
+    sample = [_cells(line, header.delimiter) for line in head[header.line + 1 :]]
+    table = _parse(text.data, start, header, sample)
+    census = any(names <= {name.upper() for name in header.names} for names in _NAD83_HEADERS)
+    records = Records(
+        table, f"{_DELIMITERS[header.delimiter]}-separated text", None, header.location
+    )
+    records.encoding = text.encoding
+    records.crs = CENSUS_CRS if census and header.location.family == "degrees" else None
+    if text.guessed:
+        records.notes.append(guess_note(text.encoding))
+    return records
+
+
+def guess_note(encoding: str) -> str:
+    return (
+        f"The text is not UTF-8, and was read as {encoding}. If names look wrong, set --encoding."
+    )
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        line = line.strip() if delimiter == " " else line
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:  # A field too long for the csv module, such as a large polygon.
+        return re.sub(r'"[^"]*"', '""', line).split(delimiter)
+
+
+def _find_header(head: list[str], options: Options) -> _Header:
+    """The first row that names coordinate columns and has values under them."""
+    found: list[tuple[_Header, list[Location]]] = []
+    widest: list[str] = []
+    for number, line in enumerate(head[:_TITLE_ROWS]):
+        splits = [(_cells(line[:100_000], mark), mark) for mark in _DELIMITERS]
+        for cells, mark in sorted(splits, key=lambda split: (split[1] == " ", -len(split[0]))):
+            names = [" ".join(cell.split()) for cell in cells[: _limits.MOST_COLUMNS + 1]]
+            names[:1] = [
+                name.lstrip("# ") if number or len(name) > 1 else name for name in names[:1]
+            ]
+            widest = names if mark != " " and len(names) > len(widest) else widest
+            if options.x is not None and options.y is not None:
+                choices = list(filter(None, [named_columns(names, options.x, options.y)]))
+            else:
+                choices = find_locations(names, options.projected)
+            if not choices or (mark == " " and any(other in line for other in ",;\t|")):
+                continue
+            below = [_cells(row, mark) for row in head[number + 1 : number + 31]]
+            filled = [choice for choice in choices if _has_values(below, choice, mark, len(names))]
+            if filled:
+                if len(filled) > 1:
+                    raise several_locations(names, filled)
+                return _Header(number, mark, names, filled[0])
+            if mark != " " and choices[0].y is not None:
+                found.append((_Header(number, mark, names, choices[0]), choices))
+    if found:
+        if len(found[0][1]) > 1:
+            raise several_locations(found[0][0].names, found[0][1])
+        return found[0][0]
+    if options.x is not None:
+        raise NoHeader(
+            f"It has no columns {options.x} and {options.y}. Its columns: {listing(widest, 20)}."
+        )
+    raise NoHeader(
+        f"It has no columns that look like coordinates among: {listing(widest, 20)}. "
+        "Name them with --x and --y, after adding a header row if it has none."
+    )
+
+
+def _has_values(rows: list[list[str]], location: Location, delimiter: str, width: int) -> bool:
+    """Tell a header from a title that happens to mention latitude and longitude."""
+    rows = [row for row in rows if any(cell.strip() for cell in row)]
+    if (
+        rows
+        and (delimiter == " " or width <= 2)
+        and sum(len(row) == width for row in rows) < len(rows) / 2
+    ):
+        return False
+    if location.y is None:
+        cells = (row[location.x] for row in rows if len(row) > location.x)
+        return any(re.match(r'""$|\s*(SRID=\d+;)?[A-Za-z ]+\(', cell) for cell in cells)
+    pairs = [(row[location.x], row[location.y]) for row in rows if len(row) > max(location[:2])]
+    if pairs and find_locations(pairs[0], False):
+        return False
+    return any(re.search(r"\d", x) and re.search(r"\d", y) for x, y in pairs)
+
+
+def _parse(data: bytes, start: int, header: _Header, sample: list[list[str]]) -> pd.DataFrame:
+    mark, named, (x, y, _) = header.delimiter, len(header.names), header.location
+    width = max([named, *map(len, sample)])
+    if width > _limits.MOST_COLUMNS:
+        raise SspError(
+            f"It has more than the limit of {_limits.MOST_COLUMNS:,} columns. Drop some."
+        )
+    if re.compile(rb"\S").search(data, start) is None:
+        raise SspError("It has a header but no rows. Check that it was saved in full.")
+    located = [x] if y is None else [x, y]
+    values = [row[k].strip() for row in sample for k in located if k < len(row)]
+    plain = all(
+        re.fullmatch(r"([+-]?\d+\.?\d*(e[+-]?\d+)?)?", value, re.IGNORECASE) for value in values
+    )
+    zeros = {
+        k
+        for row in sample
+        for k, cell in enumerate(row)
+        if re.fullmatch(r"0\d+|\+\d+|\d{19,}", cell.strip())
+    }
+    texts = (zeros | {k for k, name in enumerate(header.names) if is_code(name)}) - set(located)
+    texts |= set() if plain else set(located)
+
+    def read(**options: Any) -> pd.DataFrame:
+        stream = io.BytesIO(data)
+        stream.seek(start)
+        options.setdefault("dtype", dict.fromkeys(texts, str))
+        return pd.read_csv(
+            stream,
+            sep=r"\s+" if mark == " " else mark,
+            header=None,
+            names=range(width),
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+            low_memory=False,
+            **options,
+        )
+
+    lines = data.count(b"\n", start) + (not data.endswith(b"\n"))
+    quoting: dict[str, int] = {}
+    try:
+        table, failure = read(), None
+    except (pd.errors.ParserError, ValueError, OverflowError) as error:
+        table, failure = pd.DataFrame(), error
+    if len(table) != lines and _regular(data, start, mark, named):
+        # A stray quotation mark has swallowed lines that are whole rows on their own.
+        quoting = {"quoting": csv.QUOTE_NONE}
+        table = read(**quoting)
+    elif failure is not None:
+        raise _ragged(failure, header) from failure
+    whole = [k for k in table.columns if k not in located and table[k].dtype.kind in "iuf"]
+    if whole and re.compile(rb'[\n%s][ "]*0\d' % re.escape(mark.encode())).search(data, start - 1):
+        again = read(usecols=whole, dtype=str, **quoting)
+        for k in whole:
+            if again[k].str.match(r"0\d+\s*$").any():
+                table[k], texts = again[k], texts | {k}
+    table.index = pd.RangeIndex(header.line + 2, header.line + 2 + len(table))
+    return _tidied(table, data, header, texts)
+
+
+def _regular(data: bytes, start: int, mark: str, width: int) -> bool:
+    """Whether every line that is not empty has one delimiter fewer than the header has cells."""
+    lines = data[start:].split(b"\n")
+    return width > 1 and all(
+        line.count(mark.encode()) == width - 1 for line in lines if line.strip()
+    )
+
+
+def _ragged(error: Exception, header: _Header) -> SspError:
+    if match := re.search(r"fields in line (\d+)", str(error)):
+        return _too_wide(int(match[1]) + header.line + 1, header)
+    if match := re.search(r"EOF inside string starting at row (\d+)", str(error)):
+        row = int(match[1]) + header.line + 2
+        return SspError(
+            f"A quotation mark in row {row:,} is never closed. Check that the file is whole."
+        )
+    return SspError(f"It cannot be read as a table ({one_line(error)}). Save it again as CSV.")
+
+
+def _too_wide(row: int, header: _Header) -> SspError:
+    return SspError(
+        f"Row {row:,} has more cells than the header. Put quotes around any value that holds a "
+        f"{_DELIMITERS[header.delimiter]}, or save the file with another delimiter."
+    )
+
+
+def _tidied(table: pd.DataFrame, data: bytes, header: _Header, texts: set[int]) -> pd.DataFrame:
+    """Trim the cells, drop empty rows and nameless empty columns, and name the columns."""
+    named, (x, y, _) = len(header.names), header.location
+    for k in table.columns:
+        if not pd.api.types.is_numeric_dtype(table[k]) and pd.api.types.is_string_dtype(
+            table[k].dropna()
+        ):
+            trimmed = table[k].str.strip()
+            table[k] = trimmed.where(trimmed != "")
+    if (spilled := table.iloc[:, named:].notna().any(axis=1)).any():
+        raise _too_wide(int(spilled.idxmax()), header)
+    table = table.iloc[:, :named]
+    unplaced = table[table[x].isna()]
+    empty = unplaced.index[unplaced.isna().all(axis=1)]
+    table = table.drop(index=empty) if len(empty) else table
+    last = _cells(data[data.rfind(b"\n") + 1 :].decode(), header.delimiter)
+    if 0 < len(last) < named and len(last) - 1 in (x, y) and len(table):
+        table.iloc[-1, x] = np.nan  # The file ends within a coordinate, which may have lost digits.
+    placed = table[x].notna().to_numpy(bool)
+    names: list[str] = []
+    for k, name in enumerate(header.names):
+        if k not in texts and k not in (x, y):
+            table[k] = with_numbers(table[k], placed, decimal_comma=header.delimiter != ",")
+        name, suffix = name or f"field_{k + 1}", 1
+        while (unique := name if suffix == 1 else f"{name}_{suffix}") in names:
+            suffix += 1
+        names.append(unique)
+    return table.set_axis(names, axis=1)

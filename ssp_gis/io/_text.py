@@ -1,0 +1,167 @@
+"""From the bytes of a text file to UTF-8 with plain line ends."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from typing import IO, NamedTuple
+
+import charset_normalizer
+
+from ..core.errors import SspError
+from . import _limits
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
+_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+
+_WESTERN = "àáâãäåæçèéêëíîïñóôõöøùúûüßœìòÀÁÂÄÅÆÇÈÉÊÍÎÑÓÔÖØÚÜŒ"
+_CENTRAL = "áäąăâćčçďđéěęíîłľĺńňóôöőřśšşťţúůüűýźżžßÁÄĄĆČĎÉĚĘÍŁŃÓÖŐŘŚŠŞŢÚÜŰŹŻŽ"
+_SIGNS = "°º’‘“”–—…€£§²«»´·\xa0"  # noqa: RUF001
+_LATIN_PAGES = (
+    ("cp1252", _WESTERN),
+    ("cp850", _WESTERN),
+    ("cp437", _WESTERN),
+    ("cp1250", _CENTRAL),
+    ("cp852", _CENTRAL),
+    ("mac_roman", _WESTERN),
+)
+_OTHER_PAGES = [
+    "cp1251",
+    "cp866",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp1257",
+    "cp874",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+]
+
+
+class Text(NamedTuple):
+    data: bytes
+    encoding: str
+    guessed: bool
+
+
+def codec(name: str) -> str:
+    try:
+        b"a".decode(name, "ignore")
+        return codecs.lookup(name).name
+    except (LookupError, TypeError, ValueError):
+        raise SspError(
+            f"'{name}' is not a text encoding. Try utf-8, cp1252, cp850 or utf-16."
+        ) from None
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    even, odd = head[:4096:2], head[1:4096:2]
+    for zeros, others, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 3 and others.count(0) < len(others) / 20:
+            return name
+    return None
+
+
+def read_text(stream: IO[bytes], encoding: str | None) -> Text:
+    """Read a whole text file, giving up as soon as it passes a limit or proves not to be text."""
+    chunk = stream.read(_limits.LONGEST_LINE // 4)
+    name = marked_encoding(chunk)
+    if encoding is not None and not (name and codec(encoding).startswith(("utf-8", name[:6]))):
+        name = codec(encoding)
+    head = chunk[:65536].rstrip(b"\0") or chunk
+    if not (name or "").startswith(("utf-16", "utf-32")) and (
+        len(head) - len(head.translate(None, _CONTROL)) > len(head) / 100
+    ):
+        raise not_a_sites_file()
+    chunks, size, lines, open_line = [], 0, 0, 0
+    while chunk:
+        chunks.append(chunk)
+        size, lines = size + len(chunk), lines + (chunk.count(b"\n") or chunk.count(b"\r"))
+        last = max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
+        open_line = open_line + len(chunk) if last < 0 else len(chunk) - last
+        if open_line > _limits.LONGEST_LINE:
+            raise _limits.line_too_long()
+        _limits.check_rows(lines)
+        _limits.check_unpacked(size)
+        chunk = stream.read(_limits.LONGEST_LINE // 4)
+    data = b"".join(chunks)
+    chunks.clear()
+    guessed = False
+    if name is None:
+        name = guess_encoding(data)
+        guessed = name != "utf-8"
+    if name != "utf-8" or encoding is not None:
+        try:
+            data = data.decode(name).encode()
+        except UnicodeError as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise SspError(
+                f"Line {line:,} is not valid {name} text. Check that the file is whole, "
+                "or name its encoding with --encoding."
+            ) from error
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
+    if b"\0" in data:  # pandas would end the field there, and read 41.8 of 41.8\075.
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise SspError(f"Line {line:,} holds a zero byte, so the file is damaged. Save it again.")
+    return Text(data, name, guessed)
+
+
+def not_a_sites_file() -> SspError:
+    return SspError(
+        "It is not a kind of file that holds sites. Use a shapefile, GeoPackage, GeoJSON, "
+        "FlatGeobuf, KML, GPX, GeoParquet, CSV or xlsx file."
+    )
+
+
+def guess_encoding(data: bytes) -> str:
+    """UTF-8 if the bytes are valid as that; else the code page that makes the likeliest words."""
+    try:
+        if data.isascii() or data.decode():
+            return "utf-8"
+    except UnicodeDecodeError as error:
+        sample = data[max(error.start - 20, 0) :][: 2**20]
+    words = list(dict.fromkeys(_WORD.findall(sample)))[:2000]
+    scores = {page: _likeness(words, page, letters) for page, letters in _LATIN_PAGES}
+    pages = sorted(scores, key=lambda page: -scores[page])
+    if scores[pages[0]] < 0.6:
+        other = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=_OTHER_PAGES).best()
+        pages = pages if other is None else [other.encoding, *pages]
+    for page in pages:
+        try:
+            data.decode(page)
+        except UnicodeDecodeError:
+            continue
+        return page
+    return "latin-1"
+
+
+def _likeness(words: list[bytes], page: str, letters: str) -> float:
+    """The share of the words that look like words of a Latin alphabet in this code page."""
+
+    def plausible(word: str) -> bool:
+        return (
+            all(c.isascii() or c in letters or c in _SIGNS for c in word)
+            and not re.search(r"[^\x00-\x7f]{4}|^[^\x00-\x7f]{3}$|[a-z][“”–—…€£§²«»·‘][a-z]", word)  # noqa: RUF001
+            and not any(
+                a.islower() and b.isupper() and not (a + b).isascii() and a != "º"
+                for a, b in zip(word, word[1:], strict=False)
+            )
+        )
+
+    return sum(plausible(word.decode(page, "replace")) for word in words) / max(len(words), 1)

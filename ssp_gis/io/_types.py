@@ -1,0 +1,47 @@
+"""Decide which columns of a text table are numbers, and which are codes that only look like them."""
+
+from __future__ import annotations
+
+import re
+
+import pandas as pd
+
+from ..core.arrays import Array
+
+_CODE = re.compile(
+    r"geoid|fips|zcta|(^|[^a-z])(zip|plz|cp|insee|lsad)([^a-z]|$)|code\d*$|^code|codigo|postleitzahl"
+    r"|^(state|county|place|cousub|tract|block|blkgrp)(fp|ce|ns|_numeric)\d*$",
+    re.IGNORECASE,
+)
+_MISSING = ["NA", "N/A", "n/a", "NULL", "null", "None", "NaN", "nan", "-", "#N/A"]
+
+
+def is_code(header: str) -> bool:
+    return bool(_CODE.search(header))
+
+
+def with_numbers(column: pd.Series, placed: Array, *, decimal_comma: bool) -> pd.Series:
+    """Read as numbers a column that blanks, "NA", decimal commas or a footer kept from being so.
+
+    `placed` marks the rows that have a location; the others may hold anything.
+    """
+    if column.dtype.kind == "f":
+        return _whole_if_possible(column) if column.hasnans else column
+    if column.dtype.kind in "iub" or not pd.api.types.is_string_dtype(column.dropna()):
+        return column
+    pattern = r"-?(0|[1-9]\d{0,14})([.,]\d+)?" if decimal_comma else r"-?(0|[1-9]\d{0,14})(\.\d+)?"
+    values = column[placed & column.notna() & ~column.isin(_MISSING)]
+    if not (
+        len(values)
+        and values.iloc[:100].str.fullmatch(pattern).all()
+        and values.str.fullmatch(pattern).all()
+    ):
+        return column
+    numbers = pd.to_numeric(column.str.replace(",", ".", regex=False), errors="coerce")
+    return _whole_if_possible(numbers.astype(float))
+
+
+def _whole_if_possible(column: pd.Series) -> pd.Series:
+    known = column.dropna()
+    whole = len(known) and (known % 1 == 0).all() and (known.abs() < 2**53).all()
+    return column.astype("Int64") if whole else column

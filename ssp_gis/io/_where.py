@@ -1,0 +1,80 @@
+"""SQL conditions on any table, evaluated by SQLite so that they mean the same for every format."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import sqlite3
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._support import listing, one_line
+from ..core.arrays import Array
+from ..core.errors import SspError
+
+_TOKEN = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|\[([^\]]*)\]|`([^`]*)`|(\w+)""")
+_ALLOWED = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
+
+
+def matching(table: pd.DataFrame, condition: str, option: str = "--where") -> Array:
+    """Mark the rows that meet the condition. Raises if it is faulty, or if none does."""
+    if not isinstance(condition, str) or not condition.strip():
+        raise SspError(f"The {option} condition is empty. Write one as in \"USPS = 'IL'\".")
+    used: dict[Any, str] = {}
+
+    def rename(token: re.Match[str]) -> str:
+        name = next((part for part in token.groups() if part is not None), None)
+        if name is None or (token[4] and condition[token.end() :].lstrip().startswith("(")):
+            return token[0]
+        name = name.replace('""', '"')
+        same = [column for column in table.columns if str(column).lower() == name.lower()]
+        if same and not (token[4] and name.isdigit()):
+            return used.setdefault(name if name in same else same[0], f"column_{len(used)}")
+        if token[4] is None:  # SQLite would quietly take an unknown quoted name for text.
+            raise _faulty(table, condition, option, f"no such column: {name}")
+        return "LIKE" if name.upper() == "ILIKE" else name
+
+    rewritten = _TOKEN.sub(rename, condition).rstrip("; \n")
+    kept = np.zeros(len(table), bool)
+    with contextlib.closing(sqlite3.connect(":memory:")) as database:
+        kinds = [f"{alias} {_affinity(table[column])}" for column, alias in used.items()]
+        database.execute(f"CREATE TABLE sites ({', '.join(['row_position INTEGER', *kinds])})")
+        query = f"SELECT row_position FROM sites WHERE {rewritten}"
+        try:
+            database.execute(f"EXPLAIN {query}")
+            rows = zip(range(len(table)), *(_values(table[column]) for column in used), strict=True)
+            database.executemany(f"INSERT INTO sites VALUES (?{', ?' * len(used)})", rows)
+            database.set_authorizer(
+                lambda action, *_: 0 if action in _ALLOWED else sqlite3.SQLITE_DENY
+            )
+            kept[[row for (row,) in database.execute(query)]] = True
+        except (sqlite3.Error, sqlite3.Warning, ValueError, IndexError, OverflowError) as error:
+            raise _faulty(table, condition, option, one_line(error)) from error
+    if not kept.any():
+        samples = "".join(
+            f" {name} holds {listing(table[name].dropna().astype(str).unique(), 5)}."
+            for name in used
+        )
+        raise SspError(f'No row meets {option} "{one_line(condition)}". Check its values.{samples}')
+    return kept
+
+
+def _faulty(table: pd.DataFrame, condition: str, option: str, reason: str) -> SspError:
+    return SspError(
+        f'Cannot apply {option} "{one_line(condition)}": {reason}. Put text in single quotes, '
+        f"and use the columns {listing(table.columns, 20)}."
+    )
+
+
+def _affinity(column: pd.Series) -> str:
+    return "NUMERIC" if pd.api.types.is_numeric_dtype(column) else "TEXT"
+
+
+def _values(column: pd.Series) -> list[Any]:
+    known = column.notna()
+    if not pd.api.types.is_numeric_dtype(column):
+        column = column.astype(str)
+    values: list[Any] = column.astype(object).where(known, None).tolist()
+    return values

@@ -1,0 +1,129 @@
+"""Write layers to a GeoPackage, whole or not at all."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime
+import json
+import sqlite3
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.errors import SspError
+from ..core.output import cannot_write, check_target, replacing
+from ._gdal import engine_for
+
+_FIONA_TYPES = {"b": "bool", "i": "int", "f": "float", "M": "datetime"}
+_GPKG_VERSION = "1.2"
+"""The GDAL of older QGIS releases warns of anything later."""
+
+
+def check_geopackage(path: Path, *, overwrite: bool) -> None:
+    if path.suffix.lower() != ".gpkg" and not path.is_dir():
+        raise SspError(f"The output is a GeoPackage, so its name must end in .gpkg, unlike {path}.")
+    check_target(path, overwrite=overwrite)
+
+
+def write_geopackage(
+    path: Path,
+    layers: Mapping[str, tuple[str | None, pd.DataFrame]],
+    *,
+    overwrite: bool,
+    engine: str | None,
+) -> None:
+    """Write frames by layer name, each with its geometry type or None."""
+    write = _with_fiona if engine_for(engine) == "fiona" else _with_pyogrio
+    with replacing(path, overwrite=overwrite) as scratch, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # That plain planar units have no CRS.
+        try:
+            for name, (kind, frame) in layers.items():
+                columns = [
+                    column for column in frame.columns if kind is None or column != "geometry"
+                ]
+                frame = frame.copy(deep=False)
+                for column in columns:
+                    frame[column] = _storable(frame[column])
+                write(scratch, name, kind, frame)
+            _check_written(scratch, {name: len(frame) for name, (_, frame) in layers.items()})
+        except Exception as error:  # Each engine has its own errors for a full disk.
+            raise cannot_write(path, str(error)) from error
+
+
+def _check_written(path: Path, counts: Mapping[str, int]) -> None:
+    """GDAL only logs a failure to flush as it closes a file, so look at what arrived."""
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        sound = database.execute("PRAGMA quick_check").fetchone() == ("ok",)
+        for name, count in counts.items():
+            sound &= database.execute(f'SELECT count(*) FROM "{name}"').fetchone() == (count,)
+    if not sound:
+        raise OSError("the file came out incomplete")
+
+
+def _with_pyogrio(path: Path, name: str, kind: str | None, frame: pd.DataFrame) -> None:
+    import pyogrio
+
+    options = {} if path.exists() else {"VERSION": _GPKG_VERSION}
+    pyogrio.write_dataframe(
+        frame, path, layer=name, driver="GPKG", geometry_type=kind, dataset_options=options
+    )
+
+
+def _with_fiona(path: Path, name: str, kind: str | None, frame: pd.DataFrame) -> None:
+    import fiona
+
+    table = pd.DataFrame(frame) if kind is None else pd.DataFrame(frame.drop(columns="geometry"))
+    types = {column: _FIONA_TYPES.get(table[column].dtype.kind, "str") for column in table.columns}
+    crs = None if kind is None or frame.crs is None else frame.crs.to_wkt()
+    shapes = [None] * len(frame) if kind is None else [s.__geo_interface__ for s in frame.geometry]
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    for row in rows:
+        row.update({k: v.isoformat() for k, v in row.items() if isinstance(v, datetime.datetime)})
+    schema = {"geometry": kind or "None", "properties": types}
+    with fiona.open(
+        path, "w", driver="GPKG", layer=name, schema=schema, crs_wkt=crs, VERSION=_GPKG_VERSION
+    ) as layer:
+        layer.writerecords(
+            {"geometry": shape, "properties": row} for shape, row in zip(shapes, rows, strict=True)
+        )
+
+
+def _storable(column: pd.Series) -> pd.Series:
+    """A column of booleans, 64-bit numbers, datetimes or text, which both engines store alike."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = column.astype(object)
+    if column.dtype == object and column.notna().any():
+        inferred = pd.api.types.infer_dtype(column, skipna=True)
+        if inferred in ("boolean", "integer", "floating", "mixed-integer-float"):
+            column = column.infer_objects().convert_dtypes()
+    kind, plain = column.dtype.kind, isinstance(column.dtype, np.dtype)
+    if kind == "b":
+        return column if plain else column.astype("boolean")
+    if kind == "i" or (kind == "u" and not (column >= 2**63).any()):
+        return column.astype("int64" if plain else "Int64")
+    if kind == "f":
+        return pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
+    if kind == "M" and (plain or isinstance(column.dtype, pd.DatetimeTZDtype)):
+        return column
+    return pd.Series([_text(value) for value in column.astype(object)], column.index, object)
+
+
+def _text(value: Any) -> str | None:
+    if isinstance(value, list | tuple | dict | set | np.ndarray):
+        with contextlib.suppress(TypeError):
+            return json.dumps(value, ensure_ascii=False, default=_for_json)
+    elif isinstance(value, bytes):
+        return value.hex()
+    elif pd.isna(value) is True:
+        return None
+    return str(value).encode("utf-8", "replace").decode()
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return sorted(value, key=str) if isinstance(value, set) else str(value)
