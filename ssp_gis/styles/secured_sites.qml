@@ -1,0 +1,41 @@
+<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
+  <renderer-v2 type="RuleRenderer">
+    <rules key="root">
+      <rule key="rule0" symbol="0" label="Start and end" filter="&quot;role&quot; &lt;&gt; 'secured'"/>
+      <rule key="rule1" symbol="1" label="Existing site to secure" filter="&quot;role&quot; = 'secured'"/>
+    </rules>
+    <symbols>
+      <symbol type="marker" name="0" alpha="1">
+        <layer class="SimpleMarker" enabled="1">
+          <Option type="Map">
+            <Option type="QString" name="name" value="square"/>
+            <Option type="QString" name="color" value="0,0,0,255"/>
+            <Option type="QString" name="size" value="3.4"/>
+            <Option type="QString" name="outline_color" value="255,255,255,255"/>
+            <Option type="QString" name="outline_width" value="0.3"/>
+          </Option>
+        </layer>
+      </symbol>
+      <symbol type="marker" name="1" alpha="1">
+        <layer class="SimpleMarker" enabled="1">
+          <Option type="Map">
+            <Option type="QString" name="name" value="circle"/>
+            <Option type="QString" name="color" value="0,114,178,255"/>
+            <Option type="QString" name="size" value="3.2"/>
+            <Option type="QString" name="outline_color" value="255,255,255,255"/>
+            <Option type="QString" name="outline_width" value="0.3"/>
+          </Option>
+        </layer>
+      </symbol>
+    </symbols>
+  </renderer-v2>
+  <labeling type="simple">
+    <settings>
+      <text-style fieldName="if(&quot;role&quot; = 'secured', to_string(&quot;step&quot;), title(&quot;role&quot;))" isExpression="1" fontSize="9" fontWeight="75" namedStyle="Bold" textColor="0,60,100,255">
+        <text-buffer bufferDraw="1" bufferSize="0.9" bufferColor="255,255,255,255"/>
+      </text-style>
+      <placement placement="6" dist="0.6" offsetType="1"/>
+      <rendering drawLabels="1"/>
+    </settings>
+  </labeling>
+</qgis>

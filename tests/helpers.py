@@ -1,0 +1,95 @@
+"""Inputs that tests share, and the one check that every corridor must pass."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from slow_search import door_width
+
+ROOT = Path(__file__).parent.parent
+PLACES = ROOT / "sample_data" / "illinois_places.shp"
+BOUNDARY = ROOT / "sample_data" / "illinois_boundary.shp"
+PEORIA, CHAMPAIGN = {"NAME": "Peoria city"}, {"NAME": "Champaign city"}
+
+
+def series(points, crs=None):
+    points = np.asarray(points)
+    return gpd.GeoSeries(gpd.points_from_xy(points.real, points.imag), crs=crs)
+
+
+def uniform(n, seed=None):
+    xy = np.random.default_rng(n if seed is None else seed).random((n, 2)) * 1e5
+    return xy[:, 0] + 1j * xy[:, 1]
+
+
+def grid(columns, rows=None):
+    return np.array([complex(i, j) for i in range(columns) for j in range(rows or columns)])
+
+
+def hexagonal(side):
+    square = grid(side)
+    return square.real + 0.5 * (square.imag % 2) + 1j * square.imag * np.sqrt(3) / 2
+
+
+def points_of(layer):
+    xy = shapely.get_coordinates(layer.geometry.array)
+    return xy[:, 0] + 1j * xy[:, 1]
+
+
+def chain_of(corridor):
+    """The corridor's sites in order, and which of them are inserted."""
+    old, new = corridor.secured_sites, corridor.inserted_sites
+    steps = np.concatenate([old.step, new.step])
+    assert sorted(steps) == list(range(corridor.hops + 1))
+    order = steps.argsort()
+    return np.append(points_of(old), points_of(new))[order], order >= len(old)
+
+
+def nulls_as_none(values):
+    return [None if pd.isna(value) else value for value in values]
+
+
+def validate(corridor, sites, shakes=3):
+    """Check a corridor by brute force, from its public layers."""
+    if sites.crs is not None:
+        sites = sites.to_crs(corridor.crs)
+    chain, inserted = chain_of(corridor)
+    fixed = np.concatenate([points_of(sites), points_of(corridor.guards)])
+    size = abs(fixed - fixed.mean()).max()
+    slack = 3e-7 * size + 16 * np.spacing(abs(fixed).max())
+    fixed = fixed[abs(fixed[:, None] - chain).min(axis=1) > 1e-10 * size]
+    assert corridor.n_inserted + corridor.n_secured == max(corridor.hops - 1, 0)
+    assert corridor.n_inserted == inserted.sum()
+    assert (corridor.tolerance_m is None) == (not inserted.any())
+    if corridor.baseline_hops is not None and not corridor.summary["n_via"]:
+        assert corridor.hops <= corridor.baseline_hops
+        assert corridor.hops < corridor.baseline_hops or not inserted.any()
+
+    random, links = np.random.default_rng(0), np.diff(chain)
+    for shake in range(1 + shakes * inserted.any()):
+        moved = chain
+        if shake:
+            units = abs(chain[1] - corridor.disks.center_x[0] - 1j * corridor.disks.center_y[0])
+            step = corridor.tolerance_m * (units / corridor.disks.radius_m[0] * 0.98 if sites.crs else 1)
+            moved = chain + inserted * step * np.exp(2j * np.pi * random.random(len(chain)))
+        everything = np.append(fixed, moved)
+        for k in range(len(links)):
+            assert door_width(moved[k], moved[k + 1], everything) > 0, f"link {k + 1} is shut"
+
+    cells, area = corridor.cells, corridor.study_area.geometry[0].buffer(2 * slack)
+    assert list(cells.step) == list(range(corridor.hops + 1))
+    assert cells.is_valid.all() and (cells.area > 0).all() and cells.within(area).all()
+    assert (cells.distance(series(chain, cells.crs)) <= slack).all()
+    everything = np.append(fixed, chain)
+    for cell, site in zip(cells.geometry, chain):
+        corners = shapely.get_coordinates(cell).view(complex)[:200]
+        assert (abs(corners - site)[:, 0] <= abs(corners - everything).min(axis=1) + slack).all()
+    if corridor.hops:
+        assert corridor.path.geometry[0].within(cells.buffer(slack).union_all())
+        centres = (corridor.disks.center_x + 1j * corridor.disks.center_y).to_numpy()
+        nearest = abs(centres[:, None] - everything).min(axis=1)
+        for ends in (chain[:-1], chain[1:]):
+            np.testing.assert_allclose(abs(centres - ends), nearest, rtol=1e-8, atol=slack / 100)
+        assert corridor.disks.is_valid.all() and (corridor.disks.door_m > 0).all()

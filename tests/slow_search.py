@@ -1,0 +1,98 @@
+"""The fewest hops by comparing every reached disk with every pencil.
+
+It shares no code and no formula with the solver: no triangulation, no flood, and bisection in place
+of the closed-form slide.
+"""
+
+import numpy as np
+import shapely
+
+
+def pencils(points, area):
+    """For each pair of points with an empty circle: the pair, and the range of the centres."""
+    found = []
+    for i in range(len(points) - 1):
+        p, q = points[i], points[i + 1 :, None]
+        middle, normal = (p + q) / 2, 1j * (q - p) / abs(q - p)
+        to_p, to_q = points - p, points - q
+        side = ((to_p + to_q) * normal.conj()).real
+        power = (to_p * to_q.conj()).real
+        other = (to_p != 0) & (to_q != 0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            bound = power / (side + 0.0)
+        low = np.where(other & (side < 0), bound, -np.inf).max(axis=1)
+        high = np.where(other & (side >= 0), bound, np.inf).min(axis=1)
+        for k in np.flatnonzero((low <= high + 1e-9 * abs(q - p)[:, 0]) & np.isfinite(low) & np.isfinite(high)):
+            found.append((i, i + 1 + k, middle[k, 0], normal[k, 0], low[k], high[k]))
+    i, j, middle, normal, low, high = map(np.array, zip(*found))
+    first, last = middle + low * normal, middle + high * normal
+    inside = [shapely.intersects_xy(area, centre.real, centre.imag) for centre in (first, last)]
+    # A pencil that leaves the area lends only the disk at its inner end.
+    first, last = np.where(inside[0], first, last), np.where(inside[1], last, first)
+    keep = inside[0] | inside[1]
+    return i[keep], j[keep], first[keep], last[keep], (high - low)[keep]
+
+
+def fewest_hops(points, n_sites, start, end, area, thinnest):
+    """The fewest hops, and the fewest over the first `n_sites` points; None where there is no way.
+
+    Overlaps and doors below `thinnest` times the smaller disk do not count.
+    """
+    if start == end:
+        return 0, 0
+    i, j, first, last, width = pencils(points, area)
+    site = points[i]
+    linked = (width > thinnest * abs(points[j] - site)) & (j < n_sites)
+    baseline = _breadth_first(i[linked], j[linked], start, end)
+    if baseline == 1:
+        return 1, 1
+
+    def touches(centre, through, other, radius):
+        own = abs(centre - through)
+        return abs(centre - other) < own + radius - thinnest * np.minimum(own, radius)
+
+    at_start, at_end = (i == start) | (j == start), (i == end) | (j == end)
+    centre = np.concatenate([first[at_start], last[at_start]])
+    radius = abs(centre - points[start])
+    had_first, had_last = at_start, at_start
+    for hops in range(2, 10 * len(points)):
+        hit_first = touches(first[:, None], site[:, None], centre, radius)
+        hit_last = touches(last[:, None], site[:, None], centre, radius)
+        now_first, now_last = hit_first.any(axis=1), hit_last.any(axis=1)
+        if ((now_first | now_last) & at_end).any():
+            return hops, baseline
+        new_first, new_last = now_first & ~had_first, now_last & ~had_last
+        had_first, had_last = had_first | now_first, had_last | now_last
+        if not (new_first | new_last).any():
+            break
+        k, disk = np.nonzero((hit_first != hit_last) & ~(had_first & had_last)[:, None])
+        good = np.where(hit_first[k, disk], first[k], last[k])
+        bad = np.where(hit_first[k, disk], last[k], first[k])
+        for _ in range(55):
+            middle = (good + bad) / 2
+            hit = touches(middle, site[k], centre[disk], radius[disk])
+            good, bad = np.where(hit, middle, good), np.where(hit, bad, middle)
+        left = abs(good - np.where(hit_first[k, disk], last[k], first[k]))
+        order = np.lexsort((left, k))
+        farthest = order[np.unique(k[order], return_index=True)[1]]
+        centre = np.concatenate([first[new_first], last[new_last], good[farthest]])
+        through = np.concatenate([site[new_first], site[new_last], site[k[farthest]]])
+        radius = abs(centre - through)
+    return None, baseline
+
+
+def _breadth_first(i, j, start, end):
+    seen, ring, hops = {start}, {start}, 0
+    while ring and end not in ring:
+        ring = {*j[np.isin(i, list(ring))], *i[np.isin(j, list(ring))]} - seen
+        seen, hops = seen | ring, hops + 1
+    return hops if ring else None
+
+
+def door_width(a, b, points):
+    """The length of the edge between the cells of `a` and `b`; 0 or less if they share none."""
+    points = points[(points != a) & (points != b)]
+    side = ((2 * points - a - b) * (1j * (b - a) / abs(b - a)).conjugate()).real
+    with np.errstate(divide="ignore"):
+        bound = ((points - a) * (points - b).conj()).real / (side + 0.0)
+    return bound[side >= 0].min(initial=np.inf) - bound[side < 0].max(initial=-np.inf)
