@@ -72,7 +72,9 @@ def validate(corridor, sites, shakes=3):
         moved = chain
         if shake:
             units = abs(chain[1] - corridor.disks.center_x[0] - 1j * corridor.disks.center_y[0])
-            step = corridor.tolerance_m * (units / corridor.disks.radius_m[0] * 0.98 if sites.crs else 1)
+            step = corridor.tolerance_m * (
+                units / corridor.disks.radius_m[0] * 0.98 if sites.crs else 1
+            )
             moved = chain + inserted * step * np.exp(2j * np.pi * random.random(len(chain)))
         everything = np.append(fixed, moved)
         for k in range(len(links)):

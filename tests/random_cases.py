@@ -27,7 +27,9 @@ def ring(n, radius=1.0):
 
 def clustered(random, n):
     spread = 10 ** random.uniform(-2, -0.7)
-    return random.choice(scatter(random, 4), n) + spread * (random.normal(size=n) + 1j * random.normal(size=n))
+    return random.choice(scatter(random, 4), n) + spread * (
+        random.normal(size=n) + 1j * random.normal(size=n)
+    )
 
 
 def lake(random, n):
@@ -73,12 +75,17 @@ def polygon(random, sites):
     if kind == 1:
         return shapely.MultiPoint(xy).convex_hull
     if kind == 2:
-        holes = [disk(middle + size * (z - 0.5 - 0.5j), random.uniform(0.01, 0.3)) for z in scatter(random, 3)]
+        holes = [
+            disk(middle + size * (z - 0.5 - 0.5j), random.uniform(0.01, 0.3))
+            for z in scatter(random, 3)
+        ]
         return disk(middle, 1.1).difference(shapely.union_all(holes))
     if kind == 3:
         a, b = middle - 0.6 * size, middle + 0.6 * size
         neck = shapely.LineString([(a.real, a.imag), (b.real, b.imag + 0.2 * size)])
-        return shapely.union_all([disk(a, 0.45), disk(b, 0.45), neck.buffer(size * 10 ** random.uniform(-3, -1))])
+        return shapely.union_all(
+            [disk(a, 0.45), disk(b, 0.45), neck.buffer(size * 10 ** random.uniform(-3, -1))]
+        )
     corners = middle + size * ring(12) * random.uniform(0.2, 1.5, 12)
     corners = random.permutation(corners)[:5] if kind == 4 else corners
     return shapely.Polygon(corners.view(float).reshape(-1, 2))
@@ -102,8 +109,12 @@ def case(seed):
         area, inside = (area, inside) if len(inside) > 1 else ("box", np.arange(len(sites)))
     ends = [int(row) for row in random.choice(inside, 2, replace=False)]
     if random.random() < 0.25:
-        spot = sites[ends[0]] + (sites[random.choice(inside)] - sites[ends[0]]) * random.choice([0.5, random.random()])
-        if isinstance(area, str) or shapely.make_valid(area).contains(shapely.Point(spot.real, spot.imag)):
+        spot = sites[ends[0]] + (sites[random.choice(inside)] - sites[ends[0]]) * random.choice(
+            [0.5, random.random()]
+        )
+        if isinstance(area, str) or shapely.make_valid(area).contains(
+            shapely.Point(spot.real, spot.imag)
+        ):
             ends[int(random.integers(2))] = shapely.Point(spot.real, spot.imag)
     return sites, *ends, area
 
@@ -138,7 +149,9 @@ def check(seed):
     if isinstance(area, str):
         most, most_baseline = fewest_hops(*question, 1e-4)
         assert most is None or corridor.hops <= most
-        assert (baseline or np.inf) <= (corridor.baseline_hops or np.inf) <= (most_baseline or np.inf)
+        assert (
+            (baseline or np.inf) <= (corridor.baseline_hops or np.inf) <= (most_baseline or np.inf)
+        )
     return False
 
 
@@ -157,5 +170,7 @@ if __name__ == "__main__":
             kind = area if isinstance(area, str) else "polygon"
             shape = list(SHAPES)[seed % len(SHAPES)]
             print(seed, shape, kind, f"{line.name}:{line.lineno}", repr(error)[:110], flush=True)
-    print(f"{count} cases: {failed} failed, {exact} equal to the slow search, the rest within its bounds")
+    print(
+        f"{count} cases: {failed} failed, {exact} equal to the slow search, the rest within its bounds"
+    )
     sys.exit(bool(failed))

@@ -22,7 +22,9 @@ def pencils(points, area):
             bound = power / (side + 0.0)
         low = np.where(other & (side < 0), bound, -np.inf).max(axis=1)
         high = np.where(other & (side >= 0), bound, np.inf).min(axis=1)
-        for k in np.flatnonzero((low <= high + 1e-9 * abs(q - p)[:, 0]) & np.isfinite(low) & np.isfinite(high)):
+        for k in np.flatnonzero(
+            (low <= high + 1e-9 * abs(q - p)[:, 0]) & np.isfinite(low) & np.isfinite(high)
+        ):
             found.append((i, i + 1 + k, middle[k, 0], normal[k, 0], low[k], high[k]))
     i, j, middle, normal, low, high = map(np.array, zip(*found))
     first, last = middle + low * normal, middle + high * normal

@@ -42,10 +42,6 @@ def joined(legs: list[Chain]) -> Chain:
     return Chain(*map(np.concatenate, zip(*pieces)))
 
 
-def reversed_chain(chain: Chain) -> Chain:
-    return Chain(*(column[::-1] for column in chain))
-
-
 class _Disk(NamedTuple):
     centre: complex
     radius: float

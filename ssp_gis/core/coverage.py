@@ -58,7 +58,7 @@ def _kept(site: Array, size: Array, centre: Array, radius: Array) -> list[Array]
         way = np.exp(1j * angle)
         ray, k = ranges(first[of], count[of])
         closing = 2 * (radius[k] + dot(way[ray], offset[k]))
-        reach = np.where(closing > 0, power[k] / np.maximum(closing, 1e-300), np.inf)
+        reach = np.divide(power[k], closing, out=np.full(len(k), np.inf), where=closing > 0)
         starts, length = np.flatnonzero(run_starts(ray)), limit[of]
         length[ray[starts]] = np.minimum(length[ray[starts]], np.minimum.reduceat(reach, starts))
         return way * length

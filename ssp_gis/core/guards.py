@@ -1,6 +1,6 @@
 """Guards: points along the boundary that keep empty disks from swelling outside the area.
 
-They depend on the area's shape alone, so turning or scaling the map turns and scales them too.
+Nothing here depends on an axis or on the order of the sites, so turning or scaling the map turns and scales them too.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from .area import Area, distance_to_segment
-from .arrays import Array, as_xy, best_of_each, bounds, cross, dot, kd_tree, ranges
+from .arrays import Array, as_xy, best_of_each, bounds, cross, dot, kd_tree, near_any, ranges, ulp
 from .sites import first_at_location, merge_distance
 
 MOST_GUARDS = 50_000
@@ -25,8 +25,11 @@ def guard_spacing(area: Area, sites_inside: int) -> float:
     return float(max(spacing, area.perimeter / MOST_GUARDS))
 
 
-def place_guards(area: Area, spacing: float) -> Array:
-    """Guards at the corners, at most `spacing` apart, and face to face across necks."""
+def place_guards(area: Area, spacing: float, sites: Array, extra: Array) -> Array:
+    """Guards at the corners, at most `spacing` apart, and opposite whatever crowds a gap.
+
+    One also goes on the boundary at each of `extra`.
+    """
     boundary = _Boundary(area, spacing)
     begin, end = boundary.corners()
     count = np.ceil(abs(boundary.at(end) - boundary.at(begin)) / spacing - _TIE).astype(int)
@@ -34,46 +37,68 @@ def place_guards(area: Area, spacing: float) -> Array:
     owner, k = ranges(np.zeros_like(count), count)
     step = ((end - begin) / count)[owner]
     begin, end = begin[owner] + k * step, begin[owner] + (k + 1) * step
+    if area.padding:
+        return boundary.at(np.sort(begin))
+    for length in map(boundary.nearest, extra):
+        cut = np.flatnonzero((begin + area.slack < length) & (length < end - area.slack))
+        begin, end = np.append(begin, np.full(len(cut), length)), np.append(end, end[cut])
+        end[cut] = length
+    sites = sites[near_any(sites, boundary.at(begin), spacing)]
     for _ in range(40):
-        crowded, fraction = _splits(boundary.at(begin), boundary.at(end), spacing, area)
+        crowded, fraction = _splits(boundary, begin, end, sites, spacing)
         if not len(crowded) or len(begin) + len(crowded) > MOST_GUARDS:
             break
         middle = begin[crowded] + fraction * (end - begin)[crowded]
         begin, end = np.append(begin, middle), np.append(end, end[crowded])
         end[crowded] = middle
-    return boundary.at(np.sort(begin))
+    return _clear_of(boundary.at(np.sort(begin)), sites)
 
 
-def clear_of(guards: Array, sites: Array) -> Array:
+def _clear_of(guards: Array, sites: Array) -> Array:
     """Drop repeated guards, and those that have a site all but on top of them."""
     same = merge_distance(guards)
     guards = guards[first_at_location(guards, same) == np.arange(len(guards))]
     tree = kd_tree(guards)
-    room = np.maximum(tree.query(as_xy(guards), 2)[0][:, 1] / 100, same)
+    room = np.maximum(tree.query(as_xy(guards), 2)[0][:, 1] * 1e-4, same)
     gap, nearest = tree.query(as_xy(sites), distance_upper_bound=room.max())
     gap, nearest = gap[np.isfinite(gap)], nearest[np.isfinite(gap)]
     return np.delete(guards, nearest[gap < room[nearest]])
 
 
-def _splits(a: Array, b: Array, spacing: float, area: Area) -> tuple[Array, Array]:
+def _splits(
+    boundary: _Boundary, begin: Array, end: Array, sites: Array, spacing: float
+) -> tuple[Array, Array]:
     """Find the gaps between guards that need one more, and how far along it goes.
 
-    A guard of the opposite wall inside a gap's diametral disk pushes the centres of the disks
-    there out of the area, which would shut the neck. Its mirror image brings them back.
+    A point within a gap's diametral disk pushes the centres of the disks there out of the area,
+    which would shut a neck or leave ground unreached. A guard opposite it brings them back.
     """
-    middle, half = (a + b) / 2, abs(b - a) / 2
+    a, b = boundary.at(begin), boundary.at(end)
+    middle, chord, half = (a + b) / 2, b - a, abs(b - a) / 2
     fraction = np.where(half > 0.5 * spacing * (1 + _TIE), 0.5, np.nan)
-    if not area.padding:
-        gap, near = kd_tree(a).query(as_xy(middle), min(6, len(a)))
-        intrudes = (gap < half[:, None] * (1 - 1e-3)) & (half[:, None] > 4 * area.slack)
-        intrudes &= cross((b - a)[:, None], a[near] - a[:, None]) > 0
-        k = np.flatnonzero(intrudes.any(axis=1))
-        facing = near[k, intrudes[k].argmax(axis=1)]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            axis = (b - a)[k] / half[k] - (b - a)[facing] / half[facing]
-            mirror = dot(a[facing] - a[k], axis) / dot((b - a)[k], axis)
-        fraction[k] = np.where(abs(mirror - 0.5) < 0.5 - 1e-4, mirror, 0.5)
-    crowded = np.flatnonzero(np.isfinite(fraction))
+    within = half * (1 - 1e-9) - boundary.rounding
+    if len(sites):
+        gap, near = kd_tree(sites).query(as_xy(middle))
+        k = np.flatnonzero(gap < within)
+        fraction[k] = dot(sites[near[k]] - a[k], chord[k]) / (2 * half[k]) ** 2
+    tree = kd_tree(a)
+    gap, near = tree.query(as_xy(middle), min(6, len(a)))
+    intrudes = (gap < within[:, None]) & (cross(chord[:, None], a[near] - a[:, None]) > 0)
+    k = np.flatnonzero(intrudes.any(axis=1))
+    facing = near[k, intrudes[k].argmax(axis=1)]
+    # Mirror the opposite wall's guard in the line midway between the walls.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        axis = chord[k] / half[k] - chord[facing] / half[facing]
+        mirror = dot(a[facing] - a[k], axis) / dot(chord[k], axis)
+    fraction[k] = np.where(abs(mirror - 0.5) < 0.5, mirror, 0.5)
+    # A gap that cuts a corner by much of a neck's width does not show where its wall is.
+    k, bend, where = boundary.bends(begin, end)
+    for tip in (a[k], b[k]):
+        gap, near = tree.query(as_xy(tip), min(6, len(a)))
+        across = (gap > 0) & (dot(chord[near], chord[k, None]) < 0)
+        tight = (across & (gap < 4 * bend[:, None])).any(axis=1)
+        fraction[k[tight]] = where[tight]
+    crowded = np.flatnonzero(np.minimum(fraction, 1 - fraction) * half > boundary.finest)
     return crowded, fraction[crowded]
 
 
@@ -88,10 +113,26 @@ class _Boundary:
         step[self.last[:-1]] = spacing
         self.length = np.append(0, step.cumsum())
         sizes = np.array([abs(high - low) for low, high in map(bounds, rings)])
+        self.finest, self.rounding = 2 * merge_distance(self.vertices), 64 * ulp(self.vertices)
         self.bend = np.minimum(spacing, sizes) / 8
 
     def at(self, length: Array) -> Array:
         return np.interp(length, self.length, self.vertices)
+
+    def nearest(self, point: complex) -> float:
+        off = distance_to_segment(point, self.vertices[:-1], self.vertices[1:])
+        off[self.last[:-1]] = np.inf
+        side = off.argmin()
+        return float(self.length[side] + abs(point - self.vertices[side]))
+
+    def bends(self, begin: Array, end: Array) -> tuple[Array, Array, Array]:
+        """The gaps that hold vertices: which, how far the worst is off the chord, and where."""
+        first = self.length.searchsorted(begin, "right")
+        gap, vertex = ranges(first, np.maximum(self.length.searchsorted(end) - first, 0))
+        off = distance_to_segment(self.vertices[vertex], self.at(begin)[gap], self.at(end)[gap])
+        worst = best_of_each(gap, off)
+        gap = gap[worst]
+        return gap, off[worst], (self.length[vertex[worst]] - begin[gap]) / (end - begin)[gap]
 
     def corners(self) -> tuple[Array, Array]:
         """Cut the rings into nearly straight pieces, as Douglas and Peucker simplify a line."""

@@ -15,7 +15,7 @@ from .errors import NoCorridorError, SspError
 from .mesh import End
 from .progress import Progress, silent
 from .sheet import Outline, Place, Sheet, TooFewSites, outline_points
-from .solver import Blocked, Solution, solve
+from .solver import Solution, solve
 from .survey import Survey, hop_counts
 from .toolkit import Toolkit
 
@@ -200,7 +200,7 @@ def _tolerant(
     for _ in range(8):
         try:
             solution = solve(tight.scene, ends, margin * metres / scale, progress)
-        except Blocked:
+        except NoCorridorError:
             break
         if _tolerance(sheet, solution) >= metres:
             return solution

@@ -8,9 +8,9 @@ import numpy as np
 
 from .arrays import NONE, Array, kd_tree, pairs_within
 from .halfedges import edges_of
+from .leg import Leg
 from .mesh import RESOLUTION
 from .outlines import caps, lenses
-from .solver import Leg
 from .toolkit import Shape, Toolkit, ring_shapes
 from .wave import Wave
 

@@ -13,7 +13,7 @@ from .area import Area
 from .arrays import Array, bounds, in_box
 from .baseline import door_graph
 from .chain import Chain
-from .guards import clear_of, guard_spacing, place_guards
+from .guards import guard_spacing, place_guards
 from .mesh import End, Mesh
 
 _FEW_SITES = 20_000
@@ -53,8 +53,8 @@ class Scene:
         self.sites, self.area = sites, area
         self.securable = np.ones(len(sites), bool) if area.padding else area.covers(sites)
         self.spacing = guard_spacing(area, int(self.securable.sum()))
-        guards = place_guards(area, self.spacing)
-        self.guards = guards if area.padding else clear_of(guards, sites)
+        self._exits = np.zeros(0, complex)
+        self.guards = place_guards(area, self.spacing, sites, self._exits)
         self.obstacles = np.zeros(0, complex)
         """New sites of other legs, which block disks as guards do."""
         self._whole: View | None = None
@@ -68,9 +68,11 @@ class Scene:
         vars(other).update(fields)
         return other
 
-    def with_guards(self, extra: Array, ends: Array) -> Scene:
-        guards = clear_of(np.append(self.guards, extra), np.append(self.sites, ends))
-        return self.changed(guards=guards)
+    def with_guards(self, ends: Array, exits: Any = (), finer: float = 1.0) -> Scene:
+        """Guard afresh: also where a corridor left the area, and more finely by this factor."""
+        exits, spacing = np.append(self._exits, exits), self.spacing / finer
+        guards = place_guards(self.area, spacing, np.append(self.sites, ends), exits)
+        return self.changed(guards=guards, spacing=spacing, _exits=exits)
 
     def whole(self) -> View:
         if self._whole is None:

@@ -1,33 +1,24 @@
-"""From two ends to a placed and verified corridor with its baseline."""
+"""From ends and via sites to one verified corridor that stays within the area."""
 
 from __future__ import annotations
 
+import contextlib
 from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Array
-from .baseline import Baseline
-from .chain import Chain, chain_of, joined
+from .chain import Chain, joined
 from .errors import NoCorridorError
-from .guards import MOST_GUARDS, place_guards
-from .mesh import End, LeftWindow
-from .placement import place
+from .guards import MOST_GUARDS
+from .leg import Blocked, Leg, solve_leg
+from .mesh import End
 from .progress import Progress, part, silent
-from .scene import Scene, View
+from .scene import Scene
 from .verify import Links, Shut, Strayed, verify
-from .wave import Goal, Wave
 
 _REPAIRS = 40
-
-
-class Leg(NamedTuple):
-    """The corridor between two consecutive ends, and the search that found it."""
-
-    chain: Chain
-    baseline: Chain | None
-    wave: Wave
-    goal: Goal
+_TURNS = 4
 
 
 class Route(NamedTuple):
@@ -49,8 +40,8 @@ class Solution(NamedTuple):
         return float(self.route.links.room.min(initial=np.inf))
 
 
-class Blocked(NoCorridorError):
-    """The wave died before it arrived."""
+class Tangled(NoCorridorError):
+    """The legs of a corridor shut each other's doors."""
 
 
 def solve(
@@ -62,15 +53,14 @@ def solve(
         try:
             return _through(scene, ends, room, progress)
         except Strayed as strayed:
-            scene = scene.with_guards(strayed.exits, points)
+            scene = scene.with_guards(points, strayed.exits)
         except Blocked:
             refinements += 1
-            spacing = scene.spacing / 4 ** (refinements - 1)
-            hopeless = refinements > 4 or scene.area.perimeter / spacing > 4 * MOST_GUARDS
+            hopeless = refinements > 6 or scene.area.perimeter / scene.spacing > MOST_GUARDS
             if room or scene.area.padding or hopeless:
                 raise
             scene, ends = _ends_as_sites(scene, ends)
-            scene = scene.with_guards(place_guards(scene.area, spacing), points)
+            scene = scene.with_guards(points, finer=1.0 if refinements == 1 else 3.0)
     raise NoCorridorError(
         "No corridor could be kept inside the study area. Widen or simplify the area near the ends."
     )
@@ -92,39 +82,55 @@ def _through(scene: Scene, ends: list[End], room: float, progress: Progress) -> 
     """Solve each leg. Where legs get in each other's way, solve them again around each other."""
     pairs = list(zip(ends, ends[1:]))
     pins = np.array([end.point for end in ends if end.site < 0], complex)
-    legs = [
-        solve_leg(
-            _among(scene, pins, a, b),
-            a,
-            b,
-            room,
-            part(progress, k / len(pairs), (k + 1) / len(pairs)),
-        )
-        for k, (a, b) in enumerate(pairs)
-    ]
+    legs = []
+    for k, pair in enumerate(pairs):
+        share = part(progress, k / len(pairs), (k + 1) / len(pairs))
+        legs.append(solve_leg(_among(scene, pins, pair, 0.0), *pair, room, share))
     baselines = [leg.baseline for leg in legs if leg.baseline is not None]
     baseline = joined(baselines) if len(baselines) == len(legs) else None
-    for attempt in range(4 * len(legs) if len(legs) > 1 else 0):
-        try:
-            solution = checked(scene, legs, baseline)
-            if solution.room >= room:
-                return solution
-        except Shut:
-            pass
-        k = -1 - attempt % len(legs)
-        others = [leg.chain.points[leg.chain.site < 0] for leg in legs if leg is not legs[k]]
-        around = _among(scene, np.concatenate([pins, *others]), *pairs[k])
-        legs[k] = solve_leg(around, *pairs[k], room, lambda _: progress(1.0))
-    try:
+    if len(legs) == 1 and not room:
         return checked(scene, legs, baseline)
-    except Shut:
-        if len(legs) == 1 and not room:
-            raise
-        raise Blocked("The new sites get in each other's way.") from None
+    shortest, best = sum(leg.chain.hops for leg in legs), None
+    for attempt in range(1 if len(legs) == 1 else _TURNS * len(legs)):
+        if attempt:
+            progress(1.0)
+            turn, k = attempt // len(legs), -attempt % len(legs)
+            others = [leg.chain.points[leg.chain.site < 0] for leg in legs if leg is not legs[k]]
+            around = _among(scene, np.concatenate([pins, *others]), pairs[k], room)
+            with contextlib.suppress(Blocked):
+                # Sites are placed far from where a leg begins, so try beginning at either end.
+                way = -1 if (turn + k) % 2 == 0 else 1
+                chain = solve_leg(around, *pairs[k][::way], room, silent).chain
+                legs[k] = legs[k]._replace(chain=Chain(*(column[::way] for column in chain)))
+        # Legs may trade places for ever, so also try each in turn with nothing built.
+        plain = [
+            [*legs[:k], leg._replace(chain=leg.baseline), *legs[k + 1 :]]
+            for k, leg in enumerate(legs)
+            if leg.baseline is not None and len(legs) > 1
+        ]
+        for choice in [list(legs), *plain]:
+            if best is None or sum(leg.chain.hops for leg in choice) < best.route.chain.hops:
+                with contextlib.suppress(Shut):
+                    solution = checked(scene, choice, baseline)
+                    best = solution if solution.room > 0.998 * room * (len(legs) > 1) else best
+        if best is not None and best.route.chain.hops <= shortest:
+            break
+    if best is not None:
+        return best
+    if baseline is not None:
+        plain_legs = [leg._replace(chain=chain) for leg, chain in zip(legs, baselines)]
+        return checked(scene, plain_legs, baseline)
+    raise Tangled(
+        "No corridor was found: its new sites get in each other's way where it turns back or "
+        "crosses itself. Move, reorder or drop a via site."
+    )
 
 
-def _among(scene: Scene, others: Array, start: End, end: End) -> Scene:
-    others = np.unique(others[(others != start.point) & (others != end.point)])
+def _among(scene: Scene, others: Array, ends: tuple[End, End], room: float) -> Scene:
+    """Block disks at the new sites of other legs, and wherever within `room` they may end up."""
+    others = np.unique(others[(others != ends[0].point) & (others != ends[1].point)])
+    if room:
+        others = (others[:, None] + 1.2 * room * np.exp(1j * np.pi / 3 * np.arange(6))).ravel()
     return scene.changed(obstacles=others) if len(others) else scene
 
 
@@ -142,56 +148,3 @@ def checked(scene: Scene, legs: list[Leg], baseline: Chain | None) -> Solution:
 
     chain = joined([leg.chain for leg in legs])
     return Solution(scene, route(chain), None if baseline is None else route(baseline), legs)
-
-
-def solve_leg(scene: Scene, start: End, end: End, room: float, progress: Progress) -> Leg:
-    """Search ever wider windows until one holds the whole search."""
-    progress(0.0)
-    for view in scene.views(start.point, end.point):
-        try:
-            progress(0.4)
-            wave = Wave(view.mesh, view.local(start), [2 * room])
-            goal = Goal(view.mesh, view.local(end))
-            hops = _search(wave, goal, part(progress, 0.4, 0.7))
-            baseline = Baseline(view.mesh, view.graph, wave.source)
-            return finish_leg(view, wave, goal, hops, baseline, part(progress, 0.7, 1.0))
-        except LeftWindow:
-            continue
-        except Blocked:
-            if view.index is None:
-                raise
-    raise AssertionError("the last view is the whole, which has no window to leave")
-
-
-def _search(wave: Wave, goal: Goal, progress: Progress) -> int | None:
-    if goal.end.point == wave.source.point:
-        return 0
-    while not wave.spent:
-        wave.advance()
-        if goal.reached(wave)[0]:
-            return wave.round
-        progress(wave.n_reached / wave.mesh.wall)
-    return None
-
-
-def finish_leg(
-    view: View, wave: Wave, goal: Goal, hops: int | None, existing: Baseline, progress: Progress
-) -> Leg:
-    """Place the sites of a corridor that `wave` found, unless existing ones do as well."""
-    start, end = wave.source, goal.end
-    if hops == 0:
-        baseline: Chain | None = chain_of([start])
-    else:
-        baseline = chain_of([start, end]) if hops == 1 else existing.chain_to(end)
-    pins_need_room = wave.overlaps[0] > 0 and (start.movable or end.movable) and hops
-    if baseline is not None and (hops is None or baseline.hops <= hops) and not pins_need_room:
-        chain = baseline
-    elif hops is None:
-        raise Blocked(
-            "No corridor joins the two ends: the study area is too narrow between them. "
-            "Widen the area there."
-        )
-    else:
-        chain = place(wave, goal, hops, progress)
-    baseline = None if baseline is None else view.in_scene(baseline)
-    return Leg(view.in_scene(chain), baseline, wave, goal)

@@ -11,12 +11,13 @@ from .arrays import Array, as_xy, best_of_each, kd_tree
 from .baseline import Baseline
 from .errors import NoCorridorError
 from .halfedges import edges_of
+from .leg import finish_leg
 from .mesh import End
 from .progress import Progress, silent
 from .scene import Scene
 from .sheet import Place, Sheet
 from .sites import spatial_order
-from .solver import Solution, checked, finish_leg, solve
+from .solver import Solution, checked, solve
 from .verify import Strayed
 from .wave import UNREACHED, Goal, Wave
 
@@ -105,7 +106,7 @@ class Survey:
                 return checked(scene, [leg], leg.baseline)
             except Strayed as strayed:
                 scene = scene.with_guards(
-                    strayed.exits, np.array([end.point, self.wave.source.point])
+                    np.array([self.wave.source.point, end.point]), strayed.exits
                 )
         return solve(scene, [self.wave.source, end])
 

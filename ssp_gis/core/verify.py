@@ -59,6 +59,8 @@ def verify(
         return Links(a, a.real, a, a.real)
     if (a == b).any():
         raise Shut(f"{link_name(int((a == b).argmax()))} joins a site to itself.")
+    if len(np.unique(chain[movable])) < movable.sum():
+        raise Shut("Two new sites of the corridor stand at one location.")
     rounding = 16 * float(np.spacing(abs(as_xy(chain)).max()))
     reach = 2 * float(abs(b - a).max())
     while True:

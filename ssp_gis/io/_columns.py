@@ -28,7 +28,49 @@ _AXIS_OF = {
     for word in words.split()
 }
 _FILLER = frozenset(
-    ["dec", "decimal", "dd", "deg", "degree", "degrees", "grad", "grados", "degres", "wgs", "nad", "etrs", "epsg", "gps", "geo", "geographic", "geogr", "geographische", "geografische", "coord", "coords", "coordinate", "coordinates", "coordenada", "coordonnee", "koordinate", "koord", "point", "pos", "prim", "primary", "m", "ft", "feet", "metres", "meters", "in", "n", "e", "w", "s"]
+    [
+        "dec",
+        "decimal",
+        "dd",
+        "deg",
+        "degree",
+        "degrees",
+        "grad",
+        "grados",
+        "degres",
+        "wgs",
+        "nad",
+        "etrs",
+        "epsg",
+        "gps",
+        "geo",
+        "geographic",
+        "geogr",
+        "geographische",
+        "geografische",
+        "coord",
+        "coords",
+        "coordinate",
+        "coordinates",
+        "coordenada",
+        "coordonnee",
+        "koordinate",
+        "koord",
+        "point",
+        "pos",
+        "prim",
+        "primary",
+        "m",
+        "ft",
+        "feet",
+        "metres",
+        "meters",
+        "in",
+        "n",
+        "e",
+        "w",
+        "s",
+    ]
 )
 _WKT = frozenset(
     (

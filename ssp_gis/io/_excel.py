@@ -21,9 +21,11 @@ from ._text import Text
 def read_workbook(path: Path, options: Options) -> Records:
     import openpyxl
 
-    with reading("an Excel workbook"), path.open("rb") as file, contextlib.closing(
-        openpyxl.load_workbook(file, read_only=True, data_only=True)
-    ) as book:
+    with (
+        reading("an Excel workbook"),
+        path.open("rb") as file,
+        contextlib.closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book,
+    ):
         names = [sheet.title for sheet in book.worksheets]
         if options.layer not in (None, *names):
             raise SspError(f"It has no sheet '{options.layer}'. Its sheets: {listing(names)}.")

@@ -1,0 +1,44 @@
+import pytest
+from helpers import CHAMPAIGN, PEORIA, PLACES
+
+import ssp_gis
+from ssp_gis._cli import main
+from ssp_gis.core import delaunay
+
+
+@pytest.fixture(params=["pythoncdt", "scipy"])
+def triangulator(request, monkeypatch):
+    assert delaunay.pythoncdt is not None
+    if request.param == "scipy":
+        monkeypatch.setattr(delaunay, "pythoncdt", None)
+
+
+@pytest.fixture(params=["pyogrio", "fiona"])
+def engine(request):
+    pytest.importorskip(request.param)
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def illinois():
+    return ssp_gis.read_sites(PLACES)
+
+
+@pytest.fixture(scope="session")
+def peoria(illinois):
+    return ssp_gis.secure_corridor(illinois, PEORIA, CHAMPAIGN)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run the command line in a scratch folder: its status, output and messages."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,107 @@
+"""The plane: the globe's own answer, and lengths on the ground."""
+
+import numpy as np
+import pyproj
+import pytest
+from helpers import CHAMPAIGN, PEORIA, chain_of, series, uniform, validate
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial import ConvexHull
+from scipy.spatial.transform import Rotation
+from shapely import Point
+
+from ssp_gis import Network, SspError, SspWarning, secure_corridor
+
+SPHERE = "+proj=longlat +R=6371000"
+
+
+def lonlat(vectors):
+    return np.degrees(np.arctan2(vectors[:, 1], vectors[:, 0])) + 1j * np.degrees(
+        np.arcsin(vectors[:, 2])
+    )
+
+
+def on_sphere(n):
+    vectors = np.random.default_rng(n).normal(size=(n, 3))
+    return vectors / np.linalg.norm(vectors, axis=1)[:, None]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:4326", "EPSG:32616", "EPSG:3435", "EPSG:4807"])
+def test_any_crs_gives_the_same_corridor_in_metres(illinois, peoria, crs):
+    corridor = secure_corridor(illinois.to_crs(crs), PEORIA, CHAMPAIGN)
+    assert (corridor.hops, corridor.baseline_hops) == (10, 12)
+    assert (corridor.crs == crs) == (crs in ("EPSG:32616", "EPSG:3435"))
+    assert corridor.tolerance_m == pytest.approx(peoria.tolerance_m, rel=0.05)
+    assert corridor.summary["length_m"] == pytest.approx(peoria.summary["length_m"], rel=0.01)
+    centre = series(corridor.disks.center_x + 1j * corridor.disks.center_y, corridor.crs).to_crs(
+        4326
+    )
+    site = series(chain_of(corridor)[0][1:], corridor.crs).to_crs(4326)
+    metres = pyproj.Geod(ellps="WGS84").inv(centre.x, centre.y, site.x, site.y)[2]
+    np.testing.assert_allclose(corridor.disks.radius_m, metres, rtol=1e-6)
+    np.testing.assert_allclose(
+        corridor.inserted_sites.lon, corridor.inserted_sites.to_crs(4326).geometry.x
+    )
+
+
+def test_a_demanded_tolerance_is_in_metres_when_the_crs_is_in_feet(illinois):
+    feet = illinois.to_crs("EPSG:3435")
+    assert [secure_corridor(feet, PEORIA, CHAMPAIGN, tolerance=m).hops for m in (40, 60)] == [
+        10,
+        11,
+    ]
+
+
+@pytest.mark.parametrize("tilt", [(0, 0, 180), (0, -90, 0), (0, 90, 0), (0, -60, 179)])
+def test_the_antimeridian_and_the_poles_are_nothing_special(tilt):
+    flat = (uniform(600) - 5e4 - 5e4j) / 2e6
+    patch = np.column_stack([np.ones(600), flat.real, flat.imag])
+    patch /= np.linalg.norm(patch, axis=1)[:, None]
+    start, end = int(abs(flat + 0.018).argmin()), int(abs(flat - 0.018).argmin())
+    expected = secure_corridor(series(lonlat(patch), SPHERE), start, end)
+    sites = series(lonlat(Rotation.from_euler("xyz", tilt, degrees=True).apply(patch)), SPHERE)
+    corridor = secure_corridor(sites, start, end)
+    assert (corridor.hops, corridor.baseline_hops) == (expected.hops, expected.baseline_hops)
+    validate(corridor, sites)
+
+
+def test_the_whole_globe():
+    vectors = on_sphere(1500)
+    # The ellipsoid's circles are those of the sphere on which latitudes are conformal.
+    height = np.tanh(np.arctanh(vectors[:, 2]) - 0.0818192 * np.arctanh(0.0818192 * vectors[:, 2]))
+    across = vectors[:, :2] * np.sqrt((1 - height**2) / (1 - vectors[:, 2] ** 2))[:, None]
+    faces = ConvexHull(np.column_stack([across, height])).simplices
+    links = coo_matrix(
+        (np.ones(faces.size), (faces.ravel(), np.roll(faces, 1, 1).ravel())), (1500, 1500)
+    )
+    links = links + coo_matrix(
+        (np.ones(faces.size), (faces.ravel(), np.roll(faces, 2, 1).ravel())), (1500, 1500)
+    )
+    network = Network(series(lonlat(vectors), "EPSG:4326"))
+    for start in range(12):
+        end = int(abs(vectors @ vectors[start] - 0.5).argmin())
+        corridor = network.corridor(start, end)
+        assert corridor.baseline_hops == shortest_path(links, unweighted=True, indices=start)[end]
+        assert (
+            network.matrix([start], [end]).hops[0]
+            == corridor.hops
+            == network.corridor(end, start).hops
+        )
+
+
+def test_a_badly_stretched_plane_is_reported(illinois):
+    with pytest.warns(SspWarning, match="more one way than another"):
+        secure_corridor(illinois, PEORIA, CHAMPAIGN, planar_crs="EPSG:4087")
+    with pytest.warns(SspWarning, match="stretched by"):
+        secure_corridor(illinois, PEORIA, CHAMPAIGN, planar_crs="EPSG:3395")
+
+
+def test_impossible_coordinates_are_named(illinois):
+    with pytest.raises(SspError, match="must be a projected"):
+        Network(illinois, planar_crs=4326)
+    with pytest.raises(SspError, match="not a known CRS"):
+        Network(illinois, planar_crs="nonsense")
+    with pytest.raises(SspError, match="swapped"):
+        Network(series([40 - 120j, 41 - 121j], 4326))
+    with pytest.raises(SspError, match="longitude first"):
+        secure_corridor(illinois, Point(40, -120), CHAMPAIGN)
