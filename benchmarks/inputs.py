@@ -48,7 +48,7 @@ def census(path: Path) -> Any:
     return np.unique(planar.x + 1j * planar.y)
 
 
-def far_ends(points: Any, margin: float = 0.1) -> tuple[int, int]:
+def far_ends(points: Any, margin: float = 0.25) -> tuple[int, int]:
     """The paper's rule: the two points farthest apart within an inner rectangle."""
     from scipy.spatial import ConvexHull
 

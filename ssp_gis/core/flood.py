@@ -37,7 +37,7 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
     """Send each disk from its edge over the unreached triangles whose disks it overlaps."""
     steps: list[Trail] = []
     pending = [(edge, np.arange(len(edge)), 0)]
-    backlog, crowd = 0, max(4 * len(edge), _CROWD)
+    backlog, crowd = 0, max(6 * len(edge), 4 * _CROWD)
     while pending:
         edge, disk, depth = pending.pop()
         if len(edge) > _CROWD and (depth > 2 * _SHALLOW or len(edge) > crowd):

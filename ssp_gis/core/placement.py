@@ -26,9 +26,9 @@ def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> Chain:
     strip = wave.as_guide(hops)
     widest = 2 * max(float(front.radius.max(initial=0)) for front in wave.fronts[: hops + 1])
     low, high = least, widest or 2 * float(mesh.radius[mesh.open].max())
-    best, passes = None, 0
+    best, passes, lanes = None, 0, _affordable_lanes(wave, hops)
     while high > max(low * PRECISION, mesh.floor):
-        overlaps = np.geomspace(low or high / _SPAN, high, _LANES + 2)[1:-1]
+        overlaps = np.geomspace(low or high / _SPAN, high, lanes + 2)[1:-1]
         report = part(progress, 1 - 0.6**passes, 1 - 0.6 ** (passes + 1))
         back = Wave(mesh, goal.end, overlaps, strip)
         arrived, followed = _race(back, start, hops, report)
@@ -45,17 +45,22 @@ def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> Chain:
     return trace(wave, goal, hops)
 
 
+def _affordable_lanes(wave: Wave, hops: int) -> int:
+    """Fewer lanes if the front once burst across a void, since each lane will flood it too."""
+    sizes = np.array([len(front.edge) for front in wave.fronts[: hops + 1]])
+    burst = max(int((sizes[1:] - 3 * sizes[:-1]).max()), 1)
+    return min(max(_BUSY // burst, 1), _LANES)
+
+
 def _race(wave: Wave, goal: Goal, hops: int, progress: Progress) -> tuple[Array, Array]:
     """Run all lanes for `hops` rounds: which arrived, and which were followed to the end."""
     arrived, followed = np.zeros(wave.lanes, bool), np.ones(wave.lanes, bool)
     while wave.round < hops and not wave.spent:
         wave.advance()
         arrived |= goal.reached(wave)
-        if len(wave.front.edge) > _BUSY:
-            running = np.unique(wave.front.lane)
-            if len(running) > 2:
-                followed[running[::2]] = False
-                wave.keep_lanes(followed)
+        while len(wave.front.edge) > _BUSY and len(running := np.unique(wave.front.lane)) > 2:
+            followed[running[::2]] = False
+            wave.keep_lanes(followed)
         progress(wave.round / hops)
     return arrived, followed
 
