@@ -15,14 +15,18 @@ CRS = "EPSG:32616"
 
 
 def uniform(n: int, seed: int | None = None) -> Any:
-    return (np.random.default_rng(n if seed is None else seed).random((n, 2)) * 1e5).view(complex)[:, 0]
+    return (np.random.default_rng(n if seed is None else seed).random((n, 2)) * 1e5).view(complex)[
+        :, 0
+    ]
 
 
 def clustered(n: int) -> Any:
     """Towns of many sizes in thinly settled country."""
     random = np.random.default_rng(n)
     town, count = random.integers(300, size=n * 4 // 5), n * 4 // 5
-    spread = random.lognormal(6.5, 0.6, 300)[town] * random.normal(size=(count, 2)).view(complex)[:, 0]
+    spread = (
+        random.lognormal(6.5, 0.6, 300)[town] * random.normal(size=(count, 2)).view(complex)[:, 0]
+    )
     return np.append(uniform(n - count, 1), uniform(300)[town] + spread)
 
 

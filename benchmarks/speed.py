@@ -71,10 +71,21 @@ def against_peer(sets: dict[str, Any], scratch: Path) -> None:
         guards = shapely.get_coordinates(corridor.guards.geometry.array).view(complex)[:, 0]
         np.append(points, guards).tofile(scratch / "points")
         command = [str(part) for part in (peer, scratch / "points", *inputs.far_ends(points))]
-        hops, _, seconds, _ = subprocess.run(command, check=True, capture_output=True).stdout.split()
+        hops, _, seconds, _ = subprocess.run(
+            command, check=True, capture_output=True
+        ).stdout.split()
         theirs = float(seconds)
-        row(name, f"{len(points):,}", corridor.hops, int(hops), f"{theirs:.2f} s", f"{ours:.2f} s",
-            f"{theirs / ours:.1f}", f"{plain:.2f} s", f"{theirs / plain:.1f}")
+        row(
+            name,
+            f"{len(points):,}",
+            corridor.hops,
+            int(hops),
+            f"{theirs:.2f} s",
+            f"{ours:.2f} s",
+            f"{theirs / ours:.1f}",
+            f"{plain:.2f} s",
+            f"{theirs / plain:.1f}",
+        )
         # On a square lattice the peer's dilated disks pass through corners, which are no doors.
         if again.hops != corridor.hops or (int(hops) != corridor.hops and "lake" not in name):
             sys.exit(f"The hops disagree on {name}.")
@@ -91,7 +102,9 @@ def peer(args: argparse.Namespace, scratch: Path) -> None:
 
 
 def lake(args: argparse.Namespace, scratch: Path) -> None:
-    against_peer({f"lake {size}": inputs.lake(n) for size, n in (("S", 3_900), ("M", 39_800))}, scratch)
+    against_peer(
+        {f"lake {size}": inputs.lake(n) for size, n in (("S", 3_900), ("M", 39_800))}, scratch
+    )
     header("lake sites", "time", "peak memory")
     for n in (3_900, 39_800, 398_000):
         seconds, _, peak = in_own_process("lake", n)
@@ -119,12 +132,20 @@ def scaling(args: argparse.Namespace, scratch: Path) -> None:
     short, corridor = timed(solver(points, (near[0], near[1])))
     header("measure", "times", "ratio")
     row("a million sites, against 100,000", f"{long:.2f} s, {small:.2f} s", f"{long / small:.1f}")
-    row(f"{corridor.hops} hops among a million, against far ends", f"{short:.2f} s, {long:.2f} s", f"{short / long:.2f}")
+    row(
+        f"{corridor.hops} hops among a million, against far ends",
+        f"{short:.2f} s, {long:.2f} s",
+        f"{short / long:.2f}",
+    )
     points, places = inputs.uniform(10**5), inputs.frame(inputs.uniform(10**5, 1)).geometry
     network = ssp_gis.Network(inputs.frame(points))
     wave, reach = timed(lambda: network.reach(0))
     lookup = timed(lambda: reach.hops_to(places))[0]
-    row("`hops_to` for 100,000 locations, against the wave", f"{lookup:.2f} s, {wave:.2f} s", f"{lookup / wave:.1f}")
+    row(
+        "`hops_to` for 100,000 locations, against the wave",
+        f"{lookup:.2f} s, {wave:.2f} s",
+        f"{lookup / wave:.1f}",
+    )
     header("uniform sites", "hops", "time", "peak memory of the process")
     for n in (10**6, 10**7)[: 1 + args.ten_million]:
         seconds, hops, peak = in_own_process("uniform", n)
@@ -150,8 +171,16 @@ def files(args: argparse.Namespace, scratch: Path) -> None:
 
     header("a million sites", "ours", "reference", "ratio")
     for name, ours, reference in (
-        ("GeoPackage to written result, against `read_file`", whole_job, lambda: gpd.read_file(package).shape),
-        ("CSV, against `read_csv` and `points_from_xy`", lambda: ssp_gis.read_sites(table).shape, with_pandas),
+        (
+            "GeoPackage to written result, against `read_file`",
+            whole_job,
+            lambda: gpd.read_file(package).shape,
+        ),
+        (
+            "CSV, against `read_csv` and `points_from_xy`",
+            lambda: ssp_gis.read_sites(table).shape,
+            with_pandas,
+        ),
     ):
         mine, theirs = timed(ours)[0], timed(reference)[0]
         row(name, f"{mine:.2f} s", f"{theirs:.2f} s", f"{mine / theirs:.1f}")

@@ -42,7 +42,10 @@ def test_degenerate_sites(triangulator, name):
 
 
 @pytest.mark.parametrize("name", SETS)
-def test_the_triangulation_is_whole_and_delaunay(triangulator, name):
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_triangulation_is_whole_and_delaunay(triangulator, name, threads, monkeypatch):
+    monkeypatch.setattr(delaunay, "_POINTS_A_THREAD", 1)
+    monkeypatch.setattr(delaunay.os, "cpu_count", lambda: threads)
     points, corner, twin = delaunay.triangulate(SETS[name])
     assert set(corner) == set(range(len(points)))
     inner = np.flatnonzero(twin >= 0)
@@ -119,7 +122,16 @@ def test_sites_outside_the_area_are_never_secured():
     validate(corridor, sites)
 
 
-@pytest.mark.parametrize("seed", [739, 2712])
-def test_cases_that_once_failed(seed):
-    sites, start, end, area = random_cases.case(seed)
-    validate(secure_corridor(series(sites), start, end, area=area), series(sites))
+HARD_CASES = {
+    "a path that cuts the corner of a neck": 739,
+    "a cell that only clips a corner of the area": 2712,
+    "a flood through many copies of one disk": 54,
+    "guards too close for a test from the far corner": 1512,
+    "sites at every vertex of the area": 3339,
+    "an end midway between twin sites": 4062,
+}
+
+
+@pytest.mark.parametrize("name", HARD_CASES)
+def test_hard_cases(name):
+    random_cases.check(HARD_CASES[name])  # Asserts validity, and the slow search's bounds.

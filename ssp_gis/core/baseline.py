@@ -16,7 +16,8 @@ def door_graph(mesh: Mesh) -> csr_matrix:
     """The links between securable sites, with a spare last row for a start that is no site."""
     tail = mesh.corner
     head = tail.reshape(-1, 3).take([1, 2, 0], axis=1).ravel()
-    usable = mesh.door & mesh.securable.take(tail) & mesh.securable.take(head)
+    securable = mesh.securable.take(tail).reshape(-1, 3)
+    usable = mesh.door & (securable & securable[:, [1, 2, 0]]).ravel()
     size = mesh.n_sites + 1
     ones = np.ones(np.count_nonzero(usable), np.int8)
     return csr_matrix((ones, (tail[usable], head[usable])), shape=(size, size))

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import os
 
 import numpy as np
 from scipy.spatial import Delaunay
 
 from .arrays import Array, as_xy, bounds, cross
 from .flips import complete
-from .halfedges import twins
+from .halfedges import Triangulation, twins
+from .strips import in_strips
 
 try:
     import pythoncdt
@@ -17,13 +18,7 @@ except ImportError:
     pythoncdt = None  # type: ignore[assignment, unused-ignore]
 
 _FRAME = 3
-
-
-class Triangulation(NamedTuple):
-    points: Array
-    """The input, then a frame of far-off points that closes the ring of triangles around each."""
-    corner: Array
-    twin: Array
+_POINTS_A_THREAD = 15_000
 
 
 def triangulate(points: Array) -> Triangulation:
@@ -32,7 +27,9 @@ def triangulate(points: Array) -> Triangulation:
     middle, size = (low + high) / 2, abs(high - low) or 1.0
     frame = middle + 3 * size * np.exp(2j * np.pi * (np.arange(_FRAME) / _FRAME + 0.25))
     points = np.concatenate([points, frame])
-    return _by_qhull(points, (points - middle) / size) if pythoncdt is None else _by_cdt(points)
+    run = _by_qhull if pythoncdt is None else _by_cdt
+    threads = min(os.cpu_count() or 1, 8, len(points) // _POINTS_A_THREAD)
+    return (threads > 1 and in_strips(points, _FRAME, threads, run)) or run(points)
 
 
 def _by_cdt(points: Array) -> Triangulation:
@@ -54,13 +51,15 @@ def _by_cdt(points: Array) -> Triangulation:
     return Triangulation(np.concatenate([points, frame]), corner, twins(neighbours))
 
 
-def _by_qhull(points: Array, unit: Array) -> Triangulation:
+def _by_qhull(points: Array) -> Triangulation:
     """Let Qhull draft the triangulation, then finish it on the true coordinates.
 
     Qhull drops points that are close together or far from the origin, and crawls on cocircular
     ones. So it gets a centred, thinned and slightly shaken copy. Only the draft's connections are
     kept, and `complete` flips each edge that the shaking got wrong.
     """
+    middle = points[-_FRAME:].mean()
+    unit = 3 * (points - middle) / abs(points[-1] - middle)
     shaken = as_xy(unit) + np.random.default_rng(0).uniform(-1e-8, 1e-8, (len(points), 2))
     for cell in (1e-5, 1e-4, 1e-3, 1e-2):
         key = np.round(unit.real / cell) * 2**24 + np.round(unit.imag / cell)

@@ -86,15 +86,22 @@ class _Draft:
 
     def _illegal(self, edge: Array) -> Array:
         """The edges whose far corner is inside the near circle by more than rounding explains."""
-        far = self.points[self.corner[preceding(self.twin[edge])]]
-        a, b, c = (
-            self.points[self.corner[h]] - far for h in (edge, following(edge), preceding(edge))
-        )
-        depth = scale = np.zeros(len(edge))
-        for p, q, r in ((a, b, c), (b, c, a), (c, a, b)):
-            left, right, lift = q.real * r.imag, q.imag * r.real, dot(p, p)
-            depth, scale = depth + lift * (left - right), scale + lift * (abs(left) + abs(right))
-        return edge[depth > _ROUNDING * scale]
+        around = (edge, preceding(self.twin[edge]), following(edge), preceding(edge))
+        quad, found = [self.points[self.corner[h]] for h in around], []
+        # Rounding depends on which corner is the origin, so try each on the edges still in doubt.
+        for turn in range(4):
+            a, b, c = (quad[(turn + k) % 4] - quad[turn] for k in (1, 2, 3))
+            depth = scale = np.zeros(len(edge))
+            for p, q, r in ((a, b, c), (b, c, a), (c, a, b)):
+                left, right, lift = q.real * r.imag, q.imag * r.real, dot(p, p)
+                depth, scale = (
+                    depth + lift * (left - right),
+                    scale + lift * (abs(left) + abs(right)),
+                )
+            doubt = abs(depth) <= _ROUNDING * scale
+            found.append(edge[~doubt & ((depth > 0) == (turn % 2 == 1))])
+            edge, quad = edge[doubt], [corner[doubt] for corner in quad]
+        return np.concatenate(found)
 
     def _undisputed(self, wanted: Array) -> Array:
         """Mark the rows that get every triangle they want, when rows are served at random."""

@@ -9,8 +9,8 @@ import numpy as np
 from .arrays import Array, best_of_each, cross, dot, run_starts
 from .mesh import Mesh, Pencils
 
-_SHALLOW = 7
-"""Nearly every flood ends within this many steps, and needs neither of the checks below."""
+_SHALLOW = 12
+"""Nearly every flood ends within this many steps; thinning those would cost more than it saves."""
 _CROWD = 128
 _PAIRS_AT_ONCE = 1 << 18
 
@@ -40,19 +40,20 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
     backlog, crowd = 0, max(6 * len(edge), 4 * _CROWD)
     while pending:
         edge, disk, depth = pending.pop()
-        if len(edge) > _CROWD and (depth > 2 * _SHALLOW or len(edge) > crowd):
+        if len(edge) > _CROWD and (depth > _SHALLOW or len(edge) > crowd):
             edge, disk = undominated(mesh, edge, disk, disks, lanes)
         if len(edge) > _PAIRS_AT_ONCE:
             pending.append((edge[_PAIRS_AT_ONCE:], disk[_PAIRS_AT_ONCE:], depth))
             edge, disk = edge[:_PAIRS_AT_ONCE], disk[:_PAIRS_AT_ONCE]
         triangle = edge // 3
         state = triangle if lanes == 1 else triangle * lanes + disks.lane.take(disk)
-        apart = abs(mesh.centre.take(triangle) - disks.centre.take(disk))
+        centre = disks.centre.take(disk)
+        apart = abs(mesh.centre.take(triangle) - centre)
         enters = apart < mesh.radius.take(triangle) + disks.radius.take(disk)
         enters &= rounds.take(state) == 0
         going = enters.nonzero()[0]
-        if depth >= _SHALLOW and len(going):
-            enters[going] = ~_interrupted(mesh.pencils(edge[going]), disks.centre[disk[going]])
+        if depth and len(going):
+            enters[going] = ~_interrupted(mesh, edge.take(going), centre.take(going))
             going = enters.nonzero()[0]
         steps.append(Trail(edge, disk, state, enters))
         backlog += len(edge)
@@ -77,15 +78,20 @@ def slide(pencils: Pencils, centre: Array, radius: Array) -> Array:
     return np.fmin(np.fmax(at, pencils.low), pencils.high)
 
 
-def _interrupted(pencils: Pencils, centre: Array) -> Array:
+def _interrupted(mesh: Mesh, edge: Array, centre: Array) -> Array:
     """Mark the pencils with a disk that lies straight behind a site, as seen from `centre`.
 
     That disk cannot overlap an empty disk at `centre`, even when both ends of the pencil do. Every
     loop round a site has such a pencil, so a flood that stops at them cannot meet itself.
     """
-    offset = (centre - pencils.middle) * pencils.normal.conj()
-    beyond, behind = abs(offset.imag) - pencils.half, -offset.real * pencils.half
-    return (beyond > 0) & (pencils.low * beyond < behind) & (behind < pencils.high * beyond)
+    both = np.concatenate([edge, mesh.twin.take(edge)]).reshape(2, -1)
+    site = mesh.points.take(mesh.corner.take(both))
+    sight = (site - centre).conj()
+    # Each half-edge is crossed anticlockwise about its first site, into its own triangle.
+    disks = mesh.centre.take(both // 3)
+    after, before = (disks - site) * sight, (disks[::-1] - site) * sight
+    passes = (after.imag > 0) & (before.imag < 0) & (np.maximum(after.real, before.real) > 0)
+    return passes[0] | passes[1]
 
 
 def undominated(

@@ -39,10 +39,12 @@ def place_guards(area: Area, spacing: float, sites: Array, extra: Array) -> Arra
     begin, end = begin[owner] + k * step, begin[owner] + (k + 1) * step
     if area.padding:
         return boundary.at(np.sort(begin))
-    for length in map(boundary.nearest, extra):
-        cut = np.flatnonzero((begin + area.slack < length) & (length < end - area.slack))
-        begin, end = np.append(begin, np.full(len(cut), length)), np.append(end, end[cut])
-        end[cut] = length
+    for point in extra:
+        spots = boundary.nearest(np.full(len(begin), point), begin, end)
+        k = abs(boundary.at(spots) - point).argmin()
+        if begin[k] + boundary.finest < spots[k] < end[k] - boundary.finest:
+            begin, end = np.append(begin, spots[k]), np.append(end, end[k])
+            end[k] = spots[k]
     sites = sites[near_any(sites, boundary.at(begin), spacing)]
     for _ in range(40):
         crowded, fraction = _splits(boundary, begin, end, sites, spacing)
@@ -80,7 +82,9 @@ def _splits(
     if len(sites):
         gap, near = kd_tree(sites).query(as_xy(middle))
         k = np.flatnonzero(gap < within)
-        fraction[k] = dot(sites[near[k]] - a[k], chord[k]) / (2 * half[k]) ** 2
+        fraction[k] = (boundary.nearest(sites[near[k]], begin[k], end[k]) - begin[k]) / (
+            end - begin
+        )[k]
     tree = kd_tree(a)
     gap, near = tree.query(as_xy(middle), min(6, len(a)))
     intrudes = (gap < within[:, None]) & (cross(chord[:, None], a[near] - a[:, None]) > 0)
@@ -119,11 +123,16 @@ class _Boundary:
     def at(self, length: Array) -> Array:
         return np.interp(length, self.length, self.vertices)
 
-    def nearest(self, point: complex) -> float:
-        off = distance_to_segment(point, self.vertices[:-1], self.vertices[1:])
-        off[self.last[:-1]] = np.inf
-        side = off.argmin()
-        return float(self.length[side] + abs(point - self.vertices[side]))
+    def nearest(self, points: Array, begin: Array, end: Array) -> Array:
+        """For each point, the nearest spot on its own stretch of the boundary."""
+        first = self.length.searchsorted(begin, "right") - 1
+        owner, side = ranges(first, self.length.searchsorted(end) - first)
+        a, along = self.vertices[side], self.vertices[side + 1] - self.vertices[side]
+        length = self.length[side] + np.clip(
+            dot(points[owner] - a, along) / abs(along), 0, abs(along)
+        )
+        length = np.clip(length, begin[owner], end[owner])
+        return length[best_of_each(owner, -abs(self.at(length) - points[owner]))]
 
     def bends(self, begin: Array, end: Array) -> tuple[Array, Array, Array]:
         """The gaps that hold vertices: which, how far the worst is off the chord, and where."""

@@ -7,12 +7,21 @@ neighbouring triangle, or -1.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .arrays import Array
 
 _TO_NEXT = np.array([1, 1, -2])
 _TO_PREVIOUS = np.array([2, -1, -1])
+
+
+class Triangulation(NamedTuple):
+    points: Array
+    """The input, then a frame of far-off points that closes the ring of triangles around each."""
+    corner: Array
+    twin: Array
 
 
 def following(edge: Array) -> Array:

@@ -113,6 +113,9 @@ class Mesh:
         self.door = self.door.reshape(-1)
         if not area.convex:
             self.across[self._leaving(area, spacing)] = 3 * self.wall
+        self.walled = np.zeros(len(self.points), bool)
+        """The points that have a wall on one of their edges."""
+        self.walled[self.corner[self.across == 3 * self.wall]] = True
         sides = self.across.reshape(-1, 3)
         self.ahead = sides.take([1, 2, 2, 0, 0, 1], axis=1).reshape(-1, 2)
         """Having come in by a half-edge, the two ways on."""

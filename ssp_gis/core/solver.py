@@ -57,7 +57,7 @@ def solve(
         except Blocked:
             refinements += 1
             hopeless = refinements > 6 or scene.area.perimeter / scene.spacing > MOST_GUARDS
-            if room or scene.area.padding or hopeless:
+            if room or hopeless or (scene.area.padding and refinements > 1):
                 raise
             scene, ends = _ends_as_sites(scene, ends)
             scene = scene.with_guards(points, finer=1.0 if refinements == 1 else 3.0)
@@ -67,7 +67,7 @@ def solve(
 
 
 def _ends_as_sites(scene: Scene, ends: list[End]) -> tuple[Scene, list[End]]:
-    """Triangulate the ends too: one in a corner of the area may lie in none of the guarded disks."""
+    """Triangulate the ends too: one in a corner, or between twin sites, may lie in no disk."""
     loose = list(dict.fromkeys(end.point for end in ends if end.site < 0))
     sites = np.append(scene.sites, loose)
     securable = np.append(scene.securable, np.ones(len(loose), bool))

@@ -132,9 +132,9 @@ class Wave:
         """
         mesh, lanes = self.mesh, self.lanes
         self._late_sites = NONE
-        if not len(self.new_sites):
+        site, lane = np.divmod(self._pivots(stops), lanes)
+        if not len(site):
             return stops
-        site, lane = np.divmod(self.new_sites, lanes)
         owner, edge = mesh.star(site)
         triangle = edge // 3
         state = triangle * lanes + lane.take(owner)
@@ -157,11 +157,21 @@ class Wave:
         standing = self.rounds.take(stops.edge // 3 * lanes + stops.lane) == 0
         return _Stops(*(np.concatenate([old[standing], new]) for old, new in zip(stops, exits)))
 
+    def _pivots(self, stops: _Stops) -> Array:
+        """The sites of the last round around which something may be left."""
+        if self.guide is not None or self.lanes > 1 or self.overlaps[0] or self.round == 1:
+            return self.new_sites
+        # A full flood goes right round a site unless it stops on one of its edges, or at a wall.
+        mesh = self.mesh
+        ends = mesh.corner.take(np.append(stops.edge, mesh.twin.take(stops.edge)))
+        ends = ends[self.site_marks.take(ends) == self.round]
+        walled = self.new_sites[mesh.walled.take(self.new_sites)]
+        return distinct(np.append(ends[mesh.securable.take(ends)], walled))
+
     def _enter(self, state: Array, parent: Array) -> Array:
-        self.rounds[state] = self.round
         if self.lanes == 1:
             self.parent[state] = parent
-        state = distinct(state)
+        state = _stamp(self.rounds, state, self.round)
         if len(state):
             self.mesh.check_window(state // self.lanes)
             self.n_reached += len(state)
@@ -182,8 +192,7 @@ class Wave:
         return (corners.take(triangle, axis=0).astype(np.intp) * self.lanes + lane[:, None]).ravel()
 
     def _mark_sites(self, state: Array) -> None:
-        state = distinct(state[self.site_marks.take(state) == 0])
-        self.site_marks[state] = self.round + 1
+        state = _stamp(self.site_marks, state[self.site_marks.take(state) == 0], self.round + 1)
         site = state // self.lanes
         useful = self.mesh.securable.take(site)
         if self.guide is not None:
@@ -239,6 +248,18 @@ class Wave:
             for front in self.fronts[: limit + 1]:
                 slid[front.edge] = front.at
         return Guide(rounds, self.site_hops(lane), slid, limit)
+
+
+def _stamp(marks: Array, index: Array, value: int) -> Array:
+    """Set `marks` at `index`, and return the indices without repeats."""
+    index = index.astype(np.intp, copy=False)
+    if len(index) < 65_000:  # Each repeat overwrites the last one's ticket: no need to sort.
+        marks[index] = ticket = np.arange(len(index), dtype=marks.dtype)
+        index = index[marks.take(index) == ticket]
+    else:
+        index = distinct(index)
+    marks[index] = value
+    return index
 
 
 class Goal:
