@@ -34,6 +34,7 @@ from .io._report import READ_OPTIONS, describe_sites
 from .io._where import matching
 from .io._write import check_geopackage
 
+_BAR_DELAY = 0.3
 _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
 
 
@@ -239,7 +240,13 @@ def _bar(stage: str) -> Iterator[Progress]:
     """A progress bar that shows only on a terminal, and only once the work has taken a while."""
     shape = "{desc}: {percentage:3.0f}% |{bar:30}| {elapsed}"
     with tqdm(
-        total=1, desc=stage, bar_format=shape, delay=0.3, leave=False, disable=None, miniters=0
+        total=1,
+        desc=stage,
+        bar_format=shape,
+        delay=_BAR_DELAY,
+        leave=False,
+        disable=None,
+        miniters=0,
     ) as bar:
         yield lambda fraction: bar.update(max(min(fraction, 1) - bar.n, 0))
 

@@ -10,7 +10,7 @@ import shapely
 
 def pencils(points, area):
     """For each pair of points with an empty circle: the pair, and the range of the centres."""
-    found = []
+    found, far = [], 10 * area.length
     for i in range(len(points) - 1):
         p, q = points[i], points[i + 1 :, None]
         middle, normal = (p + q) / 2, 1j * (q - p) / abs(q - p)
@@ -22,9 +22,8 @@ def pencils(points, area):
             bound = power / (side + 0.0)
         low = np.where(other & (side < 0), bound, -np.inf).max(axis=1)
         high = np.where(other & (side >= 0), bound, np.inf).min(axis=1)
-        for k in np.flatnonzero(
-            (low <= high + 1e-9 * abs(q - p)[:, 0]) & np.isfinite(low) & np.isfinite(high)
-        ):
+        low, high = np.maximum(low, -far), np.minimum(high, far)
+        for k in np.flatnonzero(low <= high + 1e-9 * abs(q - p)[:, 0]):
             found.append((i, i + 1 + k, middle[k, 0], normal[k, 0], low[k], high[k]))
     i, j, middle, normal, low, high = map(np.array, zip(*found))
     first, last = middle + low * normal, middle + high * normal

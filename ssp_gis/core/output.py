@@ -5,8 +5,9 @@ from __future__ import annotations
 import contextlib
 import os
 import shutil
+import sqlite3
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from .errors import SspError
@@ -55,6 +56,19 @@ def replacing(path: Path, *, overwrite: bool) -> Iterator[Path]:
     finally:
         if folder is not None:
             shutil.rmtree(folder, ignore_errors=True)
+
+
+def check_complete(path: Path, counts: Mapping[str, int]) -> None:
+    """GDAL only logs a failure to flush as it closes a GeoPackage, so look at what arrived."""
+    try:
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            sound = database.execute("PRAGMA quick_check").fetchall() == [("ok",)]
+            stored = database.execute("SELECT table_name, feature_count FROM gpkg_ogr_contents")
+            sound &= {name: count or 0 for name, count in stored} == counts
+    except sqlite3.Error as error:
+        raise OSError(str(error)) from error
+    if not sound:
+        raise OSError("the file came out incomplete")
 
 
 def cannot_write(path: Path, reason: str) -> SspError:

@@ -87,7 +87,11 @@ class Planner:
                 self._globe = sites
             elif len(corners := outline_points(self.area)):
                 centre = projection.mean_direction(self._directions(corners, self.area.crs))
-        return projection.stereographic(projection.clear_antipode(centre, sites))
+        return self._centred(centre, sites)
+
+    def _centred(self, centre: Array, sites: Array) -> str:
+        facts = self.toolkit.describe(str(self.crs))
+        return projection.stereographic(projection.clear_antipode(centre, sites), facts)
 
     def _directions(self, points: Array, crs: str | None) -> Array:
         lonlat = self.toolkit.transform(points, str(crs or self.crs), projection.LONLAT)
@@ -111,7 +115,7 @@ class Planner:
             for p in places
         ]
         centre = projection.mean_direction(np.array(vectors))
-        crs = projection.stereographic(projection.clear_antipode(centre, self._globe))
+        crs = self._centred(centre, self._globe)
         sheet = self._recent
         if sheet.crs != crs:
             sheet = self._recent = Sheet(self.toolkit, self.points, self.crs, crs, self.area)

@@ -47,12 +47,14 @@ def clear_antipode(centre: Array, sites: Array) -> Array:
     return options[int(np.argmax([(behind @ option).min() for option in options]))]
 
 
-def stereographic(centre: Array) -> str:
+def stereographic(centre: Array, source: CrsFacts) -> str:
+    """Keep a North American datum, as PROJ installs differ on how to shift it to WGS 84."""
+    datum = next((name for name in ("NAD83", "NAD27") if f"+datum={name}" in source.proj), "WGS84")
     lat = np.degrees(np.arcsin(np.clip(centre[2], -1, 1)))
     lon = np.degrees(np.arctan2(centre[1], centre[0]))
     return (
         f"+proj=stere +lat_0={lat:.4f} +lon_0={lon:.4f} +k=1 +x_0=0 +y_0=0 "
-        "+datum=WGS84 +units=m +no_defs +type=crs"
+        f"+datum={datum} +units=m +no_defs +type=crs"
     )
 
 

@@ -22,6 +22,9 @@ from ._types import is_code, with_numbers
 
 _DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 _TITLE_ROWS, _SAMPLE_ROWS = 100, 200
+# Before 3.1, pandas may round a number's last digit wrongly unless told not to.
+_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
 _NAD83_HEADERS = (
     {"INTPTLAT"},
     {"INTPTLAT10"},
@@ -172,8 +175,8 @@ def _parse(data: bytes, start: int, header: _Header, sample: list[list[str]]) ->
             skip_blank_lines=False,
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             low_memory=False,
+            **_EXACT,
             **options,
         )
 
@@ -183,7 +186,7 @@ def _parse(data: bytes, start: int, header: _Header, sample: list[list[str]]) ->
         table, failure = read(), None
     except (pd.errors.ParserError, ValueError, OverflowError) as error:
         table, failure = pd.DataFrame(), error
-    if len(table) != lines and _regular(data, start, mark, named):
+    if len(table) != lines and width == named and _regular(data, start, mark, named):
         # A stray quotation mark has swallowed lines that are whole rows on their own.
         quoting = {"quoting": csv.QUOTE_NONE}
         table = read(**quoting)
@@ -191,7 +194,7 @@ def _parse(data: bytes, start: int, header: _Header, sample: list[list[str]]) ->
         raise _ragged(failure, header) from failure
     whole = [k for k in table.columns if k not in located and table[k].dtype.kind in "iuf"]
     if whole and re.compile(rb'[\n%s][ "]*0\d' % re.escape(mark.encode())).search(data, start - 1):
-        again = read(usecols=whole, dtype=str, **quoting)
+        again = read(dtype=dict.fromkeys([*whole, *texts], str), **quoting)
         for k in whole:
             if again[k].str.match(r"0\d+\s*$").any():
                 table[k], texts = again[k], texts | {k}

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import datetime
 import json
-import sqlite3
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import SspError
-from ..core.output import cannot_write, check_target, replacing
+from ..core.output import cannot_write, check_complete, check_target, replacing
 from ._gdal import engine_for
 
 _FIONA_TYPES = {"b": "bool", "i": "int", "f": "float", "M": "datetime"}
@@ -49,19 +48,9 @@ def write_geopackage(
                 for column in columns:
                     frame[column] = _storable(frame[column])
                 write(scratch, name, kind, frame)
-            _check_written(scratch, {name: len(frame) for name, (_, frame) in layers.items()})
+            check_complete(scratch, {name: len(frame) for name, (_, frame) in layers.items()})
         except Exception as error:  # Each engine has its own errors for a full disk.
             raise cannot_write(path, str(error)) from error
-
-
-def _check_written(path: Path, counts: Mapping[str, int]) -> None:
-    """GDAL only logs a failure to flush as it closes a file, so look at what arrived."""
-    with contextlib.closing(sqlite3.connect(path)) as database:
-        sound = database.execute("PRAGMA quick_check").fetchone() == ("ok",)
-        for name, count in counts.items():
-            sound &= database.execute(f'SELECT count(*) FROM "{name}"').fetchone() == (count,)
-    if not sound:
-        raise OSError("the file came out incomplete")
 
 
 def _with_pyogrio(path: Path, name: str, kind: str | None, frame: pd.DataFrame) -> None:

@@ -1,0 +1,147 @@
+"""The work itself, for the panel and for Processing. Nothing here touches the project or canvas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from qgis.core import QgsExpression, QgsFeatureRequest, QgsPointXY, QgsReferencedPointXY
+
+from .common import tr
+from .core.arrays import Array
+from .core.corridor_layers import CorridorLayers
+from .core.errors import SspError
+from .core.layers import Layers
+from .core.output import replacing
+from .core.planner import Planner, Warn
+from .core.progress import Progress, part
+from .core.reach_layers import ReachLayers
+from .core.sheet import Place
+from .core.spreadsheet import write_matrix
+from .reading import Sites, as_complex, outline_of
+from .source import Source
+from .toolkit import QgisToolkit, geometry_of
+from .writing import write_geopackage
+
+
+class Step(NamedTuple):
+    role: str
+    name: str | None
+    extent: Any
+
+
+class Outcome(NamedTuple):
+    path: Path
+    layers: list[str]
+    figures: dict[str, Any]
+    crs: Any
+    steps: list[Step]
+
+
+class Study:
+    """Sites and an area, read once for many questions."""
+
+    def __init__(
+        self,
+        sites: Source,
+        area: str | Source,
+        context: Any,
+        warn: Warn,
+        progress: Progress,
+        planar_crs: Any = None,
+    ) -> None:
+        self.toolkit = toolkit = QgisToolkit(context)
+        self.sites = Sites(sites, toolkit, warn, progress)
+        outline = area if isinstance(area, str) else outline_of(area, toolkit)
+        planar = None if planar_crs is None else toolkit.name(planar_crs)
+        self.planner = Planner(toolkit, self.sites.points, self.sites.crs, outline, planar)
+        if note := self.planner.merge_note():
+            warn(note)
+
+    def _place(self, point: QgsReferencedPointXY) -> Place:
+        return Place(point=as_complex(point), crs=self.toolkit.name(point.crs()))
+
+    def snapped(self, point: QgsReferencedPointXY, radius: float) -> QgsReferencedPointXY:
+        """The nearest site, if it is within `radius` in the point's own CRS; else the point."""
+        place, sheet = self._place(point), self.planner.sheet
+        crs = place.crs or self.sites.crs
+        planar = sheet.project(np.array([place.point]), crs)[0]
+        if not radius or not np.isfinite(planar):
+            return point
+        site = self.sites.points[sheet.row_of_site[abs(sheet.scene.sites - planar).argmin()]]
+        seen = self.toolkit.transform(np.array([site]), self.sites.crs, crs)[0]
+        if abs(seen - place.point) > radius:
+            return point
+        return QgsReferencedPointXY(QgsPointXY(site.real, site.imag), self.sites.source.crs)
+
+    def corridor(
+        self,
+        points: Sequence[QgsReferencedPointXY],
+        tolerance: float,
+        extra: Iterable[str],
+        path: Path,
+        warn: Warn,
+        progress: Progress,
+    ) -> Outcome:
+        places = [self._place(point) for point in points]
+        plan = self.planner.corridor(places, tolerance, warn, part(progress, 0, 0.7))
+        layers = CorridorLayers(self.planner, plan, self._source())
+        outcome, tables = self._write(layers, extra, path, part(progress, 0.7, 1))
+        extents = [geometry_of(cell).boundingBox() for cell in tables["cells"].geometry]
+        return outcome._replace(
+            steps=list(map(Step, layers.roles, self.sites.names(plan.rows), extents))
+        )
+
+    def reach(
+        self, start: QgsReferencedPointXY, max_hops: int | None, path: Path, progress: Progress
+    ) -> Outcome:
+        survey = self.planner.reach(self._place(start), max_hops, part(progress, 0, 0.1))
+        layers = ReachLayers(self.planner, survey, self._source())
+        return self._write(layers, (), path, part(progress, 0.1, 1))[0]
+
+    def matrix(self, origins: str, destinations: str, path: Path, progress: Progress) -> int:
+        """Write the hops between the sites that two expressions pick, and count the pairs."""
+        starts, ends = self._matching(origins), self._matching(destinations)
+        counts = []
+        for k, origin in enumerate(starts):
+            progress(k / len(starts))
+            counts.append(self.planner.hops_from(origin, ends))
+        named = [
+            list(zip(self.sites.names(rows), self.sites.ids[rows].tolist()))
+            for rows in (starts, ends)
+        ]
+        with replacing(path, overwrite=True) as scratch:
+            write_matrix(scratch, named[0], named[1], np.array(counts))
+        return len(starts) * len(ends)
+
+    def _matching(self, condition: str) -> Array:
+        expression, source = QgsExpression(condition), self.sites.source
+        names = set(expression.referencedColumns()) - {QgsFeatureRequest.ALL_ATTRIBUTES}
+        unknown = sorted(name for name in names if source.fields.lookupField(name) < 0)
+        if expression.hasParserError() or unknown:
+            reason = (
+                tr("there is no field {0}").format(unknown[0])
+                if unknown
+                else tr("it is incomplete")
+            )
+            raise SspError(tr('Correct the expression "{0}": {1}.').format(condition, reason))
+        ids = [feature.id() for feature in source.features(QgsFeatureRequest(expression))]
+        rows = np.flatnonzero(np.isin(self.sites.ids, ids))
+        if not len(rows):
+            raise SspError(tr('No site meets "{0}". Check its values.').format(condition))
+        return rows
+
+    def _source(self) -> dict[str, Any]:
+        return {**self.sites.counts, "source": self.sites.source.name}
+
+    def _write(
+        self, layers: Layers, extra: Iterable[str], path: Path, progress: Progress
+    ) -> tuple[Outcome, dict[str, Any]]:
+        tables, crs = (
+            layers.tables(extra, part(progress, 0, 0.7)),
+            self.toolkit.crs(layers.sheet.crs),
+        )
+        write_geopackage(path, tables, crs, self.sites, part(progress, 0.7, 1))
+        return Outcome(path, layers.names(extra), layers.figures, crs, []), tables

@@ -1,0 +1,58 @@
+"""Hook the plugin into QGIS, and out again."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, Qt, QTranslator
+from qgis.PyQt.QtWidgets import QAction
+
+from .algorithms import Provider
+from .common import FOLDER, icon, tr
+
+
+class Plugin:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.provider: Provider | None = None
+        self.action: Any = None
+        self.controller: Any = None
+        self.translator = QTranslator()
+        locale = QLocale(QgsApplication.locale())
+        if self.translator.load(locale, "secure_corridor", "_", str(FOLDER / "i18n")):
+            QCoreApplication.installTranslator(self.translator)
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        self.action = QAction(icon(), tr("Secure Corridor"), self.iface.mainWindow())
+        self.action.setObjectName("secureCorridorAction")
+        self.action.setToolTip(tr("Secure Corridor: click a start and an end on the map"))
+        self.action.triggered.connect(self.show_panel)
+        self.iface.addToolBarIcon(self.action)
+        self.iface.addPluginToVectorMenu(tr("&Secure Corridor"), self.action)
+
+    def show_panel(self) -> None:
+        if self.controller is None:
+            from .controller import Controller
+
+            self.controller = Controller(self.iface)
+            self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.controller.panel)
+        self.controller.show()
+
+    def unload(self) -> None:
+        if self.controller is not None:
+            self.controller.close()
+        if self.action is not None:
+            self.iface.removeToolBarIcon(self.action)
+            self.iface.removePluginVectorMenu(tr("&Secure Corridor"), self.action)
+            self.action.setParent(None)
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider("ssp")
+        QCoreApplication.removeTranslator(self.translator)
+        self.provider = self.action = self.controller = None

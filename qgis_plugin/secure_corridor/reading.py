@@ -1,0 +1,147 @@
+"""Sites and study areas from QGIS features, by the same rules as the library's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsWkbTypes
+
+from .common import tr
+from .core import report
+from .core.arrays import Array
+from .core.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
+from .core.errors import SspError
+from .core.planner import Warn
+from .core.progress import Progress
+from .core.sheet import Outline
+from .source import Source
+from .toolkit import QgisToolkit
+
+_POINT, _POLYGON = (
+    QgsWkbTypes.geometryType(QgsWkbTypes.parseType(n)) for n in ("Point", "Polygon")
+)
+
+
+class Sites:
+    """The usable points of a source, each with the id of its feature."""
+
+    def __init__(
+        self, source: Source, toolkit: QgisToolkit, warn: Warn, progress: Progress
+    ) -> None:
+        self.source, self._toolkit, self.crs = source, toolkit, crs_of(source, toolkit)
+        self._internal = internal_point_columns(source.fields.names())
+        self._polygons = self._internal_points = 0
+        # QGIS shows a GeoPackage's feature id as a first field. It becomes `site_id` instead.
+        first = next(iter(source.fields), None)
+        self._hidden = int(
+            first is not None and first.name() == "fid" and bool(first.constraints().constraints())
+        )
+        self.fields = list(source.fields)[self._hidden :]
+        request = QgsFeatureRequest().setSubsetOfAttributes(
+            list(self._internal or ()), source.fields
+        )
+        ids, points = [], []
+        for k, feature in enumerate(source.features(request)):
+            if not k % 1000:
+                progress(k / max(source.count, 1))
+            for point in self._points(feature, feature.geometry()) or [math.nan]:
+                ids.append(feature.id())
+                points.append(point)
+        self.ids, self.points = np.array(ids, np.int64), np.array(points, complex)
+        facts = toolkit.describe(self.crs)
+        if facts.geographic:
+            swap = tr("Add the layer again with its X and Y fields exchanged.")
+            remedy = tr("Set the right CRS in the layer's properties.")
+            self.points.real = usable_degrees(
+                self.points.real, self.points.imag, facts.name, swap, remedy
+            )
+        usable = np.isfinite(self.points)
+        skipped = np.setdiff1d(self.ids, self.ids[usable])
+        self.counts = {"rows_read": len(np.unique(self.ids)), "rows_skipped": len(skipped)}
+        self.ids, self.points = self.ids[usable], self.points[usable]
+        if self._polygons:
+            warn(report.polygon_note(self._polygons, self._internal_points))
+        if len(skipped):
+            warn(report.skipped_note(skipped[:5].tolist(), len(skipped), "feature"))
+
+    def _points(self, feature: Any, geometry: QgsGeometry) -> list[complex]:
+        if geometry.isEmpty():
+            return []
+        kind = geometry.type()
+        if kind == _POLYGON:
+            return [self._within(feature, geometry)]
+        if geometry.isMultipart():
+            return [
+                z for part in geometry.asGeometryCollection() for z in self._points(feature, part)
+            ]
+        return [as_complex(geometry.asPoint())] if kind == _POINT else []
+
+    def _within(self, feature: Any, polygon: QgsGeometry) -> complex:
+        self._polygons += 1
+        lon, lat = (_number(feature[name]) for name in self._internal) if self._internal else (0, 0)
+        if (lon or lat) and abs(lat) <= 90 and abs(lon) <= 180:
+            self._internal_points += 1
+            return self._toolkit.transform(np.array([complex(lon, lat)]), CENSUS_CRS, self.crs)[0]
+        inside = polygon.pointOnSurface()
+        return complex("nan") if inside.isEmpty() else as_complex(inside.asPoint())
+
+    def attributes(self, rows: Array) -> dict[int, list[Any]]:
+        """The attributes of these points' features, by feature id."""
+        wanted = set(self.ids[rows].tolist())
+        request = QgsFeatureRequest()
+        if len(wanted) < len(self.ids) / 2:
+            request.setFilterFids(list(wanted))
+        return {
+            f.id(): f.attributes()[self._hidden :]
+            for f in self.source.fetch(request)
+            if f.id() in wanted
+        }
+
+    def names(self, rows: Array) -> list[str | None]:
+        """The names of these points; None for -1, and where there is none."""
+        columns = [field.name() for field in self.fields]
+        column = report.name_column(columns)
+        if column is None:
+            return [None] * len(rows)
+        found, k = self.attributes(rows[rows >= 0]), columns.index(column)
+        values = [
+            found[self.ids[row]][k] if row >= 0 and self.ids[row] in found else None for row in rows
+        ]
+        return [str(value) if value else None for value in values]
+
+
+def as_complex(point: QgsPointXY) -> complex:
+    return complex(point.x(), point.y())
+
+
+def _number(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return math.nan
+
+
+def crs_of(source: Source, toolkit: QgisToolkit) -> str:
+    name = toolkit.name(source.crs)
+    if name is None:
+        raise SspError(
+            tr("The layer '{0}' has no CRS. Set one in its properties.").format(source.name)
+        )
+    return name
+
+
+def outline_of(source: Source, toolkit: QgisToolkit) -> Outline:
+    crs, features = crs_of(source, toolkit), source.features(QgsFeatureRequest().setNoAttributes())
+    return Outline(list(_flat_polygons(feature.geometry() for feature in features)), crs)
+
+
+def _flat_polygons(geometries: Iterable[QgsGeometry]) -> Iterable[bytes]:
+    for geometry in geometries:
+        if not geometry.isEmpty() and geometry.type() == _POLYGON:
+            straight = geometry.constGet().segmentize()
+            straight.dropZValue()
+            straight.dropMValue()
+            yield bytes(straight.asWkb())

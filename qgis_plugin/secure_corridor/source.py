@@ -1,0 +1,50 @@
+"""Features in a form that a background thread may read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsVectorLayerFeatureSource
+
+from .common import since
+
+
+class Source(NamedTuple):
+    name: str
+    crs: Any
+    fields: Any
+    count: int
+    fetch: Any
+    """From a feature request to an iterator."""
+    selected: list[int] | None = None
+
+    def features(self, request: QgsFeatureRequest) -> Iterator[Any]:
+        return self.fetch(
+            request if self.selected is None else request.setFilterFids(self.selected)
+        )
+
+
+def from_layer(layer: Any, selected_only: bool = False) -> Source:
+    """Take a snapshot of a layer. Call this on the main thread."""
+    selected = sorted(layer.selectedFeatureIds()) if selected_only else None
+    count = layer.featureCount() if selected is None else len(selected)
+    snapshot = QgsVectorLayerFeatureSource(layer)
+    return Source(layer.name(), layer.crs(), layer.fields(), count, snapshot.getFeatures, selected)
+
+
+def from_parameter(source: Any) -> Source:
+    """Wrap a Processing source, letting invalid polygons through: the solver repairs them."""
+    if since(36):
+        from qgis.core import Qgis
+
+        unchecked = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+    else:
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    return Source(
+        source.sourceName(),
+        source.sourceCrs(),
+        source.fields(),
+        source.featureCount(),
+        lambda request: source.getFeatures(request, unchecked),
+    )

@@ -1,0 +1,44 @@
+"""Run work in the background, with progress and a cancel."""
+
+from __future__ import annotations
+
+import traceback
+from typing import Any, Callable
+
+from qgis.core import QgsMessageLog, QgsTask
+
+from .common import Cancelled, tr
+from .core.errors import SspError
+
+
+class Task(QgsTask):
+    """Calls `work` in a thread, and then `done` on the main one, each with this task."""
+
+    def __init__(self, work: Callable[[Task], Any], done: Callable[[Task], None]) -> None:
+        flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
+        super().__init__(tr("Secure Corridor"), flags | getattr(QgsTask.Flag, "Silent", flags))
+        self._work, self.done = work, done
+        self.value: Any = None
+        self.error: str | None = None
+        self.notes: list[str] = []
+
+    def report(self, fraction: float) -> None:
+        if self.isCanceled():
+            raise Cancelled
+        if 100 * fraction >= self.progress() + 1:
+            self.setProgress(100 * fraction)
+
+    def run(self) -> bool:
+        try:
+            self.value = self._work(self)
+        except Cancelled:
+            return False
+        except SspError as error:
+            self.error = str(error)
+        except Exception as error:  # Uncaught, it would open a Python error dialog.
+            QgsMessageLog.logMessage(traceback.format_exc(), tr("Secure Corridor"))
+            self.error = tr("Unexpected error: {0}. The log has the details.").format(repr(error))
+        return True  # The message bar reports a failure, so the task manager need not.
+
+    def finished(self, result: bool) -> None:
+        self.done(self)

@@ -1,0 +1,95 @@
+"""The core's GIS services, from QGIS's own PROJ and GEOS."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
+    QgsLineString,
+    QgsUnitTypes,
+)
+
+from .core import wkb
+from .core.arrays import Array
+from .core.toolkit import CrsFacts
+
+
+def geometry_of(data: bytes) -> QgsGeometry:
+    geometry = QgsGeometry()
+    geometry.fromWkb(data)
+    return geometry
+
+
+class QgisToolkit:
+    def __init__(self, context: Any) -> None:
+        self._context = context
+        self._known: dict[str, QgsCoordinateReferenceSystem] = {}
+
+    def name(self, crs: QgsCoordinateReferenceSystem) -> str | None:
+        """The text by which the core refers to a CRS."""
+        if not crs.isValid():
+            return None
+        text = crs.authid() if crs.authid().startswith("EPSG") else crs.toWkt() or crs.toProj()
+        self._known[text] = crs
+        return text
+
+    def crs(self, text: str | None) -> QgsCoordinateReferenceSystem:
+        if text is None:
+            return QgsCoordinateReferenceSystem()
+        if text not in self._known:
+            prefix = "PROJ:" if text.startswith("+") else ""
+            self._known[text] = QgsCoordinateReferenceSystem(prefix + text)
+        return self._known[text]
+
+    def describe(self, text: str) -> CrsFacts:
+        crs, metres = self.crs(text), self.crs("EPSG:3857").mapUnits()
+        unit = (
+            1.0 if crs.isGeographic() else QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metres)
+        )
+        return CrsFacts(crs.description() or text, crs.isGeographic(), crs.toProj(), unit)
+
+    def transform(self, points: Array, source: str, target: str) -> Array:
+        transform = QgsCoordinateTransform(self.crs(source), self.crs(target), self._context)
+        return _moved(np.asarray(points, complex), transform)
+
+    def shapes(self, polygons: Sequence[bytes]) -> list[Any]:
+        shapes = map(geometry_of, polygons)
+        return [
+            shape if shape.isGeosValid() else self._polygonal(shape.makeValid()) for shape in shapes
+        ]
+
+    def _polygonal(self, shape: QgsGeometry) -> QgsGeometry:
+        return geometry_of(wkb.polygons(wkb.read_polygons(self.to_wkb(shape))))
+
+    def to_wkb(self, shape: Any) -> bytes:
+        return bytes(shape.asWkb())
+
+    def union(self, shapes: Sequence[Any]) -> Any:
+        shapes = [shape for shape in shapes if not shape.isEmpty()]
+        return QgsGeometry.unaryUnion(shapes) if shapes else QgsGeometry()
+
+    def intersection(self, one: Any, other: Any) -> Any:
+        return one.intersection(other)
+
+    def difference(self, one: Any, other: Any) -> Any:
+        return one if other.isEmpty() else one.difference(other)
+
+
+def _moved(points: Array, transform: QgsCoordinateTransform) -> Array:
+    """Transform all at once, as the vertices of a line; halve it to find any that fail."""
+    if not len(points):
+        return points
+    line = QgsLineString(points.real.tolist(), points.imag.tolist())
+    try:
+        line.transform(transform)
+    except QgsCsException:
+        if len(points) == 1:
+            return np.full(1, np.inf, complex)
+        return np.concatenate([_moved(half, transform) for half in np.array_split(points, 2)])
+    return np.frombuffer(bytes(line.asWkb()), complex, offset=9).copy()

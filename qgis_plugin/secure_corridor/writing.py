@@ -1,0 +1,117 @@
+"""Write the core's tables to a GeoPackage, whole or not at all."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsPoint,
+    QgsVectorFileWriter,
+    QgsWkbTypes,
+)
+from qgis.PyQt import QtCore, sip
+
+from .common import since
+from .core.output import cannot_write, check_complete, replacing
+from .core.progress import Progress, part
+from .core.tables import Table, attribute_names
+from .reading import Sites
+from .toolkit import geometry_of
+
+_TYPES = QtCore.QMetaType.Type if since(38) else QtCore.QVariant
+_TEXT = _TYPES.QString if since(38) else _TYPES.String
+_BY_KIND = {"b": _TYPES.Bool, "i": _TYPES.LongLong, "f": _TYPES.Double, "O": _TEXT}
+_DATES = (_TYPES.QDate, _TYPES.QDateTime) if since(38) else (_TYPES.Date, _TYPES.DateTime)
+_NATIVE = (*_BY_KIND.values(), _TYPES.Int, *_DATES)
+
+
+def write_geopackage(
+    path: Path, tables: Mapping[str, Table], crs: Any, sites: Sites, progress: Progress
+) -> None:
+    with replacing(path, overwrite=True) as scratch:
+        counts = {}
+        for k, (name, table) in enumerate(tables.items()):
+            share = part(progress, k / len(tables), (k + 1) / len(tables))
+            writer = _writer(scratch, name, table, crs, sites)
+            try:
+                counts[name] = _fill(writer, table, sites, share)
+                if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+                    raise cannot_write(path, writer.errorMessage())
+            finally:
+                sip.delete(writer)  # Only its destructor closes the file.
+        check_complete(scratch, counts)
+
+
+def _writer(path: Path, name: str, table: Table, crs: Any, sites: Sites) -> QgsVectorFileWriter:
+    fields = QgsFields()
+    for column, values in table.columns.items():
+        fields.append(QgsField(column, _BY_KIND[values.dtype.kind]))
+    if table.rows is not None:
+        fields.append(QgsField("site_id", _TYPES.LongLong))
+        names = attribute_names((field.name() for field in sites.fields), table)
+        for field, column in zip(sites.fields, names):
+            fields.append(QgsField(column, field.type() if field.type() in _NATIVE else _TEXT))
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName, options.fileEncoding = "GPKG", name, "UTF-8"
+    if path.exists():
+        options.actionOnExistingFile = (
+            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        )
+    kind = QgsWkbTypes.parseType(table.kind or "NoGeometry")
+    crs = crs if table.kind else QgsCoordinateReferenceSystem()
+    return QgsVectorFileWriter.create(
+        str(path), fields, kind, crs, QgsCoordinateTransformContext(), options
+    )
+
+
+def _fill(writer: QgsVectorFileWriter, table: Table, sites: Sites, progress: Progress) -> int:
+    count = len(next(iter(table.columns.values())))
+    for k, values in enumerate(_rows(table, sites)):
+        if not k % 500:
+            progress(k / count)
+        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            break
+        feature = QgsFeature()
+        feature.setAttributes(values)
+        if table.kind == "Point":
+            feature.setGeometry(
+                QgsGeometry(QgsPoint(table.geometry[k].real, table.geometry[k].imag))
+            )
+        elif table.kind:
+            feature.setGeometry(geometry_of(table.geometry[k]))
+        writer.addFeature(feature)
+    return count
+
+
+def _rows(table: Table, sites: Sites) -> Iterator[list[Any]]:
+    columns = [values.tolist() for values in table.columns.values()]
+    rows = np.zeros(0, int) if table.rows is None else table.rows
+    attributes = sites.attributes(rows[rows >= 0]) if len(rows) else {}
+    blank = [None] * len(sites.fields)
+    for k, row in enumerate(zip(*columns)):
+        values = list(row)
+        if table.rows is not None:
+            key = None if rows[k] < 0 else int(sites.ids[rows[k]])
+            values += [key, *attributes.get(key, blank)]
+        yield [_storable(value) for value in values]
+
+
+def _storable(value: Any) -> Any:
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    if isinstance(value, (list, dict)):
+        return json.dumps(value, ensure_ascii=False, default=str)
+    if isinstance(value, QtCore.QByteArray):
+        return bytes(value).hex()
+    return value.toString() if isinstance(value, QtCore.QTime) else value

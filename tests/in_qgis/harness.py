@@ -1,0 +1,51 @@
+"""Shared by the scripts that run inside QGIS. They report by writing JSON for pytest to judge."""
+
+import faulthandler
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+from qgis.PyQt.QtCore import QCoreApplication
+
+WORK = Path(os.environ["SSP_WORK"])
+SAMPLE = Path(os.environ["SSP_SAMPLE"])
+PEORIA, CHAMPAIGN = json.loads(os.environ["SSP_ENDS"])
+PATIENCE = int(os.environ.get("SSP_PATIENCE", "300"))
+"""Seconds after which a scenario counts as stuck, as on a modal dialog."""
+
+
+def forbid(*packages):
+    """Make packages unimportable."""
+    for name in list(sys.modules):
+        if name.split(".")[0] in packages:
+            sys.modules[name] = None
+    sys.modules.update(dict.fromkeys(packages))
+
+
+def wait(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        QCoreApplication.processEvents()
+        time.sleep(0.005)
+
+
+def run(*scenarios):
+    """Run each scenario, and store what it saw, or its traceback, under its name."""
+    faulthandler.enable(sys.__stderr__)
+    seen = {"uncaught": []}
+    sys.excepthook = lambda *error: seen["uncaught"].append(
+        "".join(traceback.format_exception(*error))
+    )
+    for scenario in scenarios:
+        faulthandler.dump_traceback_later(PATIENCE, exit=True, file=sys.__stderr__)
+        try:
+            seen[scenario.__name__] = scenario()
+        except Exception:
+            seen[scenario.__name__] = {"crashed": traceback.format_exc()}
+        (WORK / "seen.json").write_text(json.dumps(seen, default=str))
+    os._exit(0)

@@ -1,0 +1,409 @@
+"""Use the plugin in the real QGIS window, with the mouse."""
+
+import os
+import random
+import sqlite3
+import sys
+
+sys.path.insert(0, os.environ["SSP_SCRIPTS"])
+
+import harness
+import processing
+import pyplugin_installer
+import qgis.utils
+from harness import CHAMPAIGN, PEORIA, SAMPLE, WORK, wait
+from qgis import core
+from qgis.gui import QgsVertexMarker
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget
+
+iface, project = qgis.utils.iface, core.QgsProject.instance()
+canvas, window = iface.mapCanvas(), iface.mainWindow()
+LEFT = Qt.MouseButton.LeftButton
+PROMPT = (
+    "projections/promptWhenMultipleTransformsExist"  # On, except when the test changes the CRS.
+)
+OWN_MARKERS = sum(isinstance(item, QgsVertexMarker) for item in canvas.scene().items())
+MERCATOR = core.QgsCoordinateReferenceSystem("EPSG:3857")
+TO_MAP = core.QgsCoordinateTransform(
+    core.QgsCoordinateReferenceSystem("EPSG:4269"), MERCATOR, project
+)
+
+
+def controller():
+    return qgis.utils.plugins["secure_corridor"].controller
+
+
+def pixel(lon, lat):
+    point = canvas.getCoordinateTransform().transform(TO_MAP.transform(lon, lat))
+    return QPoint(round(point.x()), round(point.y()))
+
+
+def click(where, button=LEFT):
+    QTest.mouseClick(canvas.viewport(), button, Qt.KeyboardModifier.NoModifier, where)
+
+
+def drag(start, end):
+    keys = Qt.KeyboardModifier.NoModifier
+    QTest.mousePress(canvas.viewport(), LEFT, keys, start)
+    move = QMouseEvent(QEvent.Type.MouseMove, QPointF(end), Qt.MouseButton.NoButton, LEFT, keys)
+    QApplication.sendEvent(canvas.viewport(), move)
+    QTest.mouseRelease(canvas.viewport(), LEFT, keys, end)
+
+
+def settle():
+    QTest.qWait(300)
+    wait(lambda: not core.QgsApplication.taskManager().countActiveTasks())
+    QTest.qWait(50)
+
+
+def look(west=-90.1, south=39.7, east=-87.8, north=41.1):
+    settle()
+    core.QgsSettings().setValue(PROMPT, False, core.QgsSettings.Section.App)
+    project.setCrs(MERCATOR)
+    settle()
+    core.QgsSettings().setValue(PROMPT, True, core.QgsSettings.Section.App)
+    canvas.setExtent(TO_MAP.transformBoundingBox(core.QgsRectangle(west, south, east, north)))
+
+
+def photograph(name):
+    canvas.refresh()
+    QTest.qWait(400)
+    canvas.waitWhileRendering()
+    QTest.qWait(100)
+    window.grab().save(str(WORK / f"{name}.png"))
+
+
+def messages():
+    texts = [item.text() for item in iface.messageBar().items()]
+    iface.messageBar().clearWidgets()
+    return texts
+
+
+def markers():
+    return sum(isinstance(item, QgsVertexMarker) for item in canvas.scene().items()) - OWN_MARKERS
+
+
+def state():
+    panel = controller().panel
+    groups = project.layerTreeRoot().findGroups()
+    return {
+        "groups": [
+            [group.name(), {n.name(): n.layer().featureCount() for n in group.findLayers()}]
+            for group in groups
+        ],
+        "summary": panel.result.text(),
+        "steps": [panel.steps.item(k).text() for k in range(panel.steps.count())],
+        "markers": markers(),
+        "messages": messages(),
+    }
+
+
+def action():
+    return window.findChild(QAction, "secureCorridorAction")
+
+
+def add_layer(layer):
+    project.addMapLayer(layer)
+    controller().panel.sites.setLayer(layer)
+    return layer
+
+
+def memory_layer(points, crs="EPSG:4269"):
+    layer = core.QgsVectorLayer(f"Point?crs={crs}", "memory", "memory")
+    features = [core.QgsFeature() for _ in points]
+    for feature, point in zip(features, points):
+        feature.setGeometry(core.QgsGeometry(core.QgsPoint(*point)))
+    layer.dataProvider().addFeatures(features)
+    return layer
+
+
+def install():
+    harness.forbid("geopandas", "shapely", "pyproj", "fiona", "pandas")
+    window.resize(1400, 860)
+    pyplugin_installer.instance().installFromZipFile(os.environ["SSP_ZIP"])
+    messages()
+    return {
+        "in_toolbar": action() in iface.pluginToolBar().actions(),
+        "in_menu": any(
+            a.menu() and action() in a.menu().actions() for a in iface.vectorMenu().actions()
+        ),
+        "has_icon": not action().icon().pixmap(24).isNull(),
+    }
+
+
+def no_layer():
+    action().trigger()
+    click(QPoint(200, 200))
+    settle()
+    seen = state()
+    controller().panel.clear.click()
+    return seen
+
+
+def two_clicks():
+    layer = iface.addVectorLayer(str(SAMPLE / "illinois_places.shp"), "", "ogr")
+    plain = {"color": "#8a8a8a", "size": "1.3", "outline_style": "no"}
+    layer.renderer().setSymbol(core.QgsMarkerSymbol.createSimple(plain))
+    iface.layerTreeView().refreshLayerSymbology(layer.id())
+    window.findChild(QDockWidget, "Browser").hide()
+    look()
+    action().trigger()
+    click(pixel(*PEORIA) + QPoint(2, 1))
+    click(pixel(*CHAMPAIGN) + QPoint(-1, 2))
+    settle()
+    seen = state()
+    shown = controller().outcome
+    photograph("two_clicks")
+    seen["at_rest"] = controller().task is None and controller().outcome is shown
+    layers = {layer.name(): layer for layer in project.mapLayers().values()}
+    seen["labelled"] = layers["Inserted sites"].labelsEnabled()
+    seen["colour"] = layers["Inserted sites"].renderer().symbol().color().name()
+    return seen
+
+
+def zoom_to_step():
+    before = canvas.extent().width()
+    controller().panel.steps.setCurrentRow(10)
+    seen = {
+        "closer": canvas.extent().width() < before,
+        "on_end": canvas.extent().contains(TO_MAP.transform(*CHAMPAIGN)),
+    }
+    look()
+    return seen
+
+
+def tolerance_and_zones():
+    panel = controller().panel
+    panel.tolerance.setValue(400)
+    panel.zones.setChecked(True)
+    settle()
+    seen = state()
+    photograph("zones")
+    panel.tolerance.setValue(0)
+    panel.zones.setChecked(False)
+    settle()
+    return seen
+
+
+def via():
+    controller().panel.via.click()
+    click(pixel(-89.2, 40.15))
+    settle()
+    seen = state()
+    click(pixel(-89.2, 40.15), Qt.MouseButton.RightButton)
+    settle()
+    return [seen, state()]
+
+
+def drag_with_saved_output():
+    controller().panel.output.setFilePath(str(WORK / "saved.gpkg"))
+    settle()
+    photograph("saved")
+    drag(pixel(*CHAMPAIGN), pixel(-88.80, 40.56))
+    settle()
+    return state()
+
+
+def locked_output():
+    target = WORK / "locked.gpkg"
+    target.write_bytes((WORK / "saved.gpkg").read_bytes())
+    other = sqlite3.connect(target)
+    other.execute("PRAGMA journal_mode = WAL")
+    other.execute("SELECT * FROM summary")
+    controller().panel.output.setFilePath(str(target))
+    settle()
+    seen = state()
+    other.close()
+    controller().panel.output.setFilePath("")
+    settle()
+    return seen
+
+
+def reach():
+    controller().panel.reach.click()
+    settle()
+    look(-92, 36.8, -87, 42.7)
+    photograph("reach")
+    return state()
+
+
+def polygon_area_and_outside():
+    panel = controller().panel
+    panel.clear.click()
+    boundary = core.QgsVectorLayer(str(SAMPLE / "illinois_boundary.shp"), "state", "ogr")
+    project.addMapLayer(boundary)
+    panel.area.setCurrentIndex(2)
+    panel.area_layer.setLayer(boundary)
+    click(pixel(*PEORIA))
+    click(pixel(-91.3, 38))
+    settle()
+    outside = state()
+    drag(pixel(-91.3, 38), pixel(-89, 38))
+    settle()
+    inside = state()
+    panel.clear.click()
+    panel.area.setCurrentIndex(0)
+    project.removeMapLayer(boundary)
+    return [outside, inside]
+
+
+def bad_layers():
+    seen = []
+    lost = memory_layer([PEORIA, CHAMPAIGN])
+    lost.setCrs(core.QgsCoordinateReferenceSystem())
+    for layer in (lost, memory_layer([PEORIA])):
+        add_layer(layer)
+        click(pixel(*PEORIA))
+        click(pixel(*CHAMPAIGN))
+        settle()
+        seen.append(messages())
+        controller().panel.clear.click()
+        project.removeMapLayer(layer)
+    return seen
+
+
+def selection_and_edits():
+    panel = controller().panel
+    layer = add_layer(memory_layer([(-90 + k / 2, 40) for k in range(5)]))
+    panel.selected.setChecked(True)
+    layer.selectByIds([1, 5])
+    click(pixel(-90, 40))
+    click(pixel(-88, 40))
+    settle()
+    counts = [controller().outcome.figures["n_sites"]]
+    panel.selected.setChecked(False)
+    settle()
+    counts.append(controller().outcome.figures["n_sites"])
+    layer.startEditing()
+    layer.changeGeometry(2, core.QgsGeometry(core.QgsPoint(-89, 40)))
+    drag(pixel(-88, 40), pixel(-88.5, 40))
+    settle()
+    counts.append(controller().outcome.figures["n_sites"])
+    layer.rollBack()
+    panel.clear.click()
+    project.removeMapLayer(layer)
+    messages()
+    return counts
+
+
+def large_layer_and_cancel():
+    draw, ticks = random.Random(0).uniform, []
+    layer = add_layer(memory_layer([(draw(-92, -87), draw(37, 42.5)) for _ in range(100_000)]))
+    project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
+    click(pixel(-91, 38))
+    click(pixel(-88, 42))
+    busy = controller().panel.cancel.isVisible()
+    controller().panel.cancel.click()
+    settle()
+    cancelled, timer = state(), QTimer()
+    timer.timeout.connect(lambda: ticks.append(controller().panel.progress.value()))
+    timer.start(10)
+    drag(pixel(-88, 42), pixel(-88.2, 42))
+    settle()
+    timer.stop()
+    return {"busy": busy, "cancelled": cancelled, "solved": state(), "progress": sorted(set(ticks))}
+
+
+def toolbox():
+    controller().panel.clear.click()
+    ends = {
+        name: "{},{} [EPSG:4269]".format(*end)
+        for name, end in (("START", PEORIA), ("END", CHAMPAIGN))
+    }
+    parameters = {
+        "SITES": str(SAMPLE / "illinois_places.shp"),
+        **ends,
+        "OUTPUT": "TEMPORARY_OUTPUT",
+    }
+    dialog = processing.createAlgorithmDialog("ssp:securecorridor", parameters)
+    dialog.show()
+    QTest.qWait(200)
+    dialog.grab().save(str(WORK / "dialog.png"))
+    dialog.runButton().click()
+    wait(dialog.wasExecuted)
+    seen = {"hops": dialog.results()["HOPS"], **state()}
+    dialog.close()
+    return seen
+
+
+def batch():
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    algorithm = core.QgsApplication.processingRegistry().createAlgorithmById("ssp:securecorridor")
+    dialog = BatchAlgorithmDialog(algorithm, window)
+    table = dialog.mainWidget()
+    table.addRow(1)
+    names = [parameter.name() for parameter in algorithm.parameterDefinitions()]
+    for row, metres in enumerate((0, 400)):
+        values = {
+            "SITES": str(SAMPLE / "illinois_places.shp"),
+            "START": "{},{} [EPSG:4269]".format(*PEORIA),
+            "END": "{},{} [EPSG:4269]".format(*CHAMPAIGN),
+            "TOLERANCE": metres,
+            "LOAD": False,
+        }
+        for wrapper in filter(None, table.wrappers[row]):
+            if wrapper.parameterDefinition().name() in values:
+                wrapper.setParameterValue(
+                    values[wrapper.parameterDefinition().name()], core.QgsProcessingContext()
+                )
+        table.tblParameters.cellWidget(row + 1, names.index("OUTPUT")).setValue(
+            str(WORK / f"batch{row}.gpkg")
+        )
+    dialog.runAlgorithm()
+    return [
+        sqlite3.connect(WORK / f"batch{row}.gpkg").execute("SELECT hops FROM summary").fetchone()[0]
+        for row in (0, 1)
+    ]
+
+
+def unload_while_busy():
+    controller().panel.tolerance.setValue(25)
+    action().trigger()
+    click(pixel(-91, 38))
+    click(pixel(-88, 42))
+    qgis.utils.unloadPlugin("secure_corridor")
+    QTest.qWait(300)
+    project.clear()
+    project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:4326"))
+    left = {
+        "action": action() is not None,
+        "panel": window.findChild(QDockWidget, "secureCorridorPanel") is not None,
+        "markers": markers(),
+        "tasks": core.QgsApplication.taskManager().countActiveTasks(),
+        "provider": core.QgsApplication.processingRegistry().providerById("ssp") is not None,
+    }
+    messages()
+    harness.forbid("scipy")
+    qgis.utils.loadPlugin("secure_corridor")
+    qgis.utils.startPlugin("secure_corridor")
+    action().trigger()
+    return {
+        "left": left,
+        "remembered": controller().panel.tolerance.value(),
+        "without_scipy": messages(),
+    }
+
+
+SCENARIOS = (
+    install,
+    no_layer,
+    two_clicks,
+    zoom_to_step,
+    tolerance_and_zones,
+    via,
+    drag_with_saved_output,
+    locked_output,
+    reach,
+    polygon_area_and_outside,
+    bad_layers,
+    selection_and_edits,
+    large_layer_and_cancel,
+    toolbox,
+    batch,
+    unload_while_busy,
+)
+QTimer.singleShot(0, lambda: harness.run(*SCENARIOS))
