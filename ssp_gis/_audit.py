@@ -110,7 +110,8 @@ def _steps(layers: dict[str, Any], claims: pd.Series) -> Any:
     for step in range(min(hops, len(found)) + 1):
         if found.count(step) != 1:
             raise VerificationError(
-                f"{link_name(max(step - 1, 0))} is broken: step {step} has {found.count(step)} sites."
+                f"{link_name(max(step - 1, 0))} is broken: step {step} has {found.count(step)} "
+                "sites."
             )
     counted = len(found) - 1, len(new), int((old["role"] == "secured").sum())
     if not found or counted != (hops, claims["n_inserted"], claims["n_secured"]):
@@ -143,7 +144,8 @@ def _check_disks(points: Array, chain: Array, disks: Any, slack: float) -> None:
     nearest = kd_tree(points).query(as_xy(centre))[0]
     if (full := nearest < radius * (1 - 1e-9) - 2 * slack).any():
         raise VerificationError(
-            f"{link_name(int(full.argmax()))} fails: its stored disk is not an empty one through both sites."
+            f"{link_name(int(full.argmax()))} fails: its stored disk is not an empty one through "
+            "both sites."
         )
 
 

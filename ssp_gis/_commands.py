@@ -99,7 +99,7 @@ def matrix(args: Namespace) -> None:
         "n_destinations": len(destinations),
         "n_unjoined": unjoined,
     }
-    size = f"{report.count(len(origins), 'origin')} by {report.count(len(destinations), 'destination')}"
+    size = " by ".join(map(report.count, counts.shape, ("origin", "destination")))
     lines = [
         ("Matrix", size),
         ("No corridor", report.count(unjoined, "pair")),
@@ -259,7 +259,8 @@ def _executor(args: Namespace) -> Iterator[Any]:
             client = distributed.Client(args.scheduler, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise SspError(
-                f"No Dask scheduler answers at {args.scheduler} ({one_line(error)}). Check the address."
+                f"No Dask scheduler answers at {args.scheduler} ({one_line(error)}). Check the "
+                "address."
             ) from error
         with client:
             if not client.nthreads():

@@ -118,9 +118,10 @@ def _folded(text: str) -> str:
 
 
 def _close(wanted: str, names: pd.Series) -> Array:
-    found = np.flatnonzero(names.str.contains(wanted, regex=False)) if wanted and len(names) else []
-    if len(found) or not len(names):
-        return np.asarray(found, int)
+    if not wanted or not len(names):
+        return np.zeros(0, int)
+    if len(found := np.flatnonzero(names.str.contains(wanted, regex=False))):
+        return found
     bare = names.iloc[:100_000].str.replace(_KINDS_OF_PLACE, "", regex=True)
     wanted = _KINDS_OF_PLACE.sub("", wanted)
     return np.flatnonzero(bare.isin(difflib.get_close_matches(wanted, set(bare), 5, 0.75)))

@@ -120,11 +120,11 @@ class Network:
             where there is no way, as from or to a site outside the study area.
         """
         starts, ends = _several(origins), _several(destinations)
-        rows = [
+        first, second = [
             np.array([self._labelled(label, role) for label in labels], int)
             for labels, role in ((starts, "origin"), (ends, "destination"))
         ]
-        counts = hop_matrix(self._planner, *rows, executor, rising(progress)).reshape(-1, 2)
+        counts = hop_matrix(self._planner, first, second, executor, rising(progress)).reshape(-1, 2)
         hops, baseline = (pd.arrays.IntegerArray(column.copy(), column < 0) for column in counts.T)
         return pd.DataFrame(
             {
@@ -229,7 +229,8 @@ def _split(sites: Any) -> tuple[pd.DataFrame, gpd.GeoSeries]:
     if isinstance(sites, gpd.GeoDataFrame) and sites.active_geometry_name in sites.columns:
         return pd.DataFrame(sites.drop(columns=sites.active_geometry_name)), sites.geometry
     raise SspError(
-        f"The sites must be a GeoDataFrame with a geometry, or a GeoSeries, not {type(sites).__name__}. "
+        "The sites must be a GeoDataFrame with a geometry, or a GeoSeries, not "
+        f"{type(sites).__name__}. "
         "ssp_gis.read_sites makes one from a file."
     )
 

@@ -21,7 +21,8 @@ def parse_crs(crs: Any) -> pyproj.CRS:
         return pyproj.CRS.from_user_input(crs)
     except (pyproj.exceptions.CRSError, ValueError, TypeError) as error:
         raise SspError(
-            f"'{str(crs)[:80]}' is not a known CRS. Give a code such as EPSG:32616, WKT or a PROJ string."
+            f"'{str(crs)[:80]}' is not a known CRS. Give a code such as EPSG:32616, WKT or a PROJ "
+            "string."
         ) from error
 
 

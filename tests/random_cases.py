@@ -171,6 +171,7 @@ if __name__ == "__main__":
             shape = list(SHAPES)[seed % len(SHAPES)]
             print(seed, shape, kind, f"{line.name}:{line.lineno}", repr(error)[:110], flush=True)
     print(
-        f"{count} cases: {failed} failed, {exact} equal to the slow search, the rest within its bounds"
+        f"{count} cases: {failed} failed, {exact} equal to the slow search, the rest within its "
+        "bounds"
     )
     sys.exit(bool(failed))

@@ -82,7 +82,7 @@ def test_the_core_needs_only_numpy_and_scipy():
     modules = ", ".join(
         f"ssp_gis.core.{path.stem}" for path in (ROOT / "ssp_gis" / "core").glob("[a-z]*.py")
     )
-    barred = "geopandas shapely pyproj fiona pandas pyogrio pythoncdt".split()
+    barred = ["geopandas", "shapely", "pyproj", "fiona", "pandas", "pyogrio", "pythoncdt"]
     script = f"import sys; sys.modules.update(dict.fromkeys({barred})); import {modules}"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 

@@ -202,7 +202,7 @@ def test_progress_shows_on_a_terminal(tmp_path):
     ours, theirs = pty.openpty()
     if hasattr(termios, "tcsetwinsize"):
         termios.tcsetwinsize(theirs, (24, 80))
-    script = "import sys, ssp_gis._commands as c, ssp_gis._cli as cli; c._BAR_DELAY = 0; sys.exit(cli.main())"
+    script = "from ssp_gis import _cli, _commands; _commands._BAR_DELAY = 0; _cli.main()"
     subprocess.run(
         [sys.executable, "-c", script, *ROUTE, "-o", tmp_path / "out.gpkg"],
         stderr=theirs,

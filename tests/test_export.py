@@ -82,7 +82,7 @@ def test_awkward_attributes_survive(tmp_path, engine, index):
         "when": pd.Timestamp("2020-02-29 12:30"),
         "tags": [["a", 1]] * 4,
         "kind": pd.Categorical(list("pqpq")),
-        "mixed": [1, "two", None, b"\1"],
+        "mixed": [b"\1", 1, "two", None],
         "wait": pd.Timedelta("1h"),
         "huge": np.uint64(2**63),
         "gaps": pd.array([1, None, 3, 4]),
@@ -112,7 +112,7 @@ def test_awkward_attributes_survive(tmp_path, engine, index):
         "day": "2020-02-29",
         "when": pd.Timestamp("2020-02-29 12:30"),
         "kind": "p",
-        "mixed": "1",
+        "mixed": "01",
         "gaps": 1,
         "huge": str(2**63),
         "site_id_1": "own",
@@ -174,7 +174,9 @@ def test_an_interrupt_or_a_cancel_leaves_the_earlier_file(peoria, illinois, tmp_
 
 def solve_in_a_process(tmp_path, preparation, *more):
     (tmp_path / "out.gpkg").write_bytes(b"earlier")
-    script = f"import os, resource, signal, sys\n{preparation}\nfrom ssp_gis._cli import main\nsys.exit(main())"
+    script = (
+        f"import os, resource, signal, sys, ssp_gis._cli as c\n{preparation}\nsys.exit(c.main())"
+    )
     words = (
         "solve",
         PLACES,

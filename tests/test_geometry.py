@@ -129,6 +129,8 @@ HARD_CASES = {
     "guards too close for a test from the far corner": 1512,
     "sites at every vertex of the area": 3339,
     "an end midway between twin sites": 4062,
+    "twin sites at a sharp corner of the area": 10437,
+    "a door that only touches the area": 11506,
 }
 
 

@@ -35,7 +35,7 @@ def plugin_zip(tmp_path_factory):
 @pytest.fixture(scope="module")
 def ends(illinois):
     return [
-        illinois.geometry[illinois.NAME == end["NAME"]].iloc[0].coords[0]
+        illinois.geometry[end["NAME"] == illinois.NAME].iloc[0].coords[0]
         for end in (PEORIA, CHAMPAIGN)
     ]
 
@@ -168,7 +168,16 @@ def test_the_zip_meets_the_repository_rules(plugin_zip, tmp_path):
     )
     metadata = configparser.ConfigParser()
     metadata.read(tmp_path / "secure_corridor" / "metadata.txt")
-    for key in "name description about author email homepage tracker repository".split():
+    for key in [
+        "name",
+        "description",
+        "about",
+        "author",
+        "email",
+        "homepage",
+        "tracker",
+        "repository",
+    ]:
         assert metadata["general"][key]
     assert metadata["general"]["version"] == ssp_gis.__version__
     bandit = subprocess.run(

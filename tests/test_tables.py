@@ -218,7 +218,8 @@ def test_code_pages_are_guessed_aloud(read, encoding, name):
 
 def test_wkt(read):
     sites = read(
-        'id,WKT\n1,POINT Z (1 2 3)\n2,"MULTIPOINT (3 4, 5 6)"\n3,nonsense\n4,"POLYGON ((0 0, 2 0, 2 2, 0 2, 0 0))"\n'
+        'id,WKT\n1,POINT Z (1 2 3)\n2,"MULTIPOINT (3 4, 5 6)"\n3,nonsense\n'
+        '4,"POLYGON ((0 0, 2 0, 2 2, 0 2, 0 0))"\n'
     )
     assert sites.geometry.to_wkt().tolist() == [
         "POINT (1 2)",
@@ -238,19 +239,20 @@ def test_census_forms(read):
         forms = [
             read(fixed.encode("latin-1"), "places2k.txt"),
             read(
-                "USPS|GEOID|NAME|INTPTLAT|INTPTLONG\nPR|7200358|Añasco zona urbana|18.288|-67.142\nAK|0200065|Adak CDP|51.8725|-176.645061\n"
+                "USPS|GEOID|NAME|INTPTLAT|INTPTLONG\nPR|7200358|Añasco zona urbana|18.288|-67.142\n"
+                "AK|0200065|Adak CDP|51.8725|-176.645061\n"
             ),
             read(
-                "USPS\tGEOID\tNAME\tINTPTLAT\tINTPTLONG   \nPR\t7200358\tAñasco zona urbana\t18.288\t-67.142   \nAK\t0200065\tAdak CDP\t51.8725\t-176.645061 \n"
+                "USPS\tGEOID\tNAME\tINTPTLAT\tINTPTLONG   \nPR\t7200358\tAñasco zona "
+                "urbana\t18.288\t-67.142   \nAK\t0200065\tAdak CDP\t51.8725\t-176.645061 \n"
             ),
         ]
         centres = read(
             "STATEFP,COUNTYFP,POPULATION,LATITUDE,LONGITUDE\n51,001,2941,+37.928224,-075.371042\n"
         )
         gnis = read(
-            'FEATURE_ID|FEATURE_NAME|PRIM_LAT_DEC|PRIM_LONG_DEC|SOURCE_LAT_DEC|SOURCE_LONG_DEC\n1|"Old Camp|60|179.5|1|1\n2|B|61|-179.5||\n'.encode(
-                "utf-16"
-            )
+            "FEATURE_ID|FEATURE_NAME|PRIM_LAT_DEC|PRIM_LONG_DEC|SOURCE_LAT_DEC|SOURCE_LONG_DEC\n"
+            '1|"Old Camp|60|179.5|1|1\n2|B|61|-179.5||\n'.encode("utf-16")
         )
     for sites in forms:
         assert sites.crs == "EPSG:4269" and sites.geometry.x.tolist() == [-67.142, -176.645061]

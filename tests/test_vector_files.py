@@ -47,7 +47,7 @@ def test_formats(tmp_path, engine, name):
     assert (
         len(read_sites(path, engine=engine, where="name ILIKE 'z%' OR \"NAME\" IN ('Plain')")) == 2
     )
-    files = [file for file in tmp_path.iterdir()]
+    files = list(tmp_path.iterdir())
     assert_the_sites(
         read_sites(pack(tmp_path / ("a.kmz" if driver == "KML" else "a.zip"), files), engine=engine)
     )

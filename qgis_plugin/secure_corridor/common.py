@@ -30,7 +30,7 @@ def icon() -> QIcon:
 
 def since(minor: int) -> bool:
     """Whether this is QGIS 3.`minor` or later. Many enums moved on the way to QGIS 4."""
-    return Qgis.QGIS_VERSION_INT >= 30_000 + 100 * minor
+    return 30_000 + 100 * minor <= Qgis.QGIS_VERSION_INT
 
 
 def jobs() -> Any:

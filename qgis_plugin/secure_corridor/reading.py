@@ -46,7 +46,7 @@ class Sites:
         ids, points = [], []
         for k, feature in enumerate(source.features(request)):
             if not k % 1000:
-                progress(k / max(source.count, 1))
+                progress(k / max(source.size, 1))
             for point in self._points(feature, feature.geometry()) or [math.nan]:
                 ids.append(feature.id())
                 points.append(point)

@@ -14,7 +14,7 @@ class Source(NamedTuple):
     name: str
     crs: Any
     fields: Any
-    count: int
+    size: int
     fetch: Any
     """From a feature request to an iterator."""
     selected: list[int] | None = None

@@ -103,7 +103,7 @@ def _rows(table: Table, sites: Sites) -> Iterator[list[Any]]:
         values = list(row)
         if table.rows is not None:
             key = None if rows[k] < 0 else int(sites.ids[rows[k]])
-            values += [key, *attributes.get(key, blank)]
+            values += [key, *(blank if key is None else attributes.get(key, blank))]
         yield [_storable(value) for value in values]
 
 

@@ -147,7 +147,9 @@ class CorridorLayers(Layers):
         return self._fronts((leg.wave, leg.chain.hops) for leg in self.plan.solution.legs)
 
     def build_zones(self) -> Table:
-        shapes, steps, passed = [], [], 0
+        shapes: list[Any] = []
+        steps: list[int] = []
+        passed = 0
         for leg in self.plan.solution.legs:
             shapes += zones(self.toolkit, leg)
             steps += range(passed + 1, passed + leg.chain.hops)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from typing import Any
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -15,7 +16,7 @@ from .strips import in_strips
 try:
     import pythoncdt
 except ImportError:
-    pythoncdt = None  # type: ignore[assignment, unused-ignore]
+    pythoncdt = None  # type: ignore[assignment]
 
 _FRAME = 3
 _POINTS_A_THREAD = 15_000
@@ -36,7 +37,7 @@ def _by_cdt(points: Array) -> Triangulation:
     # Random samples of growing size, each in spatial order: short walks and few flips.
     level = np.random.default_rng(0).geometric(0.8, len(points)).astype(np.int8)
     order = np.argsort(-level, kind="stable").astype(np.int32)
-    cdt = pythoncdt.Triangulation(
+    cdt: Any = pythoncdt.Triangulation(
         pythoncdt.VertexInsertionOrder.AS_PROVIDED,
         pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED,
         0.0,

@@ -1,4 +1,4 @@
-"""One round of the wave: flood the triangles that front disks overlap, and slide where they stop."""
+"""One round: flood the triangles that the front overlaps, and slide where each flood stops."""
 
 from __future__ import annotations
 
@@ -100,7 +100,7 @@ def undominated(
     """Of disks that leave a triangle by the same edge, drop those that another outdoes beyond it.
 
     Every empty disk beyond the edge dips into the triangle's disk through the arc on that side. A
-    disk tangent from within at direction `z` meets a flooding disk sooner the lower ``α - β·z`` is.
+    disk tangent from within at direction `z` meets a flooding disk sooner the lower ``a - b·z`` is.
     If one flooding disk has the lower value along the whole arc, it overlaps all that the other
     does. Without this, each disk that touches a round void would flood all of it.
     """

@@ -1,6 +1,7 @@
 """Guards: points along the boundary that keep empty disks from swelling outside the area.
 
-Nothing here depends on an axis or on the order of the sites, so turning or scaling the map turns and scales them too.
+Nothing here depends on an axis or on the order of the sites, so turning or scaling the map turns
+and scales the guards too.
 """
 
 from __future__ import annotations

@@ -78,7 +78,8 @@ class Layers:
         for name in asked:
             if name not in (*cls.standard, *cls.optional, "summary", "layer_styles"):
                 raise SspError(
-                    f"There is no layer called '{name}'. Choose from {', '.join(cls.optional)} or all."
+                    f"There is no layer called '{name}'. Choose from {', '.join(cls.optional)} "
+                    "or all."
                 )
         return [*cls.standard, *(name for name in cls.optional if name in asked)]
 

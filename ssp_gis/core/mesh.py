@@ -97,7 +97,7 @@ class Mesh:
         return inside
 
     def _find_doors_and_walls(self, area: Area, spacing: float) -> None:
-        self.door = np.empty((self.wall, 3), bool)
+        self.door = np.empty(3 * self.wall, bool)
         """The half-edges whose ends are linked."""
         self.across = np.empty(3 * self.wall, np.int32)
         """As `twin`, but leading into the wall where the wave may not pass."""
@@ -108,9 +108,8 @@ class Mesh:
             length = abs(self.centre.take(other) - self.centre[block, None])
             wide = (length > grain) | (length > grain[:, [1, 2, 0]])
             passable = self.open.take(other)
-            self.door[block] = wide & (passable | self.open[block, None])
+            self.door.reshape(-1, 3)[block] = wide & (passable | self.open[block, None])
             self.across.reshape(-1, 3)[block] = np.where(passable, twin, 3 * self.wall)
-        self.door = self.door.reshape(-1)
         if not area.convex:
             self.across[self._leaving(area, spacing)] = 3 * self.wall
         self.walled = np.zeros(len(self.points), bool)

@@ -71,7 +71,7 @@ def _thrifty(mesh: Mesh, start: End, goal: Goal, overlap: float, guide: Guide) -
     No site is passed over that could have been used, so no inserted site of the result can be
     traded for an existing one.
     """
-    legs = []
+    legs: list[Chain] = []
     while True:
         wave = Wave(mesh, start, [overlap], guide)
         wave.advance()

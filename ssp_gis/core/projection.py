@@ -89,7 +89,7 @@ class Ground:
         return np.where(np.isfinite(arc), arc, planar)
 
     def scales(self, points: Array) -> Array:
-        """The most and the fewest metres that one planar unit spans at each point, as two columns."""
+        """The most and the fewest metres that a planar unit spans at each point, in two columns."""
         step, here = 10 / self.unit, self._in_space(points)
         slopes = [(self._in_space(points + way * step) - here) / step for way in (1, 1j)]
         jacobian = np.stack(slopes, axis=2)
@@ -109,7 +109,8 @@ class Ground:
             )
         if stretch > 1.2:
             return (
-                f"The planar CRS is stretched by {stretch - 1:.0%} along the corridor, so the drawn "
+                f"The planar CRS is stretched by {stretch - 1:.0%} along the corridor, so the "
+                "drawn "
                 "cells drift from those on the ground. Use only the sites of the region, or choose "
                 "a planar CRS centred on it."
             )

@@ -39,7 +39,7 @@ class ReachLayers(Layers):
 
     def sites(self) -> Table:
         site = self.sheet.site_of_row
-        columns = {
+        columns: dict[str, Any] = {
             "hops": np.ma.masked_equal(self.survey.site_hops[site].astype(np.int64), UNREACHED),
             "baseline_hops": np.ma.masked_equal(
                 self.survey.baseline.hops[site].astype(np.int64), UNREACHED

@@ -30,8 +30,8 @@ def disks_of(wave: Wave, now: int, triangles: Array) -> tuple[Array, Array]:
 
 
 def reached(toolkit: Toolkit, wave: Wave, last: int) -> Iterator[Shape]:
-    """The paper's U_i for i from 1 to `last`: reached triangles, and the disks' caps beyond them."""
-    mesh, so_far = wave.mesh, []
+    """The paper's U_i for i from 1 to `last`: reached triangles, and the caps beyond them."""
+    mesh, so_far = wave.mesh, toolkit.union([])
     for now, triangles in enumerate(by_round(wave.rounds[:-1], last)[1 : last + 1], 1):
         corners = mesh.points[mesh.corner.reshape(-1, 3)[triangles][:, [0, 1, 2, 0]]]
         walled = edges_of(triangles)
@@ -42,12 +42,12 @@ def reached(toolkit: Toolkit, wave: Wave, last: int) -> Iterator[Shape]:
             centre, mesh.points[mesh.corner[edge]], mesh.points[mesh.corner[mesh.twin[edge]]]
         )
         band = toolkit.union(ring_shapes(toolkit, [*corners, *bulges]))
-        so_far = [toolkit.union([*so_far, band])]
-        yield so_far[0]
+        so_far = toolkit.union([so_far, band])
+        yield so_far
 
 
 def zones(toolkit: Toolkit, leg: Leg) -> Iterator[Shape]:
-    """For each inner step `i`, what `i` hops reach from the start and the rest reach from the end."""
+    """For each inner step `i`, what `i` hops reach from the start and the rest from the end."""
     hops, forth = leg.chain.hops, leg.wave
     if hops < 2:
         return

@@ -65,7 +65,8 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
 def skipped_note(rows: Sequence[Any], total: int, noun: str = "row") -> str:
     """`rows` are the first few of `total` that had no usable location."""
     listed = ", ".join(map(str, rows[:5])) + (", ..." if total > 5 else "")
-    return f"Skipped {count(total, noun)} with no usable location ({noun}{'s' * (total > 1)} {listed})."
+    nouns = noun + "s" * (total > 1)
+    return f"Skipped {total:,} {nouns} with no usable location ({nouns} {listed})."
 
 
 def polygon_note(total: int, internal: int) -> str:

@@ -60,7 +60,7 @@ def solve(
             if room or hopeless or (scene.area.padding and refinements > 1):
                 raise
             scene, ends = _ends_as_sites(scene, ends)
-            scene = scene.with_guards(points, finer=1.0 if refinements == 1 else 3.0)
+            scene = scene.with_guards(points, points, finer=1.0 if refinements == 1 else 3.0)
     raise NoCorridorError(
         "No corridor could be kept inside the study area. Widen or simplify the area near the ends."
     )
@@ -100,7 +100,8 @@ def _through(scene: Scene, ends: list[End], room: float, progress: Progress) -> 
             with contextlib.suppress(Blocked):
                 # Sites are placed far from where a leg begins, so try beginning at either end.
                 way = -1 if (turn + k) % 2 == 0 else 1
-                chain = solve_leg(around, *pairs[k][::way], room, silent).chain
+                first, last = pairs[k][::way]
+                chain = solve_leg(around, first, last, room, silent).chain
                 legs[k] = legs[k]._replace(chain=Chain(*(column[::way] for column in chain)))
         # Legs may trade places for ever, so also try each in turn with nothing built.
         plain = [

@@ -29,7 +29,7 @@ class _Strip(NamedTuple):
 
 
 def in_strips(points: Array, frame: int, count: int, run: Triangulator) -> Triangulation | None:
-    """Triangulate points that end with a frame; None in the rare case that a seam does not close."""
+    """Triangulate points that end with a frame; None if, rarely, a seam does not close."""
     x, outer = points.real[:-frame], np.arange(len(points) - frame, len(points))
     cuts = np.quantile(x[:: len(x) // 4096 + 1], np.arange(1, count) / count)
     cuts = np.concatenate([[-np.inf], cuts, [np.inf]])

@@ -103,7 +103,7 @@ def link_name(link: int) -> str:
 def _doors(
     tree: Any, crowd: Array, a: Array, b: Array, far: float, rounding: float
 ) -> tuple[Array, Array]:
-    """The two ends of each door, found by cutting the bisector until no point is nearer to either."""
+    """The two ends of each door, by cutting the bisector until no point is nearer to either."""
     middle, normal = (a + b) / 2, 1j * (b - a) / abs(b - a)
     low, high = np.full(len(a), -far), np.full(len(a), far)
     link, probes = np.arange(len(a)), middle[:, None]
@@ -152,11 +152,12 @@ def _gates(
     pieces = area.stretches(tail, head)
     k = pieces.segment
     cuts = (tail[k] + (head - tail)[k] * pieces.begin)[pieces.begin > 0]
+    cuts = cuts if len(cuts) else (a[bad] + b[bad]) / 2
     raise Strayed(f"{link_name(int(bad[0]))} leaves the study area.", cuts)
 
 
 def _room(near: Array, chain: Array, movable: Array, centres: Array, rounding: float) -> Array:
-    """How far inserted sites may move while a disk at each centre holds its link and nothing else."""
+    """How far inserted sites may move while a disk at each centre holds only its own link."""
     if not movable.any():
         return np.full(centres.shape, np.inf)
     fixed = _nearest_other(np.unique(np.append(near, chain[~movable])), chain, centres)

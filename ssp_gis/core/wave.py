@@ -68,9 +68,9 @@ class Wave:
         self.overlaps = np.asarray(overlaps, float)
         self.lanes = lanes = len(self.overlaps)
         counter = np.uint16 if guide is not None and guide.limit < 65_000 else np.int32
-        self.rounds = np.zeros((mesh.wall + 1) * lanes, counter)
+        self.rounds: Array = np.zeros((mesh.wall + 1) * lanes, counter)
         self.rounds[mesh.wall * lanes :] = 1
-        self.site_marks = np.zeros(len(mesh.points) * lanes, counter)
+        self.site_marks: Array = np.zeros(len(mesh.points) * lanes, counter)
         """One more than the hops to each point."""
         self.parent = np.empty(mesh.wall if lanes == 1 else 0, np.int32)
         """For each triangle of a single lane, as `Front.parent`."""
@@ -280,7 +280,7 @@ class Goal:
             return wave.site_marks.reshape(-1, wave.lanes)[self.end.site] > 0
         room, front = self.room(wave), wave.front
         entered = wave.rounds.reshape(-1, wave.lanes)[self.around] > 0
-        arrived = (entered & (self.depth[:, None] > room)).any(axis=0)
+        arrived: Array = np.asarray((entered & (self.depth[:, None] > room)).any(axis=0))
         holds = front.radius - abs(front.centre - self.end.point) > room[front.lane]
         arrived[front.lane[holds]] = True
         return arrived

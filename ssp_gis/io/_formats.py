@@ -73,7 +73,8 @@ def _kind(path: Path) -> str:
         raise not_a_sites_file()
     if kind := _SUFFIXES.get(path.suffix.lower(), ""):
         raise SspError(
-            f"Its name ends in {path.suffix}, but it is not a {kind} file. Save or download it again."
+            f"Its name ends in {path.suffix}, but it is not a {kind} file. Save or download it "
+            "again."
         )
     return "table"
 
@@ -93,7 +94,8 @@ def _read(path: Path, options: Options, scratch: Path, *, nested: bool = False) 
         return _read_zip(path, options, scratch, nested)
     if kind == "GeoParquet":
         return read_parquet(path)
-    encoding, notes = None, []
+    encoding = None
+    notes: list[str] = []
     if kind == "shapefile":
         path, encoding, notes = _shapefile.prepare(path, options.encoding, scratch)
     elif kind == "GeoJSON":
@@ -191,14 +193,15 @@ def _read_members(
         failures[0]
         if failures
         else SspError(
-            f"It holds no file of sites, only: {listing(names) or 'nothing'}. Check that it is the right archive."
+            f"It holds no file of sites, only: {listing(names) or 'nothing'}. Check that it is the "
+            "right archive."
         )
     )
 
 
 def _has_points(records: Records) -> bool:
-    shapes = [] if records.geometry is None else records.geometry[:1000]
-    return records.geometry is None or any(s is not None and "Point" in s.geom_type for s in shapes)
+    shapes = records.geometry
+    return shapes is None or any(s is not None and "Point" in s.geom_type for s in shapes[:1000])
 
 
 def _read_member(
@@ -220,7 +223,7 @@ def _read_member(
         if part == name or (
             suffix == ".shp" and beside and part.suffix.lower() in _shapefile.PARTS
         ):
-            with reading("a ZIP archive"), open_member(part) as stream:
-                with (folder / (stem + part.suffix.lower())).open("wb") as file:
-                    shutil.copyfileobj(stream, file)
+            copy = folder / (stem + part.suffix.lower())
+            with reading("a ZIP archive"), open_member(part) as stream, copy.open("wb") as file:
+                shutil.copyfileobj(stream, file)
     return _read(folder / (stem + suffix), options, scratch, nested=True)

@@ -1,4 +1,4 @@
-"""Sizes past which a file is refused. All of the 8 million US Census blocks fit well within them."""
+"""Sizes past which a file is refused. All 8 million US Census blocks fit well within them."""
 
 from __future__ import annotations
 

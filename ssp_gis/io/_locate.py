@@ -101,13 +101,14 @@ def locate(
         points = _possible(points, crs, location.family == "degrees")
     if assumed and np.isfinite(points).any():
         warn(
-            "No CRS is given, so the coordinates were taken as WGS 84 longitude and latitude (EPSG:4326)."
+            "No CRS is given, so the coordinates were taken as WGS 84 longitude and latitude "
+            "(EPSG:4326)."
         )
     return Points(found.row, points, found.unchanged and bool((points == found.points).all())), crs
 
 
 def _check_degrees_are_likely(points: Array, family: str) -> None:
-    """Columns called x and y pass for degrees only if no more than a few wild values say otherwise."""
+    """Columns called x and y pass for degrees if only a few wild values say otherwise."""
     points = points[np.isfinite(points)]
     outside = (points.real < -180) | (points.real > 360) | (abs(points.imag) > 90)
     wild = abs(points) > 900

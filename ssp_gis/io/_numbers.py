@@ -51,12 +51,12 @@ def _thousands(values: pd.Series) -> str | None:
         if sample.str.contains(pattern).mean() > 0.1:
             return mark
     commas = sample[sample.str.contains(",", regex=False)]
-    if len(commas) and commas.str.fullmatch(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*").all():
-        if commas.str.contains(r"(?:[2-9]\d\d|1[89]\d),").any():
-            raise SspError(
-                f"The comma in coordinates such as {commas.iloc[0].strip()} may mark decimals or "
-                "thousands. Save them with a decimal point and no grouping."
-            )
+    doubtful = commas.str.fullmatch(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*").all()
+    if doubtful and commas.str.contains(r"(?:[2-9]\d\d|1[89]\d),").any():
+        raise SspError(
+            f"The comma in coordinates such as {commas.iloc[0].strip()} may mark decimals or "
+            "thousands. Save them with a decimal point and no grouping."
+        )
     return None
 
 

@@ -25,7 +25,8 @@ def parts_of(path: Path) -> dict[str, Path]:
 
 def prepare(path: Path, encoding: str | None, scratch: Path) -> tuple[Path, str | None, list[str]]:
     """Check a shapefile, and return the path for GDAL, the encoding to read with, and notes."""
-    parts, notes = parts_of(path), []
+    parts = parts_of(path)
+    notes: list[str] = []
     for needed in (".shp", ".shx"):
         if needed not in parts:
             raise SspError(

@@ -133,7 +133,9 @@ def _has_values(rows: list[list[str]], location: Location, delimiter: str, width
     if location.y is None:
         cells = (row[location.x] for row in rows if len(row) > location.x)
         return any(re.match(r'""$|\s*(SRID=\d+;)?[A-Za-z ]+\(', cell) for cell in cells)
-    pairs = [(row[location.x], row[location.y]) for row in rows if len(row) > max(location[:2])]
+    pairs = [
+        (row[location.x], row[location.y]) for row in rows if len(row) > max(location.x, location.y)
+    ]
     if pairs and find_locations(pairs[0], False):
         return False
     return any(re.search(r"\d", x) and re.search(r"\d", y) for x, y in pairs)

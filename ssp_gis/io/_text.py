@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import itertools
 import re
 from typing import IO, NamedTuple
 
@@ -160,7 +161,7 @@ def _likeness(words: list[bytes], page: str, letters: str) -> float:
             and not re.search(r"[^\x00-\x7f]{4}|^[^\x00-\x7f]{3}$|[a-z][“”–—…€£§²«»·‘][a-z]", word)  # noqa: RUF001
             and not any(
                 a.islower() and b.isupper() and not (a + b).isascii() and a != "º"
-                for a, b in zip(word, word[1:], strict=False)
+                for a, b in itertools.pairwise(word)
             )
         )
 

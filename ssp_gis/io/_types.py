@@ -1,4 +1,4 @@
-"""Decide which columns of a text table are numbers, and which are codes that only look like them."""
+"""Decide which columns of a text table are numbers, and which are codes that look like them."""
 
 from __future__ import annotations
 
