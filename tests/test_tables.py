@@ -152,6 +152,9 @@ def test_arbitrary_text_gives_coordinates_or_our_error():
     [
         ("+037.5", 37.5),
         ("37.5 N", 37.5),
+        ("(37.5)", -37.5),
+        ("37.5-", -37.5),
+        ("３７．５", 37.5),
         ("37°30'00\"N", 37.5),
         ("37° 30′ 36″ S", -37.51),
         ("−37,5", -37.5),
@@ -214,6 +217,12 @@ def test_code_pages_are_guessed_aloud(read, encoding, name):
     with pytest.warns(SspWarning, match="--encoding"):
         assert read(data).name[0] == name
     assert read(data, encoding=encoding).name[0] == name
+
+
+def test_one_stray_byte_does_not_spoil_utf8(read):
+    with pytest.warns(SspWarning, match="not valid UTF-8"):
+        sites = read("name,lat,lon\nZürich São José,1,2\n".encode() + b"\x92,3,4\n")
+    assert sites.name[0] == "Zürich São José"
 
 
 def test_wkt(read):

@@ -43,7 +43,7 @@ def jobs() -> Any:
                 tr(
                     "Secure Corridor needs {0}, which this QGIS lacks. Add the package python3-{0} "
                     "with the OSGeo4W installer or your Linux package manager, then restart QGIS. "
-                    "For Flatpak, see docs/qgis.md in the ssp_gis sources."
+                    "With Flatpak, run: flatpak run --command=pip3 org.qgis.qgis install --user {0}"
                 ).format(package.split(".")[0])
             ) from None
     return importlib.import_module(".jobs", __package__)

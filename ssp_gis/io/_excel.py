@@ -58,7 +58,7 @@ def _as_text(sheet: Any) -> Text:
         _limits.check_rows(number)
         cells = [_shown(cell) for cell in row]
         writer.writerow(cells if any(cells) else [])
-    return Text(out.getvalue().encode(), "utf-8", False)
+    return Text(out.getvalue().encode(), "utf-8")
 
 
 def _shown(cell: Any) -> str:

@@ -18,8 +18,8 @@ from . import _limits, _shapefile
 from ._excel import read_workbook
 from ._gdal import reading
 from ._records import Options, Records
-from ._table import NoHeader, guess_note, read_table
-from ._text import codec, guess_encoding, marked_encoding, not_a_sites_file, read_text
+from ._table import NoHeader, read_table
+from ._text import as_utf8, codec, marked_encoding, not_a_sites_file, read_text
 from ._vector import NothingUseful, read_parquet, read_vector
 
 _SIGNATURES = {
@@ -99,7 +99,7 @@ def _read(path: Path, options: Options, scratch: Path, *, nested: bool = False) 
     if kind == "shapefile":
         path, encoding, notes = _shapefile.prepare(path, options.encoding, scratch)
     elif kind == "GeoJSON":
-        path, notes = _as_utf8(path, options.encoding, scratch)
+        path, notes = _utf8_copy(path, options.encoding, scratch)
     elif _SUFFIXES.get(path.suffix.lower()) != kind:  # GDAL goes by the name as well.
         suffix = next(suffix for suffix, named in _SUFFIXES.items() if named == kind)
         path = Path(shutil.copyfile(path, scratch / (path.stem + suffix)))
@@ -108,17 +108,19 @@ def _read(path: Path, options: Options, scratch: Path, *, nested: bool = False) 
     return records
 
 
-def _as_utf8(path: Path, encoding: str | None, scratch: Path) -> tuple[Path, list[str]]:
+def _utf8_copy(path: Path, encoding: str | None, scratch: Path) -> tuple[Path, list[str]]:
     """GeoJSON must be UTF-8, but Windows tools save it otherwise."""
     _limits.check_unpacked(path.stat().st_size)
     data = path.read_bytes()
-    known = marked_encoding(data) or (encoding and codec(encoding))
-    name = known or guess_encoding(data)
-    if name == "utf-8":
-        return path, []
-    with reading(f"{name} text"):
-        (scratch / path.name).write_bytes(data.decode(name).encode())
-    return scratch / path.name, [] if known else [guess_note(name)]
+    if known := marked_encoding(data) or (encoding and codec(encoding)):
+        with reading(f"{known} text"):
+            converted, note = data.decode(known).encode(), None
+    else:
+        converted, _, note = as_utf8(data)
+    if converted != data:
+        path = scratch / path.name
+        path.write_bytes(converted)
+    return path, [note] if note else []
 
 
 def _read_zip(path: Path, options: Options, scratch: Path, nested: bool) -> Records:

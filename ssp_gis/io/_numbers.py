@@ -21,6 +21,7 @@ _ANGLE = re.compile(
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(E[+-]?\d+)?", re.ASCII)
 _PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?)([NSEW])", re.ASCII)
 _LOOKALIKES = str.maketrans("−–′’‘´″”“º˚\xa0\u202f", "--''''\"\"\"°°  ")  # noqa: RUF001
+_LOOKALIKES |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Full-width forms.
 _GROUPED = {
     ",": r"\d,\d{3}(?:,\d{3}|\.)",
     ".": r"\d\.\d{3}(?:\.\d{3}|,)",
@@ -94,6 +95,7 @@ def _column(text: pd.Series, axis: int, thousands: str | None) -> Array:
 def _angle(word: str) -> tuple[float, str]:
     """A value such as ``37°30'00"N`` or ``4 512 300`` as a number and its compass letter."""
     word = word[:60].translate(_LOOKALIKES).strip().upper().removeprefix("'")
+    word = re.sub(r"^\(([\d.]+)\)$|^([\d.]+)-$", r"-\1\2", word)  # Negatives, as in accounts.
     if re.fullmatch(r"[+-]?\d{1,3}([ ']\d{3})+(\.\d+)?", word, re.ASCII):
         word = re.sub("[ ']", "", word)
     if _PLAIN.fullmatch(word):

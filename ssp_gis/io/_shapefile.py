@@ -8,8 +8,7 @@ import struct
 from pathlib import Path
 
 from ..core.errors import SspError
-from ._table import guess_note
-from ._text import codec, guess_encoding
+from ._text import codec, guess_encoding, guess_note
 
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
@@ -68,13 +67,11 @@ def _encoding(parts: dict[str, Path], chosen: str | None, notes: list[str]) -> s
     declared = _declared(parts[".cpg"]) if ".cpg" in parts else None
     if declared not in (None, "utf-8"):
         return _for_gdal(str(declared))
-    # A field's width may cut its last character in two.
-    text = body.decode("utf-8", "replace")
-    if text.count("\ufffd") * 10 <= len(re.findall(r"[^\x00-\x7f\ufffd]", text)):
+    guess = guess_encoding(body)
+    if guess == "utf-8":
         return "UTF-8"
     if declared is None and header[29] not in _VAGUE_LANGUAGE_IDS:
         return None
-    guess = guess_encoding(body)
     notes.append(guess_note(guess))
     return _for_gdal(guess)
 

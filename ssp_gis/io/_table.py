@@ -62,15 +62,9 @@ def read_table(text: Text, options: Options) -> Records:
     )
     records.encoding = text.encoding
     records.crs = CENSUS_CRS if census and header.location.family == "degrees" else None
-    if text.guessed:
-        records.notes.append(guess_note(text.encoding))
+    if text.note:
+        records.notes.append(text.note)
     return records
-
-
-def guess_note(encoding: str) -> str:
-    return (
-        f"The text is not UTF-8, and was read as {encoding}. If names look wrong, set --encoding."
-    )
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

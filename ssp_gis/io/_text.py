@@ -52,7 +52,8 @@ _OTHER_PAGES = [
 class Text(NamedTuple):
     data: bytes
     encoding: str
-    guessed: bool
+    note: str | None = None
+    """What the user should know about the decoding."""
 
 
 def codec(name: str) -> str:
@@ -101,11 +102,10 @@ def read_text(stream: IO[bytes], encoding: str | None) -> Text:
         chunk = stream.read(_limits.LONGEST_LINE // 4)
     data = b"".join(chunks)
     chunks.clear()
-    guessed = False
+    note = None
     if name is None:
-        name = guess_encoding(data)
-        guessed = name != "utf-8"
-    if name != "utf-8" or encoding is not None:
+        data, name, note = as_utf8(data)
+    else:
         try:
             data = data.decode(name).encode()
         except UnicodeError as error:
@@ -120,7 +120,7 @@ def read_text(stream: IO[bytes], encoding: str | None) -> Text:
     if b"\0" in data:  # pandas would end the field there, and read 41.8 of 41.8\075.
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise SspError(f"Line {line:,} holds a zero byte, so the file is damaged. Save it again.")
-    return Text(data, name, guessed)
+    return Text(data, name, note)
 
 
 def not_a_sites_file() -> SspError:
@@ -130,13 +130,34 @@ def not_a_sites_file() -> SspError:
     )
 
 
+def as_utf8(data: bytes) -> Text:
+    """Convert text whose encoding nothing declares."""
+    if data.isascii():
+        return Text(data, "utf-8")
+    name = guess_encoding(data)
+    converted = data.decode(name, "replace").encode()
+    if name != "utf-8":
+        return Text(converted, name, guess_note(name))
+    note = "A few bytes are not valid UTF-8, and were replaced. Check the names."
+    return Text(converted, name, None if converted == data else note)
+
+
+def guess_note(encoding: str) -> str:
+    return (
+        f"The text is not UTF-8, and was read as {encoding}. If names look wrong, set --encoding."
+    )
+
+
 def guess_encoding(data: bytes) -> str:
-    """UTF-8 if the bytes are valid as that; else the code page that makes the likeliest words."""
+    """UTF-8 if nearly all bytes are valid as that; else the code page with the likeliest words."""
     try:
-        if data.isascii() or data.decode():
-            return "utf-8"
+        data.decode()
+        return "utf-8"
     except UnicodeDecodeError as error:
-        sample = data[max(error.start - 20, 0) :][: 2**20]
+        sample = data[max(error.start - 2**19, 0) :][: 2**20]
+    text = sample.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * text.count("\ufffd"):
+        return "utf-8"
     words = list(dict.fromkeys(_WORD.findall(sample)))[:2000]
     scores = {page: _likeness(words, page, letters) for page, letters in _LATIN_PAGES}
     pages = sorted(scores, key=lambda page: -scores[page])
