@@ -14,7 +14,7 @@ from .core import wkb
 from .core.area import Area
 from .core.arrays import Array, as_points, as_xy, kd_tree
 from .core.errors import SspError, VerificationError
-from .core.projection import Ground
+from .core.projection import Ground, directions
 from .core.sites import first_at_location, merge_distance
 from .core.verify import link_name, verify
 from .core.version import FORMAT_VERSION
@@ -22,7 +22,7 @@ from .io._gdal import engine_for, existing_file, list_layers, read_layer
 
 _NEEDED = {
     "summary": ("format_version", "hops", "n_inserted", "n_secured", "tolerance_m"),
-    "inserted_sites": ("step",),
+    "inserted_sites": ("step", "lon", "lat"),
     "secured_sites": ("step", "role", "site_id"),
     "disks": ("step", "center_x", "center_y"),
     "cells": ("step",),
@@ -81,6 +81,7 @@ def audit(layers: dict[str, Any], sites: Any) -> dict[str, Any]:
     links = verify(others, chain, movable, as_points(hints), area, drift)
     _check_disks(np.append(others, chain), chain, disks, drift + area.slack / 100)
     _check_path(layers, chain, area)
+    _check_lonlat(layers["inserted_sites"], ground)
     tolerance = None
     if movable.any():
         scale = ground.scales(chain[movable])[:, 1].min()
@@ -147,6 +148,16 @@ def _check_disks(points: Array, chain: Array, disks: Any, slack: float) -> None:
             f"{link_name(int(full.argmax()))} fails: its stored disk is not an empty one through "
             "both sites."
         )
+
+
+def _check_lonlat(inserted: Any, ground: Ground) -> None:
+    """A crew builds from these columns, so they must say what the geometry does."""
+    stated = as_points(inserted[["lon", "lat"]].to_numpy(float, na_value=np.nan))
+    actual = ground.lonlat(_points(inserted))
+    metres = np.linalg.norm(directions(stated) - directions(actual), axis=1) * 6.4e6
+    if (wrong := np.isfinite(actual) & ~(metres <= _MOST_DRIFT_M)).any():
+        step = inserted["step"].iloc[wrong.argmax()]
+        raise VerificationError(f"The lon and lat of step {step} are not where its site is.")
 
 
 def _check_path(layers: dict[str, Any], chain: Array, area: Area) -> None:

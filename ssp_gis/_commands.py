@@ -81,17 +81,25 @@ def reach(args: Namespace) -> None:
 def matrix(args: Namespace) -> None:
     if args.jobs is not None and (args.scheduler or args.jobs < 1):
         raise SspError("Give --jobs as 1 or more, or --scheduler, but not both.")
+    if Path(args.output).suffix.lower() not in (".csv", ".txt"):
+        raise SspError(
+            f"The matrix is a CSV file, so its name must end in .csv, unlike {args.output}."
+        )
     network = _prepare(args)
-    table, column = network._table, report.name_column(network._table.columns)
+    table = network._table
     origins = np.flatnonzero(matching(table, args.origins, "--origins"))
     destinations = np.flatnonzero(matching(table, args.destinations, "--destinations"))
     with _executor(args) as executor, _bar("Counting hops") as progress:
         counts = hop_matrix(network._planner, origins, destinations, executor, progress)
-    names = np.full(len(table), None)
-    if column is not None:
-        names = table[column].to_numpy(object, na_value=None)
+    names, keys = (
+        fallback if column is None else table[column].to_numpy(object, na_value=None)
+        for column, fallback in (
+            (report.name_column(table.columns), np.full(len(table), None)),
+            (report.id_column(table.columns), np.arange(len(table))),
+        )
+    )
     with replacing(Path(args.output), overwrite=args.overwrite) as scratch:
-        named = ([(names[row], int(row)) for row in rows] for rows in (origins, destinations))
+        named = ([(names[row], keys[row]) for row in rows] for rows in (origins, destinations))
         write_matrix(scratch, next(named), next(named), counts)
     unjoined = int((counts[..., 0] < 0).sum())
     figures = {

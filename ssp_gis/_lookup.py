@@ -104,7 +104,7 @@ def by_name(table: pd.DataFrame, name: str) -> Array:
     for fits in ("".__eq__, _KINDS_OF_PLACE.match):
         if wanted and len(found := begins[[bool(fits(text)) for text in rest]]):
             return found
-    close = _close(wanted, names)
+    close = np.flatnonzero(allowed)[_close(wanted, names[allowed])]
     hint = f"Did you mean {candidates(table, close)}?" if len(close) else f"Check its {column}."
     raise SspError(f"No site is called '{name}'. {hint}")
 

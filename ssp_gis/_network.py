@@ -19,10 +19,11 @@ from ._support import warn
 from ._toolkit import GeoToolkit, crs_text
 from .core.arrays import Array
 from .core.errors import SspError
+from .core.outline import Outline
 from .core.planner import Planner
 from .core.progress import rising
 from .core.report import skipped_note
-from .core.sheet import Outline, Place
+from .core.sheet import Place
 from .io._report import report_of
 
 
@@ -77,6 +78,8 @@ class Network:
         progress: Callable[[float], object] | None = None,
     ) -> Corridor:
         """Find the corridor with the fewest hops. The arguments are those of `secure_corridor`."""
+        if isinstance(via, gpd.GeoSeries | gpd.GeoDataFrame):
+            via = via.geometry.to_crs(self._crs) if via.crs and self._crs else via.geometry
         stops = [self._place(stop, "via site") for stop in _several(via)]
         places = [self._place(start, "start"), *stops, self._place(end, "end")]
         report = rising(progress)

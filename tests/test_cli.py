@@ -111,7 +111,7 @@ def test_reach(cli):
         (("--from", "Windsor"), "matches several sites: Windsor village (IL, GEOID="),
         (("--from", "NAME=Peoria"), "Peoria Heights village"),
         (("--from", "NOPE=1"), "no column 'NOPE'"),
-        (("--from", "40.7,-89.6"), "outside the study area"),
+        (("--from", "40.7,-89.6"), "outside the study area. Its x and y look swapped"),
         (("--where", "USPS = IL"), "single quotes"),
         (("--tolerance", "-5"), "0 or more"),
         (("--tolerance", "far"), "invalid float"),
@@ -158,6 +158,7 @@ def moved(layer, step, metres):
         ("inserted_sites", lambda layer: layer[layer.step != 5], "step 5 has 0 sites"),
         ("secured_sites", lambda layer: moved(layer, 10, 100), "no site where step 10 is"),
         ("summary", lambda table: table.assign(tolerance_m=500.0), "500 m of tolerance claimed"),
+        ("inserted_sites", lambda layer: layer.assign(lon=layer.lon + 0.001), "The lon and lat"),
         ("summary", lambda table: table.assign(n_inserted=1), "counts in the summary"),
         (
             "disks",

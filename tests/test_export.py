@@ -120,7 +120,7 @@ def test_awkward_attributes_survive(tmp_path, engine, index):
     }
     assert start[list(expected)].to_dict() == expected
     assert (
-        str(start.site_id).removesuffix(".0") == str(index[0])
+        str(start.site_id).removesuffix(".0") == str(next(iter(index)))
         and end[["site_id", "name", "when"]].isna().all()
     )
 

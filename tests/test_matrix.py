@@ -92,7 +92,7 @@ def test_the_command_gives_one_answer_however_it_is_run(cli, cluster, tmp_path):
     ):
         assert cli("matrix", PLACES, *PAIRS, "-o", f"{name}.csv", *words)[0] == 0
     assert len({(tmp_path / f"{name}.csv").read_text() for name in "abc"}) == 1
-    assert "Peoria city,Champaign city,10,12," in (tmp_path / "a.csv").read_text()
+    assert "Peoria city,Champaign city,10,12,1759000,1712385" in (tmp_path / "a.csv").read_text()
 
 
 def test_names_stay_text_in_a_spreadsheet(cli):

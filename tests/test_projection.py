@@ -8,7 +8,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
-from shapely import Point
+from shapely import Point, box
 
 from ssp_gis import Network, SspError, SspWarning, secure_corridor
 
@@ -105,3 +105,28 @@ def test_impossible_coordinates_are_named(illinois):
         Network(series([40 - 120j, 41 - 121j], 4326))
     with pytest.raises(SspError, match="longitude first"):
         secure_corridor(illinois, Point(40, -120), CHAMPAIGN)
+
+
+def test_a_matrix_over_the_whole_globe_is_that_of_single_corridors():
+    network = Network(series(lonlat(on_sphere(100)), "EPSG:4326"))
+    hops = network.matrix(range(100), range(100)).hops.to_numpy(int).reshape(100, 100)
+    assert (hops == hops.T).all()
+    assert hops[0].tolist() == [network.corridor(0, end).hops for end in range(100)]
+
+
+def test_an_area_cut_at_the_antimeridian_is_whole_again():
+    east = 175 - 5j + uniform(200) / 1e4
+    sites = series((east.real + 180) % 360 - 180 + 1j * east.imag, 4326)
+    ends = int(east.real.argmin()), int(east.real.argmax())
+    expected = secure_corridor(sites, *ends, area=box(174, -6, 186, 7))
+    for top in (7, 8):
+        corridor = secure_corridor(
+            sites, *ends, area=box(174, -6, 180, 7) | box(-180, -6, -174, top)
+        )
+        assert (corridor.hops, corridor.baseline_hops) == (expected.hops, expected.baseline_hops)
+        assert corridor.study_area.geometry[0].boundary.geom_type == "LineString"
+    polar = series(uniform(200).real * 0.0036 - 180 + 1j * (81 + uniform(200).imag / 12e3), 4326)
+    cap = secure_corridor(polar, 0, 1, area=box(-180, 80, 180, 90)).study_area.geometry[0]
+    assert cap.length == pytest.approx(cap.convex_hull.length)
+    with pytest.raises(SspError, match="opposite side of the globe"):
+        secure_corridor(sites, *ends, area=box(-180, -90, 180, 90))

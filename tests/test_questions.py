@@ -1,5 +1,7 @@
 """Tolerance, via, reach and build zones, each against single solves."""
 
+import warnings
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -179,3 +181,19 @@ def test_wavefront_disks_are_empty_and_diagram_cells_tile(illinois, peoria):
     assert diagram.is_valid.all() and (diagram.role == "inserted").sum() == peoria.n_inserted
     assert diagram.area.sum() == pytest.approx(diagram.union_all().area)
     assert diagram.contains(series(diagram.site_x + 1j * diagram.site_y, peoria.crs)).all()
+
+
+def test_doubling_back_gives_the_same_hops_from_either_end_and_says_what_it_cost(illinois):
+    network, via, end = Network(illinois), {"NAME": "Rockford city"}, {"NAME": "Springfield city"}
+    alone = network.corridor(PEORIA, via).hops + network.corridor(via, end).hops
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always")
+        corridor = network.corridor(PEORIA, end, via=[via])
+    assert any("each other's way" in str(note.message) for note in notes) == (corridor.hops > alone)
+    as_layer = illinois[via["NAME"] == illinois.NAME].to_crs(3857)
+    assert network.corridor(end, PEORIA, via=as_layer).hops == corridor.hops <= alone + 2
+
+
+def test_coverage_is_valid_around_cocircular_sites():
+    sites = series(5e5 + 44e5j + 1e3 * np.exp(2j * np.pi * np.arange(400) / 400))
+    assert Network(sites).reach(0, max_hops=10**30).coverage.is_valid.all()

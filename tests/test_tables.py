@@ -225,6 +225,33 @@ def test_one_stray_byte_does_not_spoil_utf8(read):
     assert sites.name[0] == "Zürich São José"
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\n-40,30,0,-89,14,60\n",
+        "lat,NS,lon,E/W,heading\n40.5,S,89.25,W,N\n",
+        "Latitude (°S),Longitude West\n40.5,89.25\n",
+        "lat,lon,lat_min,direction\n-40.5,-89.25,40,N\n",
+        '"Latitude\n(deg)","Longitude\n(deg)",address\n-40.5,-89.25,"1 Main St,\nTown, 62701"\n',
+    ],
+)
+def test_coordinates_that_span_columns_or_lines(read, text):
+    assert read(text).geometry[0].coords[0] == pytest.approx((-89.25, -40.5))
+
+
+def test_where_compares_numbers_by_value(read):
+    text = "GEOID,lat,lon,pop\n01001,40.5,-89,900\n2,NA,NA,\n"
+    text += '19197,41,-88.1,"1,200"\n3,42,-100,"12,000"\n'
+    for where, expected in (
+        ("lon < -88.5", ["01001", "3"]),
+        ("pop > 5000", ["3"]),
+        ("2000 > GEOID AND GEOID IN (1001, 19197)", ["01001"]),
+        ("GEOID LIKE '01%'", ["01001"]),
+    ):
+        assert read(text, where=where).GEOID.tolist() == expected
+    assert len(read("lat;lon\n9,5;1\n40,5;1\n", where="lat > 40")) == 1
+
+
 def test_wkt(read):
     sites = read(
         'id,WKT\n1,POINT Z (1 2 3)\n2,"MULTIPOINT (3 4, 5 6)"\n3,nonsense\n'
@@ -317,6 +344,8 @@ def test_unusable_rows_are_skipped_counted_and_numbered(read):
         ("name,lat,lon\nA,1,2\nB, C,3,4\n", {}, "Row 3 has more cells"),
         ('name,lat,lon\n"A,1,2\nB\n', {}, "never closed"),
         ("lat,lon\nx,y\n", {}, "usable location"),
+        ('name,lat,lon\n"12 inch,40,-89\nb,41,-88\n"c, d",42,-87\n', {}, "row 2 is never closed"),
+        ('x,y\n"155,000","163,000"\n', {"crs": 27700}, "decimals or thousands"),
         ("lat,lon\n1,2\n", {"where": "lat >"}, "Cannot apply --where"),
         ("lat,lon\n1,2\n", {"where": '"nope" <> 1'}, "no such column: nope"),
         ("lat,lon\n1,2\n", {"where": "lat = 5"}, "No row meets"),

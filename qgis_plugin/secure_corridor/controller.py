@@ -62,6 +62,8 @@ class Controller(QObject):
             (self.canvas.mapToolSet, self._tool_changed),
             (self.canvas.destinationCrsChanged, self._crs_changed),
             (self.project.cleared, self.clear),
+            # The lists hold bare pointers, which a later layer might otherwise inherit.
+            (self.project.layersRemoved, self._hide_results),
         ):
             signal.connect(slot)
         panel.show_pins(0)
@@ -122,6 +124,9 @@ class Controller(QObject):
 
     def _tool_changed(self, *_: Any) -> None:
         self.panel.pick.setChecked(self.canvas.mapTool() is self.picker)
+
+    def _hide_results(self, *_: Any) -> None:
+        self.panel.hide_results()
 
     def _crs_changed(self) -> None:
         self.picker.redraw()

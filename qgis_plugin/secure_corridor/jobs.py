@@ -18,6 +18,7 @@ from .core.output import replacing
 from .core.planner import Planner, Warn
 from .core.progress import Progress, part
 from .core.reach_layers import ReachLayers
+from .core.report import id_column
 from .core.sheet import Place
 from .core.spreadsheet import write_matrix
 from .reading import Sites, as_complex, outline_of
@@ -91,7 +92,7 @@ class Study:
         outcome, tables = self._write(layers, extra, path, part(progress, 0.7, 1))
         extents = [geometry_of(cell).boundingBox() for cell in tables["cells"].geometry]
         return outcome._replace(
-            steps=list(map(Step, layers.roles, self.sites.names(plan.rows), extents))
+            steps=list(map(Step, layers.roles, self.sites.texts(plan.rows), extents))
         )
 
     def reach(
@@ -108,13 +109,14 @@ class Study:
         for k, origin in enumerate(starts):
             progress(k / len(starts))
             counts.append(self.planner.hops_from(origin, ends))
-        named = [
-            list(zip(self.sites.names(rows), self.sites.ids[rows].tolist()))
-            for rows in (starts, ends)
-        ]
+        named = [self._named(rows) for rows in (starts, ends)]
         with replacing(path, overwrite=True) as scratch:
             write_matrix(scratch, named[0], named[1], np.array(counts))
         return len(starts) * len(ends)
+
+    def _named(self, rows: Array) -> list[Any]:
+        codes = zip(self.sites.texts(rows, id_column), self.sites.ids[rows].tolist())
+        return list(zip(self.sites.texts(rows), [code or feature for code, feature in codes]))
 
     def _matching(self, condition: str) -> Array:
         expression, source = QgsExpression(condition), self.sites.source

@@ -174,7 +174,7 @@ class Panel(QgsDockWidget):
         self._remember()
         self.options_changed.emit()
 
-    def hide_results(self, *_: Any) -> None:
+    def hide_results(self) -> None:
         """Keep the plugin's own layers out of the lists of inputs."""
         layers = QgsProject.instance().mapLayers().values()
         results = [layer for layer in layers if layer.customProperty(RESULT_PROPERTY)]

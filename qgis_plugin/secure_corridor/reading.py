@@ -14,9 +14,9 @@ from .core import report
 from .core.arrays import Array
 from .core.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
 from .core.errors import SspError
+from .core.outline import Outline
 from .core.planner import Warn
 from .core.progress import Progress
-from .core.sheet import Outline
 from .source import Source
 from .toolkit import QgisToolkit
 
@@ -100,10 +100,10 @@ class Sites:
             if f.id() in wanted
         }
 
-    def names(self, rows: Array) -> list[str | None]:
-        """The names of these points; None for -1, and where there is none."""
+    def texts(self, rows: Array, choose: Any = report.name_column) -> list[str | None]:
+        """The names of these points, or another column; None for -1 and where there is none."""
         columns = [field.name() for field in self.fields]
-        column = report.name_column(columns)
+        column = choose(columns)
         if column is None:
             return [None] * len(rows)
         found, k = self.attributes(rows[rows >= 0]), columns.index(column)

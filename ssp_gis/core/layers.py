@@ -120,7 +120,12 @@ class Layers:
             region = region_of(self.toolkit, shape)
             if region and not self._plainly_inside(region):
                 region = region_of(self.toolkit, self.toolkit.intersection(shape, self._outline))
-            regions.append([_without_cracks(rings) for rings in region])
+            mended = [_without_cracks(rings) for rings in region]
+            if len(region) > 1 and sum(map(len, mended)) < sum(map(len, region)):
+                # A crack may have had specks in it, which now lie on the polygon around them.
+                parts = [shape_of(self.toolkit, [rings]) for rings in mended]
+                mended = region_of(self.toolkit, self.toolkit.union(parts))
+            regions.append(mended)
             self.progress(k / count)
         return regions
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Callable, NamedTuple
 
 import numpy as np
@@ -13,11 +14,13 @@ from . import projection
 from .arrays import Array
 from .errors import NoCorridorError, SspError
 from .mesh import End
+from .outline import Outline
 from .progress import Progress, silent
-from .sheet import Outline, Place, Sheet, TooFewSites, outline_points
+from .sheet import Place, Sheet, TooFewSites
 from .solver import Solution, solve
 from .survey import Survey, hop_counts
 from .toolkit import Toolkit
+from .wave import UNREACHED
 
 Warn = Callable[[str], object]
 
@@ -52,7 +55,7 @@ class Planner:
             raise TooFewSites(len(points))
         self.toolkit, self.points, self.crs, self.area = toolkit, points, crs, area
         self._globe: Array | None = None
-        """The sites' directions, if they span more than a hemisphere."""
+        """The sites' directions, if they are all over the globe."""
         self.sheet = Sheet(toolkit, points, crs, self._plane(planar_crs), area)
         self.n_sites = len(self.sheet.row_of_site)
         self.duplicates_merged = len(points) - self.n_sites
@@ -84,8 +87,9 @@ class Planner:
         centre = projection.mean_direction(sites)
         if (sites @ centre).min() < 0:
             if not isinstance(self.area, Outline):
-                self._globe = sites
-            elif len(corners := outline_points(self.area)):
+                void, width = projection.widest_void(sites)
+                centre, self._globe = -void, sites if width < 60 else None
+            elif len(corners := self.area.corners()):
                 centre = projection.mean_direction(self._directions(corners, self.area.crs))
         return self._centred(centre, sites)
 
@@ -145,7 +149,7 @@ class Planner:
         if max_hops is not None and not (isinstance(max_hops, numbers.Integral) and max_hops >= 0):
             raise SspError(f"The most hops must be a whole number, 0 or more, not {max_hops}.")
         sheet = self.sheet_for([start])
-        return Survey(sheet, start, max_hops, progress)
+        return Survey(sheet, start, max_hops and min(max_hops, UNREACHED - 1), progress)
 
     def corridor_from(self, survey: Survey, end: Place, warn: Warn) -> Plan:
         """As `corridor`, from the wave that a survey has already grown."""
@@ -155,10 +159,20 @@ class Planner:
 
     def hops_from(self, origin: int, destinations: Array) -> Array:
         """Hops and baseline hops from one row to others, as two columns, with -1 for no way."""
-        sheet = self.sheet_for([Place(origin)])
-        return hop_counts(
-            sheet.scene, int(sheet.site_of_row[origin]), sheet.site_of_row[destinations]
-        )
+        found = [
+            hop_counts(sheet.scene, int(sheet.site_of_row[origin]), sheet.site_of_row[destinations])
+            for sheet in self._atlas
+        ]
+        fewest = np.min(found, axis=0)
+        return np.where(fewest == UNREACHED, -1, fewest)
+
+    @cached_property
+    def _atlas(self) -> list[Sheet]:
+        """Each plane lacks a spot of the globe, but no corridor passes three at right angles."""
+        if self._globe is None:
+            return [self.sheet]
+        planes = (self._centred(axis, self._globe) for axis in np.eye(3))
+        return [Sheet(self.toolkit, self.points, self.crs, crs, self.area) for crs in planes]
 
 
 def merge_note(count: int, metres: float) -> str:
@@ -237,6 +251,12 @@ def _plan(
     pinned[steps[1:-1]] = True
     if note := sheet.ground.distortion(chain.points):
         warn(note)
+    if solution.detour:
+        warn(
+            f"The legs get in each other's way, so the corridor has {solution.detour} more "
+            "hops than "
+            "they have on their own, and may not be the shortest. Try moving a via site."
+        )
     tolerance = _tolerance(sheet, solution)
     reported = None if math.isinf(tolerance) else tolerance
     return Plan(sheet, solution, rows, pinned, reported, float(required), min(fewest, chain.hops))

@@ -37,6 +37,17 @@ def mean_direction(vectors: Array) -> Array:
     return total / np.linalg.norm(total)
 
 
+def widest_void(sites: Array) -> tuple[Array, float]:
+    """Roughly the direction farthest from every site, and how many degrees that is."""
+    turn = np.arange(2000) + 0.5
+    tries = directions(137.508 * turn + 1j * np.degrees(np.arcsin(turn / 1000 - 1)))
+    coarse = np.unique(np.round(sites * 50) @ [1e6, 1e3, 1], return_index=True)[1]
+    nearness = np.array(
+        [(sites[coarse] @ block.T).max(axis=0) for block in np.split(tries, 20)]
+    ).ravel()
+    return tries[nearness.argmin()], float(np.degrees(np.arccos(nearness.min())))
+
+
 def clear_antipode(centre: Array, sites: Array) -> Array:
     """Shift a centre by a few degrees, so that no site is near the point sent to infinity."""
     behind = sites[sites @ centre < -0.97]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -24,6 +25,12 @@ def name_column(columns: Iterable[Any]) -> Any:
     by_lower = {str(column).lower(): column for column in reversed(list(columns))}
     exact = (by_lower[name] for name in NAME_COLUMNS if name in by_lower)
     return next(exact, next((by_lower[n] for n in reversed(by_lower) if "name" in n), None))
+
+
+def id_column(columns: Iterable[Any]) -> Any:
+    """The column of codes by which a result joins back to its source, or None."""
+    pattern = r"geoid\d*|id|feature_id|pointid|objectid|site_id|station_id|stop_id"
+    return next((name for name in columns if re.fullmatch(pattern, str(name).lower())), None)
 
 
 def length(metres: float) -> str:

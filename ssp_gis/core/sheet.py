@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from . import wkb
-from .area import Area, Region, padded_box, padded_hull
-from .arrays import Array, bounds, ranges
+from .area import Area, padded_box, padded_hull
+from .arrays import Array
 from .errors import SspError
 from .mesh import End
+from .outline import Outline, planar_region
 from .projection import Ground
 from .scene import Scene
 from .sites import first_at_location, merge_distance, spatial_order
-from .toolkit import Toolkit, region_of, shape_of
+from .toolkit import Toolkit
 
 _LARGEST = 1e30
 """Beyond this, squares of squares of coordinates overflow."""
@@ -27,13 +26,6 @@ class TooFewSites(SspError):
             f"At least two sites at different locations are needed; found {self.args[0]}. "
             "Use more sites, or a wider selection."
         )
-
-
-class Outline(NamedTuple):
-    """A study area as the user drew it."""
-
-    polygons: Sequence[bytes]
-    crs: str | None
 
 
 class Place(NamedTuple):
@@ -76,7 +68,7 @@ class Sheet:
         self.site_of_row = site[first]
         sites = points[self.row_of_site]
         if isinstance(area, Outline):
-            self.scene = Scene(sites, Area(self._region(area)))
+            self.scene = Scene(sites, Area(planar_region(toolkit, area, crs)))
         else:
             self.scene = Scene(sites, padded_box(sites) if area == "box" else padded_hull(sites))
         millimetre = min(1e-3 / self.ground.unit, 1e-3 * self.scene.spacing)
@@ -87,24 +79,6 @@ class Sheet:
         if crs is None or self.crs is None or crs == self.crs:
             return points
         return self.toolkit.transform(points, crs, self.crs)
-
-    def _region(self, outline: Outline) -> Region:
-        toolkit = self.toolkit
-        region = region_of(toolkit, toolkit.union(toolkit.shapes(outline.polygons)))
-        if region and outline.crs not in (None, self.crs):
-            region = _densified(region)
-            rings = [ring for part in region for ring in part]
-            points = self.project(np.concatenate(rings), outline.crs)
-            if not (abs(points) < _LARGEST).all():
-                raise SspError(
-                    "The study area cannot be placed in the sites' plane. Check its CRS."
-                )
-            moved = iter(np.split(points, np.cumsum([len(ring) for ring in rings])))
-            parts = [shape_of(toolkit, [[next(moved) for _ in part]]) for part in region]
-            region = region_of(toolkit, toolkit.union(parts))
-        if not region:
-            raise SspError("The study area encloses nothing. Give at least one polygon.")
-        return region
 
     def end(self, place: Place, role: str) -> End:
         """Find a place in the scene. `role` names it in messages."""
@@ -123,25 +97,14 @@ class Sheet:
                 site = -1
         found = End(point) if site < 0 else End(sites[site], site)
         if not self.scene.area.covers(np.array([found.point]))[0]:
-            raise SspError(
-                f"The {role} lies outside the study area. Move it inside, or choose a larger area."
+            turned = np.array([complex(place.point.imag, place.point.real)])
+            swapped = (
+                place.row < 0
+                and self.scene.area.covers(self.project(turned, place.crs or self.source))[0]
             )
+            remedy = "Move it inside, or choose a larger area."
+            remedy = (
+                "Its x and y look swapped: x, or longitude, comes first." if swapped else remedy
+            )
+            raise SspError(f"The {role} lies outside the study area. {remedy}")
         return found
-
-
-def outline_points(outline: Outline) -> Array:
-    rings = [part[0] for data in outline.polygons for part in wkb.read_polygons(data)]
-    return np.concatenate([np.zeros(0, complex), *rings])
-
-
-def _densified(region: Region) -> Region:
-    """Add vertices along long sides, which are curves in another CRS."""
-    low, high = bounds(np.concatenate([part[0] for part in region]))
-
-    def dense(ring: Array) -> Array:
-        side = np.diff(ring)
-        count = np.ceil(abs(side) / (abs(high - low) / 2000)).astype(int)
-        owner, step = ranges(np.zeros_like(count), count)
-        return np.append(ring[owner] + side[owner] * (step / count[owner]), ring[0])
-
-    return [[dense(ring) for ring in part] for part in region]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,8 @@ class Solution(NamedTuple):
     route: Route
     baseline: Route | None
     legs: list[Leg]
+    detour: int = 0
+    """The hops that were added to keep the legs out of each other's way."""
 
     @property
     def room(self) -> float:
@@ -91,40 +94,57 @@ def _through(scene: Scene, ends: list[End], room: float, progress: Progress) -> 
     if len(legs) == 1 and not room:
         return checked(scene, legs, baseline)
     shortest, best = sum(leg.chain.hops for leg in legs), None
-    for attempt in range(1 if len(legs) == 1 else _TURNS * len(legs)):
-        if attempt:
-            progress(1.0)
-            turn, k = attempt // len(legs), -attempt % len(legs)
-            others = [leg.chain.points[leg.chain.site < 0] for leg in legs if leg is not legs[k]]
-            around = _among(scene, np.concatenate([pins, *others]), pairs[k], room)
-            with contextlib.suppress(Blocked):
-                # Sites are placed far from where a leg begins, so try beginning at either end.
-                way = -1 if (turn + k) % 2 == 0 else 1
-                first, last = pairs[k][::way]
-                chain = solve_leg(around, first, last, room, silent).chain
-                legs[k] = legs[k]._replace(chain=Chain(*(column[::way] for column in chain)))
-        # Legs may trade places for ever, so also try each in turn with nothing built.
-        plain = [
-            [*legs[:k], leg._replace(chain=leg.baseline), *legs[k + 1 :]]
-            for k, leg in enumerate(legs)
-            if leg.baseline is not None and len(legs) > 1
-        ]
-        for choice in [list(legs), *plain]:
-            if best is None or sum(leg.chain.hops for leg in choice) < best.route.chain.hops:
-                with contextlib.suppress(Shut):
-                    solution = checked(scene, choice, baseline)
-                    best = solution if solution.room > 0.998 * room * (len(legs) > 1) else best
+    for choice in _rearranged(scene, pairs, pins, legs, room):
+        progress(1.0)
+        if best is None or sum(leg.chain.hops for leg in choice) < best.route.chain.hops:
+            with contextlib.suppress(Shut):
+                solution = checked(scene, choice, baseline)
+                best = solution if solution.room > 0.998 * room * (len(legs) > 1) else best
         if best is not None and best.route.chain.hops <= shortest:
             break
-    if best is not None:
-        return best
-    if baseline is not None:
-        plain_legs = [leg._replace(chain=chain) for leg, chain in zip(legs, baselines)]
-        return checked(scene, plain_legs, baseline)
-    raise Tangled(
-        "No corridor was found: its new sites get in each other's way where it turns back or "
-        "crosses itself. Move, reorder or drop a via site."
-    )
+    if best is None:
+        raise Tangled(
+            "No corridor was found: its new sites get in each other's way where it turns back or "
+            "crosses itself. Move, reorder or drop a via site."
+        )
+    return best._replace(detour=(best.route.chain.hops - shortest) * (len(legs) > 1))
+
+
+def _rearranged(
+    scene: Scene, pairs: list[tuple[End, End]], pins: Array, alone: list[Leg], room: float
+) -> Iterator[list[Leg]]:
+    """The legs as they are, and then ways to solve them around each other.
+
+    The ways tried are the same from either end, so swapping the ends does not change the hops.
+    """
+
+    def again(k: int, others: list[Leg], way: int) -> Leg:
+        new = [leg.chain.points[leg.chain.site < 0] for leg in others]
+        first, last = pairs[k][::way]
+        try:
+            around = _among(scene, np.concatenate([pins, *new]), pairs[k], room * bool(others))
+            chain = solve_leg(around, first, last, room, silent).chain
+        except Blocked:
+            return alone[k]
+        return alone[k]._replace(chain=Chain(*(column[::way] for column in chain)))
+
+    def with_plain_legs(legs: list[Leg]) -> Iterator[list[Leg]]:
+        yield list(legs)
+        for k, leg in enumerate(legs):
+            if leg.baseline is not None:
+                yield [*legs[:k], leg._replace(chain=leg.baseline), *legs[k + 1 :]]
+
+    count = len(alone)
+    yield from with_plain_legs(alone)
+    for mirror in (1, -1) * (count > 1):
+        legs = list(alone) if mirror == 1 else [again(k, [], -1) for k in range(count)]
+        yield from with_plain_legs(legs)
+        for turn in range(_TURNS):
+            for place, k in enumerate(range(count)[::-mirror]):
+                # Sites are placed far from where a leg begins, so try beginning at either end.
+                legs[k] = again(k, legs[:k] + legs[k + 1 :], mirror * (-1) ** (turn + place))
+                yield from with_plain_legs(legs)
+    yield [leg._replace(chain=leg.baseline or leg.chain) for leg in alone]
 
 
 def _among(scene: Scene, others: Array, ends: tuple[End, End], room: float) -> Scene:

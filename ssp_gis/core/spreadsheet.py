@@ -23,12 +23,17 @@ def as_text(name: str) -> str:
     return f"'{name}" if _NOT_TAKEN_AS_TEXT.match(name) else name
 
 
+def _as_id(key: Any) -> Any:
+    """Leave a code of digits as it is, so that it still joins."""
+    return as_text(key) if isinstance(key, str) and not key.isdigit() else key
+
+
 def write_matrix(
     path: Path, origins: Sequence[Named], destinations: Sequence[Named], counts: Array
 ) -> None:
     """Write hops and baseline hops, which are -1 where there is no way, a pair to a row."""
     starts, ends = (
-        [(key if name is None else as_text(str(name)), key) for name, key in sites]
+        [(_as_id(key) if name is None else as_text(str(name)), _as_id(key)) for name, key in sites]
         for sites in (origins, destinations)
     )
     # Excel takes a file for UTF-8 only if it has the byte-order mark.

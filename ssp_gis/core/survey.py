@@ -112,8 +112,8 @@ class Survey:
 
 
 def hop_counts(scene: Scene, origin: int, destinations: Array) -> Array:
-    """Hops and baseline hops between sites, as two columns, with -1 for no way."""
-    counts = np.full((len(destinations), 2), -1)
+    """Hops and baseline hops between sites, as two columns, or `UNREACHED`."""
+    counts = np.full((len(destinations), 2), UNREACHED)
     inside = scene.securable[destinations] & scene.securable[origin]
     if inside.any():
         view, source, wanted = scene.whole(), End(scene.sites[origin], origin), destinations[inside]
@@ -121,6 +121,5 @@ def hop_counts(scene: Scene, origin: int, destinations: Array) -> Array:
         while not wave.spent and not wave.site_marks[wanted].all():
             wave.advance()
         existing = Baseline(view.mesh, view.graph, source).hops[wanted]
-        found = np.column_stack([np.minimum(wave.site_hops()[wanted], existing), existing])
-        counts[inside] = np.where(found == UNREACHED, -1, found)
+        counts[inside] = np.column_stack([np.minimum(wave.site_hops()[wanted], existing), existing])
     return counts

@@ -27,51 +27,12 @@ _AXIS_OF = {
     for axis, words in enumerate(axes)
     for word in words.split()
 }
-_FILLER = frozenset(
-    [
-        "dec",
-        "decimal",
-        "dd",
-        "deg",
-        "degree",
-        "degrees",
-        "grad",
-        "grados",
-        "degres",
-        "wgs",
-        "nad",
-        "etrs",
-        "epsg",
-        "gps",
-        "geo",
-        "geographic",
-        "geogr",
-        "geographische",
-        "geografische",
-        "coord",
-        "coords",
-        "coordinate",
-        "coordinates",
-        "coordenada",
-        "coordonnee",
-        "koordinate",
-        "koord",
-        "point",
-        "pos",
-        "prim",
-        "primary",
-        "m",
-        "ft",
-        "feet",
-        "metres",
-        "meters",
-        "in",
-        "n",
-        "e",
-        "w",
-        "s",
-    ]
-)
+_FILLER_WORDS = """
+    dec decimal dd deg degree degrees grad grados degres wgs nad etrs epsg gps geo geographic
+    geogr geographische geografische coord coords coordinate coordinates coordenada coordonnee
+    koordinate koord point pos prim primary m ft feet metres meters in n e w s west south
+"""
+_FILLER = frozenset(_FILLER_WORDS.split())
 _WKT = frozenset(
     (
         "wkt",

@@ -104,6 +104,8 @@ def _read(path: Path, options: Options, scratch: Path, *, nested: bool = False) 
         suffix = next(suffix for suffix, named in _SUFFIXES.items() if named == kind)
         path = Path(shutil.copyfile(path, scratch / (path.stem + suffix)))
     records = read_vector(path, kind, options, encoding)
+    if kind == "shapefile" and records.crs is None and path.with_suffix(".prj").exists():
+        notes.append("The shapefile's .prj file cannot be understood, and was passed over.")
     records.notes += notes
     return records
 

@@ -17,6 +17,7 @@ from ..core.degrees import usable_degrees
 from ..core.errors import SspError
 from ..core.projection import LONLAT
 from ._columns import Location, find_locations, named_columns, several_locations
+from ._companions import completed
 from ._numbers import parse_coordinates
 from ._records import Options, Records
 
@@ -84,7 +85,11 @@ def locate(
         x, y = table.iloc[:, location.x], table.iloc[:, location.y]
         points = np.empty(len(table), complex)
         degrees = in_degrees or (crs is None and not planar and location.family == "degrees")
-        points.real, points.imag = parse_coordinates(x, y, degrees=degrees)
+        on_a_map = crs is not None and crs.is_projected
+        points.real, points.imag = parse_coordinates(x, y, degrees=degrees, on_a_map=on_a_map)
+        if location.family == "degrees" and location.y is not None:
+            points.real = completed(table, location.x, points.real, 0)
+            points.imag = completed(table, location.y, points.imag, 1)
         found, swap = (
             Points(np.arange(len(table)), points, False),
             f'Pass --x "{y.name}" --y "{x.name}".',

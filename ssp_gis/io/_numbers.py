@@ -28,8 +28,13 @@ _GROUPED = {
 }
 
 
-def parse_coordinates(x: pd.Series, y: pd.Series, *, degrees: bool) -> tuple[Array, Array]:
-    """Two columns as numbers, with NaN for each value that is none."""
+def parse_coordinates(
+    x: pd.Series, y: pd.Series, *, degrees: bool, on_a_map: bool = False
+) -> tuple[Array, Array]:
+    """Two columns as numbers, with NaN for each value that is none.
+
+    `on_a_map` says that they are in a projected CRS, where small values are unlikely.
+    """
     texts = [
         None
         if pd.api.types.is_numeric_dtype(column)
@@ -37,7 +42,7 @@ def parse_coordinates(x: pd.Series, y: pd.Series, *, degrees: bool) -> tuple[Arr
         for column in (x, y)
     ]
     written = [text for text in texts if text is not None]
-    thousands = None if degrees or not written else _thousands(pd.concat(written))
+    thousands = None if degrees or not written else _thousands(pd.concat(written), on_a_map)
     first, second = (
         column.to_numpy(float, na_value=np.nan) if text is None else _column(text, axis, thousands)
         for axis, (column, text) in enumerate(zip((x, y), texts, strict=True))
@@ -45,7 +50,14 @@ def parse_coordinates(x: pd.Series, y: pd.Series, *, degrees: bool) -> tuple[Arr
     return first, second
 
 
-def _thousands(values: pd.Series) -> str | None:
+def as_numbers(column: pd.Series) -> Array:
+    """Any column as numbers, with NaN for each value that is none."""
+    codes, words = pd.factorize(column.astype(object).fillna("").astype(str))
+    angles = [_angle(word.replace(",", ".")) for word in words]
+    return np.array([-abs(a) if letter in ("S", "W") else a for a, letter in angles], float)[codes]
+
+
+def _thousands(values: pd.Series, on_a_map: bool) -> str | None:
     """The mark that groups digits in projected coordinates, if the values show one."""
     sample = values.iloc[:: len(values) // 5000 + 1]
     for mark, pattern in _GROUPED.items():
@@ -53,7 +65,7 @@ def _thousands(values: pd.Series) -> str | None:
             return mark
     commas = sample[sample.str.contains(",", regex=False)]
     doubtful = commas.str.fullmatch(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*").all()
-    if doubtful and commas.str.contains(r"(?:[2-9]\d\d|1[89]\d),").any():
+    if doubtful and commas.str.contains("," if on_a_map else r"(?:[2-9]\d\d|1[89]\d),").any():
         raise SspError(
             f"The comma in coordinates such as {commas.iloc[0].strip()} may mark decimals or "
             "thousands. Save them with a decimal point and no grouping."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,7 +80,7 @@ def _find_header(head: list[str], options: Options) -> _Header:
     """The first row that names coordinate columns and has values under them."""
     found: list[tuple[_Header, list[Location]]] = []
     widest: list[str] = []
-    for number, line in enumerate(head[:_TITLE_ROWS]):
+    for number, line in _header_rows(head):
         splits = [(_cells(line[:100_000], mark), mark) for mark in _DELIMITERS]
         for cells, mark in sorted(splits, key=lambda split: (split[1] == " ", -len(split[0]))):
             names = [" ".join(cell.split()) for cell in cells[: _limits.MOST_COLUMNS + 1]]
@@ -113,6 +114,18 @@ def _find_header(head: list[str], options: Options) -> _Header:
         f"It has no columns that look like coordinates among: {listing(widest, 20)}. "
         "Name them with --x and --y, after adding a header row if it has none."
     )
+
+
+def _header_rows(head: list[str]) -> Iterator[tuple[int, str]]:
+    """Each row that may be the header, with its last line: a quoted name can span several."""
+    for number, line in enumerate(head[:_TITLE_ROWS]):
+        yield number, line
+        last = number
+        while line.count('"') % 2 and last + 1 < min(number + 20, len(head)):
+            last += 1
+            line += " " + head[last]
+        if last > number and not line.count('"') % 2:
+            yield last, line
 
 
 def _has_values(rows: list[list[str]], location: Location, delimiter: str, width: int) -> bool:
@@ -166,7 +179,7 @@ def _parse(data: bytes, start: int, header: _Header, sample: list[list[str]]) ->
             stream,
             sep=r"\s+" if mark == " " else mark,
             header=None,
-            names=range(width),
+            names=range(width + 1),
             skipinitialspace=True,
             skip_blank_lines=False,
             keep_default_na=False,
@@ -188,14 +201,38 @@ def _parse(data: bytes, start: int, header: _Header, sample: list[list[str]]) ->
         table = read(**quoting)
     elif failure is not None:
         raise _ragged(failure, header) from failure
-    whole = [k for k in table.columns if k not in located and table[k].dtype.kind in "iuf"]
+    if not table.index.equals(pd.RangeIndex(len(table))):  # pandas's way with a wide first row.
+        raise _too_wide(header.line + 2, header)
+    whole = [k for k in range(named) if k not in located and table[k].dtype.kind in "iuf"]
     if whole and re.compile(rb'[\n%s][ "]*0\d' % re.escape(mark.encode())).search(data, start - 1):
         again = read(dtype=dict.fromkeys([*whole, *texts], str), **quoting)
         for k in whole:
             if again[k].str.match(r"0\d+\s*$").any():
                 table[k], texts = again[k], texts | {k}
     table.index = pd.RangeIndex(header.line + 2, header.line + 2 + len(table))
-    return _tidied(table, data, header, texts)
+    if len(table) != lines:
+        _check_no_rows_in_cells(table, header)
+    written = "".join(values) if y is not None else ""
+    decimal_comma = "," in written or (mark == ";" and "." not in written)
+    return _tidied(table, data, header, texts, decimal_comma)
+
+
+def _check_no_rows_in_cells(table: pd.DataFrame, header: _Header) -> None:
+    """A cell may hold line breaks, but one that holds whole rows began with a stray quote."""
+    mark = re.escape(header.delimiter)
+    whole_line = rf"\n(?:[^\n{mark}]*{mark}){{{len(header.names) - 1}}}[^\n]*\d[^\n]*\n"
+    row = rf"{whole_line}|{mark}\s*-?\d[\d.]*{mark}\s*-?\d[^\n]*\n"
+    for k in table.columns:
+        if table[k].dtype.kind not in "iufb" and (
+            k != header.location.x or header.location.y is not None
+        ):
+            swallowed = table[k].astype(object).str.contains(row, na=False)
+            if swallowed.any():
+                raise _unclosed(int(swallowed.idxmax()))
+
+
+def _unclosed(row: int) -> SspError:
+    return SspError(f"A quotation mark in row {row:,} is never closed. Close it, or remove it.")
 
 
 def _regular(data: bytes, start: int, mark: str, width: int) -> bool:
@@ -210,10 +247,7 @@ def _ragged(error: Exception, header: _Header) -> SspError:
     if match := re.search(r"fields in line (\d+)", str(error)):
         return _too_wide(int(match[1]) + header.line + 1, header)
     if match := re.search(r"EOF inside string starting at row (\d+)", str(error)):
-        row = int(match[1]) + header.line + 2
-        return SspError(
-            f"A quotation mark in row {row:,} is never closed. Check that the file is whole."
-        )
+        return _unclosed(int(match[1]) + header.line + 2)
     return SspError(f"It cannot be read as a table ({one_line(error)}). Save it again as CSV.")
 
 
@@ -224,7 +258,9 @@ def _too_wide(row: int, header: _Header) -> SspError:
     )
 
 
-def _tidied(table: pd.DataFrame, data: bytes, header: _Header, texts: set[int]) -> pd.DataFrame:
+def _tidied(
+    table: pd.DataFrame, data: bytes, header: _Header, texts: set[int], decimal_comma: bool
+) -> pd.DataFrame:
     """Trim the cells, drop empty rows and nameless empty columns, and name the columns."""
     named, (x, y, _) = len(header.names), header.location
     for k in table.columns:
@@ -246,7 +282,7 @@ def _tidied(table: pd.DataFrame, data: bytes, header: _Header, texts: set[int]) 
     names: list[str] = []
     for k, name in enumerate(header.names):
         if k not in texts and k not in (x, y):
-            table[k] = with_numbers(table[k], placed, decimal_comma=header.delimiter != ",")
+            table[k] = with_numbers(table[k], placed, decimal_comma=decimal_comma)
         name, suffix = name or f"field_{k + 1}", 1
         while (unique := name if suffix == 1 else f"{name}_{suffix}") in names:
             suffix += 1

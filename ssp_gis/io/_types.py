@@ -29,7 +29,8 @@ def with_numbers(column: pd.Series, placed: Array, *, decimal_comma: bool) -> pd
         return _whole_if_possible(column) if column.hasnans else column
     if column.dtype.kind in "iub" or not pd.api.types.is_string_dtype(column.dropna()):
         return column
-    pattern = r"-?(0|[1-9]\d{0,14})([.,]\d+)?" if decimal_comma else r"-?(0|[1-9]\d{0,14})(\.\d+)?"
+    grouped = "" if decimal_comma else r"|[1-9]\d{0,2}(,\d{3})+"
+    pattern = rf"-?(0|[1-9]\d{{0,14}}{grouped})([{'.,' if decimal_comma else '.'}]\d+)?"
     values = column[placed & column.notna() & ~column.isin(_MISSING)]
     if not (
         len(values)
@@ -37,7 +38,9 @@ def with_numbers(column: pd.Series, placed: Array, *, decimal_comma: bool) -> pd
         and values.str.fullmatch(pattern).all()
     ):
         return column
-    numbers = pd.to_numeric(column.str.replace(",", ".", regex=False), errors="coerce")
+    numbers = pd.to_numeric(
+        column.str.replace(",", "." * decimal_comma, regex=False), errors="coerce"
+    )
     return _whole_if_possible(numbers.astype(float))
 
 

@@ -13,8 +13,12 @@ import pandas as pd
 from .._support import listing, one_line
 from ..core.arrays import Array
 from ..core.errors import SspError
+from ._numbers import as_numbers
 
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|\[([^\]]*)\]|`([^`]*)`|(\w+)""")
+# Beside a number, a column of text is compared by value: SQLite would put '9' after 10.
+_NUMBER_AFTER = re.compile(r"\s*([<>=!]+|[-+*/]|(NOT\s+)?(BETWEEN|IN\s*\())\s*[-+]?\.?\d", re.I)
+_NUMBER_BEFORE = re.compile(r"\d\s*[<>=!]+\s*$")
 _ALLOWED = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
 
 
@@ -22,7 +26,7 @@ def matching(table: pd.DataFrame, condition: str, option: str = "--where") -> Ar
     """Mark the rows that meet the condition. Raises if it is faulty, or if none does."""
     if not isinstance(condition, str) or not condition.strip():
         raise SspError(f"The {option} condition is empty. Write one as in \"USPS = 'IL'\".")
-    used: dict[Any, str] = {}
+    used: dict[tuple[Any, bool], str] = {}
 
     def rename(token: re.Match[str]) -> str:
         name = next((part for part in token.groups() if part is not None), None)
@@ -31,7 +35,10 @@ def matching(table: pd.DataFrame, condition: str, option: str = "--where") -> Ar
         name = name.replace('""', '"')
         same = [column for column in table.columns if str(column).lower() == name.lower()]
         if same and not (token[4] and name.isdigit()):
-            return used.setdefault(name if name in same else same[0], f"column_{len(used)}")
+            before, after = condition[: token.start()], condition[token.end() :]
+            numeric = bool(_NUMBER_AFTER.match(after) or _NUMBER_BEFORE.search(before))
+            key = name if name in same else same[0], numeric
+            return used.setdefault(key, f"column_{len(used)}")
         if token[4] is None:  # SQLite would quietly take an unknown quoted name for text.
             raise _faulty(table, condition, option, f"no such column: {name}")
         return "LIKE" if name.upper() == "ILIKE" else name
@@ -39,12 +46,13 @@ def matching(table: pd.DataFrame, condition: str, option: str = "--where") -> Ar
     rewritten = _TOKEN.sub(rename, condition).rstrip("; \n")
     kept = np.zeros(len(table), bool)
     with contextlib.closing(sqlite3.connect(":memory:")) as database:
-        kinds = [f"{alias} {_affinity(table[column])}" for column, alias in used.items()]
+        columns = [_numeric(table[name]) if numeric else table[name] for name, numeric in used]
+        kinds = [f"{alias} {_affinity(c)}" for alias, c in zip(used.values(), columns, strict=True)]
         database.execute(f"CREATE TABLE sites ({', '.join(['row_position INTEGER', *kinds])})")
         query = f"SELECT row_position FROM sites WHERE {rewritten}"
         try:
             database.execute(f"EXPLAIN {query}")
-            rows = zip(range(len(table)), *(_values(table[column]) for column in used), strict=True)
+            rows = zip(range(len(table)), *map(_values, columns), strict=True)
             database.executemany(f"INSERT INTO sites VALUES (?{', ?' * len(used)})", rows)
             database.set_authorizer(
                 lambda action, *_: 0 if action in _ALLOWED else sqlite3.SQLITE_DENY
@@ -55,7 +63,7 @@ def matching(table: pd.DataFrame, condition: str, option: str = "--where") -> Ar
     if not kept.any():
         samples = "".join(
             f" {name} holds {listing(table[name].dropna().astype(str).unique(), 5)}."
-            for name in used
+            for name in dict.fromkeys(name for name, _ in used)
         )
         raise SspError(f'No row meets {option} "{one_line(condition)}". Check its values.{samples}')
     return kept
@@ -66,6 +74,10 @@ def _faulty(table: pd.DataFrame, condition: str, option: str, reason: str) -> Ss
         f'Cannot apply {option} "{one_line(condition)}": {reason}. Put text in single quotes, '
         f"and use the columns {listing(table.columns, 20)}."
     )
+
+
+def _numeric(column: pd.Series) -> pd.Series:
+    return column if pd.api.types.is_numeric_dtype(column) else pd.Series(as_numbers(column))
 
 
 def _affinity(column: pd.Series) -> str:
