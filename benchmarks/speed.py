@@ -32,6 +32,8 @@ import shapely
 import ssp_gis
 from ssp_gis.core import delaunay
 
+PEER_SECONDS = 60.0
+
 
 def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     """The best time of a few runs, and the result."""
@@ -71,23 +73,23 @@ def against_peer(sets: dict[str, Any], scratch: Path) -> None:
         guards = shapely.get_coordinates(corridor.guards.geometry.array).view(complex)[:, 0]
         np.append(points, guards).tofile(scratch / "points")
         command = [str(part) for part in (peer, scratch / "points", *inputs.far_ends(points))]
-        hops, _, seconds, _ = subprocess.run(
-            command, check=True, capture_output=True
-        ).stdout.split()
-        theirs = float(seconds)
+        try:
+            done = subprocess.run(command, check=True, capture_output=True, timeout=PEER_SECONDS)
+            hops, theirs, over = int(done.stdout.split()[0]), float(done.stdout.split()[2]), ""
+        except subprocess.TimeoutExpired:
+            hops, theirs, over = None, PEER_SECONDS, "over "
         row(
             name,
             f"{len(points):,}",
             corridor.hops,
-            int(hops),
-            f"{theirs:.2f} s",
+            hops or "stopped",
+            f"{over}{theirs:.2f} s",
             f"{ours:.2f} s",
-            f"{theirs / ours:.1f}",
+            f"{over}{theirs / ours:.1f}",
             f"{plain:.2f} s",
-            f"{theirs / plain:.1f}",
+            f"{over}{theirs / plain:.1f}",
         )
-        # On a square lattice the peer's dilated disks pass through corners, which are no doors.
-        if again.hops != corridor.hops or (int(hops) != corridor.hops and "lake" not in name):
+        if again.hops != corridor.hops or hops not in (None, corridor.hops):
             sys.exit(f"The hops disagree on {name}.")
 
 
@@ -102,9 +104,7 @@ def peer(args: argparse.Namespace, scratch: Path) -> None:
 
 
 def lake(args: argparse.Namespace, scratch: Path) -> None:
-    against_peer(
-        {f"lake {size}": inputs.lake(n) for size, n in (("S", 3_900), ("M", 39_800))}, scratch
-    )
+    against_peer({"small lake": inputs.lake(3_900), "large lake": inputs.lake(39_800)}, scratch)
     header("lake sites", "time", "peak memory")
     for n in (3_900, 39_800, 398_000):
         seconds, _, peak = in_own_process("lake", n)

@@ -53,7 +53,12 @@ def _corridor(ax: Any, corridor: Corridor) -> list[Any]:
     _polygons(ax, corridor.study_area, facecolors="none", edgecolors="#333333", linewidths=0.9)
     others = diagram[diagram.role == "other"]
     handles = ax.plot(
-        others.site_x, others.site_y, ".", c="#8A8A8A", ms=3.5 * size, label="Other site"
+        others.site_x,
+        others.site_y,
+        ".",
+        c="#8A8A8A",
+        ms=min(3.5, 90 / math.sqrt(len(diagram))),
+        label="Other site",
     )
     for way in corridor.baseline_path.geometry:
         label = f"Existing sites only: {count(corridor.baseline_hops or 0, 'hop')}"

@@ -213,9 +213,8 @@ class Panel(QgsDockWidget):
             "inserted": tr("Build a new site"),
         }
         for number, step in enumerate(() if outcome is None else outcome.steps):
-            self.steps.addItem(
-                f"{number}  {roles[step.role]}" + (f": {step.name}" if step.name else "")
-            )
+            name = step.name or (tr("unnamed site") if step.role == "secured" else "")
+            self.steps.addItem(f"{number}  {roles[step.role]}" + (f": {name}" if name else ""))
 
 
 def _summary(figures: dict[str, Any]) -> str:

@@ -58,8 +58,8 @@ def kd_tree(points: Array) -> Any:
 
 def ranges(start: Array, count: Array) -> tuple[Array, Array]:
     """Lay the ranges ``start[i] : start[i] + count[i]`` end to end: each `i`, and each value."""
-    owner = np.repeat(np.arange(len(count)), count)
-    return owner, np.arange(len(owner)) + np.repeat(start - (np.cumsum(count) - count), count)
+    owner = np.arange(len(count)).repeat(count)
+    return owner, np.arange(len(owner)) + (start + count - count.cumsum()).take(owner)
 
 
 def run_starts(ordered: Array) -> Array:

@@ -12,39 +12,38 @@ from .mesh import End, LeftWindow, Mesh
 from .wave import UNREACHED
 
 
-def door_graph(mesh: Mesh) -> csr_matrix:
-    """The links between securable sites, with a spare last row for a start that is no site."""
-    tail = mesh.corner
-    head = tail.reshape(-1, 3).take([1, 2, 0], axis=1).ravel()
-    securable = mesh.securable.take(tail).reshape(-1, 3)
-    usable = mesh.door & (securable & securable[:, [1, 2, 0]]).ravel()
-    size = mesh.n_sites + 1
-    ones = np.ones(np.count_nonzero(usable), np.int8)
-    return csr_matrix((ones, (tail[usable], head[usable])), shape=(size, size))
+def door_graph(mesh: Mesh) -> tuple[Array, Array]:
+    """For each site, the securable ones that it is linked to, as compressed rows.
+
+    A half-edge that is no such link leads to a dead end, numbered after the sites.
+    """
+    head = mesh.corner.reshape(-1, 3).take([1, 2, 0], axis=1).ravel()
+    head[~(mesh.door & mesh.securable.take(head))] = mesh.n_sites
+    rows = mesh.first_spoke[: mesh.n_sites + 1]
+    return head.take(mesh.spokes[: rows[-1]]), rows
 
 
 class Baseline:
     """The hops from one end to every site, without building any."""
 
-    def __init__(self, mesh: Mesh, graph: csr_matrix, source: End) -> None:
+    def __init__(self, mesh: Mesh, graph: tuple[Array, Array], source: End) -> None:
         self.mesh, self.source = mesh, source
-        self._heads, self._rows = graph.indices, graph.indptr
-        root, heads, rows = source.site, graph.indices, graph.indptr
-        if root < 0:
-            root = mesh.n_sites
-            heads = np.append(heads, self._next_to(source)).astype(np.int32)
-            rows = np.append(rows[:-1], len(heads)).astype(np.int32)
-        weights = np.ones(len(heads))
-        order, parent = breadth_first_order(csr_matrix((weights, heads, rows), graph.shape), root)
+        heads, rows = self._heads, self._rows = graph
+        size, root = mesh.n_sites + 2, source.site
+        if root < 0:  # After the dead end comes one more row, for a start that is no site.
+            root, heads = size - 1, np.append(heads, self._next_to(source))
+        rows = np.append(rows, [rows[-1], len(heads)]).astype(np.int32)
+        links = csr_matrix((np.ones(len(heads)), heads, rows), (size, size))
+        order, parent = breadth_first_order(links, root)
         # The search visits in order of hops, so each level ends where its parents run out.
-        position = np.empty(graph.shape[0], np.int32)
+        position = np.empty(size, np.int32)
         position[order] = np.arange(len(order), dtype=np.int32)
         parent_position, ends = position[parent[order[1:]]], [0, 1]
         while ends[-1] < len(order):
             ends.append(1 + int(parent_position.searchsorted(np.int32(ends[-1]))))
         self.hops = np.full(len(mesh.points), UNREACHED, np.int32)
         self.hops[order] = np.repeat(np.arange(len(ends) - 1), np.diff(ends))
-        self.hops[mesh.n_sites] = UNREACHED
+        self.hops[mesh.n_sites :] = UNREACHED
 
     def _next_to(self, end: End) -> Array:
         """The securable sites that would be linked to a new site at `end`."""

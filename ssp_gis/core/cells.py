@@ -19,8 +19,8 @@ def cell_rings(mesh: Mesh, point: Array) -> list[Array]:
     if not len(point):
         return []
     owner, edge = mesh.star(point)
-    order = np.argsort(owner, kind="stable")
-    owner, edge = owner[order], edge[order]
+    heading = np.angle(mesh.points[mesh.corner[mesh.twin[edge]]] - mesh.points[point[owner]])
+    edge = edge[np.lexsort((heading, owner))]
     # Cocircular sites give one vertex many times over, differing by rounding.
     here, there = edge // 3, mesh.twin[edge] // 3
     same = abs(mesh.centre[here] - mesh.centre[there]) <= 1e-3 * mesh.grain[point[owner]]

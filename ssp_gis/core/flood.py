@@ -48,13 +48,14 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
         triangle = edge // 3
         state = triangle if lanes == 1 else triangle * lanes + disks.lane.take(disk)
         centre = disks.centre.take(disk)
-        apart = abs(mesh.centre.take(triangle) - centre)
-        enters = apart < mesh.radius.take(triangle) + disks.radius.take(disk)
+        apart = mesh.centre.take(triangle) - centre
+        enters = abs(apart) < mesh.radius.take(triangle) + disks.radius.take(disk)
         enters &= rounds.take(state) == 0
         going = enters.nonzero()[0]
         if depth and len(going):
-            enters[going] = ~_interrupted(mesh, edge.take(going), centre.take(going))
-            going = enters.nonzero()[0]
+            cut = _interrupted(mesh, edge.take(going), centre.take(going), apart.take(going))
+            enters[going[cut]] = False
+            going = going[~cut]
         steps.append(Trail(edge, disk, state, enters))
         backlog += len(edge)
         if backlog > 8 * _PAIRS_AT_ONCE:
@@ -78,20 +79,21 @@ def slide(pencils: Pencils, centre: Array, radius: Array) -> Array:
     return np.fmin(np.fmax(at, pencils.low), pencils.high)
 
 
-def _interrupted(mesh: Mesh, edge: Array, centre: Array) -> Array:
+def _interrupted(mesh: Mesh, edge: Array, centre: Array, to_end: Array) -> Array:
     """Mark the pencils with a disk that lies straight behind a site, as seen from `centre`.
 
     That disk cannot overlap an empty disk at `centre`, even when both ends of the pencil do. Every
     loop round a site has such a pencil, so a flood that stops at them cannot meet itself.
     """
-    both = np.concatenate([edge, mesh.twin.take(edge)]).reshape(2, -1)
-    site = mesh.points.take(mesh.corner.take(both))
-    sight = (site - centre).conj()
-    # Each half-edge is crossed anticlockwise about its first site, into its own triangle.
-    disks = mesh.centre.take(both // 3)
-    after, before = (disks - site) * sight, (disks[::-1] - site) * sight
-    passes = (after.imag > 0) & (before.imag < 0) & (np.maximum(after.real, before.real) > 0)
-    return passes[0] | passes[1]
+    twin = mesh.twin.take(edge).astype(np.intp)
+    p = mesh.points.take(mesh.corner.take(edge)) - centre
+    q = mesh.points.take(mesh.corner.take(twin)) - centre
+    chord = (q - p).conj()
+    p_first = (p * chord).real > 0
+    # The line of sight through the nearer site meets the bisector behind it, between the ends.
+    sight = np.where(p_first, p, q).conj()
+    sides = (to_end * sight).imag * ((mesh.centre.take(twin // 3) - centre) * sight).imag
+    return (sides < 0) & (p_first | ((q * chord).real < 0))
 
 
 def undominated(

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from .area import Area
-from .arrays import Array, as_xy, in_box, kd_tree, ulp
+from .arrays import Array, as_xy, in_box, kd_tree, ranges, ulp
 from .delaunay import triangulate
 from .halfedges import circumcentres, following, preceding
 
@@ -62,9 +63,14 @@ class Mesh:
         self.n_sites, self.n_points, self.wall = len(securable), len(points), len(self.corner) // 3
         self.securable = np.append(securable, np.zeros(len(self.points) - self.n_sites, bool))
         self.floor = 256 * ulp(np.array([area.low, area.high]))
-        self.spoke = np.empty(len(self.points), np.int32)
-        """One half-edge that starts at each point."""
-        self.spoke[self.corner] = np.arange(len(self.corner), dtype=np.int32)
+        # Transposing a matrix with one entry a half-edge is a counting sort by point.
+        every, shape = (
+            np.arange(len(self.corner) + 1, dtype=np.int32),
+            (len(self.corner), len(self.points)),
+        )
+        by_point = csr_matrix((np.ones(shape[0], bool), self.corner, every), shape).tocsc()
+        self.spokes, self.first_spoke = by_point.indices, by_point.indptr
+        """The half-edges in order of the point where they start, and where each point's begin."""
         self._find_disks()
         self.open = self._open_triangles(area)
         """The triangles whose circumcentre is in the area."""
@@ -149,18 +155,10 @@ class Mesh:
         return Pencils(middle, half, normal, low, high)
 
     def star(self, point: Array) -> tuple[Array, Array]:
-        """All the half-edges that start at these points, anticlockwise: whose, and which."""
-        edge = first = self.spoke.take(point)
-        owner = np.arange(len(point))
-        owners, edges = [owner], [edge]
-        while len(owner):
-            edge = self.twin.take(preceding(edge))
-            going = (edge != first).nonzero()[0]
-            if len(going) < len(owner):
-                owner, edge, first = owner[going], edge[going], first[going]
-            owners.append(owner)
-            edges.append(edge)
-        return np.concatenate(owners), np.concatenate(edges, dtype=np.intp)
+        """All the half-edges that start at these points: whose, and which."""
+        first = self.first_spoke.take(point)
+        owner, position = ranges(first, self.first_spoke.take(point + 1) - first)
+        return owner, self.spokes.take(position).astype(np.intp)
 
     def holding(self, location: Array, nearest: Array) -> tuple[Array, Array, Array]:
         """Pair locations with the open triangles whose disks hold them, given their nearest points.

@@ -178,7 +178,9 @@ class Planner:
 def merge_note(count: int, metres: float) -> str:
     return (
         f"Merged {count:,} duplicate site{'s' * (count != 1)}: "
-        f"sites within {metres:.1g} m of each other count as one."
+        "sites within "
+        f"{np.format_float_positional(metres * 1000, 1, fractional=False, trim='-')} mm "
+        "of each other count as one."
     )
 
 
