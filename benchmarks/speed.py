@@ -32,7 +32,7 @@ import shapely
 import ssp_gis
 from ssp_gis.core import delaunay
 
-PEER_SECONDS = 60.0
+PEER_SECONDS = 90.0
 
 
 def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
@@ -60,6 +60,18 @@ def header(*cells: str) -> None:
     row(*["---"] * len(cells))
 
 
+def run_peer(command: list[str]) -> tuple[int | None, float]:
+    """Its hops, or None if it was stopped, and its best time of up to three runs."""
+    times: list[float] = []
+    while len(times) < 3 and sum(times) < PEER_SECONDS / 2:
+        try:
+            done = subprocess.run(command, check=True, capture_output=True, timeout=PEER_SECONDS)
+        except subprocess.TimeoutExpired:
+            return None, PEER_SECONDS
+        times.append(float(done.stdout.split()[2]))
+    return int(done.stdout.split()[0]), min(times)
+
+
 def against_peer(sets: dict[str, Any], scratch: Path) -> None:
     peer, source = scratch / "paper_cgal", Path(__file__).with_name("paper_cgal.cpp")
     if not peer.exists():
@@ -73,11 +85,8 @@ def against_peer(sets: dict[str, Any], scratch: Path) -> None:
         guards = shapely.get_coordinates(corridor.guards.geometry.array).view(complex)[:, 0]
         np.append(points, guards).tofile(scratch / "points")
         command = [str(part) for part in (peer, scratch / "points", *inputs.far_ends(points))]
-        try:
-            done = subprocess.run(command, check=True, capture_output=True, timeout=PEER_SECONDS)
-            hops, theirs, over = int(done.stdout.split()[0]), float(done.stdout.split()[2]), ""
-        except subprocess.TimeoutExpired:
-            hops, theirs, over = None, PEER_SECONDS, "over "
+        hops, theirs = run_peer(command)
+        over = "" if hops else "over "
         row(
             name,
             f"{len(points):,}",
