@@ -64,6 +64,8 @@ def audit(layers: dict[str, Any], sites: Any) -> dict[str, Any]:
     steps = _steps(layers, claims)
     chain, movable = _points(steps), (steps["role"] == "inserted").to_numpy(bool)
     stored = layers["secured_sites"].crs
+    if stored is not None and stored.is_geographic:  # How older GDAL labels plain planar units.
+        stored = None
     crs = crs_text(stored) if stored is not None and stored.is_projected else None
     ground, existing = Ground(toolkit, crs_text(stored)), _points(sites)
     if crs is not None and sites.crs is not None and sites.crs != stored:
