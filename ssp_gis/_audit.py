@@ -10,15 +10,15 @@ import pandas as pd
 import shapely
 
 from ._toolkit import GeoToolkit, crs_text
-from .core import wkb
 from .core.area import Area
 from .core.arrays import Array, as_points, as_xy, kd_tree
 from .core.errors import SspError, VerificationError
 from .core.projection import Ground, directions
 from .core.sites import first_at_location, merge_distance
+from .core.toolkit import region_of
 from .core.verify import link_name, verify
 from .core.version import FORMAT_VERSION
-from .io._gdal import engine_for, existing_file, list_layers, read_layer
+from .io._gdal import defined_crs, engine_for, existing_file, list_layers, read_layer
 
 _NEEDED = {
     "summary": ("format_version", "hops", "n_inserted", "n_secured", "tolerance_m"),
@@ -63,9 +63,7 @@ def audit(layers: dict[str, Any], sites: Any) -> dict[str, Any]:
     claims, toolkit = layers["summary"].iloc[0], GeoToolkit()
     steps = _steps(layers, claims)
     chain, movable = _points(steps), (steps["role"] == "inserted").to_numpy(bool)
-    stored = layers["secured_sites"].crs
-    if stored is not None and stored.is_geographic:  # How older GDAL labels plain planar units.
-        stored = None
+    stored = defined_crs(layers["secured_sites"])
     crs = crs_text(stored) if stored is not None and stored.is_projected else None
     ground, existing = Ground(toolkit, crs_text(stored)), _points(sites)
     if crs is not None and sites.crs is not None and sites.crs != stored:
@@ -73,7 +71,7 @@ def audit(layers: dict[str, Any], sites: Any) -> dict[str, Any]:
     existing, drift = _other_sites(existing[np.isfinite(existing)], steps, chain, ground)
     others = np.append(existing, _points(layers["guards"]))
     outline = toolkit.union(toolkit.shapes(list(layers["study_area"].geometry.dropna().to_wkb())))
-    if not (region := wkb.read_polygons(toolkit.to_wkb(outline))):
+    if not (region := region_of(toolkit, outline)):
         raise VerificationError("The study area is missing.")
     disks = layers["disks"].sort_values("step")
     if list(disks["step"]) != list(range(1, len(chain))):

@@ -186,20 +186,16 @@ class Corridor(_Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Finds the shortest chain of adjacent Voronoi cells from a start to an end. Each "
-            "site on "
-            "it is newly built or existing and secured, at the same cost. The corridor is "
-            "verified, "
-            "and compared with the best route over existing sites only.\n"
+            "Finds the shortest chain of adjacent Voronoi cells from a start to an end. Each site "
+            "on it is newly built or existing and secured, at the same cost. The corridor is "
+            "verified, and compared with the best route over existing sites only.\n"
             "<b>Start and end</b> within a millimetre of a site are that site; elsewhere they "
-            "become "
-            "new sites. <b>Via sites</b> must be used, in the order of their features.\n"
+            "become new sites. <b>Via sites</b> must be used, in the order of their features.\n"
             "<b>Tolerance</b> is how far every new site may be misplaced, all at once. More "
             "tolerance may cost hops.\n"
             "The corridor stays within the <b>study area</b>: by default, the sites' padded hull.\n"
-            "<b>Build zones</b> show where each step's site may stand. Choosing one site "
-            "narrows the "
-            "others' zones, so pin it as a via site and solve again."
+            "<b>Build zones</b> show where each step's site may stand. Choosing one site narrows "
+            "the others' zones, so pin it as a via site and solve again."
         )
 
     def define(self) -> None:
@@ -253,10 +249,9 @@ class Reach(_Algorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Maps the hops of the shortest secure corridor from one start to everywhere.\n"
-            "<b>Reach</b> shows where a site is within each count of hops. <b>Coverage</b> "
-            "shows the "
-            "ground that the cells of such sites can cover. <b>Sites</b> gives the hops to every "
-            "site, beside those over existing sites only."
+            "<b>Reach</b> shows where a site is within each count of hops. <b>Coverage</b> shows "
+            "the ground that the cells of such sites can cover. <b>Sites</b> gives the hops to "
+            "every site, beside those over existing sites only."
         )
 
     def define(self) -> None:
@@ -281,8 +276,7 @@ class Matrix(_Algorithm):
         return tr(
             "Counts the hops of the shortest secure corridor, and those over existing sites only, "
             "from each origin to each destination. Two expressions pick them from the sites. A "
-            "count "
-            "is blank where there is no way."
+            "count is blank where there is no way."
         )
 
     def define(self) -> None:

@@ -50,8 +50,7 @@ class Controller(QObject):
         panel = self.panel
         for signal, slot in (
             (self.picker.changed, self._pins_changed),
-            (panel.inputs_changed, self._solve_soon),
-            (panel.options_changed, self._solve_soon),
+            (panel.changed, self._solve_soon),
             (panel.pick.clicked, self._set_picking),
             (panel.via.toggled, self._set_adding_via),
             (panel.reach.clicked, self.map_reach),

@@ -20,9 +20,8 @@ _SETTINGS = "secure_corridor/"
 
 
 class Panel(QgsDockWidget):
-    inputs_changed = pyqtSignal()
-    """The sites or the area."""
-    options_changed = pyqtSignal()
+    changed = pyqtSignal()
+    """The sites, the area or an option."""
 
     def __init__(self, parent: Any) -> None:
         super().__init__(tr("Secure Corridor"), parent)
@@ -162,7 +161,7 @@ class Panel(QgsDockWidget):
         if self._choice() != self._chosen:
             self._chosen = self._choice()
             self._remember()
-            self.inputs_changed.emit()
+            self.changed.emit()
 
     def _choice(self) -> tuple[Any, ...]:
         boxes = [self.sites, self.area_layer] if self.area_layer.isEnabled() else [self.sites]
@@ -172,7 +171,7 @@ class Panel(QgsDockWidget):
 
     def _options_changed(self, *_: Any) -> None:
         self._remember()
-        self.options_changed.emit()
+        self.changed.emit()
 
     def hide_results(self) -> None:
         """Keep the plugin's own layers out of the lists of inputs."""

@@ -16,6 +16,7 @@ from .errors import NoCorridorError, SspError
 from .mesh import End
 from .outline import Outline
 from .progress import Progress, silent
+from .report import count
 from .sheet import Place, Sheet, TooFewSites
 from .solver import Solution, solve
 from .survey import Survey, hop_counts
@@ -68,7 +69,10 @@ class Planner:
     def merge_note(self) -> str | None:
         if not self.duplicates_merged:
             return None
-        return merge_note(self.duplicates_merged, self.sheet.resolution * self.sheet.ground.unit)
+        metres = self.sheet.resolution * self.sheet.ground.unit
+        within = np.format_float_positional(metres * 1000, 1, fractional=False, trim="-")
+        merged = count(self.duplicates_merged, "duplicate site")
+        return f"Merged {merged}: sites within {within} mm of each other count as one."
 
     def _plane(self, chosen: str | None) -> str | None:
         if chosen is not None:
@@ -175,15 +179,6 @@ class Planner:
         return [Sheet(self.toolkit, self.points, self.crs, crs, self.area) for crs in planes]
 
 
-def merge_note(count: int, metres: float) -> str:
-    return (
-        f"Merged {count:,} duplicate site{'s' * (count != 1)}: "
-        "sites within "
-        f"{np.format_float_positional(metres * 1000, 1, fractional=False, trim='-')} mm "
-        "of each other count as one."
-    )
-
-
 def _ends(sheet: Sheet, places: Sequence[Place]) -> list[End]:
     roles = ["start", *(f"via site {k}" for k in range(1, len(places) - 1)), "end"]
     ends = [sheet.end(place, role) for place, role in zip(places, roles)]
@@ -256,8 +251,7 @@ def _plan(
     if solution.detour:
         warn(
             f"The legs get in each other's way, so the corridor has {solution.detour} more "
-            "hops than "
-            "they have on their own, and may not be the shortest. Try moving a via site."
+            "hops than they have on their own, and may not be the shortest. Try moving a via site."
         )
     tolerance = _tolerance(sheet, solution)
     reported = None if math.isinf(tolerance) else tolerance

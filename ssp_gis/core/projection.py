@@ -121,8 +121,7 @@ class Ground:
         if stretch > 1.2:
             return (
                 f"The planar CRS is stretched by {stretch - 1:.0%} along the corridor, so the "
-                "drawn "
-                "cells drift from those on the ground. Use only the sites of the region, or choose "
-                "a planar CRS centred on it."
+                "drawn cells drift from those on the ground. Use only the sites of the region, or "
+                "choose a planar CRS centred on it."
             )
         return None

@@ -43,10 +43,6 @@ class Solution(NamedTuple):
         return float(self.route.links.room.min(initial=np.inf))
 
 
-class Tangled(NoCorridorError):
-    """The legs of a corridor shut each other's doors."""
-
-
 def solve(
     scene: Scene, ends: list[End], room: float = 0.0, progress: Progress = silent
 ) -> Solution:
@@ -103,7 +99,7 @@ def _through(scene: Scene, ends: list[End], room: float, progress: Progress) -> 
         if best is not None and best.route.chain.hops <= shortest:
             break
     if best is None:
-        raise Tangled(
+        raise NoCorridorError(
             "No corridor was found: its new sites get in each other's way where it turns back or "
             "crosses itself. Move, reorder or drop a via site."
         )

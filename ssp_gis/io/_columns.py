@@ -80,7 +80,17 @@ def axis_of(header: str) -> tuple[str, int, tuple[str, ...]] | None:
     return None
 
 
-def named_columns(headers: Sequence[str], x: str, y: str) -> Location | None:
+def locations(
+    headers: Sequence[str], x: str | None, y: str | None, projected: bool
+) -> list[Location]:
+    """The columns that the user named, or else the likeliest ones."""
+    if x is None or y is None:
+        return find_locations(headers, projected)
+    named = _named_columns(headers, x, y)
+    return [] if named is None else [named]
+
+
+def _named_columns(headers: Sequence[str], x: str, y: str) -> Location | None:
     exact, folded = [h.strip() for h in headers], [h.strip().lower() for h in headers]
     if x.strip().lower() not in folded or y.strip().lower() not in folded:
         return None

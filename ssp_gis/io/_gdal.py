@@ -55,6 +55,12 @@ def reading(kind: str = "a vector file") -> Iterator[None]:
         ) from error
 
 
+def defined_crs(frame: Any) -> Any:
+    """A layer's CRS, or None for the placeholders that GDAL writes where there is none."""
+    crs = frame.crs
+    return None if crs is None or crs.name.lower().startswith("undefined") else crs
+
+
 def list_layers(path: Path, engine: str) -> list[LayerInfo]:
     with reading():
         if engine == "pyogrio":

@@ -16,7 +16,7 @@ from ..core.arrays import Array, bounds
 from ..core.degrees import usable_degrees
 from ..core.errors import SspError
 from ..core.projection import LONLAT
-from ._columns import Location, find_locations, named_columns, several_locations
+from ._columns import Location, locations, several_locations
 from ._companions import completed
 from ._numbers import parse_coordinates
 from ._records import Options, Records
@@ -30,10 +30,7 @@ def choose_columns(records: Records, options: Options) -> None:
     """Set the location columns of a layer that has no geometry, or whose geometry is overruled."""
     if records.location is None and (records.geometry is None or options.x is not None):
         headers = [str(name) for name in records.table.columns]
-        if options.x is not None and options.y is not None:
-            found = list(filter(None, [named_columns(headers, options.x, options.y)]))
-        else:
-            found = find_locations(headers, options.projected)
+        found = locations(headers, options.x, options.y, options.projected)
         if len(found) > 1:
             raise several_locations(headers, found)
         if not found:

@@ -15,7 +15,7 @@ from .._support import listing, one_line
 from ..core.degrees import CENSUS_CRS
 from ..core.errors import SspError
 from . import _limits
-from ._columns import Location, find_locations, named_columns, several_locations
+from ._columns import Location, find_locations, locations, several_locations
 from ._gazetteer import fixed_width_gazetteer
 from ._records import Options, Records
 from ._text import Text
@@ -88,10 +88,7 @@ def _find_header(head: list[str], options: Options) -> _Header:
                 name.lstrip("# ") if number or len(name) > 1 else name for name in names[:1]
             ]
             widest = names if mark != " " and len(names) > len(widest) else widest
-            if options.x is not None and options.y is not None:
-                choices = list(filter(None, [named_columns(names, options.x, options.y)]))
-            else:
-                choices = find_locations(names, options.projected)
+            choices = locations(names, options.x, options.y, options.projected)
             if not choices or (mark == " " and any(other in line for other in ",;\t|")):
                 continue
             below = [_cells(row, mark) for row in head[number + 1 : number + 31]]

@@ -13,7 +13,7 @@ import shapely
 from .._support import listing, require
 from ..core.errors import SspError
 from . import _limits
-from ._gdal import LayerInfo, list_layers, read_layer, reading
+from ._gdal import LayerInfo, defined_crs, list_layers, read_layer, reading
 from ._records import Options, Records
 
 
@@ -83,8 +83,5 @@ def records_of(frame: pd.DataFrame, kind: str) -> Records:
     frame.attrs = {}
     if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name is None:
         return Records(pd.DataFrame(frame), kind)
-    crs = frame.crs
-    if crs is not None and crs.name.lower().startswith("undefined"):
-        crs = None
     table = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
-    return Records(table, kind, np.asarray(frame.geometry.array), crs=crs)
+    return Records(table, kind, np.asarray(frame.geometry.array), crs=defined_crs(frame))
