@@ -110,7 +110,7 @@ def test_awkward_attributes_survive(tmp_path, engine, index):
         "fid_1": 1.5,
         "3": True,
         "day": "2020-02-29",
-        "when": pd.Timestamp("2020-02-29 12:30"),
+        "when": pd.Timestamp("2020-02-29 12:30Z"),
         "kind": "p",
         "mixed": "01",
         "gaps": 1,

@@ -14,6 +14,9 @@ from .arrays import Array
 
 STYLE_FOLDER = Path(__file__).parent.parent / "styles"
 
+MOST_FIELDS = 1998
+"""SQLite takes 2,000 columns, of which `fid` and `geom` are two."""
+
 _TAKEN = ("fid", "geom", "geometry")
 
 
@@ -51,8 +54,16 @@ def record_table(record: Mapping[str, Any], kinds: Mapping[str, type]) -> Table:
         elif kind is float:
             columns[name] = np.array([np.nan if value is None else value], float)
         else:
-            columns[name] = np.array([None if value is None else str(value)], object)
+            columns[name] = np.array([None if value is None else readable(str(value))], object)
     return Table(None, None, columns)
+
+
+def readable(text: str) -> str:
+    r"""Valid Unicode, with each byte of a file's name that is not UTF-8 spelt as in ``\xe9``."""
+    try:
+        return text.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
+    except UnicodeEncodeError:
+        return text.encode("utf-8", "backslashreplace").decode()
 
 
 def attribute_names(names: Iterable[Any], table: Table) -> list[str]:

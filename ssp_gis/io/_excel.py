@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
 import csv
-import io
+import dataclasses
 import re
+import tempfile
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from .._support import listing
 from ..core.errors import SspError
 from . import _limits
 from ._gdal import reading
 from ._records import Options, Records
-from ._table import NoHeader, read_table
-from ._text import Text
+from ._table import NoHeader, read_table, table_text
 
 
 def read_workbook(path: Path, options: Options) -> Records:
@@ -29,15 +30,19 @@ def read_workbook(path: Path, options: Options) -> Records:
         names = [sheet.title for sheet in book.worksheets]
         if options.layer not in (None, *names):
             raise SspError(f"It has no sheet '{options.layer}'. Its sheets: {listing(names)}.")
-        sheets = {name: _as_text(book[name]) for name in names if options.layer in (None, name)}
-    found, failures = [], []
-    for name, text in sheets.items():
-        try:
-            found.append(read_table(text, options))
-        except NoHeader as error:
-            failures.append((len(text.data), error))
-        else:
-            found[-1].format, found[-1].layer, found[-1].encoding = "Excel workbook", name, None
+        found, failures = [], []
+        for name in names if options.layer is None else [options.layer]:
+            with tempfile.TemporaryFile() as out:
+                size = _write_text(book[name], out, path.stat().st_size)
+                out.seek(0)
+                try:
+                    utf8 = dataclasses.replace(options, encoding="utf-8")
+                    records = read_table(table_text(out, utf8, size), options)
+                except NoHeader as error:
+                    failures.append((size, error.with_traceback(None)))
+                    continue
+            records.format, records.layer, records.encoding = "Excel workbook", name, None
+            found.append(records)
     if len(found) > 1:
         names = [str(records.layer) for records in found]
         raise SspError(
@@ -50,15 +55,22 @@ def read_workbook(path: Path, options: Options) -> Records:
     return found[0]
 
 
-def _as_text(sheet: Any) -> Text:
-    out = io.StringIO()
-    writer = csv.writer(out, delimiter="\t", lineterminator="\n")
+def _write_text(sheet: Any, out: IO[bytes], packed: int) -> int:
+    """Write a sheet, which shared strings can make far larger than its file. Return the size."""
+    writer = csv.writer(codecs.getwriter("utf-8")(out), delimiter="\t", lineterminator="\n")
     sheet.reset_dimensions()  # Some programs record them wrongly.
     for number, row in enumerate(sheet.iter_rows()):
         _limits.check_rows(number)
+        if (
+            sum(len(cell.value) for cell in row if isinstance(cell.value, str))
+            > _limits.LONGEST_LINE
+        ):
+            raise _limits.line_too_long()
         cells = [_shown(cell) for cell in row]
         writer.writerow(cells if any(cells) else [])
-    return Text(out.getvalue().encode(), "utf-8")
+        _limits.check_unpacked(size := out.tell())
+        _limits.check_packing(size, packed)
+    return out.tell()
 
 
 def _shown(cell: Any) -> str:

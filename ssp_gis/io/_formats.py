@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import gzip
+import os
 import re
 import shutil
 import tempfile
@@ -17,9 +18,10 @@ from ..core.errors import SspError
 from . import _limits, _shapefile
 from ._excel import read_workbook
 from ._gdal import reading
+from ._kml import ExtendedData
 from ._records import Options, Records
-from ._table import NoHeader, read_table
-from ._text import as_utf8, codec, marked_encoding, not_a_sites_file, read_text
+from ._table import NoHeader, read_table, table_text
+from ._text import as_utf8, codec, marked_encoding, not_a_sites_file
 from ._vector import NothingUseful, read_parquet, read_vector
 
 _SIGNATURES = {
@@ -47,6 +49,8 @@ _SUFFIXES = {
     ".shp": "shapefile",
 }
 _TABLES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".psv", "")
+_PADDED = (".dbf", ".gpkg")
+"""Sound files of these kinds can be nearly all padding, which stays on the disk."""
 
 
 def read_records(path: Path, options: Options) -> Records:
@@ -81,12 +85,13 @@ def _kind(path: Path) -> str:
 
 def _read(path: Path, options: Options, scratch: Path, *, nested: bool = False) -> Records:
     kind, scratch = _kind(path), Path(tempfile.mkdtemp(dir=scratch))
+    size = path.stat().st_size
     if kind == "table":
         with path.open("rb") as file:
-            return read_table(read_text(file, options.encoding), options)
+            return read_table(table_text(file, options, size), options)
     if kind == "gzip":
         with reading("a gzip file"), gzip.open(path) as stream:
-            text = read_text(stream, options.encoding)  # type: ignore[arg-type]
+            text = table_text(stream, options, size)  # type: ignore[arg-type]
         return read_table(text, options)
     if kind == "xls":
         raise SspError("It is an old or locked Office file. Save it as .xlsx or CSV.")
@@ -102,7 +107,13 @@ def _read(path: Path, options: Options, scratch: Path, *, nested: bool = False) 
         path, notes = _utf8_copy(path, options.encoding, scratch)
     elif _SUFFIXES.get(path.suffix.lower()) != kind:  # GDAL goes by the name as well.
         suffix = next(suffix for suffix, named in _SUFFIXES.items() if named == kind)
-        path = Path(shutil.copyfile(path, scratch / (path.stem + suffix)))
+        stem = os.fsdecode(os.fsencode(path.stem)[:240])
+        path = Path(shutil.copyfile(path, scratch / (stem + suffix)))
+    if kind == "KML":
+        data = ExtendedData(path, scratch / path.name)
+        records = read_vector(data.path, kind, options)
+        data.join(records.table)
+        return records
     records = read_vector(path, kind, options, encoding)
     if kind == "shapefile" and records.crs is None and path.with_suffix(".prj").exists():
         notes.append("The shapefile's .prj file cannot be understood, and was passed over.")
@@ -135,7 +146,13 @@ def _read_zip(path: Path, options: Options, scratch: Path, nested: bool) -> Reco
             for m in archive.infolist()
             if not m.is_dir()
         }
-        if PurePosixPath("xl/workbook.xml") in members:
+        workbook = PurePosixPath("xl/workbook.xml") in members
+        _limits.check_packing(
+            sum(m.file_size for name, m in members.items() if name.suffix.lower() not in _PADDED),
+            path.stat().st_size,
+            allowed=2**22 if workbook else None,  # Its XML takes far more memory than text.
+        )
+        if workbook:
             return read_workbook(path, options)
         if nested:
             raise NothingUseful("It holds another archive. Unpack that, and pass the file in it.")
@@ -218,7 +235,7 @@ def _read_member(
     suffix = name.suffix.lower()
     if suffix in _TABLES:
         with reading("a ZIP archive"), open_member(name) as stream:
-            text = read_text(stream, options.encoding)
+            text = table_text(stream, options, _limits.MOST_UNPACKED)  # Packing is checked above.
         return read_table(text, options)
     # Members are unpacked under names of our own, never under the paths that they bring.
     folder, stem = Path(tempfile.mkdtemp(dir=scratch)), re.sub(r"[^\w -]", "_", name.stem)[:80]

@@ -11,6 +11,7 @@ from ..core.degrees import CENSUS_CRS
 from ._columns import Location
 from ._records import Records
 from ._text import Text
+from ._types import whole_if_possible
 
 _AFTER_CODE = {
     "NAME": 64,
@@ -47,6 +48,9 @@ def fixed_width_gazetteer(text: Text, head: list[str]) -> Records | None:
         keep_default_na=False,
         na_values=[""],
     ).set_axis(numbers)
+    for name in ("POP", "HU", "ALAND", "AWATER"):
+        if table[name].dtype.kind == "f":
+            table[name] = whole_if_possible(table[name])
     location = Location(len(widths) - 1, len(widths) - 2, "degrees")
     return Records(
         table, "Census Gazetteer, fixed width", None, location, CENSUS_CRS, None, text.encoding

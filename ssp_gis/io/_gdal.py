@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import importlib.util
+import stat
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import geopandas as gpd
-
 from .._support import one_line, require
 from ..core.errors import SspError
+from ..core.tables import readable
+from ._code_pages import recode
+from ._engines import with_fiona, with_pyogrio
+from ._paths import STAND_IN, for_reading
+from ._shapefile import has_wide_integers
 
 
 class LayerInfo(NamedTuple):
@@ -23,10 +27,16 @@ class LayerInfo(NamedTuple):
 
 
 def existing_file(path: Path) -> Path:
-    if path.is_dir():
+    try:
+        mode = path.stat().st_mode
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise SspError(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        raise SspError(
+            f"Cannot read {path}: {error.strerror}. Check the name, and that you may open it."
+        ) from error
+    if stat.S_ISDIR(mode):
         raise SspError(f"{path} is a folder. Name the file in it.")
-    if not path.exists():
-        raise SspError(f"{path} does not exist. Check the name and the folder.")
     return path
 
 
@@ -62,30 +72,49 @@ def defined_crs(frame: Any) -> Any:
 
 
 def list_layers(path: Path, engine: str) -> list[LayerInfo]:
-    with reading():
-        if engine == "pyogrio":
-            import pyogrio
-
-            return [
-                LayerInfo(name, kind, pyogrio.read_info(path, layer=name)["features"])
-                for name, kind in pyogrio.list_layers(path)
-            ]
-        import fiona
-
-        layers = []
-        for name in fiona.listlayers(path):
-            with fiona.open(path, layer=name, allow_unsupported_drivers=True) as layer:
-                kind, features = layer.schema["geometry"], -1
-                with contextlib.suppress(TypeError):
-                    features = len(layer)
-                layers.append(LayerInfo(name, None if kind == "None" else kind, features))
-        return layers
+    with for_reading(path) as plain, reading():
+        layers = _layers(plain, engine)
+    # GDAL names a layer that has no name of its own after its file.
+    return [
+        layer._replace(name=readable(path.stem)) if layer.name == STAND_IN else layer
+        for layer in layers
+    ]
 
 
-def read_layer(path: Path, layer: str, engine: str, encoding: str | None = None) -> Any:
-    options: dict[str, Any] = {"encoding": encoding} if encoding else {}
-    options |= (
-        {"allow_unsupported_drivers": True} if engine == "fiona" else {"on_invalid": "ignore"}
-    )
-    with reading():
-        return gpd.read_file(path, layer=layer, engine=engine, **options)
+def _layers(path: Path, engine: str) -> list[LayerInfo]:
+    if engine == "pyogrio":
+        import pyogrio
+
+        return [
+            LayerInfo(name, kind, pyogrio.read_info(path, layer=name)["features"])
+            for name, kind in pyogrio.list_layers(path)
+        ]
+    import fiona
+
+    layers = []
+    for name in fiona.listlayers(path):
+        with fiona.open(path, layer=name, allow_unsupported_drivers=True) as layer:
+            kind, features = layer.schema["geometry"], -1
+            with contextlib.suppress(TypeError):
+                features = len(layer)
+            layers.append(LayerInfo(name, None if kind == "None" else kind, features))
+    return layers
+
+
+def read_layer(
+    path: Path, layer: str, engine: str, encoding: str | None = None, *, keyed: bool = False
+) -> Any:
+    """A layer as a frame. `encoding` is a shapefile's; `keyed` indexes a GeoPackage by its key."""
+    read = with_fiona if engine == "fiona" else with_pyogrio
+    # GDAL's iconv lacks some code pages, and in others drops each value's last letter.
+    options = {"encoding": "UTF-8" if encoding == "utf-8" else "ISO-8859-1"} if encoding else {}
+    with for_reading(path) as plain, reading():
+        named_after_file = plain.stem == STAND_IN and layer == readable(path.stem)
+        if named_after_file and any(info.name == STAND_IN for info in _layers(plain, engine)):
+            layer = STAND_IN
+        if plain.suffix.lower() == ".shp" and has_wide_integers(plain):
+            options["ADJUST_TYPE"] = "YES"
+        frame = read(plain, layer, keyed, options)
+    if encoding and encoding != "utf-8":
+        recode(frame, encoding)
+    return frame

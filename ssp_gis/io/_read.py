@@ -11,6 +11,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from .._support import warn
@@ -18,6 +19,7 @@ from .._toolkit import parse_crs
 from ..core.arrays import as_xy
 from ..core.errors import SspError
 from ..core.report import skipped_note
+from ..core.tables import readable
 from ._formats import read_records
 from ._gdal import engine_for, existing_file
 from ._locate import choose_columns, geometry_from_wkt, locate
@@ -67,7 +69,11 @@ def read_sites(
     given = None if crs is None or planar else parse_crs(crs)
     typed = (layer, where, x, y, "planar" if planar else given and given.to_string(), encoding)
     texts = dict(
-        zip(READ_OPTIONS, (None if value is None else str(value) for value in typed), strict=True)
+        zip(
+            READ_OPTIONS,
+            (None if value is None else readable(str(value)) for value in typed),
+            strict=True,
+        )
     )
     projected = planar or (given is not None and not given.is_geographic)
     options = Options(
@@ -86,7 +92,12 @@ def read_sites(
     placed[row[usable]] = True
     skipped = table.index[~placed]
     report = ReadReport(
-        file.name, texts, records.format, records.layer, records.encoding, _origin(records)
+        readable(file.name),
+        texts,
+        records.format,
+        records.layer,
+        records.encoding,
+        _origin(records),
     )
     report.planar, report.rows_read, report.n_points = planar, len(table), int(usable.sum())
     report.rows_skipped, report.first_skipped = len(skipped), skipped[:5].tolist()
@@ -103,7 +114,7 @@ def read_area(
     path: str, *, layer: str | None, where: str | None, engine: str | None
 ) -> gpd.GeoSeries:
     """Read the polygons of a study area."""
-    if not Path(path).exists():
+    if not os.path.exists(path):
         raise SspError(f"--area takes hull, box or a file of polygons, and {path} does not exist.")
     with _opened(path) as file:
         options = Options(layer, engine=engine_for(engine), polygons=True)
@@ -119,7 +130,7 @@ def _opened(path: Any) -> Iterator[Path]:
     if not isinstance(path, str | os.PathLike):
         raise SspError(f"Give the path of a file, not {type(path).__name__}.")
     try:
-        file = existing_file(Path(path).expanduser())
+        file = existing_file(Path(path if os.path.lexists(path) else os.path.expanduser(path)))
         try:
             yield file
         except SspError as error:
@@ -131,12 +142,13 @@ def _opened(path: Any) -> Iterator[Path]:
 
 
 def _rows(path: Path, options: Options, where: str | None, option: str) -> Records:
-    records = read_records(path.absolute(), options)
+    records = read_records(path, options)
     if not len(records.table):
         raise SspError("It has no rows. Check that it is the right file and layer.")
     choose_columns(records, options)
     if where is not None:
-        kept = matching(records.table, where, option)
+        keyed = pd.concat([records.table, records.key], axis=1)
+        kept = matching(keyed, where, option)
         records.table = records.table[kept]
         records.geometry = None if records.geometry is None else records.geometry[kept]
     geometry_from_wkt(records)

@@ -35,4 +35,6 @@ class Records:
     crs: Any = None
     layer: str | None = None
     encoding: str | None = None
+    key: pd.Series | None = None
+    """A GeoPackage's `fid`, which a condition may use, but which is no attribute."""
     notes: list[str] = dataclasses.field(default_factory=list)

@@ -2,24 +2,41 @@
 
 from __future__ import annotations
 
-import re
 import shutil
 import struct
 from pathlib import Path
 
 from ..core.errors import SspError
+from ._code_pages import named_in_cpg, named_in_dbf
 from ._text import codec, guess_encoding, guess_note
 
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
-_VAGUE_LANGUAGE_IDS = (0x00, 0x57)
-
 
 def parts_of(path: Path) -> dict[str, Path]:
     """The files of a shapefile by extension, in whatever case they are written."""
-    same = (other for other in path.parent.iterdir() if other.stem.lower() == path.stem.lower())
-    ordered = sorted(same, key=lambda other: other.stem == path.stem)
-    return {other.suffix.lower(): other for other in ordered if other.suffix.lower() in PARTS}
+    same = [other for other in path.parent.iterdir() if other.stem.lower() == path.stem.lower()]
+    shapes = {other.stem for other in same if other.suffix.lower() == ".shp"}
+    others = shapes - {path.stem} if path.stem in shapes else set()
+    ordered = sorted(same, key=lambda other: (other.stem == path.stem, other == path))
+    parts = {
+        other.suffix.lower(): other
+        for other in ordered
+        if other.suffix.lower() in PARTS and other.stem not in others
+    }
+    if len(parts) <= 1 and path.is_symlink():
+        return parts_of(path.resolve())
+    return parts
+
+
+def has_wide_integers(path: Path) -> bool:
+    """Whether a column of whole numbers is so wide that GDAL would read it as floats."""
+    for dbf in filter(Path.exists, (path.with_suffix(".dbf"), path.with_suffix(".DBF"))):
+        with dbf.open("rb") as file:
+            fields = file.read(max(int.from_bytes(file.read(32)[8:10], "little") - 32, 0))
+        kinds = struct.iter_unpack("11xc4xBB14x", fields[: len(fields) // 32 * 32])
+        return any(kind == b"N" and width > 18 and not places for kind, width, places in kinds)
+    return False
 
 
 def prepare(path: Path, encoding: str | None, scratch: Path) -> tuple[Path, str | None, list[str]]:
@@ -53,8 +70,7 @@ def _check_length(path: Path, declared: int) -> None:
         )
 
 
-def _encoding(parts: dict[str, Path], chosen: str | None, notes: list[str]) -> str | None:
-    """The name by which GDAL knows the attributes' encoding, or None to leave it to GDAL."""
+def _encoding(parts: dict[str, Path], chosen: str | None, notes: list[str]) -> str:
     _check_length(parts[".dbf"], 32)
     with parts[".dbf"].open("rb") as file:
         header = file.read(32)
@@ -63,35 +79,14 @@ def _encoding(parts: dict[str, Path], chosen: str | None, notes: list[str]) -> s
         file.seek(first)
         body = file.read(min(records * length, 2**27 // max(length, 1) * length))
     if chosen is not None:
-        return _for_gdal(codec(chosen))
-    declared = _declared(parts[".cpg"]) if ".cpg" in parts else None
-    if declared not in (None, "utf-8"):
-        return _for_gdal(str(declared))
+        return codec(chosen)
+    declared = named_in_cpg(parts[".cpg"].read_bytes()) if ".cpg" in parts else None
+    if declared and not declared.startswith(("utf-", "ascii")):
+        return declared
     guess = guess_encoding(body)
     if guess == "utf-8":
-        return "UTF-8"
-    if declared is None and header[29] not in _VAGUE_LANGUAGE_IDS:
-        return None
+        return guess
+    if declared is None and (marked := named_in_dbf(header[29])):
+        return marked
     notes.append(guess_note(guess))
-    return _for_gdal(guess)
-
-
-def _declared(path: Path) -> str | None:
-    word = re.sub(
-        r"(?i)^(ansi|oem)\s*", "", path.read_bytes()[:40].decode("ascii", "ignore").strip()
-    )
-    word = re.sub(r"^8859[-_]?(\d+)$", r"iso8859-\1", word)
-    try:
-        return codec("utf-8" if word == "65001" else f"cp{word}" if word.isdigit() else word)
-    except SspError:
-        return None
-
-
-def _for_gdal(name: str) -> str:
-    return (
-        codec(name)
-        .upper()
-        .replace("ISO8859", "ISO-8859")
-        .replace("MAC-ROMAN", "MACINTOSH")
-        .replace("EUC_", "EUC-")
-    )
+    return guess

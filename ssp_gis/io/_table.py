@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,8 @@ from . import _limits
 from ._columns import Location, find_locations, locations, several_locations
 from ._gazetteer import fixed_width_gazetteer
 from ._records import Options, Records
-from ._text import Text
-from ._types import is_code, with_numbers
+from ._text import Text, read_text
+from ._types import is_code, whole_if_possible, with_numbers
 
 _DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 _TITLE_ROWS, _SAMPLE_ROWS = 100, 200
@@ -46,11 +46,26 @@ class _Header(NamedTuple):
     location: Location
 
 
-def read_table(text: Text, options: Options) -> Records:
+def table_text(stream: IO[bytes], options: Options, packed: int) -> Text:
+    """The text of a table. A long one with no header is refused before it is held in memory."""
+
+    def check_start(start: Text) -> None:
+        _, head = _head(start)
+        if options.x is not None or fixed_width_gazetteer(start, head) is None:
+            _find_header(head, options)
+
+    return read_text(stream, options.encoding, check_start, packed)
+
+
+def _head(text: Text) -> tuple[list[bytes], list[str]]:
     if not text.data or text.data.isspace():
         raise NoHeader("It is empty. Check that it was saved or downloaded in full.")
     lines = text.data[: 2 * _limits.LONGEST_LINE].split(b"\n", _TITLE_ROWS + _SAMPLE_ROWS)
-    head = [line.decode("utf-8", "ignore") for line in lines[: _TITLE_ROWS + _SAMPLE_ROWS]]
+    return lines, [line.decode("utf-8", "ignore") for line in lines[: _TITLE_ROWS + _SAMPLE_ROWS]]
+
+
+def read_table(text: Text, options: Options) -> Records:
+    lines, head = _head(text)
     if options.x is None and (gazetteer := fixed_width_gazetteer(text, head)) is not None:
         return gazetteer
     header = _find_header(head, options)
@@ -187,6 +202,7 @@ def _parse(data: bytes, start: int, header: _Header, sample: list[list[str]]) ->
         )
 
     lines = data.count(b"\n", start) + (not data.endswith(b"\n"))
+    _limits.check_cells(lines, width, len(data))
     quoting: dict[str, int] = {}
     try:
         table, failure = read(), None
@@ -201,11 +217,15 @@ def _parse(data: bytes, start: int, header: _Header, sample: list[list[str]]) ->
     if not table.index.equals(pd.RangeIndex(len(table))):  # pandas's way with a wide first row.
         raise _too_wide(header.line + 2, header)
     whole = [k for k in range(named) if k not in located and table[k].dtype.kind in "iuf"]
-    if whole and re.compile(rb'[\n%s][ "]*0\d' % re.escape(mark.encode())).search(data, start - 1):
+    rounded = [k for k in whole if table[k].dtype.kind == "f" and table[k].abs().max() >= 2**53]
+    zero = re.compile(rb'[\n%s][ "]*0\d' % re.escape(mark.encode()))
+    if rounded or (whole and zero.search(data, start - 1)):
         again = read(dtype=dict.fromkeys([*whole, *texts], str), **quoting)
         for k in whole:
             if again[k].str.match(r"0\d+\s*$").any():
                 table[k], texts = again[k], texts | {k}
+            elif k in rounded and again[k].dropna().str.fullmatch(r"[+-]?\d+\s*").all():
+                table[k] = again[k]
     table.index = pd.RangeIndex(header.line + 2, header.line + 2 + len(table))
     if len(table) != lines:
         _check_no_rows_in_cells(table, header)
@@ -271,6 +291,7 @@ def _tidied(
     table = table.iloc[:, :named]
     unplaced = table[table[x].isna()]
     empty = unplaced.index[unplaced.isna().all(axis=1)]
+    gappy = {k for k in range(named) if len(empty) and table[k].dtype.kind == "f"}
     table = table.drop(index=empty) if len(empty) else table
     last = _cells(data[data.rfind(b"\n") + 1 :].decode(), header.delimiter)
     if 0 < len(last) < named and len(last) - 1 in (x, y) and len(table):
@@ -278,7 +299,9 @@ def _tidied(
     placed = table[x].notna().to_numpy(bool)
     names: list[str] = []
     for k, name in enumerate(header.names):
-        if k not in texts and k not in (x, y):
+        if k in gappy - {x, y}:
+            table[k] = whole_if_possible(table[k])
+        elif k not in texts and k not in (x, y):
             table[k] = with_numbers(table[k], placed, decimal_comma=decimal_comma)
         name, suffix = name or f"field_{k + 1}", 1
         while (unique := name if suffix == 1 else f"{name}_{suffix}") in names:

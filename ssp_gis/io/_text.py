@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import itertools
 import re
+from collections.abc import Callable
 from typing import IO, NamedTuple
 
 import charset_normalizer
@@ -78,8 +79,13 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def read_text(stream: IO[bytes], encoding: str | None) -> Text:
-    """Read a whole text file, giving up as soon as it passes a limit or proves not to be text."""
+def read_text(
+    stream: IO[bytes], encoding: str | None, check_start: Callable[[Text], object], packed: int
+) -> Text:
+    """Read a whole text file, giving up as soon as it passes a limit or proves not to be text.
+
+    `check_start` may refuse a long text by its first lines. `packed` is its size on the disk.
+    """
     chunk = stream.read(_limits.LONGEST_LINE // 4)
     name = marked_encoding(chunk)
     if encoding is not None and not (name and codec(encoding).startswith(("utf-8", name[:6]))):
@@ -91,7 +97,13 @@ def read_text(stream: IO[bytes], encoding: str | None) -> Text:
         raise not_a_sites_file()
     chunks, size, lines, open_line = [], 0, 0, 0
     while chunk:
-        chunks.append(chunk)
+        if size <= _limits.MOST_HELD:
+            chunks.append(chunk)
+        elif chunks:
+            start = b"".join(chunks[:16])
+            chunks.clear()
+            start = start.decode(name, "replace").encode() if name else as_utf8(start).data
+            check_start(Text(_plain_lines(start), "utf-8"))
         size, lines = size + len(chunk), lines + (chunk.count(b"\n") or chunk.count(b"\r"))
         last = max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
         open_line = open_line + len(chunk) if last < 0 else len(chunk) - last
@@ -99,7 +111,11 @@ def read_text(stream: IO[bytes], encoding: str | None) -> Text:
             raise _limits.line_too_long()
         _limits.check_rows(lines)
         _limits.check_unpacked(size)
+        _limits.check_packing(size, packed)
         chunk = stream.read(_limits.LONGEST_LINE // 4)
+    if size and not chunks:
+        stream.seek(0)
+        chunks.append(stream.read(size))
     data = b"".join(chunks)
     chunks.clear()
     note = None
@@ -114,13 +130,17 @@ def read_text(stream: IO[bytes], encoding: str | None) -> Text:
                 f"Line {line:,} is not valid {name} text. Check that the file is whole, "
                 "or name its encoding with --encoding."
             ) from error
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
+    data = _plain_lines(data)
     if b"\0" in data:  # pandas would end the field there, and read 41.8 of 41.8\075.
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise SspError(f"Line {line:,} holds a zero byte, so the file is damaged. Save it again.")
     return Text(data, name, note)
+
+
+def _plain_lines(data: bytes) -> bytes:
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
 
 
 def not_a_sites_file() -> SspError:

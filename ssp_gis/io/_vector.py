@@ -14,6 +14,7 @@ from .._support import listing, require
 from ..core.errors import SspError
 from . import _limits
 from ._gdal import LayerInfo, defined_crs, list_layers, read_layer, reading
+from ._paths import for_reading
 from ._records import Options, Records
 
 
@@ -28,7 +29,9 @@ def read_vector(path: Path, kind: str, options: Options, encoding: str | None = 
     def frame(layer: LayerInfo) -> Any:
         _limits.check_rows(layer.features)
         if layer.name not in frames:
-            frames[layer.name] = read_layer(path, layer.name, options.engine, encoding)
+            frames[layer.name] = read_layer(
+                path, layer.name, options.engine, encoding, keyed=kind == "GeoPackage"
+            )
         return frames[layer.name]
 
     def holds(layer: LayerInfo, word: str, dimension: int) -> bool:
@@ -63,17 +66,31 @@ def read_vector(path: Path, kind: str, options: Options, encoding: str | None = 
             raise SspError(
                 f"Several layers have {what}: {listing(names, 20)}. Choose one with {option}."
             )
-    records = records_of(frame(found[0]), kind)
+    records, keys = records_of(frame(found[0]), kind), frame(found[0]).index
+    if keys.name is not None and keys.name not in records.table.columns:
+        key = pd.Series(keys.to_numpy(), records.table.index, name=keys.name)
+        if keys.name.lower() == "fid":
+            records.key = key
+        else:
+            records.table[keys.name] = key
     records.layer, records.encoding = found[0].name, encoding and encoding.lower()
     return records
 
 
 def read_parquet(path: Path) -> Records:
     parquet = require("pyarrow.parquet", "Reading GeoParquet")
-    with reading("GeoParquet"):
-        facts = parquet.read_metadata(path)
+    with for_reading(path) as plain, reading("GeoParquet"):
+        facts = parquet.read_metadata(plain)
         _limits.check_rows(facts.num_rows)
-        frame = (gpd if b"geo" in (facts.metadata or {}) else pd).read_parquet(path)
+        frame = (gpd if b"geo" in (facts.metadata or {}) else pd).read_parquet(plain)
+        for field in facts.schema.to_arrow_schema():
+            # A blank makes floats of whole numbers, and objects of booleans.
+            whole = str(field.type).startswith(("int", "uint", "bool"))
+            if whole and field.name in frame.columns and frame[field.name].dtype.kind in "fO":
+                values = parquet.read_table(plain, columns=[field.name])[0].to_pylist()
+                frame[field.name] = pd.array(
+                    values, {"i": "Int64", "u": "UInt64", "b": "boolean"}[str(field.type)[0]]
+                )
     named = any(name is not None and name not in frame.columns for name in frame.index.names)
     return records_of(frame.reset_index() if named else frame, "GeoParquet")
 

@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import fnmatch
+import functools
+import glob
 import re
 import sqlite3
+import unicodedata
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -41,18 +46,27 @@ def matching(table: pd.DataFrame, condition: str, option: str = "--where") -> Ar
             return used.setdefault(key, f"column_{len(used)}")
         if token[4] is None:  # SQLite would quietly take an unknown quoted name for text.
             raise _faulty(table, condition, option, f"no such column: {name}")
+        if (
+            re.fullmatch(r"\d{19,99}", name)
+            and int(name) >= 2**63
+            and condition[token.start() - 1] != "."
+        ):
+            raise _faulty(table, condition, option, f"{name} is too long for a number")
         return "LIKE" if name.upper() == "ILIKE" else name
 
     rewritten = _TOKEN.sub(rename, condition).rstrip("; \n")
     kept = np.zeros(len(table), bool)
     with contextlib.closing(sqlite3.connect(":memory:")) as database:
-        columns = [_numeric(table[name]) if numeric else table[name] for name, numeric in used]
-        kinds = [f"{alias} {_affinity(c)}" for alias, c in zip(used.values(), columns, strict=True)]
+        database.create_function("like", -1, _like)
+        for change in (str.lower, str.upper):
+            database.create_function(change.__name__, 1, functools.partial(_cased, change))
+        columns = [_stored(table[name], numeric) for name, numeric in used]
+        kinds = [f"{alias} {kind}" for alias, (kind, _) in zip(used.values(), columns, strict=True)]
         database.execute(f"CREATE TABLE sites ({', '.join(['row_position INTEGER', *kinds])})")
         query = f"SELECT row_position FROM sites WHERE {rewritten}"
         try:
             database.execute(f"EXPLAIN {query}")
-            rows = zip(range(len(table)), *map(_values, columns), strict=True)
+            rows = zip(range(len(table)), *(values for _, values in columns), strict=True)
             database.executemany(f"INSERT INTO sites VALUES (?{', ?' * len(used)})", rows)
             database.set_authorizer(
                 lambda action, *_: 0 if action in _ALLOWED else sqlite3.SQLITE_DENY
@@ -76,17 +90,37 @@ def _faulty(table: pd.DataFrame, condition: str, option: str, reason: str) -> Ss
     )
 
 
-def _numeric(column: pd.Series) -> pd.Series:
-    return column if pd.api.types.is_numeric_dtype(column) else pd.Series(as_numbers(column))
+def _stored(column: pd.Series, by_value: bool) -> tuple[str, list[Any]]:
+    """A column's affinity, and its values."""
+    known, numeric = column.notna(), pd.api.types.is_numeric_dtype(column)
+    if not numeric or (column.dtype.kind == "u" and (column >= 2**63).any()):
+        column, numeric = column.astype(object).astype(str), False
+    if by_value and not numeric:
+        numbers = as_numbers(column)
+        values = np.where(known, numbers, np.nan).tolist()
+        for row in np.flatnonzero(abs(numbers) >= 2**53):  # SQLite reads long codes exactly.
+            if re.fullmatch(r"[+-]?[0-9]+", text := column.iloc[row].strip()):
+                values[row] = text
+        return "NUMERIC", values
+    return "NUMERIC" if numeric else "TEXT", column.astype(object).where(known, None).tolist()
 
 
-def _affinity(column: pd.Series) -> str:
-    return "NUMERIC" if pd.api.types.is_numeric_dtype(column) else "TEXT"
+def _cased(change: Callable[[str], str], value: Any) -> str | None:
+    return None if value is None else change(str(value))
 
 
-def _values(column: pd.Series) -> list[Any]:
-    known = column.notna()
-    if not pd.api.types.is_numeric_dtype(column):
-        column = column.astype(str)
-    values: list[Any] = column.astype(object).where(known, None).tolist()
-    return values
+def _like(pattern: Any, value: Any, escape: Any = "") -> bool | None:
+    """SQLite's own LIKE, like its lower() and upper(), knows the case of ASCII letters only."""
+    if pattern is None or value is None or escape is None:
+        return None
+    return _compiled(pattern, escape).match(unicodedata.normalize("NFC", str(value))) is not None
+
+
+@functools.lru_cache(maxsize=256, typed=True)
+def _compiled(pattern: Any, escape: Any) -> re.Pattern[str]:
+    if len(escape) > 1:
+        raise ValueError("ESCAPE takes one character")
+    text = unicodedata.normalize("NFC", str(pattern))
+    parts = re.findall(f"{re.escape(escape)}.|.", text, re.DOTALL)
+    wild = "".join({"%": "*", "_": "?"}.get(part) or glob.escape(part[-1]) for part in parts)
+    return re.compile(fnmatch.translate(wild), re.IGNORECASE)  # It does not backtrack without end.

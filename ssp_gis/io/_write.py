@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import datetime
 import json
+import os
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,9 +14,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._support import listing, warn
 from ..core.errors import SspError
 from ..core.output import cannot_write, check_complete, check_target, replacing
+from ..core.tables import MOST_FIELDS, readable
 from ._gdal import engine_for
+from ._paths import for_writing
 
 _FIONA_TYPES = {"b": "bool", "i": "int", "f": "float", "M": "datetime"}
 _GPKG_VERSION = "1.2"
@@ -23,7 +27,7 @@ _GPKG_VERSION = "1.2"
 
 
 def check_geopackage(path: Path, *, overwrite: bool) -> None:
-    if path.suffix.lower() != ".gpkg" and not path.is_dir():
+    if path.suffix.lower() != ".gpkg" and not os.path.isdir(path):
         raise SspError(f"The output is a GeoPackage, so its name must end in .gpkg, unlike {path}.")
     check_target(path, overwrite=overwrite)
 
@@ -37,20 +41,35 @@ def write_geopackage(
 ) -> None:
     """Write frames by layer name, each with its geometry type or None."""
     write = _with_fiona if engine_for(engine) == "fiona" else _with_pyogrio
-    with replacing(path, overwrite=overwrite) as scratch, warnings.catch_warnings():
+    frames = {name: _fitted(name, kind, frame) for name, (kind, frame) in layers.items()}
+    with (
+        replacing(path, overwrite=overwrite) as scratch,
+        for_writing(scratch) as plain,
+        warnings.catch_warnings(),
+    ):
         warnings.simplefilter("ignore")  # That plain planar units have no CRS.
         try:
-            for name, (kind, frame) in layers.items():
-                columns = [
-                    column for column in frame.columns if kind is None or column != "geometry"
-                ]
-                frame = frame.copy(deep=False)
-                for column in columns:
-                    frame[column] = _storable(frame[column])
-                write(scratch, name, kind, frame)
-            check_complete(scratch, {name: len(frame) for name, (_, frame) in layers.items()})
+            for name, (kind, _) in layers.items():
+                write(plain, name, kind, frames[name])
+            check_complete(plain, {name: len(frame) for name, frame in frames.items()})
         except Exception as error:  # Each engine has its own errors for a full disk.
-            raise cannot_write(path, str(error)) from error
+            raise cannot_write(path, str(error) or type(error).__name__) from error
+
+
+def _fitted(name: str, kind: str | None, frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with as many columns as a GeoPackage takes, in the types that it takes."""
+    columns = [column for column in frame.columns if kind is None or column != "geometry"]
+    if excess := columns[MOST_FIELDS:]:
+        warn(
+            f"A GeoPackage layer holds at most 2,000 columns, so {name} was written without "
+            f"{listing(excess)}. Join them from the sites by site_id."
+        )
+    frame = frame.drop(columns=excess) if excess else frame.copy(deep=False)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # That a wide frame is fragmented.
+        for column in columns[:MOST_FIELDS]:
+            frame[column] = _storable(frame[column])
+    return frame
 
 
 def _with_pyogrio(path: Path, name: str, kind: str | None, frame: pd.DataFrame) -> None:
@@ -82,13 +101,20 @@ def _with_fiona(path: Path, name: str, kind: str | None, frame: pd.DataFrame) ->
 
 
 def _storable(column: pd.Series) -> pd.Series:
-    """A column of booleans, 64-bit numbers, datetimes or text, which both engines store alike."""
+    """Booleans, 64-bit numbers, UTC datetimes or text, which both engines store alike."""
     if isinstance(column.dtype, pd.CategoricalDtype):
-        column = column.astype(object)
+        labels = pd.Series([*column.cat.categories, None], dtype=object).to_numpy()
+        column = pd.Series(labels[column.cat.codes], column.index, object)
     if column.dtype == object and column.notna().any():
         inferred = pd.api.types.infer_dtype(column, skipna=True)
-        if inferred in ("boolean", "integer", "floating", "mixed-integer-float"):
-            column = column.infer_objects().convert_dtypes()
+        with contextlib.suppress(OverflowError, TypeError, ValueError):  # Then it goes as text.
+            if inferred == "integer":
+                whole = [None if pd.isna(value) else int(value) for value in column]
+                column = pd.Series(whole, column.index, "Int64")
+            elif inferred in ("boolean", "floating", "mixed-integer-float"):
+                column = column.infer_objects().convert_dtypes()
+            elif inferred == "datetime":
+                column = pd.to_datetime(column, utc=True)
     kind, plain = column.dtype.kind, isinstance(column.dtype, np.dtype)
     if kind == "b":
         return column if plain else column.astype("boolean")
@@ -96,8 +122,8 @@ def _storable(column: pd.Series) -> pd.Series:
         return column.astype("int64" if plain else "Int64")
     if kind == "f":
         return pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
-    if kind == "M" and (plain or isinstance(column.dtype, pd.DatetimeTZDtype)):
-        return column
+    if kind == "M" and not str(column.dtype).startswith("date32"):
+        return pd.to_datetime(column, utc=True).astype("datetime64[ms, UTC]")
     return pd.Series([_text(value) for value in column.astype(object)], column.index, object)
 
 
@@ -109,7 +135,7 @@ def _text(value: Any) -> str | None:
         return value.hex()
     elif pd.isna(value) is True:
         return None
-    return str(value).encode("utf-8", "replace").decode()
+    return readable(str(value))
 
 
 def _for_json(value: Any) -> Any:
