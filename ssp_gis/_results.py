@@ -169,7 +169,7 @@ class Reach(_Result):
         xy, row = shapely.get_coordinates(geometry, return_index=True)
         crs = crs_text(points.crs or self._network._crs)
         hops = np.full(len(geometry), UNREACHED, np.int64)
-        hops[row] = self._survey.hops_to(self._survey.sheet.project(xy.view(complex)[:, 0], crs))
+        hops[row] = self._survey.hops_from_crs(xy.view(complex)[:, 0], crs)
         return pd.Series(pd.arrays.IntegerArray(hops, hops == UNREACHED), points.index, name="hops")
 
     def corridor_to(self, end: Any) -> Corridor:

@@ -11,8 +11,9 @@ from . import wkb
 from .area import Area, Region
 from .arrays import Array, bounds, ranges
 from .errors import SspError
-from .projection import LONLAT
+from .projection import LONLAT, Ground
 from .toolkit import Toolkit, region_of, shape_of
+from .trip import check_sample
 
 _STEPS = 2000
 """Long sides are curves in another CRS, so they are cut to this fraction of the extent."""
@@ -29,8 +30,9 @@ class Outline(NamedTuple):
         return np.concatenate([np.zeros(0, complex), *rings])
 
 
-def planar_region(toolkit: Toolkit, outline: Outline, crs: str | None) -> Region:
+def planar_region(ground: Ground, outline: Outline, crs: str | None) -> Region:
     """The outline's polygons, repaired, dissolved and projected."""
+    toolkit = ground.toolkit
     region = region_of(toolkit, toolkit.union(toolkit.shapes(outline.polygons)))
     if region and crs is not None and outline.crs is not None and outline.crs != crs:
         _check_near_side(toolkit, region, outline.crs, crs)
@@ -39,6 +41,7 @@ def planar_region(toolkit: Toolkit, outline: Outline, crs: str | None) -> Region
         points = toolkit.transform(np.concatenate(rings), outline.crs, crs)
         if not (abs(points) < 1e30).all():
             raise SspError("The study area cannot be placed in the sites' plane. Check its CRS.")
+        check_sample(ground, np.concatenate(rings), outline.crs, points)
         moved = iter(np.split(points, np.cumsum([len(ring) for ring in rings])))
         parts = [shape_of(toolkit, [[next(moved) for _ in part]]) for part in region]
         region = region_of(toolkit, toolkit.union(parts))

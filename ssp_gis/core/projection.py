@@ -73,16 +73,17 @@ class Ground:
     """Where planar points are on the Earth, and how far apart. With no CRS, a unit is a metre."""
 
     def __init__(self, toolkit: Toolkit, crs: str | None) -> None:
-        self._toolkit = toolkit
+        self.toolkit = toolkit
         facts = None if crs is None else toolkit.describe(crs)
-        self._crs = crs if facts is not None and facts.proj else None
+        self.crs = crs if facts is not None and facts.proj else None
+        """None unless it is tied to the Earth."""
         self.unit = 1.0 if facts is None else facts.metres_per_unit
 
     def lonlat(self, points: Array) -> Array:
         unknown = np.full(len(points), complex(np.nan, np.nan))
-        if self._crs is None or not len(points):
+        if self.crs is None or not len(points):
             return unknown
-        lonlat = self._toolkit.transform(points, self._crs, LONLAT)
+        lonlat = self.toolkit.transform(points, self.crs, LONLAT)
         return np.where(np.isfinite(lonlat), lonlat, unknown)
 
     def _in_space(self, points: Array) -> Array:

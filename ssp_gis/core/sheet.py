@@ -15,6 +15,7 @@ from .projection import Ground
 from .scene import Scene
 from .sites import first_at_location, merge_distance, spatial_order
 from .toolkit import Toolkit
+from .trip import check_sample, check_trip
 
 _LARGEST = 1e30
 """Beyond this, squares of squares of coordinates overflow."""
@@ -47,7 +48,7 @@ class Sheet:
         crs: str | None,
         area: str | Outline,
     ) -> None:
-        self.toolkit, self.source, self.crs = toolkit, source, crs
+        self.toolkit, self.rows, self.source, self.crs = toolkit, rows, source, crs
         self.ground = Ground(toolkit, crs)
         points = self.project(rows, source)
         lost = np.flatnonzero(~(abs(points) < _LARGEST))
@@ -57,6 +58,7 @@ class Sheet:
                 f"({rows[lost[0]].real:g}, {rows[lost[0]].imag:g}). Check that their CRS is the "
                 "right one."
             )
+        check_sample(self.ground, rows, source, points)
         self.resolution = merge_distance(points)
         first = first_at_location(points, self.resolution)
         kept = np.flatnonzero(first == np.arange(len(rows)))
@@ -68,7 +70,7 @@ class Sheet:
         self.site_of_row = site[first]
         sites = points[self.row_of_site]
         if isinstance(area, Outline):
-            self.scene = Scene(sites, Area(planar_region(toolkit, area, crs)))
+            self.scene = Scene(sites, Area(planar_region(self.ground, area, crs)))
         else:
             self.scene = Scene(sites, padded_box(sites) if area == "box" else padded_hull(sites))
         millimetre = min(1e-3 / self.ground.unit, 1e-3 * self.scene.spacing)
@@ -86,6 +88,7 @@ class Sheet:
         if place.row >= 0:
             site = int(self.site_of_row[place.row])
         else:
+            self.confirm_sites()
             point = self.project(np.array([place.point]), place.crs or self.source)[0]
             if not abs(point) < _LARGEST:
                 raise SspError(
@@ -107,4 +110,23 @@ class Sheet:
                 "Its x and y look swapped: x, or longitude, comes first." if swapped else remedy
             )
             raise SspError(f"The {role} lies outside the study area. {remedy}")
+        if place.row < 0:
+            given, crs = np.array([place.point]), place.crs or self.source
+            check_trip(self.ground, given, crs, np.array([point]))
         return found
+
+    def confirm(self, points: Array, site: Array) -> None:
+        """Check that planar points, some of them these sites, still lead to the user's own."""
+        known = (site >= 0) & (site < len(self.row_of_site))
+        given = self.rows[self.row_of_site.take(site, mode="clip")]
+        if self.source is not None and self.crs is not None and not known.all():
+            new = points[~known]
+            same = self.source == self.crs
+            given[~known] = new if same else self.toolkit.transform(new, self.crs, self.source)
+        check_trip(self.ground, given, self.source, points)
+
+    def confirm_sites(self) -> None:
+        """Check that the sites would still be projected as they were."""
+        sample = slice(None, None, len(self.row_of_site) // 100 + 1)
+        given = self.rows[self.row_of_site[sample]]
+        check_sample(self.ground, given, self.source, self.scene.sites[sample])

@@ -18,6 +18,7 @@ from .scene import Scene
 from .sheet import Place, Sheet
 from .sites import spatial_order
 from .solver import Solution, checked, solve
+from .trip import check_sample
 from .verify import Strayed
 from .wave import UNREACHED, Goal, Wave
 
@@ -54,6 +55,14 @@ class Survey:
         for now, front in reversed(list(enumerate(self.wave.fronts))):
             when[front.edge], at[front.edge] = now, front.at
         return kd_tree(mesh.points[: mesh.n_points]), when, at
+
+    def hops_from_crs(self, given: Array, crs: str | None) -> Array:
+        """As `hops_to`, for the user's own coordinates."""
+        self.sheet.confirm_sites()
+        points = self.sheet.project(given, crs)
+        hops = self.hops_to(points)
+        check_sample(self.sheet.ground, given[hops < UNREACHED], crs, points[hops < UNREACHED])
+        return hops
 
     def hops_to(self, points: Array) -> Array:
         """The hops to a site at each planar location, from the disks that hold it."""
