@@ -1,175 +1,273 @@
-"""Check a stored corridor against the sites file, trusting nothing but its geometry."""
+"""Check a stored corridor against the sites file.
+
+Only its sites, the points where it crosses doors, and its boundary are taken from the file. Those
+are verified, every layer is made from them afresh, and what that cannot confirm is named.
+"""
 
 from __future__ import annotations
 
-from pathlib import Path
+import warnings
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import pyproj
 import shapely
 
+from ._compare import MOST_DRIFT_M, compare
+from ._stored import Stored, numbers
 from ._toolkit import GeoToolkit, crs_text
 from .core.area import Area
-from .core.arrays import Array, as_points, as_xy, kd_tree
-from .core.errors import SspError, VerificationError
-from .core.projection import Ground, directions
-from .core.sites import first_at_location, merge_distance
+from .core.arrays import Array, as_points, as_xy, kd_tree, ulp
+from .core.chain import Chain
+from .core.corridor_layers import CorridorLayers
+from .core.errors import VerificationError
+from .core.mesh import End
+from .core.outline import Outline
+from .core.planner import Plan, Planner, tolerance_of
+from .core.projection import Ground
+from .core.solver import Route, Solution, shortest_baseline
 from .core.toolkit import region_of
+from .core.trip import check_sample
 from .core.verify import link_name, verify
-from .core.version import FORMAT_VERSION
-from .io._gdal import defined_crs, engine_for, existing_file, list_layers, read_layer
 
-_NEEDED = {
-    "summary": ("format_version", "hops", "n_inserted", "n_secured", "tolerance_m"),
-    "inserted_sites": ("step", "lon", "lat"),
-    "secured_sites": ("step", "role", "site_id"),
-    "disks": ("step", "center_x", "center_y"),
-    "cells": ("step",),
-    "path": (),
-    "guards": (),
-    "study_area": (),
-}
-_MOST_DRIFT_M = 5.0
-"""Two PROJ installs may shift a datum this differently."""
+_RECORDS = [
+    "site_id and the sites' attributes",
+    "rows_read, rows_skipped, duplicates_merged, the source and the version",
+]
 
 
-def read_corridor(path: Path, engine: str | None) -> dict[str, Any]:
-    engine = engine_for(engine)
-    with existing_file(path).open("rb") as file:
-        is_database = file.read(15) == b"SQLite format 3"
-    present = {layer.name for layer in list_layers(path, engine)} if is_database else set()
-    layers = {name: read_layer(path, name, engine) for name in _NEEDED if name in present}
-    version = layers.get("summary", {}).get("format_version")
-    if version is not None and (pd.to_numeric(version, errors="coerce") > FORMAT_VERSION).any():
-        raise SspError(f"{path} was written by a later ssp_gis. Upgrade to read it.")
-    for name, columns in _NEEDED.items():
-        lacking = [column for column in columns if column not in layers.get(name, ())]
-        if name not in layers or lacking or (name == "summary" and len(layers[name]) != 1):
-            what = (
-                f"the column {lacking[0]} of {name}"
-                if name in layers and lacking
-                else f"the {name} layer"
-            )
-            raise SspError(
-                f"{path} is not a corridor from 'ssp-gis solve': it lacks {what}. "
-                "Give the corridor first and the sites second."
-            )
-    return layers
-
-
-def audit(layers: dict[str, Any], sites: Any) -> dict[str, Any]:
+def audit(stored: Stored, sites: Any) -> dict[str, Any]:
     """Raise `VerificationError` at the first fault; otherwise return what was measured."""
-    claims, toolkit = layers["summary"].iloc[0], GeoToolkit()
-    steps = _steps(layers, claims)
-    chain, movable = _points(steps), (steps["role"] == "inserted").to_numpy(bool)
-    stored = defined_crs(layers["secured_sites"])
-    crs = crs_text(stored) if stored is not None and stored.is_projected else None
-    ground, existing = Ground(toolkit, crs_text(stored)), _points(sites)
-    if crs is not None and sites.crs is not None and sites.crs != stored:
-        existing = toolkit.transform(existing, sites.crs.to_wkt(), crs)
-    existing, drift = _other_sites(existing[np.isfinite(existing)], steps, chain, ground)
-    others = np.append(existing, _points(layers["guards"]))
-    outline = toolkit.union(toolkit.shapes(list(layers["study_area"].geometry.dropna().to_wkb())))
-    if not (region := region_of(toolkit, outline)):
-        raise VerificationError("The study area is missing.")
-    disks = layers["disks"].sort_values("step")
-    if list(disks["step"]) != list(range(1, len(chain))):
-        raise VerificationError("The disks layer does not hold one disk for each link.")
-    hints = disks.reindex(columns=["witness_x", "witness_y"]).to_numpy(float, na_value=np.nan)
-    area = Area(region)
-    links = verify(others, chain, movable, as_points(hints), area, drift)
-    _check_disks(np.append(others, chain), chain, disks, drift + area.slack / 100)
-    _check_path(layers, chain, area)
-    _check_lonlat(layers["inserted_sites"], ground)
-    tolerance = None
-    if movable.any():
-        scale = ground.scales(chain[movable])[:, 1].min()
-        tolerance = float((links.room.min() + 2 * drift) * scale)
-        if not claims["tolerance_m"] <= tolerance * 1.001:
+    return _Audit(stored, sites).figures()
+
+
+class _Audit:
+    def __init__(self, stored: Stored, sites: Any) -> None:
+        self.stored, self.toolkit = stored, GeoToolkit()
+        self.unchecked = ["that no corridor is shorter"]
+        self.points, self.movable, self.pinned, listed = _steps(stored)
+        self.baseline = self.points if len(self.points) == 1 else stored.points("baseline_path")
+        projected = stored.crs is not None and stored.crs.is_projected
+        self.ground = Ground(self.toolkit, crs_text(stored.crs))
+        crs = crs_text(stored.crs) if projected else None
+        rows, self.drift = self._matched(self._in_plane(sites, crs), listed)
+        self.rounding = 64 * ulp(self.points)
+        outline = list(stored.layers["study_area"].geometry.to_wkb())
+        if len(outline) != 1:
+            raise VerificationError("The study_area layer must hold one polygon.")
+        self.area = Area(region_of(self.toolkit, self.toolkit.shapes(outline)[0]))
+        kind = stored.summary.get("area")
+        kind = kind if kind in ("hull", "box") else Outline(outline, None)
+        self.planner = Planner(self.toolkit, rows, crs, kind, crs)
+        self.sheet = self.planner.sheet
+        self.scene = self.sheet.scene.changed(area=self.area, guards=stored.points("guards"))
+        self.same_sites = self.planner.n_sites == stored.number("n_sites")
+        # Far corners of a cell move by many times what its neighbours do.
+        self.slack = 100 * self.drift + self.rounding + self.area.slack / 1000
+
+    def _in_plane(self, sites: Any, crs: str | None) -> Array:
+        given = points = as_points(shapely.get_coordinates(sites.geometry.array))
+        if crs is not None and sites.crs is not None and sites.crs != self.stored.crs:
+            points = self.toolkit.transform(given, sites.crs.to_wkt(), crs)
+            check_sample(self.ground, given, sites.crs.to_wkt(), points)
+        if not np.isfinite(points).any():
+            raise VerificationError("None of the sites lies in the corridor's plane.")
+        return points[np.isfinite(points)]
+
+    def _matched(self, rows: Array, listed: Array) -> tuple[Array, float]:
+        """Lay the file's sites onto the secured ones: return them, and the mismatch left."""
+        steps = np.flatnonzero(listed)
+        tree = kd_tree(rows)
+        gap = tree.query(as_xy(self.points[steps]))[0]
+        shortest = abs(np.diff(self.points)).min(initial=np.inf)
+        allowed = min(MOST_DRIFT_M / self.ground.unit, 1e-3 * shortest)
+        if (far := gap > allowed).any():
+            step = int(steps[far.argmax()])
             raise VerificationError(
-                f"{link_name(int(links.room.argmin()))} is open, but is shown to allow only "
-                f"{tolerance:.3g} m of the {claims['tolerance_m']:.3g} m of tolerance claimed."
+                f"{link_name(max(step - 1, 0))} fails: the sites file has no site where step "
+                f"{step} is."
             )
-    return {"hops": len(chain) - 1, "n_inserted": int(movable.sum()), "tolerance_m": tolerance}
+        known = np.append(self.points[steps], np.setdiff1d(self.baseline[::2], self.points))
+        gap, nearest = tree.query(as_xy(known))
+        known, nearest, gap = (column[gap <= allowed] for column in (known, nearest, gap))
+        if not gap.any():
+            return rows, 0.0
+        shift = (known - rows[nearest]).mean()  # Another install's datum shift.
+        drift = max(abs(known - rows[nearest] - shift).max(), 1e-3 * gap.max())
+        moved = rows + shift
+        for point, row in zip(known, nearest, strict=True):
+            moved[rows == rows[row]] = point
+        return moved, float(drift)
+
+    def figures(self) -> dict[str, Any]:
+        stored = self.stored
+        gates, hints = (stored.pairs("disks", prefix) for prefix in ("center", "witness"))
+        if len(gates) != len(self.points) - 1:
+            raise VerificationError("The disks layer does not hold one disk for each link.")
+        route = self._route(self.points, self.movable, gates, hints, "")
+        solution = Solution(self.scene, route, self._baseline(), [])
+        plan = self._plan(solution)
+        layers = CorridorLayers(self.planner, plan, {})
+        self._check_boundary()
+        for name in layers.standard:
+            compare(name, stored.layers[name], layers.table(name), self.slack, self.ground.unit)
+        self._check_summary(layers)
+        if more := sorted(set(stored.names) - {*stored.layers, "layer_styles"}):
+            self.unchecked.append(f"the layer{'s' * (len(more) > 1)} {', '.join(more)}")
+        return {
+            "hops": route.chain.hops,
+            "n_inserted": int(self.movable.sum()),
+            "tolerance_m": plan.tolerance_m,
+            "not_checked": self.unchecked + _RECORDS,
+        }
+
+    def _route(self, points: Array, movable: Array, gates: Array, hints: Array, of: str) -> Route:
+        """Verify a chain, and that it crosses each door at the centre of an empty disk."""
+        sites = self.scene.sites
+        gap, site = kd_tree(sites).query(as_xy(points))
+        site[movable | (gap > self.sheet.resolution + 4 * self.drift)] = -1
+        others = np.append(np.delete(sites, site[site >= 0]), self.scene.guards)
+        hints = np.where(abs(hints) < 1e30, hints, np.nan)
+        try:
+            links = verify(others, points, movable, hints, self.area, self.drift)
+        except VerificationError as error:
+            raise VerificationError(f"{of}{error}") from None
+        tree, a, b = kd_tree(np.append(others, points)), points[:-1], points[1:]
+        crossed = _empty(tree, gates, a, b, 4 * self.drift + self.rounding, 1)
+        for end in (a, b):
+            crossed[crossed] = self.area.covers_segments(end[crossed], gates[crossed])
+        proved = _empty(tree, hints, a, b, 4 * self.drift + self.rounding, 3) | (links.room == 0)
+        for sound, what in ((crossed, "disk"), (proved, "witness")):
+            if not sound.all():
+                raise VerificationError(
+                    f"{of}{link_name(int(sound.argmin()))} fails: its stored {what} is not an "
+                    "empty disk around both sites."
+                )
+        links = links._replace(gate=gates, witness=hints)
+        return Route(Chain(points, site, movable, hints), links)
+
+    def _baseline(self) -> Route | None:
+        way, route = self.baseline, None
+        if len(way):
+            points, gates, pins = way[::2], way[1::2], self.points[self.pinned]
+            if len(way) % 2 == 0 or (points[[0, -1]] != self.points[[0, -1]]).any():
+                raise VerificationError("The baseline_path does not run from start to end.")
+            movable = np.isin(points, self.points[self.pinned & self.movable])
+            route = self._route(points, movable, gates, gates, "In the baseline: ")
+            usable = (route.chain.site >= 0) | np.isin(points, [*pins, *points[[0, -1]]])
+            if not (usable.all() and np.isin(pins, points).all()):
+                raise VerificationError("The baseline_path does not run over existing sites.")
+        if self.pinned.any() or not self.same_sites:
+            self.unchecked.append("that no baseline is shorter")
+            return route
+        gap, site = kd_tree(self.scene.sites).query(as_xy(self.points[[0, -1]]))
+        site[gap > self.sheet.resolution + 4 * self.drift] = -1
+        ends = [End(p, k) for p, k in zip(self.points[[0, -1]], site, strict=True)]
+        fewest = shortest_baseline(self.scene, *ends)
+        if fewest is not None and (route is None or fewest < route.chain.hops):
+            raise VerificationError(f"The baseline_hops should be {fewest}: there is such a route.")
+        return route
+
+    def _plan(self, solution: Solution) -> Plan:
+        """The figures that only the question could settle are taken as given, within bounds."""
+        stored, hops = self.stored, solution.route.chain.hops
+        claimed, found = stored.number("tolerance_m"), tolerance_of(self.sheet, solution)
+        if self.movable.any():
+            margin = 1e-3 * found + (4 * self.drift + self.rounding) * self.ground.unit
+            if claimed > found + margin:
+                raise VerificationError(
+                    f"{link_name(int(solution.route.links.room.argmin()))} is open, but is shown "
+                    f"to allow only {found:.3g} m of the {claimed:.3g} m of tolerance claimed."
+                )
+            found = claimed if claimed >= found - margin else found
+        required, extra = stored.number("tolerance_required_m"), stored.number("hops_for_tolerance")
+        if not 0 <= required <= found:
+            raise VerificationError("The tolerance_required_m of the summary is not met.")
+        extra = int(extra) if required and 0 <= extra < hops else 0
+        if required:
+            self.unchecked.append("tolerance_required_m, and the hops_for_tolerance that it cost")
+        pins, n_via = int(self.pinned.sum()), stored.number("n_via")
+        if pins and pins < n_via < 1e9:  # Several via sites may be one.
+            self.unchecked.append("n_via")
+            pins = int(n_via)
+        rows = np.full(hops + 1, -1)
+        tolerance = None if np.isinf(found) else found
+        return Plan(
+            self.sheet, solution, rows, self.pinned, tolerance, required, hops - extra, pins
+        )
+
+    def _check_boundary(self) -> None:
+        fresh, guards = self.sheet.scene, self.scene.guards
+        edge = self.stored.layers["study_area"].geometry.iloc[0].boundary
+        shapely.prepare(edge)
+        on_edge = shapely.dwithin(edge, shapely.points(as_xy(guards)), self.slack)
+        if not on_edge.all() or 2 * len(guards) < len(fresh.guards):
+            raise VerificationError("The guards do not stand all along the study area's boundary.")
+        if not (fresh.area.padding and self.same_sites):
+            self.unchecked.append("the study_area, which is taken as given")
+        else:
+            drawn = shapely.linearrings(as_xy(fresh.area.rings[0]))
+            # A site more or less on the hull changes how finely its corners are rounded.
+            if shapely.hausdorff_distance(edge, drawn) > self.slack + 0.1 * fresh.spacing * bool(
+                self.drift
+            ):
+                raise VerificationError(f"The study_area is not the sites' {self.planner.area}.")
+        if len(fresh.guards) != len(guards) or (abs(fresh.guards - guards) > self.slack).any():
+            self.unchecked.append("where on the boundary the guards stand")
+
+    def _check_summary(self, layers: CorridorLayers) -> None:
+        stored, table = self.stored, layers.summary()
+        columns = {name: table.columns[name] for name in (*layers.figure_kinds, "area")}
+        fresh = table._replace(columns=columns)
+        compare("summary", stored.layers["summary"], fresh, self.slack, self.ground.unit)
+        if not _same_plane(stored.summary.get("planar_crs"), self.ground.crs, self.points[0]):
+            raise VerificationError("The planar_crs of the summary is not that of the layers.")
+        if not self.same_sites:
+            self.unchecked.append(
+                f"n_sites, as these are {self.planner.n_sites:,} sites and the corridor was solved "
+                f"among {stored.number('n_sites'):,.0f}"
+            )
 
 
-def _points(layer: Any) -> Array:
-    return as_points(shapely.get_coordinates(layer.geometry.array))
-
-
-def _steps(layers: dict[str, Any], claims: pd.Series) -> Any:
-    new = layers["inserted_sites"][["step", "geometry"]].assign(role="inserted", listed=False)
-    old = layers["secured_sites"]
-    old = old[["step", "geometry", "role"]].assign(
-        listed=old["site_id"].notna() | (old["role"] == "secured")
-    )
-    steps = pd.concat([old, new] if len(new) else [old]).sort_values("step")
-    steps = steps[(steps.geom_type == "Point") & ~steps.is_empty]
-    found = list(steps["step"])
-    hops = int(claims["hops"]) if pd.notna(claims["hops"]) else -1
-    for step in range(min(hops, len(found)) + 1):
-        if found.count(step) != 1:
+def _steps(stored: Stored) -> tuple[Array, Array, Array, Array]:
+    """The sites in order, and which are new, which pinned, and which from the sites file."""
+    old, new = stored.layers["secured_sites"], stored.layers["inserted_sites"]
+    step, pinned = (np.append(numbers(old[k]), numbers(new[k])) for k in ("step", "pinned"))
+    hops = stored.number("hops")
+    for k in range(int(min(hops, len(step))) + 1 if hops >= 0 else 0):
+        if (found := int((step == k).sum())) != 1:
             raise VerificationError(
-                f"{link_name(max(step - 1, 0))} is broken: step {step} has {found.count(step)} "
-                "sites."
+                f"{link_name(max(k - 1, 0))} is broken: step {k} has {found} sites."
             )
-    counted = len(found) - 1, len(new), int((old["role"] == "secured").sum())
-    if not found or counted != (hops, claims["n_inserted"], claims["n_secured"]):
+    secured = (old["role"] == "secured").to_numpy(bool, na_value=False)
+    claims = [stored.number(name) for name in ("hops", "n_inserted", "n_secured")]
+    if not len(old) or claims != [len(step) - 1, len(new), secured.sum()]:
         raise VerificationError("The counts in the summary are not those of the site layers.")
-    return steps
+    points = np.append(stored.points("secured_sites"), stored.points("inserted_sites"))
+    listed = np.append(old["site_id"].notna() | secured, np.zeros(len(new), bool))
+    order = step.argsort()
+    return points[order], order >= len(old), pinned[order] == 1, listed[order]
 
 
-def _other_sites(existing: Array, steps: Any, chain: Array, ground: Ground) -> tuple[Array, float]:
-    """Match the secured sites with the file's: return the rest, and the largest mismatch."""
-    if not len(existing):
-        raise VerificationError("None of the sites lies in the corridor's plane.")
-    existing = existing[
-        first_at_location(existing, merge_distance(existing)) == np.arange(len(existing))
-    ]
-    listed = np.flatnonzero(steps["listed"].to_numpy(bool))
-    gap, nearest = kd_tree(existing).query(as_xy(chain[listed]))
-    allowed = min(_MOST_DRIFT_M / ground.unit, 1e-3 * abs(np.diff(chain)).min(initial=np.inf))
-    if (gap > allowed).any():
-        step = int(listed[(gap > allowed).argmax()])
-        raise VerificationError(
-            f"{link_name(max(step - 1, 0))} fails: the sites file has no site where step {step} is."
-        )
-    return np.delete(existing, nearest), float(gap.max(initial=0))
+def _empty(tree: Any, centre: Array, a: Array, b: Array, slack: float, rank: int) -> Array:
+    """Mark the disks around `a` and `b` that have fewer than `rank` points inside."""
+    known = abs(centre) < 1e30
+    centre = np.where(known, centre, 0)
+    radius = np.maximum(abs(centre - a), abs(centre - b))
+    return known & (tree.query(as_xy(centre), [rank])[0][:, 0] >= radius * (1 - 1e-9) - slack)
 
 
-def _check_disks(points: Array, chain: Array, disks: Any, slack: float) -> None:
-    centre = as_points(disks[["center_x", "center_y"]].to_numpy(float, na_value=np.nan))
-    centre = np.nan_to_num(centre)
-    radius = np.maximum(abs(centre - chain[:-1]), abs(centre - chain[1:]))
-    nearest = kd_tree(points).query(as_xy(centre))[0]
-    if (full := nearest < radius * (1 - 1e-9) - 2 * slack).any():
-        raise VerificationError(
-            f"{link_name(int(full.argmax()))} fails: its stored disk is not an empty one through "
-            "both sites."
-        )
-
-
-def _check_lonlat(inserted: Any, ground: Ground) -> None:
-    """A crew builds from these columns, so they must say what the geometry does."""
-    stated = as_points(inserted[["lon", "lat"]].to_numpy(float, na_value=np.nan))
-    actual = ground.lonlat(_points(inserted))
-    metres = np.linalg.norm(directions(stated) - directions(actual), axis=1) * 6.4e6
-    if (wrong := np.isfinite(actual) & ~(metres <= _MOST_DRIFT_M)).any():
-        step = inserted["step"].iloc[wrong.argmax()]
-        raise VerificationError(f"The lon and lat of step {step} are not where its site is.")
-
-
-def _check_path(layers: dict[str, Any], chain: Array, area: Area) -> None:
-    cells = layers["cells"].sort_values("step")
-    if list(cells["step"]) != list(range(len(chain))) or not cells.is_valid.all():
-        raise VerificationError("The cells layer does not hold one valid cell for each step.")
-    slack = 2 * area.slack
-    grown = shapely.buffer(cells.geometry.array, slack)
-    if not (holds := shapely.covers(grown, shapely.points(as_xy(chain)))).all():
-        raise VerificationError(f"The cell of step {int(holds.argmin())} does not hold its site.")
-    way = _points(layers["path"])
-    if len(chain) > 1:
-        ends = len(way) > 1 and abs(way[[0, -1]] - chain[[0, -1]]).max() <= slack
-        if not (ends and shapely.union_all(grown).covers(shapely.linestrings(as_xy(way)))):
-            raise VerificationError("The path does not run from start to end within the cells.")
+def _same_plane(stated: Any, crs: str | None, point: complex) -> bool:
+    """PROJ strings of one CRS differ from install to install, but not in what they do."""
+    if crs is None or not isinstance(stated, str):
+        return crs is None and not isinstance(stated, str)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            one, other = (
+                complex(*pyproj.Proj(text)(point.real, point.imag, inverse=True))
+                for text in (stated, crs)
+            )
+    except pyproj.exceptions.ProjError:
+        return False
+    return one == other or abs(one - other) < 1e-6

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .core.errors import NoCorridorError, SspError, SspWarning, VerificationError
+from .core.report import printable
 from .core.version import VERSION
 
 _SITE = "a name, COLUMN=VALUE, or X,Y in the sites' CRS"
@@ -134,10 +135,12 @@ def _joined(argv: Sequence[str]) -> list[str]:
 def _show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
     if issubclass(category, SspWarning):
         start = "\r\033[K" if sys.stderr.isatty() else ""
-        print(f"{start}note: {message}", file=sys.stderr)
+        print(f"{start}note: {printable(message)}", file=sys.stderr)
 
 
 def _interrupt(*_: Any) -> NoReturn:
+    for number in (signal.SIGINT, signal.SIGTERM):  # A second one would cut the clearing up short.
+        signal.signal(number, signal.SIG_IGN)
     raise KeyboardInterrupt
 
 
@@ -146,6 +149,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(_joined(sys.argv[1:] if argv is None else argv))
     if argv is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, _interrupt)  # So that a kill clears up scratch files.
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, _interrupt)
         logging.disable(logging.CRITICAL)  # GDAL and Dask log what our one message says.
         sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
@@ -156,7 +161,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = _show
             getattr(_commands, args.command)(args)
     except SspError as error:
-        print(f"error: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        print(f"error: {printable(error)}", file=sys.stderr)
         return 1 if isinstance(error, NoCorridorError | VerificationError) else 2
     except MemoryError:
         print("error: Out of memory. Keep fewer sites with --where.", file=sys.stderr)
@@ -166,4 +171,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:
         return 0
+    except OSError as error:
+        subject = printable(error.filename or "A file")[-200:]
+        print(f"error: {subject}: {error.strerror}. Check the name and folder.", file=sys.stderr)
+        return 2
     return 0

@@ -4,29 +4,27 @@ from __future__ import annotations
 
 import contextlib
 import json
-import multiprocessing
 import re
-import signal
 from argparse import Namespace
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
-from tqdm import tqdm
 
 from . import _lookup
-from ._audit import audit, read_corridor
+from ._audit import audit
+from ._bar import bar
 from ._matrix import hop_matrix
 from ._network import Network
+from ._stored import Stored
 from ._support import one_line, require, warn
+from ._workers import Workers
 from .core import report
 from .core.corridor_layers import CorridorLayers
 from .core.errors import SspError
 from .core.output import check_target, replacing
-from .core.progress import Progress
 from .core.sheet import Place
 from .core.spreadsheet import write_matrix
 from .io._read import read_area, read_sites
@@ -34,7 +32,6 @@ from .io._report import READ_OPTIONS, describe_sites
 from .io._where import matching
 from .io._write import check_geopackage
 
-_BAR_DELAY = 0.3
 _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
 
 
@@ -44,7 +41,7 @@ def solve(args: Namespace) -> None:
     network = _prepare(args)
     start, end = _place(network, args.start, "--from"), _place(network, args.end, "--to")
     via = [_place(network, text, "--via") for text in args.via]
-    with _bar("Solving") as progress:
+    with bar("Solving") as progress:
         corridor = network.corridor(
             start, end, tolerance=args.tolerance, via=via, progress=progress
         )
@@ -63,7 +60,7 @@ def solve(args: Namespace) -> None:
 def reach(args: Namespace) -> None:
     network = _prepare(args)
     start = _place(network, args.start, "--from")
-    with _bar("Growing the wave") as progress:
+    with bar("Growing the wave") as progress:
         result = network.reach(start, max_hops=args.max_hops, progress=progress)
     figures = result.summary
     lines = [
@@ -89,7 +86,7 @@ def matrix(args: Namespace) -> None:
     table = network._table
     origins = np.flatnonzero(matching(table, args.origins, "--origins"))
     destinations = np.flatnonzero(matching(table, args.destinations, "--destinations"))
-    with _executor(args) as executor, _bar("Counting hops") as progress:
+    with _executor(args) as executor, bar("Counting hops") as progress:
         counts = hop_matrix(network._planner, origins, destinations, executor, progress)
     names, keys = (
         fallback if column is None else table[column].to_numpy(object, na_value=None)
@@ -122,8 +119,8 @@ def info(args: Namespace) -> None:
 
 
 def verify(args: Namespace) -> None:
-    layers = read_corridor(Path(args.corridor), args.engine)
-    summary = layers["summary"].iloc[0]
+    corridor = Stored(Path(args.corridor), args.engine)
+    summary = corridor.summary
     stored = {
         name: summary.get(f"source_{name}") for name in READ_OPTIONS if getattr(args, name) is None
     }
@@ -139,7 +136,7 @@ def verify(args: Namespace) -> None:
             "Read the sites as the corridor did: "
             + ", ".join(f'--{k} "{v}"' for k, v in stored.items())
         )
-    figures = audit(layers, sites)
+    figures = audit(corridor, sites)
     lines = [
         (
             "Verified",
@@ -148,6 +145,7 @@ def verify(args: Namespace) -> None:
     ]
     if figures["tolerance_m"] is not None:
         lines.append(("Tolerance", report.length(figures["tolerance_m"])))
+    lines.append(("Not checked", "; ".join(figures["not_checked"])))
     _print(args, {"verified": True, **figures}, lines)
 
 
@@ -189,7 +187,7 @@ def _prepare(args: Namespace) -> Network:
         raise SspError(
             "--area-where and --area-layer choose from a file. Name it with --area FILE."
         )
-    with _bar("Reading") as progress:
+    with bar("Reading") as progress:
         sites = _sites(args)
         progress(0.7)
         return Network(sites, area=area, planar_crs=args.planar_crs)
@@ -216,7 +214,7 @@ def _title(network: Network, place: Place) -> str:
 
 def _deliver(args: Namespace, result: Any, layers: list[str], lines: list[tuple[str, str]]) -> None:
     """Write the GeoPackage and the map; if either fails, neither replaces an earlier file."""
-    with contextlib.ExitStack() as stack, _bar("Writing") as progress:
+    with contextlib.ExitStack() as stack, bar("Writing") as progress:
         if args.plot:
             from matplotlib.figure import Figure
 
@@ -239,24 +237,8 @@ def _source_crs(network: Network) -> str | None:
 
 def _print(args: Namespace, figures: dict[str, Any], lines: list[tuple[str, str]]) -> None:
     width = max(len(label) for label, _ in lines) + 2
-    text = "\n".join(f"{label + ':':<{width}}{value}" for label, value in lines)
+    text = "\n".join(f"{label + ':':<{width}}{report.printable(value)}" for label, value in lines)
     print(json.dumps(figures) if args.json else text, flush=True)
-
-
-@contextlib.contextmanager
-def _bar(stage: str) -> Iterator[Progress]:
-    """A progress bar that shows only on a terminal, and only once the work has taken a while."""
-    shape = "{desc}: {percentage:3.0f}% |{bar:30}| {elapsed}"
-    with tqdm(
-        total=1,
-        desc=stage,
-        bar_format=shape,
-        delay=_BAR_DELAY,
-        leave=False,
-        disable=None,
-        miniters=0,
-    ) as bar:
-        yield lambda fraction: bar.update(max(min(fraction, 1) - bar.n, 0))
 
 
 @contextlib.contextmanager
@@ -275,9 +257,7 @@ def _executor(args: Namespace) -> Iterator[Any]:
                 warn("The cluster has no workers yet; waiting for one.")
             yield client
     elif (args.jobs or 1) > 1:
-        # Ctrl-C goes to the workers too; the parent alone answers it.
-        context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-        with ProcessPoolExecutor(args.jobs, context, signal.signal, deaf) as pool:
-            yield pool
+        with Workers(args.jobs) as workers:
+            yield workers
     else:
         yield None

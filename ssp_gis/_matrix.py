@@ -5,8 +5,9 @@ from __future__ import annotations
 import contextlib
 import functools
 import pickle
+import sys
 import warnings
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor, as_completed
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,10 @@ def hop_matrix(
             counts[k] = planner.hops_from(origin, destinations)
             progress((k + 1) / len(origins))
         return counts
+    if not hasattr(executor, "submit"):
+        raise SspError(
+            f"The executor must be a concurrent.futures one or a Dask Client, not {executor!r:.60}."
+        )
     job: Any = (planner, destinations)
     if not isinstance(executor, ThreadPoolExecutor):
         job = pickle.dumps(job)
@@ -61,9 +66,9 @@ def hop_matrix(
 
 
 def _dask_client(executor: Any) -> Any:
-    if type(executor).__module__.split(".")[0] != "distributed":
-        return None
-    return getattr(executor, "_client", executor)
+    distributed = sys.modules.get("distributed")
+    client = getattr(executor, "_client", None) if isinstance(executor, Executor) else executor
+    return client if distributed is not None and isinstance(client, distributed.Client) else None
 
 
 def _result(future: Any) -> Array:

@@ -12,6 +12,7 @@ import pandas as pd
 import shapely
 
 from . import _lookup
+from ._bar import reporting
 from ._matrix import hop_matrix
 from ._points import points_of
 from ._results import Corridor, Reach
@@ -21,7 +22,6 @@ from .core.arrays import Array
 from .core.errors import SspError
 from .core.outline import Outline
 from .core.planner import Planner
-from .core.progress import rising
 from .core.report import skipped_note
 from .core.sheet import Place
 from .io._report import report_of
@@ -75,16 +75,13 @@ class Network:
         *,
         tolerance: float = 0.0,
         via: Iterable[Any] = (),
-        progress: Callable[[float], object] | None = None,
+        progress: Callable[[float], object] | bool | None = None,
     ) -> Corridor:
         """Find the corridor with the fewest hops. The arguments are those of `secure_corridor`."""
-        if isinstance(via, gpd.GeoSeries | gpd.GeoDataFrame):
-            via = via.geometry.to_crs(self._crs) if via.crs and self._crs else via.geometry
         stops = [self._place(stop, "via site") for stop in _several(via)]
         places = [self._place(start, "start"), *stops, self._place(end, "end")]
-        report = rising(progress)
-        plan = self._planner.corridor(places, tolerance, warn, report)
-        report(1.0)
+        with reporting(progress, "Solving") as report:
+            plan = self._planner.corridor(places, tolerance, warn, report)
         return Corridor(self, plan)
 
     def reach(
@@ -92,12 +89,11 @@ class Network:
         start: Any,
         *,
         max_hops: int | None = None,
-        progress: Callable[[float], object] | None = None,
+        progress: Callable[[float], object] | bool | None = None,
     ) -> Reach:
         """Grow one wave from `start`, over the whole area or for `max_hops` hops."""
-        report = rising(progress)
-        survey = self._planner.reach(self._place(start, "start"), max_hops, report)
-        report(1.0)
+        with reporting(progress, "Growing the wave") as report:
+            survey = self._planner.reach(self._place(start, "start"), max_hops, report)
         return Reach(self, survey)
 
     def matrix(
@@ -106,13 +102,14 @@ class Network:
         destinations: Iterable[Any],
         *,
         executor: Executor | None = None,
-        progress: Callable[[float], object] | None = None,
+        progress: Callable[[float], object] | bool | None = None,
     ) -> pd.DataFrame:
         """Count the hops from each origin to each destination, with one wave an origin.
 
         Parameters
         ----------
-        origins, destinations : index labels
+        origins, destinations : list, GeoDataFrame or GeoSeries
+            Existing sites, each given like the start of a corridor. The result has their labels.
         executor : concurrent.futures.Executor, optional
             Runs the waves. A Dask client, or its executor, gets the sites once a worker.
 
@@ -122,12 +119,13 @@ class Network:
             `origin`, `destination`, `hops` and `baseline_hops`, a pair to a row. A count is null
             where there is no way, as from or to a site outside the study area.
         """
-        starts, ends = _several(origins), _several(destinations)
         first, second = [
-            np.array([self._labelled(label, role) for label in labels], int)
-            for labels, role in ((starts, "origin"), (ends, "destination"))
+            np.array([self._site(site, role) for site in _several(sites)], int)
+            for sites, role in ((origins, "origin"), (destinations, "destination"))
         ]
-        counts = hop_matrix(self._planner, first, second, executor, rising(progress)).reshape(-1, 2)
+        starts, ends = (list(self._table.index[self._row[rows]]) for rows in (first, second))
+        with reporting(progress, "Counting hops") as report:
+            counts = hop_matrix(self._planner, first, second, executor, report).reshape(-1, 2)
         hops, baseline = (pd.arrays.IntegerArray(column.copy(), column < 0) for column in counts.T)
         return pd.DataFrame(
             {
@@ -141,6 +139,11 @@ class Network:
     def _place(self, given: Any, role: str) -> Place:
         if isinstance(given, Place):
             return given
+        if _is_row(given):
+            column = next(key for key, v in given.items() if isinstance(v, shapely.Geometry))
+            given = gpd.GeoDataFrame([given], geometry=column, crs=self._crs)
+        if isinstance(given, gpd.GeoSeries | gpd.GeoDataFrame):
+            return self._feature(given, role)
         if isinstance(given, shapely.Geometry):
             if given.geom_type != "Point" or given.is_empty:
                 raise SspError(f"The {role} must be a point, not {given.wkt:.40}.")
@@ -148,10 +151,30 @@ class Network:
         if isinstance(given, Mapping):
             rows = _lookup.by_values(self._table, given)
             return Place(self._one(rows, f"The {role} {_lookup.describe(given)}"))
-        return Place(self._labelled(given, role))
+        return Place(self._one(_lookup.by_label(self._table, given, role), f"The {role} {given!r}"))
 
-    def _labelled(self, label: Any, role: str) -> int:
-        return self._one(_lookup.by_label(self._table, label, role), f"The {role} {label!r}")
+    def _feature(self, given: Any, role: str) -> Place:
+        """A row of any layer; of several sites at its location, the one with its label."""
+        table, geometry = _split(given)
+        points = points_of(np.asarray(geometry.array), table, geometry.crs).points
+        if len(points) != 1 or not np.isfinite(points[0]):
+            raise SspError(
+                f"The {role} must be one location, but {np.isfinite(points).sum():,} were given. "
+                "Select a single row that has one."
+            )
+        there = np.flatnonzero(self._planner.points == points[0])
+        own = [k for k in there if self._table.index[self._row[k]] == table.index[0]]
+        if own and geometry.crs == self._crs:
+            return Place(int(own[0]))
+        return Place(point=points[0], crs=crs_text(geometry.crs))
+
+    def _site(self, given: Any, role: str) -> int:
+        place, sheet = self._place(given, role), self._planner.sheet
+        if place.row >= 0:
+            return place.row
+        if (site := sheet.end(place, role).site) < 0:
+            raise SspError(f"A matrix joins existing sites, and none stands at that {role}.")
+        return int(sheet.row_of_site[site])
 
     def _one(self, rows: Array, subject: str, example: str = "{{{!r}: {!r}}}") -> int:
         """The one site of these rows, as its position among the usable points."""
@@ -178,7 +201,7 @@ def secure_corridor(
     planar_crs: Any = None,
     tolerance: float = 0.0,
     via: Iterable[Any] = (),
-    progress: Callable[[float], object] | None = None,
+    progress: Callable[[float], object] | bool | None = None,
 ) -> Corridor:
     """Find the shortest secure corridor from `start` to `end`, and verify it.
 
@@ -186,15 +209,15 @@ def secure_corridor(
     ----------
     sites, area, planar_crs
         As for `Network`.
-    start, end : index label, mapping or Point
+    start, end : index label, mapping, Point, or one row of a GeoDataFrame
         A ``{column: value}`` mapping must match one site. A Point is in the sites' CRS, and becomes
         a new site unless one is already there.
     tolerance : float
         Metres by which every inserted site may be misplaced. This may cost hops.
     via : list
         Sites that the corridor must use, in order, each given like `start`.
-    progress : callable, optional
-        Called with the fraction done, from 0 to 1. It may raise to cancel.
+    progress : callable or True, optional
+        Called with the fraction done, from 0 to 1. It may raise to cancel. True shows a bar.
 
     Returns
     -------
@@ -221,8 +244,16 @@ def secure_corridor(
     return network.corridor(start, end, tolerance=tolerance, via=via, progress=progress)
 
 
+def _is_row(given: Any) -> bool:
+    """Whether this is what `frame.loc[label]` gives."""
+    return type(given) is pd.Series and sum(isinstance(v, shapely.Geometry) for v in given) == 1
+
+
 def _several(given: Any) -> list[Any]:
+    if isinstance(given, gpd.GeoSeries | gpd.GeoDataFrame):
+        return [given.iloc[[k]] for k in range(len(given))]
     one = isinstance(given, str | Mapping | shapely.Geometry) or not isinstance(given, Iterable)
+    one = one or _is_row(given)
     return [] if given is None else [given] if one else list(given)
 
 

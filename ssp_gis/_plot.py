@@ -15,8 +15,10 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
+from ._fonts import families_for
 from ._results import Corridor
-from .core.report import count, headline, length, name_column
+from ._support import warn
+from .core.report import count, headline, length, name_column, printable
 
 SIZE = (9.0, 7.5)
 
@@ -88,22 +90,32 @@ def _corridor(ax: Any, corridor: Corridor) -> list[Any]:
         ):
             _label(ax, str(step), point, fontsize=8)
     column = name_column(secured.columns[3:-1])
-    names = ends.role.str.title()
-    names = names if column is None else ends[column].astype(object).fillna(names).astype(str)
+    roles = ends.role.str.title()
+    names = roles if column is None else ends[column].astype(object).fillna(roles)
+    names, family = _drawable([printable(name) for name in names], list(roles))
     for name, point in zip(names, ends.geometry, strict=True):
-        _label(ax, name, point, fontsize=10, fontweight="bold")
+        _label(ax, name, point, fontsize=10, fontweight="bold", family=family)
     _look_at(ax, [*cells.geometry, *corridor.baseline_path.geometry], 0.08)
     facts = headline(corridor.summary)
     if corridor.tolerance_m is not None:
         facts += f"; tolerance {length(corridor.tolerance_m)}"
-    ax.set_title(
-        f"Secure corridor: {' to '.join(names)}\n{facts}", loc="left", fontsize=11, parse_math=False
-    )
+    title = f"Secure corridor: {' to '.join(names)}\n{facts}"
+    ax.set_title(title, loc="left", fontsize=11, parse_math=False, family=family)
     return [
         *reversed(handles),
         Patch(fc=_NEW_CELL, ec="#555555", label="Cell of a new site"),
         Patch(fc=_OLD_CELL, ec="#555555", label="Cell of a secured site"),
     ]
+
+
+def _drawable(names: list[str], spare: list[str]) -> tuple[list[str], list[str]]:
+    """The names, with spare ones for any that would be drawn as boxes, and their fonts."""
+    family, lacking = families_for(names)
+    if lost := [name for name in names if lacking & set(name)]:
+        warn(f"No installed font can draw '{lost[0]}', so the map leaves it out. Install one.")
+    return [
+        other if name in lost else name for name, other in zip(names, spare, strict=True)
+    ], family
 
 
 def _reach(ax: Any, reach: Any) -> list[Any]:

@@ -4,8 +4,10 @@ The tests run a few hundred. For more: python tests/random_cases.py FIRST_SEED C
 """
 
 import sys
+import tempfile
 import traceback
 import warnings
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -14,6 +16,8 @@ from helpers import grid, hexagonal, points_of, series, validate
 from slow_search import fewest_hops
 
 import ssp_gis
+from ssp_gis._audit import audit
+from ssp_gis._stored import Stored
 from ssp_gis.core import delaunay
 
 
@@ -98,7 +102,8 @@ def case(seed):
     if random.random() < 0.5:
         sites = sites * np.exp(7j * random.random())
     scale = 10 ** random.uniform(-3, 6.5) if random.random() < 0.5 else 1e5
-    sites = sites * scale + (5e5 + 4.5e6j) * (scale >= 1e5)
+    far_out = scale >= 1e5 or (seed % 11 == 0 and scale > 0.03 and shape in ("uniform", "grid"))
+    sites = sites * scale + (5e5 + 4.5e6j) * far_out
     area = random.choice(["hull", "box", "polygon"])
     if area == "polygon":
         area = polygon(random, sites)
@@ -119,7 +124,13 @@ def case(seed):
     return sites, *ends, area
 
 
-def check(seed):
+def verify_stored(corridor, sites):
+    with tempfile.TemporaryDirectory() as folder:
+        corridor.to_file(Path(folder, "out.gpkg"))
+        assert audit(Stored(Path(folder, "out.gpkg"), None), sites)["hops"] == corridor.hops
+
+
+def check(seed, stored=True):
     """Solve one case, alternating the triangulators. Returns whether the slow search was exact."""
     sites, start, end, area = case(seed)
     engine = delaunay.pythoncdt if seed // len(SHAPES) % 2 else None
@@ -132,6 +143,8 @@ def check(seed):
             assert len(shapely.get_parts(shapely.make_valid(area))) > 1
             return True
         validate(corridor, series(sites))
+        if stored:
+            verify_stored(corridor, series(sites))
     outline = corridor.study_area.geometry[0]
     near = outline.buffer(1e-7 * np.hypot(*np.ptp(shapely.get_coordinates(outline), axis=0)))
     ends = points_of(corridor.secured_sites)[[0, -1]]

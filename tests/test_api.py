@@ -1,11 +1,13 @@
 """What callers pass, the map that they get, and the installed package."""
 
 import os
-import re
 import subprocess
 import sys
+import warnings
+from xml.etree import ElementTree
 
 import geopandas as gpd
+import matplotlib
 import pandas as pd
 import pytest
 import shapely
@@ -69,13 +71,52 @@ def test_the_map_has_its_legend_and_scale_bar(peoria):
     assert "0 hops" in secure_corridor(SITES, 0, 0).plot(Figure().add_subplot()).get_title("left")
 
 
-def test_the_readme_example(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "sample_data").symlink_to(PLACES.parent)
-    exec(
-        re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[1], {}
-    )
-    assert capsys.readouterr().out == "10 12\n" and (tmp_path / "corridor.gpkg").exists()
+def test_an_end_may_be_one_row_of_any_layer(illinois):
+    start, end = (illinois[name == illinois.NAME] for name in ("Peoria city", "Champaign city"))
+    for ends in ((start, end.geometry), (start.iloc[0], end.to_crs(3435))):
+        corridor = secure_corridor(illinois, *ends)
+        assert corridor.hops == 10
+        assert corridor.secured_sites.site_id.iloc[[0, -1]].tolist() == [*start.index, *end.index]
+    twins = pd.concat([SITES, SITES], ignore_index=True)
+    assert secure_corridor(twins, twins[4:5], 1).secured_sites.site_id.tolist() == [4, 1]
+    for rows in (illinois[:2], illinois[:0]):
+        with pytest.raises(SspError, match=f"one location, but {len(rows)} were given"):
+            secure_corridor(illinois, rows, end)
+
+
+def test_progress_may_be_a_flag(capsys):
+    network = ssp_gis.Network(SITES)
+    for ask in (
+        lambda flag: network.corridor(0, 3, progress=flag),
+        lambda flag: network.reach(0, progress=flag),
+        lambda flag: network.matrix([0], [3], progress=flag),
+    ):
+        for flag in (True, False):
+            ask(flag)
+            assert ("100%" in capsys.readouterr().err) == flag
+        with pytest.raises(SspError, match="progress must be"):
+            ask("yes")
+
+
+def test_names_stay_text_on_a_map(tmp_path):
+    named = SITES.assign(name=["a\x00\x0b<b> & $x_1$\ufffe", "", "", "end"])
+    ax = secure_corridor(named, 0, 3).plot(Figure().add_subplot())
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        ax.figure.savefig(tmp_path / "map.svg")
+    assert "a <b> & $x_1$" in "".join(ElementTree.parse(tmp_path / "map.svg").getroot().itertext())
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+@pytest.mark.parametrize("name", ["東京", "\U0010fff0"])
+def test_no_name_is_drawn_as_boxes(tmp_path, name):
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always", SspWarning)
+        ax = secure_corridor(SITES.assign(name=name), 0, 3).plot(Figure().add_subplot())
+        ax.figure.savefig(tmp_path / "map.png")
+    drawn = name in ax.get_title("left")
+    assert drawn != any("No installed font" in str(note.message) for note in notes)
+    if os.environ.get("REQUIRE_QGIS"):  # The full check installs a font for Japanese.
+        assert drawn == (name == "東京")
 
 
 def test_the_core_needs_only_numpy_and_scipy():

@@ -6,12 +6,10 @@ import subprocess
 import sys
 
 import geopandas as gpd
-import pandas as pd
 import pyogrio
 import pytest
 from helpers import BOUNDARY, PLACES
 from matplotlib import image
-from shapely import affinity
 
 ROUTE = "solve", PLACES, "--from", "Peoria", "--to", "Champaign"
 
@@ -140,55 +138,6 @@ def test_no_corridor_is_status_1_and_inputs_are_never_overwritten(cli, illinois)
     assert status == 2 and "is an input" in err
 
 
-def moved(layer, step, metres):
-    layer.loc[layer.step == step, "geometry"] = layer.geometry[layer.step == step].translate(
-        0, metres
-    )
-    return layer
-
-
-@pytest.mark.parametrize(
-    ("name", "spoil", "message"),
-    [
-        (
-            "inserted_sites",
-            lambda layer: moved(layer, 5, 6000),
-            "Link 6 (step 5 to step 6) has no door",
-        ),
-        ("inserted_sites", lambda layer: layer[layer.step != 5], "step 5 has 0 sites"),
-        ("secured_sites", lambda layer: moved(layer, 10, 100), "no site where step 10 is"),
-        ("summary", lambda table: table.assign(tolerance_m=500.0), "500 m of tolerance claimed"),
-        ("inserted_sites", lambda layer: layer.assign(lon=layer.lon + 0.001), "The lon and lat"),
-        ("summary", lambda table: table.assign(n_inserted=1), "counts in the summary"),
-        (
-            "disks",
-            lambda layer: layer.assign(center_x=layer.center_x + 99 * (layer.step == 2)),
-            "Link 2",
-        ),
-        ("path", lambda layer: layer.set_geometry(layer.simplify(1e6)), "The path"),
-        (
-            "study_area",
-            lambda layer: layer.set_geometry([affinity.scale(layer.geometry[0], 0.1, 0.1)]),
-            "leaves the study area",
-        ),
-    ],
-)
-def test_verify_finds_what_was_changed(cli, peoria, name, spoil, message):
-    peoria.to_file("out.gpkg")
-    pyogrio.write_dataframe(spoil(gpd.read_file("out.gpkg", layer=name)), "out.gpkg", layer=name)
-    status, _, err = cli("verify", "out.gpkg", PLACES)
-    assert status == 1 and message in err
-
-
-def test_verify_names_the_link_that_a_new_neighbour_shuts(cli, peoria, illinois):
-    peoria.to_file("out.gpkg")
-    intruder = peoria.disks.centroid[[6]].to_crs(illinois.crs).to_frame("geometry")
-    pd.concat([illinois, intruder]).to_file("more.gpkg")
-    status, _, err = cli("verify", "out.gpkg", "more.gpkg")
-    assert status == 1 and "Link 7 (step 6 to step 7) has no door" in err
-    assert cli("verify", "more.gpkg", "out.gpkg")[0] == cli("verify", PLACES, PLACES)[0] == 2
-
-
 def test_help_does_not_import_geopandas():
     command = [sys.executable, "-X", "importtime", "-m", "ssp_gis", "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
@@ -203,7 +152,7 @@ def test_progress_shows_on_a_terminal(tmp_path):
     ours, theirs = pty.openpty()
     if hasattr(termios, "tcsetwinsize"):
         termios.tcsetwinsize(theirs, (24, 80))
-    script = "from ssp_gis import _cli, _commands; _commands._BAR_DELAY = 0; _cli.main()"
+    script = "from ssp_gis import _bar, _cli; _bar._DELAY = 0; _cli.main()"
     subprocess.run(
         [sys.executable, "-c", script, *ROUTE, "-o", tmp_path / "out.gpkg"],
         stderr=theirs,

@@ -79,7 +79,10 @@ def test_equals_the_slow_search(triangulator, kind, seed):
 
 @pytest.mark.parametrize("first", range(0, 300, 30))
 def test_awkward_inputs(first):
-    assert sum(random_cases.check(seed) for seed in range(first, first + 30)) >= 24
+    assert (
+        sum(random_cases.check(seed, stored=seed % 7 == 0) for seed in range(first, first + 30))
+        >= 24
+    )
 
 
 @pytest.mark.parametrize("kind", ["uniform", "clustered", "grid"])

@@ -58,7 +58,7 @@ class CorridorLayers(Layers):
             length_m=float(self.sheet.ground.metres(way[:-1], way[1:]).sum()),
             tolerance_required_m=plan.required_m,
             hops_for_tolerance=chain.hops - plan.fewest_hops,
-            n_via=len(plan.solution.legs) - 1,
+            n_via=plan.n_via,
         )
 
     def _door_widths(self) -> Array:

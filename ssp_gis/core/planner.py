@@ -39,6 +39,7 @@ class Plan(NamedTuple):
     required_m: float
     fewest_hops: int
     """The hops when no tolerance is demanded."""
+    n_via: int
 
 
 class Planner:
@@ -145,7 +146,7 @@ class Planner:
         ends = _ends(sheet, places)
         solution = solve(sheet.scene, ends, progress=progress)
         fewest = solution.route.chain.hops
-        if _tolerance(sheet, solution) < tolerance:
+        if tolerance_of(sheet, solution) < tolerance:
             solution = _tolerant(sheet, ends, tolerance, solution, lambda _: progress(1.0))
         return _plan(sheet, solution, places, tolerance, fewest, warn)
 
@@ -153,6 +154,7 @@ class Planner:
         if max_hops is not None and not (isinstance(max_hops, numbers.Integral) and max_hops >= 0):
             raise SspError(f"The most hops must be a whole number, 0 or more, not {max_hops}.")
         sheet = self.sheet_for([start])
+        sheet.confirm_sites()
         return Survey(sheet, start, max_hops and min(max_hops, UNREACHED - 1), progress)
 
     def corridor_from(self, survey: Survey, end: Place, warn: Warn) -> Plan:
@@ -201,7 +203,7 @@ def _fewest_metres(sheet: Sheet, solution: Solution) -> float:
     return float(sheet.ground.scales(chain.points[chain.movable])[:, 1].min())
 
 
-def _tolerance(sheet: Sheet, solution: Solution) -> float:
+def tolerance_of(sheet: Sheet, solution: Solution) -> float:
     if not solution.route.chain.movable.any():
         return math.inf
     return solution.room * _fewest_metres(sheet, solution)
@@ -217,7 +219,7 @@ def _tolerant(
             solution = solve(tight.scene, ends, margin * metres / scale, progress)
         except NoCorridorError:
             break
-        if _tolerance(sheet, solution) >= metres:
+        if tolerance_of(sheet, solution) >= metres:
             return solution
         scale, margin = min(scale, _fewest_metres(sheet, solution)), margin * 1.15
     if tight.baseline is not None and not tight.baseline.chain.movable.any():
@@ -225,7 +227,7 @@ def _tolerant(
         return tight._replace(route=tight.baseline, legs=legs)
     raise NoCorridorError(
         f"No corridor was found in which every new site may be {metres:g} m off. The shortest "
-        f"allows {_tolerance(sheet, tight):.3g} m: ask for a smaller tolerance."
+        f"allows {tolerance_of(sheet, tight):.3g} m: ask for a smaller tolerance."
     )
 
 
@@ -238,6 +240,7 @@ def _plan(
     warn: Warn,
 ) -> Plan:
     chain = solution.route.chain
+    sheet.confirm(chain.points, chain.site)
     known = (chain.site >= 0) & (chain.site < len(sheet.row_of_site))
     rows = np.where(known, sheet.row_of_site.take(chain.site, mode="clip"), -1)
     steps = np.cumsum([0, *(leg.chain.hops for leg in solution.legs)])
@@ -253,6 +256,15 @@ def _plan(
             f"The legs get in each other's way, so the corridor has {solution.detour} more "
             "hops than they have on their own, and may not be the shortest. Try moving a via site."
         )
-    tolerance = _tolerance(sheet, solution)
+    tolerance = tolerance_of(sheet, solution)
     reported = None if math.isinf(tolerance) else tolerance
-    return Plan(sheet, solution, rows, pinned, reported, float(required), min(fewest, chain.hops))
+    return Plan(
+        sheet,
+        solution,
+        rows,
+        pinned,
+        reported,
+        float(required),
+        min(fewest, chain.hops),
+        len(places) - 2,
+    )

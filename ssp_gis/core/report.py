@@ -33,6 +33,11 @@ def id_column(columns: Iterable[Any]) -> Any:
     return next((name for name in columns if re.fullmatch(pattern, str(name).lower())), None)
 
 
+def printable(text: Any) -> str:
+    """A user's text on one line, without the characters that a terminal or an SVG cannot take."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", str(text))
+
+
 def length(metres: float) -> str:
     """A length for people, rounded to about three figures."""
     if metres >= 10_000:

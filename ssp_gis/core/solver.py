@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array
+from .baseline import Baseline
 from .chain import Chain, joined
 from .errors import NoCorridorError
 from .guards import MOST_GUARDS
@@ -149,6 +150,12 @@ def _among(scene: Scene, others: Array, ends: tuple[End, End], room: float) -> S
     if room:
         others = (others[:, None] + 1.2 * room * np.exp(1j * np.pi / 3 * np.arange(6))).ravel()
     return scene.changed(obstacles=others) if len(others) else scene
+
+
+def shortest_baseline(scene: Scene, start: End, end: End) -> int | None:
+    view = scene.whole()
+    chain = Baseline(view.mesh, view.graph, start).chain_to(end)
+    return None if chain is None else chain.hops
 
 
 def checked(scene: Scene, legs: list[Leg], baseline: Chain | None) -> Solution:
