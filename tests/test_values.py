@@ -137,6 +137,11 @@ def test_code_pages(tmp_path, engine, declared, encoding, word):
         assert sites[word].fillna("").tolist() == [word, "plain", "", word]
 
 
+def test_a_code_page_is_guessed_from_the_names_of_columns_too(tmp_path, engine):
+    write_dbf(tmp_path / "a.shp", "Höhe".encode("cp1252"), b"C", [b"plain"] * 4)
+    assert read_sites(tmp_path / "a.shp", engine=engine).columns[0] == "Höhe"
+
+
 def test_bytes_outside_the_code_page_are_announced(tmp_path, engine):
     write_dbf(tmp_path / "a.shp", b"name", b"C", [b"a\x81"] * 4, 3)
     with pytest.warns(SspWarning, match="not valid cp1252"):

@@ -76,14 +76,15 @@ def _encoding(parts: dict[str, Path], chosen: str | None, notes: list[str]) -> s
         header = file.read(32)
         records, first, length = struct.unpack("<IHH", header[4:12])
         _check_length(parts[".dbf"], first + records * length)
-        file.seek(first)
+        fields = file.read(max(first - 32, 0))
+        names = [fields[k : k + 11].partition(b"\0")[0] for k in range(0, len(fields) - 31, 32)]
         body = file.read(min(records * length, 2**27 // max(length, 1) * length))
     if chosen is not None:
         return codec(chosen)
     declared = named_in_cpg(parts[".cpg"].read_bytes()) if ".cpg" in parts else None
     if declared and not declared.startswith(("utf-", "ascii")):
         return declared
-    guess = guess_encoding(body)
+    guess = guess_encoding(b" ".join([*names, body]))
     if guess == "utf-8":
         return guess
     if declared is None and (marked := named_in_dbf(header[29])):
