@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis import core
 
-from .common import Cancelled, icon, jobs, refuse_if_loaded, since, tr
+from .common import Cancelled, icon, jobs, since, tr
 from .core import report
 from .core.errors import SspError
-from .core.output import check_target
 from .core.progress import Progress, part
-from .loading import layer_uri, load_on_completion, titles
+from .loading import load_on_completion, titles
 from .source import from_parameter
+from .storage import can_open, check_output, copied, layer_uri, temporary
+from .threads import empty_caches, on_lasting_thread, on_main_thread
 
 if since(36):
     _KINDS = core.Qgis.ProcessingSourceType
@@ -99,7 +101,12 @@ class _Algorithm(core.QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
-        """On the main thread, where the project may be read."""
+        """On the main thread, where the project may be read, unless a model calls it."""
+        self._in_model = not on_main_thread()
+        on_lasting_thread(lambda: self._prepare(parameters, context), context)
+        return True
+
+    def _prepare(self, parameters: Any, context: Any) -> None:
         path = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         self.path = path if path.suffix.lower() == self.suffix else Path(f"{path}{self.suffix}")
         layers = [
@@ -109,24 +116,25 @@ class _Algorithm(core.QgsProcessingAlgorithm):
         self._refusal = None
         try:
             jobs()
-            refuse_if_loaded(self.path, filter(lambda layer: layer is not None, layers))
-            check_target(self.path, overwrite=True)
+            check_output(self.path, (layer for layer in layers if layer is not None))
         except SspError as error:
             self._refusal = error  # Raised here, it would reach a script without its message.
-        return True
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
         try:
             if self._refusal is not None:
                 raise self._refusal
-            return {
-                "OUTPUT": str(self.path),
-                **self.answer(_Run(self, parameters, context, feedback)),
-            }
+            results = on_lasting_thread(
+                lambda: self.answer(_Run(self, parameters, context, feedback)), context
+            )
+            return {"OUTPUT": str(self.path), **results}
         except Cancelled:
             return {}
         except SspError as error:
             raise core.QgsProcessingException(str(error)) from None
+        finally:
+            if self._in_model:  # It has loaded the layers in its pool thread.
+                empty_caches()
 
 
 class _Run:
@@ -139,7 +147,7 @@ class _Run:
         for name, source in (("SITES", sites), ("AREA", area)):
             if source is None and (name == "SITES" or self.given(name)):
                 raise SspError(algorithm.invalidSourceError(parameters, name))
-        self.crs = sites.sourceCrs()
+        self._sites, self.crs = sites, sites.sourceCrs()
         area = ("hull", "box")[self.get("Enum", "SHAPE")] if area is None else from_parameter(area)
         planar = self.get("Crs", "PLANAR_CRS") if self.given("PLANAR_CRS") else None
         self.study = jobs().Study(
@@ -167,14 +175,38 @@ class _Run:
 
     def point(self, name: str) -> Any:
         """A point with no CRS of its own is in that of the sites."""
-        return core.QgsReferencedPointXY(self.get("Point", name, self.crs), self.crs)
+        crs = self.get("PointCrs", name)
+        value = self._parameters.get(name)
+        # QGIS gives the project's CRS for a point that names none.
+        named = isinstance(value, str) and re.search(r"\[(.*\S.*)\]\s*$", value)
+        if named:
+            crs = self.study.toolkit.crs(named[1].strip())
+        elif not isinstance(value, (core.QgsReferencedPointXY, core.QgsReferencedGeometry)):
+            return core.QgsReferencedPointXY(self.get("Point", name, self.crs), self.crs)
+        # Left in its own CRS, as QGIS would hide a failure to transform it.
+        return core.QgsReferencedPointXY(self.get("Point", name, crs), crs)
+
+    def expression_context(self) -> Any:
+        """With the sites' layer, and the variables that a script's bare context lacks."""
+        scopes = core.QgsExpressionContextUtils
+        context = self._algorithm.createExpressionContext(
+            self._parameters, self._context, self._sites
+        )
+        whole = core.QgsExpressionContext()
+        whole.appendScope(scopes.globalScope())
+        whole.appendScope(scopes.projectScope(self._context.project()))
+        for k in range(context.scopeCount()):
+            whole.appendScope(core.QgsExpressionContextScope(context.scope(k)))
+        return whole
 
     def deliver(self, outcome: Any, title: str) -> dict[str, str]:
+        path = outcome.path
+        if not can_open(path):
+            self.warn(tr("QGIS misreads the path {0}, so the layers are a copy.").format(path))
+            path = copied(path, temporary("result.gpkg"))
         if self.get("Boolean", "LOAD") and self._context.project() is not None:
-            load_on_completion(self._context, outcome.path, outcome.layers, title)
-        return {
-            name.upper(): layer_uri(outcome.path, name) for name in self._algorithm.layer_outputs
-        }
+            load_on_completion(self._context, path, outcome.layers, title)
+        return {name.upper(): layer_uri(path, name) for name in self._algorithm.layer_outputs}
 
 
 class Corridor(_Algorithm):
@@ -288,4 +320,7 @@ class Matrix(_Algorithm):
         origins, destinations = (
             run.get("Expression", name) for name in ("ORIGINS", "DESTINATIONS")
         )
-        return {"N_PAIRS": run.study.matrix(origins, destinations, self.path, run.progress)}
+        context = run.expression_context()
+        return {
+            "N_PAIRS": run.study.matrix(origins, destinations, context, self.path, run.progress)
+        }

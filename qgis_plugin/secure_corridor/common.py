@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import importlib
-import os
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsProviderRegistry
+from qgis.core import Qgis
 from qgis.PyQt import QtCore
 from qgis.PyQt.QtGui import QIcon
 
 from .core.errors import SspError
 
 FOLDER = Path(__file__).parent
+SCOPE = "secure_corridor"
+"""Of the plugin's entries in a project."""
 
 
 class Cancelled(Exception):
@@ -46,18 +47,6 @@ def jobs() -> Any:
                     "With Flatpak, run: flatpak run --command=pip3 org.qgis.qgis install --user {0}"
                 ).format(package.split(".")[0])
             ) from None
-    return importlib.import_module(".jobs", __package__)
+    from . import jobs  # By a statement, or QGIS would not unload it with the plugin.
 
-
-def refuse_if_loaded(path: Path, layers: Any) -> None:
-    """A file must not be replaced under a layer that reads it."""
-    for layer in layers:
-        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-        source = parts.get("path") or ""
-        if path.exists() and os.path.exists(source) and path.samefile(source):
-            raise SspError(
-                tr(
-                    "{0} is open in QGIS as the layer '{1}'. Remove its layers from the project, "
-                    "or write to another name."
-                ).format(path.name, layer.name())
-            )
+    return jobs

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import shutil
-import sqlite3
+import html
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +13,15 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateTransform,
     QgsCsException,
-    QgsProcessingUtils,
     QgsProject,
     QgsRectangle,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
 
-from .common import jobs, refuse_if_loaded, tr
+from . import storage
+from .common import jobs, tr
 from .core.errors import SspError
-from .core.output import replacing
 from .core.progress import part
 from .inputs import Inputs
 from .loading import ResultGroup
@@ -33,12 +31,16 @@ from .task import Task
 
 
 class Controller(QObject):
+    """A question is the inputs, the options and the markers. `outcome` answers it, or is None."""
+
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self.iface, self.canvas, self.project = iface, iface.mapCanvas(), QgsProject.instance()
         self.panel, self.picker = Panel(iface.mainWindow()), Picker(self.canvas)
         self.inputs = Inputs(self.panel, self)
-        self.corridor_group, self.reach_group = ResultGroup(self.project), ResultGroup(self.project)
+        self.corridor_group = ResultGroup(self.project, "corridor_layers")
+        self.reach_group = ResultGroup(self.project, "reach_layers")
+        self._reach_start: Any = None
         self.outcome: Any = None
         self.task: Task | None = None
         self._running: list[Task] = []
@@ -50,7 +52,8 @@ class Controller(QObject):
         panel = self.panel
         for signal, slot in (
             (self.picker.changed, self._pins_changed),
-            (panel.changed, self._solve_soon),
+            (self.inputs.changed, self._inputs_changed),
+            (panel.options_changed, self._options_changed),
             (panel.pick.clicked, self._set_picking),
             (panel.via.toggled, self._set_adding_via),
             (panel.reach.clicked, self.map_reach),
@@ -60,17 +63,19 @@ class Controller(QObject):
             (panel.closed, self._put_away),
             (self.canvas.mapToolSet, self._tool_changed),
             (self.canvas.destinationCrsChanged, self._crs_changed),
-            (self.project.cleared, self.clear),
-            # The lists hold bare pointers, which a later layer might otherwise inherit.
-            (self.project.layersRemoved, self._hide_results),
+            (self.project.cleared, self._project_changed),
+            (self.project.readProject, self._project_changed),
         ):
             signal.connect(slot)
-        panel.show_pins(0)
+        self._project_changed()
+
+    @property
+    def busy(self) -> bool:
+        """Whether any work is under way, or about to start."""
+        return self._soon.isActive() or bool(self._running)
 
     def show(self) -> None:
-        self.panel.hide_results()
-        if not self.picker.pins:
-            self.inputs.choose_sites(self.iface.activeLayer())
+        self.inputs.suggest_sites(self.iface.activeLayer())
         self.panel.setUserVisible(True)
         self._set_picking(True)
         try:
@@ -97,12 +102,23 @@ class Controller(QObject):
         self.panel.show_pins(0)
         self._complain(None)
 
+    def _project_changed(self, *_: Any) -> None:
+        """Start afresh, with the project's own inputs and output."""
+        self.cancel()
+        self.picker.clear()
+        self.panel.show_pins(0)
+        self._set_outcome(None)
+        self._complain(None)
+        self.inputs.restore()
+        file = next(map(storage.file_of, self.corridor_group.layers()), "")
+        self.panel.output.setFilePath("" if storage.is_attached(self.project, file) else file)
+
     def clear(self, *_: Any) -> None:
         self.cancel()
         self.picker.clear()
         self.panel.show_pins(0)
         self._drop_result()
-        self.reach_group.remove()
+        self._remove(self.reach_group)
         self.canvas.refresh()
 
     def cancel(self, *_: Any) -> None:
@@ -124,24 +140,42 @@ class Controller(QObject):
     def _tool_changed(self, *_: Any) -> None:
         self.panel.pick.setChecked(self.canvas.mapTool() is self.picker)
 
-    def _hide_results(self, *_: Any) -> None:
-        self.panel.hide_results()
-
     def _crs_changed(self) -> None:
         self.picker.redraw()
 
     def _pins_changed(self) -> None:
-        self.panel.show_pins(len(self.picker.pins))
+        pins = self.picker.pins
+        self.panel.show_pins(len(pins))
+        self.inputs.suggest_sites(self.iface.activeLayer())
+        if not pins or pins[0].point is not self._reach_start:
+            self.reach_group.outdate(hide=True)
+        self._outdate()
         self.solve()
 
-    def _solve_soon(self) -> None:
+    def _inputs_changed(self) -> None:
+        self.reach_group.outdate(hide=True)
+        self._outdate()
+
+    def _options_changed(self) -> None:
+        if self.picker.pins or self.outcome is not None:
+            self._outdate()
+
+    def _outdate(self) -> None:
+        """The question has changed: withdraw the answer at once, and seek the next soon."""
+        self.cancel()
+        self._set_outcome(None)
+        self.corridor_group.outdate()
         if self.picker.pins:
             self._soon.start(150)
+
+    def _set_outcome(self, outcome: Any) -> None:
+        self.outcome = outcome
+        self.panel.show_result(outcome)
 
     def solve(self) -> None:
         """Snap the markers, and find the corridor once there are two."""
         tolerance, extra = self.panel.tolerance.value(), self.panel.extra_layers()
-        path = _temporary("corridor.gpkg")
+        path = storage.temporary("corridor.gpkg")
 
         def question(study: Any, points: list[Any], task: Task, progress: Any) -> Any:
             if len(points) > 1:
@@ -151,20 +185,21 @@ class Controller(QObject):
         self._start(question, self._show_corridor)
 
     def map_reach(self, *_: Any) -> None:
-        path = _temporary("reach.gpkg")
+        path = storage.temporary("reach.gpkg")
         self._start(
             lambda study, points, _, progress: study.reach(points[0], None, path, progress),
             self._show_reach,
         )
 
     def _start(self, question: Any, show: Any) -> None:
-        self.cancel()
         self._complain(None)
         try:
             prepare = self.inputs.study()
         except SspError as error:
             self._complain(str(error))
             return
+        finally:
+            self.cancel()
         pins = list(self.picker.pins)
         clicks = [(pin.point, pin.snap) for pin in pins]
         points: list[Any] = []
@@ -187,57 +222,56 @@ class Controller(QObject):
         self._running.remove(task)
         for note in task.notes:
             self.iface.messageBar().pushMessage(
-                tr("Secure Corridor"), note, Qgis.MessageLevel.Info, 8
+                tr("Secure Corridor"), html.escape(note, False), Qgis.MessageLevel.Info, 8
             )
         if task is not self.task:
             return
         self.task = None
         self.panel.set_busy(False)
         for pin, point in zip(pins, points):
-            pin.move(point)
+            if pin.snap:
+                pin.move(point)
         if task.error is not None:
             self._drop_result()
             self._complain(task.error)
         elif task.value is not None:
-            show(task.value)
+            try:
+                show(task.value)
+            except SspError as error:
+                self._complain(str(error))
+            with contextlib.suppress(OSError):
+                task.value.path.unlink()  # What is shown is a copy.
 
     def _show_corridor(self, outcome: Any) -> None:
         self._drop_result()
-        path = outcome.path
+        path = None
         if chosen := self.panel.output.filePath().strip():
+            target = Path(chosen if chosen.lower().endswith(".gpkg") else f"{chosen}.gpkg")
             try:
-                path = self._saved(
-                    path, Path(chosen if chosen.lower().endswith(".gpkg") else f"{chosen}.gpkg")
-                )
+                path = storage.save_as(self.project, outcome.path, target.absolute())
             except SspError as error:
-                self._complain(tr("{0} The result is in a temporary file for now.").format(error))
-        self.outcome = outcome
+                self._complain(tr("{0} The result is within the project for now.").format(error))
+        if path is None or not storage.can_open(path):
+            path = storage.attach(self.project, outcome.path)
         self.corridor_group.show(path, outcome.layers, tr("Secure corridor"))
-        self.panel.hide_results()
-        self.panel.show_result(outcome)
+        self._set_outcome(outcome._replace(path=path))
 
     def _show_reach(self, outcome: Any) -> None:
-        self.reach_group.show(
-            outcome.path, outcome.layers, tr("Reach map"), below=self.corridor_group
-        )
-        self.panel.hide_results()
+        self._remove(self.reach_group)
+        path = storage.attach(self.project, outcome.path)
+        self.reach_group.show(path, outcome.layers, tr("Reach map"), below=self.corridor_group)
+        self._reach_start = self.picker.pins[0].point
+        if self.outcome is None and len(self.picker.pins) > 1:
+            self.solve()  # The reach map took its turn.
 
-    def _drop_result(self) -> None:
+    def _remove(self, group: ResultGroup) -> None:
         self.canvas.stopRendering()
         self.canvas.waitWhileRendering()
-        self.corridor_group.remove()
-        self.outcome = None
-        self.panel.show_result(None)
+        group.remove()
 
-    def _saved(self, result: Path, target: Path) -> Path:
-        refuse_if_loaded(target, self.project.mapLayers().values())
-        if target.is_file() and not _is_result(target):
-            raise SspError(
-                tr("{0} exists and is not an earlier corridor. Choose another name.").format(target)
-            )
-        with replacing(target, overwrite=True) as scratch:
-            shutil.copyfile(result, scratch)
-        return target
+    def _drop_result(self) -> None:
+        self._remove(self.corridor_group)
+        self._set_outcome(None)
 
     def zoom_to_step(self, row: int) -> None:
         if self.outcome is not None and row >= 0:
@@ -246,8 +280,9 @@ class Controller(QObject):
             extent.scale(2.5)
             with contextlib.suppress(QgsCsException):
                 transform = QgsCoordinateTransform(self.outcome.crs, crs, self.project)
-                self.canvas.setExtent(transform.transformBoundingBox(extent))
-                self.canvas.refresh()
+                if transform.isValid() or not crs.isValid():
+                    self.canvas.setExtent(transform.transformBoundingBox(extent))
+                    self.canvas.refresh()
 
     def _complain(self, message: str | None) -> None:
         """Show one problem at a time, until the next try."""
@@ -260,19 +295,5 @@ class Controller(QObject):
             bar.popWidget(self._problem)
         self._problem = None
         if message is not None:
-            item = bar.createMessage(tr("Secure Corridor"), message)
+            item = bar.createMessage(tr("Secure Corridor"), html.escape(message, False))
             self._problem = bar.pushWidget(item, Qgis.MessageLevel.Warning, 0)
-
-
-def _temporary(name: str) -> Path:
-    return Path(QgsProcessingUtils.generateTempFilename(name))
-
-
-def _is_result(path: Path) -> bool:
-    try:
-        with contextlib.closing(
-            sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)
-        ) as file:
-            return bool(file.execute("SELECT format_version, hops FROM summary").fetchone())
-    except sqlite3.Error:
-        return False

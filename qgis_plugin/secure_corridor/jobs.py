@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsExpression, QgsFeatureRequest, QgsPointXY, QgsReferencedPointXY
+from qgis.core import QgsPointXY, QgsReferencedPointXY
 
 from .common import tr
 from .core.arrays import Array
@@ -21,6 +21,7 @@ from .core.reach_layers import ReachLayers
 from .core.report import id_column
 from .core.sheet import Place
 from .core.spreadsheet import write_matrix
+from .expressions import matching
 from .reading import Sites, as_complex, outline_of
 from .source import Source
 from .toolkit import QgisToolkit, geometry_of
@@ -102,9 +103,11 @@ class Study:
         layers = ReachLayers(self.planner, survey, self._source())
         return self._write(layers, (), path, part(progress, 0.1, 1))[0]
 
-    def matrix(self, origins: str, destinations: str, path: Path, progress: Progress) -> int:
+    def matrix(
+        self, origins: str, destinations: str, context: Any, path: Path, progress: Progress
+    ) -> int:
         """Write the hops between the sites that two expressions pick, and count the pairs."""
-        starts, ends = self._matching(origins), self._matching(destinations)
+        starts, ends = self._matching(origins, context), self._matching(destinations, context)
         counts = []
         for k, origin in enumerate(starts):
             progress(k / len(starts))
@@ -118,18 +121,8 @@ class Study:
         codes = zip(self.sites.texts(rows, id_column), self.sites.ids[rows].tolist())
         return list(zip(self.sites.texts(rows), [code or feature for code, feature in codes]))
 
-    def _matching(self, condition: str) -> Array:
-        expression, source = QgsExpression(condition), self.sites.source
-        names = set(expression.referencedColumns()) - {QgsFeatureRequest.ALL_ATTRIBUTES}
-        unknown = sorted(name for name in names if source.fields.lookupField(name) < 0)
-        if expression.hasParserError() or unknown:
-            reason = (
-                tr("there is no field {0}").format(unknown[0])
-                if unknown
-                else tr("it is incomplete")
-            )
-            raise SspError(tr('Correct the expression "{0}": {1}.').format(condition, reason))
-        ids = [feature.id() for feature in source.features(QgsFeatureRequest(expression))]
+    def _matching(self, condition: str, context: Any) -> Array:
+        ids = matching(condition, self.sites.source, context)
         rows = np.flatnonzero(np.isin(self.sites.ids, ids))
         if not len(rows):
             raise SspError(tr('No site meets "{0}". Check its values.').format(condition))

@@ -12,7 +12,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .common import tr
+from .common import SCOPE, tr
+from .core.errors import SspError
+from .storage import attach, drop_unused, file_of, is_temporary, layer_uri
 
 RESULT_PROPERTY = "secure_corridor/result"
 
@@ -40,12 +42,7 @@ def titles() -> dict[str, str]:
     }
 
 
-def layer_uri(path: Path, name: str) -> str:
-    return f"{path}|layername={name}"
-
-
 def _add_node(group: Any, layer: Any, name: str, names: list[str]) -> None:
-    layer.setCustomProperty(RESULT_PROPERTY, name)
     below = list(titles())[list(titles()).index(name) + 1 :]
     present = [node.layer().customProperty(RESULT_PROPERTY) for node in group.findLayers()]
     position = next((k for k, other in enumerate(present) if other in below), len(present))
@@ -59,54 +56,94 @@ def _add_node(group: Any, layer: Any, name: str, names: list[str]) -> None:
 
 
 class ResultGroup:
-    """The layers of the latest result, which the next one replaces."""
+    """The layers of the latest result, which the next one replaces. The project keeps their ids."""
 
-    def __init__(self, project: Any) -> None:
-        self.project = project
-        self.ids: list[str] = []
+    def __init__(self, project: Any, key: str) -> None:
+        self.project, self._key = project, key
         self._ticked: dict[str, bool] = {}
+
+    def layers(self) -> list[Any]:
+        found = map(self.project.mapLayer, self.project.readListEntry(SCOPE, self._key)[0])
+        return [layer for layer in found if layer is not None]
+
+    def _nodes(self) -> list[Any]:
+        found = map(self.project.layerTreeRoot().findLayer, self.layers())
+        return [node for node in found if node is not None]
 
     def show(
         self, path: Path, names: list[str], title: str, below: ResultGroup | None = None
     ) -> None:
-        self.remove()
-        group = self.project.layerTreeRoot().insertGroup(int(bool(below and below.ids)), title)
+        """Add the layers of a file, once the earlier ones are removed."""
+        root, ids = self.project.layerTreeRoot(), []
+        group = root.insertGroup(int(bool(below and below.layers())), title)
+        group.setCustomProperty(SCOPE, self._key)
         for name in names:
             layer = QgsVectorLayer(layer_uri(path, name), titles()[name], "ogr")
+            layer.setCustomProperty(RESULT_PROPERTY, name)
             self.project.addMapLayer(layer, False)
             _add_node(group, layer, name, names)
-            self.ids.append(layer.id())
+            ids.append(layer.id())
             if name in self._ticked:
                 group.findLayer(layer.id()).setItemVisibilityChecked(self._ticked[name])
+        self.project.writeEntry(SCOPE, self._key, ids)
+
+    def _groups(self) -> list[Any]:
+        parents = dict.fromkeys(node.parent() for node in self._nodes())
+        return [group for group in parents if group.customProperty(SCOPE) == self._key]
+
+    def _move_others_out(self, group: Any) -> None:
+        """QGIS adds a user's layer beside the active one, which may be in this group."""
+        parent, ours = group.parent(), self._nodes()
+        for node in [node for node in group.children() if node not in ours]:
+            parent.insertChildNode(parent.children().index(group), node.clone())
+            group.removeChildNode(node)
+
+    def outdate(self, *, hide: bool = False) -> None:
+        """Say in the legend that the layers answer an earlier question."""
+        mark = tr(" (out of date)")
+        for group in self._groups():
+            if not group.name().endswith(mark):
+                group.setName(group.name() + mark)
+                if hide:
+                    self._move_others_out(group)
+                    group.setItemVisibilityChecked(False)
 
     def remove(self) -> None:
-        nodes = [
-            node
-            for node in map(self.project.layerTreeRoot().findLayer, self.ids)
-            if node is not None
-        ]
-        for node in nodes:
+        if not (layers := self.layers()):
+            return
+        for node in self._nodes():
             self._ticked[node.layer().customProperty(RESULT_PROPERTY)] = (
                 node.itemVisibilityChecked()
             )
-        group = nodes[0].parent() if nodes else None
-        self.project.removeMapLayers([key for key in self.ids if self.project.mapLayer(key)])
-        if group is not None and group.parent() is not None and not group.children():
+        groups = self._groups()
+        self.project.removeMapLayers([layer.id() for layer in layers])
+        for group in groups:
+            self._move_others_out(group)
             group.parent().removeChildNode(group)
-        self.ids = []
+        self.project.removeEntry(SCOPE, self._key)
+        drop_unused(self.project)
 
 
 class _IntoGroup(QgsProcessingLayerPostProcessorInterface):
     """Gather the layers that Processing loads, where it cannot group them itself."""
 
-    def __init__(self, name: str, names: list[str], title: str) -> None:
+    def __init__(self, name: str, names: list[str], title: str, copies: dict[str, Path]) -> None:
         super().__init__()
+        self.copies = copies
+        """Shared by one result's layers: where the project keeps a temporary file."""
         self.name, self.names, self.title = name, names, title
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         layer.setName(titles()[self.name])
         layer.setCustomProperty(RESULT_PROPERTY, self.name)
-        root, file = context.project().layerTreeRoot(), layer.source().split("|")[0]
+        root, file = context.project().layerTreeRoot(), file_of(layer)
+        if is_temporary(Path(file)):
+            try:
+                if file not in self.copies:
+                    self.copies[file] = attach(context.project(), Path(file))
+                layer.setDataSource(layer_uri(self.copies[file], self.name), layer.name(), "ogr")
+            except SspError as error:
+                feedback.pushWarning(str(error))
         loose = root.findLayer(layer.id())
         if loose is None:
             return
@@ -125,11 +162,12 @@ _ALIVE: list[_IntoGroup] = []
 
 
 def load_on_completion(context: Any, path: Path, names: list[str], title: str) -> None:
+    copies: dict[str, Path] = {}
     for name in names:
         details = QgsProcessingContext.LayerDetails(titles()[name], context.project(), name.upper())
         details.forceName = True
         if hasattr(details, "groupName"):  # QGIS 3.32 and later.
             details.groupName, details.layerSortKey = title, -list(titles()).index(name)
-        _ALIVE.append(_IntoGroup(name, names, title))
+        _ALIVE.append(_IntoGroup(name, names, title, copies))
         details.setPostProcessor(_ALIVE[-1])
         context.addLayerToLoadOnCompletion(layer_uri(path, name), details)

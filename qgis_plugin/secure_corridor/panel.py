@@ -20,12 +20,16 @@ _SETTINGS = "secure_corridor/"
 
 
 class Panel(QgsDockWidget):
-    changed = pyqtSignal()
-    """The sites, the area or an option."""
+    inputs_changed = pyqtSignal()
+    """The choice of sites or area may have changed."""
+    options_changed = pyqtSignal()
 
     def __init__(self, parent: Any) -> None:
         super().__init__(tr("Secure Corridor"), parent)
         self.setObjectName("secureCorridorPanel")
+        project = QgsProject.instance()
+        # Before the lists exist, so as to come before they move on to another layer.
+        project.layersWillBeRemoved.connect(self._let_go)
         body = QtWidgets.QWidget()
         column = QtWidgets.QVBoxLayout(body)
         column.addLayout(self._form())
@@ -42,7 +46,13 @@ class Panel(QgsDockWidget):
         scroll.setMinimumWidth(body.minimumSizeHint().width() + 20)
         self.setWidget(scroll)
         self._restore()
-        self._chosen = self._choice()
+        self._hide_results()
+        for signal in (
+            project.layersAdded,
+            project.layersRemoved,  # A later layer might inherit a hidden one's address.
+            project.layerTreeRoot().addedChildren,  # Processing marks its layers once added.
+        ):
+            signal.connect(self._hide_results)
         for signal in (
             self.sites.layerChanged,
             self.selected.toggled,
@@ -62,6 +72,9 @@ class Panel(QgsDockWidget):
         self.sites, self.area_layer = QgsMapLayerComboBox(), QgsMapLayerComboBox()
         self.sites.setFilters(_FILTER.PointLayer | _FILTER.PolygonLayer)
         self.area_layer.setFilters(_FILTER.PolygonLayer)
+        for box in (self.sites, self.area_layer):
+            box.setAllowEmptyLayer(True)
+            box.setLayer(None)
         self.selected = QtWidgets.QCheckBox(tr("Selected features only"))
         self.area = QtWidgets.QComboBox()
         self.area.addItem(tr("Convex hull of the sites"), "hull")
@@ -85,7 +98,7 @@ class Panel(QgsDockWidget):
         self.output = QgsFileWidget()
         self.output.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         self.output.setFilter(tr("GeoPackage (*.gpkg)"))
-        self.output.lineEdit().setPlaceholderText(tr("Temporary file"))
+        self.output.lineEdit().setPlaceholderText(tr("Within the project"))
         form = QtWidgets.QFormLayout()
         for label, widget in (
             (tr("Sites"), self.sites),
@@ -157,23 +170,19 @@ class Panel(QgsDockWidget):
 
     def _inputs_changed(self, *_: Any) -> None:
         self.area_layer.setEnabled(self.area.currentData() == "layer")
-        # The lists also signal when a layer that is added only moves the chosen one down.
-        if self._choice() != self._chosen:
-            self._chosen = self._choice()
-            self._remember()
-            self.changed.emit()
-
-    def _choice(self) -> tuple[Any, ...]:
-        boxes = [self.sites, self.area_layer] if self.area_layer.isEnabled() else [self.sites]
-        layers = [box.currentLayer() for box in boxes]
-        ids = [None if layer is None else layer.id() for layer in layers]
-        return self.selected.isChecked(), self.area.currentData(), *ids
+        self._remember()
+        self.inputs_changed.emit()
 
     def _options_changed(self, *_: Any) -> None:
         self._remember()
-        self.changed.emit()
+        self.options_changed.emit()
 
-    def hide_results(self) -> None:
+    def _let_go(self, ids: list[str]) -> None:
+        for box in (self.sites, self.area_layer):
+            if box.currentLayer() is not None and box.currentLayer().id() in ids:
+                box.setLayer(None)
+
+    def _hide_results(self, *_: Any) -> None:
         """Keep the plugin's own layers out of the lists of inputs."""
         layers = QgsProject.instance().mapLayers().values()
         results = [layer for layer in layers if layer.customProperty(RESULT_PROPERTY)]

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, Qt, QTranslator
 from qgis.PyQt.QtWidgets import QAction
 
 from .algorithms import Provider
 from .common import FOLDER, icon, tr
+from .storage import drop_unused
 
 
 class Plugin:
@@ -36,6 +37,10 @@ class Plugin:
         self.action.triggered.connect(self.show_panel)
         self.iface.addToolBarIcon(self.action)
         self.iface.addPluginToVectorMenu(tr("&Secure Corridor"), self.action)
+        QgsProject.instance().writeProject.connect(self._saving)
+
+    def _saving(self, _: Any) -> None:
+        drop_unused(QgsProject.instance())
 
     def show_panel(self) -> None:
         if self.controller is None:
@@ -49,6 +54,7 @@ class Plugin:
         if self.controller is not None:
             self.controller.close()
         if self.action is not None:
+            QgsProject.instance().writeProject.disconnect(self._saving)
             self.iface.removeToolBarIcon(self.action)
             self.iface.removePluginVectorMenu(tr("&Secure Corridor"), self.action)
             self.action.setParent(None)

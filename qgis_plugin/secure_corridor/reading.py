@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsWkbTypes
+from qgis.core import NULL, QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsWkbTypes
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .common import tr
 from .core import report
@@ -110,7 +111,15 @@ class Sites:
         values = [
             found[self.ids[row]][k] if row >= 0 and self.ids[row] in found else None for row in rows
         ]
-        return [str(value) if value else None for value in values]
+        return [_text(value) for value in values]
+
+
+def _text(value: Any) -> str | None:
+    if value is None or value == NULL:
+        return None
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODate) or None
+    return str(value) or None
 
 
 def as_complex(point: QgsPointXY) -> complex:

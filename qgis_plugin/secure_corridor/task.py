@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import traceback
 from typing import Any, Callable
 
@@ -9,6 +10,7 @@ from qgis.core import QgsMessageLog, QgsTask
 
 from .common import Cancelled, tr
 from .core.errors import SspError
+from .threads import on_lasting_thread
 
 
 class Task(QgsTask):
@@ -30,13 +32,15 @@ class Task(QgsTask):
 
     def run(self) -> bool:
         try:
-            self.value = self._work(self)
+            self.value = on_lasting_thread(lambda: self._work(self))
         except Cancelled:
             return False
         except SspError as error:
             self.error = str(error)
         except Exception as error:  # Uncaught, it would open a Python error dialog.
-            QgsMessageLog.logMessage(traceback.format_exc(), tr("Secure Corridor"))
+            QgsMessageLog.logMessage(
+                html.escape(traceback.format_exc(), False), tr("Secure Corridor")
+            )
             self.error = tr("Unexpected error: {0}. The log has the details.").format(repr(error))
         return True  # The message bar reports a failure, so the task manager need not.
 

@@ -15,8 +15,10 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
+from .common import tr
 from .core import wkb
 from .core.arrays import Array
+from .core.errors import SspError
 from .core.toolkit import CrsFacts
 
 
@@ -36,7 +38,7 @@ class QgisToolkit:
         if not crs.isValid():
             return None
         text = crs.authid() if crs.authid().startswith("EPSG") else crs.toWkt() or crs.toProj()
-        self._known[text] = crs
+        self._known[text] = _usable(crs, crs.authid())
         return text
 
     def crs(self, text: str | None) -> QgsCoordinateReferenceSystem:
@@ -45,10 +47,10 @@ class QgisToolkit:
         if text not in self._known:
             prefix = "PROJ:" if text.startswith("+") else ""
             self._known[text] = QgsCoordinateReferenceSystem(prefix + text)
-        return self._known[text]
+        return _usable(self._known[text], text)
 
     def describe(self, text: str) -> CrsFacts:
-        crs, metres = self.crs(text), self.crs("EPSG:3857").mapUnits()
+        crs, metres = self.crs(text), QgsUnitTypes.decodeDistanceUnit("meters")[0]
         unit = (
             1.0 if crs.isGeographic() else QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metres)
         )
@@ -56,6 +58,13 @@ class QgisToolkit:
 
     def transform(self, points: Array, source: str, target: str) -> Array:
         transform = QgsCoordinateTransform(self.crs(source), self.crs(target), self._context)
+        if not transform.isValid():  # It would return its input.
+            raise SspError(
+                tr(
+                    "QGIS knows no way from the CRS '{0}' to '{1}'. Give the sites, the study area "
+                    "and the project each a CRS of the Earth."
+                ).format(self.describe(source).name, self.describe(target).name)
+            )
         return _moved(np.asarray(points, complex), transform)
 
     def shapes(self, polygons: Sequence[bytes]) -> list[Any]:
@@ -79,6 +88,18 @@ class QgisToolkit:
 
     def difference(self, one: Any, other: Any) -> Any:
         return one if other.isEmpty() else one.difference(other)
+
+
+def _usable(crs: QgsCoordinateReferenceSystem, name: str) -> QgsCoordinateReferenceSystem:
+    """A CRS whose thread has ended, in any plugin, is still called valid but has no WKT."""
+    if not (crs.isValid() and crs.toWkt()):
+        raise SspError(
+            tr(
+                "QGIS has no definition of the CRS '{0}'. Choose another, or restart QGIS if it "
+                "worked before."
+            ).format(crs.description() or name)
+        )
+    return crs
 
 
 def _moved(points: Array, transform: QgsCoordinateTransform) -> Array:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
@@ -22,10 +23,11 @@ from qgis.core import (
 )
 from qgis.PyQt import QtCore, sip
 
-from .common import since
+from .common import since, tr
+from .core.errors import SspError
 from .core.output import cannot_write, check_complete, replacing
 from .core.progress import Progress, part
-from .core.tables import Table, attribute_names
+from .core.tables import MOST_FIELDS, Table, attribute_names
 from .reading import Sites
 from .toolkit import geometry_of
 
@@ -34,23 +36,43 @@ _TEXT = _TYPES.QString if since(38) else _TYPES.String
 _BY_KIND = {"b": _TYPES.Bool, "i": _TYPES.LongLong, "f": _TYPES.Double, "O": _TEXT}
 _DATES = (_TYPES.QDate, _TYPES.QDateTime) if since(38) else (_TYPES.Date, _TYPES.DateTime)
 _NATIVE = (*_BY_KIND.values(), _TYPES.Int, *_DATES)
+_ISO = QtCore.Qt.DateFormat.ISODateWithMs
+
+_Times = dict[int, dict[int, str]]
+"""Datetimes as text, by feature id and column."""
 
 
 def write_geopackage(
     path: Path, tables: Mapping[str, Table], crs: Any, sites: Sites, progress: Progress
 ) -> None:
+    for table in tables.values():
+        _check_width(table, sites)
     with replacing(path, overwrite=True) as scratch:
         counts = {}
         for k, (name, table) in enumerate(tables.items()):
             share = part(progress, k / len(tables), (k + 1) / len(tables))
             writer = _writer(scratch, name, table, crs, sites)
+            times: _Times = {}
             try:
-                counts[name] = _fill(writer, table, sites, share)
+                counts[name] = _fill(writer, table, sites, times, share)
                 if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
                     raise cannot_write(path, writer.errorMessage())
             finally:
                 sip.delete(writer)  # Only its destructor closes the file.
+            if times:
+                _set_times(scratch, name, times)
         check_complete(scratch, counts)
+
+
+def _check_width(table: Table, sites: Sites) -> None:
+    room = MOST_FIELDS - len([*table.columns, "site_id"])
+    if table.rows is not None and len(sites.fields) > room:
+        raise SspError(
+            tr(
+                "The layer '{0}' has {1:,} columns, and a GeoPackage has room for {2:,} beside the "
+                "result's own. Use a copy with fewer columns."
+            ).format(sites.source.name, len(sites.fields), room)
+        )
 
 
 def _writer(path: Path, name: str, table: Table, crs: Any, sites: Sites) -> QgsVectorFileWriter:
@@ -75,13 +97,18 @@ def _writer(path: Path, name: str, table: Table, crs: Any, sites: Sites) -> QgsV
     )
 
 
-def _fill(writer: QgsVectorFileWriter, table: Table, sites: Sites, progress: Progress) -> int:
+def _fill(
+    writer: QgsVectorFileWriter, table: Table, sites: Sites, times: _Times, progress: Progress
+) -> int:
     count = len(next(iter(table.columns.values())))
     for k, values in enumerate(_rows(table, sites)):
         if not k % 500:
             progress(k / count)
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
             break
+        for column, value in enumerate(values):
+            if isinstance(value, QtCore.QDateTime) and value.isValid():
+                times.setdefault(k + 1, {})[column] = _in_utc(value)
         feature = QgsFeature()
         feature.setAttributes(values)
         if table.kind == "Point":
@@ -92,6 +119,34 @@ def _fill(writer: QgsVectorFileWriter, table: Table, sites: Sites, progress: Pro
             feature.setGeometry(geometry_of(table.geometry[k]))
         writer.addFeature(feature)
     return count
+
+
+def _in_utc(moment: QtCore.QDateTime) -> str:
+    """QGIS calls a time local when it knows no zone, so this machine's zone must not shift it."""
+    if moment.timeSpec() != QtCore.Qt.TimeSpec.LocalTime:
+        moment = moment.toUTC()
+    return f"{moment.date().toString(_ISO)}T{moment.time().toString(_ISO)}Z"
+
+
+def _set_times(path: Path, name: str, times: _Times) -> None:
+    """QGIS's writer drops a datetime's zone and milliseconds, both of which a GeoPackage needs."""
+    try:
+        file = ogr.Open(str(path), update=1)
+        if file is None:
+            raise OSError("it could not be opened again")
+        layer = file.GetLayerByName(name)
+        failed = file.StartTransaction()
+        for key, values in times.items():
+            feature = layer.GetFeature(key)
+            for column, text in values.items():
+                feature.SetField(column, text)
+            failed |= layer.SetFeature(feature)
+        if failed or file.CommitTransaction():
+            raise OSError("its datetimes could not be stored")
+    except RuntimeError as error:  # If anyone has turned GDAL's exceptions on.
+        raise OSError(str(error)) from error
+    finally:
+        layer = file = None  # This closes it.
 
 
 def _rows(table: Table, sites: Sites) -> Iterator[list[Any]]:

@@ -1,8 +1,10 @@
 """Shared by the scripts that run inside QGIS. They report by writing JSON for pytest to judge."""
 
+import contextlib
 import faulthandler
 import json
 import os
+import sqlite3
 import sys
 import time
 import traceback
@@ -15,6 +17,7 @@ SAMPLE = Path(os.environ["SSP_SAMPLE"])
 PEORIA, CHAMPAIGN = json.loads(os.environ["SSP_ENDS"])
 PATIENCE = int(os.environ.get("SSP_PATIENCE", "300"))
 """Seconds after which a scenario counts as stuck, as on a modal dialog."""
+ODD_NAMES = json.loads(os.environ["SSP_ODD_NAMES"])
 
 
 def forbid(*packages):
@@ -34,7 +37,12 @@ def wait(condition, seconds=120):
         time.sleep(0.005)
 
 
-def run(*scenarios):
+def stored(path, query):
+    with contextlib.closing(sqlite3.connect(path)) as file:
+        return file.execute(query).fetchall()
+
+
+def run(*scenarios, then=lambda: os._exit(0)):
     """Run each scenario, and store what it saw, or its traceback, under its name."""
     faulthandler.enable(sys.__stderr__)
     seen = {"uncaught": []}
@@ -48,4 +56,4 @@ def run(*scenarios):
         except Exception:
             seen[scenario.__name__] = {"crashed": traceback.format_exc()}
         (WORK / "seen.json").write_text(json.dumps(seen, default=str))
-    os._exit(0)
+    then()

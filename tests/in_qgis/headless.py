@@ -1,11 +1,14 @@
 """Run the Processing algorithms with no window, on the cases that pytest wrote."""
 
 import json
+import os
+import pathlib
 import sys
 
 import harness
 from harness import WORK
 from qgis import core
+from qgis.PyQt.QtCore import QDateTime, Qt, QVariant
 
 harness.forbid("geopandas", "shapely", "pyproj", "fiona", "pandas", "pythoncdt", "ssp_gis")
 application = core.QgsApplication([], False)
@@ -52,6 +55,89 @@ def solve(name, algorithm, parameters):
 
 def cases():
     return {name: solve(name, *case) for name, case in CASES.items()}
+
+
+def odd_outputs():
+    """The features that QGIS finds in the layer that each run names, or the run's error."""
+    seen = {}
+    for name in harness.ODD_NAMES:
+        path = WORK / "odd" / f"{name}.gpkg"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        result = solve("odd", "securecorridor", {**CASES["sample"][1], "OUTPUT": str(path)})
+        seen[name] = result.get("error") or core.QgsVectorLayer(result["CELLS"]).featureCount()
+    return seen
+
+
+def row_of_sites(fields, rows):
+    layer = core.QgsVectorLayer("Point?crs=EPSG:32616", "row", "memory")
+    layer.dataProvider().addAttributes([core.QgsField(*field) for field in fields])
+    layer.updateFields()
+    for k, values in enumerate(rows):
+        feature = core.QgsFeature(layer.fields())
+        feature.setAttributes(values)
+        feature.setGeometry(core.QgsGeometry(core.QgsPoint(500_000 + 1000 * k, 4_400_000)))
+        layer.dataProvider().addFeature(feature)
+    return {"SITES": layer, "START": "500000,4400000", "END": f"{500_000 + 1000 * k},4400000"}
+
+
+def values():
+    times = ["2020-01-02T03:04:05.678Z", "2020-01-02T03:04:05+02:00", "2020-01-02T03:04:05"]
+    times = [QDateTime.fromString(text, Qt.DateFormat.ISODateWithMs) for text in times]
+    fields = [("name", QVariant.Int), ("id", QVariant.LongLong), ("at", QVariant.DateTime)]
+    rows = [[0, 0, times[0]], [1, 10**17 + 1, times[1]], [2, 10**17 + 2, times[2]]]
+    given = row_of_sites(fields, [*rows, [None, None, None]])
+    solve(
+        "values",
+        "matrix",
+        {"SITES": given["SITES"], "ORIGINS": "id = 0", "DESTINATIONS": "id >= 0"},
+    )
+    solve("values", "reach", {"SITES": given["SITES"], "START": given["START"]})
+    return harness.stored(WORK / "values.gpkg", 'SELECT id, "at" FROM sites ORDER BY name')
+
+
+def wide():
+    """Runs with ever fewer columns, down to the first that works."""
+    seen = []
+    for count in range(1997, 1980, -1):
+        given = row_of_sites([(f"c{k}", QVariant.Int) for k in range(count)], [[1] * count] * 2)
+        seen.append(solve("wide", "securecorridor", given).get("error"))
+        if seen[-1] is None:
+            break
+    return seen
+
+
+def expressions():
+    layer = row_of_sites([("n", QVariant.Int)], [[k] for k in range(5)])["SITES"]
+    project, context = core.QgsProject.instance(), core.QgsProcessingContext()
+    project.addMapLayer(layer)
+    context.setProject(project)
+    core.QgsExpressionContextUtils.setProjectVariable(project, "least", 2)
+    layer.selectByExpression("n > 2")
+    seen = {}
+    for text in json.loads((WORK / "expressions.json").read_text()):
+        given = {
+            "SITES": layer,
+            "ORIGINS": text,
+            "DESTINATIONS": "n = 0",
+            "OUTPUT": "TEMPORARY_OUTPUT",
+        }
+        try:
+            seen[text] = processing.run("ssp:matrix", given, context=context)["N_PAIRS"]
+        except core.QgsProcessingException as error:
+            seen[text] = str(error)
+    return seen
+
+
+def network_drive():
+    class Remote(type(pathlib.Path())):
+        def as_uri(self):
+            return "file://server" + os.fspath(self)
+
+    storage = __import__("secure_corridor.storage").storage
+    target = Remote(WORK / "remote.gpkg")
+    for name in ("sample", "everything"):
+        storage.save_as(core.QgsProject.instance(), WORK / f"{name}.gpkg", target)
+    return target.read_bytes() == (WORK / "everything.gpkg").read_bytes()
 
 
 def model():
@@ -106,4 +192,4 @@ def help_texts():
     return {algorithm.id(): len(algorithm.shortHelpString()) for algorithm in provider.algorithms()}
 
 
-harness.run(cases, model, styles, help_texts)
+harness.run(cases, odd_outputs, values, wide, expressions, network_drive, model, styles, help_texts)

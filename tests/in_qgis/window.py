@@ -9,122 +9,37 @@ sys.path.insert(0, os.environ["SSP_SCRIPTS"])
 
 import harness
 import processing
-import pyplugin_installer
 import qgis.utils
+from desk import (
+    TO_MAP,
+    action,
+    add_layer,
+    canvas,
+    click,
+    controller,
+    drag,
+    iface,
+    install_plugin,
+    look,
+    markers,
+    memory_layer,
+    messages,
+    photograph,
+    pixel,
+    project,
+    settle,
+    state,
+    window,
+)
 from harness import CHAMPAIGN, PEORIA, SAMPLE, WORK, wait
 from qgis import core
-from qgis.gui import QgsVertexMarker
-from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
-from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget
-
-iface, project = qgis.utils.iface, core.QgsProject.instance()
-canvas, window = iface.mapCanvas(), iface.mainWindow()
-LEFT = Qt.MouseButton.LeftButton
-PROMPT = (
-    "projections/promptWhenMultipleTransformsExist"  # On, except when the test changes the CRS.
-)
-OWN_MARKERS = sum(isinstance(item, QgsVertexMarker) for item in canvas.scene().items())
-MERCATOR = core.QgsCoordinateReferenceSystem("EPSG:3857")
-TO_MAP = core.QgsCoordinateTransform(
-    core.QgsCoordinateReferenceSystem("EPSG:4269"), MERCATOR, project
-)
-
-
-def controller():
-    return qgis.utils.plugins["secure_corridor"].controller
-
-
-def pixel(lon, lat):
-    point = canvas.getCoordinateTransform().transform(TO_MAP.transform(lon, lat))
-    return QPoint(round(point.x()), round(point.y()))
-
-
-def click(where, button=LEFT):
-    QTest.mouseClick(canvas.viewport(), button, Qt.KeyboardModifier.NoModifier, where)
-
-
-def drag(start, end):
-    keys = Qt.KeyboardModifier.NoModifier
-    QTest.mousePress(canvas.viewport(), LEFT, keys, start)
-    move = QMouseEvent(QEvent.Type.MouseMove, QPointF(end), Qt.MouseButton.NoButton, LEFT, keys)
-    QApplication.sendEvent(canvas.viewport(), move)
-    QTest.mouseRelease(canvas.viewport(), LEFT, keys, end)
-
-
-def settle():
-    QTest.qWait(300)
-    wait(lambda: not core.QgsApplication.taskManager().countActiveTasks())
-    QTest.qWait(50)
-
-
-def look(west=-90.1, south=39.7, east=-87.8, north=41.1):
-    settle()
-    core.QgsSettings().setValue(PROMPT, False, core.QgsSettings.Section.App)
-    project.setCrs(MERCATOR)
-    settle()
-    core.QgsSettings().setValue(PROMPT, True, core.QgsSettings.Section.App)
-    canvas.setExtent(TO_MAP.transformBoundingBox(core.QgsRectangle(west, south, east, north)))
-
-
-def photograph(name):
-    canvas.refresh()
-    QTest.qWait(400)
-    canvas.waitWhileRendering()
-    QTest.qWait(100)
-    window.grab().save(str(WORK / f"{name}.png"))
-
-
-def messages():
-    texts = [item.text() for item in iface.messageBar().items()]
-    iface.messageBar().clearWidgets()
-    return texts
-
-
-def markers():
-    return sum(isinstance(item, QgsVertexMarker) for item in canvas.scene().items()) - OWN_MARKERS
-
-
-def state():
-    panel = controller().panel
-    groups = project.layerTreeRoot().findGroups()
-    return {
-        "groups": [
-            [group.name(), {n.name(): n.layer().featureCount() for n in group.findLayers()}]
-            for group in groups
-        ],
-        "summary": panel.result.text(),
-        "steps": [panel.steps.item(k).text() for k in range(panel.steps.count())],
-        "markers": markers(),
-        "messages": messages(),
-    }
-
-
-def action():
-    return window.findChild(QAction, "secureCorridorAction")
-
-
-def add_layer(layer):
-    project.addMapLayer(layer)
-    controller().panel.sites.setLayer(layer)
-    return layer
-
-
-def memory_layer(points, crs="EPSG:4269"):
-    layer = core.QgsVectorLayer(f"Point?crs={crs}", "memory", "memory")
-    features = [core.QgsFeature() for _ in points]
-    for feature, point in zip(features, points):
-        feature.setGeometry(core.QgsGeometry(core.QgsPoint(*point)))
-    layer.dataProvider().addFeatures(features)
-    return layer
+from qgis.PyQt.QtWidgets import QDockWidget
 
 
 def install():
-    harness.forbid("geopandas", "shapely", "pyproj", "fiona", "pandas")
-    window.resize(1400, 860)
-    pyplugin_installer.instance().installFromZipFile(os.environ["SSP_ZIP"])
-    messages()
+    install_plugin()
     return {
         "in_toolbar": action() in iface.pluginToolBar().actions(),
         "in_menu": any(

@@ -1,0 +1,113 @@
+"""Where a result's file is kept: in the project, or under the user's name. For the main thread."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+import shutil
+import sqlite3
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingUtils, QgsProviderRegistry
+
+from .common import tr
+from .core.errors import SspError
+from .core.output import cannot_write, check_target, replacing
+
+_ATTACHED = "secure_corridor.gpkg"
+
+
+def layer_uri(path: Path, name: str) -> str:
+    return f"{path}|layername={name}"
+
+
+def file_of(layer: Any) -> str:
+    # QGIS takes any path with ".zip" in it for that of an archive.
+    path, found, _ = layer.source().rpartition("|layername=")
+    if found and os.path.isfile(path):
+        return path
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return parts.get("path") or ""
+
+
+def can_open(path: Path) -> bool:
+    """QGIS takes `%20` in a GeoPackage's path for a space, and `|name=` for an option."""
+    return not re.search(r"%[0-9a-fA-F]{2}|\|\w+[=:]", str(path))
+
+
+def _same(one: Any, other: Any) -> bool:
+    try:
+        return os.path.samefile(one, other)
+    except (OSError, ValueError):
+        return False
+
+
+def temporary(name: str) -> Path:
+    return Path(QgsProcessingUtils.generateTempFilename(name))
+
+
+def is_temporary(path: Path) -> bool:
+    return Path(QgsProcessingUtils.tempFolder()) in path.parents
+
+
+def attach(project: Any, result: Path) -> Path:
+    """Copy a result to a file that QGIS saves within the project, wherever that goes."""
+    return copied(result, Path(project.createAttachedFile(_ATTACHED)))
+
+
+def copied(result: Path, path: Path) -> Path:
+    try:
+        shutil.copyfile(result, path)
+    except OSError as error:
+        raise cannot_write(path, error.strerror or str(error)) from error
+    return path
+
+
+def is_attached(project: Any, path: str) -> bool:
+    return any(_same(path, other) for other in project.attachedFiles())
+
+
+def drop_unused(project: Any) -> None:
+    """Keep attached results that no layer reads out of the saved project."""
+    ours = [path for path in project.attachedFiles() if path.endswith(f"_{_ATTACHED}")]
+    sources = [layer.source() for layer in project.mapLayers().values()]
+    for path in ours:
+        if not any(os.path.basename(path) in source for source in sources):
+            project.removeAttachedFile(path)
+
+
+def check_output(path: Path, layers: Iterable[Any]) -> None:
+    """Refuse a file that cannot be written or that a layer reads."""
+    for layer in layers:
+        if _same(path, file_of(layer)):
+            raise SspError(
+                tr(
+                    "{0} is open in QGIS as the layer '{1}'. Remove its layers from the project, "
+                    "or write to another name."
+                ).format(path.name, layer.name())
+            )
+    check_target(path, overwrite=True)
+
+
+def save_as(project: Any, result: Path, target: Path) -> Path:
+    """Copy a corridor to `target`, which may be an earlier corridor but nothing else."""
+    check_output(target, project.mapLayers().values())
+    if target.is_file() and not _is_result(target):
+        raise SspError(
+            tr("{0} exists and is not an earlier corridor. Choose another name.").format(target)
+        )
+    with replacing(target, overwrite=True) as scratch:
+        shutil.copyfile(result, scratch)
+    return target
+
+
+def _is_result(path: Path) -> bool:
+    try:
+        # By its plain path, as SQLite refuses the URI of a file on a network drive.
+        with contextlib.closing(sqlite3.connect(path.absolute(), timeout=0)) as file:
+            return bool(file.execute("SELECT format_version, hops FROM summary").fetchone())
+    except sqlite3.Error:
+        return False

@@ -1,0 +1,270 @@
+"""An analyst who acts at random. After each pause, note the question and the answer on show.
+
+To add an action, write a method of `Analyst` and give it a weight in `ACTIONS`.
+"""
+
+import os
+import random
+import sys
+
+sys.path.insert(0, os.environ["SSP_SCRIPTS"])
+
+import desk
+import harness
+from desk import canvas, controller, project, settle
+from harness import WORK
+from qgis import core
+from qgis.PyQt.QtCore import QPoint, Qt, QThreadPool, QTimer
+from qgis.PyQt.QtTest import QTest
+
+ACTIONS = {
+    "click": 8,
+    "drag": 6,
+    "add_via": 1,
+    "remove_via": 1,
+    "idle": 3,
+    "project_crs": 2,
+    "layer_crs": 1,
+    "edit": 4,
+    "end_edits": 2,
+    "filter": 3,
+    "select": 3,
+    "selected_only": 1,
+    "choose_sites": 2,
+    "choose_area": 2,
+    "tolerance": 1,
+    "output": 1,
+    "reach": 1,
+    "cancel": 1,
+    "remove_layer": 1,
+    "reopen": 1,
+}
+SITES = ("degrees", "mercator", "utm")
+DEGREES = core.QgsCoordinateReferenceSystem("EPSG:4269")
+TWINS = {"EPSG:4269": "EPSG:4326", "EPSG:26916": "EPSG:32616"}
+TWINS.update({b: a for a, b in TWINS.items()})
+
+
+def moved(point, source, target):
+    return core.QgsCoordinateTransform(source, target, project).transform(core.QgsPointXY(point))
+
+
+class Analyst:
+    """Remembers its own choices, so that the panel is never asked what it should have used."""
+
+    def __init__(self, seed):
+        self.random, self.panel = random.Random(seed), controller().panel
+        self.sites, self.area, self.only, self.metres = None, "hull", False, 0
+        self.cancelled = False
+        for name in (*SITES, "areas"):
+            self.load(name)
+        QTest.qWait(100)
+        self.project_crs()
+        self.choose_sites()
+
+    def layer(self, name):
+        return next(iter(project.mapLayersByName(name or "")), None)
+
+    def load(self, name):
+        return self.layer(name) or project.addMapLayer(
+            core.QgsVectorLayer(str(WORK / f"{name}.gpkg"), name)
+        )
+
+    def any_input(self):
+        return self.load(
+            self.random.choice([self.sites or SITES[0]] * 3 + ["areas"] * 2 + [*SITES])
+        )
+
+    def place(self, crs):
+        lonlat = core.QgsPointXY(self.random.uniform(-89.8, -88.2), self.random.uniform(39.7, 40.8))
+        return moved(lonlat, DEGREES, crs)
+
+    def pixel(self, point=None):
+        point = canvas.getCoordinateTransform().transform(point or self.place(project.crs()))
+        return QPoint(round(point.x()), round(point.y()))
+
+    def frame(self):
+        box = core.QgsRectangle(-90.2, 39.3, -87.8, 41.2)
+        transform = core.QgsCoordinateTransform(DEGREES, project.crs(), project)
+        canvas.setExtent(transform.transformBoundingBox(box))
+
+    def click(self):
+        self.panel.pick.isChecked() or self.panel.pick.click()
+        desk.click(self.pixel())
+        if len(controller().picker.pins) == 1 and self.random.random() < 0.9:
+            desk.click(self.pixel())
+
+    def drag(self):
+        if not (pins := controller().picker.pins):
+            return self.click()
+        desk.drag(self.pixel(self.random.choice(pins).marker.center()), self.pixel())
+
+    def add_via(self):
+        self.panel.via.click()
+        self.click()
+
+    def remove_via(self):
+        for pin in controller().picker.pins[1:-1][:1]:
+            desk.click(self.pixel(pin.marker.center()), Qt.MouseButton.RightButton)
+
+    def idle(self):
+        desk.idle()
+
+    def project_crs(self):
+        code = self.random.choice([3857, 4269, 4326, 3435, 5070, 26916])
+        project.setCrs(core.QgsCoordinateReferenceSystem(f"EPSG:{code}"))
+        self.frame()
+
+    def layer_crs(self):
+        layer = self.any_input()
+        code = layer.crs().authid()
+        layer.setCrs(core.QgsCoordinateReferenceSystem(TWINS.get(code, code)))
+
+    def edit(self):
+        layer = self.any_input()
+        if not (layer.isEditable() or layer.startEditing()):
+            return
+        ids, how = sorted(layer.allFeatureIds()), self.random.random()
+        point = core.QgsGeometry.fromPointXY(self.place(layer.crs()))
+        layer.beginEditCommand("edit")
+        if layer.name() == "areas":
+            layer.translateFeature(self.random.choice(ids), 0.01, -0.01)
+        elif how < 0.4:
+            layer.changeGeometry(self.random.choice(ids), point)
+        elif how < 0.7 and len(ids) > 20:
+            layer.deleteFeatures(self.random.sample(ids, 3))
+        else:
+            layer.addFeature(core.QgsVectorLayerUtils.createFeature(layer, point))
+        layer.endEditCommand()
+
+    def end_edits(self):
+        for layer in map(self.layer, (*SITES, "areas")):
+            if layer is not None and layer.isEditable():
+                self.random.choice([layer.rollBack, layer.commitChanges, layer.undoStack().undo])()
+
+    def filter(self):
+        self.any_input().setSubsetString(self.random.choice(["", "kind <> 0", "kind <> 1"]))
+
+    def select(self):
+        layer = self.any_input()
+        share = self.random.choice([0, 0.6, 0.8, 0.9])
+        layer.selectByIds(
+            [k for k in sorted(layer.allFeatureIds()) if self.random.random() < share]
+        )
+
+    def selected_only(self):
+        self.only = not self.only and self.layer(self.sites) is not None
+        if self.only:
+            self.layer(self.sites).selectByExpression("kind <> 2")
+        self.panel.selected.setChecked(self.only)
+
+    def choose_sites(self):
+        self.sites = self.random.choice(SITES)
+        self.panel.sites.setLayer(self.load(self.sites))
+
+    def choose_area(self):
+        kind = self.random.choice(["hull", "box", "layer"])
+        self.panel.area.setCurrentIndex(self.panel.area.findData(kind))
+        self.area = "areas" if kind == "layer" else kind
+        if kind == "layer":
+            self.panel.area_layer.setLayer(self.load("areas"))
+
+    def tolerance(self):
+        self.metres = self.random.choice([0, 0, 300])
+        self.panel.tolerance.setValue(self.metres)
+
+    def output(self):
+        self.panel.output.setFilePath(self.random.choice(["", str(WORK / "out.gpkg")]))
+
+    def reach(self):
+        self.panel.reach.click()
+
+    def cancel(self):
+        self.drag()
+        self.panel.cancel.click()
+        self.cancelled = True
+
+    def remove_layer(self):
+        layer = self.any_input()
+        self.sites = None if layer.name() == self.sites else self.sites
+        self.area = None if layer.name() == self.area else self.area
+        layer.rollBack()
+        project.removeMapLayer(layer)
+
+    def reopen(self):
+        if self.sites is None:
+            self.choose_sites()
+        for layer in map(self.layer, (*SITES, "areas")):
+            if layer is not None:
+                layer.rollBack()
+        path = WORK / self.random.choice(["one.qgz", "two.qgz", "three.qgs"])
+        assert project.write(str(path))
+        desk.reopen(path)
+        desk.action().trigger()
+        self.frame()
+
+    def features(self, name, selected):
+        if (layer := self.layer(name)) is None:
+            return None
+        features = layer.getSelectedFeatures() if selected(layer) else layer.getFeatures()
+        return [
+            layer.crs().authid(),
+            [f.geometry().asWkb().toHex().data().decode() for f in features],
+        ]
+
+    def observe(self):
+        seen, groups = desk.state(), project.layerTreeRoot().findGroups()
+        shown = {(g.name(), n.name()): n.layer() for g in groups for n in g.findLayers()}
+        cells, reached = shown.get(("Secure corridor", "Cells")), shown.get(("Reach map", "Sites"))
+        plain = self.area in ("hull", "box")
+        return {
+            **seen,
+            "sites": self.features(self.sites, lambda _: self.only),
+            "area": self.area
+            if plain
+            else self.features(self.area, lambda x: x.selectedFeatureCount()),
+            "pins": [
+                [p.point.crs().authid(), p.point.x(), p.point.y()] for p in controller().picker.pins
+            ],
+            "tolerance": self.metres,
+            "cancelled": self.cancelled,
+            "cells": None if cells is None else cells.featureCount(),
+            "reach": None
+            if reached is None
+            else [f["hops"] for f in reached.getFeatures() if f["hops"] != core.NULL],
+            "broken": [
+                x.name()
+                for x in project.mapLayers().values()
+                if not (x.isValid() and x.crs().toWkt())
+            ],
+            "unlisted": len(project.mapLayers()) - len(project.layerTreeRoot().findLayers()),
+            "project_crs": bool(project.crs().toWkt()),
+        }
+
+
+def use():
+    desk.install_plugin()
+    desk.no_prompts()
+    QThreadPool.globalInstance().setExpiryTimeout(50)
+    desk.action().trigger()
+    analyst, notes, done = Analyst(int(os.environ["SSP_SEED"])), [], []
+    draw = analyst.random
+    for _ in range(int(os.environ["SSP_ACTIONS"])):
+        [name] = draw.choices(list(ACTIONS), list(ACTIONS.values()))
+        if (analyst.sites is None or analyst.area is None) and draw.random() < 0.4:
+            name = "choose_sites" if analyst.sites is None else "choose_area"
+        print(name, file=sys.__stderr__, flush=True)  # The trail to a crash.
+        getattr(analyst, name)()
+        done.append(name)
+        if draw.random() < 0.5:  # Act again while the last solve is under way.
+            QTest.qWait(draw.choice([0, 0, 20, 170]))
+            continue
+        settle()
+        notes.append({"after": done, **analyst.observe()})
+        analyst.cancelled &= not notes[-1]["summary"]
+        done = []
+    desk.photograph("random_use")
+    return notes
+
+
+QTimer.singleShot(0, lambda: harness.run(use))
