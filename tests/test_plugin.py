@@ -189,6 +189,7 @@ def headless(in_qgis, plugin_zip, tmp_path_factory, illinois, peoria, ends):
         "Mars": corridor(saved("in_mars.gpkg", mars), START="-89.6,40.7", END="-88.3,40.1"),
         "ends on Mars": corridor(END=f"-88.3,40.1 [{MARS}]"),
         "unknown CRS": corridor(END="-88.3,40.1 [EPSG:999999]"),
+        "unknown plane": corridor(PLANAR_CRS="EPSG:999999"),
         "too few": corridor(saved("in_one.gpkg", illinois[:1])),
         "outside": corridor(END="-70,30 [EPSG:4269]"),
         "own input": corridor(str(work / "in_feet.gpkg"), OUTPUT=str(work / "in_feet.gpkg")),
@@ -389,6 +390,7 @@ def test_via_reach_matrix_and_models(headless, illinois, cli):
         ("Mars", "knows no way from the CRS"),
         ("ends on Mars", "knows no way from the CRS"),
         ("unknown CRS", "no definition of the CRS"),
+        ("unknown plane", "does not know the planar CRS"),
         ("too few", "At least two"),
         ("outside", "outside the study area"),
         ("own input", "is open in QGIS"),
@@ -417,6 +419,10 @@ def test_values_arrive_unchanged_and_datetimes_in_utc(headless):
     rows = pd.read_csv(headless["work"] / "values.csv", dtype=str)
     assert rows.destination.tolist() == ["'0", "'1", "'2"]
     assert rows.destination_id.tolist() == ["0", str(10**17 + 1), str(10**17 + 2)]
+
+
+def test_a_point_keeps_its_own_crs(headless):
+    assert headless["referenced_points"].get("HOPS") == 10
 
 
 def test_too_many_columns_are_named_as_the_cause(headless):

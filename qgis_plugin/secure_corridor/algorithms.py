@@ -150,6 +150,10 @@ class _Run:
         self._sites, self.crs = sites, sites.sourceCrs()
         area = ("hull", "box")[self.get("Enum", "SHAPE")] if area is None else from_parameter(area)
         planar = self.get("Crs", "PLANAR_CRS") if self.given("PLANAR_CRS") else None
+        if planar is not None and not planar.isValid():
+            raise SspError(
+                tr("QGIS does not know the planar CRS. Choose another, or leave it out.")
+            )
         self.study = jobs().Study(
             from_parameter(sites),
             area,
@@ -175,14 +179,14 @@ class _Run:
 
     def point(self, name: str) -> Any:
         """A point with no CRS of its own is in that of the sites."""
-        crs = self.get("PointCrs", name)
         value = self._parameters.get(name)
-        # QGIS gives the project's CRS for a point that names none.
         named = isinstance(value, str) and re.search(r"\[(.*\S.*)\]\s*$", value)
         if named:
             crs = self.study.toolkit.crs(named[1].strip())
-        elif not isinstance(value, (core.QgsReferencedPointXY, core.QgsReferencedGeometry)):
-            return core.QgsReferencedPointXY(self.get("Point", name, self.crs), self.crs)
+        elif isinstance(value, core.QgsReferencedGeometryBase) and value.crs().isValid():
+            crs = value.crs()
+        else:
+            crs = self.crs
         # Left in its own CRS, as QGIS would hide a failure to transform it.
         return core.QgsReferencedPointXY(self.get("Point", name, crs), crs)
 

@@ -68,6 +68,19 @@ def odd_outputs():
     return seen
 
 
+def referenced_points():
+    """The start with a CRS of its own, and the end with none."""
+    degrees, feet = map(core.QgsCoordinateReferenceSystem, ("EPSG:4269", "EPSG:3435"))
+    transform = core.QgsCoordinateTransform(degrees, feet, core.QgsCoordinateTransformContext())
+    ends = {
+        "START": core.QgsReferencedPointXY(transform.transform(*harness.PEORIA), feet),
+        "END": core.QgsReferencedPointXY(
+            core.QgsPointXY(*harness.CHAMPAIGN), core.QgsCoordinateReferenceSystem()
+        ),
+    }
+    return solve("referenced", "securecorridor", {**CASES["sample"][1], **ends})
+
+
 def row_of_sites(fields, rows):
     layer = core.QgsVectorLayer("Point?crs=EPSG:32616", "row", "memory")
     layer.dataProvider().addAttributes([core.QgsField(*field) for field in fields])
@@ -192,4 +205,15 @@ def help_texts():
     return {algorithm.id(): len(algorithm.shortHelpString()) for algorithm in provider.algorithms()}
 
 
-harness.run(cases, odd_outputs, values, wide, expressions, network_drive, model, styles, help_texts)
+harness.run(
+    cases,
+    referenced_points,
+    odd_outputs,
+    values,
+    wide,
+    expressions,
+    network_drive,
+    model,
+    styles,
+    help_texts,
+)
