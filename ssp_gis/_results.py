@@ -73,7 +73,7 @@ class _Result:
 
         `layers` names optional layers to add, or is "all". `engine` is "pyogrio" or "fiona".
         """
-        self._write(Path(path).expanduser(), overwrite, engine, layers, silent)
+        self._write(Path(os.path.expanduser(path)), overwrite, engine, layers, silent)
 
     def _write(
         self,

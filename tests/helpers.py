@@ -92,6 +92,7 @@ def validate(corridor, sites, shakes=3):
         assert corridor.path.geometry[0].within(cells.buffer(slack).union_all())
         centres = (corridor.disks.center_x + 1j * corridor.disks.center_y).to_numpy()
         nearest = abs(centres[:, None] - everything).min(axis=1)
+        steps = 4 * np.spacing(abs(fixed).max())  # A centre cannot be written down more finely.
         for ends in (chain[:-1], chain[1:]):
-            np.testing.assert_allclose(abs(centres - ends), nearest, rtol=1e-8, atol=slack / 100)
+            np.testing.assert_allclose(abs(centres - ends), nearest, 1e-8, max(slack / 100, steps))
         assert corridor.disks.is_valid.all() and (corridor.disks.door_m > 0).all()

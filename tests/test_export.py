@@ -228,3 +228,9 @@ pyogrio.write_dataframe = lambda *a, **k: (write(*a, **k), os.kill(os.getpid(), 
         and "Traceback" not in done.stderr
     )
     assert name == "SIGKILL" or os.listdir(tmp_path) == ["out.gpkg"]
+
+
+def test_a_name_that_begins_with_a_tilde(peoria, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    peoria.to_file("~nobody at all.gpkg")
+    assert os.listdir() == ["~nobody at all.gpkg"]
