@@ -30,7 +30,7 @@ import pandas as pd
 import shapely
 
 import ssp_gis
-from ssp_gis.core import delaunay
+from ssp_gis.core.triangulation import delaunay
 
 PEER_SECONDS = 90.0
 

@@ -6,10 +6,10 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._network import Network, secure_corridor
-    from ._results import Corridor, Reach
+    from .api.network import Network, secure_corridor
+    from .api.results import Corridor, Reach
     from .core.errors import NoCorridorError, SspError, SspWarning, VerificationError
-    from .io._read import read_sites
+    from .io.read import read_sites
 
 __all__ = [
     "Corridor",

@@ -2,8 +2,8 @@ import pytest
 from helpers import CHAMPAIGN, PEORIA, PLACES
 
 import ssp_gis
-from ssp_gis._cli import main
-from ssp_gis.core import delaunay
+from ssp_gis.cli.main import main
+from ssp_gis.core.triangulation import delaunay
 
 
 @pytest.fixture(params=["pythoncdt", "scipy"])

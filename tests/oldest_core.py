@@ -5,14 +5,16 @@ From the project's root: PYTHONPATH=. python3.9 tests/oldest_core.py
 
 import numpy as np
 
-from ssp_gis.core import corridor_layers, reach_layers, spreadsheet, wkb  # noqa: F401
-from ssp_gis.core.area import Area
-from ssp_gis.core.cells import cells_after
-from ssp_gis.core.mesh import End
+from ssp_gis.core.layers import corridor as corridor_layers, reach as reach_layers
+from ssp_gis.core.output import spreadsheet
+from ssp_gis.core import wkb
+from ssp_gis.core.ground.area import Area
+from ssp_gis.core.layers.cells import cells_after
+from ssp_gis.core.ground.mesh import End
 from ssp_gis.core.planner import Planner
-from ssp_gis.core.scene import Scene
-from ssp_gis.core.sheet import Place
-from ssp_gis.core.solver import solve
+from ssp_gis.core.search.window import Scene
+from ssp_gis.core.ground.diagram import Place
+from ssp_gis.core.search.corridor import solve
 
 if __name__ == "__main__":
     for n, start, end, expected in (

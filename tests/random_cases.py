@@ -16,9 +16,9 @@ from helpers import grid, hexagonal, points_of, series, validate
 from slow_search import fewest_hops
 
 import ssp_gis
-from ssp_gis._audit import audit
-from ssp_gis._stored import Stored
-from ssp_gis.core import delaunay
+from ssp_gis.audit.rebuild import audit
+from ssp_gis.audit.stored import Stored
+from ssp_gis.core.triangulation import delaunay
 
 
 def scatter(random, n):

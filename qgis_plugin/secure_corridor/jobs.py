@@ -11,16 +11,16 @@ from qgis.core import QgsPointXY, QgsReferencedPointXY
 
 from .common import tr
 from .core.arrays import Array
-from .core.corridor_layers import CorridorLayers
+from .core.layers.corridor import CorridorLayers
 from .core.errors import SspError
-from .core.layers import Layers
-from .core.output import replacing
+from .core.layers.common import Layers
+from .core.output.files import replacing
 from .core.planner import Planner, Warn
 from .core.progress import Progress, part
-from .core.reach_layers import ReachLayers
-from .core.report import id_column
-from .core.sheet import Place
-from .core.spreadsheet import write_matrix
+from .core.layers.reach import ReachLayers
+from .core.words import id_column
+from .core.ground.diagram import Place
+from .core.output.spreadsheet import write_matrix
 from .expressions import matching
 from .reading import Sites, as_complex, outline_of
 from .source import Source

@@ -12,7 +12,7 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import pyqtSignal
 
 from .common import since, tr
-from .core.report import length
+from .core.words import length
 from .loading import RESULT_PROPERTY
 
 _FILTER = Qgis.LayerFilter if since(34) else QgsMapLayerProxyModel.Filter

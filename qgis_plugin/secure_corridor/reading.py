@@ -11,11 +11,11 @@ from qgis.core import NULL, QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsWkbTy
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .common import tr
-from .core import report
+from .core import words as report
 from .core.arrays import Array
-from .core.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
+from .core.ground.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
 from .core.errors import SspError
-from .core.outline import Outline
+from .core.ground.polygons import Outline
 from .core.planner import Warn
 from .core.progress import Progress
 from .source import Source

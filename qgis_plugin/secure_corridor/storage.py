@@ -15,7 +15,7 @@ from qgis.core import QgsProcessingUtils, QgsProviderRegistry
 
 from .common import tr
 from .core.errors import SspError
-from .core.output import cannot_write, check_target, replacing
+from .core.output.files import cannot_write, check_target, replacing
 
 _ATTACHED = "secure_corridor.gpkg"
 

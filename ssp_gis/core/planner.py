@@ -10,18 +10,18 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from . import projection
+from .ground import projection
 from .arrays import Array
 from .errors import NoCorridorError, SspError
-from .mesh import End
-from .outline import Outline
+from .ground.mesh import End
+from .ground.polygons import Outline
 from .progress import Progress, silent
-from .report import count
-from .sheet import Place, Sheet, TooFewSites
-from .solver import Solution, solve
-from .survey import Survey, hop_counts
+from .words import count
+from .ground.diagram import Place, Sheet, TooFewSites
+from .search.corridor import Solution, solve
+from .search.reach import Survey, hop_counts
 from .toolkit import Toolkit
-from .wave import UNREACHED
+from .search.wave import UNREACHED
 
 Warn = Callable[[str], object]
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 from . import wkb
-from .area import Region
+from .ground.area import Region
 from .arrays import Array
 
 Shape = Any

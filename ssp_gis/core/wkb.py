@@ -6,7 +6,7 @@ import struct
 
 import numpy as np
 
-from .area import Region
+from .ground.area import Region
 from .arrays import Array
 
 _POINT, _LINE, _POLYGON, _MULTIPOLYGON = 1, 2, 3, 6

@@ -1,0 +1,155 @@
+"""Find the row that a user means: by label, by column values, or by name."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..geo.notes import listing
+from ..core.arrays import Array
+from ..core.errors import SspError
+from ..core.words import name_column
+
+_KINDS_OF_PLACE = re.compile(
+    r" (city and borough|city|town|village|borough|cdp|township|municipality|comunidad|zona urbana"
+    r"|urban county|county|parish|municipio|census area|corporation"
+    r"|(metro(politan)?|unified|consolidated) government)?( balance)?$"
+)
+_STATE_COLUMNS = ("usps", "stusps", "state_alpha", "state", "st")
+
+
+def by_label(table: pd.DataFrame, label: Any, role: str) -> Array:
+    try:
+        found = table.index.get_loc(label)
+    except (KeyError, TypeError, pd.errors.InvalidIndexError):
+        column = name_column(table.columns) or "column"
+        raise SspError(
+            f"The {role} {label!r:.80} is not a label in the sites' index. Give a label, "
+            f"a mapping such as {{{column!r}: value}}, or a shapely Point."
+        ) from None
+    if isinstance(found, int | np.integer):
+        return np.array([found])
+    return np.arange(len(table))[found]
+
+
+def by_values(table: pd.DataFrame, values: Mapping[Any, Any]) -> Array:
+    if not values:
+        raise SspError("An empty mapping names no site. Give {column: value}.")
+    matches = np.ones(len(table), bool)
+    for key, value in values.items():
+        column = table.iloc[:, _position(table, key)]
+        matches &= _equal(column, value)
+        if not matches.any():
+            texts = (
+                column.dropna().astype(str) if isinstance(value, str) else pd.Series([], dtype=str)
+            )
+            close = _close(_folded(str(value)), texts.map(_folded))
+            hint = f" Did you mean {listing(texts.iloc[close].unique())}?" if len(close) else ""
+            raise SspError(f"No site has {describe(values)}.{hint or ' Check the value.'}")
+    return np.flatnonzero(matches)
+
+
+def describe(values: Mapping[Any, Any]) -> str:
+    return " and ".join(f"{key} = {value!r}" for key, value in values.items())
+
+
+def _position(table: pd.DataFrame, key: Any) -> int:
+    for same in (lambda name: name == key, lambda name: str(name).lower() == str(key).lower()):
+        for position, name in enumerate(table.columns):
+            if same(name):
+                return position
+    raise SspError(
+        f"The sites have no column {key!r}. Their columns: {listing(table.columns, 20)}."
+    )
+
+
+def _equal(column: pd.Series, value: Any) -> Array:
+    if not pd.api.types.is_scalar(value):
+        raise SspError(f"Give one value for the column {column.name!r}, not {value!r:.80}.")
+    equal = (column == value).to_numpy(bool, na_value=False)
+    if equal.any():
+        return equal
+    # Typed values are text, and codes that are text get typed as numbers.
+    if pd.api.types.is_numeric_dtype(column):
+        return (column == pd.to_numeric(value, errors="coerce")).to_numpy(bool, na_value=False)
+    return (column.astype(str) == str(value)).to_numpy(bool, na_value=False)
+
+
+def by_name(table: pd.DataFrame, name: str) -> Array:
+    """The rows with this name; failing that, those with it before a word such as "city"."""
+    column = name_column(table.columns)
+    if column is None:
+        raise SspError(
+            f"The sites have no name column in which to look for '{name}'. Give X,Y or "
+            f"COLUMN=VALUE, with one of: {listing(table.columns, 20)}."
+        )
+    written = table[column].astype(object).fillna("").astype(str)
+    if (written == name).any():
+        return np.flatnonzero(written == name)
+    names, state = written.map(_folded), _state_column(table)
+    wanted, allowed = _folded(name), np.ones(len(table), bool)
+    place, comma, after = name.rpartition(",")
+    if comma and state is not None:
+        in_state = (table[state].astype(str).str.lower() == after.strip().lower()).to_numpy(bool)
+        if in_state.any():
+            wanted, allowed = _folded(place), in_state
+    begins = np.flatnonzero(allowed & names.str.startswith(wanted).to_numpy(bool))
+    rest = [text[len(wanted) :] for text in names.iloc[begins]]
+    for fits in ("".__eq__, _KINDS_OF_PLACE.match):
+        if wanted and len(found := begins[[bool(fits(text)) for text in rest]]):
+            return found
+    close = np.flatnonzero(allowed)[_close(wanted, names[allowed])]
+    hint = f"Did you mean {candidates(table, close)}?" if len(close) else f"Check its {column}."
+    raise SspError(f"No site is called '{name}'. {hint}")
+
+
+def _folded(text: str) -> str:
+    """Lower case, without accents or punctuation."""
+    letters = "".join(
+        c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+    )
+    return " ".join(re.sub(r"[^\w]", " ", letters.casefold()).split())
+
+
+def _close(wanted: str, names: pd.Series) -> Array:
+    if not wanted or not len(names):
+        return np.zeros(0, int)
+    if len(found := np.flatnonzero(names.str.contains(wanted, regex=False))):
+        return found
+    bare = names.iloc[:100_000].str.replace(_KINDS_OF_PLACE, "", regex=True)
+    wanted = _KINDS_OF_PLACE.sub("", wanted)
+    return np.flatnonzero(bare.isin(difflib.get_close_matches(wanted, set(bare), 5, 0.75)))
+
+
+def _state_column(table: pd.DataFrame) -> Any:
+    return next((name for name in table.columns if str(name).lower() in _STATE_COLUMNS), None)
+
+
+def key_column(table: pd.DataFrame, rows: Array) -> Any:
+    """A column whose value picks out each of these rows."""
+    likely = sorted(table.columns.unique(), key=lambda name: "id" not in str(name).lower())
+    for name in likely:
+        column = table.iloc[:, _position(table, name)]
+        values = column.iloc[rows[:8]]
+        plain = all(isinstance(value, str | int | np.integer) for value in values)
+        if plain and values.is_unique and column.isin(values).sum() == len(values):
+            return name
+    return None
+
+
+def candidates(table: pd.DataFrame, rows: Array) -> str:
+    """List rows so that the user can tell them apart."""
+    name, state, key = name_column(table.columns), _state_column(table), key_column(table, rows)
+    texts = []
+    for row in rows[:8]:
+        notes = [] if state is None else [str(table[state].iloc[row])]
+        notes += [] if key in (None, name) else [f"{key}={table[key].iloc[row]}"]
+        title = f"row {row}" if name is None else str(table[name].iloc[row])
+        texts.append(f"{title} ({', '.join(notes)})" if notes else title)
+    return listing(texts + [""] * (len(rows) - len(texts)))

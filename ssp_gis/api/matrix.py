@@ -1,0 +1,99 @@
+"""Share the waves of a matrix among an executor's workers."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import pickle
+import sys
+import warnings
+from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor, as_completed
+from typing import Any
+
+import numpy as np
+
+from ..geo.notes import one_line
+from ..core.arrays import Array
+from ..core.errors import SspError
+from ..core.planner import Planner
+from ..core.progress import Progress
+
+_MOST_TASKS = 64
+"""A plain executor gets the sites with every task, so its tasks are few."""
+
+
+def hop_matrix(
+    planner: Planner, origins: Array, destinations: Array, executor: Any, progress: Progress
+) -> Array:
+    """Hops and baseline hops by origin and destination, with -1 for no way."""
+    counts = np.empty((len(origins), len(destinations), 2), np.int64)
+    progress(0.0)
+    if executor is None or not counts.size:
+        for k, origin in enumerate(origins):
+            counts[k] = planner.hops_from(origin, destinations)
+            progress((k + 1) / len(origins))
+        return counts
+    if not hasattr(executor, "submit"):
+        raise SspError(
+            f"The executor must be a concurrent.futures one or a Dask Client, not {executor!r:.60}."
+        )
+    job: Any = (planner, destinations)
+    if not isinstance(executor, ThreadPoolExecutor):
+        job = pickle.dumps(job)
+    tasks, client = min(len(origins), _MOST_TASKS), _dask_client(executor)
+    if client is not None:
+        # As the result of a task, the sites travel once to each worker and outlive a lost one.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            job = client.submit(bytes, job, pure=False)
+        tasks = min(len(origins), 16 * _MOST_TASKS)
+        executor = client.get_executor(pure=False) if executor is client else executor
+    futures, done = {}, 0
+    try:
+        for batch in np.array_split(np.arange(len(origins)), tasks):
+            futures[executor.submit(_waves, job, origins[batch])] = batch
+        for future in as_completed(futures):
+            counts[futures[future]] = _result(future)
+            done += len(futures[future])
+            progress(done / len(origins))
+    except BrokenExecutor as error:
+        raise _lost(error) from error
+    finally:
+        for future in futures:
+            with contextlib.suppress(Exception):
+                future.cancel()
+    return counts
+
+
+def _dask_client(executor: Any) -> Any:
+    distributed = sys.modules.get("distributed")
+    client = getattr(executor, "_client", None) if isinstance(executor, Executor) else executor
+    return client if distributed is not None and isinstance(client, distributed.Client) else None
+
+
+def _result(future: Any) -> Array:
+    try:
+        counts: Array = future.result()
+    except SspError:
+        raise
+    except Exception as error:
+        raise _lost(error) from error
+    return counts
+
+
+def _lost(error: Exception) -> SspError:
+    return SspError(
+        f"A worker failed ({type(error).__name__}: {one_line(error)}). Check that the workers have "
+        "this version of ssp_gis and enough memory."
+    )
+
+
+@functools.lru_cache(maxsize=1)
+def _unpacked(job: bytes) -> Any:
+    """Keep the sites, and so their mesh, from one task to the next."""
+    return pickle.loads(job)
+
+
+def _waves(job: Any, origins: Array) -> Array:
+    planner, destinations = _unpacked(job) if isinstance(job, bytes) else job
+    return np.array([planner.hops_from(origin, destinations) for origin in origins])

@@ -1,0 +1,189 @@
+"""Maps for reports. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import cm, colormaps, colors, patheffects
+from matplotlib.collections import PathCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+from .fonts import families_for
+from .results import Corridor
+from ..geo.notes import warn
+from ..core.words import count, headline, length, name_column, printable
+
+SIZE = (9.0, 7.5)
+
+_NEW, _NEW_CELL, _OLD, _OLD_CELL, _BASELINE = "#D55E00", "#F8D9A0", "#0072B2", "#BFE0F5", "#6B6B6B"
+_HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
+_MOST_LABELS = 40
+
+
+def draw(result: Any, ax: Any = None) -> Any:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+    handles = _corridor(ax, result) if isinstance(result, Corridor) else _reach(ax, result)
+    ax.set(aspect="equal", xticks=[], yticks=[])
+    ax.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.01),
+        ncols=3,
+        frameon=False,
+        fontsize=9,
+    )
+    _scale_bar(ax, result)
+    return ax
+
+
+def _corridor(ax: Any, corridor: Corridor) -> list[Any]:
+    cells, new, secured = corridor.cells, corridor.inserted_sites, corridor.secured_sites
+    diagram, size = corridor.diagram, 1.0 if corridor.hops <= _MOST_LABELS else 0.55
+    _polygons(ax, diagram, facecolors="#FAFAF7", edgecolors="#CFCFC8", linewidths=0.5 * size)
+    fill = np.where(cells.role == "inserted", _NEW_CELL, _OLD_CELL)
+    _polygons(ax, cells, facecolors=fill, edgecolors="#555555", linewidths=0.7 * size)
+    _polygons(ax, corridor.study_area, facecolors="none", edgecolors="#333333", linewidths=0.9)
+    others = diagram[diagram.role == "other"]
+    handles = ax.plot(
+        others.site_x,
+        others.site_y,
+        ".",
+        c="#8A8A8A",
+        ms=min(3.5, 90 / math.sqrt(len(diagram))),
+        label="Other site",
+    )
+    for way in corridor.baseline_path.geometry:
+        label = f"Existing sites only: {count(corridor.baseline_hops or 0, 'hop')}"
+        look = {
+            "ls": "--",
+            "lw": 1.3,
+            "marker": "o",
+            "ms": 4 * size,
+            "mfc": "white",
+            "markevery": 2,
+        }
+        handles += ax.plot(*way.xy, c=_BASELINE, label=label, **look)
+    for way in corridor.path.geometry:
+        label = f"Safe path: {count(corridor.hops, 'hop')}"
+        handles += ax.plot(*way.xy, c="black", lw=1.7 * size, label=label)
+    ends, between = secured[secured.role != "secured"], secured[secured.role == "secured"]
+    for sites, marker, colour, points, label in (
+        (between, "o", _OLD, 8 * size, f"Existing site to secure ({len(between)})"),
+        (new, "D", _NEW, 7 * size, f"New site to build ({len(new)})"),
+        (ends, "s", "black", 9, "Start and end"),
+    ):
+        xy = shapely.get_coordinates(sites.geometry.array).T
+        handles += ax.plot(*xy, marker, c=colour, ms=points, mec="white", mew=size, label=label)
+    if corridor.hops <= _MOST_LABELS:
+        for step, point in zip(
+            [*new.step, *between.step], [*new.geometry, *between.geometry], strict=True
+        ):
+            _label(ax, str(step), point, fontsize=8)
+    column = name_column(secured.columns[3:-1])
+    roles = ends.role.str.title()
+    names = roles if column is None else ends[column].astype(object).fillna(roles)
+    names, family = _drawable([printable(name) for name in names], list(roles))
+    for name, point in zip(names, ends.geometry, strict=True):
+        _label(ax, name, point, fontsize=10, fontweight="bold", family=family)
+    _look_at(ax, [*cells.geometry, *corridor.baseline_path.geometry], 0.08)
+    facts = headline(corridor.summary)
+    if corridor.tolerance_m is not None:
+        facts += f"; tolerance {length(corridor.tolerance_m)}"
+    title = f"Secure corridor: {' to '.join(names)}\n{facts}"
+    ax.set_title(title, loc="left", fontsize=11, parse_math=False, family=family)
+    return [
+        *reversed(handles),
+        Patch(fc=_NEW_CELL, ec="#555555", label="Cell of a new site"),
+        Patch(fc=_OLD_CELL, ec="#555555", label="Cell of a secured site"),
+    ]
+
+
+def _drawable(names: list[str], spare: list[str]) -> tuple[list[str], list[str]]:
+    """The names, with spare ones for any that would be drawn as boxes, and their fonts."""
+    family, lacking = families_for(names)
+    if lost := [name for name in names if lacking & set(name)]:
+        warn(f"No installed font can draw '{lost[0]}', so the map leaves it out. Install one.")
+    return [
+        other if name in lost else name for name, other in zip(names, spare, strict=True)
+    ], family
+
+
+def _reach(ax: Any, reach: Any) -> list[Any]:
+    regions, sites = reach.reach.iloc[::-1], reach.sites
+    last = int(regions.hops.max()) if len(regions) else 1
+    scale = cm.ScalarMappable(
+        colors.Normalize(0.5, last + 0.5), colormaps["viridis_r"].resampled(last)
+    )
+    fill = scale.to_rgba(regions.hops.to_numpy(float))
+    _polygons(ax, regions, facecolors=fill, edgecolors="white", linewidths=min(0.5, 15 / last))
+    _polygons(ax, reach.study_area, facecolors="none", edgecolors="#333333", linewidths=0.9)
+    dot = min(2.0, 80 / math.sqrt(len(sites)))
+    ax.plot(sites.geometry.x, sites.geometry.y, ".", c="black", ms=dot, mew=0, rasterized=True)
+    start = reach.summary["start_x"], reach.summary["start_y"]
+    handles = ax.plot(*start, "s", c=_NEW, ms=8, mec="white", label="Start")
+    ax.figure.colorbar(
+        scale, ax=ax, shrink=0.6, label="Hops from the start", ticks=MaxNLocator(integer=True)
+    )
+    _look_at(ax, list(regions.geometry[:1]) or list(reach.study_area.geometry), 0.03)
+    reached, hops = reach.summary["n_reached"], reach.summary["most_hops"]
+    ax.set_title(
+        f"Reach: {count(reached, 'site')} within {count(hops, 'hop')}", loc="left", fontsize=11
+    )
+    return [*handles, Line2D([], [], marker=".", ls="", c="black", label="Site")]
+
+
+def _polygons(ax: Any, layer: Any, **look: Any) -> None:
+    paths = []
+    for shape in layer.geometry:
+        parts = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(shape)]
+        rings = [
+            Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(parts)
+        ]
+        paths.append(Path.make_compound_path(*rings))
+    ax.add_collection(PathCollection(paths, transform=ax.transData, **look), autolim=False)
+
+
+def _label(ax: Any, text: str, point: Any, **look: Any) -> None:
+    place = {"xytext": (0, 7), "textcoords": "offset points", "ha": "center"}
+    ax.annotate(text, (point.x, point.y), path_effects=_HALO, parse_math=False, **place, **look)
+
+
+def _look_at(ax: Any, shapes: list[Any], margin: float) -> None:
+    left, bottom, right, top = shapely.total_bounds(shapes)
+    longest = max(right - left, top - bottom)
+    for limit, low, high in ((ax.set_xlim, left, right), (ax.set_ylim, bottom, top)):
+        half = max(high - low, 0.55 * longest) / 2 + margin * longest
+        limit((low + high) / 2 - half, (low + high) / 2 + half)
+
+
+def _scale_bar(ax: Any, result: Any) -> None:
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    middle = np.array([complex(left + right, bottom + top) / 2])
+    width = (right - left) / 5
+    metres = float(result._layers.sheet.ground.metres(middle - width / 2, middle + width / 2)[0])
+    power = 10.0 ** math.floor(math.log10(metres))
+    shown = max(step * power for step in (1, 2, 5) if step * power <= metres * (1 + 1e-9))
+    text = f"{shown / 1000:g} km" if shown >= 1000 else f"{shown:g} m"
+    text = text if result.crs is not None else f"{shown:g} units"
+    bar = AnchoredSizeBar(
+        ax.transData,
+        width * shown / metres,
+        text,
+        "lower left",
+        pad=0.4,
+        borderpad=0.6,
+        sep=4,
+        size_vertical=(top - bottom) / 150,
+    )
+    bar.patch.set(edgecolor="none", alpha=0.85)
+    ax.add_artist(bar)

@@ -1,0 +1,180 @@
+"""Results, whose layers are built on first use."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyproj
+import shapely
+
+from ..geo.frames import frame_of
+from ..geo.notes import require, warn
+from ..geo.toolkit import crs_text
+from ..core.layers.corridor import CorridorLayers
+from ..core.errors import SspError
+from ..core.layers.common import Layers
+from ..core.planner import Plan
+from ..core.progress import Progress, silent
+from ..core.layers.reach import ReachLayers
+from ..core.words import headline
+from ..core.search.reach import Survey
+from ..core.layers.tables import Table
+from ..core.search.wave import UNREACHED
+from ..io.write import check_geopackage, write_geopackage
+
+if TYPE_CHECKING:
+    from .network import Network
+
+
+class _Layer:
+    """A layer as an attribute."""
+
+    def __init__(self, doc: str) -> None:
+        self.__doc__ = doc
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: _Result | None, owner: type) -> Any:
+        if result is None:
+            return self
+        frame = vars(result)[self._name] = result._frame(result._layers.table(self._name))
+        return frame
+
+
+class _Result:
+    study_area = _Layer("The boundary that the answer holds within.")
+    guards = _Layer("The points along that boundary that block disks.")
+    wavefront = _Layer("The disks of the front, by round.")
+
+    def __init__(self, network: Network, layers: Layers) -> None:
+        self._network, self._layers = network, layers
+        self.crs: pyproj.CRS | None = pyproj.CRS(layers.sheet.crs) if layers.sheet.crs else None
+        self.summary: dict[str, Any] = dict(layers.figures)
+
+    def _frame(self, table: Table) -> Any:
+        return frame_of(table, self.crs, self._network._table, self._network._row)
+
+    def to_file(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        engine: str | None = None,
+        layers: Iterable[str] = (),
+    ) -> None:
+        """Write a GeoPackage with default QGIS styles, whole or not at all.
+
+        `layers` names optional layers to add, or is "all". `engine` is "pyogrio" or "fiona".
+        """
+        self._write(Path(os.path.expanduser(path)), overwrite, engine, layers, silent)
+
+    def _write(
+        self,
+        path: Path,
+        overwrite: bool,
+        engine: str | None,
+        layers: Iterable[str],
+        progress: Progress,
+    ) -> None:
+        check_geopackage(path, overwrite=overwrite)
+        tables = self._layers.tables(layers, progress)
+        frames = {name: (table.kind, self._frame(table)) for name, table in tables.items()}
+        write_geopackage(path, frames, overwrite=overwrite, engine=engine)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw a map with a legend and a scale bar, and return its matplotlib Axes."""
+        require("matplotlib", "Drawing a map")
+        from .plot import draw
+
+        return draw(self, ax)
+
+
+class Corridor(_Result):
+    """A verified corridor, from `secure_corridor`.
+
+    Attributes
+    ----------
+    hops : int
+    baseline_hops : int or None
+        The hops over existing sites alone, if there is such a route.
+    n_inserted, n_secured : int
+        The new and the existing sites between the ends.
+    tolerance_m : float or None
+        How far all new sites may be off at once; None if there are none.
+    crs : pyproj.CRS or None
+        The planar CRS of every layer.
+    summary : dict
+    """
+
+    inserted_sites = _Layer("The new sites between the ends.")
+    secured_sites = _Layer("The start, the end and the existing sites used, with their attributes.")
+    cells = _Layer("The corridor's cells after insertion, clipped to the area.")
+    disks = _Layer("One empty disk a link, through both of its sites.")
+    path = _Layer("A way from start to end that never leaves the cells.")
+    baseline_path = _Layer("The best route over existing sites only.")
+    baseline_cells = _Layer("The cells of that route.")
+    diagram = _Layer("The cells of the corridor and its surroundings, after insertion.")
+    build_zones = _Layer(
+        "Where each step's site may stand. Choosing one narrows the others' zones."
+    )
+
+    def __init__(self, network: Network, plan: Plan) -> None:
+        super().__init__(network, CorridorLayers(network._planner, plan, network._source))
+        self.hops: int = self.summary["hops"]
+        self.baseline_hops: int | None = self.summary["baseline_hops"]
+        self.n_inserted: int = self.summary["n_inserted"]
+        self.n_secured: int = self.summary["n_secured"]
+        self.tolerance_m: float | None = self.summary["tolerance_m"]
+
+    def __repr__(self) -> str:
+        return f"<Corridor: {headline(self.summary)}>"
+
+
+class Reach(_Result):
+    """The hops from one start to everywhere, from `Network.reach`."""
+
+    sites = _Layer("Every site, with its hops and baseline hops.")
+    reach = _Layer("For each count of hops, where a site is within that many of the start.")
+    coverage = _Layer("For each count of hops, the ground that the cell of such a site can cover.")
+
+    def __init__(self, network: Network, survey: Survey) -> None:
+        super().__init__(network, ReachLayers(network._planner, survey, network._source))
+        self._survey = survey
+
+    def __repr__(self) -> str:
+        return (
+            f"<Reach: {self.summary['n_reached']:,} sites within {self.summary['most_hops']} hops>"
+        )
+
+    def hops_to(self, points: Any) -> pd.Series:
+        """The hops of a corridor to each location in a GeoSeries of points, in any CRS.
+
+        The result has the same index, and is null where a location is missing, outside the study
+        area or beyond `max_hops`. Points with no CRS are taken to be in that of the sites.
+        """
+        if not isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame):
+            raise SspError(f"hops_to takes a GeoSeries of points, not {type(points).__name__}.")
+        geometry = np.asarray(points.geometry.array)
+        if (shapely.get_type_id(geometry) > 0).any():
+            raise SspError(
+                "hops_to takes single points. Use explode() or representative_point() first."
+            )
+        xy, row = shapely.get_coordinates(geometry, return_index=True)
+        crs = crs_text(points.crs or self._network._crs)
+        hops = np.full(len(geometry), UNREACHED, np.int64)
+        hops[row] = self._survey.hops_from_crs(xy.view(complex)[:, 0], crs)
+        return pd.Series(pd.arrays.IntegerArray(hops, hops == UNREACHED), points.index, name="hops")
+
+    def corridor_to(self, end: Any) -> Corridor:
+        """The corridor to `end`, given as for `secure_corridor`, from the wave already grown."""
+        place = self._network._place(end, "end")
+        return Corridor(
+            self._network, self._network._planner.corridor_from(self._survey, place, warn)
+        )

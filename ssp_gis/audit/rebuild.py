@@ -1,0 +1,273 @@
+"""Check a stored corridor against the sites file.
+
+Only its sites, the points where it crosses doors, and its boundary are taken from the file. Those
+are verified, every layer is made from them afresh, and what that cannot confirm is named.
+"""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from .compare import MOST_DRIFT_M, compare
+from .stored import Stored, numbers
+from ..geo.toolkit import GeoToolkit, crs_text
+from ..core.ground.area import Area
+from ..core.arrays import Array, as_points, as_xy, kd_tree, ulp
+from ..core.search.chain import Chain
+from ..core.layers.corridor import CorridorLayers
+from ..core.errors import VerificationError
+from ..core.ground.mesh import End
+from ..core.ground.polygons import Outline
+from ..core.planner import Plan, Planner, tolerance_of
+from ..core.ground.projection import Ground
+from ..core.search.corridor import Route, Solution, shortest_baseline
+from ..core.toolkit import region_of
+from ..core.ground.trip import check_sample
+from ..core.verify.links import link_name, verify
+
+_RECORDS = [
+    "site_id and the sites' attributes",
+    "rows_read, rows_skipped, duplicates_merged, the source and the version",
+]
+
+
+def audit(stored: Stored, sites: Any) -> dict[str, Any]:
+    """Raise `VerificationError` at the first fault; otherwise return what was measured."""
+    return _Audit(stored, sites).figures()
+
+
+class _Audit:
+    def __init__(self, stored: Stored, sites: Any) -> None:
+        self.stored, self.toolkit = stored, GeoToolkit()
+        self.unchecked = ["that no corridor is shorter"]
+        self.points, self.movable, self.pinned, listed = _steps(stored)
+        self.baseline = self.points if len(self.points) == 1 else stored.points("baseline_path")
+        projected = stored.crs is not None and stored.crs.is_projected
+        self.ground = Ground(self.toolkit, crs_text(stored.crs))
+        crs = crs_text(stored.crs) if projected else None
+        rows, self.drift = self._matched(self._in_plane(sites, crs), listed)
+        self.rounding = 64 * ulp(self.points)
+        outline = list(stored.layers["study_area"].geometry.to_wkb())
+        if len(outline) != 1:
+            raise VerificationError("The study_area layer must hold one polygon.")
+        self.area = Area(region_of(self.toolkit, self.toolkit.shapes(outline)[0]))
+        kind = stored.summary.get("area")
+        kind = kind if kind in ("hull", "box") else Outline(outline, None)
+        self.planner = Planner(self.toolkit, rows, crs, kind, crs)
+        self.sheet = self.planner.sheet
+        self.scene = self.sheet.scene.changed(area=self.area, guards=stored.points("guards"))
+        self.same_sites = self.planner.n_sites == stored.number("n_sites")
+        # Far corners of a cell move by many times what its neighbours do.
+        self.slack = 100 * self.drift + self.rounding + self.area.slack / 1000
+
+    def _in_plane(self, sites: Any, crs: str | None) -> Array:
+        given = points = as_points(shapely.get_coordinates(sites.geometry.array))
+        if crs is not None and sites.crs is not None and sites.crs != self.stored.crs:
+            points = self.toolkit.transform(given, sites.crs.to_wkt(), crs)
+            check_sample(self.ground, given, sites.crs.to_wkt(), points)
+        if not np.isfinite(points).any():
+            raise VerificationError("None of the sites lies in the corridor's plane.")
+        return points[np.isfinite(points)]
+
+    def _matched(self, rows: Array, listed: Array) -> tuple[Array, float]:
+        """Lay the file's sites onto the secured ones: return them, and the mismatch left."""
+        steps = np.flatnonzero(listed)
+        tree = kd_tree(rows)
+        gap = tree.query(as_xy(self.points[steps]))[0]
+        shortest = abs(np.diff(self.points)).min(initial=np.inf)
+        allowed = min(MOST_DRIFT_M / self.ground.unit, 1e-3 * shortest)
+        if (far := gap > allowed).any():
+            step = int(steps[far.argmax()])
+            raise VerificationError(
+                f"{link_name(max(step - 1, 0))} fails: the sites file has no site where step "
+                f"{step} is."
+            )
+        known = np.append(self.points[steps], np.setdiff1d(self.baseline[::2], self.points))
+        gap, nearest = tree.query(as_xy(known))
+        known, nearest, gap = (column[gap <= allowed] for column in (known, nearest, gap))
+        if not gap.any():
+            return rows, 0.0
+        shift = (known - rows[nearest]).mean()  # Another install's datum shift.
+        drift = max(abs(known - rows[nearest] - shift).max(), 1e-3 * gap.max())
+        moved = rows + shift
+        for point, row in zip(known, nearest, strict=True):
+            moved[rows == rows[row]] = point
+        return moved, float(drift)
+
+    def figures(self) -> dict[str, Any]:
+        stored = self.stored
+        gates, hints = (stored.pairs("disks", prefix) for prefix in ("center", "witness"))
+        if len(gates) != len(self.points) - 1:
+            raise VerificationError("The disks layer does not hold one disk for each link.")
+        route = self._route(self.points, self.movable, gates, hints, "")
+        solution = Solution(self.scene, route, self._baseline(), [])
+        plan = self._plan(solution)
+        layers = CorridorLayers(self.planner, plan, {})
+        self._check_boundary()
+        for name in layers.standard:
+            compare(name, stored.layers[name], layers.table(name), self.slack, self.ground.unit)
+        self._check_summary(layers)
+        if more := sorted(set(stored.names) - {*stored.layers, "layer_styles"}):
+            self.unchecked.append(f"the layer{'s' * (len(more) > 1)} {', '.join(more)}")
+        return {
+            "hops": route.chain.hops,
+            "n_inserted": int(self.movable.sum()),
+            "tolerance_m": plan.tolerance_m,
+            "not_checked": self.unchecked + _RECORDS,
+        }
+
+    def _route(self, points: Array, movable: Array, gates: Array, hints: Array, of: str) -> Route:
+        """Verify a chain, and that it crosses each door at the centre of an empty disk."""
+        sites = self.scene.sites
+        gap, site = kd_tree(sites).query(as_xy(points))
+        site[movable | (gap > self.sheet.resolution + 4 * self.drift)] = -1
+        others = np.append(np.delete(sites, site[site >= 0]), self.scene.guards)
+        hints = np.where(abs(hints) < 1e30, hints, np.nan)
+        try:
+            links = verify(others, points, movable, hints, self.area, self.drift)
+        except VerificationError as error:
+            raise VerificationError(f"{of}{error}") from None
+        tree, a, b = kd_tree(np.append(others, points)), points[:-1], points[1:]
+        crossed = _empty(tree, gates, a, b, 4 * self.drift + self.rounding, 1)
+        for end in (a, b):
+            crossed[crossed] = self.area.covers_segments(end[crossed], gates[crossed])
+        proved = _empty(tree, hints, a, b, 4 * self.drift + self.rounding, 3) | (links.room == 0)
+        for sound, what in ((crossed, "disk"), (proved, "witness")):
+            if not sound.all():
+                raise VerificationError(
+                    f"{of}{link_name(int(sound.argmin()))} fails: its stored {what} is not an "
+                    "empty disk around both sites."
+                )
+        links = links._replace(gate=gates, witness=hints)
+        return Route(Chain(points, site, movable, hints), links)
+
+    def _baseline(self) -> Route | None:
+        way, route = self.baseline, None
+        if len(way):
+            points, gates, pins = way[::2], way[1::2], self.points[self.pinned]
+            if len(way) % 2 == 0 or (points[[0, -1]] != self.points[[0, -1]]).any():
+                raise VerificationError("The baseline_path does not run from start to end.")
+            movable = np.isin(points, self.points[self.pinned & self.movable])
+            route = self._route(points, movable, gates, gates, "In the baseline: ")
+            usable = (route.chain.site >= 0) | np.isin(points, [*pins, *points[[0, -1]]])
+            if not (usable.all() and np.isin(pins, points).all()):
+                raise VerificationError("The baseline_path does not run over existing sites.")
+        if self.pinned.any() or not self.same_sites:
+            self.unchecked.append("that no baseline is shorter")
+            return route
+        gap, site = kd_tree(self.scene.sites).query(as_xy(self.points[[0, -1]]))
+        site[gap > self.sheet.resolution + 4 * self.drift] = -1
+        ends = [End(p, k) for p, k in zip(self.points[[0, -1]], site, strict=True)]
+        fewest = shortest_baseline(self.scene, *ends)
+        if fewest is not None and (route is None or fewest < route.chain.hops):
+            raise VerificationError(f"The baseline_hops should be {fewest}: there is such a route.")
+        return route
+
+    def _plan(self, solution: Solution) -> Plan:
+        """The figures that only the question could settle are taken as given, within bounds."""
+        stored, hops = self.stored, solution.route.chain.hops
+        claimed, found = stored.number("tolerance_m"), tolerance_of(self.sheet, solution)
+        if self.movable.any():
+            margin = 1e-3 * found + (4 * self.drift + self.rounding) * self.ground.unit
+            if claimed > found + margin:
+                raise VerificationError(
+                    f"{link_name(int(solution.route.links.room.argmin()))} is open, but is shown "
+                    f"to allow only {found:.3g} m of the {claimed:.3g} m of tolerance claimed."
+                )
+            found = claimed if claimed >= found - margin else found
+        required, extra = stored.number("tolerance_required_m"), stored.number("hops_for_tolerance")
+        if not 0 <= required <= found:
+            raise VerificationError("The tolerance_required_m of the summary is not met.")
+        extra = int(extra) if required and 0 <= extra < hops else 0
+        if required:
+            self.unchecked.append("tolerance_required_m, and the hops_for_tolerance that it cost")
+        pins, n_via = int(self.pinned.sum()), stored.number("n_via")
+        if pins and pins < n_via < 1e9:  # Several via sites may be one.
+            self.unchecked.append("n_via")
+            pins = int(n_via)
+        rows = np.full(hops + 1, -1)
+        tolerance = None if np.isinf(found) else found
+        return Plan(
+            self.sheet, solution, rows, self.pinned, tolerance, required, hops - extra, pins
+        )
+
+    def _check_boundary(self) -> None:
+        fresh, guards = self.sheet.scene, self.scene.guards
+        edge = self.stored.layers["study_area"].geometry.iloc[0].boundary
+        shapely.prepare(edge)
+        on_edge = shapely.dwithin(edge, shapely.points(as_xy(guards)), self.slack)
+        if not on_edge.all() or 2 * len(guards) < len(fresh.guards):
+            raise VerificationError("The guards do not stand all along the study area's boundary.")
+        if not (fresh.area.padding and self.same_sites):
+            self.unchecked.append("the study_area, which is taken as given")
+        else:
+            drawn = shapely.linearrings(as_xy(fresh.area.rings[0]))
+            # A site more or less on the hull changes how finely its corners are rounded.
+            if shapely.hausdorff_distance(edge, drawn) > self.slack + 0.1 * fresh.spacing * bool(
+                self.drift
+            ):
+                raise VerificationError(f"The study_area is not the sites' {self.planner.area}.")
+        if len(fresh.guards) != len(guards) or (abs(fresh.guards - guards) > self.slack).any():
+            self.unchecked.append("where on the boundary the guards stand")
+
+    def _check_summary(self, layers: CorridorLayers) -> None:
+        stored, table = self.stored, layers.summary()
+        columns = {name: table.columns[name] for name in (*layers.figure_kinds, "area")}
+        fresh = table._replace(columns=columns)
+        compare("summary", stored.layers["summary"], fresh, self.slack, self.ground.unit)
+        if not _same_plane(stored.summary.get("planar_crs"), self.ground.crs, self.points[0]):
+            raise VerificationError("The planar_crs of the summary is not that of the layers.")
+        if not self.same_sites:
+            self.unchecked.append(
+                f"n_sites, as these are {self.planner.n_sites:,} sites and the corridor was solved "
+                f"among {stored.number('n_sites'):,.0f}"
+            )
+
+
+def _steps(stored: Stored) -> tuple[Array, Array, Array, Array]:
+    """The sites in order, and which are new, which pinned, and which from the sites file."""
+    old, new = stored.layers["secured_sites"], stored.layers["inserted_sites"]
+    step, pinned = (np.append(numbers(old[k]), numbers(new[k])) for k in ("step", "pinned"))
+    hops = stored.number("hops")
+    for k in range(int(min(hops, len(step))) + 1 if hops >= 0 else 0):
+        if (found := int((step == k).sum())) != 1:
+            raise VerificationError(
+                f"{link_name(max(k - 1, 0))} is broken: step {k} has {found} sites."
+            )
+    secured = (old["role"] == "secured").to_numpy(bool, na_value=False)
+    claims = [stored.number(name) for name in ("hops", "n_inserted", "n_secured")]
+    if not len(old) or claims != [len(step) - 1, len(new), secured.sum()]:
+        raise VerificationError("The counts in the summary are not those of the site layers.")
+    points = np.append(stored.points("secured_sites"), stored.points("inserted_sites"))
+    listed = np.append(old["site_id"].notna() | secured, np.zeros(len(new), bool))
+    order = step.argsort()
+    return points[order], order >= len(old), pinned[order] == 1, listed[order]
+
+
+def _empty(tree: Any, centre: Array, a: Array, b: Array, slack: float, rank: int) -> Array:
+    """Mark the disks around `a` and `b` that have fewer than `rank` points inside."""
+    known = abs(centre) < 1e30
+    centre = np.where(known, centre, 0)
+    radius = np.maximum(abs(centre - a), abs(centre - b))
+    return known & (tree.query(as_xy(centre), [rank])[0][:, 0] >= radius * (1 - 1e-9) - slack)
+
+
+def _same_plane(stated: Any, crs: str | None, point: complex) -> bool:
+    """PROJ strings of one CRS differ from install to install, but not in what they do."""
+    if crs is None or not isinstance(stated, str):
+        return crs is None and not isinstance(stated, str)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            one, other = (
+                complex(*pyproj.Proj(text)(point.real, point.imag, inverse=True))
+                for text in (stated, crs)
+            )
+    except pyproj.exceptions.ProjError:
+        return False
+    return one == other or abs(one - other) < 1e-6

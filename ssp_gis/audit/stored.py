@@ -1,0 +1,98 @@
+"""Read a stored corridor, and check that its layers have the form of one."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..core.arrays import Array, as_points
+from ..core.errors import SspError, VerificationError
+from ..core.version import FORMAT_VERSION
+from ..io.formats.gdal import defined_crs, engine_for, existing_file, list_layers, read_layer
+
+_POINT, _LINE, _POLYGON = (0,), (1,), (3, 6)
+_NEEDED = {
+    "summary": ((), ("format_version", "hops", "n_inserted", "n_secured", "tolerance_m")),
+    "inserted_sites": (_POINT, ("step", "lon", "lat", "pinned")),
+    "secured_sites": (_POINT, ("step", "role", "site_id", "pinned")),
+    "disks": (_POLYGON, ("step", "center_x", "center_y", "witness_x", "witness_y")),
+    "cells": (_POLYGON, ("step",)),
+    "path": (_LINE, ()),
+    "baseline_path": (_LINE, ()),
+    "baseline_cells": (_POLYGON, ("step",)),
+    "guards": (_POINT, ()),
+    "study_area": (_POLYGON, ()),
+}
+"""The geometry types and the columns from which a corridor is rebuilt."""
+
+
+class Stored:
+    """The layers of a result's file, each in order of step."""
+
+    def __init__(self, path: Path, engine: str | None) -> None:
+        engine = engine_for(engine)
+        with existing_file(path).open("rb") as file:
+            is_database = file.read(15) == b"SQLite format 3"
+        self.names = [layer.name for layer in list_layers(path, engine)] if is_database else []
+        self.layers = {
+            name: read_layer(path, name, engine) for name in _NEEDED if name in self.names
+        }
+        version = self.layers.get("summary", {}).get("format_version")
+        if version is not None and (numbers(version) > FORMAT_VERSION).any():
+            raise SspError(f"{path} was written by a later ssp_gis. Upgrade to read it.")
+        for name, (_, columns) in _NEEDED.items():
+            lacking = [column for column in columns if column not in self.layers.get(name, ())]
+            if name not in self.layers or lacking or (name == "summary" and len(version) != 1):
+                column = f"the column {lacking[0]} of " if name in self.layers and lacking else ""
+                raise SspError(
+                    f"{path} is not a corridor from 'ssp-gis solve': it lacks {column}the {name} "
+                    "layer. Give the corridor first and the sites second."
+                )
+        self.summary = self.layers["summary"].iloc[0]
+        self.crs = self._common_crs()
+        for name, layer in self.layers.items():
+            if "step" in layer:
+                self.layers[name] = layer.iloc[numbers(layer["step"]).argsort(kind="stable")]
+
+    def _common_crs(self) -> Any:
+        found = {}
+        for name, (kinds, _) in _NEEDED.items():
+            layer = self.layers[name]
+            if kinds and not ("geometry" in layer and _drawn(layer.geometry.array, kinds)):
+                raise VerificationError(f"The {name} layer has a missing, broken or wrong shape.")
+            if kinds:
+                found[name] = defined_crs(layer)
+        usual = max(found.values(), key=list(found.values()).count)
+        for name, crs in found.items():
+            if crs != usual or (crs is not None and crs.is_geographic):
+                raise VerificationError(
+                    f"The {name} layer is not in the plane that the corridor was solved in. "
+                    "Verify the file as it was written, before any reprojection."
+                )
+        return usual
+
+    def number(self, name: str) -> float:
+        """A figure of the summary, or NaN."""
+        return float(numbers(pd.Series([self.summary.get(name)]))[0])
+
+    def points(self, name: str) -> Array:
+        return as_points(shapely.get_coordinates(self.layers[name].geometry.array))
+
+    def pairs(self, name: str, prefix: str) -> Array:
+        """The points in a layer's columns `prefix_x` and `prefix_y`."""
+        x, y = (numbers(self.layers[name][f"{prefix}_{axis}"]) for axis in "xy")
+        return as_points(np.column_stack([x, y]))
+
+
+def numbers(column: pd.Series) -> Array:
+    return pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+
+
+def _drawn(shapes: Any, kinds: tuple[int, ...]) -> bool:
+    sound = np.isin(shapely.get_type_id(shapes), kinds) & shapely.is_valid(shapes)
+    near = abs(shapely.get_coordinates(shapes)) < 1e30
+    return bool((sound & ~shapely.is_empty(shapes)).all() and near.all())

@@ -1,0 +1,263 @@
+"""What each command does."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import re
+from argparse import Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..api import lookup as _lookup
+from ..audit.rebuild import audit
+from ..api.bar import bar
+from ..api.matrix import hop_matrix
+from ..api.network import Network
+from ..audit.stored import Stored
+from ..geo.notes import one_line, require, warn
+from .workers import Workers
+from ..core import words as report
+from ..core.layers.corridor import CorridorLayers
+from ..core.errors import SspError
+from ..core.output.files import check_target, replacing
+from ..core.ground.diagram import Place
+from ..core.output.spreadsheet import write_matrix
+from ..io.read import read_area, read_sites
+from ..io.report import READ_OPTIONS, describe_sites
+from ..io.where import matching
+from ..io.write import check_geopackage
+
+_NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
+
+
+def solve(args: Namespace) -> None:
+    layers = [name.strip() for names in args.layers for name in names.split(",") if name.strip()]
+    CorridorLayers.names(layers)
+    network = _prepare(args)
+    start, end = _place(network, args.start, "--from"), _place(network, args.end, "--to")
+    via = [_place(network, text, "--via") for text in args.via]
+    with bar("Solving") as progress:
+        corridor = network.corridor(
+            start, end, tolerance=args.tolerance, via=via, progress=progress
+        )
+    lines = [("Corridor", report.headline(corridor.summary)), *report.details(corridor.summary)]
+    lines.insert(0, ("Route", f"{_title(network, start)} to {_title(network, end)}"))
+    lines.append(
+        ("Verified", f"every link, among {report.count(corridor.summary['n_sites'], 'site')}")
+    )
+    if {"build_zones", "all"} & set(layers):
+        lines.append(
+            ("Build zones", "choosing one site narrows the others' zones; pin it with --via")
+        )
+    _deliver(args, corridor, layers, lines)
+
+
+def reach(args: Namespace) -> None:
+    network = _prepare(args)
+    start = _place(network, args.start, "--from")
+    with bar("Growing the wave") as progress:
+        result = network.reach(start, max_hops=args.max_hops, progress=progress)
+    figures = result.summary
+    lines = [
+        ("Start", _title(network, start)),
+        ("Reached", f"{figures['n_reached']:,} of {report.count(figures['n_sites'], 'site')}"),
+        (
+            "Farthest",
+            f"{report.count(figures['most_hops'], 'hop')}, against "
+            f"{figures['most_baseline_hops']:,} over existing sites",
+        ),
+    ]
+    _deliver(args, result, [], lines)
+
+
+def matrix(args: Namespace) -> None:
+    if args.jobs is not None and (args.scheduler or args.jobs < 1):
+        raise SspError("Give --jobs as 1 or more, or --scheduler, but not both.")
+    if Path(args.output).suffix.lower() not in (".csv", ".txt"):
+        raise SspError(
+            f"The matrix is a CSV file, so its name must end in .csv, unlike {args.output}."
+        )
+    network = _prepare(args)
+    table = network._table
+    origins = np.flatnonzero(matching(table, args.origins, "--origins"))
+    destinations = np.flatnonzero(matching(table, args.destinations, "--destinations"))
+    with _executor(args) as executor, bar("Counting hops") as progress:
+        counts = hop_matrix(network._planner, origins, destinations, executor, progress)
+    names, keys = (
+        fallback if column is None else table[column].to_numpy(object, na_value=None)
+        for column, fallback in (
+            (report.name_column(table.columns), np.full(len(table), None)),
+            (report.id_column(table.columns), np.arange(len(table))),
+        )
+    )
+    with replacing(Path(args.output), overwrite=args.overwrite) as scratch:
+        named = ([(names[row], keys[row]) for row in rows] for rows in (origins, destinations))
+        write_matrix(scratch, next(named), next(named), counts)
+    unjoined = int((counts[..., 0] < 0).sum())
+    figures = {
+        "n_origins": len(origins),
+        "n_destinations": len(destinations),
+        "n_unjoined": unjoined,
+    }
+    size = " by ".join(map(report.count, counts.shape, ("origin", "destination")))
+    lines = [
+        ("Matrix", size),
+        ("No corridor", report.count(unjoined, "pair")),
+        ("Wrote", args.output),
+    ]
+    _print(args, figures, lines)
+
+
+def info(args: Namespace) -> None:
+    figures, lines = describe_sites(_sites(args))
+    _print(args, figures, lines)
+
+
+def verify(args: Namespace) -> None:
+    corridor = Stored(Path(args.corridor), args.engine)
+    summary = corridor.summary
+    stored = {
+        name: summary.get(f"source_{name}") for name in READ_OPTIONS if getattr(args, name) is None
+    }
+    stored = {name: value for name, value in stored.items() if isinstance(value, str) and value}
+    try:
+        sites = _sites(args, **stored)
+    except SspError:
+        if not stored:
+            raise
+        sites, stored = _sites(args), {}  # Another file of the same sites may need none of them.
+    if stored:
+        warn(
+            "Read the sites as the corridor did: "
+            + ", ".join(f'--{k} "{v}"' for k, v in stored.items())
+        )
+    figures = audit(corridor, sites)
+    lines = [
+        (
+            "Verified",
+            f"{report.count(figures['hops'], 'hop')}; every link has a door within the area",
+        )
+    ]
+    if figures["tolerance_m"] is not None:
+        lines.append(("Tolerance", report.length(figures["tolerance_m"])))
+    lines.append(("Not checked", "; ".join(figures["not_checked"])))
+    _print(args, {"verified": True, **figures}, lines)
+
+
+def _sites(args: Namespace, **stored: Any) -> Any:
+    options = {name: getattr(args, name) for name in READ_OPTIONS}
+    return read_sites(args.sites, engine=args.engine, **{**options, **stored})
+
+
+def _prepare(args: Namespace) -> Network:
+    """Check the outputs before any slow work, then read the sites and the area."""
+    outputs = [
+        Path(name) for name in (args.output, getattr(args, "plot", None)) if name is not None
+    ]
+    inputs = [Path(name) for name in (args.sites, args.area) if Path(name).exists()]
+    for output in outputs:
+        if output.exists() and any(output.samefile(source) for source in inputs):
+            raise SspError(f"{output} is an input of this run. Write to another name.")
+        check_target(output, overwrite=args.overwrite)
+    if args.command != "matrix":
+        check_geopackage(outputs[0], overwrite=args.overwrite)
+    if len(outputs) > 1:
+        require("matplotlib", "--plot")
+        if outputs[1].suffix.lower() not in (
+            ".png",
+            ".pdf",
+            ".svg",
+            ".jpg",
+            ".jpeg",
+            ".tif",
+            ".tiff",
+        ):
+            raise SspError(
+                f"Cannot draw {outputs[1]}. End its name in .png, .pdf, .svg, .jpg or .tif."
+            )
+    area = args.area
+    if area not in ("hull", "box"):
+        area = read_area(area, layer=args.area_layer, where=args.area_where, engine=args.engine)
+    elif args.area_where or args.area_layer:
+        raise SspError(
+            "--area-where and --area-layer choose from a file. Name it with --area FILE."
+        )
+    with bar("Reading") as progress:
+        sites = _sites(args)
+        progress(0.7)
+        return Network(sites, area=area, planar_crs=args.planar_crs)
+
+
+def _place(network: Network, text: str, flag: str) -> Place:
+    if pair := re.fullmatch(f"{_NUMBER},{_NUMBER}", text):
+        return network._place(shapely.Point(float(pair[1]), float(pair[2])), flag)
+    column, equals, value = text.partition("=")
+    if equals and column.strip():
+        rows = _lookup.by_values(network._table, {column.strip(): value.strip()})
+    else:
+        rows = _lookup.by_name(network._table, text)
+    return Place(network._one(rows, f"'{text}'", flag + ' "{}={}"'))
+
+
+def _title(network: Network, place: Place) -> str:
+    column = report.name_column(network._table.columns)
+    if place.row >= 0 and column is not None:
+        return str(network._table[column].iloc[network._row[place.row]])
+    point = place.point if place.row < 0 else network._planner.points[place.row]
+    return f"({point.real:.10g}, {point.imag:.10g})"
+
+
+def _deliver(args: Namespace, result: Any, layers: list[str], lines: list[tuple[str, str]]) -> None:
+    """Write the GeoPackage and the map; if either fails, neither replaces an earlier file."""
+    with contextlib.ExitStack() as stack, bar("Writing") as progress:
+        if args.plot:
+            from matplotlib.figure import Figure
+
+            from ..api.plot import SIZE
+
+            figure = Figure(figsize=SIZE, layout="constrained")
+            result.plot(figure.add_subplot())
+            scratch = stack.enter_context(replacing(Path(args.plot), overwrite=args.overwrite))
+            figure.savefig(scratch, dpi=150, bbox_inches="tight")
+        result._write(Path(args.output), args.overwrite, args.engine, layers, progress)
+    wrote = " and ".join(filter(None, (args.output, args.plot)))
+    crs = None if result.crs is None else result.crs.to_string()
+    figures = {"crs": _source_crs(result._network), **result.summary, "planar_crs": crs}
+    _print(args, figures, [*lines, ("Wrote", wrote)])
+
+
+def _source_crs(network: Network) -> str | None:
+    return None if network._crs is None else str(network._crs.to_string())
+
+
+def _print(args: Namespace, figures: dict[str, Any], lines: list[tuple[str, str]]) -> None:
+    width = max(len(label) for label, _ in lines) + 2
+    text = "\n".join(f"{label + ':':<{width}}{report.printable(value)}" for label, value in lines)
+    print(json.dumps(figures) if args.json else text, flush=True)
+
+
+@contextlib.contextmanager
+def _executor(args: Namespace) -> Iterator[Any]:
+    if args.scheduler:
+        distributed = require("distributed", "--scheduler")
+        try:
+            client = distributed.Client(args.scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise SspError(
+                f"No Dask scheduler answers at {args.scheduler} ({one_line(error)}). Check the "
+                "address."
+            ) from error
+        with client:
+            if not client.nthreads():
+                warn("The cluster has no workers yet; waiting for one.")
+            yield client
+    elif (args.jobs or 1) > 1:
+        with Workers(args.jobs) as workers:
+            yield workers
+    else:
+        yield None

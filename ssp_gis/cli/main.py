@@ -1,0 +1,178 @@
+"""The command line: its arguments, and how it reports trouble."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import re
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from ..core.errors import NoCorridorError, SspError, SspWarning, VerificationError
+from ..core.words import printable
+from ..core.version import VERSION
+
+_SITE = "a name, COLUMN=VALUE, or X,Y in the sites' CRS"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message}. See '{self.prog} --help'.\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ssp-gis",
+        description="Find the shortest secure corridor in a Voronoi diagram.",
+        epilog="Exit status: 0 done, 1 no corridor or failed verification, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"ssp-gis {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, output: str | None = None) -> Any:
+        sub = commands.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
+        )
+        if name == "verify":
+            sub.add_argument("corridor", metavar="OUT.gpkg", help="the corridor to check")
+        sub.add_argument("sites", metavar="SITES", help="a vector file or a table of locations")
+        sub.add_argument(
+            "--json", action="store_true", help="print one JSON object instead of text"
+        )
+        _reading(sub.add_argument_group("reading the sites"))
+        if output:
+            sub.add_argument(
+                "-o", "--output", required=True, metavar=output, help="the file to write"
+            )
+            sub.add_argument("--overwrite", action="store_true", help="replace files that exist")
+            _studying(sub.add_argument_group("the study area"))
+        if output == "OUT.gpkg":
+            sub.add_argument(
+                "--from", dest="start", required=True, metavar="A", help=f"the start: {_SITE}"
+            )
+            sub.add_argument("--plot", metavar="FILE", help="also draw a map: .png, .pdf or .svg")
+        return sub.add_argument
+
+    add = command("solve", "find the corridor with the fewest hops", "OUT.gpkg")
+    add("--to", dest="end", required=True, metavar="B", help="the end, given like the start")
+    add(
+        "--via",
+        action="append",
+        default=[],
+        metavar="C",
+        help="a site to use on the way; repeatable",
+    )
+    add(
+        "--tolerance",
+        type=float,
+        default=0.0,
+        metavar="M",
+        help="metres that each new site may be off",
+    )
+    add(
+        "--layers",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help="more layers to write: diagram, wavefront, build_zones or all",
+    )
+    command("verify", "check a stored corridor against the sites")
+    command("info", "show how a sites file is understood")
+    add = command("reach", "map the hops from one start to everywhere", "OUT.gpkg")
+    add("--max-hops", type=int, metavar="K", help="stop after this many hops")
+    add = command("matrix", "count the hops between many sites", "OUT.csv")
+    add("--origins", required=True, metavar="SQL", help="the condition that origins meet")
+    add("--destinations", required=True, metavar="SQL", help="the condition that destinations meet")
+    add("--jobs", type=int, metavar="N", help="use this many local processes")
+    add("--scheduler", metavar="ADDRESS", help="or use the Dask cluster at this address")
+    return parser
+
+
+def _reading(group: Any) -> None:
+    add = group.add_argument
+    add("--layer", metavar="NAME", help="the layer, sheet or ZIP member, if there are several")
+    add("--where", metavar="SQL", help="keep the rows that meet this, as in \"USPS = 'IL'\"")
+    add("--x", metavar="COLUMN", help="the longitude or easting column")
+    add("--y", metavar="COLUMN", help="the latitude or northing column")
+    add("--crs", help="the coordinates' CRS, as in EPSG:32616, or 'planar' for plain units")
+    add("--encoding", help="the text encoding, as in cp1252")
+    add("--engine", choices=("pyogrio", "fiona"), help="the GDAL binding (default: pyogrio)")
+
+
+def _studying(group: Any) -> None:
+    add = group.add_argument
+    add(
+        "--area",
+        default="hull",
+        metavar="hull|box|FILE",
+        help="where the corridor may run (default: hull)",
+    )
+    add("--area-where", metavar="SQL", help="keep the polygons of FILE that meet this")
+    add("--area-layer", metavar="NAME", help="the layer of FILE, if several have polygons")
+    add("--planar-crs", metavar="CRS", help="the projected CRS to solve in")
+
+
+def _joined(argv: Sequence[str]) -> list[str]:
+    """Attach negative coordinates to their flag, or argparse takes them for one."""
+    words: list[str] = []
+    for word in argv:
+        if words and words[-1] in ("--from", "--to", "--via") and re.match(r"-[\d.]", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
+def _show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+    if issubclass(category, SspWarning):
+        start = "\r\033[K" if sys.stderr.isatty() else ""
+        print(f"{start}note: {printable(message)}", file=sys.stderr)
+
+
+def _interrupt(*_: Any) -> NoReturn:
+    for number in (signal.SIGINT, signal.SIGTERM):  # A second one would cut the clearing up short.
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    args = _parser().parse_args(_joined(sys.argv[1:] if argv is None else argv))
+    if argv is None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, _interrupt)  # So that a kill clears up scratch files.
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, _interrupt)
+        logging.disable(logging.CRITICAL)  # GDAL and Dask log what our one message says.
+        sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        from . import commands as _commands
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", SspWarning)
+            warnings.showwarning = _show
+            getattr(_commands, args.command)(args)
+    except SspError as error:
+        print(f"error: {printable(error)}", file=sys.stderr)
+        return 1 if isinstance(error, NoCorridorError | VerificationError) else 2
+    except MemoryError:
+        print("error: Out of memory. Keep fewer sites with --where.", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Stopped. No file was left half-written.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        return 0
+    except OSError as error:
+        subject = printable(error.filename or "A file")[-200:]
+        print(f"error: {subject}: {error.strerror}. Check the name and folder.", file=sys.stderr)
+        return 2
+    return 0

@@ -1,0 +1,189 @@
+"""The triangulation as the wave sees it: empty disks, pencils, doors and walls."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_matrix
+
+from .area import Area
+from ..arrays import Array, as_xy, in_box, kd_tree, ranges, ulp
+from ..triangulation.delaunay import triangulate
+from ..triangulation.halfedges import circumcentres, following, preceding
+
+RESOLUTION = 1e-6
+"""Overlaps and doors thinner than this fraction of the local site spacing count as none."""
+
+_BLOCK = 1 << 14
+"""Triangles handled at a time, to keep the temporaries in the cache."""
+
+
+class LeftWindow(Exception):
+    """The search met a triangle that sites beyond the mesh's window might change."""
+
+
+class End(NamedTuple):
+    """One end of a corridor."""
+
+    point: complex
+    site: int = -1
+    """Its index among the sites, or -1 for a location where none stands."""
+    movable: bool = False
+    """Whether it needs a tolerance, as an inserted site does."""
+
+
+class Pencils(NamedTuple):
+    """The empty disks through the ends of some half-edges, with centres ``middle + λ normal``."""
+
+    middle: Array
+    half: Array
+    normal: Array
+    """Points into the half-edge's own triangle."""
+    low: Array
+    high: Array
+
+
+class Mesh:
+    """The Delaunay triangulation of sites and guards within a study area.
+
+    `points` holds the sites, then the guards. A `window` says that sites outside that box were left
+    out. The arrays by triangle have one more entry, for the *wall*: a triangle that nothing enters.
+    """
+
+    def __init__(
+        self,
+        points: Array,
+        securable: Array,
+        area: Area,
+        spacing: float,
+        window: tuple[complex, complex] | None = None,
+    ) -> None:
+        self.points, self.corner, self.twin = triangulate(points)
+        self.n_sites, self.n_points, self.wall = len(securable), len(points), len(self.corner) // 3
+        self.securable = np.append(securable, np.zeros(len(self.points) - self.n_sites, bool))
+        self.floor = 256 * ulp(np.array([area.low, area.high]))
+        # Transposing a matrix with one entry a half-edge is a counting sort by point.
+        every, shape = (
+            np.arange(len(self.corner) + 1, dtype=np.int32),
+            (len(self.corner), len(self.points)),
+        )
+        by_point = csr_matrix((np.ones(shape[0], bool), self.corner, every), shape).tocsc()
+        self.spokes, self.first_spoke = by_point.indices, by_point.indptr
+        """The half-edges in order of the point where they start, and where each point's begin."""
+        self._find_disks()
+        self.open = self._open_triangles(area)
+        """The triangles whose circumcentre is in the area."""
+        self._find_doors_and_walls(area, spacing)
+        self.doubtful = None if window is None else self._beyond(*window, margin=2 * spacing)
+
+    def _blocks(self) -> list[slice]:
+        return [slice(t, min(t + _BLOCK, self.wall)) for t in range(0, self.wall, _BLOCK)]
+
+    def _find_disks(self) -> None:
+        self.centre, self.radius = np.zeros(self.wall + 1, complex), np.zeros(self.wall + 1)
+        smallest = np.full(len(self.points), np.inf)
+        for block in self._blocks():
+            corners = self.corner.reshape(-1, 3)[block].astype(np.intp)
+            a, b, c = self.points.take(corners.T)
+            self.centre[block] = circumcentres(a, b, c)
+            self.radius[block] = abs(self.centre[block] - a)
+            np.minimum.at(smallest, corners.ravel(), self.radius[block].repeat(3))
+        self.grain = RESOLUTION * smallest + self.floor
+        """The least overlap or door that counts, at each point."""
+
+    def _open_triangles(self, area: Area) -> Array:
+        # A disk centred outside a padded area cannot reach a site without swallowing a guard.
+        on_guard = np.flatnonzero(self.corner >= self.n_sites) // 3
+        unsure = on_guard if area.padding else np.arange(self.wall)
+        inside = np.ones(self.wall + 1, bool)
+        inside[unsure] = area.covers(self.centre[unsure])
+        inside[np.flatnonzero(self.corner >= self.n_points) // 3] = False
+        inside[self.wall] = False
+        return inside
+
+    def _find_doors_and_walls(self, area: Area, spacing: float) -> None:
+        self.door = np.empty(3 * self.wall, bool)
+        """The half-edges whose ends are linked."""
+        self.across = np.empty(3 * self.wall, np.int32)
+        """As `twin`, but leading into the wall where the wave may not pass."""
+        for block in self._blocks():
+            twin = self.twin.reshape(-1, 3)[block]
+            other = (twin // 3).astype(np.intp)
+            grain = self.grain.take(self.corner.reshape(-1, 3)[block])
+            length = abs(self.centre.take(other) - self.centre[block, None])
+            wide = (length > grain) | (length > grain[:, [1, 2, 0]])
+            passable = self.open.take(other)
+            self.door.reshape(-1, 3)[block] = wide & (passable | self.open[block, None])
+            self.across.reshape(-1, 3)[block] = np.where(passable, twin, 3 * self.wall)
+        if not area.convex:
+            self.across[self._leaving(area, spacing)] = 3 * self.wall
+        self.walled = np.zeros(len(self.points), bool)
+        """The points that have a wall on one of their edges."""
+        self.walled[self.corner[self.across == 3 * self.wall]] = True
+        sides = self.across.reshape(-1, 3)
+        self.ahead = sides.take([1, 2, 2, 0, 0, 1], axis=1).reshape(-1, 2)
+        """Having come in by a half-edge, the two ways on."""
+
+    def _leaving(self, area: Area, spacing: float) -> Array:
+        """The half-edges between open triangles whose pencil crosses a hole or an inlet."""
+        guards = kd_tree(self.points[self.n_sites : self.n_points])
+        near = np.isfinite(guards.query(as_xy(self.points), distance_upper_bound=2 * spacing)[0])
+        edge = np.flatnonzero(near[self.corner] & (self.across < np.arange(len(self.across))))
+        edge = edge[near[self.corner[following(edge)]] & self.open[edge // 3]]
+        inside = area.covers_segments(self.centre[edge // 3], self.centre[self.twin[edge] // 3])
+        return np.append(edge[~inside], self.twin[edge[~inside]])
+
+    def _beyond(self, low: complex, high: complex, margin: float) -> Array:
+        reach = (self.radius + margin) * (1 + 1j)
+        held = in_box(self.centre - reach, low, high) & in_box(self.centre + reach, low, high)
+        return self.open & ~held
+
+    def check_window(self, triangle: Array) -> None:
+        if self.doubtful is not None and self.doubtful[triangle].any():
+            raise LeftWindow
+
+    def pencils(self, edge: Array) -> Pencils:
+        twin = self.twin.take(edge)
+        p, q = self.points.take(self.corner.take(edge)), self.points.take(self.corner.take(twin))
+        chord = 0.5 * (q - p)
+        middle, half = p + chord, abs(chord)
+        normal = chord * (1j / half)
+        to_axis = normal.conj()
+        low = ((self.centre.take(twin // 3) - middle) * to_axis).real
+        high = ((self.centre.take(edge // 3) - middle) * to_axis).real
+        return Pencils(middle, half, normal, low, high)
+
+    def star(self, point: Array) -> tuple[Array, Array]:
+        """All the half-edges that start at these points: whose, and which."""
+        first = self.first_spoke.take(point)
+        owner, position = ranges(first, self.first_spoke.take(point + 1) - first)
+        return owner, self.spokes.take(position).astype(np.intp)
+
+    def holding(self, location: Array, nearest: Array) -> tuple[Array, Array, Array]:
+        """Pair locations with the open triangles whose disks hold them, given their nearest points.
+
+        Also returns how deep each location must lie in a disk to count as inside it.
+        """
+        gap = abs(location - self.points[nearest])
+        grain = np.minimum(self.grain[nearest], RESOLUTION * gap + self.floor)
+        owner, edge = self.star(nearest)
+        exits = following(edge)[:, None]
+        owners, triangles = [owner[:0]], [edge[:0]]
+        while len(owner):
+            t = edge // 3
+            holds = abs(self.centre[t] - location[owner]) < self.radius[t] - grain[owner]
+            owners.append(owner[holds & self.open[t]])
+            triangles.append(t[holds & self.open[t]])
+            edge = self.twin[exits[holds]].ravel()
+            owner = owner[holds].repeat(exits.shape[1])[edge >= 0]
+            edge = edge[edge >= 0]
+            exits = np.column_stack([following(edge), preceding(edge)])
+        return np.concatenate(owners), np.concatenate(triangles), grain
+
+    def around(self, location: complex) -> tuple[Array, float]:
+        """As `holding`, for one location."""
+        nearest = abs(self.points[: self.n_points] - location).argmin()
+        _, triangle, grain = self.holding(np.array([location]), np.array([nearest]))
+        self.check_window(triangle)
+        return triangle, float(grain[0])

@@ -1,0 +1,91 @@
+"""Carry the user's study area into the plane."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import wkb
+from .area import Area, Region
+from ..arrays import Array, bounds, ranges
+from ..errors import SspError
+from .projection import LONLAT, Ground
+from ..toolkit import Toolkit, region_of, shape_of
+from .trip import check_sample
+
+_STEPS = 2000
+"""Long sides are curves in another CRS, so they are cut to this fraction of the extent."""
+
+
+class Outline(NamedTuple):
+    """A study area as the user drew it."""
+
+    polygons: Sequence[bytes]
+    crs: str | None
+
+    def corners(self) -> Array:
+        rings = [part[0] for data in self.polygons for part in wkb.read_polygons(data)]
+        return np.concatenate([np.zeros(0, complex), *rings])
+
+
+def planar_region(ground: Ground, outline: Outline, crs: str | None) -> Region:
+    """The outline's polygons, repaired, dissolved and projected."""
+    toolkit = ground.toolkit
+    region = region_of(toolkit, toolkit.union(toolkit.shapes(outline.polygons)))
+    if region and crs is not None and outline.crs is not None and outline.crs != crs:
+        _check_near_side(toolkit, region, outline.crs, crs)
+        region = _densified(region, toolkit.describe(outline.crs).geographic)
+        rings = [ring for part in region for ring in part]
+        points = toolkit.transform(np.concatenate(rings), outline.crs, crs)
+        if not (abs(points) < 1e30).all():
+            raise SspError("The study area cannot be placed in the sites' plane. Check its CRS.")
+        check_sample(ground, np.concatenate(rings), outline.crs, points)
+        moved = iter(np.split(points, np.cumsum([len(ring) for ring in rings])))
+        parts = [shape_of(toolkit, [[next(moved) for _ in part]]) for part in region]
+        region = region_of(toolkit, toolkit.union(parts))
+    if not region:
+        raise SspError("The study area encloses nothing. Give at least one polygon.")
+    return region
+
+
+def _check_near_side(toolkit: Toolkit, region: Region, source: str, crs: str) -> None:
+    """An area around the point that goes to infinity would come out inside out."""
+    if "+proj=stere" in crs:
+        centre = toolkit.transform(np.zeros(1, complex), crs, LONLAT)
+        antipode = toolkit.transform(centre.real % 360 - 180 - 1j * centre.imag, LONLAT, source)
+        if Area(region).covers(antipode)[0]:
+            raise SspError(
+                "The study area reaches the opposite side of the globe, which no one plane can "
+                "hold. Clip it to the region of the sites, or use the hull."
+            )
+
+
+def _densified(region: Region, geographic: bool) -> Region:
+    vertices = np.concatenate([ring for part in region for ring in part])
+    low, high = bounds(vertices)
+    # Both edges of a cut along the antimeridian get the same vertices, so that they close again.
+    latitudes = np.union1d(
+        np.linspace(low.imag, high.imag, _STEPS), vertices.imag[_on_cut(vertices)]
+    )
+
+    def dense(ring: Array) -> Array:
+        side = np.diff(ring)
+        cut = _on_cut(ring[:-1]) & (abs(side.real) < 1e-6) & geographic
+        first, last = (latitudes.searchsorted(ends.imag) for ends in (ring[:-1], ring[1:]))
+        count = np.ceil(abs(side) / (abs(high - low) / _STEPS)).astype(int)
+        count = np.where(cut, abs(last - first), count)
+        owner, step = ranges(np.zeros_like(count), count)
+        points = ring[owner] + side[owner] * (step / count[owner])
+        along = first[owner] + step * np.sign(last - first)[owner]
+        points.imag[cut[owner]] = latitudes[along[cut[owner]]]
+        if geographic:
+            points.real[_on_cut(points) | (abs(points.imag) == 90)] = 180
+        return np.append(points, points[0])
+
+    return [[dense(ring) for ring in part] for part in region]
+
+
+def _on_cut(points: Array) -> Array:
+    return abs(abs(points.real) - 180) < 1e-6

@@ -1,0 +1,128 @@
+"""The choice of plane, and lengths on the ground.
+
+A stereographic projection maps circles to circles, so the empty disks in its plane are those of
+the globe, at any extent.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..toolkit import CrsFacts, Toolkit
+
+LONLAT = "EPSG:4326"
+
+_EQUATOR, _ECCENTRICITY_2, _MEAN_RADIUS = 6378137.0, 0.00669437999014, 6371008.8
+
+
+def needs_projecting(facts: CrsFacts) -> bool:
+    """Whether this is a geographic CRS or Web Mercator."""
+    terms = set(facts.proj.split())
+    on_web_sphere = bool(terms & {"+b=6378137", "+R=6378137"})
+    return facts.geographic or "+proj=webmerc" in terms or ("+proj=merc" in terms and on_web_sphere)
+
+
+def directions(lonlat: Array) -> Array:
+    """Unit vectors from the centre of the globe, one a row."""
+    lon, lat = np.radians(lonlat.real), np.radians(lonlat.imag)
+    across = np.cos(lat)
+    return np.column_stack([across * np.cos(lon), across * np.sin(lon), np.sin(lat)])
+
+
+def mean_direction(vectors: Array) -> Array:
+    total = vectors.mean(axis=0)
+    if np.linalg.norm(total) < 1e-9:  # Opposite points: any direction square to them will do.
+        total = np.cross(vectors[0], np.eye(3)[abs(vectors[0]).argmin()])
+    return total / np.linalg.norm(total)
+
+
+def widest_void(sites: Array) -> tuple[Array, float]:
+    """Roughly the direction farthest from every site, and how many degrees that is."""
+    turn = np.arange(2000) + 0.5
+    tries = directions(137.508 * turn + 1j * np.degrees(np.arcsin(turn / 1000 - 1)))
+    coarse = np.unique(np.round(sites * 50) @ [1e6, 1e3, 1], return_index=True)[1]
+    nearness = np.array(
+        [(sites[coarse] @ block.T).max(axis=0) for block in np.split(tries, 20)]
+    ).ravel()
+    return tries[nearness.argmin()], float(np.degrees(np.arccos(nearness.min())))
+
+
+def clear_antipode(centre: Array, sites: Array) -> Array:
+    """Shift a centre by a few degrees, so that no site is near the point sent to infinity."""
+    behind = sites[sites @ centre < -0.97]
+    if not len(behind):
+        return centre
+    options = centre + np.random.default_rng(0).uniform(-0.05, 0.05, (64, 3))
+    options /= np.linalg.norm(options, axis=1)[:, None]
+    return options[int(np.argmax([(behind @ option).min() for option in options]))]
+
+
+def stereographic(centre: Array, source: CrsFacts) -> str:
+    """Keep a North American datum, as PROJ installs differ on how to shift it to WGS 84."""
+    datum = next((name for name in ("NAD83", "NAD27") if f"+datum={name}" in source.proj), "WGS84")
+    lat = np.degrees(np.arcsin(np.clip(centre[2], -1, 1)))
+    lon = np.degrees(np.arctan2(centre[1], centre[0]))
+    return (
+        f"+proj=stere +lat_0={lat:.4f} +lon_0={lon:.4f} +k=1 +x_0=0 +y_0=0 "
+        f"+datum={datum} +units=m +no_defs +type=crs"
+    )
+
+
+class Ground:
+    """Where planar points are on the Earth, and how far apart. With no CRS, a unit is a metre."""
+
+    def __init__(self, toolkit: Toolkit, crs: str | None) -> None:
+        self.toolkit = toolkit
+        facts = None if crs is None else toolkit.describe(crs)
+        self.crs = crs if facts is not None and facts.proj else None
+        """None unless it is tied to the Earth."""
+        self.unit = 1.0 if facts is None else facts.metres_per_unit
+
+    def lonlat(self, points: Array) -> Array:
+        unknown = np.full(len(points), complex(np.nan, np.nan))
+        if self.crs is None or not len(points):
+            return unknown
+        lonlat = self.toolkit.transform(points, self.crs, LONLAT)
+        return np.where(np.isfinite(lonlat), lonlat, unknown)
+
+    def _in_space(self, points: Array) -> Array:
+        unit = directions(self.lonlat(points))
+        normal = _EQUATOR / np.sqrt(1 - _ECCENTRICITY_2 * unit[:, 2:] ** 2)
+        return unit * normal * [1, 1, 1 - _ECCENTRICITY_2]
+
+    def metres(self, a: Array, b: Array) -> Array:
+        """The distances between pairs of points."""
+        planar = abs(b - a) * self.unit
+        # Measure a tiny length as part of a longer one, above the rounding of degrees.
+        longer = 1 / np.clip(planar, 1e-300, 1)
+        chord = np.linalg.norm(self._in_space(a + (b - a) * longer) - self._in_space(a), axis=1)
+        arc = 2 * _MEAN_RADIUS * np.arcsin(np.minimum(chord / (2 * _MEAN_RADIUS), 1)) / longer
+        return np.where(np.isfinite(arc), arc, planar)
+
+    def scales(self, points: Array) -> Array:
+        """The most and the fewest metres that a planar unit spans at each point, in two columns."""
+        step, here = 10 / self.unit, self._in_space(points)
+        slopes = [(self._in_space(points + way * step) - here) / step for way in (1, 1j)]
+        jacobian = np.stack(slopes, axis=2)
+        jacobian[~np.isfinite(jacobian).all(axis=(1, 2))] = self.unit * np.eye(3, 2)
+        return np.linalg.svd(jacobian, compute_uv=False)
+
+    def distortion(self, points: Array) -> str | None:
+        """Say so if the plane is badly stretched at these points."""
+        most, fewest = (self.scales(points) / self.unit).T
+        fewest = np.maximum(fewest, 1e-9)
+        squash, stretch = (most / fewest).max(), max(most.max(), 1 / fewest.min())
+        if squash > 1.1:
+            return (
+                f"The planar CRS is stretched {squash - 1:.0%} more one way than another along the "
+                "corridor, so its cells are not those on the ground. Reproject the sites to "
+                "longitude and latitude, or choose a conformal planar CRS."
+            )
+        if stretch > 1.2:
+            return (
+                f"The planar CRS is stretched by {stretch - 1:.0%} along the corridor, so the "
+                "drawn cells drift from those on the ground. Use only the sites of the region, or "
+                "choose a planar CRS centred on it."
+            )
+        return None

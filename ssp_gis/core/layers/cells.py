@@ -1,0 +1,80 @@
+"""Voronoi cells as rings of points."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, bounds, group_leaders, in_box, near_any, run_starts
+from ..search.chain import Chain
+from ..ground.mesh import Mesh
+from ..search.window import Scene
+from ..toolkit import Shape, Toolkit, ring_shapes
+
+DIAGRAM_CELLS = 20_000
+"""The most cells drawn around a corridor."""
+
+
+def cell_rings(mesh: Mesh, point: Array) -> list[Array]:
+    """The closed ring of each point's cell. Neighbours share their vertices exactly."""
+    if not len(point):
+        return []
+    owner, edge = mesh.star(point)
+    heading = np.angle(mesh.points[mesh.corner[mesh.twin[edge]]] - mesh.points[point[owner]])
+    edge = edge[np.lexsort((heading, owner))]
+    # Cocircular sites give one vertex many times over, differing by rounding.
+    here, there = edge // 3, mesh.twin[edge] // 3
+    same = abs(mesh.centre[here] - mesh.centre[there]) <= 1e-3 * mesh.grain[point[owner]]
+    vertex = group_leaders(mesh.wall, here[same], there[same])[here] if same.any() else here
+    keep = run_starts(owner) | run_starts(vertex)
+    rings = np.split(mesh.centre[vertex[keep]], np.flatnonzero(run_starts(owner[keep]))[1:])
+    return [ring if ring[0] == ring[-1] else np.append(ring, ring[0]) for ring in rings]
+
+
+def cells_after(scene: Scene, chain: Chain, wanted: Array) -> list[Array]:
+    """The cells of the sites at `wanted`, once the chain's new sites are in the diagram."""
+    if not len(wanted):
+        return []
+    reach = 8 * scene.spacing
+    while True:
+        near = scene.sites[near_any(scene.sites, wanted, reach)]
+        sites = np.unique(np.concatenate([near, chain.points]))
+        points = np.append(sites, scene.guards)
+        mesh = Mesh(points, np.zeros(len(sites), bool), scene.area, scene.spacing)
+        own = sites.searchsorted(wanted)
+        triangle = mesh.star(own)[1] // 3
+        widest = mesh.radius[triangle[mesh.open[triangle]]].max(initial=0)
+        if 2 * widest <= reach or len(near) == len(scene.sites):
+            return cell_rings(mesh, own)
+        reach *= 3
+
+
+def sites_around(scene: Scene, routes: Array) -> Array:
+    """The sites of the surroundings of some points, to draw as context."""
+    low, high = bounds(routes)
+    margin = (0.35 * abs(high - low) + 3 * scene.spacing) * (1 + 1j)
+    chosen = np.flatnonzero(in_box(scene.sites, low - margin, high + margin))
+    reach = margin.real
+    while len(chosen) > DIAGRAM_CELLS:
+        chosen = chosen[near_any(scene.sites[chosen], routes, reach)]
+        reach *= 0.7
+        if reach < 1e-4 * margin.real:
+            chosen = chosen[:DIAGRAM_CELLS]
+    return chosen
+
+
+def clipped(toolkit: Toolkit, scene: Scene, outline: Shape, rings: list[Array]) -> list[Shape]:
+    """Cut rings to the study area, whose shape is `outline`."""
+    shapes = ring_shapes(toolkit, rings)
+    if not rings:
+        return shapes
+    area, vertices = scene.area, np.concatenate(rings)
+    owner = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+    side = np.flatnonzero(owner[1:] == owner[:-1])
+    if area.convex:
+        crossing = np.unique(owner[~area.covers(vertices)])
+    else:
+        crossing = np.unique(owner[side[~area.covers_segments(vertices[side], vertices[side + 1])]])
+    # Every hole has guards on its edge, so none lies wholly within a cell.
+    for k in crossing:
+        shapes[k] = toolkit.intersection(shapes[k], outline)
+    return shapes

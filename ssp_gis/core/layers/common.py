@@ -1,0 +1,160 @@
+"""What the layers of all results share. The library and the plugin both build on these."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..ground.area import Region, signed_area
+from ..arrays import Array
+from ..errors import SspError
+from .curves import circles
+from ..planner import Planner
+from ..progress import Progress, part, silent
+from ..search.window import Scene
+from ..ground.diagram import Sheet
+from .tables import Table, polygon_table, record_table, ring_table, style_table
+from ..toolkit import Shape, region_of, shape_of
+from ..version import FORMAT_VERSION, VERSION
+from ..search.wave import Wave
+
+_COUNTS = dict.fromkeys(("n_sites", "duplicates_merged", "rows_read", "rows_skipped"), int)
+_SOURCE = dict.fromkeys(
+    (
+        "source",
+        "source_layer",
+        "source_where",
+        "source_x",
+        "source_y",
+        "source_crs",
+        "source_encoding",
+    ),
+    str,
+)
+_COMMON = {
+    **_COUNTS,
+    "area": str,
+    "planar_crs": str,
+    **_SOURCE,
+    "version": str,
+    "format_version": int,
+}
+
+
+class Layers:
+    """The layers of one result. Each is a method of the same name."""
+
+    standard: ClassVar[tuple[str, ...]]
+    """Always written, in the order in which a map stacks them from the top."""
+    optional: ClassVar[tuple[str, ...]] = ()
+    figure_kinds: ClassVar[dict[str, type]]
+
+    def __init__(
+        self, planner: Planner, sheet: Sheet, scene: Scene, source: Mapping[str, Any]
+    ) -> None:
+        self.sheet, self.scene, self.toolkit = sheet, scene, sheet.toolkit
+        self.progress: Progress = silent
+        self.figures: dict[str, Any] = {
+            **dict.fromkeys({**self.figure_kinds, **_COMMON}),
+            "n_sites": planner.n_sites,
+            "duplicates_merged": planner.duplicates_merged,
+            "rows_read": len(planner.points),
+            "rows_skipped": 0,
+            **source,
+            "area": planner.area_kind,
+            "planar_crs": sheet.crs and (self.toolkit.describe(sheet.crs).proj or None),
+            "version": VERSION,
+            "format_version": FORMAT_VERSION,
+        }
+
+    @classmethod
+    def names(cls, extra: Iterable[str] = ()) -> list[str]:
+        """The layers of a file: the standard ones and those asked for."""
+        asked = [extra] if isinstance(extra, str) else list(extra)
+        asked = list(cls.optional) if "all" in asked else asked
+        for name in asked:
+            if name not in (*cls.standard, *cls.optional, "summary", "layer_styles"):
+                raise SspError(
+                    f"There is no layer called '{name}'. Choose from {', '.join(cls.optional)} "
+                    "or all."
+                )
+        return [*cls.standard, *(name for name in cls.optional if name in asked)]
+
+    def table(self, name: str) -> Table:
+        table: Table = getattr(self, name)()
+        return table
+
+    def tables(self, extra: Iterable[str] = (), progress: Progress = silent) -> dict[str, Table]:
+        """All that a GeoPackage of this result holds."""
+        names, tables = self.names(extra), {}
+        try:
+            for k, name in enumerate(names):
+                self.progress = part(progress, k / len(names), (k + 1) / len(names))
+                self.progress(0.0)
+                tables[name] = self.table(name)
+        finally:
+            self.progress = silent
+        return {**tables, "summary": self.summary(), "layer_styles": style_table(names)}
+
+    def summary(self) -> Table:
+        return record_table(self.figures, {**self.figure_kinds, **_COMMON})
+
+    def study_area(self) -> Table:
+        return polygon_table(
+            [self.scene.area.region], kind=np.array([self.figures["area"]], object)
+        )
+
+    def guards(self) -> Table:
+        return Table("Point", self.scene.guards, {"guard": np.arange(len(self.scene.guards))})
+
+    @cached_property
+    def _outline(self) -> Shape:
+        return shape_of(self.toolkit, self.scene.area.region)
+
+    def _within_area(self, shapes: Iterable[Shape], count: int) -> list[Region]:
+        regions = []
+        for k, shape in enumerate(shapes):
+            region = region_of(self.toolkit, shape)
+            if region and not self._plainly_inside(region):
+                region = region_of(self.toolkit, self.toolkit.intersection(shape, self._outline))
+            mended = [_without_cracks(rings) for rings in region]
+            if len(region) > 1 and sum(map(len, mended)) < sum(map(len, region)):
+                # A crack may have had specks in it, which now lie on the polygon around them.
+                parts = [shape_of(self.toolkit, [rings]) for rings in mended]
+                mended = region_of(self.toolkit, self.toolkit.union(parts))
+            regions.append(mended)
+            self.progress(k / count)
+        return regions
+
+    def _plainly_inside(self, region: Region) -> bool:
+        area = self.scene.area
+        return area.convex and bool(
+            area.covers(np.concatenate([rings[0] for rings in region])).all()
+        )
+
+    def _fronts(self, waves: Iterable[tuple[Wave, int]]) -> Table:
+        fronts = [front for wave, last in waves for front in _padded(wave, last)]
+        centre = np.concatenate([np.zeros(0, complex), *(front.centre for front in fronts)])
+        radius = np.concatenate([np.zeros(0), *(front.radius for front in fronts)])
+        sizes = np.array([len(front.centre) for front in fronts], int)
+        return ring_table(
+            circles(centre, radius),
+            round=np.repeat(np.arange(1, len(fronts) + 1), sizes),
+            center_x=centre.real,
+            center_y=centre.imag,
+            radius_m=self.sheet.ground.metres(centre, centre + radius),
+        )
+
+
+def _padded(wave: Wave, last: int) -> list[Any]:
+    return [wave.fronts[now if now < len(wave.fronts) else 0] for now in range(1, last + 1)]
+
+
+def _without_cracks(rings: list[Array]) -> list[Array]:
+    """Drop the hairline holes that rounding leaves in a union."""
+    return rings[:1] + [
+        hole for hole in rings[1:] if abs(signed_area(hole)) > 1e-9 * abs(np.diff(hole)).sum() ** 2
+    ]

@@ -1,0 +1,170 @@
+"""The layers of a corridor."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .. import wkb
+from ..ground.area import Region
+from ..arrays import Array
+from .cells import cells_after, clipped, sites_around
+from .common import Layers
+from .curves import two_arcs
+from ..planner import Plan, Planner
+from .regions import zones
+from ..search.corridor import Route
+from .tables import Table, polygon_table, ring_table
+from ..toolkit import region_of
+
+
+class CorridorLayers(Layers):
+    standard = (
+        "inserted_sites",
+        "secured_sites",
+        "path",
+        "baseline_path",
+        "disks",
+        "cells",
+        "baseline_cells",
+        "guards",
+        "study_area",
+    )
+    optional = ("build_zones", "wavefront", "diagram")
+    figure_kinds: ClassVar[dict[str, type]] = {
+        **dict.fromkeys(("hops", "baseline_hops", "hops_saved", "n_inserted", "n_secured"), int),
+        **dict.fromkeys(
+            ("tolerance_m", "narrowest_door_m", "length_m", "tolerance_required_m"), float
+        ),
+        **dict.fromkeys(("hops_for_tolerance", "n_via"), int),
+    }
+
+    def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
+        super().__init__(planner, plan.sheet, plan.solution.scene, source)
+        self.plan, self.route, self.baseline = plan, plan.solution.route, plan.solution.baseline
+        chain, way = self.route.chain, _way(self.route)
+        baseline_hops = None if self.baseline is None else self.baseline.chain.hops
+        self.roles = _roles(self.route)
+        self.figures.update(
+            hops=chain.hops,
+            baseline_hops=baseline_hops,
+            hops_saved=None if baseline_hops is None else baseline_hops - chain.hops,
+            n_inserted=int((self.roles == "inserted").sum()),
+            n_secured=int((self.roles == "secured").sum()),
+            tolerance_m=plan.tolerance_m,
+            narrowest_door_m=float(self._door_widths().min()) if chain.hops else None,
+            length_m=float(self.sheet.ground.metres(way[:-1], way[1:]).sum()),
+            tolerance_required_m=plan.required_m,
+            hops_for_tolerance=chain.hops - plan.fewest_hops,
+            n_via=plan.n_via,
+        )
+
+    def _door_widths(self) -> Array:
+        links, link = self.route.links, np.diff(self.route.chain.points)
+        half = 0.5j * links.door * link / abs(link)
+        return self.sheet.ground.metres(links.gate - half, links.gate + half)
+
+    def inserted_sites(self) -> Table:
+        step = np.flatnonzero(self.roles == "inserted")
+        points = self.route.chain.points[step]
+        lonlat = self.sheet.ground.lonlat(points)
+        columns = {
+            "step": step,
+            "lon": lonlat.real,
+            "lat": lonlat.imag,
+            "tolerance_m": np.full(len(step), self.plan.tolerance_m or 0.0),
+            "pinned": self.plan.pinned[step],
+        }
+        return Table("Point", points, columns)
+
+    def secured_sites(self) -> Table:
+        step = np.flatnonzero(self.roles != "inserted")
+        columns = {"step": step, "role": self.roles[step], "pinned": self.plan.pinned[step]}
+        return Table("Point", self.route.chain.points[step], columns, self.plan.rows[step])
+
+    def disks(self) -> Table:
+        points, links = self.route.chain.points, self.route.links
+        return ring_table(
+            two_arcs(links.gate, links.gate, points[:-1], points[1:]),
+            step=np.arange(1, len(points)),
+            center_x=links.gate.real,
+            center_y=links.gate.imag,
+            radius_m=self.sheet.ground.metres(links.gate, points[1:]),
+            door_m=self._door_widths(),
+            witness_x=links.witness.real,
+            witness_y=links.witness.imag,
+        )
+
+    def path(self) -> Table:
+        return self._path(self.route)
+
+    def baseline_path(self) -> Table:
+        return self._path(self.baseline)
+
+    def cells(self) -> Table:
+        return self._cells(self.route)
+
+    def baseline_cells(self) -> Table:
+        return self._cells(self.baseline)
+
+    def _path(self, route: Route | None) -> Table:
+        ways = [_way(route)] if route is not None and route.chain.hops else []
+        columns = {
+            "hops": np.array([len(way) // 2 for way in ways], int),
+            "length_m": np.array(
+                [self.sheet.ground.metres(w[:-1], w[1:]).sum() for w in ways], float
+            ),
+        }
+        return Table("LineString", [wkb.line(way) for way in ways], columns)
+
+    def _cells(self, route: Route | None) -> Table:
+        if route is None:
+            return polygon_table([], step=np.zeros(0, int), role=np.zeros(0, object))
+        regions = self._cell_regions(route, route.chain.points)
+        return polygon_table(regions, step=np.arange(len(regions)), role=_roles(route))
+
+    def _cell_regions(self, route: Route, sites: Array) -> list[Region]:
+        rings = cells_after(self.scene, route.chain, sites)
+        shapes = clipped(self.toolkit, self.scene, self._outline, rings)
+        return [region_of(self.toolkit, shape) for shape in shapes]
+
+    def diagram(self) -> Table:
+        own = self.route.chain.points
+        both = own if self.baseline is None else np.append(own, self.baseline.chain.points)
+        others = np.setdiff1d(self.scene.sites[sites_around(self.scene, both)], own)
+        first = np.sort(np.unique(own, return_index=True)[1])
+        sites = np.append(own[first], others)
+        return polygon_table(
+            self._cell_regions(self.route, sites),
+            role=np.append(self.roles[first], np.full(len(others), "other", object)),
+            site_x=sites.real,
+            site_y=sites.imag,
+        )
+
+    def wavefront(self) -> Table:
+        return self._fronts((leg.wave, leg.chain.hops) for leg in self.plan.solution.legs)
+
+    def build_zones(self) -> Table:
+        shapes: list[Any] = []
+        steps: list[int] = []
+        passed = 0
+        for leg in self.plan.solution.legs:
+            shapes += zones(self.toolkit, leg)
+            steps += range(passed + 1, passed + leg.chain.hops)
+            passed += leg.chain.hops
+        return polygon_table(self._within_area(shapes, len(shapes)), step=np.array(steps, int))
+
+
+def _roles(route: Route) -> Array:
+    roles = np.where(route.chain.movable, "inserted", "secured").astype(object)
+    roles[-1], roles[0] = "end", "start"
+    return roles
+
+
+def _way(route: Route) -> Array:
+    """Site, door, site, door and so on. Cells are convex, so each piece stays within one."""
+    way = np.empty(2 * route.chain.hops + 1, complex)
+    way[::2], way[1::2] = route.chain.points, route.links.gate
+    return way

@@ -1,0 +1,76 @@
+"""What a wave has reached, as polygons: by hop count, and where it meets the wave from the end."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import NONE, Array, kd_tree, pairs_within
+from ..triangulation.halfedges import edges_of
+from ..search.leg import Leg
+from ..ground.mesh import RESOLUTION
+from .curves import caps, lenses
+from ..toolkit import Shape, Toolkit, ring_shapes
+from ..search.wave import Wave
+
+
+def by_round(rounds: Array, last: int) -> list[Array]:
+    """The indices that hold each value from 0 to `last`, leaving 0 empty."""
+    index = np.flatnonzero((rounds > 0) & (rounds <= last))
+    index = index[np.argsort(rounds[index], kind="stable")]
+    return [NONE, *np.split(index, rounds[index].searchsorted(np.arange(2, last + 1)))]
+
+
+def disks_of(wave: Wave, now: int, triangles: Array) -> tuple[Array, Array]:
+    """The centres and radii of a round's disks: those of its triangles, and its front."""
+    front = wave.fronts[now if now < len(wave.fronts) else 0]
+    centre = np.append(wave.mesh.centre[triangles], front.centre)
+    return centre, np.append(wave.mesh.radius[triangles], front.radius)
+
+
+def reached(toolkit: Toolkit, wave: Wave, last: int) -> Iterator[Shape]:
+    """The paper's U_i for i from 1 to `last`: reached triangles, and the caps beyond them."""
+    mesh, so_far = wave.mesh, toolkit.union([])
+    for now, triangles in enumerate(by_round(wave.rounds[:-1], last)[1 : last + 1], 1):
+        corners = mesh.points[mesh.corner.reshape(-1, 3)[triangles][:, [0, 1, 2, 0]]]
+        walled = edges_of(triangles)
+        walled = walled[mesh.across[walled] == 3 * mesh.wall]
+        edge = np.append(walled, mesh.twin[wave.fronts[now].edge])
+        centre = np.append(mesh.centre[walled // 3], wave.fronts[now].centre)
+        bulges = caps(
+            centre, mesh.points[mesh.corner[edge]], mesh.points[mesh.corner[mesh.twin[edge]]]
+        )
+        band = toolkit.union(ring_shapes(toolkit, [*corners, *bulges]))
+        so_far = toolkit.union([so_far, band])
+        yield so_far
+
+
+def zones(toolkit: Toolkit, leg: Leg) -> Iterator[Shape]:
+    """For each inner step `i`, what `i` hops reach from the start and the rest from the end."""
+    hops, forth = leg.chain.hops, leg.wave
+    if hops < 2:
+        return
+    back = Wave(forth.mesh, leg.goal.end, forth.overlaps, forth.as_guide(hops))
+    while back.round < hops - 1 and not back.spent:
+        back.advance()
+    ahead, behind = by_round(forth.rounds[:-1], hops), by_round(back.rounds[:-1], hops)
+    room = forth.overlaps[0] / 2
+    for step in range(1, hops):
+        a, r = disks_of(forth, step, ahead[step])
+        b, s = disks_of(back, hops - step, behind[hops - step])
+        (a, r), (b, s) = _different(a, r), _different(b, s)
+        j, i = pairs_within(kd_tree(a), b, s + r.max()) if len(a) and len(b) else (NONE, NONE)
+        least = 2 * room + RESOLUTION * np.minimum(r[i], s[j]) + forth.mesh.floor
+        meet = np.minimum(r[i] + s[j] - abs(a[i] - b[j]), 2 * np.minimum(r[i], s[j])) > least
+        i, j = i[meet], j[meet]
+        yield toolkit.union(ring_shapes(toolkit, lenses(a[i], r[i] - room, b[j], s[j] - room)))
+
+
+def _different(centre: Array, radius: Array) -> tuple[Array, Array]:
+    """Keep one of each set of disks that only rounding tells apart."""
+    if not len(centre):
+        return centre, radius
+    cell = RESOLUTION * radius.min()
+    first = np.unique(np.round((centre - centre[0]) / cell), return_index=True)[1]
+    return centre[first], radius[first]

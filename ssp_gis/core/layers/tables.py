@@ -1,0 +1,104 @@
+"""A layer as plain columns, for geopandas or QGIS to turn into its own kind."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import wkb
+from ..ground.area import Region
+from ..arrays import Array
+
+STYLE_FOLDER = Path(__file__).parent.parent / "styles"
+
+MOST_FIELDS = 1998
+"""SQLite takes 2,000 columns, of which `fid` and `geom` are two."""
+
+_TAKEN = ("fid", "geom", "geometry")
+
+
+class Table(NamedTuple):
+    kind: str | None
+    """The geometry type, as GDAL names it."""
+    geometry: Any
+    """An array of points, or a list of WKB, or None."""
+    columns: dict[str, Array]
+    """A null is masked in whole numbers, NaN in reals and None in text."""
+    rows: Array | None = None
+    """Rows of the sites, or -1, whose `site_id` and attributes follow the columns."""
+
+
+def polygon_table(regions: Sequence[Region], **columns: Any) -> Table:
+    """A polygon layer, without the rows whose region is empty."""
+    drawn = np.array([bool(region) for region in regions], bool)
+    multi = any(len(region) > 1 for region in regions)
+    geometry = [wkb.polygons(region, multi=multi) for region in regions if region]
+    columns = {name: values[drawn] for name, values in columns.items()}
+    return Table("MultiPolygon" if multi else "Polygon", geometry, columns)
+
+
+def ring_table(rings: Iterable[Array], **columns: Any) -> Table:
+    return polygon_table([[[ring]] for ring in rings], **columns)
+
+
+def record_table(record: Mapping[str, Any], kinds: Mapping[str, type]) -> Table:
+    """One row without geometry, whose columns keep their kind even when null."""
+    columns: dict[str, Array] = {}
+    for name, kind in kinds.items():
+        value = record.get(name)
+        if kind is int:
+            columns[name] = np.ma.array([value or 0], np.int64, mask=[value is None])
+        elif kind is float:
+            columns[name] = np.array([np.nan if value is None else value], float)
+        else:
+            columns[name] = np.array([None if value is None else readable(str(value))], object)
+    return Table(None, None, columns)
+
+
+def readable(text: str) -> str:
+    r"""Valid Unicode, with each byte of a file's name that is not UTF-8 spelt as in ``\xe9``."""
+    try:
+        return text.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
+    except UnicodeEncodeError:
+        return text.encode("utf-8", "backslashreplace").decode()
+
+
+def attribute_names(names: Iterable[Any], table: Table) -> list[str]:
+    """Rename the sites' columns where a GeoPackage would refuse or lose them: `fid` to `fid_1`."""
+    wanted = [str(name).strip() or "field" for name in names]
+    taken = {name.lower() for name in (*_TAKEN, "site_id", *table.columns)}
+    avoided, result = {name.lower() for name in wanted}, []
+    for name in wanted:
+        chosen, suffix = name, 0
+        while chosen.lower() in taken or (suffix and chosen.lower() in avoided):
+            suffix += 1
+            chosen = f"{name}_{suffix}"
+        taken.add(chosen.lower())
+        result.append(chosen)
+    return result
+
+
+def style_path(layer: str) -> Path:
+    return STYLE_FOLDER / f"{layer}.qml"
+
+
+def style_table(layers: Iterable[str]) -> Table:
+    """The `layer_styles` table, from which QGIS takes each layer's default style."""
+    styled = [name for name in layers if style_path(name).exists()]
+    values = {
+        "f_table_catalog": [""] * len(styled),
+        "f_table_schema": [""] * len(styled),  # QGIS does not match a NULL here.
+        "f_table_name": styled,
+        "f_geometry_column": ["geom"] * len(styled),
+        "styleName": styled,
+        "styleQML": [style_path(name).read_text("utf-8") for name in styled],
+        "styleSLD": [""] * len(styled),
+    }
+    columns = {name: np.array(column, object) for name, column in values.items()}
+    columns["useAsDefault"] = np.ones(len(styled), bool)
+    for name in ("description", "owner", "ui", "update_time"):
+        columns[name] = np.full(len(styled), None, object)
+    return Table(None, None, columns)

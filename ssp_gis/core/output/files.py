@@ -1,0 +1,133 @@
+"""Write a file whole or not at all."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import os
+import secrets
+import shutil
+import sqlite3
+import stat
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from ..errors import SspError
+
+_NO_ROOM = "Make room on the disk, or write to another."
+_NO_RIGHT = "Check that you may write there, and that no other program has the file open."
+_REMEDIES = {
+    os.strerror(errno.ENOSPC): _NO_ROOM,
+    os.strerror(errno.EDQUOT): _NO_ROOM,
+    "disk is full": _NO_ROOM,
+    "not enough space": _NO_ROOM,
+    os.strerror(errno.EFBIG): "Write to a disk that takes larger files.",
+    "disk I/O error": "Check that the disk is connected, and takes a file of this size.",
+    os.strerror(errno.EACCES): _NO_RIGHT,
+    os.strerror(errno.EPERM): _NO_RIGHT,
+    os.strerror(errno.EROFS): _NO_RIGHT,
+    "Access is denied": _NO_RIGHT,
+    "another process": _NO_RIGHT,
+    "database is locked": _NO_RIGHT,
+    os.strerror(errno.ENAMETOOLONG): "Choose a shorter name.",
+    os.strerror(errno.ELOOP): "Mend the link, or write to another name.",
+    "too many columns": "Drop some of the sites' columns.",
+}
+
+
+def check_target(path: Path, *, overwrite: bool) -> None:
+    """Refuse, before any work, a path that could not or should not be written."""
+    try:
+        mode = path.stat().st_mode
+    except (FileNotFoundError, NotADirectoryError):
+        mode = None
+    except (OSError, ValueError) as error:
+        raise cannot_write(path, getattr(error, "strerror", None) or str(error)) from error
+    if mode is not None and not stat.S_ISREG(mode):
+        what = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
+        raise SspError(f"{path} is {what}. Give the name of a file to write.")
+    target = _behind(path)
+    if not target.parent.is_dir():
+        raise SspError(f"The folder {target.parent} does not exist. Create it, or write elsewhere.")
+    if mode is not None and not overwrite:
+        raise SspError(
+            f"{path} already exists. Choose another name, or pass --overwrite "
+            "(overwrite=True in Python) to replace it."
+        )
+    if not os.access(target.parent, os.W_OK):
+        raise cannot_write(path, os.strerror(errno.EACCES))
+    # SQLite would apply the old file's journal to the new one.
+    for log in (f"{name}{end}" for name in (target, path) for end in ("-wal", "-shm", "-journal")):
+        if os.path.exists(log):
+            raise SspError(
+                f"{log} is left from an earlier {target.name}, and would spoil the new one. Close "
+                "any program that had that file open and delete it, or write to another name."
+                if mode is None
+                else f"{path} is open in QGIS or another program ({log} exists). "
+                "Close it there, or write to another name."
+            )
+
+
+def _behind(path: Path) -> Path:
+    """The file that writing to `path` would change."""
+    return Path(os.path.realpath(path)) if path.is_symlink() else path
+
+
+@contextlib.contextmanager
+def scratch_folder(parent: Path, prefix: str, *, private: bool) -> Iterator[Path]:
+    """Yield a new folder, and then remove it.
+
+    Not by `mkdtemp`: on Windows, files keep its owner-only ACL when they move out, and it tries
+    two billion names in a folder that refuses it.
+    """
+    folder = parent / (prefix + secrets.token_hex(6))
+    folder.mkdir(0o700 if private else 0o777)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def replacing(path: Path, *, overwrite: bool) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` only if the block finishes."""
+    check_target(path, overwrite=overwrite)
+    target = _behind(path)
+    private = os.name == "posix" and target.exists()  # Until it has the earlier file's mode.
+    try:
+        with scratch_folder(target.parent, ".ssp-partial-", private=private) as folder:
+            scratch = folder / ("output" + path.suffix[:16])
+            yield scratch
+            with scratch.open("rb+") as written:
+                os.fsync(written.fileno())
+            check_target(path, overwrite=overwrite)
+            if target.exists():
+                shutil.copymode(target, scratch)
+            os.replace(scratch, target)
+    except OSError as error:
+        raise cannot_write(path, error.strerror or str(error)) from error
+
+
+def check_complete(path: Path, counts: Mapping[str, int]) -> None:
+    """GDAL only logs a failure to flush as it closes a GeoPackage, so look at what arrived."""
+    try:
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            sound = database.execute("PRAGMA quick_check").fetchall() == [("ok",)]
+            stored = database.execute("SELECT table_name, feature_count FROM gpkg_ogr_contents")
+            sound &= {name: count or 0 for name, count in stored} == counts
+    except sqlite3.Error as error:
+        raise OSError(str(error)) from error
+    if not sound:
+        raise OSError("the file came out incomplete")
+
+
+def cannot_write(path: Path, reason: str) -> SspError:
+    """The error for a failed write, with the remedy that fits its reason."""
+    reason = " ".join(reason.split())
+    remedy = next((text for sign, text in _REMEDIES.items() if sign in reason), None)
+    with contextlib.suppress(OSError, ValueError):
+        # On a full disk, GDAL often reports only a later failure.
+        if remedy is None and shutil.disk_usage(_behind(path).parent).free < 2**22:
+            remedy = _NO_ROOM
+    reason = reason if len(reason) <= 160 else f"{reason[:60]} ... {reason[-95:]}"
+    return SspError(f"Could not write {path} ({reason}). {remedy or 'Try another name or folder.'}")

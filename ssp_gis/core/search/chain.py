@@ -1,0 +1,118 @@
+"""A corridor as a chain of sites, and how to read one off a wave."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..ground.mesh import End
+from .wave import Goal, Wave
+
+
+class Chain(NamedTuple):
+    """The sites of a corridor, from start to end."""
+
+    points: Array
+    site: Array
+    """The index of each existing site, or -1."""
+    movable: Array
+    """Marks the inserted sites."""
+    witness: Array
+    """For each link, the centre of an empty disk around both of its sites, or NaN if unknown."""
+
+    @property
+    def hops(self) -> int:
+        return len(self.points) - 1
+
+
+def chain_of(ends: list[End], witness: list[complex] | None = None) -> Chain:
+    points, site, movable = zip(*ends)
+    centres = np.full(len(ends) - 1, np.nan, complex) if witness is None else witness
+    return Chain(
+        np.array(points, complex), np.array(site), np.array(movable), np.array(centres, complex)
+    )
+
+
+def joined(legs: list[Chain]) -> Chain:
+    """Join chains that each begin where the one before ends."""
+    pieces = [legs[0]]
+    pieces += [Chain(c.points[1:], c.site[1:], c.movable[1:], c.witness) for c in legs[1:]]
+    return Chain(*map(np.concatenate, zip(*pieces)))
+
+
+class _Disk(NamedTuple):
+    centre: complex
+    radius: float
+    parent: int
+
+
+def trace(wave: Wave, goal: Goal, hops: int) -> Chain:
+    """Follow the parents back from an end that a single lane reached in `hops` rounds.
+
+    Each new site goes in the middle of the overlap of its two disks.
+    """
+    mesh, ends, witness = wave.mesh, [goal.end], []
+    disk = None if goal.end.site >= 0 else _holding(wave, goal, hops)
+    for now in range(hops, 0, -1):
+        before = None
+        if disk is None:
+            disk, before = _through(wave, ends[-1].site, now)
+        witness.append(disk.centre)
+        if now == 1:
+            ends.append(wave.source)
+        elif before is None and disk.parent < 0:
+            ends.append(End(mesh.points[~disk.parent], ~disk.parent))
+        else:
+            before = before or _of_front(wave, now - 1, disk.parent)
+            ends.append(End(_middle_of_overlap(before, disk), movable=True))
+        disk = before
+    return chain_of(ends[::-1], witness[::-1])
+
+
+def _of_front(wave: Wave, now: int, index: int) -> _Disk:
+    front = wave.fronts[now]
+    return _Disk(front.centre[index], front.radius[index], int(front.parent[index]))
+
+
+def _of_triangle(wave: Wave, triangle: int) -> _Disk:
+    return _Disk(wave.mesh.centre[triangle], wave.mesh.radius[triangle], int(wave.parent[triangle]))
+
+
+def _holding(wave: Wave, goal: Goal, now: int) -> _Disk:
+    """The disk of this round in which a location lies deepest."""
+    front = wave.fronts[now]
+    triangles = goal.around[wave.rounds[goal.around] == now]
+    centre = np.append(wave.mesh.centre[triangles], front.centre)
+    depth = np.append(wave.mesh.radius[triangles], front.radius) - abs(centre - goal.end.point)
+    best = int(depth.argmax())
+    if best < len(triangles):
+        return _of_triangle(wave, triangles[best])
+    return _of_front(wave, now, best - len(triangles))
+
+
+def _through(wave: Wave, site: int, now: int) -> tuple[_Disk, _Disk | None]:
+    """The disk by which a site was reached in this round; twice, if by way of a corner."""
+    mesh = wave.mesh
+    edge = mesh.star(np.array([site]))[1]
+    other = mesh.corner[mesh.twin[edge]]
+    linked = mesh.door[edge] & mesh.securable[other] & (wave.site_marks[other] == now)
+    if linked.any():
+        width = abs(mesh.centre[edge // 3] - mesh.centre[mesh.twin[edge] // 3])
+        widest = other[np.where(linked, width, -1).argmax()]
+        return _Disk(complex("nan"), 0.0, ~int(widest)), None
+    triangle = edge // 3
+    overlapped = triangle[(wave.rounds[triangle] == now) & (wave.parent[triangle] >= 0)]
+    if len(overlapped):
+        return _of_triangle(wave, overlapped[mesh.radius[overlapped].argmax()]), None
+    earlier = triangle[wave.rounds[triangle] == now - 1]
+    disk = _of_triangle(wave, earlier[mesh.radius[earlier].argmax()])
+    return disk, disk
+
+
+def _middle_of_overlap(one: _Disk, other: _Disk) -> complex:
+    step = other.centre - one.centre
+    if abs(step) <= abs(one.radius - other.radius):
+        return one.centre if one.radius < other.radius else other.centre
+    return one.centre + step * (0.5 + (one.radius - other.radius) / (2 * abs(step)))

@@ -1,0 +1,141 @@
+"""One round: flood the triangles that the front overlaps, and slide where each flood stops."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, best_of_each, cross, dot, run_starts
+from ..ground.mesh import Mesh, Pencils
+
+_SHALLOW = 12
+"""Nearly every flood ends within this many steps; thinning those would cost more than it saves."""
+_CROWD = 128
+_PAIRS_AT_ONCE = 1 << 18
+
+
+class Disks(NamedTuple):
+    """The disks that flood, already shrunk. A radius may be negative."""
+
+    centre: Array
+    radius: Array
+    lane: Array
+
+
+class Trail(NamedTuple):
+    """Each time a disk came to a half-edge, and whether it went in."""
+
+    edge: Array
+    disk: Array
+    state: Array
+    """``triangle * lanes + lane``"""
+    entered: Array
+
+
+def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> Trail:
+    """Send each disk from its edge over the unreached triangles whose disks it overlaps."""
+    steps: list[Trail] = []
+    pending = [(edge, np.arange(len(edge)), 0)]
+    backlog, crowd = 0, max(6 * len(edge), 4 * _CROWD)
+    while pending:
+        edge, disk, depth = pending.pop()
+        if len(edge) > _CROWD and (depth > _SHALLOW or len(edge) > crowd):
+            edge, disk = undominated(mesh, edge, disk, disks, lanes)
+        if len(edge) > _PAIRS_AT_ONCE:
+            pending.append((edge[_PAIRS_AT_ONCE:], disk[_PAIRS_AT_ONCE:], depth))
+            edge, disk = edge[:_PAIRS_AT_ONCE], disk[:_PAIRS_AT_ONCE]
+        triangle = edge // 3
+        state = triangle if lanes == 1 else triangle * lanes + disks.lane.take(disk)
+        centre = disks.centre.take(disk)
+        apart = mesh.centre.take(triangle) - centre
+        enters = abs(apart) < mesh.radius.take(triangle) + disks.radius.take(disk)
+        enters &= rounds.take(state) == 0
+        going = enters.nonzero()[0]
+        if depth and len(going):
+            cut = _interrupted(mesh, edge.take(going), centre.take(going), apart.take(going))
+            enters[going[cut]] = False
+            going = going[~cut]
+        steps.append(Trail(edge, disk, state, enters))
+        backlog += len(edge)
+        if backlog > 8 * _PAIRS_AT_ONCE:
+            steps, backlog = [_condensed(mesh, _joined(steps), disks, lanes)], 0
+        if len(going) and depth <= mesh.wall:
+            onward = mesh.ahead.take(edge.take(going), axis=0).ravel().astype(np.intp)
+            pending.append((onward, disk.take(going).repeat(2), depth + 1))
+    return _joined(steps)
+
+
+def slide(pencils: Pencils, centre: Array, radius: Array) -> Array:
+    """The largest λ at which each pencil's disk still touches the disk that stopped there."""
+    offset = (centre - pencils.middle) * pencils.normal.conj()
+    y, ww, rr = offset.real, pencils.half * pencils.half, radius * radius
+    clear = y * y - rr
+    k = 0.5 * (clear + offset.imag * offset.imag - ww)
+    root, ky = radius * np.sqrt(np.maximum(k * k + ww * clear, 0)), k * y
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # The same root in two forms; take the one that does not cancel.
+        at = np.where(ky * root < 0, (k * k - rr * ww) / (ky - root), (ky + root) / clear)
+    return np.fmin(np.fmax(at, pencils.low), pencils.high)
+
+
+def _interrupted(mesh: Mesh, edge: Array, centre: Array, to_end: Array) -> Array:
+    """Mark the pencils with a disk that lies straight behind a site, as seen from `centre`.
+
+    That disk cannot overlap an empty disk at `centre`, even when both ends of the pencil do. Every
+    loop round a site has such a pencil, so a flood that stops at them cannot meet itself.
+    """
+    twin = mesh.twin.take(edge).astype(np.intp)
+    p = mesh.points.take(mesh.corner.take(edge)) - centre
+    q = mesh.points.take(mesh.corner.take(twin)) - centre
+    chord = (q - p).conj()
+    p_first = (p * chord).real > 0
+    # The line of sight through the nearer site meets the bisector behind it, between the ends.
+    sight = np.where(p_first, p, q).conj()
+    sides = (to_end * sight).imag * ((mesh.centre.take(twin // 3) - centre) * sight).imag
+    return (sides < 0) & (p_first | ((q * chord).real < 0))
+
+
+def undominated(
+    mesh: Mesh, edge: Array, disk: Array, disks: Disks, lanes: int
+) -> tuple[Array, Array]:
+    """Of disks that leave a triangle by the same edge, drop those that another outdoes beyond it.
+
+    Every empty disk beyond the edge dips into the triangle's disk through the arc on that side. A
+    disk tangent from within at direction `z` meets a flooding disk sooner the lower ``a - b·z`` is.
+    If one flooding disk has the lower value along the whole arc, it overlaps all that the other
+    does. Without this, each disk that touches a round void would flood all of it.
+    """
+    order = (edge * lanes + disks.lane[disk]).argsort()
+    order = order[edge[order] < 3 * mesh.wall]
+    edge, disk = edge[order], disk[order]
+    group = run_starts(edge * lanes + disks.lane[disk]).cumsum() - 1
+    twin = mesh.twin[edge]
+    centre, radius = mesh.centre[twin // 3], mesh.radius[twin // 3]
+    p, q = ((mesh.points[mesh.corner[h]] - centre) / radius for h in (edge, twin))
+    offset, reach = disks.centre[disk] - centre, disks.radius[disk] + radius
+    overlap = (reach - abs(offset)) * (reach + abs(offset))
+    alpha, beta = reach / overlap, offset / overlap
+    keep, leaders = np.ones(len(edge), bool), []
+    for z in (p, q, 1j * (q - p) / abs(q - p)):
+        leaders.append(best_of_each(group, dot(beta, z) - alpha))
+        a, b = alpha - alpha[leaders[-1]][group], beta - beta[leaders[-1]][group]
+        on_arc = cross(q - p, b - p * abs(b)) > 0
+        keep &= a < np.where(on_arc, abs(b), np.maximum(dot(b, p), dot(b, q)))
+    keep[np.concatenate(leaders)] = True
+    return edge[keep], disk[keep]
+
+
+def _joined(steps: list[Trail]) -> Trail:
+    return Trail(*map(np.concatenate, zip(*steps)))
+
+
+def _condensed(mesh: Mesh, trail: Trail, disks: Disks, lanes: int) -> Trail:
+    """Keep one entry a triangle and the farthest stop an edge, which bounds the memory."""
+    entries = np.flatnonzero(trail.entered)
+    entries = entries[np.unique(trail.state[entries], return_index=True)[1]]
+    stops = np.flatnonzero(~trail.entered & (trail.edge < 3 * mesh.wall))
+    edge, disk = trail.edge[stops], trail.disk[stops]
+    at = slide(mesh.pencils(edge), disks.centre[disk], disks.radius[disk])
+    keep = np.append(entries, stops[best_of_each(edge * lanes + disks.lane[disk], at)])
+    return Trail(*(column[keep] for column in trail))

@@ -1,0 +1,80 @@
+"""One leg: the search between two ends, its placement and its baseline."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .baseline import Baseline
+from .chain import Chain, chain_of
+from ..errors import NoCorridorError
+from ..ground.mesh import End, LeftWindow
+from .placement import place
+from ..progress import Progress, part
+from .window import Scene, View
+from .wave import Goal, Wave
+
+
+class Leg(NamedTuple):
+    """The corridor between two consecutive ends, and the search that found it."""
+
+    chain: Chain
+    baseline: Chain | None
+    wave: Wave
+    goal: Goal
+
+
+class Blocked(NoCorridorError):
+    """The wave died before it arrived."""
+
+
+def solve_leg(scene: Scene, start: End, end: End, room: float, progress: Progress) -> Leg:
+    """Search ever wider windows until one holds the whole search."""
+    progress(0.0)
+    for view in scene.views(start.point, end.point):
+        try:
+            progress(0.4)
+            wave = Wave(view.mesh, view.local(start), [2 * room])
+            goal = Goal(view.mesh, view.local(end))
+            hops = _search(wave, goal, part(progress, 0.4, 0.7))
+            baseline = Baseline(view.mesh, view.graph, wave.source)
+            return finish_leg(view, wave, goal, hops, baseline, part(progress, 0.7, 1.0))
+        except LeftWindow:
+            continue
+        except Blocked:
+            if view.index is None:
+                raise
+    raise AssertionError("the last view is the whole, which has no window to leave")
+
+
+def _search(wave: Wave, goal: Goal, progress: Progress) -> int | None:
+    if goal.end.point == wave.source.point:
+        return 0
+    while not wave.spent:
+        wave.advance()
+        if goal.reached(wave)[0]:
+            return wave.round
+        progress(wave.n_reached / wave.mesh.wall)
+    return None
+
+
+def finish_leg(
+    view: View, wave: Wave, goal: Goal, hops: int | None, existing: Baseline, progress: Progress
+) -> Leg:
+    """Place the sites of a corridor that `wave` found, unless existing ones do as well."""
+    start, end = wave.source, goal.end
+    if hops == 0:
+        baseline: Chain | None = chain_of([start])
+    else:
+        baseline = chain_of([start, end]) if hops == 1 else existing.chain_to(end)
+    pins_need_room = wave.overlaps[0] > 0 and (start.movable or end.movable) and hops
+    if baseline is not None and (hops is None or baseline.hops <= hops) and not pins_need_room:
+        chain = baseline
+    elif hops is None:
+        raise Blocked(
+            "No corridor joins the two ends: the study area is too narrow between them. "
+            "Widen the area there."
+        )
+    else:
+        chain = place(wave, goal, hops, progress)
+    baseline = None if baseline is None else view.in_scene(baseline)
+    return Leg(view.in_scene(chain), baseline, wave, goal)

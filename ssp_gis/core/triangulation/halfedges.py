@@ -1,0 +1,63 @@
+"""Triangles as flat arrays.
+
+Half-edge ``3t + k`` runs from corner `k` of triangle `t` to the next corner anticlockwise, so its
+triangle is on its left. ``corner[h]`` is where it starts, and ``twin[h]`` is the same edge in the
+neighbouring triangle, or -1.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+
+_TO_NEXT = np.array([1, 1, -2])
+_TO_PREVIOUS = np.array([2, -1, -1])
+
+
+class Triangulation(NamedTuple):
+    points: Array
+    """The input, then a frame of far-off points that closes the ring of triangles around each."""
+    corner: Array
+    twin: Array
+
+
+def following(edge: Array) -> Array:
+    return edge + _TO_NEXT[edge % 3]
+
+
+def preceding(edge: Array) -> Array:
+    return edge + _TO_PREVIOUS[edge % 3]
+
+
+def edges_of(triangle: Array) -> Array:
+    return (3 * triangle[:, None] + np.arange(3)).ravel()
+
+
+def twins(neighbours: Array) -> Array:
+    """Turn the triangle across each edge into the half-edge across it."""
+    own = np.arange(len(neighbours), dtype=np.int32)
+    twin = np.empty_like(neighbours)
+    for k in range(3):
+        other = neighbours[:, k]
+        back = neighbours.take(other, axis=0)
+        slot = (back[:, 1] == own) + np.int32(2) * (back[:, 2] == own)
+        twin[:, k] = np.where(other < 0, -1, 3 * other + slot)
+    return twin.ravel()
+
+
+def circumcentres(a: Array, b: Array, c: Array) -> Array:
+    """The centres of the circles through triples of points."""
+    # From the corner opposite the longest side, a needle-shaped triangle loses no digits.
+    ab, bc, ca = abs(b - a), abs(c - b), abs(a - c)
+    needle = np.flatnonzero((bc < 0.01 * ab) | (bc < 0.01 * ca))
+    base, u, v = a.copy(), b - a, c - a
+    base[needle], u[needle], v[needle] = b[needle], (c - b)[needle], -u[needle]
+    uu, vv = u.real**2 + u.imag**2, v.real**2 + v.imag**2
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scale = 0.5 / (u.real * v.imag - u.imag * v.real)
+        base.real += (v.imag * uu - u.imag * vv) * scale
+        base.imag += (u.real * vv - v.real * uu) * scale
+    return base

@@ -1,0 +1,47 @@
+"""The core's tables as pandas and geopandas frames."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..core.arrays import Array, as_xy
+from ..core.layers.tables import Table, attribute_names
+
+
+def frame_of(table: Table, crs: Any, attributes: pd.DataFrame, row_of_point: Array) -> pd.DataFrame:
+    """Build a layer. `row_of_point` leads from the table's rows to those of `attributes`."""
+    columns = {name: _column(values) for name, values in table.columns.items()}
+    if table.rows is not None:
+        rows = np.where(table.rows < 0, -1, row_of_point[table.rows])
+        labels = attributes.index
+        if isinstance(labels, pd.MultiIndex):
+            labels = labels.to_flat_index().map(str)
+        columns["site_id"] = _take(labels.to_series(), rows)
+        for position, name in enumerate(attribute_names(attributes.columns, table)):
+            columns[name] = _take(attributes.iloc[:, position], rows)
+    if table.kind is None:
+        return pd.DataFrame(columns)
+    if table.kind == "Point":
+        geometry = shapely.points(as_xy(table.geometry))
+    else:
+        geometry = shapely.from_wkb(np.array(table.geometry, object))
+    return gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(geometry), crs=crs)
+
+
+def _column(values: Array) -> Any:
+    if isinstance(values, np.ma.MaskedArray):
+        return pd.arrays.IntegerArray(values.data, np.ma.getmaskarray(values))
+    return values
+
+
+def _take(column: pd.Series, rows: Array) -> pd.Series:
+    """Pick rows, with nulls for -1, keeping whole numbers whole."""
+    picked = column.iloc[rows].reset_index(drop=True)
+    if (rows >= 0).all():
+        return picked
+    return (picked.convert_dtypes() if picked.dtype.kind in "iub" else picked).where(rows >= 0)

@@ -1,0 +1,67 @@
+"""Turn any geometries into the points that stand for them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from .notes import warn
+from .toolkit import GeoToolkit
+from ..core.arrays import Array, as_points
+from ..core.ground.degrees import CENSUS_CRS, internal_point_columns
+from ..core.words import polygon_note
+
+_POINT, _POLYGON, _MULTIPOINT, _MULTIPOLYGON, _COLLECTION = 0, 3, 4, 6, 7
+
+
+class Points(NamedTuple):
+    """At least one point for each row: several for a multipoint, and NaN for no location."""
+
+    row: Array
+    points: Array
+    unchanged: bool
+    """Whether every geometry was a point already."""
+
+
+def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
+    kind = shapely.get_type_id(geometry)
+    if (kind == _POINT).all():
+        points = as_points(shapely.get_coordinates(geometry))
+        if len(points) == len(geometry):
+            return Points(np.arange(len(points)), points, True)
+    row = np.arange(len(geometry))
+    while (bundle := np.isin(kind, (_MULTIPOINT, _COLLECTION))).any():
+        parts, owner = shapely.get_parts(geometry[bundle], return_index=True)
+        geometry, row = (
+            np.append(geometry[~bundle], parts),
+            np.append(row[~bundle], row[bundle][owner]),
+        )
+        kind = shapely.get_type_id(geometry)
+    keep = np.isin(kind, (_POINT, _POLYGON, _MULTIPOLYGON)) & ~shapely.is_empty(geometry)
+    geometry, row, areal = geometry[keep], row[keep], kind[keep] != _POINT
+    geometry[areal] = shapely.point_on_surface(geometry[areal])
+    points = shapely.get_x(geometry) + 1j * shapely.get_y(geometry)
+    if areal.any():
+        internal = _internal_points(attributes.iloc[row[areal]], crs)
+        known = np.isfinite(internal)
+        points[np.flatnonzero(areal)[known]] = internal[known]
+        warn(polygon_note(int(areal.sum()), int(known.sum())))
+    nowhere = np.setdiff1d(np.arange(len(attributes)), row)
+    row, points = np.append(row, nowhere), np.append(points, np.full(len(nowhere), np.nan))
+    order = np.argsort(row, kind="stable")
+    return Points(row[order], points[order], False)
+
+
+def _internal_points(attributes: pd.DataFrame, crs: Any) -> Array:
+    columns = internal_point_columns(attributes.columns)
+    if columns is None or crs is None or not (crs.is_geographic or crs.is_projected):
+        return np.full(len(attributes), np.nan, complex)
+    lon, lat = (
+        pd.to_numeric(attributes[name], errors="coerce").to_numpy(float, na_value=np.nan)
+        for name in columns
+    )
+    lon = np.where(((lon == 0) & (lat == 0)) | (abs(lat) > 90), np.nan, lon)
+    return GeoToolkit().transform(lon + 1j * lat, CENSUS_CRS, crs.to_wkt())

@@ -1,0 +1,91 @@
+"""The core's GIS services, from pyproj and shapely."""
+
+from __future__ import annotations
+
+import functools
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from ..core.arrays import Array
+from ..core.errors import SspError
+from ..core.toolkit import CrsFacts
+
+
+def parse_crs(crs: Any) -> pyproj.CRS:
+    try:
+        return pyproj.CRS.from_user_input(crs)
+    except (pyproj.exceptions.CRSError, ValueError, TypeError) as error:
+        raise SspError(
+            f"'{str(crs)[:80]}' is not a known CRS. Give a code such as EPSG:32616, WKT or a PROJ "
+            "string."
+        ) from error
+
+
+def crs_text(crs: Any) -> str | None:
+    return None if crs is None else parse_crs(crs).to_wkt()
+
+
+@functools.lru_cache(maxsize=32)
+def _transformer(source: str, target: str) -> pyproj.Transformer:
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        one, other = parse_crs(source).name, parse_crs(target).name
+        raise SspError(f"There is no way from the CRS '{one}' to '{other}'. Check both.") from error
+
+
+@functools.lru_cache(maxsize=32)
+def _facts(text: str) -> CrsFacts:
+    crs = parse_crs(text)
+    if crs.is_geocentric or len(crs.axis_info) < 2:
+        raise SspError(f"The CRS '{crs.name}' is not a map's. Use a geographic or projected one.")
+    proj = ""
+    if crs.is_geographic or crs.is_projected:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # That a PROJ string holds less than WKT.
+            try:
+                proj = crs.to_proj4() or ""
+            except pyproj.exceptions.CRSError:
+                proj = ""
+    unit = 1.0 if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
+    return CrsFacts(crs.name, crs.is_geographic, proj, unit or 1.0)
+
+
+class GeoToolkit:
+    def describe(self, crs: str) -> CrsFacts:
+        return _facts(crs)
+
+    def transform(self, points: Array, source: str, target: str) -> Array:
+        moved = np.empty(len(points), complex)
+        # pyproj mistakes an array of one element for a scalar.
+        x, y = (points.real, points.imag) if len(points) != 1 else (points[0].real, points[0].imag)
+        moved.real, moved.imag = _transformer(source, target).transform(x, y)
+        return moved
+
+    def shapes(self, polygons: Sequence[bytes]) -> list[Any]:
+        shapes = shapely.from_wkb(np.array(polygons, object))
+        broken = ~shapely.is_valid(shapes)
+        shapes[broken] = [_polygonal(shapely.make_valid(shape)) for shape in shapes[broken]]
+        return list(shapes)
+
+    def to_wkb(self, shape: Any) -> bytes:
+        return bytes(shapely.to_wkb(shape, output_dimension=2))
+
+    def union(self, shapes: Sequence[Any]) -> Any:
+        return shapely.union_all(shapes)
+
+    def intersection(self, one: Any, other: Any) -> Any:
+        return shapely.intersection(one, other)
+
+    def difference(self, one: Any, other: Any) -> Any:
+        return shapely.difference(one, other)
+
+
+def _polygonal(shape: Any) -> Any:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon(list(parts[shapely.get_dimensions(parts) == 2]))

@@ -1,0 +1,111 @@
+"""One layer as a frame with its values unchanged, from pyogrio or from fiona."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sqlite3
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely.geometry
+
+from ...core.errors import SspError
+
+
+def with_pyogrio(path: Path, layer: str, keyed: bool, options: dict[str, Any]) -> Any:
+    """If `keyed`, a GeoPackage's key is the index. It has no name if it is no column."""
+    import pyogrio
+
+    frame = pyogrio.read_dataframe(
+        path, layer=layer, on_invalid="ignore", fid_as_index=keyed, **options
+    )
+    # pyogrio turns whole numbers and booleans into floats if one is blank.
+    gappy = [name for name, column in frame.items() if column.dtype.kind == "f" and column.hasnans]
+    if not (gappy or keyed):
+        return frame
+    info = pyogrio.read_info(path, layer=layer, **options)
+    frame.index.name = info["fid_column"] or None if keyed else None
+    for name, dtype in zip(info["fields"], info["dtypes"], strict=True):
+        if name in gappy and dtype == "bool":
+            frame[name] = frame[name].astype("boolean")
+        elif name in gappy and dtype.startswith("int"):
+            exact = not (frame[name].abs() >= 2**53).any()
+            frame[name] = (
+                frame[name].astype("Int64") if exact else _digits(path, layer, frame[name], options)
+            )
+    return frame
+
+
+def _digits(path: Path, layer: str, rounded: pd.Series, options: dict[str, Any]) -> Any:
+    """Read again, as text, whole numbers that are too long for a float."""
+    import pyogrio.raw
+
+    field, table = (str(name).replace('"', r"\"") for name in (rounded.name, layer))
+    query = f'SELECT CAST("{field}" AS character(24)) FROM "{table}"'
+    with contextlib.suppress(RuntimeError, ValueError):
+        (texts,) = pyogrio.raw.read(
+            path, sql=query, sql_dialect="OGRSQL", read_geometry=False, **options
+        )[3]
+        exact = pd.array([int(text) if text else None for text in texts], "Int64")
+        if np.array_equal(exact.to_numpy(float, na_value=np.nan), rounded, equal_nan=True):
+            return exact
+    raise SspError(
+        f"The long numbers in its column {rounded.name} cannot be read exactly. Rename the column, "
+        "or use --engine fiona."
+    )
+
+
+def with_fiona(path: Path, layer: str, keyed: bool, options: dict[str, Any]) -> Any:
+    """As `with_pyogrio`."""
+    import fiona
+
+    keys, shapes, rows = [], [], []
+    with fiona.open(path, layer=layer, allow_unsupported_drivers=True, **options) as source:
+        schema = source.schema
+        crs = source.crs.to_epsg(confidence_threshold=100) or source.crs_wkt or None
+        for feature in source:
+            record = feature.__geo_interface__
+            keys.append(feature.id)
+            rows.append(record["properties"])
+            shapes.append(shapely.geometry.shape(shape) if (shape := record["geometry"]) else None)
+    frame = pd.DataFrame(
+        {
+            name: _typed([row.get(name) for row in rows], kind.partition(":")[0])
+            for name, kind in schema["properties"].items()
+        },
+        pd.RangeIndex(len(rows)),
+    )
+    if keyed:
+        frame.index = pd.Index(list(map(int, keys)), "int64", name=_key_name(path, layer))
+    if schema["geometry"] == "None":
+        return frame
+    return gpd.GeoDataFrame(frame, geometry=gpd.array.from_shapely(shapes, crs))
+
+
+def _typed(values: list[Any], kind: str) -> pd.Series:
+    if kind == "bool":
+        return pd.Series(values, dtype="boolean" if None in values else bool)
+    if kind.startswith("int"):
+        return pd.Series(values, dtype="Int64" if None in values else "int64")
+    column = pd.Series(values, dtype=float if kind.startswith("float") or not values else None)
+    if kind == "datetime":
+        for utc in (False, True):  # Only UTC can hold a column with several offsets.
+            with contextlib.suppress(ValueError, AttributeError):
+                return pd.to_datetime(column, format="ISO8601", utc=utc).dt.as_unit("ms")
+    return column
+
+
+def _key_name(path: Path, layer: str) -> str | None:
+    """Ask SQLite, as fiona does not tell."""
+    # A read-only connection would leave a -wal file where there was none.
+    mode = "mode=ro" if os.path.exists(f"{os.path.realpath(path)}-wal") else "immutable=1"
+    address = f"file:{quote(str(path))}?{mode}"
+    with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
+        query = "SELECT name, upper(type) FROM pragma_table_info(?) WHERE pk"
+        keys = database.execute(query, [layer]).fetchall()
+    return keys[0][0] if len(keys) == 1 and keys[0][1] == "INTEGER" else None

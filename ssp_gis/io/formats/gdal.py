@@ -1,0 +1,120 @@
+"""GDAL, through pyogrio or fiona, with its failures turned into ours."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib.util
+import stat
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...geo.notes import one_line, require
+from ...core.errors import SspError
+from ...core.layers.tables import readable
+from .code_pages import recode
+from .engines import with_fiona, with_pyogrio
+from .paths import STAND_IN, for_reading
+from .shapefile import has_wide_integers
+
+
+class LayerInfo(NamedTuple):
+    name: str
+    geometry: str | None
+    features: int
+    """-1 if only reading them would tell."""
+
+
+def existing_file(path: Path) -> Path:
+    try:
+        mode = path.stat().st_mode
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise SspError(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        raise SspError(
+            f"Cannot read {path}: {error.strerror}. Check the name, and that you may open it."
+        ) from error
+    if stat.S_ISDIR(mode):
+        raise SspError(f"{path} is a folder. Name the file in it.")
+    return path
+
+
+def engine_for(engine: str | None) -> str:
+    if engine is None:
+        engine = "pyogrio" if importlib.util.find_spec("pyogrio") else "fiona"
+    if engine not in ("pyogrio", "fiona"):
+        raise SspError(f"There is no engine {engine!r}. Use 'pyogrio' or 'fiona'.")
+    require(engine, f"The {engine} engine")
+    return engine
+
+
+@contextlib.contextmanager
+def reading(kind: str = "a vector file") -> Iterator[None]:
+    """Parsers raise all manner of errors on a damaged file; to the user they mean one thing."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (SspError, MemoryError):
+        raise
+    except Exception as error:
+        raise SspError(
+            f"It cannot be read as {kind} ({one_line(error)}). It may be damaged or cut short: "
+            "save or download it again."
+        ) from error
+
+
+def defined_crs(frame: Any) -> Any:
+    """A layer's CRS, or None for the placeholders that GDAL writes where there is none."""
+    crs = frame.crs
+    return None if crs is None or crs.name.lower().startswith("undefined") else crs
+
+
+def list_layers(path: Path, engine: str) -> list[LayerInfo]:
+    with for_reading(path) as plain, reading():
+        layers = _layers(plain, engine)
+    # GDAL names a layer that has no name of its own after its file.
+    return [
+        layer._replace(name=readable(path.stem)) if layer.name == STAND_IN else layer
+        for layer in layers
+    ]
+
+
+def _layers(path: Path, engine: str) -> list[LayerInfo]:
+    if engine == "pyogrio":
+        import pyogrio
+
+        return [
+            LayerInfo(name, kind, pyogrio.read_info(path, layer=name)["features"])
+            for name, kind in pyogrio.list_layers(path)
+        ]
+    import fiona
+
+    layers = []
+    for name in fiona.listlayers(path):
+        with fiona.open(path, layer=name, allow_unsupported_drivers=True) as layer:
+            kind, features = layer.schema["geometry"], -1
+            with contextlib.suppress(TypeError):
+                features = len(layer)
+            layers.append(LayerInfo(name, None if kind == "None" else kind, features))
+    return layers
+
+
+def read_layer(
+    path: Path, layer: str, engine: str, encoding: str | None = None, *, keyed: bool = False
+) -> Any:
+    """A layer as a frame. `encoding` is a shapefile's; `keyed` indexes a GeoPackage by its key."""
+    read = with_fiona if engine == "fiona" else with_pyogrio
+    # GDAL's iconv lacks some code pages, and in others drops each value's last letter.
+    options = {"encoding": "UTF-8" if encoding == "utf-8" else "ISO-8859-1"} if encoding else {}
+    with for_reading(path) as plain, reading():
+        named_after_file = plain.stem == STAND_IN and layer == readable(path.stem)
+        if named_after_file and any(info.name == STAND_IN for info in _layers(plain, engine)):
+            layer = STAND_IN
+        if plain.suffix.lower() == ".shp" and has_wide_integers(plain):
+            options["ADJUST_TYPE"] = "YES"
+        frame = read(plain, layer, keyed, options)
+    if encoding and encoding != "utf-8":
+        recode(frame, encoding)
+    return frame

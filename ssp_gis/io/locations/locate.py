@@ -1,0 +1,164 @@
+"""Give each row its point, and the points their CRS."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from ...geo.points import Points, points_of
+from ...geo.notes import listing, warn
+from ...geo.toolkit import GeoToolkit, parse_crs
+from ...core.arrays import Array, bounds
+from ...core.ground.degrees import usable_degrees
+from ...core.errors import SspError
+from ...core.ground.projection import LONLAT
+from .columns import Location, locations, several_locations
+from .companions import completed
+from .numbers import parse_coordinates
+from ..records import Options, Records
+
+_NAME_THE_CRS = (
+    "Name their CRS with --crs, as in --crs EPSG:32616, or use --crs planar for plain units."
+)
+
+
+def choose_columns(records: Records, options: Options) -> None:
+    """Set the location columns of a layer that has no geometry, or whose geometry is overruled."""
+    if records.location is None and (records.geometry is None or options.x is not None):
+        headers = [str(name) for name in records.table.columns]
+        found = locations(headers, options.x, options.y, options.projected)
+        if len(found) > 1:
+            raise several_locations(headers, found)
+        if not found:
+            raise SspError(f"Name its coordinates with --x and --y, from: {listing(headers, 20)}.")
+        records.location, records.geometry, records.crs = found[0], None, None
+
+
+def geometry_from_wkt(records: Records) -> None:
+    """Parse a WKT column, and take the CRS from an SRID prefix."""
+    if records.location is not None and records.location.y is None:
+        text = records.table.iloc[:, records.location.x].astype(object).fillna("").astype(str)
+        codes = text.str.extract(r"(?i)^SRID=(\d+);", expand=False).dropna().unique()
+        if len(codes) > 1:
+            raise SspError(
+                f"Its rows are in several CRSs: {listing(codes)}. Reproject them to one."
+            )
+        records.crs = f"EPSG:{codes[0]}" if len(codes) else records.crs
+        words = [
+            re.sub(r"(?i)^SRID=\d+;", "", word) if word.count("(") - word.count("),") < 500 else ""
+            for word in text
+        ]
+        try:
+            with np.errstate(all="ignore"):
+                records.geometry = shapely.from_wkt(np.array(words, object), on_invalid="ignore")
+        except NotImplementedError as error:
+            raise SspError(
+                "Its WKT has curves. Convert them to points or plain polygons."
+            ) from error
+
+
+def locate(
+    records: Records, crs: pyproj.CRS | None, planar: bool
+) -> tuple[Points, pyproj.CRS | None]:
+    """The points, NaN where unusable, and their CRS: the one given, the file's, or WGS 84."""
+    table, location = records.table, records.location or Location(0, None, "either")
+    own = None if records.crs is None else parse_crs(records.crs)
+    if crs is not None and own is not None and not own.equals(crs, ignore_axis_order=True):
+        warn(f"The file's own CRS, {own.name}, was set aside for {crs.name}.")
+    crs = None if planar else crs or own
+    in_degrees = (
+        crs is not None
+        and crs.is_geographic
+        and crs.axis_info[0].unit_name.lower().startswith("deg")
+    )
+    swap = "Swap x and y in the file."
+    if records.geometry is not None:
+        found = points_of(records.geometry, table, crs)
+    else:
+        x, y = table.iloc[:, location.x], table.iloc[:, location.y]
+        points = np.empty(len(table), complex)
+        degrees = in_degrees or (crs is None and not planar and location.family == "degrees")
+        on_a_map = crs is not None and crs.is_projected
+        points.real, points.imag = parse_coordinates(x, y, degrees=degrees, on_a_map=on_a_map)
+        if location.family == "degrees" and location.y is not None:
+            points.real = completed(table, location.x, points.real, 0)
+            points.imag = completed(table, location.y, points.imag, 1)
+        found, swap = (
+            Points(np.arange(len(table)), points, False),
+            f'Pass --x "{y.name}" --y "{x.name}".',
+        )
+    points = np.where(abs(found.points) < 1e30, found.points, np.nan)
+    assumed = crs is None and not planar
+    if assumed:
+        if location.family != "degrees":
+            _check_degrees_are_likely(points, location.family)
+        crs, in_degrees = parse_crs(LONLAT), True
+    if crs is not None and in_degrees:
+        points.real = usable_degrees(points.real, points.imag, crs.name, swap, _NAME_THE_CRS)
+    elif crs is not None and crs.is_projected:
+        points = _possible(points, crs, location.family == "degrees")
+    if assumed and np.isfinite(points).any():
+        warn(
+            "No CRS is given, so the coordinates were taken as WGS 84 longitude and latitude "
+            "(EPSG:4326)."
+        )
+    return Points(found.row, points, found.unchanged and bool((points == found.points).all())), crs
+
+
+def _check_degrees_are_likely(points: Array, family: str) -> None:
+    """Columns called x and y pass for degrees if only a few wild values say otherwise."""
+    points = points[np.isfinite(points)]
+    outside = (points.real < -180) | (points.real > 360) | (abs(points.imag) > 90)
+    wild = abs(points) > 900
+    if len(points) and (
+        family == "projected" or (outside & ~wild).mean() > 0.002 or wild.mean() > 0.1
+    ):
+        example = points[outside.argmax()]
+        turned = (
+            outside.any() and (abs(points.real) <= 90).all() and (abs(points.imag) <= 180).all()
+        )
+        raise SspError(
+            f"Coordinates such as ({example.real:.10g}, {example.imag:.10g}) are not longitude and "
+            f"latitude{', unless swapped,' if turned else ','} and no CRS is given. {_NAME_THE_CRS}"
+        )
+
+
+def _possible(points: Array, crs: pyproj.CRS, named_as_degrees: bool) -> Array:
+    """Blank the points that are nowhere on Earth in a projected CRS."""
+    given = np.isfinite(points)
+    if not given.any():
+        return points
+    low, high = bounds(points[given])
+    if max(-low.real, high.real) <= 360 and max(-low.imag, high.imag) <= 90:
+        problem = f"The coordinates look like degrees, but {crs.name} is projected."
+        if named_as_degrees:
+            raise SspError(f"{problem} Leave out --crs; to solve in that CRS, use --planar-crs.")
+        if low.real < 0 and crs.utm_zone:
+            raise SspError(
+                f"{problem} Negative eastings are impossible in it: try --crs EPSG:4326."
+            )
+        if (points[given].real % 1 != 0).any():
+            warn(f"{problem} If they are degrees, use --crs EPSG:4326.")
+    corners = np.array([low, high, complex(low.real, high.imag), complex(high.real, low.imag)])
+    if _on_earth(corners, crs).all():
+        return points
+    possible = _on_earth(points, crs)
+    if possible.sum() < given.sum() / 2:
+        example = points[given & ~possible][0]
+        raise SspError(
+            f"Coordinates such as ({example.real:.10g}, {example.imag:.10g}) are impossible in "
+            f"{crs.name}. Name the right CRS with --crs."
+        )
+    return np.where(possible, points, np.nan)
+
+
+def _on_earth(points: Array, crs: Any) -> Array:
+    """Mark the points that come back from the globe to where they were."""
+    toolkit, text, globe = GeoToolkit(), crs.to_wkt(), crs.geodetic_crs.to_wkt()
+    with np.errstate(invalid="ignore"):
+        back = toolkit.transform(toolkit.transform(points, text, globe), globe, text)
+        return abs(back - points) < 1000

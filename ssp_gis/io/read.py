@@ -1,0 +1,181 @@
+"""Read sites and study areas from files."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..geo.notes import warn
+from ..geo.toolkit import parse_crs
+from ..core.arrays import as_xy
+from ..core.errors import SspError
+from ..core.words import skipped_note
+from ..core.layers.tables import readable
+from .formats.detect import read_records
+from .formats.gdal import engine_for, existing_file
+from .locations.locate import choose_columns, geometry_from_wkt, locate
+from .records import Options, Records
+from .report import READ_OPTIONS, ReadReport
+from .where import matching
+
+
+def read_sites(
+    path: str | os.PathLike[str],
+    *,
+    layer: str | None = None,
+    where: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    crs: Any = None,
+    encoding: str | None = None,
+    engine: str | None = None,
+) -> gpd.GeoDataFrame:
+    """Read a vector file or a table as a GeoDataFrame of points, in the file's CRS.
+
+    Rows with no usable location are skipped, and each assumption is made known, by an
+    `SspWarning`. Sites at the same location are all kept; the solver merges them.
+
+    Parameters
+    ----------
+    layer : str, optional
+        The layer, sheet or ZIP member, where more than one could be meant.
+    where : str, optional
+        An SQL condition that rows must meet, such as ``USPS = 'IL'``.
+    x, y : str, optional
+        The coordinate columns, where their names are unusual.
+    crs : optional
+        The CRS of the coordinates, in place of the file's own; or "planar" for plain units.
+    encoding : str, optional
+        The text encoding, in place of the detected one.
+    engine : "pyogrio" or "fiona", optional
+
+    Raises
+    ------
+    SspError
+        If the file cannot be read, is ambiguous, or leaves no site.
+    """
+    if (x is None) != (y is None) or (x is not None and x == y):
+        raise SspError("Name two different coordinate columns, with both --x and --y.")
+    planar = isinstance(crs, str) and crs.strip().lower() == "planar"
+    given = None if crs is None or planar else parse_crs(crs)
+    typed = (layer, where, x, y, "planar" if planar else given and given.to_string(), encoding)
+    texts = dict(
+        zip(
+            READ_OPTIONS,
+            (None if value is None else readable(str(value)) for value in typed),
+            strict=True,
+        )
+    )
+    projected = planar or (given is not None and not given.is_geographic)
+    options = Options(
+        texts["layer"], texts["x"], texts["y"], projected, encoding, engine_for(engine)
+    )
+    with _opened(path) as file:
+        records = _rows(file, options, where, "--where")
+        (row, points, unchanged), found_crs = locate(records, given, planar)
+        table, usable = records.table, np.isfinite(points)
+        if not usable.any():
+            raise SspError(
+                f"None of its {len(table):,} rows has a usable location in {_origin(records)}. "
+                "Check them, or name other columns with --x and --y."
+            )
+    placed = np.zeros(len(table), bool)
+    placed[row[usable]] = True
+    skipped = table.index[~placed]
+    report = ReadReport(
+        readable(file.name),
+        texts,
+        records.format,
+        records.layer,
+        records.encoding,
+        _origin(records),
+    )
+    report.planar, report.rows_read, report.n_points = planar, len(table), int(usable.sum())
+    report.rows_skipped, report.first_skipped = len(skipped), skipped[:5].tolist()
+    if len(skipped):
+        warn(skipped_note(report.first_skipped, len(skipped)))
+    flat = unchanged and (shapely.get_coordinate_dimension(records.geometry) == 2).all()
+    geometry = records.geometry if flat else shapely.points(as_xy(points[usable]))
+    sites = _frame(records, row[usable], geometry, found_crs)
+    report.attach(sites)
+    return sites
+
+
+def read_area(
+    path: str, *, layer: str | None, where: str | None, engine: str | None
+) -> gpd.GeoSeries:
+    """Read the polygons of a study area."""
+    if not os.path.exists(path):
+        raise SspError(f"--area takes hull, box or a file of polygons, and {path} does not exist.")
+    with _opened(path) as file:
+        options = Options(layer, engine=engine_for(engine), polygons=True)
+        records = _rows(file, options, where, "--area-where")
+        if records.geometry is None or not (shapely.get_dimensions(records.geometry) == 2).any():
+            raise SspError("It has no polygons. Give --area a file that has.")
+    return gpd.GeoSeries(records.geometry, crs=records.crs)
+
+
+@contextlib.contextmanager
+def _opened(path: Any) -> Iterator[Path]:
+    """Begin each message about a file with its name."""
+    if not isinstance(path, str | os.PathLike):
+        raise SspError(f"Give the path of a file, not {type(path).__name__}.")
+    try:
+        file = existing_file(Path(path if os.path.lexists(path) else os.path.expanduser(path)))
+        try:
+            yield file
+        except SspError as error:
+            raise SspError(f"{file.name}: {error}") from error.__cause__
+    except OSError as error:
+        raise SspError(
+            f"Cannot read {path}: {error.strerror}. Check that you may open it."
+        ) from error
+
+
+def _rows(path: Path, options: Options, where: str | None, option: str) -> Records:
+    records = read_records(path, options)
+    if not len(records.table):
+        raise SspError("It has no rows. Check that it is the right file and layer.")
+    choose_columns(records, options)
+    if where is not None:
+        keyed = pd.concat([records.table, records.key], axis=1)
+        kept = matching(keyed, where, option)
+        records.table = records.table[kept]
+        records.geometry = None if records.geometry is None else records.geometry[kept]
+    geometry_from_wkt(records)
+    for note in records.notes:
+        warn(note)
+    return records
+
+
+def _origin(records: Records) -> str:
+    if records.location is None:
+        return "the geometry"
+    names = [str(records.table.columns[k]) for k in records.location[:2] if k is not None]
+    return f"the column{'s' * (len(names) > 1)} {' and '.join(names)}"
+
+
+def _frame(records: Records, rows: Any, geometry: Any, crs: Any) -> gpd.GeoDataFrame:
+    table, location = records.table, records.location
+    if location is not None:
+        unused = [
+            name
+            for name in table.columns
+            if re.fullmatch(r"field_\d+", str(name)) and table[name].isna().all()
+        ]
+        table = table.drop(
+            columns=unused + ([table.columns[location.x]] if location.y is None else [])
+        )
+    if len(rows) != len(table) or (rows != np.arange(len(table))).any():
+        table = table.iloc[rows]
+    table = table.rename(columns={"geometry": "geometry_1"}).reset_index(drop=True)
+    return gpd.GeoDataFrame(table, geometry=gpd.array.GeometryArray(geometry, crs=crs))

@@ -1,0 +1,40 @@
+"""What every format's reader hands on."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import pandas as pd
+
+from ..core.arrays import Array
+from .locations.columns import Location
+
+
+@dataclasses.dataclass(frozen=True)
+class Options:
+    layer: str | None = None
+    x: str | None = None
+    y: str | None = None
+    projected: bool = False
+    """Whether the user named a CRS that is not in degrees."""
+    encoding: str | None = None
+    engine: str = "pyogrio"
+    polygons: bool = False
+    """Whether a study area is wanted, rather than sites."""
+
+
+@dataclasses.dataclass
+class Records:
+    """Rows, indexed by their numbers in the file, with a geometry or with `location` columns."""
+
+    table: pd.DataFrame
+    format: str
+    geometry: Array | None = None
+    location: Location | None = None
+    crs: Any = None
+    layer: str | None = None
+    encoding: str | None = None
+    key: pd.Series | None = None
+    """A GeoPackage's `fid`, which a condition may use, but which is no attribute."""
+    notes: list[str] = dataclasses.field(default_factory=list)

@@ -1,0 +1,144 @@
+"""Write layers to a GeoPackage, whole or not at all."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime
+import json
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..geo.notes import listing, warn
+from ..core.errors import SspError
+from ..core.output.files import cannot_write, check_complete, check_target, replacing
+from ..core.layers.tables import MOST_FIELDS, readable
+from .formats.gdal import engine_for
+from .formats.paths import for_writing
+
+_FIONA_TYPES = {"b": "bool", "i": "int", "f": "float", "M": "datetime"}
+_GPKG_VERSION = "1.2"
+"""The GDAL of older QGIS releases warns of anything later."""
+
+
+def check_geopackage(path: Path, *, overwrite: bool) -> None:
+    if path.suffix.lower() != ".gpkg" and not os.path.isdir(path):
+        raise SspError(f"The output is a GeoPackage, so its name must end in .gpkg, unlike {path}.")
+    check_target(path, overwrite=overwrite)
+
+
+def write_geopackage(
+    path: Path,
+    layers: Mapping[str, tuple[str | None, pd.DataFrame]],
+    *,
+    overwrite: bool,
+    engine: str | None,
+) -> None:
+    """Write frames by layer name, each with its geometry type or None."""
+    write = _with_fiona if engine_for(engine) == "fiona" else _with_pyogrio
+    frames = {name: _fitted(name, kind, frame) for name, (kind, frame) in layers.items()}
+    with (
+        replacing(path, overwrite=overwrite) as scratch,
+        for_writing(scratch) as plain,
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("ignore")  # That plain planar units have no CRS.
+        try:
+            for name, (kind, _) in layers.items():
+                write(plain, name, kind, frames[name])
+            check_complete(plain, {name: len(frame) for name, frame in frames.items()})
+        except Exception as error:  # Each engine has its own errors for a full disk.
+            raise cannot_write(path, str(error) or type(error).__name__) from error
+
+
+def _fitted(name: str, kind: str | None, frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with as many columns as a GeoPackage takes, in the types that it takes."""
+    columns = [column for column in frame.columns if kind is None or column != "geometry"]
+    if excess := columns[MOST_FIELDS:]:
+        warn(
+            f"A GeoPackage layer holds at most 2,000 columns, so {name} was written without "
+            f"{listing(excess)}. Join them from the sites by site_id."
+        )
+    frame = frame.drop(columns=excess) if excess else frame.copy(deep=False)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # That a wide frame is fragmented.
+        for column in columns[:MOST_FIELDS]:
+            frame[column] = _storable(frame[column])
+    return frame
+
+
+def _with_pyogrio(path: Path, name: str, kind: str | None, frame: pd.DataFrame) -> None:
+    import pyogrio
+
+    options = {} if path.exists() else {"VERSION": _GPKG_VERSION}
+    pyogrio.write_dataframe(
+        frame, path, layer=name, driver="GPKG", geometry_type=kind, dataset_options=options
+    )
+
+
+def _with_fiona(path: Path, name: str, kind: str | None, frame: pd.DataFrame) -> None:
+    import fiona
+
+    table = pd.DataFrame(frame) if kind is None else pd.DataFrame(frame.drop(columns="geometry"))
+    types = {column: _FIONA_TYPES.get(table[column].dtype.kind, "str") for column in table.columns}
+    crs = None if kind is None or frame.crs is None else frame.crs.to_wkt()
+    shapes = [None] * len(frame) if kind is None else [s.__geo_interface__ for s in frame.geometry]
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    for row in rows:
+        row.update({k: v.isoformat() for k, v in row.items() if isinstance(v, datetime.datetime)})
+    schema = {"geometry": kind or "None", "properties": types}
+    with fiona.open(
+        path, "w", driver="GPKG", layer=name, schema=schema, crs_wkt=crs, VERSION=_GPKG_VERSION
+    ) as layer:
+        layer.writerecords(
+            {"geometry": shape, "properties": row} for shape, row in zip(shapes, rows, strict=True)
+        )
+
+
+def _storable(column: pd.Series) -> pd.Series:
+    """Booleans, 64-bit numbers, UTC datetimes or text, which both engines store alike."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        labels = pd.Series([*column.cat.categories, None], dtype=object).to_numpy()
+        column = pd.Series(labels[column.cat.codes], column.index, object)
+    if column.dtype == object and column.notna().any():
+        inferred = pd.api.types.infer_dtype(column, skipna=True)
+        with contextlib.suppress(OverflowError, TypeError, ValueError):  # Then it goes as text.
+            if inferred == "integer":
+                whole = [None if pd.isna(value) else int(value) for value in column]
+                column = pd.Series(whole, column.index, "Int64")
+            elif inferred in ("boolean", "floating", "mixed-integer-float"):
+                column = column.infer_objects().convert_dtypes()
+            elif inferred == "datetime":
+                column = pd.to_datetime(column, utc=True)
+    kind, plain = column.dtype.kind, isinstance(column.dtype, np.dtype)
+    if kind == "b":
+        return column if plain else column.astype("boolean")
+    if kind == "i" or (kind == "u" and not (column >= 2**63).any()):
+        return column.astype("int64" if plain else "Int64")
+    if kind == "f":
+        return pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
+    if kind == "M" and not str(column.dtype).startswith("date32"):
+        return pd.to_datetime(column, utc=True).astype("datetime64[ms, UTC]")
+    return pd.Series([_text(value) for value in column.astype(object)], column.index, object)
+
+
+def _text(value: Any) -> str | None:
+    if isinstance(value, list | tuple | dict | set | np.ndarray):
+        with contextlib.suppress(TypeError):
+            return json.dumps(value, ensure_ascii=False, default=_for_json)
+    elif isinstance(value, bytes):
+        return value.hex()
+    elif pd.isna(value) is True:
+        return None
+    return readable(str(value))
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return sorted(value, key=str) if isinstance(value, set) else str(value)
