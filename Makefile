@@ -16,6 +16,7 @@ lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	PYTHONPATH=qgis_plugin $(BIN)/lint-imports --no-cache
 
 plugin:
 	$(PYTHON) qgis_plugin/build_zip.py

@@ -18,8 +18,8 @@ def contents() -> dict[str, bytes]:
     plugin, library = ROOT / "qgis_plugin" / NAME, ROOT / "ssp_gis"
     files = {"LICENSE": (ROOT / "LICENSE").read_bytes()}
     for base, patterns in (
-        (plugin, ("*.py", "*.svg", "metadata.txt", "i18n/*.qm")),
-        (library, ("core/*.py", "styles/*.qml")),
+        (plugin, ("**/*.py", "*.svg", "metadata.txt", "i18n/*.qm")),
+        (library, ("core/**/*.py", "styles/*.qml")),
     ):
         for path in (path for pattern in patterns for path in base.glob(pattern)):
             files[path.relative_to(base).as_posix()] = path.read_bytes()

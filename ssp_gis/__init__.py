@@ -25,11 +25,11 @@ __all__ = [
 
 # Imported on first use, so that `ssp-gis --help` and the core do not wait for geopandas.
 _HOMES = {
-    "Corridor": "._results",
-    "Reach": "._results",
-    "Network": "._network",
-    "secure_corridor": "._network",
-    "read_sites": ".io._read",
+    "Corridor": ".api.results",
+    "Reach": ".api.results",
+    "Network": ".api.network",
+    "secure_corridor": ".api.network",
+    "read_sites": ".io.read",
 }
 
 

@@ -4,6 +4,7 @@ from helpers import CHAMPAIGN, PEORIA, PLACES
 import ssp_gis
 from ssp_gis.cli.main import main
 from ssp_gis.core.triangulation import delaunay
+from ssp_gis.io.read import read_sites
 
 
 @pytest.fixture(params=["pythoncdt", "scipy"])
@@ -40,5 +41,14 @@ def cli(capsys, tmp_path, monkeypatch):
         except SystemExit as stop:
             status = stop.code
         return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def read(tmp_path):
+    def run(content, name="sites.csv", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_sites(tmp_path / name, **options)
 
     return run

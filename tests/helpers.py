@@ -1,11 +1,14 @@
 """Inputs that tests share, and the one check that every corridor must pass."""
 
+import io
+import zipfile
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from shapely import Point
 from slow_search import door_width
 
 ROOT = Path(__file__).parent.parent
@@ -96,3 +99,27 @@ def validate(corridor, sites, shakes=3):
         for ends in (chain[:-1], chain[1:]):
             np.testing.assert_allclose(abs(centres - ends), nearest, 1e-8, max(slack / 100, steps))
         assert corridor.disks.is_valid.all() and (corridor.disks.door_m > 0).all()
+
+
+THREE_SETS = {"uniform": uniform(300), "square": grid(12) * 9e3, "hexagonal": hexagonal(13) * 8.5e3}
+
+
+def point(z):
+    return Point(z.real, z.imag)
+
+
+def both_hops(corridor):
+    return corridor.hops, corridor.baseline_hops
+
+
+FOUR_SITES = gpd.GeoDataFrame(
+    {"kind": list("aabc"), "code": [1, 2, 3, 4]}, geometry=series([0, 9, 9j, 9 + 8j], 32616)
+)
+
+
+def zipped(members):
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return out.getvalue()

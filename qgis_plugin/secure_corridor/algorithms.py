@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from qgis import core
 
 from .common import Cancelled, icon, jobs, since, tr
-from .core import words as report
+from .core import words
 from .core.errors import SspError
 from .core.progress import Progress, part
 from .loading import load_on_completion, titles

@@ -11,7 +11,7 @@ from qgis.core import NULL, QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsWkbTy
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from .common import tr
-from .core import words as report
+from .core import words
 from .core.arrays import Array
 from .core.ground.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
 from .core.errors import SspError

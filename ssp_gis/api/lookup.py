@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..geo.notes import listing
 from ..core.arrays import Array
 from ..core.errors import SspError
 from ..core.words import name_column
+from ..geo.notes import listing
 
 _KINDS_OF_PLACE = re.compile(
     r" (city and borough|city|town|village|borough|cdp|township|municipality|comunidad|zona urbana"

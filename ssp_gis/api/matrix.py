@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ..geo.notes import one_line
 from ..core.arrays import Array
 from ..core.errors import SspError
 from ..core.planner import Planner
 from ..core.progress import Progress
+from ..geo.notes import one_line
 
 _MOST_TASKS = 64
 """A plain executor gets the sites with every task, so its tasks are few."""

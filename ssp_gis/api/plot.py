@@ -15,10 +15,9 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from .fonts import families_for
-from .results import Corridor
-from ..geo.notes import warn
 from ..core.words import count, headline, length, name_column, printable
+from ..geo.notes import warn
+from .fonts import families_for
 
 SIZE = (9.0, 7.5)
 
@@ -32,7 +31,7 @@ def draw(result: Any, ax: Any = None) -> Any:
         from matplotlib import pyplot
 
         ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
-    handles = _corridor(ax, result) if isinstance(result, Corridor) else _reach(ax, result)
+    handles = _corridor(ax, result) if "hops" in result.summary else _reach(ax, result)
     ax.set(aspect="equal", xticks=[], yticks=[])
     ax.legend(
         handles=handles,
@@ -46,7 +45,7 @@ def draw(result: Any, ax: Any = None) -> Any:
     return ax
 
 
-def _corridor(ax: Any, corridor: Corridor) -> list[Any]:
+def _corridor(ax: Any, corridor: Any) -> list[Any]:
     cells, new, secured = corridor.cells, corridor.inserted_sites, corridor.secured_sites
     diagram, size = corridor.diagram, 1.0 if corridor.hops <= _MOST_LABELS else 0.55
     _polygons(ax, diagram, facecolors="#FAFAF7", edgecolors="#CFCFC8", linewidths=0.5 * size)
@@ -170,7 +169,7 @@ def _scale_bar(ax: Any, result: Any) -> None:
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     middle = np.array([complex(left + right, bottom + top) / 2])
     width = (right - left) / 5
-    metres = float(result._layers.sheet.ground.metres(middle - width / 2, middle + width / 2)[0])
+    metres = float(result._layers.metres(middle - width / 2, middle + width / 2)[0])
     power = 10.0 ** math.floor(math.log10(metres))
     shown = max(step * power for step in (1, 2, 5) if step * power <= metres * (1 + 1e-9))
     text = f"{shown / 1000:g} km" if shown >= 1000 else f"{shown:g} m"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -13,23 +13,21 @@ import pandas as pd
 import pyproj
 import shapely
 
+from ..core.errors import SspError
+from ..core.layers.common import Layers
+from ..core.layers.corridor import CorridorLayers
+from ..core.layers.reach import ReachLayers
+from ..core.layers.tables import Table
+from ..core.planner import Plan
+from ..core.progress import Progress, silent
+from ..core.search import reach as core_reach
+from ..core.search.wave import UNREACHED
+from ..core.words import headline
 from ..geo.frames import frame_of
 from ..geo.notes import require, warn
 from ..geo.toolkit import crs_text
-from ..core.layers.corridor import CorridorLayers
-from ..core.errors import SspError
-from ..core.layers.common import Layers
-from ..core.planner import Plan
-from ..core.progress import Progress, silent
-from ..core.layers.reach import ReachLayers
-from ..core.words import headline
-from ..core.search.reach import Survey
-from ..core.layers.tables import Table
-from ..core.search.wave import UNREACHED
 from ..io.write import check_geopackage, write_geopackage
-
-if TYPE_CHECKING:
-    from .network import Network
+from .sites import Sites
 
 
 class _Layer:
@@ -53,13 +51,13 @@ class _Result:
     guards = _Layer("The points along that boundary that block disks.")
     wavefront = _Layer("The disks of the front, by round.")
 
-    def __init__(self, network: Network, layers: Layers) -> None:
-        self._network, self._layers = network, layers
-        self.crs: pyproj.CRS | None = pyproj.CRS(layers.sheet.crs) if layers.sheet.crs else None
+    def __init__(self, sites: Sites, layers: Layers) -> None:
+        self._sites, self._layers = sites, layers
+        self.crs: pyproj.CRS | None = pyproj.CRS(layers.crs) if layers.crs else None
         self.summary: dict[str, Any] = dict(layers.figures)
 
     def _frame(self, table: Table) -> Any:
-        return frame_of(table, self.crs, self._network._table, self._network._row)
+        return frame_of(table, self.crs, self._sites.table, self._sites.row)
 
     def to_file(
         self,
@@ -125,8 +123,8 @@ class Corridor(_Result):
         "Where each step's site may stand. Choosing one narrows the others' zones."
     )
 
-    def __init__(self, network: Network, plan: Plan) -> None:
-        super().__init__(network, CorridorLayers(network._planner, plan, network._source))
+    def __init__(self, sites: Sites, plan: Plan) -> None:
+        super().__init__(sites, CorridorLayers(sites.planner, plan, sites.source))
         self.hops: int = self.summary["hops"]
         self.baseline_hops: int | None = self.summary["baseline_hops"]
         self.n_inserted: int = self.summary["n_inserted"]
@@ -144,9 +142,9 @@ class Reach(_Result):
     reach = _Layer("For each count of hops, where a site is within that many of the start.")
     coverage = _Layer("For each count of hops, the ground that the cell of such a site can cover.")
 
-    def __init__(self, network: Network, survey: Survey) -> None:
-        super().__init__(network, ReachLayers(network._planner, survey, network._source))
-        self._survey = survey
+    def __init__(self, sites: Sites, reach: core_reach.Reach) -> None:
+        super().__init__(sites, ReachLayers(sites.planner, reach, sites.source))
+        self._reach = reach
 
     def __repr__(self) -> str:
         return (
@@ -167,14 +165,12 @@ class Reach(_Result):
                 "hops_to takes single points. Use explode() or representative_point() first."
             )
         xy, row = shapely.get_coordinates(geometry, return_index=True)
-        crs = crs_text(points.crs or self._network._crs)
+        crs = crs_text(points.crs or self._sites.crs)
         hops = np.full(len(geometry), UNREACHED, np.int64)
-        hops[row] = self._survey.hops_from_crs(xy.view(complex)[:, 0], crs)
+        hops[row] = self._reach.hops_from_crs(xy.view(complex)[:, 0], crs)
         return pd.Series(pd.arrays.IntegerArray(hops, hops == UNREACHED), points.index, name="hops")
 
     def corridor_to(self, end: Any) -> Corridor:
         """The corridor to `end`, given as for `secure_corridor`, from the wave already grown."""
-        place = self._network._place(end, "end")
-        return Corridor(
-            self._network, self._network._planner.corridor_from(self._survey, place, warn)
-        )
+        place = self._sites.place(end, "end")
+        return Corridor(self._sites, self._sites.planner.corridor_from(self._reach, place, warn))

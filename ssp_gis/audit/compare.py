@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .stored import numbers
 from ..core.arrays import Array, as_points, as_xy
 from ..core.errors import VerificationError
 from ..core.ground.projection import directions
 from ..core.layers.tables import Table
+from .stored import numbers
 
 MOST_DRIFT_M = 5.0
 """Two PROJ installs may shift a datum this differently."""

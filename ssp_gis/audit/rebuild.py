@@ -13,22 +13,24 @@ import numpy as np
 import pyproj
 import shapely
 
+from ..core.arrays import Array, as_points, as_xy, kd_tree, ulp
+from ..core.errors import VerificationError
+from ..core.ground.area import Area
+from ..core.ground.mesh import End
+from ..core.ground.polygons import Polygons
+from ..core.ground.projection import Ground
+from ..core.ground.trip import check_sample
+from ..core.layers.corridor import CorridorLayers
+from ..core.planner import Plan, Planner, tolerance_of
+from ..core.search.baseline import Baseline
+from ..core.search.chain import Chain
+from ..core.search.solution import Route, Solution
+from ..core.toolkit import region_of
+from ..core.verify.doors import link_name
+from ..core.verify.links import verify
+from ..geo.toolkit import GeoToolkit, crs_text
 from .compare import MOST_DRIFT_M, compare
 from .stored import Stored, numbers
-from ..geo.toolkit import GeoToolkit, crs_text
-from ..core.ground.area import Area
-from ..core.arrays import Array, as_points, as_xy, kd_tree, ulp
-from ..core.search.chain import Chain
-from ..core.layers.corridor import CorridorLayers
-from ..core.errors import VerificationError
-from ..core.ground.mesh import End
-from ..core.ground.polygons import Outline
-from ..core.planner import Plan, Planner, tolerance_of
-from ..core.ground.projection import Ground
-from ..core.search.corridor import Route, Solution, shortest_baseline
-from ..core.toolkit import region_of
-from ..core.ground.trip import check_sample
-from ..core.verify.links import link_name, verify
 
 _RECORDS = [
     "site_id and the sites' attributes",
@@ -57,10 +59,9 @@ class _Audit:
             raise VerificationError("The study_area layer must hold one polygon.")
         self.area = Area(region_of(self.toolkit, self.toolkit.shapes(outline)[0]))
         kind = stored.summary.get("area")
-        kind = kind if kind in ("hull", "box") else Outline(outline, None)
+        kind = kind if kind in ("hull", "box") else Polygons(outline, None)
         self.planner = Planner(self.toolkit, rows, crs, kind, crs)
-        self.sheet = self.planner.sheet
-        self.scene = self.sheet.scene.changed(area=self.area, guards=stored.points("guards"))
+        self.diagram = self.planner.diagram.changed(area=self.area, guards=stored.points("guards"))
         self.same_sites = self.planner.n_sites == stored.number("n_sites")
         # Far corners of a cell move by many times what its neighbours do.
         self.slack = 100 * self.drift + self.rounding + self.area.slack / 1000
@@ -105,7 +106,7 @@ class _Audit:
         if len(gates) != len(self.points) - 1:
             raise VerificationError("The disks layer does not hold one disk for each link.")
         route = self._route(self.points, self.movable, gates, hints, "")
-        solution = Solution(self.scene, route, self._baseline(), [])
+        solution = Solution(self.diagram, route, self._baseline(), [])
         plan = self._plan(solution)
         layers = CorridorLayers(self.planner, plan, {})
         self._check_boundary()
@@ -123,10 +124,10 @@ class _Audit:
 
     def _route(self, points: Array, movable: Array, gates: Array, hints: Array, of: str) -> Route:
         """Verify a chain, and that it crosses each door at the centre of an empty disk."""
-        sites = self.scene.sites
+        sites = self.diagram.sites
         gap, site = kd_tree(sites).query(as_xy(points))
-        site[movable | (gap > self.sheet.resolution + 4 * self.drift)] = -1
-        others = np.append(np.delete(sites, site[site >= 0]), self.scene.guards)
+        site[movable | (gap > self.diagram.resolution + 4 * self.drift)] = -1
+        others = np.append(np.delete(sites, site[site >= 0]), self.diagram.guards)
         hints = np.where(abs(hints) < 1e30, hints, np.nan)
         try:
             links = verify(others, points, movable, hints, self.area, self.drift)
@@ -160,18 +161,18 @@ class _Audit:
         if self.pinned.any() or not self.same_sites:
             self.unchecked.append("that no baseline is shorter")
             return route
-        gap, site = kd_tree(self.scene.sites).query(as_xy(self.points[[0, -1]]))
-        site[gap > self.sheet.resolution + 4 * self.drift] = -1
+        gap, site = kd_tree(self.diagram.sites).query(as_xy(self.points[[0, -1]]))
+        site[gap > self.diagram.resolution + 4 * self.drift] = -1
         ends = [End(p, k) for p, k in zip(self.points[[0, -1]], site, strict=True)]
-        fewest = shortest_baseline(self.scene, *ends)
-        if fewest is not None and (route is None or fewest < route.chain.hops):
-            raise VerificationError(f"The baseline_hops should be {fewest}: there is such a route.")
+        best = Baseline(self.diagram.mesh, ends[0]).chain_to(ends[1])
+        if best is not None and (route is None or best.hops < route.chain.hops):
+            raise VerificationError(f"The baseline_hops should be {best.hops}: a route has so few.")
         return route
 
     def _plan(self, solution: Solution) -> Plan:
         """The figures that only the question could settle are taken as given, within bounds."""
         stored, hops = self.stored, solution.route.chain.hops
-        claimed, found = stored.number("tolerance_m"), tolerance_of(self.sheet, solution)
+        claimed, found = stored.number("tolerance_m"), tolerance_of(self.diagram, solution)
         if self.movable.any():
             margin = 1e-3 * found + (4 * self.drift + self.rounding) * self.ground.unit
             if claimed > found + margin:
@@ -192,12 +193,10 @@ class _Audit:
             pins = int(n_via)
         rows = np.full(hops + 1, -1)
         tolerance = None if np.isinf(found) else found
-        return Plan(
-            self.sheet, solution, rows, self.pinned, tolerance, required, hops - extra, pins
-        )
+        return Plan(solution, rows, self.pinned, tolerance, required, hops - extra, pins)
 
     def _check_boundary(self) -> None:
-        fresh, guards = self.sheet.scene, self.scene.guards
+        fresh, guards = self.planner.diagram, self.diagram.guards
         edge = self.stored.layers["study_area"].geometry.iloc[0].boundary
         shapely.prepare(edge)
         on_edge = shapely.dwithin(edge, shapely.points(as_xy(guards)), self.slack)

@@ -13,24 +13,25 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..api import lookup as _lookup
-from ..audit.rebuild import audit
+from ..api import lookup
 from ..api.bar import bar
 from ..api.matrix import hop_matrix
 from ..api.network import Network
+from ..api.sites import Sites
+from ..audit.rebuild import audit
 from ..audit.stored import Stored
-from ..geo.notes import one_line, require, warn
-from .workers import Workers
-from ..core import words as report
-from ..core.layers.corridor import CorridorLayers
+from ..core import words
 from ..core.errors import SspError
-from ..core.output.files import check_target, replacing
 from ..core.ground.diagram import Place
+from ..core.layers.corridor import CorridorLayers
+from ..core.output.files import check_target, replacing
 from ..core.output.spreadsheet import write_matrix
+from ..geo.notes import one_line, require, warn
 from ..io.read import read_area, read_sites
 from ..io.report import READ_OPTIONS, describe_sites
 from ..io.where import matching
 from ..io.write import check_geopackage
+from .workers import Workers
 
 _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
 
@@ -45,10 +46,10 @@ def solve(args: Namespace) -> None:
         corridor = network.corridor(
             start, end, tolerance=args.tolerance, via=via, progress=progress
         )
-    lines = [("Corridor", report.headline(corridor.summary)), *report.details(corridor.summary)]
+    lines = [("Corridor", words.headline(corridor.summary)), *words.details(corridor.summary)]
     lines.insert(0, ("Route", f"{_title(network, start)} to {_title(network, end)}"))
     lines.append(
-        ("Verified", f"every link, among {report.count(corridor.summary['n_sites'], 'site')}")
+        ("Verified", f"every link, among {words.count(corridor.summary['n_sites'], 'site')}")
     )
     if {"build_zones", "all"} & set(layers):
         lines.append(
@@ -65,10 +66,10 @@ def reach(args: Namespace) -> None:
     figures = result.summary
     lines = [
         ("Start", _title(network, start)),
-        ("Reached", f"{figures['n_reached']:,} of {report.count(figures['n_sites'], 'site')}"),
+        ("Reached", f"{figures['n_reached']:,} of {words.count(figures['n_sites'], 'site')}"),
         (
             "Farthest",
-            f"{report.count(figures['most_hops'], 'hop')}, against "
+            f"{words.count(figures['most_hops'], 'hop')}, against "
             f"{figures['most_baseline_hops']:,} over existing sites",
         ),
     ]
@@ -83,7 +84,7 @@ def matrix(args: Namespace) -> None:
             f"The matrix is a CSV file, so its name must end in .csv, unlike {args.output}."
         )
     network = _prepare(args)
-    table = network._table
+    table = network._sites.table
     origins = np.flatnonzero(matching(table, args.origins, "--origins"))
     destinations = np.flatnonzero(matching(table, args.destinations, "--destinations"))
     with _executor(args) as executor, bar("Counting hops") as progress:
@@ -91,8 +92,8 @@ def matrix(args: Namespace) -> None:
     names, keys = (
         fallback if column is None else table[column].to_numpy(object, na_value=None)
         for column, fallback in (
-            (report.name_column(table.columns), np.full(len(table), None)),
-            (report.id_column(table.columns), np.arange(len(table))),
+            (words.name_column(table.columns), np.full(len(table), None)),
+            (words.id_column(table.columns), np.arange(len(table))),
         )
     )
     with replacing(Path(args.output), overwrite=args.overwrite) as scratch:
@@ -104,10 +105,10 @@ def matrix(args: Namespace) -> None:
         "n_destinations": len(destinations),
         "n_unjoined": unjoined,
     }
-    size = " by ".join(map(report.count, counts.shape, ("origin", "destination")))
+    size = " by ".join(map(words.count, counts.shape, ("origin", "destination")))
     lines = [
         ("Matrix", size),
-        ("No corridor", report.count(unjoined, "pair")),
+        ("No corridor", words.count(unjoined, "pair")),
         ("Wrote", args.output),
     ]
     _print(args, figures, lines)
@@ -140,11 +141,11 @@ def verify(args: Namespace) -> None:
     lines = [
         (
             "Verified",
-            f"{report.count(figures['hops'], 'hop')}; every link has a door within the area",
+            f"{words.count(figures['hops'], 'hop')}; every link has a door within the area",
         )
     ]
     if figures["tolerance_m"] is not None:
-        lines.append(("Tolerance", report.length(figures["tolerance_m"])))
+        lines.append(("Tolerance", words.length(figures["tolerance_m"])))
     lines.append(("Not checked", "; ".join(figures["not_checked"])))
     _print(args, {"verified": True, **figures}, lines)
 
@@ -195,19 +196,19 @@ def _prepare(args: Namespace) -> Network:
 
 def _place(network: Network, text: str, flag: str) -> Place:
     if pair := re.fullmatch(f"{_NUMBER},{_NUMBER}", text):
-        return network._place(shapely.Point(float(pair[1]), float(pair[2])), flag)
+        return network._sites.place(shapely.Point(float(pair[1]), float(pair[2])), flag)
     column, equals, value = text.partition("=")
     if equals and column.strip():
-        rows = _lookup.by_values(network._table, {column.strip(): value.strip()})
+        rows = lookup.by_values(network._sites.table, {column.strip(): value.strip()})
     else:
-        rows = _lookup.by_name(network._table, text)
-    return Place(network._one(rows, f"'{text}'", flag + ' "{}={}"'))
+        rows = lookup.by_name(network._sites.table, text)
+    return Place(network._sites.one(rows, f"'{text}'", flag + ' "{}={}"'))
 
 
 def _title(network: Network, place: Place) -> str:
-    column = report.name_column(network._table.columns)
+    column = words.name_column(network._sites.table.columns)
     if place.row >= 0 and column is not None:
-        return str(network._table[column].iloc[network._row[place.row]])
+        return str(network._sites.table[column].iloc[network._sites.row[place.row]])
     point = place.point if place.row < 0 else network._planner.points[place.row]
     return f"({point.real:.10g}, {point.imag:.10g})"
 
@@ -227,17 +228,17 @@ def _deliver(args: Namespace, result: Any, layers: list[str], lines: list[tuple[
         result._write(Path(args.output), args.overwrite, args.engine, layers, progress)
     wrote = " and ".join(filter(None, (args.output, args.plot)))
     crs = None if result.crs is None else result.crs.to_string()
-    figures = {"crs": _source_crs(result._network), **result.summary, "planar_crs": crs}
+    figures = {"crs": _source_crs(result._sites), **result.summary, "planar_crs": crs}
     _print(args, figures, [*lines, ("Wrote", wrote)])
 
 
-def _source_crs(network: Network) -> str | None:
-    return None if network._crs is None else str(network._crs.to_string())
+def _source_crs(sites: Sites) -> str | None:
+    return None if sites.crs is None else str(sites.crs.to_string())
 
 
 def _print(args: Namespace, figures: dict[str, Any], lines: list[tuple[str, str]]) -> None:
     width = max(len(label) for label, _ in lines) + 2
-    text = "\n".join(f"{label + ':':<{width}}{report.printable(value)}" for label, value in lines)
+    text = "\n".join(f"{label + ':':<{width}}{words.printable(value)}" for label, value in lines)
     print(json.dumps(figures) if args.json else text, flush=True)
 
 

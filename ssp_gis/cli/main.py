@@ -13,8 +13,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ..core.errors import NoCorridorError, SspError, SspWarning, VerificationError
-from ..core.words import printable
 from ..core.version import VERSION
+from ..core.words import printable
 
 _SITE = "a name, COLUMN=VALUE, or X,Y in the sites' CRS"
 
@@ -99,7 +99,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _reading(group: Any) -> None:
     add = group.add_argument
-    add("--layer", metavar="NAME", help="the layer, sheet or ZIP member, if there are several")
+    add("--layer", metavar="NAME", help="the layer, diagram or ZIP member, if there are several")
     add("--where", metavar="SQL", help="keep the rows that meet this, as in \"USPS = 'IL'\"")
     add("--x", metavar="COLUMN", help="the longitude or easting column")
     add("--y", metavar="COLUMN", help="the latitude or northing column")
@@ -154,12 +154,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         logging.disable(logging.CRITICAL)  # GDAL and Dask log what our one message says.
         sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
-        from . import commands as _commands
+        from . import commands
 
         with warnings.catch_warnings():
             warnings.simplefilter("always", SspWarning)
             warnings.showwarning = _show
-            getattr(_commands, args.command)(args)
+            getattr(commands, args.command)(args)
     except SspError as error:
         print(f"error: {printable(error)}", file=sys.stderr)
         return 1 if isinstance(error, NoCorridorError | VerificationError) else 2

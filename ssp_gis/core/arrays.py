@@ -14,16 +14,19 @@ if TYPE_CHECKING:
 else:
     Array = np.ndarray  # Not subscriptable in numpy 1.20.
 
+Region = list[list[Array]]
+"""Polygons, each a list of closed rings with the shell first."""
+
 NONE: Array = np.zeros(0, np.intp)
 
 
 def as_points(xy: Any) -> Array:
-    """View rows of x and y as complex numbers."""
+    """Window rows of x and y as complex numbers."""
     return np.ascontiguousarray(xy, np.float64).reshape(-1, 2).view(np.complex128)[:, 0]
 
 
 def as_xy(points: Any) -> Array:
-    """View complex numbers as rows of x and y."""
+    """Window complex numbers as rows of x and y."""
     return np.ascontiguousarray(points, np.complex128).view(np.float64).reshape(-1, 2)
 
 

@@ -10,18 +10,19 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from .ground import projection
 from .arrays import Array
 from .errors import NoCorridorError, SspError
+from .ground import projection
+from .ground.diagram import Diagram, Place, TooFewSites
 from .ground.mesh import End
-from .ground.polygons import Outline
+from .ground.polygons import Polygons
 from .progress import Progress, silent
-from .words import count
-from .ground.diagram import Place, Sheet, TooFewSites
-from .search.corridor import Solution, solve
-from .search.reach import Survey, hop_counts
-from .toolkit import Toolkit
+from .search.corridor import solve
+from .search.reach import Reach, hop_counts
+from .search.solution import Solution
 from .search.wave import UNREACHED
+from .toolkit import Toolkit
+from .words import count
 
 Warn = Callable[[str], object]
 
@@ -29,7 +30,6 @@ Warn = Callable[[str], object]
 class Plan(NamedTuple):
     """A verified corridor, with what is needed to report it."""
 
-    sheet: Sheet
     solution: Solution
     rows: Array
     """The row of each step's site, or -1 for a new one."""
@@ -50,7 +50,7 @@ class Planner:
         toolkit: Toolkit,
         points: Array,
         crs: str | None,
-        area: str | Outline = "hull",
+        area: str | Polygons = "hull",
         planar_crs: str | None = None,
     ) -> None:
         if len(points) < 2:
@@ -58,19 +58,19 @@ class Planner:
         self.toolkit, self.points, self.crs, self.area = toolkit, points, crs, area
         self._globe: Array | None = None
         """The sites' directions, if they are all over the globe."""
-        self.sheet = Sheet(toolkit, points, crs, self._plane(planar_crs), area)
-        self.n_sites = len(self.sheet.row_of_site)
+        self.diagram = Diagram(toolkit, points, crs, self._plane(planar_crs), area)
+        self.n_sites = len(self.diagram.row_of_site)
         self.duplicates_merged = len(points) - self.n_sites
-        self._recent = self.sheet
+        self._recent = self.diagram
 
     @property
     def area_kind(self) -> str:
-        return "polygon" if isinstance(self.area, Outline) else self.area
+        return "polygon" if isinstance(self.area, Polygons) else self.area
 
     def merge_note(self) -> str | None:
         if not self.duplicates_merged:
             return None
-        metres = self.sheet.resolution * self.sheet.ground.unit
+        metres = self.diagram.resolution * self.diagram.ground.unit
         within = np.format_float_positional(metres * 1000, 1, fractional=False, trim="-")
         merged = count(self.duplicates_merged, "duplicate site")
         return f"Merged {merged}: sites within {within} mm of each other count as one."
@@ -91,7 +91,7 @@ class Planner:
         sites = self._directions(self.points, self.crs)
         centre = projection.mean_direction(sites)
         if (sites @ centre).min() < 0:
-            if not isinstance(self.area, Outline):
+            if not isinstance(self.area, Polygons):
                 void, width = projection.widest_void(sites)
                 centre, self._globe = -void, sites if width < 60 else None
             elif len(corners := self.area.corners()):
@@ -115,20 +115,20 @@ class Planner:
             )
         return projection.directions(lonlat)
 
-    def sheet_for(self, places: Sequence[Place]) -> Sheet:
+    def diagram_for(self, places: Sequence[Place]) -> Diagram:
         """The plane for a question. No one plane holds the globe, so centre one on these places."""
         if self._globe is None:
-            return self.sheet
+            return self.diagram
         vectors = [
             self._globe[p.row] if p.row >= 0 else self._directions(np.array([p.point]), p.crs)[0]
             for p in places
         ]
         centre = projection.mean_direction(np.array(vectors))
         crs = self._centred(centre, self._globe)
-        sheet = self._recent
-        if sheet.crs != crs:
-            sheet = self._recent = Sheet(self.toolkit, self.points, self.crs, crs, self.area)
-        return sheet
+        diagram = self._recent
+        if diagram.crs != crs:
+            diagram = self._recent = Diagram(self.toolkit, self.points, self.crs, crs, self.area)
+        return diagram
 
     def corridor(
         self,
@@ -142,54 +142,54 @@ class Planner:
             isinstance(tolerance, numbers.Real) and math.isfinite(tolerance) and tolerance >= 0
         ):
             raise SspError(f"The tolerance must be a number of metres, 0 or more, not {tolerance}.")
-        sheet = self.sheet_for(places)
-        ends = _ends(sheet, places)
-        solution = solve(sheet.scene, ends, progress=progress)
+        diagram = self.diagram_for(places)
+        ends = _ends(diagram, places)
+        solution = solve(diagram, ends, progress=progress)
         fewest = solution.route.chain.hops
-        if tolerance_of(sheet, solution) < tolerance:
-            solution = _tolerant(sheet, ends, tolerance, solution, lambda _: progress(1.0))
-        return _plan(sheet, solution, places, tolerance, fewest, warn)
+        if tolerance_of(diagram, solution) < tolerance:
+            solution = _tolerant(diagram, ends, tolerance, solution, lambda _: progress(1.0))
+        return _plan(diagram, solution, places, tolerance, fewest, warn)
 
-    def reach(self, start: Place, max_hops: int | None, progress: Progress = silent) -> Survey:
+    def reach(self, start: Place, max_hops: int | None, progress: Progress = silent) -> Reach:
         if max_hops is not None and not (isinstance(max_hops, numbers.Integral) and max_hops >= 0):
             raise SspError(f"The most hops must be a whole number, 0 or more, not {max_hops}.")
-        sheet = self.sheet_for([start])
-        sheet.confirm_sites()
-        return Survey(sheet, start, max_hops and min(max_hops, UNREACHED - 1), progress)
+        diagram = self.diagram_for([start])
+        diagram.confirm_sites()
+        return Reach(diagram, start, max_hops and min(max_hops, UNREACHED - 1), progress)
 
-    def corridor_from(self, survey: Survey, end: Place, warn: Warn) -> Plan:
-        """As `corridor`, from the wave that a survey has already grown."""
-        places = [survey.start, end]
-        solution = survey.solution_to(_ends(survey.sheet, places)[1])
-        return _plan(survey.sheet, solution, places, 0.0, solution.route.chain.hops, warn)
+    def corridor_from(self, reach: Reach, end: Place, warn: Warn) -> Plan:
+        """As `corridor`, from the wave that a reach has already grown."""
+        places = [reach.start, end]
+        solution = reach.solution_to(_ends(reach.diagram, places)[1])
+        return _plan(reach.diagram, solution, places, 0.0, solution.route.chain.hops, warn)
 
     def hops_from(self, origin: int, destinations: Array) -> Array:
         """Hops and baseline hops from one row to others, as two columns, with -1 for no way."""
         found = [
-            hop_counts(sheet.scene, int(sheet.site_of_row[origin]), sheet.site_of_row[destinations])
-            for sheet in self._atlas
+            hop_counts(diagram, int(diagram.site_of_row[origin]), diagram.site_of_row[destinations])
+            for diagram in self._atlas
         ]
         fewest = np.min(found, axis=0)
         return np.where(fewest == UNREACHED, -1, fewest)
 
     @cached_property
-    def _atlas(self) -> list[Sheet]:
+    def _atlas(self) -> list[Diagram]:
         """Each plane lacks a spot of the globe, but no corridor passes three at right angles."""
         if self._globe is None:
-            return [self.sheet]
+            return [self.diagram]
         planes = (self._centred(axis, self._globe) for axis in np.eye(3))
-        return [Sheet(self.toolkit, self.points, self.crs, crs, self.area) for crs in planes]
+        return [Diagram(self.toolkit, self.points, self.crs, crs, self.area) for crs in planes]
 
 
-def _ends(sheet: Sheet, places: Sequence[Place]) -> list[End]:
+def _ends(diagram: Diagram, places: Sequence[Place]) -> list[End]:
     roles = ["start", *(f"via site {k}" for k in range(1, len(places) - 1)), "end"]
-    ends = [sheet.end(place, role) for place, role in zip(places, roles)]
+    ends = [diagram.end(place, role) for place, role in zip(places, roles)]
     for k in [len(ends) - 1, *range(1, len(ends) - 1)]:
         if ends[k].site < 0:
             earlier = [ends[0]] if k == len(ends) - 1 else [*ends[:k], ends[-1]]
-            same = (end for end in earlier if abs(end.point - ends[k].point) <= sheet.snap)
+            same = (end for end in earlier if abs(end.point - ends[k].point) <= diagram.snap)
             ends[k] = next(same, ends[k]._replace(movable=k < len(ends) - 1))
-    if not sheet.scene.area.joins(np.array([end.point for end in ends])):
+    if not diagram.area.joins(np.array([end.point for end in ends])):
         raise NoCorridorError(
             "No corridor joins the two ends: they lie in separate parts of the study area. "
             "Choose an area that connects them."
@@ -197,42 +197,42 @@ def _ends(sheet: Sheet, places: Sequence[Place]) -> list[End]:
     return ends
 
 
-def _fewest_metres(sheet: Sheet, solution: Solution) -> float:
+def _fewest_metres(diagram: Diagram, solution: Solution) -> float:
     """The least ground length of a planar unit at any new site."""
     chain = solution.route.chain
-    return float(sheet.ground.scales(chain.points[chain.movable])[:, 1].min())
+    return float(diagram.ground.scales(chain.points[chain.movable])[:, 1].min())
 
 
-def tolerance_of(sheet: Sheet, solution: Solution) -> float:
+def tolerance_of(diagram: Diagram, solution: Solution) -> float:
     if not solution.route.chain.movable.any():
         return math.inf
-    return solution.room * _fewest_metres(sheet, solution)
+    return solution.room * _fewest_metres(diagram, solution)
 
 
 def _tolerant(
-    sheet: Sheet, ends: list[End], metres: float, tight: Solution, progress: Progress
+    diagram: Diagram, ends: list[End], metres: float, tight: Solution, progress: Progress
 ) -> Solution:
     """Solve with room for `metres`, asking for more whenever verification measures less."""
-    scale, margin = _fewest_metres(sheet, tight), 1.002
+    scale, margin = _fewest_metres(diagram, tight), 1.002
     for _ in range(8):
         try:
-            solution = solve(tight.scene, ends, margin * metres / scale, progress)
+            solution = solve(tight.diagram, ends, margin * metres / scale, progress)
         except NoCorridorError:
             break
-        if tolerance_of(sheet, solution) >= metres:
+        if tolerance_of(diagram, solution) >= metres:
             return solution
-        scale, margin = min(scale, _fewest_metres(sheet, solution)), margin * 1.15
+        scale, margin = min(scale, _fewest_metres(diagram, solution)), margin * 1.15
     if tight.baseline is not None and not tight.baseline.chain.movable.any():
         legs = [leg._replace(chain=leg.baseline) for leg in tight.legs if leg.baseline is not None]
         return tight._replace(route=tight.baseline, legs=legs)
     raise NoCorridorError(
         f"No corridor was found in which every new site may be {metres:g} m off. The shortest "
-        f"allows {tolerance_of(sheet, tight):.3g} m: ask for a smaller tolerance."
+        f"allows {tolerance_of(diagram, tight):.3g} m: ask for a smaller tolerance."
     )
 
 
 def _plan(
-    sheet: Sheet,
+    diagram: Diagram,
     solution: Solution,
     places: Sequence[Place],
     required: float,
@@ -240,26 +240,25 @@ def _plan(
     warn: Warn,
 ) -> Plan:
     chain = solution.route.chain
-    sheet.confirm(chain.points, chain.site)
-    known = (chain.site >= 0) & (chain.site < len(sheet.row_of_site))
-    rows = np.where(known, sheet.row_of_site.take(chain.site, mode="clip"), -1)
+    diagram.confirm(chain.points, chain.site)
+    known = (chain.site >= 0) & (chain.site < len(diagram.row_of_site))
+    rows = np.where(known, diagram.row_of_site.take(chain.site, mode="clip"), -1)
     steps = np.cumsum([0, *(leg.chain.hops for leg in solution.legs)])
     for step, place in reversed(list(zip(steps, places))):
         if place.row >= 0:  # Of several rows at one site, report the one that was named.
             rows[step] = place.row
     pinned = np.zeros(len(rows), bool)
     pinned[steps[1:-1]] = True
-    if note := sheet.ground.distortion(chain.points):
+    if note := diagram.ground.distortion(chain.points):
         warn(note)
     if solution.detour:
         warn(
             f"The legs get in each other's way, so the corridor has {solution.detour} more "
             "hops than they have on their own, and may not be the shortest. Try moving a via site."
         )
-    tolerance = tolerance_of(sheet, solution)
+    tolerance = tolerance_of(diagram, solution)
     reported = None if math.isinf(tolerance) else tolerance
     return Plan(
-        sheet,
         solution,
         rows,
         pinned,

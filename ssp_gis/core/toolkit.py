@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 from . import wkb
-from .ground.area import Region
-from .arrays import Array
+from .arrays import Array, Region
 
 Shape = Any
 """A toolkit's own geometry object."""

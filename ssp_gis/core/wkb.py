@@ -6,8 +6,7 @@ import struct
 
 import numpy as np
 
-from .ground.area import Region
-from .arrays import Array
+from .arrays import Array, Region
 
 _POINT, _LINE, _POLYGON, _MULTIPOLYGON = 1, 2, 3, 6
 

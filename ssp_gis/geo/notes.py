@@ -11,7 +11,7 @@ from typing import Any
 
 from ..core.errors import SspError, SspWarning
 
-_PACKAGE = str(Path(__file__).parent)
+_PACKAGE = str(Path(__file__).parents[1])
 
 
 def warn(message: str) -> None:

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .notes import warn
-from .toolkit import GeoToolkit
 from ..core.arrays import Array, as_points
 from ..core.ground.degrees import CENSUS_CRS, internal_point_columns
 from ..core.words import polygon_note
+from .notes import warn
+from .toolkit import GeoToolkit
 
 _POINT, _POLYGON, _MULTIPOINT, _MULTIPOLYGON, _COLLECTION = 0, 3, 4, 6, 7
 

@@ -1,1 +1,3 @@
-"""Reading sites and writing GeoPackages. Private: use `ssp_gis.read_sites` and `to_file`."""
+"""In: a path and reading options, or layers to save.
+Out: a GeoDataFrame of points from `read.py`, or a GeoPackage from `write.py`.
+"""

@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..geo.notes import warn
-from ..geo.toolkit import parse_crs
 from ..core.arrays import as_xy
 from ..core.errors import SspError
-from ..core.words import skipped_note
 from ..core.layers.tables import readable
+from ..core.words import skipped_note
+from ..geo.notes import warn
+from ..geo.toolkit import parse_crs
 from .formats.detect import read_records
 from .formats.gdal import engine_for, existing_file
 from .locations.locate import choose_columns, geometry_from_wkt, locate

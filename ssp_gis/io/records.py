@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ..core.arrays import Array
-from .locations.columns import Location
+
+
+class Location(NamedTuple):
+    """Positions of the x and y columns; `y` is None if `x` holds WKT."""
+
+    x: int
+    y: int | None
+    family: str
 
 
 @dataclasses.dataclass(frozen=True)

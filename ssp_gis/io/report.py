@@ -7,11 +7,11 @@ from typing import Any
 
 import shapely
 
+from ..core.arrays import as_points
+from ..core.ground.diagram import TooFewSites
+from ..core.planner import Planner
 from ..geo.notes import listing
 from ..geo.toolkit import GeoToolkit, crs_text
-from ..core.arrays import as_points
-from ..core.planner import Planner
-from ..core.ground.diagram import TooFewSites
 
 READ_OPTIONS = ("layer", "where", "x", "y", "crs", "encoding")
 

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..geo.notes import listing, one_line
 from ..core.arrays import Array
 from ..core.errors import SspError
+from ..geo.notes import listing, one_line
 from .locations.numbers import as_numbers
 
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|\[([^\]]*)\]|`([^`]*)`|(\w+)""")

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..geo.notes import listing, warn
 from ..core.errors import SspError
-from ..core.output.files import cannot_write, check_complete, check_target, replacing
 from ..core.layers.tables import MOST_FIELDS, readable
+from ..core.output.files import cannot_write, check_complete, check_target, replacing
+from ..geo.notes import listing, warn
 from .formats.gdal import engine_for
 from .formats.paths import for_writing
 

@@ -1,17 +1,9 @@
 """Hop matrices: against single solves, on every kind of executor."""
 
-import contextlib
-import csv
 import multiprocessing
-import os
-import signal
-import subprocess
-import sys
-import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import distributed
-import geopandas as gpd
 import pandas as pd
 import pytest
 import shapely
@@ -101,30 +93,6 @@ def test_the_command_gives_one_answer_however_it_is_run(cli, cluster, tmp_path):
     assert "Peoria city,Champaign city,10,12,1759000,1712385" in (tmp_path / "a.csv").read_text()
 
 
-def test_names_stay_text_in_a_spreadsheet(cli):
-    names = ["=1+1", "+x", "-x", "@x", "007", "1/2", "Zürich, CH"]
-    gpd.GeoDataFrame({"name": names}, geometry=series(uniform(7), 32616)).to_file("a.gpkg")
-    assert (
-        cli("matrix", "a.gpkg", "--origins", "name = '=1+1'", "--destinations", "1", "-o", "a.csv")[
-            0
-        ]
-        == 0
-    )
-    with open("a.csv", encoding="utf-8-sig") as file:
-        assert [row["destination"] for row in csv.DictReader(file)] == [
-            f"'{name}" for name in names[:-1]
-        ] + names[-1:]
-
-
-def test_ids_stay_text_in_a_spreadsheet(cli):
-    columns = {"name": list("abc"), "id": ["=cmd()", "007", "-1+1"]}
-    gpd.GeoDataFrame(columns, geometry=series(uniform(3), 32616)).to_file("a.gpkg")
-    cli("matrix", "a.gpkg", "--origins", "name = 'a'", "--destinations", "1", "-o", "a.csv")
-    table = pd.read_csv("a.csv", dtype=str)
-    assert set(table.origin_id) == {"'=cmd()"}
-    assert table.destination_id.tolist() == ["'=cmd()", "007", "'-1+1"]
-
-
 def test_sites_are_named_as_for_a_corridor(illinois):
     network, ends = Network(illinois), illinois[illinois.NAME.str.startswith("Champaign")]
     start = illinois.index[illinois.NAME == "Peoria city"][0]
@@ -149,54 +117,3 @@ def test_a_subclass_of_dasks_client(network, cluster):
     with Ours(cluster) as client:
         matrix = network.matrix(labels(3), labels(3), executor=client)
     pd.testing.assert_frame_equal(matrix, network.matrix(labels(3), labels(3)))
-
-
-def test_more_jobs_than_windows_can_wait_for(cli):
-    assert cli("matrix", PLACES, *PAIRS, "-o", "a.csv", "--jobs", 62)[0] == 0
-
-
-ENDLESS = """
-import os, sys, time
-from ssp_gis import _cli
-from ssp_gis.core.planner import Planner
-
-def endless(*_):
-    open(f"{os.getpid()}.busy", "w").close()
-    time.sleep(3600)
-
-Planner.hops_from = endless
-if __name__ == "__main__":
-    sys.exit(_cli.main())
-"""
-
-
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.parametrize("how", ["kill", "terminate", "Ctrl-C twice", "kill a worker"])
-def test_no_worker_outlives_the_command(tmp_path, how):
-    (tmp_path / "endless.py").write_text(ENDLESS)
-    command = [sys.executable, "endless.py", "matrix", PLACES, *PAIRS, "-o", "a.csv", "--jobs", "2"]
-    with subprocess.Popen(
-        command,
-        cwd=tmp_path,
-        stderr=subprocess.PIPE,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as parent:
-        try:
-            while not (busy := list(tmp_path.glob("*.busy"))) and parent.poll() is None:
-                time.sleep(0.05)
-            if how == "Ctrl-C twice":
-                os.killpg(parent.pid, signal.SIGINT)
-                time.sleep(0.01)
-                os.killpg(parent.pid, signal.SIGINT)
-            elif how == "kill a worker":
-                os.kill(int(busy[0].stem), signal.SIGKILL)
-            else:
-                getattr(parent, how)()
-            # Every child holds this pipe open, so it ends only when the last of them has.
-            err = parent.communicate(timeout=120)[1].decode()
-        finally:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(parent.pid, signal.SIGKILL)
-    assert "Traceback" not in err and not (tmp_path / "a.csv").exists()
-    assert parent.returncode == {"kill": -9, "kill a worker": 2}.get(how, 130)

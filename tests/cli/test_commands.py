@@ -152,7 +152,9 @@ def test_progress_shows_on_a_terminal(tmp_path):
     ours, theirs = pty.openpty()
     if hasattr(termios, "tcsetwinsize"):
         termios.tcsetwinsize(theirs, (24, 80))
-    script = "from ssp_gis import _bar, _cli; _bar._DELAY = 0; _cli.main()"
+    script = (
+        "from ssp_gis.api import bar; from ssp_gis.cli import main; bar._DELAY = 0; main.main()"
+    )
     subprocess.run(
         [sys.executable, "-c", script, *ROUTE, "-o", tmp_path / "out.gpkg"],
         stderr=theirs,

@@ -7,9 +7,10 @@ import zipfile
 
 import openpyxl
 import pytest
+from helpers import zipped
 
 from ssp_gis import SspError, read_sites
-from ssp_gis.io import limits as _limits
+from ssp_gis.io import limits
 
 MIB = 2**20
 
@@ -17,7 +18,7 @@ MIB = 2**20
 @pytest.fixture(autouse=True)
 def small_limits(monkeypatch):
     for name, size in (("MOST_HELD", MIB), ("ALWAYS_UNPACKED", MIB), ("LONGEST_LINE", MIB // 4)):
-        monkeypatch.setattr(_limits, name, size, raising=False)
+        monkeypatch.setattr(limits, name, size, raising=False)
 
 
 def pack(path, data):
@@ -57,7 +58,7 @@ def test_long_text_is_checked_before_it_is_held(tmp_path, monkeypatch, name):
     rows, path = varied_rows(20_000), tmp_path / name
     assert len(read_sites(pack(path, b"lat,lon,name\n" + rows))) == 20_000
     assert_refused_cheaply(pack(path, b"a,b,c\n" + rows), "--x and --y")
-    monkeypatch.setattr(_limits, "MOST_ROWS", 19_000)
+    monkeypatch.setattr(limits, "MOST_ROWS", 19_000)
     assert_refused_cheaply(pack(path, b"lat,lon,name\n" + rows), "19,000 rows")
 
 
@@ -74,3 +75,14 @@ def test_workbooks(tmp_path, shared):
         book.active.append([1, 2, "x" * 30_000 + ("" if shared else str(k))])
     book.save(tmp_path / "a.xlsx")
     assert_refused_cheaply(tmp_path / "a.xlsx", "100 times its size")
+
+
+def test_limits(read, monkeypatch):
+    with pytest.raises(SspError, match="line longer than"):
+        read("lat,lon\n1,2\n" + "9" * (limits.LONGEST_LINE + 2**20))
+    monkeypatch.setattr(limits, "MOST_ROWS", 100)
+    with pytest.raises(SspError, match="100 rows"):
+        read("lat,lon\n" + "1,2\n" * 200)
+    monkeypatch.setattr(limits, "MOST_UNPACKED", 1000)
+    with pytest.raises(SspError, match="unpacks to more"):
+        read(zipped({"a.csv": "0" * 2000}), "a.zip")

@@ -8,10 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from ..arrays import Array, as_xy, bounds, cross, dot, in_box, ranges, ulp
-
-Region = list[list[Array]]
-"""Polygons, each a list of closed rings with the shell first."""
+from ..arrays import Array, Region, as_xy, bounds, cross, dot, in_box, ranges, ulp
 
 ON_BOUNDARY = 1e-7
 """A point this close to the boundary, as a fraction of the area's extent, is on it."""

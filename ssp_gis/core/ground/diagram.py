@@ -1,20 +1,21 @@
-"""The sites and the study area in one plane."""
+"""The sites in one plane, within a guarded study area."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import copy
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .area import Area, padded_box, padded_hull
 from ..arrays import Array
 from ..errors import SspError
-from .mesh import End
-from .polygons import Outline, planar_region
-from .projection import Ground
-from ..search.window import Scene
-from .sites import first_at_location, merge_distance, spatial_order
 from ..toolkit import Toolkit
+from .area import Area, padded_box, padded_hull
+from .guards import guard_spacing, place_guards
+from .mesh import End, Mesh
+from .polygons import Polygons, planar_region
+from .projection import Ground
+from .sites import first_at_location, merge_distance, spatial_order
 from .trip import check_sample, check_trip
 
 _LARGEST = 1e30
@@ -37,7 +38,7 @@ class Place(NamedTuple):
     crs: str | None = None
 
 
-class Sheet:
+class Diagram:
     """Projects the rows, merges those that coincide, and remembers which row is which site."""
 
     def __init__(
@@ -46,7 +47,7 @@ class Sheet:
         rows: Array,
         source: str | None,
         crs: str | None,
-        area: str | Outline,
+        area: str | Polygons,
     ) -> None:
         self.toolkit, self.rows, self.source, self.crs = toolkit, rows, source, crs
         self.ground = Ground(toolkit, crs)
@@ -68,14 +69,52 @@ class Sheet:
         site = np.empty(len(rows), np.int32)
         site[self.row_of_site] = np.arange(len(kept), dtype=np.int32)
         self.site_of_row = site[first]
-        sites = points[self.row_of_site]
-        if isinstance(area, Outline):
-            self.scene = Scene(sites, Area(planar_region(self.ground, area, crs)))
+        self.sites = sites = points[self.row_of_site]
+        """Distinct, and in spatial order."""
+        if isinstance(area, Polygons):
+            self.area = Area(planar_region(self.ground, area, crs))
+            self.securable = self.area.covers(sites)
         else:
-            self.scene = Scene(sites, padded_box(sites) if area == "box" else padded_hull(sites))
-        millimetre = min(1e-3 / self.ground.unit, 1e-3 * self.scene.spacing)
+            self.area = padded_box(sites) if area == "box" else padded_hull(sites)
+            self.securable = np.ones(len(sites), bool)
+        self.spacing = guard_spacing(self.area, int(self.securable.sum()))
+        self._exits = np.zeros(0, complex)
+        self.guards = place_guards(self.area, self.spacing, sites, self._exits)
+        self.obstacles = np.zeros(0, complex)
+        """New sites of other legs, which block disks as guards do."""
+        self._mesh: Mesh | None = None
+        millimetre = min(1e-3 / self.ground.unit, 1e-3 * self.spacing)
         self.snap = max(self.resolution, millimetre)
         """A location this close to a site is that site."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Copies and pickles leave the mesh behind."""
+        return {**vars(self), "_mesh": None}
+
+    def changed(self, **fields: Any) -> Diagram:
+        other = copy.copy(self)
+        vars(other).update(fields)
+        return other
+
+    def with_guards(self, ends: Array, exits: Any = (), finer: float = 1.0) -> Diagram:
+        """Guard afresh: also where a corridor left the area, and more finely by this factor."""
+        exits, spacing = np.append(self._exits, exits), self.spacing / finer
+        guards = place_guards(self.area, spacing, np.append(self.sites, ends), exits)
+        return self.changed(guards=guards, spacing=spacing, _exits=exits)
+
+    @property
+    def triangulated(self) -> bool:
+        return self._mesh is not None
+
+    @property
+    def mesh(self) -> Mesh:
+        if self._mesh is None:
+            self._mesh = self.mesh_of(slice(None), None)
+        return self._mesh
+
+    def mesh_of(self, chosen: Array | slice, box: tuple[complex, complex] | None) -> Mesh:
+        points = np.concatenate([self.sites[chosen], self.guards, self.obstacles])
+        return Mesh(points, self.securable[chosen], self.area, self.spacing, box)
 
     def project(self, points: Array, crs: str | None) -> Array:
         if crs is None or self.crs is None or crs == self.crs:
@@ -83,8 +122,8 @@ class Sheet:
         return self.toolkit.transform(points, crs, self.crs)
 
     def end(self, place: Place, role: str) -> End:
-        """Find a place in the scene. `role` names it in messages."""
-        sites = self.scene.sites
+        """Find a place among the sites. `role` names it in messages."""
+        sites = self.sites
         if place.row >= 0:
             site = int(self.site_of_row[place.row])
         else:
@@ -99,11 +138,11 @@ class Sheet:
             if abs(sites[site] - point) > self.snap:
                 site = -1
         found = End(point) if site < 0 else End(sites[site], site)
-        if not self.scene.area.covers(np.array([found.point]))[0]:
+        if not self.area.covers(np.array([found.point]))[0]:
             turned = np.array([complex(place.point.imag, place.point.real)])
             swapped = (
                 place.row < 0
-                and self.scene.area.covers(self.project(turned, place.crs or self.source))[0]
+                and self.area.covers(self.project(turned, place.crs or self.source))[0]
             )
             remedy = "Move it inside, or choose a larger area."
             remedy = (
@@ -129,4 +168,4 @@ class Sheet:
         """Check that the sites would still be projected as they were."""
         sample = slice(None, None, len(self.row_of_site) // 100 + 1)
         given = self.rows[self.row_of_site[sample]]
-        check_sample(self.ground, given, self.source, self.scene.sites[sample])
+        check_sample(self.ground, given, self.source, self.sites[sample])

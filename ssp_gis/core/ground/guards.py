@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .area import Area, distance_to_segment
 from ..arrays import Array, as_xy, best_of_each, bounds, cross, dot, kd_tree, near_any, ranges, ulp
+from .area import Area, distance_to_segment
 from .sites import first_at_location, merge_distance
 
 MOST_GUARDS = 50_000

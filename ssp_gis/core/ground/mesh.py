@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from .area import Area
 from ..arrays import Array, as_xy, in_box, kd_tree, ranges, ulp
 from ..triangulation.delaunay import triangulate
 from ..triangulation.halfedges import circumcentres, following, preceding
+from .area import Area
 
 RESOLUTION = 1e-6
 """Overlaps and doors thinner than this fraction of the local site spacing count as none."""
@@ -138,6 +139,17 @@ class Mesh:
         reach = (self.radius + margin) * (1 + 1j)
         held = in_box(self.centre - reach, low, high) & in_box(self.centre + reach, low, high)
         return self.open & ~held
+
+    @cached_property
+    def neighbours(self) -> tuple[Array, Array]:
+        """For each site, the securable ones that it is linked to, as compressed rows.
+
+        A half-edge that is no such link leads to a dead end, numbered after the sites.
+        """
+        head = self.corner.reshape(-1, 3).take([1, 2, 0], axis=1).ravel()
+        head[~(self.door & self.securable.take(head))] = self.n_sites
+        rows = self.first_spoke[: self.n_sites + 1]
+        return head.take(self.spokes[: rows[-1]]), rows
 
     def check_window(self, triangle: Array) -> None:
         if self.doubtful is not None and self.doubtful[triangle].any():

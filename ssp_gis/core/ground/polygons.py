@@ -1,4 +1,4 @@
-"""Carry the user's study area into the plane."""
+"""Carry the user's polygons into the plane."""
 
 from __future__ import annotations
 
@@ -8,32 +8,32 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import wkb
-from .area import Area, Region
-from ..arrays import Array, bounds, ranges
+from ..arrays import Array, Region, bounds, ranges
 from ..errors import SspError
-from .projection import LONLAT, Ground
 from ..toolkit import Toolkit, region_of, shape_of
+from .area import Area
+from .projection import LONLAT, Ground
 from .trip import check_sample
 
 _STEPS = 2000
 """Long sides are curves in another CRS, so they are cut to this fraction of the extent."""
 
 
-class Outline(NamedTuple):
-    """A study area as the user drew it."""
+class Polygons(NamedTuple):
+    """Polygons as the user drew them."""
 
-    polygons: Sequence[bytes]
+    shapes: Sequence[bytes]
     crs: str | None
 
     def corners(self) -> Array:
-        rings = [part[0] for data in self.polygons for part in wkb.read_polygons(data)]
+        rings = [part[0] for data in self.shapes for part in wkb.read_polygons(data)]
         return np.concatenate([np.zeros(0, complex), *rings])
 
 
-def planar_region(ground: Ground, outline: Outline, crs: str | None) -> Region:
+def planar_region(ground: Ground, outline: Polygons, crs: str | None) -> Region:
     """The outline's polygons, repaired, dissolved and projected."""
     toolkit = ground.toolkit
-    region = region_of(toolkit, toolkit.union(toolkit.shapes(outline.polygons)))
+    region = region_of(toolkit, toolkit.union(toolkit.shapes(outline.shapes)))
     if region and crs is not None and outline.crs is not None and outline.crs != crs:
         _check_near_side(toolkit, region, outline.crs, crs)
         region = _densified(region, toolkit.describe(outline.crs).geographic)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, bounds, group_leaders, in_box, near_any, run_starts
-from ..search.chain import Chain
+from ..ground.diagram import Diagram
 from ..ground.mesh import Mesh
-from ..search.window import Scene
+from ..search.chain import Chain
 from ..toolkit import Shape, Toolkit, ring_shapes
 
 DIAGRAM_CELLS = 20_000
@@ -30,44 +30,44 @@ def cell_rings(mesh: Mesh, point: Array) -> list[Array]:
     return [ring if ring[0] == ring[-1] else np.append(ring, ring[0]) for ring in rings]
 
 
-def cells_after(scene: Scene, chain: Chain, wanted: Array) -> list[Array]:
+def cells_after(diagram: Diagram, chain: Chain, wanted: Array) -> list[Array]:
     """The cells of the sites at `wanted`, once the chain's new sites are in the diagram."""
     if not len(wanted):
         return []
-    reach = 8 * scene.spacing
+    reach = 8 * diagram.spacing
     while True:
-        near = scene.sites[near_any(scene.sites, wanted, reach)]
+        near = diagram.sites[near_any(diagram.sites, wanted, reach)]
         sites = np.unique(np.concatenate([near, chain.points]))
-        points = np.append(sites, scene.guards)
-        mesh = Mesh(points, np.zeros(len(sites), bool), scene.area, scene.spacing)
+        points = np.append(sites, diagram.guards)
+        mesh = Mesh(points, np.zeros(len(sites), bool), diagram.area, diagram.spacing)
         own = sites.searchsorted(wanted)
         triangle = mesh.star(own)[1] // 3
         widest = mesh.radius[triangle[mesh.open[triangle]]].max(initial=0)
-        if 2 * widest <= reach or len(near) == len(scene.sites):
+        if 2 * widest <= reach or len(near) == len(diagram.sites):
             return cell_rings(mesh, own)
         reach *= 3
 
 
-def sites_around(scene: Scene, routes: Array) -> Array:
+def sites_around(diagram: Diagram, routes: Array) -> Array:
     """The sites of the surroundings of some points, to draw as context."""
     low, high = bounds(routes)
-    margin = (0.35 * abs(high - low) + 3 * scene.spacing) * (1 + 1j)
-    chosen = np.flatnonzero(in_box(scene.sites, low - margin, high + margin))
+    margin = (0.35 * abs(high - low) + 3 * diagram.spacing) * (1 + 1j)
+    chosen = np.flatnonzero(in_box(diagram.sites, low - margin, high + margin))
     reach = margin.real
     while len(chosen) > DIAGRAM_CELLS:
-        chosen = chosen[near_any(scene.sites[chosen], routes, reach)]
+        chosen = chosen[near_any(diagram.sites[chosen], routes, reach)]
         reach *= 0.7
         if reach < 1e-4 * margin.real:
             chosen = chosen[:DIAGRAM_CELLS]
     return chosen
 
 
-def clipped(toolkit: Toolkit, scene: Scene, outline: Shape, rings: list[Array]) -> list[Shape]:
+def clipped(toolkit: Toolkit, diagram: Diagram, outline: Shape, rings: list[Array]) -> list[Shape]:
     """Cut rings to the study area, whose shape is `outline`."""
     shapes = ring_shapes(toolkit, rings)
     if not rings:
         return shapes
-    area, vertices = scene.area, np.concatenate(rings)
+    area, vertices = diagram.area, np.concatenate(rings)
     owner = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
     side = np.flatnonzero(owner[1:] == owner[:-1])
     if area.convex:

@@ -8,18 +8,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..ground.area import Region, signed_area
-from ..arrays import Array
+from ..arrays import Array, Region
 from ..errors import SspError
-from .curves import circles
+from ..ground.area import signed_area
+from ..ground.diagram import Diagram
 from ..planner import Planner
 from ..progress import Progress, part, silent
-from ..search.window import Scene
-from ..ground.diagram import Sheet
-from .tables import Table, polygon_table, record_table, ring_table, style_table
+from ..search.wave import Wave
 from ..toolkit import Shape, region_of, shape_of
 from ..version import FORMAT_VERSION, VERSION
-from ..search.wave import Wave
+from .curves import circles
+from .tables import Table, polygon_table, record_table, ring_table, style_table
 
 _COUNTS = dict.fromkeys(("n_sites", "duplicates_merged", "rows_read", "rows_skipped"), int)
 _SOURCE = dict.fromkeys(
@@ -52,10 +51,9 @@ class Layers:
     optional: ClassVar[tuple[str, ...]] = ()
     figure_kinds: ClassVar[dict[str, type]]
 
-    def __init__(
-        self, planner: Planner, sheet: Sheet, scene: Scene, source: Mapping[str, Any]
-    ) -> None:
-        self.sheet, self.scene, self.toolkit = sheet, scene, sheet.toolkit
+    def __init__(self, planner: Planner, diagram: Diagram, source: Mapping[str, Any]) -> None:
+        self._diagram, self.toolkit = diagram, diagram.toolkit
+        self.crs = diagram.crs
         self.progress: Progress = silent
         self.figures: dict[str, Any] = {
             **dict.fromkeys({**self.figure_kinds, **_COMMON}),
@@ -65,7 +63,7 @@ class Layers:
             "rows_skipped": 0,
             **source,
             "area": planner.area_kind,
-            "planar_crs": sheet.crs and (self.toolkit.describe(sheet.crs).proj or None),
+            "planar_crs": diagram.crs and (self.toolkit.describe(diagram.crs).proj or None),
             "version": VERSION,
             "format_version": FORMAT_VERSION,
         }
@@ -99,20 +97,23 @@ class Layers:
             self.progress = silent
         return {**tables, "summary": self.summary(), "layer_styles": style_table(names)}
 
+    def metres(self, a: Array, b: Array) -> Array:
+        return self._diagram.ground.metres(a, b)
+
     def summary(self) -> Table:
         return record_table(self.figures, {**self.figure_kinds, **_COMMON})
 
     def study_area(self) -> Table:
         return polygon_table(
-            [self.scene.area.region], kind=np.array([self.figures["area"]], object)
+            [self._diagram.area.region], kind=np.array([self.figures["area"]], object)
         )
 
     def guards(self) -> Table:
-        return Table("Point", self.scene.guards, {"guard": np.arange(len(self.scene.guards))})
+        return Table("Point", self._diagram.guards, {"guard": np.arange(len(self._diagram.guards))})
 
     @cached_property
     def _outline(self) -> Shape:
-        return shape_of(self.toolkit, self.scene.area.region)
+        return shape_of(self.toolkit, self._diagram.area.region)
 
     def _within_area(self, shapes: Iterable[Shape], count: int) -> list[Region]:
         regions = []
@@ -130,7 +131,7 @@ class Layers:
         return regions
 
     def _plainly_inside(self, region: Region) -> bool:
-        area = self.scene.area
+        area = self._diagram.area
         return area.convex and bool(
             area.covers(np.concatenate([rings[0] for rings in region])).all()
         )
@@ -145,7 +146,7 @@ class Layers:
             round=np.repeat(np.arange(1, len(fronts) + 1), sizes),
             center_x=centre.real,
             center_y=centre.imag,
-            radius_m=self.sheet.ground.metres(centre, centre + radius),
+            radius_m=self.metres(centre, centre + radius),
         )
 
 

@@ -8,16 +8,15 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .. import wkb
-from ..ground.area import Region
-from ..arrays import Array
+from ..arrays import Array, Region
+from ..planner import Plan, Planner
+from ..search.solution import Route
+from ..toolkit import region_of
 from .cells import cells_after, clipped, sites_around
 from .common import Layers
 from .curves import two_arcs
-from ..planner import Plan, Planner
 from .regions import zones
-from ..search.corridor import Route
 from .tables import Table, polygon_table, ring_table
-from ..toolkit import region_of
 
 
 class CorridorLayers(Layers):
@@ -42,7 +41,7 @@ class CorridorLayers(Layers):
     }
 
     def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
-        super().__init__(planner, plan.sheet, plan.solution.scene, source)
+        super().__init__(planner, plan.solution.diagram, source)
         self.plan, self.route, self.baseline = plan, plan.solution.route, plan.solution.baseline
         chain, way = self.route.chain, _way(self.route)
         baseline_hops = None if self.baseline is None else self.baseline.chain.hops
@@ -55,7 +54,7 @@ class CorridorLayers(Layers):
             n_secured=int((self.roles == "secured").sum()),
             tolerance_m=plan.tolerance_m,
             narrowest_door_m=float(self._door_widths().min()) if chain.hops else None,
-            length_m=float(self.sheet.ground.metres(way[:-1], way[1:]).sum()),
+            length_m=float(self.metres(way[:-1], way[1:]).sum()),
             tolerance_required_m=plan.required_m,
             hops_for_tolerance=chain.hops - plan.fewest_hops,
             n_via=plan.n_via,
@@ -64,12 +63,12 @@ class CorridorLayers(Layers):
     def _door_widths(self) -> Array:
         links, link = self.route.links, np.diff(self.route.chain.points)
         half = 0.5j * links.door * link / abs(link)
-        return self.sheet.ground.metres(links.gate - half, links.gate + half)
+        return self.metres(links.gate - half, links.gate + half)
 
     def inserted_sites(self) -> Table:
         step = np.flatnonzero(self.roles == "inserted")
         points = self.route.chain.points[step]
-        lonlat = self.sheet.ground.lonlat(points)
+        lonlat = self._diagram.ground.lonlat(points)
         columns = {
             "step": step,
             "lon": lonlat.real,
@@ -91,7 +90,7 @@ class CorridorLayers(Layers):
             step=np.arange(1, len(points)),
             center_x=links.gate.real,
             center_y=links.gate.imag,
-            radius_m=self.sheet.ground.metres(links.gate, points[1:]),
+            radius_m=self.metres(links.gate, points[1:]),
             door_m=self._door_widths(),
             witness_x=links.witness.real,
             witness_y=links.witness.imag,
@@ -113,9 +112,7 @@ class CorridorLayers(Layers):
         ways = [_way(route)] if route is not None and route.chain.hops else []
         columns = {
             "hops": np.array([len(way) // 2 for way in ways], int),
-            "length_m": np.array(
-                [self.sheet.ground.metres(w[:-1], w[1:]).sum() for w in ways], float
-            ),
+            "length_m": np.array([self.metres(w[:-1], w[1:]).sum() for w in ways], float),
         }
         return Table("LineString", [wkb.line(way) for way in ways], columns)
 
@@ -126,14 +123,14 @@ class CorridorLayers(Layers):
         return polygon_table(regions, step=np.arange(len(regions)), role=_roles(route))
 
     def _cell_regions(self, route: Route, sites: Array) -> list[Region]:
-        rings = cells_after(self.scene, route.chain, sites)
-        shapes = clipped(self.toolkit, self.scene, self._outline, rings)
+        rings = cells_after(self._diagram, route.chain, sites)
+        shapes = clipped(self.toolkit, self._diagram, self._outline, rings)
         return [region_of(self.toolkit, shape) for shape in shapes]
 
     def diagram(self) -> Table:
         own = self.route.chain.points
         both = own if self.baseline is None else np.append(own, self.baseline.chain.points)
-        others = np.setdiff1d(self.scene.sites[sites_around(self.scene, both)], own)
+        others = np.setdiff1d(self._diagram.sites[sites_around(self._diagram, both)], own)
         first = np.sort(np.unique(own, return_index=True)[1])
         sites = np.append(own[first], others)
         return polygon_table(

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Array, best_of_each, cross, dot, kd_tree, pairs_within, ranges, run_starts
+from ..search.wave import UNREACHED, Wave
+from ..toolkit import Shape, Toolkit, ring_shapes
 from .cells import cell_rings
 from .regions import by_round, disks_of
-from ..toolkit import Shape, Toolkit, ring_shapes
-from ..search.wave import UNREACHED, Wave
 
 PRECISION = 0.002
 """Hyperbolic edges are drawn within this fraction of the radius of the cell that they cross."""

@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .coverage import covered
-from .common import Layers
 from ..planner import Planner
-from .regions import reached
-from ..search.reach import Survey
-from .tables import Table, polygon_table
+from ..search.reach import Reach
 from ..search.wave import UNREACHED
+from .common import Layers
+from .coverage import covered
+from .regions import reached
+from .tables import Table, polygon_table
 
 
 class ReachLayers(Layers):
@@ -23,37 +23,39 @@ class ReachLayers(Layers):
         **dict.fromkeys(("start_x", "start_y"), float),
     }
 
-    def __init__(self, planner: Planner, survey: Survey, source: Mapping[str, Any]) -> None:
-        super().__init__(planner, survey.sheet, survey.sheet.scene, source)
-        self.survey, self._hops = survey, np.arange(1, survey.last_round + 1)
-        found = survey.site_hops != UNREACHED
-        existing = survey.baseline.hops[found]
+    def __init__(self, planner: Planner, reach: Reach, source: Mapping[str, Any]) -> None:
+        super().__init__(planner, reach.diagram, source)
+        self._reach, self._hops = reach, np.arange(1, reach.last_round + 1)
+        found = reach.site_hops != UNREACHED
+        existing = reach.baseline.hops[found]
         self.figures.update(
             n_reached=int(found.sum()),
-            most_hops=int(survey.site_hops[found].max(initial=0)),
+            most_hops=int(reach.site_hops[found].max(initial=0)),
             most_baseline_hops=int(existing[existing != UNREACHED].max(initial=0)),
-            max_hops=survey.max_hops,
-            start_x=float(survey.wave.source.point.real),
-            start_y=float(survey.wave.source.point.imag),
+            max_hops=reach.max_hops,
+            start_x=float(reach.wave.source.point.real),
+            start_y=float(reach.wave.source.point.imag),
         )
 
     def sites(self) -> Table:
-        site = self.sheet.site_of_row
+        site = self._diagram.site_of_row
         columns: dict[str, Any] = {
-            "hops": np.ma.masked_equal(self.survey.site_hops[site].astype(np.int64), UNREACHED),
+            "hops": np.ma.masked_equal(self._reach.site_hops[site].astype(np.int64), UNREACHED),
             "baseline_hops": np.ma.masked_equal(
-                self.survey.baseline.hops[site].astype(np.int64), UNREACHED
+                self._reach.baseline.hops[site].astype(np.int64), UNREACHED
             ),
         }
-        return Table("Point", self.scene.sites[site], columns, np.arange(len(site)))
+        return Table("Point", self._diagram.sites[site], columns, np.arange(len(site)))
 
     def wavefront(self) -> Table:
-        return self._fronts([(self.survey.wave, self.survey.last_round)])
+        return self._fronts([(self._reach.wave, self._reach.last_round)])
 
     def reach(self) -> Table:
-        shapes = reached(self.toolkit, self.survey.wave, self.survey.last_round)
+        shapes = reached(self.toolkit, self._reach.wave, self._reach.last_round)
         return polygon_table(self._within_area(shapes, len(self._hops)), hops=self._hops)
 
     def coverage(self) -> Table:
-        shapes = covered(self.toolkit, self.survey.wave, self.survey.last_round, self.scene.spacing)
+        shapes = covered(
+            self.toolkit, self._reach.wave, self._reach.last_round, self._diagram.spacing
+        )
         return polygon_table(self._within_area(shapes, len(self._hops)), hops=self._hops)

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import NONE, Array, kd_tree, pairs_within
-from ..triangulation.halfedges import edges_of
-from ..search.leg import Leg
 from ..ground.mesh import RESOLUTION
-from .curves import caps, lenses
-from ..toolkit import Shape, Toolkit, ring_shapes
+from ..search.leg import Leg
 from ..search.wave import Wave
+from ..toolkit import Shape, Toolkit, ring_shapes
+from ..triangulation.halfedges import edges_of
+from .curves import caps, lenses
 
 
 def by_round(rounds: Array, last: int) -> list[Array]:

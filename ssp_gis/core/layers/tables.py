@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import wkb
-from ..ground.area import Region
-from ..arrays import Array
+from ..arrays import Array, Region
 
-STYLE_FOLDER = Path(__file__).parent.parent / "styles"
+STYLE_FOLDER = Path(__file__).parents[2] / "styles"
 
 MOST_FIELDS = 1998
 """SQLite takes 2,000 columns, of which `fid` and `geom` are two."""

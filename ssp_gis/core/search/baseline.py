@@ -7,28 +7,17 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..arrays import Array
-from .chain import Chain, chain_of
 from ..ground.mesh import End, LeftWindow, Mesh
+from .chain import Chain, chain_of
 from .wave import UNREACHED
-
-
-def door_graph(mesh: Mesh) -> tuple[Array, Array]:
-    """For each site, the securable ones that it is linked to, as compressed rows.
-
-    A half-edge that is no such link leads to a dead end, numbered after the sites.
-    """
-    head = mesh.corner.reshape(-1, 3).take([1, 2, 0], axis=1).ravel()
-    head[~(mesh.door & mesh.securable.take(head))] = mesh.n_sites
-    rows = mesh.first_spoke[: mesh.n_sites + 1]
-    return head.take(mesh.spokes[: rows[-1]]), rows
 
 
 class Baseline:
     """The hops from one end to every site, without building any."""
 
-    def __init__(self, mesh: Mesh, graph: tuple[Array, Array], source: End) -> None:
+    def __init__(self, mesh: Mesh, source: End) -> None:
         self.mesh, self.source = mesh, source
-        heads, rows = self._heads, self._rows = graph
+        heads, rows = self._heads, self._rows = mesh.neighbours
         size, root = mesh.n_sites + 2, source.site
         if root < 0:  # After the dead end comes one more row, for a start that is no site.
             root, heads = size - 1, np.append(heads, self._next_to(source))

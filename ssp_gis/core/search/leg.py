@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..errors import NoCorridorError
+from ..ground.diagram import Diagram
+from ..ground.mesh import End, LeftWindow
+from ..progress import Progress, part
 from .baseline import Baseline
 from .chain import Chain, chain_of
-from ..errors import NoCorridorError
-from ..ground.mesh import End, LeftWindow
 from .placement import place
-from ..progress import Progress, part
-from .window import Scene, View
 from .wave import Goal, Wave
+from .window import Window, windows
 
 
 class Leg(NamedTuple):
@@ -27,23 +28,23 @@ class Blocked(NoCorridorError):
     """The wave died before it arrived."""
 
 
-def solve_leg(scene: Scene, start: End, end: End, room: float, progress: Progress) -> Leg:
+def solve_leg(diagram: Diagram, start: End, end: End, room: float, progress: Progress) -> Leg:
     """Search ever wider windows until one holds the whole search."""
     progress(0.0)
-    for view in scene.views(start.point, end.point):
+    for window in windows(diagram, start.point, end.point):
         try:
             progress(0.4)
-            wave = Wave(view.mesh, view.local(start), [2 * room])
-            goal = Goal(view.mesh, view.local(end))
+            wave = Wave(window.mesh, window.local(start), [2 * room])
+            goal = Goal(window.mesh, window.local(end))
             hops = _search(wave, goal, part(progress, 0.4, 0.7))
-            baseline = Baseline(view.mesh, view.graph, wave.source)
-            return finish_leg(view, wave, goal, hops, baseline, part(progress, 0.7, 1.0))
+            baseline = Baseline(window.mesh, wave.source)
+            return finish_leg(window, wave, goal, hops, baseline, part(progress, 0.7, 1.0))
         except LeftWindow:
             continue
         except Blocked:
-            if view.index is None:
+            if window.index is None:
                 raise
-    raise AssertionError("the last view is the whole, which has no window to leave")
+    raise AssertionError("the last window is the whole, which has no window to leave")
 
 
 def _search(wave: Wave, goal: Goal, progress: Progress) -> int | None:
@@ -58,7 +59,7 @@ def _search(wave: Wave, goal: Goal, progress: Progress) -> int | None:
 
 
 def finish_leg(
-    view: View, wave: Wave, goal: Goal, hops: int | None, existing: Baseline, progress: Progress
+    window: Window, wave: Wave, goal: Goal, hops: int | None, existing: Baseline, progress: Progress
 ) -> Leg:
     """Place the sites of a corridor that `wave` found, unless existing ones do as well."""
     start, end = wave.source, goal.end
@@ -76,5 +77,5 @@ def finish_leg(
         )
     else:
         chain = place(wave, goal, hops, progress)
-    baseline = None if baseline is None else view.in_scene(baseline)
-    return Leg(view.in_scene(chain), baseline, wave, goal)
+    baseline = None if baseline is None else window.in_diagram(baseline)
+    return Leg(window.in_diagram(chain), baseline, wave, goal)

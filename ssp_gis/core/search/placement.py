@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from .chain import Chain, joined, trace
 from ..ground.mesh import End, Mesh
 from ..progress import Progress, part
+from .chain import Chain, joined, trace
 from .wave import Goal, Guide, Wave
 
 PRECISION = 1.02

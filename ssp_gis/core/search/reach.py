@@ -8,34 +8,34 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, as_xy, best_of_each, kd_tree
-from .baseline import Baseline
 from ..errors import NoCorridorError
-from ..triangulation.halfedges import edges_of
-from .leg import finish_leg
+from ..ground.diagram import Diagram, Place
 from ..ground.mesh import End
-from ..progress import Progress, silent
-from .window import Scene
-from ..ground.diagram import Place, Sheet
 from ..ground.sites import spatial_order
-from .corridor import Solution, checked, solve
 from ..ground.trip import check_sample
-from ..verify.links import Strayed
+from ..progress import Progress, silent
+from ..triangulation.halfedges import edges_of
+from ..verify.doors import Strayed
+from .baseline import Baseline
+from .corridor import solve
+from .leg import finish_leg
+from .solution import Solution, checked
 from .wave import UNREACHED, Goal, Wave
+from .window import Window
 
 _BATCH = 1 << 15
 
 
-class Survey:
+class Reach:
     """The hops from one start to everywhere. `UNREACHED` stands for no way within `max_hops`."""
 
     def __init__(
-        self, sheet: Sheet, start: Place, max_hops: int | None, progress: Progress
+        self, diagram: Diagram, start: Place, max_hops: int | None, progress: Progress
     ) -> None:
-        self.sheet, self.start, self.max_hops = sheet, start, max_hops
-        source = sheet.end(start, "start")
+        self.diagram, self.start, self.max_hops = diagram, start, max_hops
+        source = diagram.end(start, "start")
         progress(0.0)
-        self.view = sheet.scene.whole()
-        mesh = self.view.mesh
+        self.mesh = mesh = diagram.mesh
         self.wave = wave = Wave(mesh, source)
         self._limit = UNREACHED - 1 if max_hops is None else max_hops
         # One round more than asked for: it holds the sites whose cells the last round cuts into.
@@ -43,14 +43,14 @@ class Survey:
             wave.advance()
             progress(0.4 + 0.6 * wave.n_reached / mesh.wall)
         self.last_round = min(int(wave.rounds[:-1].max()), self._limit)
-        self.baseline = Baseline(mesh, self.view.graph, source)
+        self.baseline = Baseline(mesh, source)
         hops = np.minimum(wave.site_hops(), self.baseline.hops)
         self.site_hops = np.where(mesh.securable & (hops <= self._limit), hops, UNREACHED)
 
     @cached_property
     def _index(self) -> tuple[Any, Array, Array]:
         """A tree of the points, and the round and position of the first front disk on each edge."""
-        mesh = self.view.mesh
+        mesh = self.mesh
         when, at = np.zeros(3 * mesh.wall, np.int32), np.zeros(3 * mesh.wall)
         for now, front in reversed(list(enumerate(self.wave.fronts))):
             when[front.edge], at[front.edge] = now, front.at
@@ -58,17 +58,17 @@ class Survey:
 
     def hops_from_crs(self, given: Array, crs: str | None) -> Array:
         """As `hops_to`, for the user's own coordinates."""
-        self.sheet.confirm_sites()
-        points = self.sheet.project(given, crs)
+        self.diagram.confirm_sites()
+        points = self.diagram.project(given, crs)
         hops = self.hops_to(points)
-        check_sample(self.sheet.ground, given[hops < UNREACHED], crs, points[hops < UNREACHED])
+        check_sample(self.diagram.ground, given[hops < UNREACHED], crs, points[hops < UNREACHED])
         return hops
 
     def hops_to(self, points: Array) -> Array:
         """The hops to a site at each planar location, from the disks that hold it."""
         hops = np.full(len(points), UNREACHED)
         inside = np.flatnonzero(np.isfinite(points))
-        inside = inside[self.sheet.scene.area.covers(points[inside])]
+        inside = inside[self.diagram.area.covers(points[inside])]
         if len(inside):
             inside = inside[spatial_order(points[inside])]
         for first in range(0, len(inside), _BATCH):
@@ -77,7 +77,7 @@ class Survey:
         return np.where(hops <= self._limit, hops, UNREACHED)
 
     def _hops_inside(self, points: Array) -> Array:
-        mesh, (tree, when, at) = self.view.mesh, self._index
+        mesh, (tree, when, at) = self.mesh, self._index
         gap, nearest = tree.query(as_xy(points))
         owner, triangle, grain = mesh.holding(points, nearest)
         rounds = self.wave.rounds[triangle]
@@ -95,9 +95,9 @@ class Survey:
         soonest = best_of_each(owner, -rounds)
         hops = np.full(len(points), UNREACHED)
         hops[owner[soonest]] = rounds[soonest]
-        on_site = (gap <= self.sheet.snap) & (nearest < mesh.n_sites)
+        on_site = (gap <= self.diagram.snap) & (nearest < mesh.n_sites)
         hops[on_site] = self.site_hops[nearest[on_site]]
-        hops[abs(points - self.wave.source.point) <= self.sheet.snap] = 0
+        hops[abs(points - self.wave.source.point) <= self.diagram.snap] = 0
         return hops
 
     def solution_to(self, end: End) -> Solution:
@@ -106,29 +106,33 @@ class Survey:
             raise NoCorridorError(
                 f"The end is not within {self.max_hops} hops of the start. Raise max_hops."
             )
-        scene = self.sheet.scene
+        diagram = self.diagram
         if hops != UNREACHED:
             leg = finish_leg(
-                self.view, self.wave, Goal(self.view.mesh, end), hops, self.baseline, silent
+                Window(diagram), self.wave, Goal(self.mesh, end), hops, self.baseline, silent
             )
             try:
-                return checked(scene, [leg], leg.baseline)
+                return checked(diagram, [leg], leg.baseline)
             except Strayed as strayed:
-                scene = scene.with_guards(
+                diagram = diagram.with_guards(
                     np.array([self.wave.source.point, end.point]), strayed.exits
                 )
-        return solve(scene, [self.wave.source, end])
+        return solve(diagram, [self.wave.source, end])
 
 
-def hop_counts(scene: Scene, origin: int, destinations: Array) -> Array:
+def hop_counts(diagram: Diagram, origin: int, destinations: Array) -> Array:
     """Hops and baseline hops between sites, as two columns, or `UNREACHED`."""
     counts = np.full((len(destinations), 2), UNREACHED)
-    inside = scene.securable[destinations] & scene.securable[origin]
+    inside = diagram.securable[destinations] & diagram.securable[origin]
     if inside.any():
-        view, source, wanted = scene.whole(), End(scene.sites[origin], origin), destinations[inside]
-        wave = Wave(view.mesh, source)
+        mesh, source, wanted = (
+            diagram.mesh,
+            End(diagram.sites[origin], origin),
+            destinations[inside],
+        )
+        wave = Wave(mesh, source)
         while not wave.spent and not wave.site_marks[wanted].all():
             wave.advance()
-        existing = Baseline(view.mesh, view.graph, source).hops[wanted]
+        existing = Baseline(mesh, source).hops[wanted]
         counts[inside] = np.column_stack([np.minimum(wave.site_hops()[wanted], existing), existing])
     return counts

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import NONE, Array, best_of_each, distinct
-from .flood import Disks, flood, slide
-from ..triangulation.halfedges import edges_of, preceding
 from ..ground.mesh import End, Mesh
+from ..triangulation.halfedges import edges_of, preceding
+from .flood import Disks, flood, slide
 
 UNREACHED = np.iinfo(np.int32).max // 2
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...geo.notes import warn
 from ...core.errors import SspError
+from ...geo.notes import warn
 from ..tables.text import codec
 
 _WINDOWS_NUMBERS = {

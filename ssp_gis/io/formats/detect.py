@@ -13,16 +13,17 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from ...geo.notes import listing
 from ...core.errors import SspError
-from .. import limits as _limits
-from . import shapefile as _shapefile
+from ...geo.notes import listing
+from .. import limits
+from ..records import Options, Records
+from ..tables.delimited import read_table, table_text
+from ..tables.header import NoHeader
+from ..tables.text import as_utf8, codec, marked_encoding, not_a_sites_file
+from . import shapefile
 from .excel import read_workbook
 from .gdal import reading
 from .kml import ExtendedData
-from ..records import Options, Records
-from ..tables.delimited import NoHeader, read_table, table_text
-from ..tables.text import as_utf8, codec, marked_encoding, not_a_sites_file
 from .vector import NothingUseful, read_parquet, read_vector
 
 _SIGNATURES = {
@@ -64,7 +65,7 @@ def _kind(path: Path) -> str:
         head = file.read(8192)
     if not head:
         raise NoHeader("It is empty. Check that it was saved or downloaded in full.")
-    if path.suffix.lower() in _shapefile.PARTS:
+    if path.suffix.lower() in shapefile.PARTS:
         return "shapefile"
     for signature, kind in _SIGNATURES.items():
         if head.startswith(signature):
@@ -103,7 +104,7 @@ def _read(path: Path, options: Options, scratch: Path, *, nested: bool = False) 
     encoding = None
     notes: list[str] = []
     if kind == "shapefile":
-        path, encoding, notes = _shapefile.prepare(path, options.encoding, scratch)
+        path, encoding, notes = shapefile.prepare(path, options.encoding, scratch)
     elif kind == "GeoJSON":
         path, notes = _utf8_copy(path, options.encoding, scratch)
     elif _SUFFIXES.get(path.suffix.lower()) != kind:  # GDAL goes by the name as well.
@@ -124,7 +125,7 @@ def _read(path: Path, options: Options, scratch: Path, *, nested: bool = False) 
 
 def _utf8_copy(path: Path, encoding: str | None, scratch: Path) -> tuple[Path, list[str]]:
     """GeoJSON must be UTF-8, but Windows tools save it otherwise."""
-    _limits.check_unpacked(path.stat().st_size)
+    limits.check_unpacked(path.stat().st_size)
     data = path.read_bytes()
     if known := marked_encoding(data) or (encoding and codec(encoding)):
         with reading(f"{known} text"):
@@ -141,14 +142,14 @@ def _read_zip(path: Path, options: Options, scratch: Path, nested: bool) -> Reco
     with reading("a ZIP archive"):
         archive = zipfile.ZipFile(path)
     with archive:
-        _limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
+        limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
         members = {
             PurePosixPath(m.filename.replace("\\", "/")): m
             for m in archive.infolist()
             if not m.is_dir()
         }
         workbook = PurePosixPath("xl/workbook.xml") in members
-        _limits.check_packing(
+        limits.check_packing(
             sum(m.file_size for name, m in members.items() if name.suffix.lower() not in _PADDED),
             path.stat().st_size,
             allowed=2**22 if workbook else None,  # Its XML takes far more memory than text.
@@ -236,15 +237,13 @@ def _read_member(
     suffix = name.suffix.lower()
     if suffix in _TABLES:
         with reading("a ZIP archive"), open_member(name) as stream:
-            text = table_text(stream, options, _limits.MOST_UNPACKED)  # Packing is checked above.
+            text = table_text(stream, options, limits.MOST_UNPACKED)  # Packing is checked above.
         return read_table(text, options)
     # Members are unpacked under names of our own, never under the paths that they bring.
     folder, stem = Path(tempfile.mkdtemp(dir=scratch)), re.sub(r"[^\w -]", "_", name.stem)[:80]
     for part in names:
         beside = str(part.with_suffix("")).lower() == str(name.with_suffix("")).lower()
-        if part == name or (
-            suffix == ".shp" and beside and part.suffix.lower() in _shapefile.PARTS
-        ):
+        if part == name or (suffix == ".shp" and beside and part.suffix.lower() in shapefile.PARTS):
             copy = folder / (stem + part.suffix.lower())
             with reading("a ZIP archive"), open_member(part) as stream, copy.open("wb") as file:
                 shutil.copyfileobj(stream, file)

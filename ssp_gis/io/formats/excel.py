@@ -11,12 +11,13 @@ import tempfile
 from pathlib import Path
 from typing import IO, Any
 
-from ...geo.notes import listing
 from ...core.errors import SspError
-from .. import limits as _limits
-from .gdal import reading
+from ...geo.notes import listing
+from .. import limits
 from ..records import Options, Records
-from ..tables.delimited import NoHeader, read_table, table_text
+from ..tables.delimited import read_table, table_text
+from ..tables.header import NoHeader
+from .gdal import reading
 
 
 def read_workbook(path: Path, options: Options) -> Records:
@@ -60,16 +61,16 @@ def _write_text(sheet: Any, out: IO[bytes], packed: int) -> int:
     writer = csv.writer(codecs.getwriter("utf-8")(out), delimiter="\t", lineterminator="\n")
     sheet.reset_dimensions()  # Some programs record them wrongly.
     for number, row in enumerate(sheet.iter_rows()):
-        _limits.check_rows(number)
+        limits.check_rows(number)
         if (
             sum(len(cell.value) for cell in row if isinstance(cell.value, str))
-            > _limits.LONGEST_LINE
+            > limits.LONGEST_LINE
         ):
-            raise _limits.line_too_long()
+            raise limits.line_too_long()
         cells = [_shown(cell) for cell in row]
         writer.writerow(cells if any(cells) else [])
-        _limits.check_unpacked(size := out.tell())
-        _limits.check_packing(size, packed)
+        limits.check_unpacked(size := out.tell())
+        limits.check_packing(size, packed)
     return out.tell()
 
 

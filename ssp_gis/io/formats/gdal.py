@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...geo.notes import one_line, require
 from ...core.errors import SspError
 from ...core.layers.tables import readable
+from ...geo.notes import one_line, require
 from .code_pages import recode
 from .engines import with_fiona, with_pyogrio
 from .paths import STAND_IN, for_reading

@@ -7,8 +7,8 @@ import struct
 from pathlib import Path
 
 from ...core.errors import SspError
-from .code_pages import named_in_cpg, named_in_dbf
 from ..tables.text import codec, guess_encoding, guess_note
+from .code_pages import named_in_cpg, named_in_dbf
 
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 

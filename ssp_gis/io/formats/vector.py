@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...geo.notes import listing, require
 from ...core.errors import SspError
-from .. import limits as _limits
+from ...geo.notes import listing, require
+from .. import limits
+from ..records import Options, Records
 from .gdal import LayerInfo, defined_crs, list_layers, read_layer, reading
 from .paths import for_reading
-from ..records import Options, Records
 
 
 class NothingUseful(SspError):
@@ -27,7 +27,7 @@ def read_vector(path: Path, kind: str, options: Options, encoding: str | None = 
     frames: dict[str, Any] = {}
 
     def frame(layer: LayerInfo) -> Any:
-        _limits.check_rows(layer.features)
+        limits.check_rows(layer.features)
         if layer.name not in frames:
             frames[layer.name] = read_layer(
                 path, layer.name, options.engine, encoding, keyed=kind == "GeoPackage"
@@ -81,7 +81,7 @@ def read_parquet(path: Path) -> Records:
     parquet = require("pyarrow.parquet", "Reading GeoParquet")
     with for_reading(path) as plain, reading("GeoParquet"):
         facts = parquet.read_metadata(plain)
-        _limits.check_rows(facts.num_rows)
+        limits.check_rows(facts.num_rows)
         frame = (gpd if b"geo" in (facts.metadata or {}) else pd).read_parquet(plain)
         for field in facts.schema.to_arrow_schema():
             # A blank makes floats of whole numbers, and objects of booleans.

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from ...geo.notes import listing
 from ...core.errors import SspError
+from ...geo.notes import listing
+from ..records import Location
 
 _AXES = {
     "degrees": (
@@ -48,14 +48,6 @@ _WKT = frozenset(
         "geometria",
     )
 )
-
-
-class Location(NamedTuple):
-    """Positions of the x and y columns; `y` is None if `x` holds WKT."""
-
-    x: int
-    y: int | None
-    family: str
 
 
 def words_of(header: str) -> list[str]:

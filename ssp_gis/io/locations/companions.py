@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ...geo.notes import warn
 from ...core.arrays import Array
+from ...geo.notes import warn
 from .columns import axis_of, words_of
 from .numbers import as_numbers
 

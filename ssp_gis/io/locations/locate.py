@@ -9,17 +9,17 @@ import numpy as np
 import pyproj
 import shapely
 
-from ...geo.points import Points, points_of
-from ...geo.notes import listing, warn
-from ...geo.toolkit import GeoToolkit, parse_crs
 from ...core.arrays import Array, bounds
-from ...core.ground.degrees import usable_degrees
 from ...core.errors import SspError
+from ...core.ground.degrees import usable_degrees
 from ...core.ground.projection import LONLAT
-from .columns import Location, locations, several_locations
+from ...geo.notes import listing, warn
+from ...geo.points import Points, points_of
+from ...geo.toolkit import GeoToolkit, parse_crs
+from ..records import Location, Options, Records
+from .columns import locations, several_locations
 from .companions import completed
 from .numbers import parse_coordinates
-from ..records import Options, Records
 
 _NAME_THE_CRS = (
     "Name their CRS with --crs, as in --crs EPSG:32616, or use --crs planar for plain units."

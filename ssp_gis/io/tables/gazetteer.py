@@ -8,8 +8,7 @@ import re
 import pandas as pd
 
 from ...core.ground.degrees import CENSUS_CRS
-from ..locations.columns import Location
-from ..records import Records
+from ..records import Location, Records
 from .text import Text
 from .types import whole_if_possible
 

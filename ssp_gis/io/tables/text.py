@@ -11,7 +11,7 @@ from typing import IO, NamedTuple
 import charset_normalizer
 
 from ...core.errors import SspError
-from .. import limits as _limits
+from .. import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -86,7 +86,7 @@ def read_text(
 
     `check_start` may refuse a long text by its first lines. `packed` is its size on the disk.
     """
-    chunk = stream.read(_limits.LONGEST_LINE // 4)
+    chunk = stream.read(limits.LONGEST_LINE // 4)
     name = marked_encoding(chunk)
     if encoding is not None and not (name and codec(encoding).startswith(("utf-8", name[:6]))):
         name = codec(encoding)
@@ -97,7 +97,7 @@ def read_text(
         raise not_a_sites_file()
     chunks, size, lines, open_line = [], 0, 0, 0
     while chunk:
-        if size <= _limits.MOST_HELD:
+        if size <= limits.MOST_HELD:
             chunks.append(chunk)
         elif chunks:
             start = b"".join(chunks[:16])
@@ -107,12 +107,12 @@ def read_text(
         size, lines = size + len(chunk), lines + (chunk.count(b"\n") or chunk.count(b"\r"))
         last = max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
         open_line = open_line + len(chunk) if last < 0 else len(chunk) - last
-        if open_line > _limits.LONGEST_LINE:
-            raise _limits.line_too_long()
-        _limits.check_rows(lines)
-        _limits.check_unpacked(size)
-        _limits.check_packing(size, packed)
-        chunk = stream.read(_limits.LONGEST_LINE // 4)
+        if open_line > limits.LONGEST_LINE:
+            raise limits.line_too_long()
+        limits.check_rows(lines)
+        limits.check_unpacked(size)
+        limits.check_packing(size, packed)
+        chunk = stream.read(limits.LONGEST_LINE // 4)
     if size and not chunks:
         stream.seek(0)
         chunks.append(stream.read(size))

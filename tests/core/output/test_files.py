@@ -1,9 +1,9 @@
 """What can go wrong at the target, and what a GeoPackage cannot hold as it is."""
 
-import datetime
 import errno
 import os
 import shutil
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -11,26 +11,15 @@ import tempfile
 from pathlib import Path
 from types import SimpleNamespace
 
-import geopandas as gpd
-import numpy as np
-import pandas as pd
+import pyogrio
 import pytest
-from helpers import PLACES, series
+from helpers import CHAMPAIGN, PEORIA, PLACES
 
-from ssp_gis import SspError, SspWarning, secure_corridor
+from ssp_gis import SspError, secure_corridor
 from ssp_gis.core.output.files import replacing
-from ssp_gis.io import write as _write
+from ssp_gis.io import write as writer
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
-
-
-def corridor_with(columns):
-    points = series([0, 100, 100j, 100 + 90j]).array
-    return secure_corridor(gpd.GeoDataFrame(columns, geometry=points, crs=32616), 0, 1)
-
-
-def first_site(path, columns):
-    return sqlite3.connect(path).execute(f"SELECT {columns} FROM secured_sites").fetchone()
 
 
 @pytest.mark.parametrize("log", ["-wal", "-shm", "-journal"])
@@ -72,7 +61,7 @@ def test_a_file_that_appears_during_the_write_is_kept(tmp_path, name, overwrite,
 
 @pytest.mark.parametrize("fault", ["row", "layer", "page"])
 def test_a_silently_incomplete_file_replaces_nothing(peoria, tmp_path, monkeypatch, engine, fault):
-    write = getattr(_write, f"_with_{engine}")
+    write = getattr(writer, f"_with_{engine}")
 
     def lossy(path, name, kind, frame):
         if name != "cells" or fault != "layer":
@@ -80,7 +69,7 @@ def test_a_silently_incomplete_file_replaces_nothing(peoria, tmp_path, monkeypat
         if (name, fault) == ("layer_styles", "page"):
             os.truncate(path, path.stat().st_size - 4096)
 
-    monkeypatch.setattr(_write, f"_with_{engine}", lossy)
+    monkeypatch.setattr(writer, f"_with_{engine}", lossy)
     (path := tmp_path / "out.gpkg").write_bytes(b"earlier")
     with pytest.raises(SspError, match="Could not write"):
         peoria.to_file(path, overwrite=True, engine=engine)
@@ -101,42 +90,11 @@ def test_the_disk_is_blamed_only_when_it_is_full(peoria, tmp_path, monkeypatch, 
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(_write, "_with_pyogrio", fail)
+    monkeypatch.setattr(writer, "_with_pyogrio", fail)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=free))
     with pytest.raises(SspError) as caught:
         peoria.to_file(tmp_path / "out.gpkg")
     assert ("room" in str(caught.value).rpartition(").")[2]) == disk
-
-
-def test_columns_past_the_limit_are_left_out_aloud(tmp_path, engine):
-    corridor = corridor_with(pd.DataFrame(np.ones((4, 1997), int)).add_prefix("c"))
-    with pytest.warns(SspWarning, match=r"without c1994, c1995, c1996\."):
-        corridor.to_file(tmp_path / "out.gpkg", engine=engine)
-    assert len(first_site(tmp_path / "out.gpkg", "*")) == 2000
-
-
-def test_datetimes_are_stored_in_utc(tmp_path, engine):
-    moment = pd.Timestamp("2020-02-29 12:30:01.250Z")
-    zones = [datetime.timezone(datetime.timedelta(hours=k)) for k in range(1, 5)]
-    columns = {
-        "naive": [moment.tz_localize(None)] * 3 + [None],
-        "zoned": moment.tz_convert("America/Chicago"),
-        "mixed": [moment.astimezone(zone) for zone in zones],
-        "arrow": pd.Series([moment] * 4, dtype="timestamp[us, tz=Asia/Tokyo][pyarrow]"),
-    }
-    corridor_with(columns).to_file(tmp_path / "out.gpkg", engine=engine)
-    assert first_site(tmp_path / "out.gpkg", ",".join(columns)) == ("2020-02-29T12:30:01.250Z",) * 4
-
-
-def test_long_ids_of_any_dtype_are_stored_exactly(tmp_path, engine):
-    big = 123456789012345679
-    columns = {
-        "objects": pd.Series([big, np.nan, 1, 2], dtype=object),
-        "labels": pd.Categorical.from_codes([0, -1, 0, 0], [big]),
-        "huge": pd.Series([10**20 + 1, None, 1, 2], dtype=object),
-    }
-    corridor_with(columns).to_file(tmp_path / "out.gpkg", engine=engine)
-    assert first_site(tmp_path / "out.gpkg", ",".join(columns)) == (big, big, str(10**20 + 1))
 
 
 @posix
@@ -171,7 +129,7 @@ def test_without_fiona(tmp_path):
     script = f"""
 import sys
 sys.modules["fiona"] = None
-from ssp_gis._cli import main
+from ssp_gis.cli.main import main
 sites = {str(PLACES)!r}
 print(
     main(["solve", sites, "--from", "Peoria", "--to", "Champaign", "-o", "out.gpkg"]),
@@ -182,3 +140,94 @@ print(
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.stdout.endswith("0 0 2\n") and "pip install fiona" in done.stderr
+
+
+def test_a_file_is_replaced_only_on_request_and_then_wholly(peoria, tmp_path):
+    path = tmp_path / "out.gpkg"
+    peoria.to_file(path, layers=["diagram"])
+    with pytest.raises(SspError, match="already exists"):
+        peoria.to_file(path)
+    other = sqlite3.connect(path)
+    other.execute("PRAGMA journal_mode = WAL")
+    other.execute("SELECT * FROM summary")
+    with pytest.raises(SspError, match="is open in QGIS"):
+        peoria.to_file(path, overwrite=True)
+    other.close()
+    peoria.to_file(path, overwrite=True)
+    assert "diagram" not in pyogrio.list_layers(path) and os.listdir(tmp_path) == ["out.gpkg"]
+
+
+def test_an_interrupt_or_a_cancel_leaves_the_earlier_file(peoria, illinois, tmp_path, monkeypatch):
+    path, write = tmp_path / "out.gpkg", writer._with_pyogrio
+    path.write_bytes(b"earlier")
+
+    def interrupted(scratch, name, *rest):
+        if name == "cells":
+            raise KeyboardInterrupt
+        write(scratch, name, *rest)
+
+    monkeypatch.setattr(writer, "_with_pyogrio", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        peoria.to_file(path, overwrite=True)
+    assert path.read_bytes() == b"earlier" and os.listdir(tmp_path) == ["out.gpkg"]
+    fractions = []
+    secure_corridor(illinois, PEORIA, CHAMPAIGN, progress=fractions.append)
+    assert fractions == sorted(fractions) and (fractions[0], fractions[-1]) == (0, 1)
+    with pytest.raises(ZeroDivisionError):
+        secure_corridor(illinois, PEORIA, CHAMPAIGN, progress=lambda done: 1 / (done < 0.5))
+
+
+def solve_in_a_process(tmp_path, preparation, *more):
+    (tmp_path / "out.gpkg").write_bytes(b"earlier")
+    script = f"import os, resource, signal, ssp_gis.cli.main as c\n{preparation}\nexit(c.main())"
+    words = (
+        "solve",
+        PLACES,
+        "--from",
+        "Peoria",
+        "--to",
+        "Champaign",
+        "-o",
+        "out.gpkg",
+        "--overwrite",
+        *more,
+    )
+    done = subprocess.run(
+        [sys.executable, "-Bc", script, *words],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert (tmp_path / "out.gpkg").read_bytes() == b"earlier"
+    return done
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs resource limits")
+@pytest.mark.parametrize("size", [20_000, 200_000, 300_000])
+def test_a_full_disk_leaves_the_earlier_file(tmp_path, engine, size):
+    done = solve_in_a_process(
+        tmp_path, f"resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))", "--engine", engine
+    )
+    assert (
+        done.returncode == 2
+        and done.stderr.startswith("error: Could not write")
+        and done.stderr.count("\n") == 1
+    )
+    assert os.listdir(tmp_path) == ["out.gpkg"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM", "SIGINT"])
+def test_a_kill_during_the_write_leaves_the_earlier_file(tmp_path, name):
+    kill = f"""
+import pyogrio
+signal.signal(signal.SIGINT, signal.default_int_handler)
+write = pyogrio.write_dataframe
+pyogrio.write_dataframe = lambda *a, **k: (write(*a, **k), os.kill(os.getpid(), signal.{name}))"""
+    done = solve_in_a_process(tmp_path, kill)
+    assert (
+        done.returncode == (-signal.SIGKILL if name == "SIGKILL" else 130)
+        and "Traceback" not in done.stderr
+    )
+    assert name == "SIGKILL" or os.listdir(tmp_path) == ["out.gpkg"]

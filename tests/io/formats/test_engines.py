@@ -175,22 +175,3 @@ def test_extended_data_stays_with_its_placemark(tmp_path, engine):
         ["2", "02", "<b>é2</b>"],
         ["4", "04", "<b>é4</b>"],
     ]
-
-
-@pytest.mark.parametrize(
-    ("where", "rows"),
-    [
-        ("name ILIKE 'é%'", [0, 1]),
-        ("name LIKE '_VRY'", [0]),
-        ("name NOT LIKE 'É%' AND n < 3", [2]),
-        ("name LIKE 'ΒΌΛΟΣ'", [2]),
-        ("lower(name) = 'évry' OR upper(name) = 'ΒΌΛΟΣ'", [0, 2]),
-        ("name LIKE '[*]!%%' ESCAPE '!'", [3]),
-        ("n LIKE '4' AND upper(name) IS NULL", [4]),
-    ],
-)
-def test_letter_case_in_any_alphabet(tmp_path, where, rows):
-    names = ["Évry", "E\u0301vreux", "Βόλος", "[*]%x", ""]
-    lines = [f"{k},{name},1,2" for k, name in enumerate(names)]
-    (tmp_path / "a.csv").write_text("\n".join(["n,name,lat,lon", *lines]), "utf-8")
-    assert read_sites(tmp_path / "a.csv", where=where).n.tolist() == rows

@@ -5,29 +5,16 @@ import gzip
 import io
 import random
 import warnings
-import zipfile
 
-import numpy as np
 import openpyxl
-import pandas as pd
 import pytest
+from helpers import zipped
 
 from ssp_gis import SspError, SspWarning, read_sites
-from ssp_gis.io import limits as _limits
-from ssp_gis.io.locations import numbers as _numbers
 
 NAMES = ["Zürich", "São José", "Cañon, City", 'The "Loop"', "NA"]
 ZIPS = ["00501", "01234", "60601", "09876", "12345"]
 LON, LAT = [-89.5, -88.25, -87.125, -90.75, -91.0], [40.5, 41.25, 37.5, 38.75, 39.0]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def run(content, name="sites.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_sites(tmp_path / name, **options)
-
-    return run
 
 
 def assert_the_sites(sites):
@@ -130,127 +117,6 @@ def test_arbitrary_bytes_give_sites_or_our_error(read, first):
             assert (sites.geometry.y.abs() <= 90).all() and (sites.geometry.x.abs() <= 180).all()
             outcomes.add("read")
     assert outcomes == {"read", "refused"}
-
-
-def test_arbitrary_text_gives_coordinates_or_our_error():
-    draw = random.Random(0)
-    for trial in range(400):
-        words = [
-            "".join(draw.choices("0123456789.,+-−°'\" NSEWOe:٣²", k=draw.randrange(9)))
-            for _ in range(8)
-        ]
-        try:
-            x, y = _numbers.parse_coordinates(
-                pd.Series(words[:4]), pd.Series(words[4:]), degrees=trial % 2
-            )
-        except SspError:
-            continue
-        assert x.dtype == y.dtype == float and len(x) == len(y) == 4
-
-
-@pytest.mark.parametrize(
-    ("text", "value"),
-    [
-        ("+037.5", 37.5),
-        ("37.5 N", 37.5),
-        ("(37.5)", -37.5),
-        ("37.5-", -37.5),
-        ("３７．５", 37.5),
-        ("37°30'00\"N", 37.5),
-        ("37° 30′ 36″ S", -37.51),
-        ("−37,5", -37.5),
-        ("37 30 00 s", -37.5),
-        ("-0:30:00", -0.5),
-        ("373000N", 37.5),
-        ("N 37° 30.6'", 37.51),
-        ("37°61'N", np.nan),
-        ("-37.5 N", np.nan),
-        ("37.5.1", np.nan),
-        ("unknown", np.nan),
-        ("37.5 E", np.nan),
-    ],
-)
-def test_latitudes(text, value):
-    column = pd.Series([text, "1", "2"])
-    np.testing.assert_allclose(
-        _numbers.parse_coordinates(column[1:], column, degrees=True)[1][0], value
-    )
-
-
-def test_o_is_east_in_german_and_west_in_spanish(read):
-    assert read("Breite;Länge\n50 N;8 O\n").geometry.x[0] == 8
-    assert read("latitud;longitud\n40 N;3 O\n").geometry.x[0] == -3
-    with pytest.raises(SspError, match="Write E or W"):
-        read("lat;lon\n40 N;3 O\n")
-
-
-@pytest.mark.parametrize(
-    "row",
-    [
-        "512345.5;4512345.25",
-        "512345,5;4512345,25",
-        "512.345,5;4.512.345,25",
-        "512,345.5;4,512,345.25",
-        "512 345,5;4 512 345,25",
-    ],
-)
-def test_projected_coordinates(read, row):
-    for header in ("Easting;Northing", "Rechtswert;Hochwert", "X;Y", "este;norte"):
-        assert read(f"{header}\n{row}\n", crs="EPSG:32616").geometry[0].coords[0] == (
-            512345.5,
-            4512345.25,
-        )
-        assert read(f"{header}\n{row}\n", crs="planar").crs is None
-        with pytest.raises(SspError, match="--crs"):
-            read(f"{header}\n{row}\n")
-
-
-@pytest.mark.parametrize(
-    ("encoding", "name"),
-    [
-        ("cp1250", "Łódź Śródmieście"),
-        ("cp1251", "Нижний Новгород Москва"),
-        ("cp437", "München Köln"),
-    ],
-)
-def test_code_pages_are_guessed_aloud(read, encoding, name):
-    data = f"name,lat,lon\n{name},1,2\n".encode(encoding)
-    with pytest.warns(SspWarning, match="--encoding"):
-        assert read(data).name[0] == name
-    assert read(data, encoding=encoding).name[0] == name
-
-
-def test_one_stray_byte_does_not_spoil_utf8(read):
-    with pytest.warns(SspWarning, match="not valid UTF-8"):
-        sites = read("name,lat,lon\nZürich São José,1,2\n".encode() + b"\x92,3,4\n")
-    assert sites.name[0] == "Zürich São José"
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\n-40,30,0,-89,14,60\n",
-        "lat,NS,lon,E/W,heading\n40.5,S,89.25,W,N\n",
-        "Latitude (°S),Longitude West\n40.5,89.25\n",
-        "lat,lon,lat_min,direction\n-40.5,-89.25,40,N\n",
-        '"Latitude\n(deg)","Longitude\n(deg)",address\n-40.5,-89.25,"1 Main St,\nTown, 62701"\n',
-    ],
-)
-def test_coordinates_that_span_columns_or_lines(read, text):
-    assert read(text).geometry[0].coords[0] == pytest.approx((-89.25, -40.5))
-
-
-def test_where_compares_numbers_by_value(read):
-    text = "GEOID,lat,lon,pop\n01001,40.5,-89,900\n2,NA,NA,\n"
-    text += '19197,41,-88.1,"1,200"\n3,42,-100,"12,000"\n'
-    for where, expected in (
-        ("lon < -88.5", ["01001", "3"]),
-        ("pop > 5000", ["3"]),
-        ("2000 > GEOID AND GEOID IN (1001, 19197)", ["01001"]),
-        ("GEOID LIKE '01%'", ["01001"]),
-    ):
-        assert read(text, where=where).GEOID.tolist() == expected
-    assert len(read("lat;lon\n9,5;1\n40,5;1\n", where="lat > 40")) == 1
 
 
 def test_wkt(read):
@@ -361,14 +227,6 @@ def test_one_message_names_the_cause(read, content, options, words):
         read(content, **options)
 
 
-def zipped(members):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return out.getvalue()
-
-
 def test_packed_tables(read):
     table = random_dialect(random.Random(1))
     assert_the_sites(read(gzip.compress(table), "sites.csv.gz"))
@@ -405,14 +263,3 @@ def test_workbooks(tmp_path):
     with pytest.raises(SspError, match="Sites, Sites Copy"):
         read_sites(tmp_path / "sites.xlsx")
     assert_the_sites(read_sites(tmp_path / "sites.xlsx", layer="Sites"))
-
-
-def test_limits(read, monkeypatch):
-    with pytest.raises(SspError, match="line longer than"):
-        read("lat,lon\n1,2\n" + "9" * (_limits.LONGEST_LINE + 2**20))
-    monkeypatch.setattr(_limits, "MOST_ROWS", 100)
-    with pytest.raises(SspError, match="100 rows"):
-        read("lat,lon\n" + "1,2\n" * 200)
-    monkeypatch.setattr(_limits, "MOST_UNPACKED", 1000)
-    with pytest.raises(SspError, match="unpacks to more"):
-        read(zipped({"a.csv": "0" * 2000}), "a.zip")

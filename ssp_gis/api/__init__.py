@@ -1,0 +1,3 @@
+"""In: frames, and questions in Python.
+Out: `Corridor` and `Reach` results, with their layers and maps, and matrices.
+"""

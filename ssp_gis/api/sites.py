@@ -1,0 +1,146 @@
+"""The caller's frames as the core needs them, and the ways to name a site among them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..core.arrays import Array
+from ..core.errors import SspError
+from ..core.ground.diagram import Place
+from ..core.ground.polygons import Polygons
+from ..core.planner import Planner
+from ..core.words import skipped_note
+from ..geo.notes import warn
+from ..geo.points import points_of
+from ..geo.toolkit import GeoToolkit, crs_text
+from ..io.report import report_of
+from . import lookup
+
+
+class Sites:
+    """The rows as given, the row of each usable point, and the planner for those points."""
+
+    def __init__(self, sites: Any, area: Any, planar_crs: Any) -> None:
+        self.table, geometry = _split(sites)
+        crs, read = geometry.crs, report_of(sites)
+        row, points, _ = points_of(np.asarray(geometry.array), self.table, crs)
+        usable = np.isfinite(points)
+        skipped = np.zeros(0, int)
+        if not usable.all():
+            skipped = np.setdiff1d(row, row[usable])
+            row, points = row[usable], points[usable]
+        if len(skipped):
+            warn(skipped_note(list(self.table.index[skipped[:5]]), len(skipped)))
+        if crs is None and not (read and read.planar):
+            warn("The sites have no CRS, so their coordinates are taken as metres on a plane.")
+        self.crs, self.row = crs, row
+        self.planner = Planner(
+            GeoToolkit(), points, crs_text(crs), _outline(area, crs), crs_text(planar_crs)
+        )
+        if note := self.planner.merge_note():
+            warn(note)
+        self.source = {"rows_read": len(self.table), "rows_skipped": len(skipped)}
+        if read and read.n_points == len(self.table):
+            self.source = read.for_summary()
+
+    def place(self, given: Any, role: str) -> Place:
+        if isinstance(given, Place):
+            return given
+        if _is_row(given):
+            column = next(key for key, v in given.items() if isinstance(v, shapely.Geometry))
+            given = gpd.GeoDataFrame([given], geometry=column, crs=self.crs)
+        if isinstance(given, gpd.GeoSeries | gpd.GeoDataFrame):
+            return self._feature(given, role)
+        if isinstance(given, shapely.Geometry):
+            if given.geom_type != "Point" or given.is_empty:
+                raise SspError(f"The {role} must be a point, not {given.wkt:.40}.")
+            return Place(point=complex(given.x, given.y))
+        if isinstance(given, Mapping):
+            rows = lookup.by_values(self.table, given)
+            return Place(self.one(rows, f"The {role} {lookup.describe(given)}"))
+        return Place(self.one(lookup.by_label(self.table, given, role), f"The {role} {given!r}"))
+
+    def _feature(self, given: Any, role: str) -> Place:
+        """A row of any layer; of several sites at its location, the one with its label."""
+        table, geometry = _split(given)
+        points = points_of(np.asarray(geometry.array), table, geometry.crs).points
+        if len(points) != 1 or not np.isfinite(points[0]):
+            raise SspError(
+                f"The {role} must be one location, but {np.isfinite(points).sum():,} were given. "
+                "Select a single row that has one."
+            )
+        there = np.flatnonzero(self.planner.points == points[0])
+        own = [k for k in there if self.table.index[self.row[k]] == table.index[0]]
+        if own and geometry.crs == self.crs:
+            return Place(int(own[0]))
+        return Place(point=points[0], crs=crs_text(geometry.crs))
+
+    def site(self, given: Any, role: str) -> int:
+        place, diagram = self.place(given, role), self.planner.diagram
+        if place.row >= 0:
+            return place.row
+        if (site := diagram.end(place, role).site) < 0:
+            raise SspError(f"A matrix joins existing sites, and none stands at that {role}.")
+        return int(diagram.row_of_site[site])
+
+    def one(self, rows: Array, subject: str, example: str = "{{{!r}: {!r}}}") -> int:
+        """The one site of these rows, as its position among the usable points."""
+        found = np.flatnonzero(np.isin(self.row, rows))
+        if not len(found):
+            raise SspError(f"{subject} has no usable location. Choose another site.")
+        if len(np.unique(self.planner.diagram.site_of_row[found])) > 1:
+            key = lookup.key_column(self.table, rows) if len(rows) > 1 else None
+            remedy = "Give its coordinates instead."
+            if key is not None:
+                value = self.table[key].iloc[rows[:1]].tolist()[0]
+                remedy = f"Pick one, for example {example.format(key, value)}."
+            listed = lookup.candidates(self.table, rows)
+            raise SspError(f"{subject} matches several sites: {listed}. {remedy}")
+        return int(found[0])
+
+
+def _is_row(given: Any) -> bool:
+    """Whether this is what `frame.loc[label]` gives."""
+    return type(given) is pd.Series and sum(isinstance(v, shapely.Geometry) for v in given) == 1
+
+
+def several(given: Any) -> list[Any]:
+    if isinstance(given, gpd.GeoSeries | gpd.GeoDataFrame):
+        return [given.iloc[[k]] for k in range(len(given))]
+    one = isinstance(given, str | Mapping | shapely.Geometry) or not isinstance(given, Iterable)
+    one = one or _is_row(given)
+    return [] if given is None else [given] if one else list(given)
+
+
+def _split(sites: Any) -> tuple[pd.DataFrame, gpd.GeoSeries]:
+    if isinstance(sites, gpd.GeoSeries):
+        return pd.DataFrame(index=sites.index), sites
+    if isinstance(sites, gpd.GeoDataFrame) and sites.active_geometry_name in sites.columns:
+        return pd.DataFrame(sites.drop(columns=sites.active_geometry_name)), sites.geometry
+    raise SspError(
+        "The sites must be a GeoDataFrame with a geometry, or a GeoSeries, not "
+        f"{type(sites).__name__}. "
+        "ssp_gis.read_sites makes one from a file."
+    )
+
+
+def _outline(area: Any, crs: Any) -> str | Polygons:
+    if isinstance(area, str) and area in ("hull", "box"):
+        return area
+    if isinstance(area, shapely.Geometry):
+        area = gpd.GeoSeries([area], crs=crs)
+    if not isinstance(area, gpd.GeoSeries | gpd.GeoDataFrame):
+        raise SspError(f"The area must be 'hull', 'box' or polygons, not {area!r:.60}.")
+    if area.crs is None and crs is not None:
+        warn("The study area has no CRS, so it is taken to be in that of the sites.")
+    shapes = np.asarray(area.geometry.array)
+    shapes = shapes[shapely.get_dimensions(shapes) == 2]
+    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+        raise SspError("The study area has coordinates that are not numbers. Repair its polygons.")
+    return Polygons(list(shapely.to_wkb(shapes, output_dimension=2)), crs_text(area.crs or crs))

@@ -1,0 +1,3 @@
+"""In: the words of a command.
+Out: files, text or JSON, and an exit status.
+"""

@@ -1,0 +1,3 @@
+"""In: a verified result.
+Out: its layers and summary as plain tables, the same for the library and for QGIS.
+"""

@@ -1,0 +1,3 @@
+"""In: a target path, and what to write there.
+Out: a file that is whole, or the earlier one untouched.
+"""

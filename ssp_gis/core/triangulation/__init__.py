@@ -1,0 +1,3 @@
+"""In: distinct points.
+Out: their Delaunay triangles, as flat arrays of half-edges.
+"""

@@ -1,0 +1,86 @@
+"""A link's door: the stretch of its bisector on which no other point is nearer."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, as_xy
+from ..errors import VerificationError
+from ..ground.area import Area
+
+_GATES = np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.08, 0.92, 0.02, 0.98])
+"""Where a path may cross a door, as fractions of its width, the best first."""
+
+
+class Strayed(VerificationError):
+    """The corridor is sound as a chain of cells, but leaves the study area at `exits`."""
+
+    def __init__(self, message: str, exits: Array) -> None:
+        super().__init__(message)
+        self.exits = exits
+
+
+class Shut(VerificationError):
+    """A link has no door."""
+
+
+def link_name(link: int) -> str:
+    return f"Link {link + 1} (step {link} to step {link + 1})"
+
+
+def door_ends(
+    tree: Any, crowd: Array, a: Array, b: Array, far: float, rounding: float
+) -> tuple[Array, Array]:
+    """The two ends of each door, by cutting the bisector until no point is nearer to either."""
+    middle, normal = (a + b) / 2, 1j * (b - a) / abs(b - a)
+    low, high = np.full(len(a), -far), np.full(len(a), far)
+    link, probes = np.arange(len(a)), middle[:, None]
+    while len(link):
+        found = tree.query(as_xy(probes.ravel()), min(8, len(crowd)))[1]
+        point = crowd[found].reshape(len(link), -1)
+        to_a, to_b = point - a[link, None], point - b[link, None]
+        power = to_a.real * to_b.real + to_a.imag * to_b.imag
+        side = ((to_a + to_b) * normal[link, None].conj()).real
+        side[(to_a == 0) | (to_b == 0)] = np.nan
+        with np.errstate(divide="ignore", invalid="ignore"):
+            limit = power / (side + 0.0)
+        new_low = np.maximum(low[link], np.where(side < 0, limit, -far).max(axis=1))
+        new_high = np.minimum(high[link], np.where(side >= 0, limit, far).min(axis=1))
+        shut = ~(new_high - new_low > rounding)
+        if shut.any():
+            raise Shut(f"{link_name(int(link[shut][0]))} has no door: the two cells share no edge.")
+        changed = (new_low > low[link]) | (new_high < high[link]) | (probes.shape[1] == 1)
+        low[link], high[link] = new_low, new_high
+        link = link[changed]
+        probes = middle[link, None] + normal[link, None] * np.column_stack([low[link], high[link]])
+    return middle + low * normal, middle + high * normal
+
+
+def gates(
+    area: Area, a: Array, b: Array, link: Array, begin: Array, end: Array, centre: Array
+) -> tuple[Array, Array]:
+    """Choose a point in each door that both sites can see within the area."""
+    gate, door = centre.copy(), np.zeros(len(a))
+    span, width = end - begin, abs(end - begin)
+    straight = (((a + b)[link] / 2 - begin) * span.conj()).real / np.maximum(width**2, 1e-300)
+    waiting = np.argsort(width)
+    for fraction in (np.clip(straight, 0.25, 0.75), *_GATES):
+        point = (begin + span * fraction)[waiting]
+        own = link[waiting]
+        fits = area.covers_segments(a[own], point) & area.covers_segments(point, b[own])
+        gate[own[fits]], door[own[fits]] = point[fits], width[waiting[fits]]
+        waiting = waiting[door[own] == 0]
+        if not len(waiting):
+            break
+    if (door > 0).all():
+        return gate, door
+    gate[link[waiting]] = (begin + end)[waiting] / 2
+    bad = np.flatnonzero(door == 0)
+    tail, head = np.append(a[bad], gate[bad]), np.append(gate[bad], b[bad])
+    pieces = area.stretches(tail, head)
+    k = pieces.segment
+    cuts = (tail[k] + (head - tail)[k] * pieces.begin)[pieces.begin > 0]
+    cuts = cuts if len(cuts) else (a[bad] + b[bad]) / 2
+    raise Strayed(f"{link_name(int(bad[0]))} leaves the study area.", cuts)

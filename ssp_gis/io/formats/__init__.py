@@ -1,0 +1,3 @@
+"""In: a file of any kind, perhaps packed.
+Out: its records, by way of GDAL or the reader of text tables.
+"""

@@ -1,0 +1,169 @@
+"""Parse the rows under a header with pandas, and tidy them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import SspError
+from ...geo.notes import one_line
+from .. import limits
+from .header import DELIMITERS, Header, cells_of
+from .types import is_code, whole_if_possible, with_numbers
+
+# Before 3.1, pandas may round a number's last digit wrongly unless told not to.
+_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
+
+
+def parse_rows(data: bytes, start: int, header: Header, sample: list[list[str]]) -> pd.DataFrame:
+    mark, named, (x, y, _) = header.delimiter, len(header.names), header.location
+    width = max([named, *map(len, sample)])
+    if width > limits.MOST_COLUMNS:
+        raise SspError(f"It has more than the limit of {limits.MOST_COLUMNS:,} columns. Drop some.")
+    if re.compile(rb"\S").search(data, start) is None:
+        raise SspError("It has a header but no rows. Check that it was saved in full.")
+    located = [x] if y is None else [x, y]
+    values = [row[k].strip() for row in sample for k in located if k < len(row)]
+    plain = all(
+        re.fullmatch(r"([+-]?\d+\.?\d*(e[+-]?\d+)?)?", value, re.IGNORECASE) for value in values
+    )
+    zeros = {
+        k
+        for row in sample
+        for k, cell in enumerate(row)
+        if re.fullmatch(r"0\d+|\+\d+|\d{19,}", cell.strip())
+    }
+    texts = (zeros | {k for k, name in enumerate(header.names) if is_code(name)}) - set(located)
+    texts |= set() if plain else set(located)
+
+    def read(**options: Any) -> pd.DataFrame:
+        stream = io.BytesIO(data)
+        stream.seek(start)
+        options.setdefault("dtype", dict.fromkeys(texts, str))
+        return pd.read_csv(
+            stream,
+            sep=r"\s+" if mark == " " else mark,
+            header=None,
+            names=range(width + 1),
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            keep_default_na=False,
+            na_values=[""],
+            low_memory=False,
+            **_EXACT,
+            **options,
+        )
+
+    lines = data.count(b"\n", start) + (not data.endswith(b"\n"))
+    limits.check_cells(lines, width, len(data))
+    quoting: dict[str, int] = {}
+    try:
+        table, failure = read(), None
+    except (pd.errors.ParserError, ValueError, OverflowError) as error:
+        table, failure = pd.DataFrame(), error
+    if len(table) != lines and width == named and _regular(data, start, mark, named):
+        # A stray quotation mark has swallowed lines that are whole rows on their own.
+        quoting = {"quoting": csv.QUOTE_NONE}
+        table = read(**quoting)
+    elif failure is not None:
+        raise _ragged(failure, header) from failure
+    if not table.index.equals(pd.RangeIndex(len(table))):  # pandas's way with a wide first row.
+        raise _too_wide(header.line + 2, header)
+    whole = [k for k in range(named) if k not in located and table[k].dtype.kind in "iuf"]
+    rounded = [k for k in whole if table[k].dtype.kind == "f" and table[k].abs().max() >= 2**53]
+    zero = re.compile(rb'[\n%s][ "]*0\d' % re.escape(mark.encode()))
+    if rounded or (whole and zero.search(data, start - 1)):
+        again = read(dtype=dict.fromkeys([*whole, *texts], str), **quoting)
+        for k in whole:
+            if again[k].str.match(r"0\d+\s*$").any():
+                table[k], texts = again[k], texts | {k}
+            elif k in rounded and again[k].dropna().str.fullmatch(r"[+-]?\d+\s*").all():
+                table[k] = again[k]
+    table.index = pd.RangeIndex(header.line + 2, header.line + 2 + len(table))
+    if len(table) != lines:
+        _check_no_rows_in_cells(table, header)
+    written = "".join(values) if y is not None else ""
+    decimal_comma = "," in written or (mark == ";" and "." not in written)
+    return _tidied(table, data, header, texts, decimal_comma)
+
+
+def _check_no_rows_in_cells(table: pd.DataFrame, header: Header) -> None:
+    """A cell may hold line breaks, but one that holds whole rows began with a stray quote."""
+    mark = re.escape(header.delimiter)
+    whole_line = rf"\n(?:[^\n{mark}]*{mark}){{{len(header.names) - 1}}}[^\n]*\d[^\n]*\n"
+    row = rf"{whole_line}|{mark}\s*-?\d[\d.]*{mark}\s*-?\d[^\n]*\n"
+    for k in table.columns:
+        if table[k].dtype.kind not in "iufb" and (
+            k != header.location.x or header.location.y is not None
+        ):
+            swallowed = table[k].astype(object).str.contains(row, na=False)
+            if swallowed.any():
+                raise _unclosed(int(swallowed.idxmax()))
+
+
+def _unclosed(row: int) -> SspError:
+    return SspError(f"A quotation mark in row {row:,} is never closed. Close it, or remove it.")
+
+
+def _regular(data: bytes, start: int, mark: str, width: int) -> bool:
+    """Whether every line that is not empty has one delimiter fewer than the header has cells."""
+    lines = data[start:].split(b"\n")
+    return width > 1 and all(
+        line.count(mark.encode()) == width - 1 for line in lines if line.strip()
+    )
+
+
+def _ragged(error: Exception, header: Header) -> SspError:
+    if match := re.search(r"fields in line (\d+)", str(error)):
+        return _too_wide(int(match[1]) + header.line + 1, header)
+    if match := re.search(r"EOF inside string starting at row (\d+)", str(error)):
+        return _unclosed(int(match[1]) + header.line + 2)
+    return SspError(f"It cannot be read as a table ({one_line(error)}). Save it again as CSV.")
+
+
+def _too_wide(row: int, header: Header) -> SspError:
+    return SspError(
+        f"Row {row:,} has more cells than the header. Put quotes around any value that holds a "
+        f"{DELIMITERS[header.delimiter]}, or save the file with another delimiter."
+    )
+
+
+def _tidied(
+    table: pd.DataFrame, data: bytes, header: Header, texts: set[int], decimal_comma: bool
+) -> pd.DataFrame:
+    """Trim the cells, drop empty rows and nameless empty columns, and name the columns."""
+    named, (x, y, _) = len(header.names), header.location
+    for k in table.columns:
+        if not pd.api.types.is_numeric_dtype(table[k]) and pd.api.types.is_string_dtype(
+            table[k].dropna()
+        ):
+            trimmed = table[k].str.strip()
+            table[k] = trimmed.where(trimmed != "")
+    if (spilled := table.iloc[:, named:].notna().any(axis=1)).any():
+        raise _too_wide(int(spilled.idxmax()), header)
+    table = table.iloc[:, :named]
+    unplaced = table[table[x].isna()]
+    empty = unplaced.index[unplaced.isna().all(axis=1)]
+    gappy = {k for k in range(named) if len(empty) and table[k].dtype.kind == "f"}
+    table = table.drop(index=empty) if len(empty) else table
+    last = cells_of(data[data.rfind(b"\n") + 1 :].decode(), header.delimiter)
+    if 0 < len(last) < named and len(last) - 1 in (x, y) and len(table):
+        table.iloc[-1, x] = np.nan  # The file ends within a coordinate, which may have lost digits.
+    placed = table[x].notna().to_numpy(bool)
+    names: list[str] = []
+    for k, name in enumerate(header.names):
+        if k in gappy - {x, y}:
+            table[k] = whole_if_possible(table[k])
+        elif k not in texts and k not in (x, y):
+            table[k] = with_numbers(table[k], placed, decimal_comma=decimal_comma)
+        name, suffix = name or f"field_{k + 1}", 1
+        while (unique := name if suffix == 1 else f"{name}_{suffix}") in names:
+            suffix += 1
+        names.append(unique)
+    return table.set_axis(names, axis=1)

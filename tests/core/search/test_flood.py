@@ -1,0 +1,37 @@
+"""Floods across voids."""
+
+import numpy as np
+import pytest
+import random_cases
+from helpers import (
+    both_hops,
+    grid,
+    series,
+    validate,
+)
+
+from ssp_gis import Network, secure_corridor
+from ssp_gis.core.search import flood
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 9, 11, 26, 41])
+def test_thinning_a_flood_loses_nothing(monkeypatch, seed):
+    sites = series(random_cases.case(seed)[0])
+    expected = Network(sites).reach(0)
+    for name, value in (("_CROWD", 0), ("_SHALLOW", 0), ("_PAIRS_AT_ONCE", 16)):
+        monkeypatch.setattr(flood, name, value)
+    thinned = Network(sites).reach(0)
+    assert thinned.sites.hops.tolist() == expected.sites.hops.tolist()
+    np.testing.assert_allclose(thinned.wavefront.radius_m, expected.wavefront.radius_m, rtol=1e-6)
+
+
+def test_a_round_lake_is_one_disk(triangulator):
+    land = grid(60) - (29.5 + 29.5j)
+    sites = np.append(random_cases.ring(2000, 20), land[abs(land) > 21])
+    assert both_hops(secure_corridor(series(sites), 0, 1000)) == (
+        2,
+        both_hops(secure_corridor(series(sites), 1000, 0))[1],
+    )
+    corridor = secure_corridor(series(sites), 2000, len(sites) - 1)
+    assert corridor.disks.radius_m.max() > 15
+    validate(corridor, series(sites))
