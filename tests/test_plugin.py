@@ -304,6 +304,7 @@ def test_a_large_layer_solves_in_the_background_and_can_be_cancelled(window):
 
 def test_toolbox_and_batch(window):
     assert window["toolbox"]["hops"] == 10 and window["batch"] == [10, 11]
+    assert window["toolbox"]["colour"] == window["two_clicks"]["colour"]
     assert list(window["toolbox"]["groups"][0][1]) == list(window["two_clicks"]["groups"][0][1])
 
 

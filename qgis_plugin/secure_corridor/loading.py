@@ -135,7 +135,6 @@ class _IntoGroup(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         layer.setName(titles()[self.name])
-        layer.setCustomProperty(RESULT_PROPERTY, self.name)
         root, file = context.project().layerTreeRoot(), file_of(layer)
         if is_temporary(Path(file)):
             try:
@@ -144,6 +143,8 @@ class _IntoGroup(QgsProcessingLayerPostProcessorInterface):
                 layer.setDataSource(layer_uri(self.copies[file], self.name), layer.name(), "ogr")
             except SspError as error:
                 feedback.pushWarning(str(error))
+        layer.loadDefaultStyle()  # Processing leaves it out.
+        layer.setCustomProperty(RESULT_PROPERTY, self.name)
         loose = root.findLayer(layer.id())
         if loose is None:
             return

@@ -240,6 +240,8 @@ def toolbox():
     dialog.runButton().click()
     wait(dialog.wasExecuted)
     seen = {"hops": dialog.results()["HOPS"], **state()}
+    [layer] = project.mapLayersByName("Inserted sites")
+    seen["colour"] = layer.renderer().symbol().color().name()
     dialog.close()
     return seen
 
