@@ -47,6 +47,6 @@ def jobs() -> Any:
                     "With Flatpak, run: flatpak run --command=pip3 org.qgis.qgis install --user {0}"
                 ).format(package.split(".")[0])
             ) from None
-    from . import jobs  # By a statement, or QGIS would not unload it with the plugin.
+    from .bridge import study as jobs
 
     return jobs

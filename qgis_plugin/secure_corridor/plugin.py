@@ -8,9 +8,9 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, Qt, QTranslator
 from qgis.PyQt.QtWidgets import QAction
 
-from .algorithms import Provider
+from .algorithms.base import Provider
 from .common import FOLDER, icon, tr
-from .storage import drop_unused
+from .project.storage import drop_unused
 
 
 class Plugin:
@@ -44,7 +44,7 @@ class Plugin:
 
     def show_panel(self) -> None:
         if self.controller is None:
-            from .controller import Controller
+            from .panel.controller import Controller
 
             self.controller = Controller(self.iface)
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.controller.panel)

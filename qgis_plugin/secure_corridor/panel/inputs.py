@@ -9,9 +9,9 @@ from qgis.core import QgsProject, QgsWkbTypes
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from .common import SCOPE, jobs, tr
-from .core.errors import SspError
-from .source import from_layer
+from ..common import SCOPE, jobs, tr
+from ..core.errors import SspError
+from ..bridge.source import from_layer
 
 _POINT = QgsWkbTypes.geometryType(QgsWkbTypes.parseType("Point"))
 _EDITS = ("dataChanged", "layerModified", "afterRollBack", "afterCommitChanges")

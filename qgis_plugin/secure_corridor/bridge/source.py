@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsVectorLayerFeatureSource
 
-from .common import since
+from ..common import since
 
 
 class Source(NamedTuple):

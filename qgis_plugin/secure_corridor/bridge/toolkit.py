@@ -15,11 +15,11 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from .common import tr
-from .core import wkb
-from .core.arrays import Array
-from .core.errors import SspError
-from .core.toolkit import CrsFacts
+from ..common import tr
+from ..core import wkb
+from ..core.arrays import Array
+from ..core.errors import SspError
+from ..core.toolkit import CrsFacts
 
 
 def geometry_of(data: bytes) -> QgsGeometry:

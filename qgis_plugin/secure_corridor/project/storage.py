@@ -13,9 +13,9 @@ from typing import Any
 
 from qgis.core import QgsProcessingUtils, QgsProviderRegistry
 
-from .common import tr
-from .core.errors import SspError
-from .core.output.files import cannot_write, check_target, replacing
+from ..common import tr
+from ..core.errors import SspError
+from ..core.output.files import cannot_write, check_target, replacing
 
 _ATTACHED = "secure_corridor.gpkg"
 

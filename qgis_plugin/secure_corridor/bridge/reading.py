@@ -10,14 +10,14 @@ import numpy as np
 from qgis.core import NULL, QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsWkbTypes
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from .common import tr
-from .core import words
-from .core.arrays import Array
-from .core.ground.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
-from .core.errors import SspError
-from .core.ground.polygons import Outline
-from .core.planner import Warn
-from .core.progress import Progress
+from ..common import tr
+from ..core import words
+from ..core.arrays import Array
+from ..core.ground.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
+from ..core.errors import SspError
+from ..core.ground.polygons import Polygons
+from ..core.planner import Warn
+from ..core.progress import Progress
 from .source import Source
 from .toolkit import QgisToolkit
 
@@ -64,9 +64,9 @@ class Sites:
         self.counts = {"rows_read": len(np.unique(self.ids)), "rows_skipped": len(skipped)}
         self.ids, self.points = self.ids[usable], self.points[usable]
         if self._polygons:
-            warn(report.polygon_note(self._polygons, self._internal_points))
+            warn(words.polygon_note(self._polygons, self._internal_points))
         if len(skipped):
-            warn(report.skipped_note(skipped[:5].tolist(), len(skipped), "feature"))
+            warn(words.skipped_note(skipped[:5].tolist(), len(skipped), "feature"))
 
     def _points(self, feature: Any, geometry: QgsGeometry) -> list[complex]:
         if geometry.isEmpty():
@@ -101,7 +101,7 @@ class Sites:
             if f.id() in wanted
         }
 
-    def texts(self, rows: Array, choose: Any = report.name_column) -> list[str | None]:
+    def texts(self, rows: Array, choose: Any = words.name_column) -> list[str | None]:
         """The names of these points, or another column; None for -1 and where there is none."""
         columns = [field.name() for field in self.fields]
         column = choose(columns)
@@ -142,9 +142,9 @@ def crs_of(source: Source, toolkit: QgisToolkit) -> str:
     return name
 
 
-def outline_of(source: Source, toolkit: QgisToolkit) -> Outline:
+def outline_of(source: Source, toolkit: QgisToolkit) -> Polygons:
     crs, features = crs_of(source, toolkit), source.features(QgsFeatureRequest().setNoAttributes())
-    return Outline(list(_flat_polygons(feature.geometry() for feature in features)), crs)
+    return Polygons(list(_flat_polygons(feature.geometry() for feature in features)), crs)
 
 
 def _flat_polygons(geometries: Iterable[QgsGeometry]) -> Iterable[bytes]:

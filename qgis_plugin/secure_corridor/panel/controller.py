@@ -19,13 +19,13 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
 
-from . import storage
-from .common import jobs, tr
-from .core.errors import SspError
-from .core.progress import part
+from ..project import storage
+from ..common import jobs, tr
+from ..core.errors import SspError
+from ..core.progress import part
 from .inputs import Inputs
-from .loading import ResultGroup
-from .panel import Panel
+from ..project.groups import ResultGroup
+from .widgets import Panel
 from .picker import Picker
 from .task import Task
 

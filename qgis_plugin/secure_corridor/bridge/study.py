@@ -9,18 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsPointXY, QgsReferencedPointXY
 
-from .common import tr
-from .core.arrays import Array
-from .core.layers.corridor import CorridorLayers
-from .core.errors import SspError
-from .core.layers.common import Layers
-from .core.output.files import replacing
-from .core.planner import Planner, Warn
-from .core.progress import Progress, part
-from .core.layers.reach import ReachLayers
-from .core.words import id_column
-from .core.ground.diagram import Place
-from .core.output.spreadsheet import write_matrix
+from ..common import tr
+from ..core.arrays import Array
+from ..core.layers.corridor import CorridorLayers
+from ..core.errors import SspError
+from ..core.layers.common import Layers
+from ..core.output.files import replacing
+from ..core.planner import Planner, Warn
+from ..core.progress import Progress, part
+from ..core.layers.reach import ReachLayers
+from ..core.words import id_column
+from ..core.ground.diagram import Place
+from ..core.output.spreadsheet import write_matrix
 from .expressions import matching
 from .reading import Sites, as_complex, outline_of
 from .source import Source
@@ -67,12 +67,12 @@ class Study:
 
     def snapped(self, point: QgsReferencedPointXY, radius: float) -> QgsReferencedPointXY:
         """The nearest site, if it is within `radius` in the point's own CRS; else the point."""
-        place, sheet = self._place(point), self.planner.sheet
+        place, diagram = self._place(point), self.planner.diagram
         crs = place.crs or self.sites.crs
-        planar = sheet.project(np.array([place.point]), crs)[0]
+        planar = diagram.project(np.array([place.point]), crs)[0]
         if not radius or not np.isfinite(planar):
             return point
-        site = self.sites.points[sheet.row_of_site[abs(sheet.scene.sites - planar).argmin()]]
+        site = self.sites.points[diagram.row_of_site[abs(diagram.sites - planar).argmin()]]
         seen = self.toolkit.transform(np.array([site]), self.sites.crs, crs)[0]
         if abs(seen - place.point) > radius:
             return point
@@ -99,8 +99,8 @@ class Study:
     def reach(
         self, start: QgsReferencedPointXY, max_hops: int | None, path: Path, progress: Progress
     ) -> Outcome:
-        survey = self.planner.reach(self._place(start), max_hops, part(progress, 0, 0.1))
-        layers = ReachLayers(self.planner, survey, self._source())
+        reach = self.planner.reach(self._place(start), max_hops, part(progress, 0, 0.1))
+        layers = ReachLayers(self.planner, reach, self._source())
         return self._write(layers, (), path, part(progress, 0.1, 1))[0]
 
     def matrix(
@@ -136,7 +136,7 @@ class Study:
     ) -> tuple[Outcome, dict[str, Any]]:
         tables, crs = (
             layers.tables(extra, part(progress, 0, 0.7)),
-            self.toolkit.crs(layers.sheet.crs),
+            self.toolkit.crs(layers.crs),
         )
         write_geopackage(path, tables, crs, self.sites, part(progress, 0.7, 1))
         return Outcome(path, layers.names(extra), layers.figures, crs, []), tables

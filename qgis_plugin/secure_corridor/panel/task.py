@@ -8,9 +8,9 @@ from typing import Any, Callable
 
 from qgis.core import QgsMessageLog, QgsTask
 
-from .common import Cancelled, tr
-from .core.errors import SspError
-from .threads import on_lasting_thread
+from ..common import Cancelled, tr
+from ..core.errors import SspError
+from ..threads import on_lasting_thread
 
 
 class Task(QgsTask):

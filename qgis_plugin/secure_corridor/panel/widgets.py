@@ -11,9 +11,9 @@ from qgis.gui import QgsDockWidget, QgsDoubleSpinBox, QgsFileWidget, QgsMapLayer
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import pyqtSignal
 
-from .common import since, tr
-from .core.words import length
-from .loading import RESULT_PROPERTY
+from ..common import since, tr
+from ..core.words import length
+from ..project.groups import RESULT_PROPERTY
 
 _FILTER = Qgis.LayerFilter if since(34) else QgsMapLayerProxyModel.Filter
 _SETTINGS = "secure_corridor/"

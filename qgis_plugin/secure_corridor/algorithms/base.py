@@ -8,14 +8,14 @@ from typing import Any, ClassVar
 
 from qgis import core
 
-from .common import Cancelled, icon, jobs, since, tr
-from .core import words
-from .core.errors import SspError
-from .core.progress import Progress, part
-from .loading import load_on_completion, titles
-from .source import from_parameter
-from .storage import can_open, check_output, copied, layer_uri, temporary
-from .threads import empty_caches, on_lasting_thread, on_main_thread
+from ..common import Cancelled, icon, jobs, since, tr
+from ..core import words
+from ..core.errors import SspError
+from ..core.progress import Progress, part
+from ..project.groups import load_on_completion, titles
+from ..bridge.source import from_parameter
+from ..project.storage import can_open, check_output, copied, layer_uri, temporary
+from ..threads import empty_caches, on_lasting_thread, on_main_thread
 
 if since(36):
     _KINDS = core.Qgis.ProcessingSourceType
@@ -266,7 +266,7 @@ class Corridor(_Algorithm):
         )
         outcome = run.study.corridor(points, tolerance, extra, self.path, run.warn, run.progress)
         figures = outcome.figures
-        for label, value in [(tr("Corridor"), report.headline(figures)), *report.details(figures)]:
+        for label, value in [(tr("Corridor"), words.headline(figures)), *words.details(figures)]:
             run.feedback.pushInfo(f"{label}: {value}")
         names = ("hops", "baseline_hops", "n_inserted", "n_secured", "tolerance_m")
         return {

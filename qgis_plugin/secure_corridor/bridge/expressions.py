@@ -6,8 +6,8 @@ from typing import Any
 
 from qgis.core import QgsExpression, QgsFeatureRequest
 
-from .common import tr
-from .core.errors import SspError
+from ..common import tr
+from ..core.errors import SspError
 from .source import Source
 
 _BINDERS = {"with_variable", "array_foreach", "array_filter", "aggregate", "relation_aggregate"}

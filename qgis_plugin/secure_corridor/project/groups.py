@@ -12,8 +12,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .common import SCOPE, tr
-from .core.errors import SspError
+from ..common import SCOPE, tr
+from ..core.errors import SspError
 from .storage import attach, drop_unused, file_of, is_temporary, layer_uri
 
 RESULT_PROPERTY = "secure_corridor/result"
