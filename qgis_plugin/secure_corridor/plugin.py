@@ -8,7 +8,7 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, Qt, QTranslator
 from qgis.PyQt.QtWidgets import QAction
 
-from .algorithms.base import Provider
+from .algorithms.provider import Provider
 from .common import FOLDER, icon, tr
 from .project.storage import drop_unused
 

@@ -13,8 +13,8 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from ..common import tr
 from ..core import words
 from ..core.arrays import Array
-from ..core.ground.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
 from ..core.errors import SspError
+from ..core.ground.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
 from ..core.ground.polygons import Polygons
 from ..core.planner import Warn
 from ..core.progress import Progress

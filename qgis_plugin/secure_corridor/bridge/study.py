@@ -1,4 +1,4 @@
-"""The work itself, for the panel and for Processing. Nothing here touches the project or canvas."""
+"""The work itself, for the panel and for Processing."""
 
 from __future__ import annotations
 
@@ -11,16 +11,16 @@ from qgis.core import QgsPointXY, QgsReferencedPointXY
 
 from ..common import tr
 from ..core.arrays import Array
-from ..core.layers.corridor import CorridorLayers
 from ..core.errors import SspError
+from ..core.ground.diagram import Place
 from ..core.layers.common import Layers
+from ..core.layers.corridor import CorridorLayers
+from ..core.layers.reach import ReachLayers
 from ..core.output.files import replacing
+from ..core.output.spreadsheet import write_matrix
 from ..core.planner import Planner, Warn
 from ..core.progress import Progress, part
-from ..core.layers.reach import ReachLayers
 from ..core.words import id_column
-from ..core.ground.diagram import Place
-from ..core.output.spreadsheet import write_matrix
 from .expressions import matching
 from .reading import Sites, as_complex, outline_of
 from .source import Source

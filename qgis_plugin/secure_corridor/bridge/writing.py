@@ -25,9 +25,9 @@ from qgis.PyQt import QtCore, sip
 
 from ..common import since, tr
 from ..core.errors import SspError
+from ..core.layers.tables import MOST_FIELDS, Table, attribute_names
 from ..core.output.files import cannot_write, check_complete, replacing
 from ..core.progress import Progress, part
-from ..core.layers.tables import MOST_FIELDS, Table, attribute_names
 from .reading import Sites
 from .toolkit import geometry_of
 

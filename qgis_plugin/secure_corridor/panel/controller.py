@@ -4,47 +4,40 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import html
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    Qgis,
     QgsApplication,
-    QgsCoordinateTransform,
-    QgsCsException,
     QgsProject,
-    QgsRectangle,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
 
-from ..project import storage
-from ..common import jobs, tr
+from ..bridge.late import study_class
 from ..core.errors import SspError
 from ..core.progress import part
+from ..project import storage
 from .inputs import Inputs
-from ..project.groups import ResultGroup
-from .widgets import Panel
+from .messages import Messages
 from .picker import Picker
+from .results import Results
 from .task import Task
+from .widgets import Panel
 
 
 class Controller(QObject):
-    """A question is the inputs, the options and the markers. `outcome` answers it, or is None."""
+    """A question is the inputs, the options and the markers. Any change asks it anew."""
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self.iface, self.canvas, self.project = iface, iface.mapCanvas(), QgsProject.instance()
         self.panel, self.picker = Panel(iface.mainWindow()), Picker(self.canvas)
         self.inputs = Inputs(self.panel, self)
-        self.corridor_group = ResultGroup(self.project, "corridor_layers")
-        self.reach_group = ResultGroup(self.project, "reach_layers")
+        self.messages = Messages(iface.messageBar())
+        self.results = Results(self.canvas, self.panel, self.messages)
         self._reach_start: Any = None
-        self.outcome: Any = None
         self.task: Task | None = None
         self._running: list[Task] = []
-        self._problem: Any = None
         # A moment's wait gathers the several signals of one change into one solve.
         self._soon = QTimer(self)
         self._soon.setSingleShot(True)
@@ -59,7 +52,7 @@ class Controller(QObject):
             (panel.reach.clicked, self.map_reach),
             (panel.clear.clicked, self.clear),
             (panel.cancel.clicked, self.cancel),
-            (panel.steps.currentRowChanged, self.zoom_to_step),
+            (panel.steps.currentRowChanged, self.results.zoom_to_step),
             (panel.closed, self._put_away),
             (self.canvas.mapToolSet, self._tool_changed),
             (self.canvas.destinationCrsChanged, self._crs_changed),
@@ -79,10 +72,10 @@ class Controller(QObject):
         self.panel.setUserVisible(True)
         self._set_picking(True)
         try:
-            jobs()
+            study_class()
             self.inputs.layers()
         except SspError as error:
-            self._complain(str(error))
+            self.messages.complain(str(error))
 
     def close(self) -> None:
         """Leave nothing behind but the result's layers."""
@@ -100,25 +93,24 @@ class Controller(QObject):
         self.picker.clear()
         self.canvas.unsetMapTool(self.picker)
         self.panel.show_pins(0)
-        self._complain(None)
+        self.messages.complain(None)
 
     def _project_changed(self, *_: Any) -> None:
         """Start afresh, with the project's own inputs and output."""
         self.cancel()
         self.picker.clear()
         self.panel.show_pins(0)
-        self._set_outcome(None)
-        self._complain(None)
+        self.results.set_outcome(None)
+        self.messages.complain(None)
         self.inputs.restore()
-        file = next(map(storage.file_of, self.corridor_group.layers()), "")
-        self.panel.output.setFilePath("" if storage.is_attached(self.project, file) else file)
+        self.panel.output.setFilePath(self.results.own_file())
 
     def clear(self, *_: Any) -> None:
         self.cancel()
         self.picker.clear()
         self.panel.show_pins(0)
-        self._drop_result()
-        self._remove(self.reach_group)
+        self.results.drop_corridor()
+        self.results.remove(self.results.reach)
         self.canvas.refresh()
 
     def cancel(self, *_: Any) -> None:
@@ -148,29 +140,25 @@ class Controller(QObject):
         self.panel.show_pins(len(pins))
         self.inputs.suggest_sites(self.iface.activeLayer())
         if not pins or pins[0].point is not self._reach_start:
-            self.reach_group.outdate(hide=True)
+            self.results.reach.outdate(hide=True)
         self._outdate()
         self.solve()
 
     def _inputs_changed(self) -> None:
-        self.reach_group.outdate(hide=True)
+        self.results.reach.outdate(hide=True)
         self._outdate()
 
     def _options_changed(self) -> None:
-        if self.picker.pins or self.outcome is not None:
+        if self.picker.pins or self.results.outcome is not None:
             self._outdate()
 
     def _outdate(self) -> None:
         """The question has changed: withdraw the answer at once, and seek the next soon."""
         self.cancel()
-        self._set_outcome(None)
-        self.corridor_group.outdate()
+        self.results.set_outcome(None)
+        self.results.corridor.outdate()
         if self.picker.pins:
             self._soon.start(150)
-
-    def _set_outcome(self, outcome: Any) -> None:
-        self.outcome = outcome
-        self.panel.show_result(outcome)
 
     def solve(self) -> None:
         """Snap the markers, and find the corridor once there are two."""
@@ -182,7 +170,7 @@ class Controller(QObject):
                 return study.corridor(points, tolerance, extra, path, task.notes.append, progress)
             return None
 
-        self._start(question, self._show_corridor)
+        self._start(question, self.results.show_corridor)
 
     def map_reach(self, *_: Any) -> None:
         path = storage.temporary("reach.gpkg")
@@ -192,11 +180,11 @@ class Controller(QObject):
         )
 
     def _start(self, question: Any, show: Any) -> None:
-        self._complain(None)
+        self.messages.complain(None)
         try:
             prepare = self.inputs.study()
         except SspError as error:
-            self._complain(str(error))
+            self.messages.complain(str(error))
             return
         finally:
             self.cancel()
@@ -221,9 +209,7 @@ class Controller(QObject):
     def _finished(self, show: Any, pins: list[Any], points: list[Any], task: Task) -> None:
         self._running.remove(task)
         for note in task.notes:
-            self.iface.messageBar().pushMessage(
-                tr("Secure Corridor"), html.escape(note, False), Qgis.MessageLevel.Info, 8
-            )
+            self.messages.note(note)
         if task is not self.task:
             return
         self.task = None
@@ -232,68 +218,18 @@ class Controller(QObject):
             if pin.snap:
                 pin.move(point)
         if task.error is not None:
-            self._drop_result()
-            self._complain(task.error)
+            self.results.drop_corridor()
+            self.messages.complain(task.error)
         elif task.value is not None:
             try:
                 show(task.value)
             except SspError as error:
-                self._complain(str(error))
+                self.messages.complain(str(error))
             with contextlib.suppress(OSError):
                 task.value.path.unlink()  # What is shown is a copy.
 
-    def _show_corridor(self, outcome: Any) -> None:
-        self._drop_result()
-        path = None
-        if chosen := self.panel.output.filePath().strip():
-            target = Path(chosen if chosen.lower().endswith(".gpkg") else f"{chosen}.gpkg")
-            try:
-                path = storage.save_as(self.project, outcome.path, target.absolute())
-            except SspError as error:
-                self._complain(tr("{0} The result is within the project for now.").format(error))
-        if path is None or not storage.can_open(path):
-            path = storage.attach(self.project, outcome.path)
-        self.corridor_group.show(path, outcome.layers, tr("Secure corridor"))
-        self._set_outcome(outcome._replace(path=path))
-
     def _show_reach(self, outcome: Any) -> None:
-        self._remove(self.reach_group)
-        path = storage.attach(self.project, outcome.path)
-        self.reach_group.show(path, outcome.layers, tr("Reach map"), below=self.corridor_group)
+        self.results.show_reach(outcome)
         self._reach_start = self.picker.pins[0].point
-        if self.outcome is None and len(self.picker.pins) > 1:
+        if self.results.outcome is None and len(self.picker.pins) > 1:
             self.solve()  # The reach map took its turn.
-
-    def _remove(self, group: ResultGroup) -> None:
-        self.canvas.stopRendering()
-        self.canvas.waitWhileRendering()
-        group.remove()
-
-    def _drop_result(self) -> None:
-        self._remove(self.corridor_group)
-        self._set_outcome(None)
-
-    def zoom_to_step(self, row: int) -> None:
-        if self.outcome is not None and row >= 0:
-            crs = self.canvas.mapSettings().destinationCrs()
-            extent = QgsRectangle(self.outcome.steps[row].extent)
-            extent.scale(2.5)
-            with contextlib.suppress(QgsCsException):
-                transform = QgsCoordinateTransform(self.outcome.crs, crs, self.project)
-                if transform.isValid() or not crs.isValid():
-                    self.canvas.setExtent(transform.transformBoundingBox(extent))
-                    self.canvas.refresh()
-
-    def _complain(self, message: str | None) -> None:
-        """Show one problem at a time, until the next try."""
-        bar = self.iface.messageBar()
-        if (
-            self._problem is not None
-            and not sip.isdeleted(self._problem)
-            and self._problem in bar.items()
-        ):
-            bar.popWidget(self._problem)
-        self._problem = None
-        if message is not None:
-            item = bar.createMessage(tr("Secure Corridor"), html.escape(message, False))
-            self._problem = bar.pushWidget(item, Qgis.MessageLevel.Warning, 0)

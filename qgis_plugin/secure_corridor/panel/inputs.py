@@ -9,9 +9,10 @@ from qgis.core import QgsProject, QgsWkbTypes
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..common import SCOPE, jobs, tr
-from ..core.errors import SspError
+from ..bridge.late import study_class
 from ..bridge.source import from_layer
+from ..common import SCOPE, tr
+from ..core.errors import SspError
 
 _POINT = QgsWkbTypes.geometryType(QgsWkbTypes.parseType("Point"))
 _EDITS = ("dataChanged", "layerModified", "afterRollBack", "afterCommitChanges")
@@ -94,7 +95,7 @@ class Inputs(QObject):
     def study(self) -> Callable[..., Any]:
         """A function for a background thread that reads the layers, unless they have been read."""
         self._compare()
-        work, (sites, area) = jobs(), self.layers()
+        make, (sites, area) = study_class(), self.layers()
         if self._prepare is None:
             outline = (
                 area if isinstance(area, str) else from_layer(area, area.selectedFeatureCount() > 0)
@@ -107,7 +108,7 @@ class Inputs(QObject):
             def prepare(warn: Any, progress: Any) -> Any:
                 with lock:
                     if not made:
-                        made.append(work.Study(*sources, warn, progress))
+                        made.append(make(*sources, warn, progress))
                 return made[0]
 
             self._prepare = prepare

@@ -7,14 +7,11 @@ from typing import Any
 
 from qgis.core import (
     QgsLayerTreeLayer,
-    QgsProcessingContext,
-    QgsProcessingLayerPostProcessorInterface,
     QgsVectorLayer,
 )
 
 from ..common import SCOPE, tr
-from ..core.errors import SspError
-from .storage import attach, drop_unused, file_of, is_temporary, layer_uri
+from .storage import drop_unused, layer_uri
 
 RESULT_PROPERTY = "secure_corridor/result"
 
@@ -42,7 +39,7 @@ def titles() -> dict[str, str]:
     }
 
 
-def _add_node(group: Any, layer: Any, name: str, names: list[str]) -> None:
+def add_node(group: Any, layer: Any, name: str, names: list[str]) -> None:
     below = list(titles())[list(titles()).index(name) + 1 :]
     present = [node.layer().customProperty(RESULT_PROPERTY) for node in group.findLayers()]
     position = next((k for k, other in enumerate(present) if other in below), len(present))
@@ -81,7 +78,7 @@ class ResultGroup:
             layer = QgsVectorLayer(layer_uri(path, name), titles()[name], "ogr")
             layer.setCustomProperty(RESULT_PROPERTY, name)
             self.project.addMapLayer(layer, False)
-            _add_node(group, layer, name, names)
+            add_node(group, layer, name, names)
             ids.append(layer.id())
             if name in self._ticked:
                 group.findLayer(layer.id()).setItemVisibilityChecked(self._ticked[name])
@@ -122,53 +119,3 @@ class ResultGroup:
             group.parent().removeChildNode(group)
         self.project.removeEntry(SCOPE, self._key)
         drop_unused(self.project)
-
-
-class _IntoGroup(QgsProcessingLayerPostProcessorInterface):
-    """Gather the layers that Processing loads, where it cannot group them itself."""
-
-    def __init__(self, name: str, names: list[str], title: str, copies: dict[str, Path]) -> None:
-        super().__init__()
-        self.copies = copies
-        """Shared by one result's layers: where the project keeps a temporary file."""
-        self.name, self.names, self.title = name, names, title
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        layer.setName(titles()[self.name])
-        root, file = context.project().layerTreeRoot(), file_of(layer)
-        if is_temporary(Path(file)):
-            try:
-                if file not in self.copies:
-                    self.copies[file] = attach(context.project(), Path(file))
-                layer.setDataSource(layer_uri(self.copies[file], self.name), layer.name(), "ogr")
-            except SspError as error:
-                feedback.pushWarning(str(error))
-        layer.loadDefaultStyle()  # Processing leaves it out.
-        layer.setCustomProperty(RESULT_PROPERTY, self.name)
-        loose = root.findLayer(layer.id())
-        if loose is None:
-            return
-        group = next(
-            (g for g in root.findGroups() if g.customProperty(RESULT_PROPERTY) == file), None
-        )
-        if group is None:
-            group = root.insertGroup(0, self.title)
-            group.setCustomProperty(RESULT_PROPERTY, file)
-        _add_node(group, layer, self.name, self.names)
-        loose.parent().removeChildNode(loose)
-
-
-_ALIVE: list[_IntoGroup] = []
-"""Python would otherwise collect a post-processor before QGIS calls it."""
-
-
-def load_on_completion(context: Any, path: Path, names: list[str], title: str) -> None:
-    copies: dict[str, Path] = {}
-    for name in names:
-        details = QgsProcessingContext.LayerDetails(titles()[name], context.project(), name.upper())
-        details.forceName = True
-        if hasattr(details, "groupName"):  # QGIS 3.32 and later.
-            details.groupName, details.layerSortKey = title, -list(titles()).index(name)
-        _ALIVE.append(_IntoGroup(name, names, title, copies))
-        details.setPostProcessor(_ALIVE[-1])
-        context.addLayerToLoadOnCompletion(layer_uri(path, name), details)

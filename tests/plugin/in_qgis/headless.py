@@ -146,7 +146,7 @@ def network_drive():
         def as_uri(self):
             return "file://server" + os.fspath(self)
 
-    storage = __import__("secure_corridor.storage").storage
+    storage = __import__("secure_corridor.project.storage").project.storage
     target = Remote(WORK / "remote.gpkg")
     for name in ("sample", "everything"):
         storage.save_as(core.QgsProject.instance(), WORK / f"{name}.gpkg", target)

@@ -70,9 +70,9 @@ def two_clicks():
     click(pixel(*CHAMPAIGN) + QPoint(-1, 2))
     settle()
     seen = state()
-    shown = controller().outcome
+    shown = controller().results.outcome
     photograph("two_clicks")
-    seen["at_rest"] = controller().task is None and controller().outcome is shown
+    seen["at_rest"] = controller().task is None and controller().results.outcome is shown
     layers = {layer.name(): layer for layer in project.mapLayers().values()}
     seen["labelled"] = layers["Inserted sites"].labelsEnabled()
     seen["colour"] = layers["Inserted sites"].renderer().symbol().color().name()
@@ -188,15 +188,15 @@ def selection_and_edits():
     click(pixel(-90, 40))
     click(pixel(-88, 40))
     settle()
-    counts = [controller().outcome.figures["n_sites"]]
+    counts = [controller().results.outcome.figures["n_sites"]]
     panel.selected.setChecked(False)
     settle()
-    counts.append(controller().outcome.figures["n_sites"])
+    counts.append(controller().results.outcome.figures["n_sites"])
     layer.startEditing()
     layer.changeGeometry(2, core.QgsGeometry(core.QgsPoint(-89, 40)))
     drag(pixel(-88, 40), pixel(-88.5, 40))
     settle()
-    counts.append(controller().outcome.figures["n_sites"])
+    counts.append(controller().results.outcome.figures["n_sites"])
     layer.rollBack()
     panel.clear.click()
     project.removeMapLayer(layer)

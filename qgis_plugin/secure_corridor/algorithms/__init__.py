@@ -1,0 +1,3 @@
+"""In: Processing's parameters.
+Out: its results. One file an algorithm, on a common base.
+"""

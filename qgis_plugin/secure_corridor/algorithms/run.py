@@ -1,0 +1,92 @@
+"""One run's parameters, read into the terms of a study."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from qgis import core
+
+from ..bridge.late import study_class
+from ..bridge.source import from_parameter
+from ..common import Cancelled, tr
+from ..core.errors import SspError
+from ..core.progress import Progress, part
+from ..project.completion import load_on_completion
+from ..project.storage import can_open, copied, layer_uri, temporary
+
+
+class Run:
+    """One run's parameters, with its sites read."""
+
+    def __init__(self, algorithm: Any, parameters: Any, context: Any, feedback: Any) -> None:
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self.feedback, self.warn = feedback, feedback.pushWarning
+        sites, area = self.get("Source", "SITES"), self.get("Source", "AREA")
+        for name, source in (("SITES", sites), ("AREA", area)):
+            if source is None and (name == "SITES" or self.given(name)):
+                raise SspError(algorithm.invalidSourceError(parameters, name))
+        self._sites, self.crs = sites, sites.sourceCrs()
+        area = ("hull", "box")[self.get("Enum", "SHAPE")] if area is None else from_parameter(area)
+        planar = self.get("Crs", "PLANAR_CRS") if self.given("PLANAR_CRS") else None
+        if planar is not None and not planar.isValid():
+            raise SspError(
+                tr("QGIS does not know the planar CRS. Choose another, or leave it out.")
+            )
+        self.study = study_class()(
+            from_parameter(sites),
+            area,
+            context.transformContext(),
+            self.warn,
+            part(self._report, 0, 0.2),
+            planar,
+        )
+        self.progress: Progress = part(self._report, 0.2, 1)
+
+    def _report(self, fraction: float) -> None:
+        if self.feedback.isCanceled():
+            raise Cancelled
+        self.feedback.setProgress(100 * fraction)
+
+    def given(self, name: str) -> bool:
+        value = self._parameters.get(name)
+        return not (value is None or value == core.NULL or value == "")
+
+    def get(self, kind: str, name: str, *more: Any) -> Any:
+        read = getattr(self._algorithm, f"parameterAs{kind}")
+        return read(self._parameters, name, self._context, *more)
+
+    def point(self, name: str) -> Any:
+        """A point with no CRS of its own is in that of the sites."""
+        value = self._parameters.get(name)
+        named = isinstance(value, str) and re.search(r"\[(.*\S.*)\]\s*$", value)
+        if named:
+            crs = self.study.toolkit.crs(named[1].strip())
+        elif isinstance(value, core.QgsReferencedGeometryBase) and value.crs().isValid():
+            crs = value.crs()
+        else:
+            crs = self.crs
+        # Left in its own CRS, as QGIS would hide a failure to transform it.
+        return core.QgsReferencedPointXY(self.get("Point", name, crs), crs)
+
+    def expression_context(self) -> Any:
+        """With the sites' layer, and the variables that a script's bare context lacks."""
+        scopes = core.QgsExpressionContextUtils
+        context = self._algorithm.createExpressionContext(
+            self._parameters, self._context, self._sites
+        )
+        whole = core.QgsExpressionContext()
+        whole.appendScope(scopes.globalScope())
+        whole.appendScope(scopes.projectScope(self._context.project()))
+        for k in range(context.scopeCount()):
+            whole.appendScope(core.QgsExpressionContextScope(context.scope(k)))
+        return whole
+
+    def deliver(self, outcome: Any, title: str) -> dict[str, str]:
+        path = outcome.path
+        if not can_open(path):
+            self.warn(tr("QGIS misreads the path {0}, so the layers are a copy.").format(path))
+            path = copied(path, temporary("result.gpkg"))
+        if self.get("Boolean", "LOAD") and self._context.project() is not None:
+            load_on_completion(self._context, path, outcome.layers, title)
+        return {name.upper(): layer_uri(path, name) for name in self._algorithm.layer_outputs}

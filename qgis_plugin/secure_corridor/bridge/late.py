@@ -1,0 +1,26 @@
+"""Import the solver late, so that the plugin loads without scipy."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+from ..common import tr
+from ..core.errors import SspError
+from .study import Study
+
+
+def study_class() -> Any:
+    for package in ("numpy", "scipy.spatial"):
+        try:
+            importlib.import_module(package)
+        except ImportError:
+            raise SspError(
+                tr(
+                    "Secure Corridor needs {0}, which this QGIS lacks. Add the package python3-{0} "
+                    "with the OSGeo4W installer or your Linux package manager, then restart QGIS. "
+                    "With Flatpak, run: flatpak run --command=pip3 org.qgis.qgis install --user {0}"
+                ).format(package.split(".")[0])
+            ) from None
+
+    return Study

@@ -1,0 +1,65 @@
+"""Load the layers of a Processing run once it has finished."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+)
+
+from ..core.errors import SspError
+from .groups import RESULT_PROPERTY, add_node, titles
+from .storage import attach, file_of, is_temporary, layer_uri
+
+
+class _IntoGroup(QgsProcessingLayerPostProcessorInterface):
+    """Gather the layers that Processing loads, where it cannot group them itself."""
+
+    def __init__(self, name: str, names: list[str], title: str, copies: dict[str, Path]) -> None:
+        super().__init__()
+        self.copies = copies
+        """Shared by one result's layers: where the project keeps a temporary file."""
+        self.name, self.names, self.title = name, names, title
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        layer.setName(titles()[self.name])
+        root, file = context.project().layerTreeRoot(), file_of(layer)
+        if is_temporary(Path(file)):
+            try:
+                if file not in self.copies:
+                    self.copies[file] = attach(context.project(), Path(file))
+                layer.setDataSource(layer_uri(self.copies[file], self.name), layer.name(), "ogr")
+            except SspError as error:
+                feedback.pushWarning(str(error))
+        layer.loadDefaultStyle()  # Processing leaves it out.
+        layer.setCustomProperty(RESULT_PROPERTY, self.name)
+        loose = root.findLayer(layer.id())
+        if loose is None:
+            return
+        group = next(
+            (g for g in root.findGroups() if g.customProperty(RESULT_PROPERTY) == file), None
+        )
+        if group is None:
+            group = root.insertGroup(0, self.title)
+            group.setCustomProperty(RESULT_PROPERTY, file)
+        add_node(group, layer, self.name, self.names)
+        loose.parent().removeChildNode(loose)
+
+
+_ALIVE: list[_IntoGroup] = []
+"""Python would otherwise collect a post-processor before QGIS calls it."""
+
+
+def load_on_completion(context: Any, path: Path, names: list[str], title: str) -> None:
+    copies: dict[str, Path] = {}
+    for name in names:
+        details = QgsProcessingContext.LayerDetails(titles()[name], context.project(), name.upper())
+        details.forceName = True
+        if hasattr(details, "groupName"):  # QGIS 3.32 and later.
+            details.groupName, details.layerSortKey = title, -list(titles()).index(name)
+        _ALIVE.append(_IntoGroup(name, names, title, copies))
+        details.setPostProcessor(_ALIVE[-1])
+        context.addLayerToLoadOnCompletion(layer_uri(path, name), details)
