@@ -39,3 +39,7 @@ def seen_in(work):
         value for value in seen.values() if isinstance(value, dict) and "crashed" in value
     ] == []
     return seen
+
+
+def titles(seen):
+    return [title for title, _ in seen["groups"]]

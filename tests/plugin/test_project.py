@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 from helpers import CHAMPAIGN, PEORIA, PLACES
-from qgis_cases import ODD_NAMES
+from qgis_cases import ODD_NAMES, titles
 
 import ssp_gis
 
@@ -17,10 +17,6 @@ def test_an_output_may_have_any_name_that_the_system_takes(headless, sessions, n
         assert "too long" in cells and "too long" in panel["messages"][0]
     else:
         assert cells == 11 and panel["wrote"] and not panel["messages"]
-
-
-def titles(seen):
-    return [title for title, _ in seen["groups"]]
 
 
 def test_answers_outlive_the_pools_threads(sessions):
