@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+from qgis_cases import titles
 
 import ssp_gis
 

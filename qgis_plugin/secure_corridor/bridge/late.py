@@ -7,7 +7,6 @@ from typing import Any
 
 from ..common import tr
 from ..core.errors import SspError
-from .study import Study
 
 
 def study_class() -> Any:
@@ -22,5 +21,6 @@ def study_class() -> Any:
                     "With Flatpak, run: flatpak run --command=pip3 org.qgis.qgis install --user {0}"
                 ).format(package.split(".")[0])
             ) from None
+    from .study import Study  # By a statement, or QGIS would not unload it with the plugin.
 
     return Study
