@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api.network import Network, secure_corridor
     from .api.results import Corridor, Reach
+    from .api.rules import Rules
     from .core.errors import NoCorridorError, SspError, SspWarning, VerificationError
     from .io.read import read_sites
 
@@ -16,6 +17,7 @@ __all__ = [
     "Network",
     "NoCorridorError",
     "Reach",
+    "Rules",
     "SspError",
     "SspWarning",
     "VerificationError",
@@ -27,6 +29,7 @@ __all__ = [
 _HOMES = {
     "Corridor": ".api.results",
     "Reach": ".api.results",
+    "Rules": ".api.rules",
     "Network": ".api.network",
     "secure_corridor": ".api.network",
     "read_sites": ".io.read",

@@ -15,7 +15,8 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import SspError
 from ..core.planner import Planner
-from ..core.progress import Progress
+from ..core.progress import Progress, part
+from ..core.rules.given import Rules
 from ..geo.notes import one_line
 
 _MOST_TASKS = 64
@@ -23,21 +24,27 @@ _MOST_TASKS = 64
 
 
 def hop_matrix(
-    planner: Planner, origins: Array, destinations: Array, executor: Any, progress: Progress
+    planner: Planner,
+    origins: Array,
+    destinations: Array,
+    rules: Rules | None,
+    executor: Any,
+    progress: Progress,
 ) -> Array:
-    """Hops and baseline hops by origin and destination, with -1 for no way."""
-    counts = np.empty((len(origins), len(destinations), 2), np.int64)
+    """The planner's matrix row for each origin."""
+    counts = np.empty((len(origins), len(destinations), 5))
     progress(0.0)
     if executor is None or not counts.size:
         for k, origin in enumerate(origins):
-            counts[k] = planner.hops_from(origin, destinations)
+            share = part(progress, k / len(origins), (k + 1) / len(origins))
+            counts[k] = planner.matrix_row(origin, destinations, rules, share)
             progress((k + 1) / len(origins))
         return counts
     if not hasattr(executor, "submit"):
         raise SspError(
             f"The executor must be a concurrent.futures one or a Dask Client, not {executor!r:.60}."
         )
-    job: Any = (planner, destinations)
+    job: Any = (planner, destinations, rules)
     if not isinstance(executor, ThreadPoolExecutor):
         job = pickle.dumps(job)
     tasks, client = min(len(origins), _MOST_TASKS), _dask_client(executor)
@@ -95,5 +102,5 @@ def _unpacked(job: bytes) -> Any:
 
 
 def _waves(job: Any, origins: Array) -> Array:
-    planner, destinations = _unpacked(job) if isinstance(job, bytes) else job
-    return np.array([planner.hops_from(origin, destinations) for origin in origins])
+    planner, destinations, rules = _unpacked(job) if isinstance(job, bytes) else job
+    return np.array([planner.matrix_row(origin, destinations, rules) for origin in origins])

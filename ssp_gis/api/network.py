@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.output.spreadsheet import COSTS
 from ..geo.notes import warn
 from .bar import reporting
 from .matrix import hop_matrix
 from .results import Corridor, Reach
+from .rules import Rules
 from .sites import Sites, several
 
 
@@ -45,14 +47,18 @@ class Network:
         *,
         tolerance: float = 0.0,
         via: Iterable[Any] = (),
+        rules: Rules | None = None,
         progress: Callable[[float], object] | bool | None = None,
     ) -> Corridor:
-        """Find the corridor with the fewest hops. The arguments are those of `secure_corridor`."""
+        """Find the shortest or cheapest corridor. The arguments are those of `secure_corridor`."""
         stops = [self._sites.place(stop, "via site") for stop in several(via)]
         places = [self._sites.place(start, "start"), *stops, self._sites.place(end, "end")]
+        binding = self._sites.rules(rules)
         with reporting(progress, "Solving") as report:
-            plan = self._planner.corridor(places, tolerance, warn, report)
-        return Corridor(self._sites, plan)
+            plan = self._planner.corridor(
+                places, tolerance, warn, report, binding, self._sites.name
+            )
+        return Corridor(self._sites, plan, rules)
 
     def reach(
         self,
@@ -71,6 +77,7 @@ class Network:
         origins: Iterable[Any],
         destinations: Iterable[Any],
         *,
+        rules: Rules | None = None,
         executor: Executor | None = None,
         progress: Callable[[float], object] | bool | None = None,
     ) -> pd.DataFrame:
@@ -87,7 +94,8 @@ class Network:
         -------
         DataFrame
             `origin`, `destination`, `hops` and `baseline_hops`, a pair to a row. A count is null
-            where there is no way, as from or to a site outside the study area.
+            where there is no way, as from or to a site outside the study area. Rules add `cost`,
+            `baseline_cost`, `cost_lower_bound` and `optimal`.
         """
         first, second = [
             np.array([self._sites.site(site, role) for site in several(sites)], int)
@@ -96,17 +104,20 @@ class Network:
         starts, ends = (
             list(self._sites.table.index[self._sites.row[rows]]) for rows in (first, second)
         )
+        binding = self._sites.rules(rules)
         with reporting(progress, "Counting hops") as report:
-            counts = hop_matrix(self._planner, first, second, executor, report).reshape(-1, 2)
-        hops, baseline = (pd.arrays.IntegerArray(column.copy(), column < 0) for column in counts.T)
-        return pd.DataFrame(
-            {
-                "origin": [label for label in starts for _ in ends],
-                "destination": ends * len(starts),
-                "hops": hops,
-                "baseline_hops": baseline,
-            }
-        )
+            figures = hop_matrix(self._planner, first, second, binding, executor, report)
+        hops, plain, cost, plain_cost, bound = figures.reshape(-1, 5).T
+        columns: dict[str, Any] = {
+            "origin": [label for label in starts for _ in ends],
+            "destination": ends * len(starts),
+            "hops": pd.array(hops, "Int64"),
+            "baseline_hops": pd.array(plain, "Int64"),
+        }
+        if rules is not None:
+            optimal = pd.arrays.BooleanArray(bound >= cost, np.isnan(cost))
+            columns.update(zip(COSTS, (cost, plain_cost, bound, optimal), strict=True))
+        return pd.DataFrame(columns)
 
 
 def secure_corridor(
@@ -118,6 +129,7 @@ def secure_corridor(
     planar_crs: Any = None,
     tolerance: float = 0.0,
     via: Iterable[Any] = (),
+    rules: Rules | None = None,
     progress: Callable[[float], object] | bool | None = None,
 ) -> Corridor:
     """Find the shortest secure corridor from `start` to `end`, and verify it.
@@ -133,6 +145,8 @@ def secure_corridor(
         Metres by which every inserted site may be misplaced. This may cost hops.
     via : list
         Sites that the corridor must use, in order, each given like `start`.
+    rules : Rules, optional
+        Land, candidates, prices, range and door width. The corridor is then the cheapest found.
     progress : callable or True, optional
         Called with the fraction done, from 0 to 1. It may raise to cancel. True shows a bar.
 
@@ -158,4 +172,6 @@ def secure_corridor(
     (4, 6)
     """
     network = Network(sites, area=area, planar_crs=planar_crs)
-    return network.corridor(start, end, tolerance=tolerance, via=via, progress=progress)
+    return network.corridor(
+        start, end, tolerance=tolerance, via=via, rules=rules, progress=progress
+    )

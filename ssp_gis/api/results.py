@@ -13,20 +13,22 @@ import pandas as pd
 import pyproj
 import shapely
 
+from ..core.arrays import Array
 from ..core.errors import SspError
 from ..core.layers.common import Layers
 from ..core.layers.corridor import CorridorLayers
 from ..core.layers.reach import ReachLayers
 from ..core.layers.tables import Table
-from ..core.planner import Plan
+from ..core.plan import Plan
 from ..core.progress import Progress, silent
 from ..core.search import reach as core_reach
 from ..core.search.wave import UNREACHED
-from ..core.words import headline
+from ..core.words import NO_ZONES, cost_details, headline
 from ..geo.frames import frame_of
 from ..geo.notes import require, warn
 from ..geo.toolkit import crs_text
 from ..io.write import check_geopackage, write_geopackage
+from .rules import Rules, candidate_rows
 from .sites import Sites
 
 
@@ -53,11 +55,15 @@ class _Result:
 
     def __init__(self, sites: Sites, layers: Layers) -> None:
         self._sites, self._layers = sites, layers
+        self._candidates: tuple[pd.DataFrame, Array] | None = None
         self.crs: pyproj.CRS | None = pyproj.CRS(layers.crs) if layers.crs else None
         self.summary: dict[str, Any] = dict(layers.figures)
 
     def _frame(self, table: Table) -> Any:
-        return frame_of(table, self.crs, self._sites.table, self._sites.row)
+        own = self._sites.table, self._sites.row
+        return frame_of(
+            table, self.crs, *(self._candidates or own if table.source == "candidate" else own)
+        )
 
     def to_file(
         self,
@@ -83,6 +89,8 @@ class _Result:
     ) -> None:
         check_geopackage(path, overwrite=overwrite)
         tables = self._layers.tables(layers, progress)
+        if "build_zones" in tables and self.summary["rules"]:
+            warn(NO_ZONES)
         frames = {name: (table.kind, self._frame(table)) for name, table in tables.items()}
         write_geopackage(path, frames, overwrite=overwrite, engine=engine)
 
@@ -102,6 +110,12 @@ class Corridor(_Result):
     hops : int
     baseline_hops : int or None
         The hops over existing sites alone, if there is such a route.
+    cost, baseline_cost : float
+        The prices of the sites between the ends; the second is None if there is no baseline.
+    cost_lower_bound : float
+        What no corridor can undercut, as proved.
+    optimal : bool
+        Whether the cost equals that bound.
     n_inserted, n_secured : int
         The new and the existing sites between the ends.
     tolerance_m : float or None
@@ -119,12 +133,20 @@ class Corridor(_Result):
     baseline_path = _Layer("The best route over existing sites only.")
     baseline_cells = _Layer("The cells of that route.")
     diagram = _Layer("The cells of the corridor and its surroundings, after insertion.")
+    candidates = _Layer("The usable candidates near the corridor.")
+    build_within = _Layer("The land on which the rules allow new sites, with its prices.")
+    no_build = _Layer("The land on which they forbid them.")
     build_zones = _Layer(
         "Where each step's site may stand. Choosing one narrows the others' zones."
     )
 
-    def __init__(self, sites: Sites, plan: Plan) -> None:
+    def __init__(self, sites: Sites, plan: Plan, rules: Rules | None = None) -> None:
         super().__init__(sites, CorridorLayers(sites.planner, plan, sites.source))
+        self._candidates = candidate_rows(rules)
+        self.cost: float = self.summary["cost"]
+        self.baseline_cost: float | None = self.summary["baseline_cost"]
+        self.cost_lower_bound: float = self.summary["cost_lower_bound"]
+        self.optimal: bool = self.summary["optimal"]
         self.hops: int = self.summary["hops"]
         self.baseline_hops: int | None = self.summary["baseline_hops"]
         self.n_inserted: int = self.summary["n_inserted"]
@@ -132,7 +154,8 @@ class Corridor(_Result):
         self.tolerance_m: float | None = self.summary["tolerance_m"]
 
     def __repr__(self) -> str:
-        return f"<Corridor: {headline(self.summary)}>"
+        cost = f"; cost {cost_details(self.summary)[0][1]}" if self.summary["rules"] else ""
+        return f"<Corridor: {headline(self.summary)}{cost}>"
 
 
 class Reach(_Result):

@@ -15,19 +15,21 @@ from ..core.errors import SspError
 from ..core.ground.diagram import Place
 from ..core.ground.polygons import Polygons
 from ..core.planner import Planner
-from ..core.words import skipped_note
+from ..core.rules import given as core_rules
+from ..core.words import name_column, skipped_note, unusable_note
 from ..geo.notes import warn
-from ..geo.points import points_of
+from ..geo.points import points_of, split_frame
 from ..geo.toolkit import GeoToolkit, crs_text
 from ..io.report import report_of
 from . import lookup
+from .rules import Rules, fingerprint, for_core
 
 
 class Sites:
     """The rows as given, the row of each usable point, and the planner for those points."""
 
     def __init__(self, sites: Any, area: Any, planar_crs: Any) -> None:
-        self.table, geometry = _split(sites)
+        self.table, geometry = split_frame(sites)
         crs, read = geometry.crs, report_of(sites)
         row, points, _ = points_of(np.asarray(geometry.array), self.table, crs)
         usable = np.isfinite(points)
@@ -48,6 +50,25 @@ class Sites:
         self.source = {"rows_read": len(self.table), "rows_skipped": len(skipped)}
         if read and read.n_points == len(self.table):
             self.source = read.for_summary()
+        self._rules: dict[bytes, core_rules.Rules] = {}
+
+    def rules(self, rules: Rules | None) -> core_rules.Rules | None:
+        """The same object for the same rules, so that the planner prepares them once."""
+        if rules is None:
+            return None
+        if not isinstance(rules, Rules):
+            raise SspError(f"The rules must be an ssp_gis.Rules, not {type(rules).__name__}.")
+        if (key := fingerprint(rules)) not in self._rules:
+            made = for_core(rules, self.table, self.row, self.crs)
+            self._rules = {**dict(list(self._rules.items())[-3:]), key: made}
+        if unusable := self._rules[key].unusable:
+            warn(unusable_note(unusable))
+        return self._rules[key]
+
+    def name(self, point: int) -> str | None:
+        column = name_column(self.table.columns)
+        value = None if column is None else self.table[column].iloc[self.row[point]]
+        return None if pd.isna(value) is True else str(value)
 
     def place(self, given: Any, role: str) -> Place:
         if isinstance(given, Place):
@@ -68,7 +89,7 @@ class Sites:
 
     def _feature(self, given: Any, role: str) -> Place:
         """A row of any layer; of several sites at its location, the one with its label."""
-        table, geometry = _split(given)
+        table, geometry = split_frame(given)
         points = points_of(np.asarray(geometry.array), table, geometry.crs).points
         if len(points) != 1 or not np.isfinite(points[0]):
             raise SspError(
@@ -116,18 +137,6 @@ def several(given: Any) -> list[Any]:
     one = isinstance(given, str | Mapping | shapely.Geometry) or not isinstance(given, Iterable)
     one = one or _is_row(given)
     return [] if given is None else [given] if one else list(given)
-
-
-def _split(sites: Any) -> tuple[pd.DataFrame, gpd.GeoSeries]:
-    if isinstance(sites, gpd.GeoSeries):
-        return pd.DataFrame(index=sites.index), sites
-    if isinstance(sites, gpd.GeoDataFrame) and sites.active_geometry_name in sites.columns:
-        return pd.DataFrame(sites.drop(columns=sites.active_geometry_name)), sites.geometry
-    raise SspError(
-        "The sites must be a GeoDataFrame with a geometry, or a GeoSeries, not "
-        f"{type(sites).__name__}. "
-        "ssp_gis.read_sites makes one from a file."
-    )
 
 
 def _outline(area: Any, crs: Any) -> str | Polygons:

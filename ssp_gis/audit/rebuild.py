@@ -21,20 +21,24 @@ from ..core.ground.polygons import Polygons
 from ..core.ground.projection import Ground
 from ..core.ground.trip import check_sample
 from ..core.layers.corridor import CorridorLayers
-from ..core.planner import Plan, Planner, tolerance_of
+from ..core.plan import Plan, tolerance_of
+from ..core.planner import Planner
+from ..core.progress import silent
 from ..core.search.baseline import Baseline
 from ..core.search.chain import Chain
-from ..core.search.solution import Route, Solution
+from ..core.search.solution import Route, Solution, verified
 from ..core.toolkit import region_of
 from ..core.verify.doors import link_name
-from ..core.verify.links import verify
+from ..core.verify.rules import ranges_at
+from ..geo.points import split_frame
 from ..geo.toolkit import GeoToolkit, crs_text
 from .compare import MOST_DRIFT_M, compare
+from .rules import stored_rules
 from .stored import Stored, numbers
 
 _RECORDS = [
     "site_id and the sites' attributes",
-    "rows_read, rows_skipped, duplicates_merged, the source and the version",
+    "rows_read, rows_skipped, rows_unusable, duplicates_merged, the source and the version",
 ]
 
 
@@ -46,13 +50,15 @@ def audit(stored: Stored, sites: Any) -> dict[str, Any]:
 class _Audit:
     def __init__(self, stored: Stored, sites: Any) -> None:
         self.stored, self.toolkit = stored, GeoToolkit()
-        self.unchecked = ["that no corridor is shorter"]
+        self.unchecked = ["that no corridor is shorter or cheaper"]
         self.points, self.movable, self.pinned, listed = _steps(stored)
         self.baseline = self.points if len(self.points) == 1 else stored.points("baseline_path")
         projected = stored.crs is not None and stored.crs.is_projected
         self.ground = Ground(self.toolkit, crs_text(stored.crs))
         crs = crs_text(stored.crs) if projected else None
-        rows, self.drift = self._matched(self._in_plane(sites, crs), listed)
+        rows = self._in_plane(sites, crs)
+        table = split_frame(sites)[0][np.isfinite(rows)]
+        rows, self.drift = self._matched(rows[np.isfinite(rows)], listed)
         self.rounding = 64 * ulp(self.points)
         outline = list(stored.layers["study_area"].geometry.to_wkb())
         if len(outline) != 1:
@@ -62,6 +68,10 @@ class _Audit:
         kind = kind if kind in ("hull", "box") else Polygons(outline, None)
         self.planner = Planner(self.toolkit, rows, crs, kind, crs)
         self.diagram = self.planner.diagram.changed(area=self.area, guards=stored.points("guards"))
+        self.priced = stored.number("format_version") > 1
+        self.own_cost = "cost" in [str(name).strip().lower() for name in table.columns]
+        rules = stored_rules(stored, table) if self.priced else None
+        self.rules = self.planner.prepared(self.planner.diagram, rules, silent)
         self.same_sites = self.planner.n_sites == stored.number("n_sites")
         # Far corners of a cell move by many times what its neighbours do.
         self.slack = 100 * self.drift + self.rounding + self.area.slack / 1000
@@ -73,7 +83,7 @@ class _Audit:
             check_sample(self.ground, given, sites.crs.to_wkt(), points)
         if not np.isfinite(points).any():
             raise VerificationError("None of the sites lies in the corridor's plane.")
-        return points[np.isfinite(points)]
+        return points
 
     def _matched(self, rows: Array, listed: Array) -> tuple[Array, float]:
         """Lay the file's sites onto the secured ones: return them, and the mismatch left."""
@@ -106,12 +116,17 @@ class _Audit:
         if len(gates) != len(self.points) - 1:
             raise VerificationError("The disks layer does not hold one disk for each link.")
         route = self._route(self.points, self.movable, gates, hints, "")
-        solution = Solution(self.diagram, route, self._baseline(), [])
+        solution = Solution(self.diagram, route, self._baseline(), [], self._bound(route))
         plan = self._plan(solution)
         layers = CorridorLayers(self.planner, plan, {})
         self._check_boundary()
         for name in layers.standard:
-            compare(name, stored.layers[name], layers.table(name), self.slack, self.ground.unit)
+            table = layers.table(name)
+            if not self.priced or (self.own_cost and table.yielding):
+                table = table._replace(yielding=("cost",)).beside(["cost"])
+            compare(name, stored.layers[name], table, self.slack, self.ground.unit)
+        if self.rules is not None:
+            self.unchecked.append("the rules themselves, candidate_id and hops_without_rules")
         self._check_summary(layers)
         if more := sorted(set(stored.names) - {*stored.layers, "layer_styles"}):
             self.unchecked.append(f"the layer{'s' * (len(more) > 1)} {', '.join(more)}")
@@ -119,6 +134,8 @@ class _Audit:
             "hops": route.chain.hops,
             "n_inserted": int(self.movable.sum()),
             "tolerance_m": plan.tolerance_m,
+            "cost": layers.figures["cost"],
+            "rules": layers.figures["rules"],
             "not_checked": self.unchecked + _RECORDS,
         }
 
@@ -130,11 +147,19 @@ class _Audit:
         others = np.append(np.delete(sites, site[site >= 0]), self.diagram.guards)
         hints = np.where(abs(hints) < 1e30, hints, np.nan)
         try:
-            links = verify(others, points, movable, hints, self.area, self.drift)
+            # The secured sites lie exactly on the file's, so the verifier knows them.
+            route = verified(
+                self.diagram, Chain(points, site, movable, hints), self.rules, self.drift
+            )
         except VerificationError as error:
             raise VerificationError(f"{of}{error}") from None
+        links = route.links
         tree, a, b = kd_tree(np.append(others, points)), points[:-1], points[1:]
         crossed = _empty(tree, gates, a, b, 4 * self.drift + self.rounding, 1)
+        if self.rules is not None and (most := self.rules.given.max_range):
+            crossed[crossed] = ranges_at(
+                self.ground, a[crossed], b[crossed], gates[crossed]
+            ) <= most * (1 + 1e-6)
         for end in (a, b):
             crossed[crossed] = self.area.covers_segments(end[crossed], gates[crossed])
         proved = _empty(tree, hints, a, b, 4 * self.drift + self.rounding, 3) | (links.room == 0)
@@ -144,8 +169,14 @@ class _Audit:
                     f"{of}{link_name(int(sound.argmin()))} fails: its stored {what} is not an "
                     "empty disk around both sites."
                 )
-        links = links._replace(gate=gates, witness=hints)
-        return Route(Chain(points, site, movable, hints), links)
+        return route._replace(links=links._replace(gate=gates, witness=hints))
+
+    def _bound(self, route: Route) -> float:
+        """Only a search could confirm it, but it must agree with the cost and with `optimal`."""
+        bound, cost = self.stored.number("cost_lower_bound"), float(route.costs.sum())
+        if self.priced:
+            self.unchecked[0] += " than cost_lower_bound"
+        return bound if 0 <= bound < cost * (1 - 1e-9) else cost
 
     def _baseline(self) -> Route | None:
         way, route = self.baseline, None
@@ -158,8 +189,8 @@ class _Audit:
             usable = (route.chain.site >= 0) | np.isin(points, [*pins, *points[[0, -1]]])
             if not (usable.all() and np.isin(pins, points).all()):
                 raise VerificationError("The baseline_path does not run over existing sites.")
-        if self.pinned.any() or not self.same_sites:
-            self.unchecked.append("that no baseline is shorter")
+        if self.pinned.any() or self.rules or not self.same_sites:
+            self.unchecked.append("that no baseline is shorter or cheaper")
             return route
         gap, site = kd_tree(self.diagram.sites).query(as_xy(self.points[[0, -1]]))
         site[gap > self.diagram.resolution + 4 * self.drift] = -1
@@ -193,7 +224,18 @@ class _Audit:
             pins = int(n_via)
         rows = np.full(hops + 1, -1)
         tolerance = None if np.isinf(found) else found
-        return Plan(solution, rows, self.pinned, tolerance, required, hops - extra, pins)
+        free = stored.number("hops_without_rules") if self.rules else hops - extra
+        return Plan(
+            solution,
+            rows,
+            self.pinned,
+            tolerance,
+            required,
+            hops - extra,
+            pins,
+            self.rules,
+            int(free) if free >= 0 else None,
+        )
 
     def _check_boundary(self) -> None:
         fresh, guards = self.planner.diagram, self.diagram.guards
@@ -216,7 +258,10 @@ class _Audit:
 
     def _check_summary(self, layers: CorridorLayers) -> None:
         stored, table = self.stored, layers.summary()
-        columns = {name: table.columns[name] for name in (*layers.figure_kinds, "area")}
+        names = [*layers.figure_kinds, "area"]
+        names = names if self.priced else [*names[: names.index("cost")], "area"]
+        names = [name for name in names if name != "rows_unusable"]
+        columns = {name: table.columns[name] for name in names}
         fresh = table._replace(columns=columns)
         compare("summary", stored.layers["summary"], fresh, self.slack, self.ground.unit)
         if not _same_plane(stored.summary.get("planar_crs"), self.ground.crs, self.points[0]):

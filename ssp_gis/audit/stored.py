@@ -28,6 +28,11 @@ _NEEDED = {
     "study_area": (_POLYGON, ()),
 }
 """The geometry types and the columns from which a corridor is rebuilt."""
+_RULES = {
+    "candidates": (_POINT, ("cost",)),
+    "build_within": (_POLYGON, ("cost",)),
+    "no_build": (_POLYGON, ()),
+}
 
 
 class Stored:
@@ -39,12 +44,19 @@ class Stored:
             is_database = file.read(15) == b"SQLite format 3"
         self.names = [layer.name for layer in list_layers(path, engine)] if is_database else []
         self.layers = {
-            name: read_layer(path, name, engine) for name in _NEEDED if name in self.names
+            name: read_layer(path, name, engine)
+            for name in (*_NEEDED, *_RULES)
+            if name in self.names
         }
         version = self.layers.get("summary", {}).get("format_version")
         if version is not None and (numbers(version) > FORMAT_VERSION).any():
             raise SspError(f"{path} was written by a later ssp_gis. Upgrade to read it.")
-        for name, (_, columns) in _NEEDED.items():
+        listed = " ".join(map(str, self.layers.get("summary", {}).get("rules", ())))
+        self._forms = {
+            **_NEEDED,
+            **{k: v for k, v in _RULES.items() if k in listed or k in self.names},
+        }
+        for name, (_, columns) in self._forms.items():
             lacking = [column for column in columns if column not in self.layers.get(name, ())]
             if name not in self.layers or lacking or (name == "summary" and len(version) != 1):
                 column = f"the column {lacking[0]} of " if name in self.layers and lacking else ""
@@ -60,9 +72,11 @@ class Stored:
 
     def _common_crs(self) -> Any:
         found = {}
-        for name, (kinds, _) in _NEEDED.items():
+        for name, (kinds, _) in self._forms.items():
             layer = self.layers[name]
-            if kinds and not ("geometry" in layer and _drawn(layer.geometry.array, kinds)):
+            if kinds and not (
+                "geometry" in layer and _drawn(layer.geometry.array, kinds, name in _RULES)
+            ):
                 raise VerificationError(f"The {name} layer has a missing, broken or wrong shape.")
             if kinds:
                 found[name] = defined_crs(layer)
@@ -79,6 +93,10 @@ class Stored:
         """A figure of the summary, or NaN."""
         return float(numbers(pd.Series([self.summary.get(name)]))[0])
 
+    def text(self, name: str) -> str | None:
+        value = self.summary.get(name)
+        return value if isinstance(value, str) and value else None
+
     def points(self, name: str) -> Array:
         return as_points(shapely.get_coordinates(self.layers[name].geometry.array))
 
@@ -92,7 +110,7 @@ def numbers(column: pd.Series) -> Array:
     return pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
 
 
-def _drawn(shapes: Any, kinds: tuple[int, ...]) -> bool:
-    sound = np.isin(shapely.get_type_id(shapes), kinds) & shapely.is_valid(shapes)
+def _drawn(shapes: Any, kinds: tuple[int, ...], land: bool) -> bool:
+    sound = np.isin(shapely.get_type_id(shapes), kinds) & (land | shapely.is_valid(shapes))
     near = abs(shapely.get_coordinates(shapes)) < 1e30
     return bool((sound & ~shapely.is_empty(shapes)).all() and near.all())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
 import re
 from argparse import Namespace
 from collections.abc import Iterator
@@ -27,10 +28,11 @@ from ..core.layers.corridor import CorridorLayers
 from ..core.output.files import check_target, replacing
 from ..core.output.spreadsheet import write_matrix
 from ..geo.notes import one_line, require, warn
-from ..io.read import read_area, read_sites
+from ..io.read import read_polygons, read_sites
 from ..io.report import READ_OPTIONS, describe_sites
 from ..io.where import matching
 from ..io.write import check_geopackage
+from .rules import LAYERS, rules_of
 from .workers import Workers
 
 _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
@@ -39,19 +41,23 @@ _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
 def solve(args: Namespace) -> None:
     layers = [name.strip() for names in args.layers for name in names.split(",") if name.strip()]
     CorridorLayers.names(layers)
-    network = _prepare(args)
+    network, rules = _prepare(args), rules_of(args)
     start, end = _place(network, args.start, "--from"), _place(network, args.end, "--to")
     via = [_place(network, text, "--via") for text in args.via]
     with bar("Solving") as progress:
         corridor = network.corridor(
-            start, end, tolerance=args.tolerance, via=via, progress=progress
+            start, end, tolerance=args.tolerance, via=via, rules=rules, progress=progress
         )
     lines = [("Corridor", words.headline(corridor.summary)), *words.details(corridor.summary)]
+    sites = words.count(corridor.summary["n_sites"], "site")
     lines.insert(0, ("Route", f"{_title(network, start)} to {_title(network, end)}"))
     lines.append(
-        ("Verified", f"every link, among {words.count(corridor.summary['n_sites'], 'site')}")
+        (
+            "Verified",
+            f"every link{' and rule' * bool(rules)}, among {sites}",
+        )
     )
-    if {"build_zones", "all"} & set(layers):
+    if {"build_zones", "all"} & set(layers) and not corridor.summary["rules"]:
         lines.append(
             ("Build zones", "choosing one site narrows the others' zones; pin it with --via")
         )
@@ -84,11 +90,12 @@ def matrix(args: Namespace) -> None:
             f"The matrix is a CSV file, so its name must end in .csv, unlike {args.output}."
         )
     network = _prepare(args)
+    rules = network._sites.rules(rules_of(args))
     table = network._sites.table
     origins = np.flatnonzero(matching(table, args.origins, "--origins"))
     destinations = np.flatnonzero(matching(table, args.destinations, "--destinations"))
     with _executor(args) as executor, bar("Counting hops") as progress:
-        counts = hop_matrix(network._planner, origins, destinations, executor, progress)
+        counts = hop_matrix(network._planner, origins, destinations, rules, executor, progress)
     names, keys = (
         fallback if column is None else table[column].to_numpy(object, na_value=None)
         for column, fallback in (
@@ -98,8 +105,8 @@ def matrix(args: Namespace) -> None:
     )
     with replacing(Path(args.output), overwrite=args.overwrite) as scratch:
         named = ([(names[row], keys[row]) for row in rows] for rows in (origins, destinations))
-        write_matrix(scratch, next(named), next(named), counts)
-    unjoined = int((counts[..., 0] < 0).sum())
+        write_matrix(scratch, next(named), next(named), counts, priced=rules is not None)
+    unjoined = int(np.isnan(counts[..., 0]).sum())
     figures = {
         "n_origins": len(origins),
         "n_destinations": len(destinations),
@@ -111,6 +118,9 @@ def matrix(args: Namespace) -> None:
         ("No corridor", words.count(unjoined, "pair")),
         ("Wrote", args.output),
     ]
+    if rules is not None:
+        figures["n_unproved"] = int((counts[..., 4] < counts[..., 2]).sum())
+        lines.insert(2, ("Not proved cheapest", words.count(figures["n_unproved"], "pair")))
     _print(args, figures, lines)
 
 
@@ -144,6 +154,13 @@ def verify(args: Namespace) -> None:
             f"{words.count(figures['hops'], 'hop')}; every link has a door within the area",
         )
     ]
+    if figures["rules"]:
+        lines.append(
+            (
+                "Rules",
+                f"{figures['rules']}: all obeyed, at a cost of {words.price(figures['cost'])}",
+            )
+        )
     if figures["tolerance_m"] is not None:
         lines.append(("Tolerance", words.length(figures["tolerance_m"])))
     lines.append(("Not checked", "; ".join(figures["not_checked"])))
@@ -160,7 +177,8 @@ def _prepare(args: Namespace) -> Network:
     outputs = [
         Path(name) for name in (args.output, getattr(args, "plot", None)) if name is not None
     ]
-    inputs = [Path(name) for name in (args.sites, args.area) if Path(name).exists()]
+    named = args.sites, args.area, *(getattr(args, name, None) for name in LAYERS)
+    inputs = [Path(name) for name in named if name and os.path.exists(name)]
     for output in outputs:
         if output.exists() and any(output.samefile(source) for source in inputs):
             raise SspError(f"{output} is an input of this run. Write to another name.")
@@ -183,7 +201,11 @@ def _prepare(args: Namespace) -> Network:
             )
     area = args.area
     if area not in ("hull", "box"):
-        area = read_area(area, layer=args.area_layer, where=args.area_where, engine=args.engine)
+        if not os.path.exists(area):
+            raise SspError(
+                f"--area takes hull, box or a file of polygons, and {area} does not exist."
+            )
+        area = read_polygons(area, layer=args.area_layer, where=args.area_where, engine=args.engine)
     elif args.area_where or args.area_layer:
         raise SspError(
             "--area-where and --area-layer choose from a file. Name it with --area FILE."

@@ -54,6 +54,8 @@ def _parser() -> argparse.ArgumentParser:
             )
             sub.add_argument("--overwrite", action="store_true", help="replace files that exist")
             _studying(sub.add_argument_group("the study area"))
+        if output and name != "reach":
+            _ruling(sub.add_argument_group("the rules"))
         if output == "OUT.gpkg":
             sub.add_argument(
                 "--from", dest="start", required=True, metavar="A", help=f"the start: {_SITE}"
@@ -61,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("--plot", metavar="FILE", help="also draw a map: .png, .pdf or .svg")
         return sub.add_argument
 
-    add = command("solve", "find the corridor with the fewest hops", "OUT.gpkg")
+    add = command("solve", "find the shortest corridor, or the cheapest under rules", "OUT.gpkg")
     add("--to", dest="end", required=True, metavar="B", help="the end, given like the start")
     add(
         "--via",
@@ -119,6 +121,32 @@ def _studying(group: Any) -> None:
     add("--area-where", metavar="SQL", help="keep the polygons of FILE that meet this")
     add("--area-layer", metavar="NAME", help="the layer of FILE, if several have polygons")
     add("--planar-crs", metavar="CRS", help="the projected CRS to solve in")
+
+
+def _ruling(group: Any) -> None:
+    add = group.add_argument
+    for flag, meaning in (
+        ("--build-within", "polygons on which new sites may stand"),
+        ("--candidates", "points at which new sites may stand"),
+        ("--no-build", "polygons on which none may stand"),
+    ):
+        add(flag, metavar="FILE", help=meaning)
+        add(f"{flag}-where", metavar="SQL", help="keep the rows of that file that meet this")
+        add(f"{flag}-layer", metavar="NAME", help="its layer, if there are several")
+    for flag, meaning in (
+        ("--build-cost", "the price of a new site, or a column of the candidates and the land"),
+        ("--secure-cost", "the price of an existing site, or a column of SITES"),
+    ):
+        add(flag, type=_price, metavar="N|COLUMN", help=f"{meaning} (default: 1)")
+    add("--max-range", type=float, metavar="M", help="the most metres from the path to its site")
+    add("--min-door", type=float, metavar="M", help="the narrowest door, in metres")
+
+
+def _price(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _joined(argv: Sequence[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +17,8 @@ else:
 
 Region = list[list[Array]]
 """Polygons, each a list of closed rings with the shell first."""
+
+_PAIRS_AT_ONCE = 1 << 20
 
 NONE: Array = np.zeros(0, np.intp)
 
@@ -119,3 +122,13 @@ def near_any(points: Array, marks: Array, reach: float) -> Array:
             marked[column + across, row + up] = True
     column, row = (as_xy(points[boxed] - low) / cell).astype(np.intp).T
     return boxed[marked[column, row]]
+
+
+def within_intervals(low: Array, high: Array, ordered: Array) -> Iterator[tuple[Array, Array]]:
+    """Pair intervals with the sorted values in them, in batches of bounded size."""
+    start = np.searchsorted(ordered, low, "left")
+    count = np.searchsorted(ordered, high, "right") - start
+    batch = (np.cumsum(count) - count) // _PAIRS_AT_ONCE
+    for chunk in np.split(np.arange(len(count)), np.flatnonzero(np.diff(batch)) + 1):
+        owner, value = ranges(start[chunk], count[chunk])
+        yield chunk[owner], value

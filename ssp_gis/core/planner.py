@@ -2,44 +2,34 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import numbers
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Callable, NamedTuple
+from typing import Any, Callable
 
 import numpy as np
 
 from .arrays import Array
+from .cheapest.corridor import cheapest
+from .cheapest.matrix import costs_from, one_search_does
+from .cheapest.obstacles import why_not
 from .errors import NoCorridorError, SspError
 from .ground import projection
 from .ground.diagram import Diagram, Place, TooFewSites
 from .ground.mesh import End
 from .ground.polygons import Polygons
-from .progress import Progress, silent
+from .plan import Plan, Warn, plan_of, tolerance_of, tolerant
+from .progress import Progress, part, silent
+from .rules.given import Rules
+from .rules.planar import PlanarRules
 from .search.corridor import solve
 from .search.reach import Reach, hop_counts
 from .search.solution import Solution
 from .search.wave import UNREACHED
 from .toolkit import Toolkit
 from .words import count
-
-Warn = Callable[[str], object]
-
-
-class Plan(NamedTuple):
-    """A verified corridor, with what is needed to report it."""
-
-    solution: Solution
-    rows: Array
-    """The row of each step's site, or -1 for a new one."""
-    pinned: Array
-    """Marks the steps that the user chose by `via`."""
-    tolerance_m: float | None
-    required_m: float
-    fewest_hops: int
-    """The hops when no tolerance is demanded."""
-    n_via: int
 
 
 class Planner:
@@ -62,6 +52,10 @@ class Planner:
         self.n_sites = len(self.diagram.row_of_site)
         self.duplicates_merged = len(points) - self.n_sites
         self._recent = self.diagram
+        self._prepared: list[PlanarRules] = []
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_prepared": []}
 
     @property
     def area_kind(self) -> str:
@@ -136,19 +130,59 @@ class Planner:
         tolerance: float,
         warn: Warn,
         progress: Progress = silent,
+        rules: Rules | None = None,
+        name: Callable[[int], str | None] | None = None,
     ) -> Plan:
-        """The corridor from the first place to the last, by way of the others."""
+        """The corridor from the first place to the last. `name` gives a row's, for messages."""
         if not (
             isinstance(tolerance, numbers.Real) and math.isfinite(tolerance) and tolerance >= 0
         ):
             raise SspError(f"The tolerance must be a number of metres, 0 or more, not {tolerance}.")
         diagram = self.diagram_for(places)
         ends = _ends(diagram, places)
-        solution = solve(diagram, ends, progress=progress)
+        planar = self.prepared(diagram, rules, part(progress, 0, 0.1))
+        free = solution = solve(
+            diagram, ends, progress=part(progress, 0.1, 0.3) if planar else progress
+        )
+
+        def again(room: float) -> Solution | None:
+            if planar is None:
+                return solve(free.diagram, ends, room, lambda _: progress(1.0))
+            return cheapest(
+                free, planar, room, part(progress, 0.9, 1) if room else part(progress, 0.3, 0.9)
+            )
+
+        if planar is not None:
+            if (found := again(0.0)) is None:
+                raise why_not(
+                    free, planar, lambda point: self._near(diagram, point, name), progress
+                )
+            solution = found
         fewest = solution.route.chain.hops
         if tolerance_of(diagram, solution) < tolerance:
-            solution = _tolerant(diagram, ends, tolerance, solution, lambda _: progress(1.0))
-        return _plan(diagram, solution, places, tolerance, fewest, warn)
+            solution = tolerant(diagram, again, tolerance, solution)
+        plan = plan_of(diagram, solution, places, tolerance, fewest, warn, planar)
+        return plan if planar is None else plan._replace(free_hops=free.route.chain.hops)
+
+    def prepared(
+        self, diagram: Diagram, rules: Rules | None, progress: Progress
+    ) -> PlanarRules | None:
+        """The rules in a diagram's plane, made once; None if they are the paper's own."""
+        if rules is None or not rules.in_force:
+            return None
+        for planar in self._prepared:
+            if planar.given is rules and planar.ground is diagram.ground:
+                return planar
+        self._prepared = [planar := PlanarRules(diagram, rules, progress), *self._prepared[:3]]
+        return planar
+
+    def _near(
+        self, diagram: Diagram, point: complex, name: Callable[[int], str | None] | None
+    ) -> str:
+        row = int(diagram.row_of_site[abs(diagram.sites - point).argmin()])
+        if self.crs is not None and diagram.crs != self.crs:
+            point = self.toolkit.transform(np.array([point]), str(diagram.crs), self.crs)[0]
+        return f"{(name and name(row)) or ''} ({point.real:.7g}, {point.imag:.7g})".strip()
 
     def reach(self, start: Place, max_hops: int | None, progress: Progress = silent) -> Reach:
         if max_hops is not None and not (isinstance(max_hops, numbers.Integral) and max_hops >= 0):
@@ -161,16 +195,60 @@ class Planner:
         """As `corridor`, from the wave that a reach has already grown."""
         places = [reach.start, end]
         solution = reach.solution_to(_ends(reach.diagram, places)[1])
-        return _plan(reach.diagram, solution, places, 0.0, solution.route.chain.hops, warn)
+        return plan_of(reach.diagram, solution, places, 0.0, solution.route.chain.hops, warn)
 
-    def hops_from(self, origin: int, destinations: Array) -> Array:
-        """Hops and baseline hops from one row to others, as two columns, with -1 for no way."""
-        found = [
-            hop_counts(diagram, int(diagram.site_of_row[origin]), diagram.site_of_row[destinations])
-            for diagram in self._atlas
-        ]
-        fewest = np.min(found, axis=0)
-        return np.where(fewest == UNREACHED, -1, fewest)
+    def matrix_row(
+        self,
+        origin: int,
+        destinations: Array,
+        rules: Rules | None = None,
+        progress: Progress = silent,
+    ) -> Array:
+        """From one row to others: hops, baseline hops, their costs and the bound, or NaN."""
+        planar, site = self.prepared(self.diagram, rules, progress), self.diagram.site_of_row
+        if planar is None:
+            found = [
+                hop_counts(
+                    diagram, int(diagram.site_of_row[origin]), diagram.site_of_row[destinations]
+                )
+                for diagram in self._atlas
+            ]
+            fewest = np.min(found, axis=0)
+            hops, plain = np.where(fewest == UNREACHED, np.nan, fewest).T
+            cost, plain_cost = (hops - 1).clip(0), (plain - 1).clip(0)
+        elif self._globe is None and one_search_does(self.diagram, planar):
+            (hops, cost), (plain, plain_cost) = (
+                costs_from(self.diagram, planar, site[origin], site[destinations], build=build)
+                for build in (True, False)
+            )
+        else:
+            count = len(destinations)
+            shares = (part(progress, k / count, (k + 1) / count) for k in range(count))
+            pairs = zip(destinations, shares)
+            return np.array(
+                [self._pair(origin, end, rules, share) for end, share in pairs]
+            ).reshape(-1, 5)
+        return np.column_stack([hops, plain, cost, plain_cost, cost])
+
+    def _pair(
+        self, origin: int, destination: int, rules: Rules | None, progress: Progress
+    ) -> list[float]:
+        places, solution = [Place(origin), Place(destination)], None
+        diagram = self.diagram_for(places)
+        planar = self.prepared(diagram, rules, progress)
+        if (
+            planar is not None
+            and diagram.securable[diagram.site_of_row[[origin, destination]]].all()
+        ):
+            with contextlib.suppress(NoCorridorError):
+                solution = cheapest(solve(diagram, _ends(diagram, places)), planar, 0.0, progress)
+        if solution is None:
+            return [math.nan] * 5
+        (hops, cost), (plain, plain_cost) = (
+            (math.nan, math.nan) if route is None else (route.chain.hops, route.costs.sum())
+            for route in (solution.route, solution.baseline)
+        )
+        return [hops, plain, cost, plain_cost, solution.bound]
 
     @cached_property
     def _atlas(self) -> list[Diagram]:
@@ -195,75 +273,3 @@ def _ends(diagram: Diagram, places: Sequence[Place]) -> list[End]:
             "Choose an area that connects them."
         )
     return ends
-
-
-def _fewest_metres(diagram: Diagram, solution: Solution) -> float:
-    """The least ground length of a planar unit at any new site."""
-    chain = solution.route.chain
-    return float(diagram.ground.scales(chain.points[chain.movable])[:, 1].min())
-
-
-def tolerance_of(diagram: Diagram, solution: Solution) -> float:
-    if not solution.route.chain.movable.any():
-        return math.inf
-    return solution.room * _fewest_metres(diagram, solution)
-
-
-def _tolerant(
-    diagram: Diagram, ends: list[End], metres: float, tight: Solution, progress: Progress
-) -> Solution:
-    """Solve with room for `metres`, asking for more whenever verification measures less."""
-    scale, margin = _fewest_metres(diagram, tight), 1.002
-    for _ in range(8):
-        try:
-            solution = solve(tight.diagram, ends, margin * metres / scale, progress)
-        except NoCorridorError:
-            break
-        if tolerance_of(diagram, solution) >= metres:
-            return solution
-        scale, margin = min(scale, _fewest_metres(diagram, solution)), margin * 1.15
-    if tight.baseline is not None and not tight.baseline.chain.movable.any():
-        legs = [leg._replace(chain=leg.baseline) for leg in tight.legs if leg.baseline is not None]
-        return tight._replace(route=tight.baseline, legs=legs)
-    raise NoCorridorError(
-        f"No corridor was found in which every new site may be {metres:g} m off. The shortest "
-        f"allows {tolerance_of(diagram, tight):.3g} m: ask for a smaller tolerance."
-    )
-
-
-def _plan(
-    diagram: Diagram,
-    solution: Solution,
-    places: Sequence[Place],
-    required: float,
-    fewest: int,
-    warn: Warn,
-) -> Plan:
-    chain = solution.route.chain
-    diagram.confirm(chain.points, chain.site)
-    known = (chain.site >= 0) & (chain.site < len(diagram.row_of_site))
-    rows = np.where(known, diagram.row_of_site.take(chain.site, mode="clip"), -1)
-    steps = np.cumsum([0, *(leg.chain.hops for leg in solution.legs)])
-    for step, place in reversed(list(zip(steps, places))):
-        if place.row >= 0:  # Of several rows at one site, report the one that was named.
-            rows[step] = place.row
-    pinned = np.zeros(len(rows), bool)
-    pinned[steps[1:-1]] = True
-    if note := diagram.ground.distortion(chain.points):
-        warn(note)
-    if solution.detour:
-        warn(
-            f"The legs get in each other's way, so the corridor has {solution.detour} more "
-            "hops than they have on their own, and may not be the shortest. Try moving a via site."
-        )
-    tolerance = tolerance_of(diagram, solution)
-    reported = None if math.isinf(tolerance) else tolerance
-    return Plan(
-        solution,
-        rows,
-        pinned,
-        reported,
-        float(required),
-        min(fewest, chain.hops),
-        len(places) - 2,
-    )

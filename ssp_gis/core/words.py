@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Callable
 
 NAME_COLUMNS = (
     "name",
@@ -18,6 +19,8 @@ NAME_COLUMNS = (
     "nombre",
 )
 """The usual headers of a column of names, the likeliest first."""
+
+NO_ZONES = "Build zones know no rules, so that layer is left empty."
 
 
 def name_column(columns: Iterable[Any]) -> Any:
@@ -45,6 +48,17 @@ def length(metres: float) -> str:
     return f"{metres:,.0f} m" if metres >= 100 else f"{metres:.3g} m"
 
 
+def distance(metres: float, rounding: Callable[[float], int] = round) -> str:
+    """A limit for people to type, to three figures, rounded as asked."""
+    unit = 10.0 ** (math.floor(math.log10(metres)) - 2) if metres > 0 else 1.0
+    metres = rounding(round(metres / unit, 7)) * unit
+    return f"{metres / 1000:,.6g} km" if metres >= 1000 else f"{metres:.6g} m"
+
+
+def price(cost: float) -> str:
+    return f"{cost:,.2f}".rstrip("0").rstrip(".") if cost >= 1 else f"{cost:.3g}"
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
@@ -54,6 +68,8 @@ def headline(figures: Mapping[str, Any]) -> str:
     if baseline is None:
         return f"{hops}; there is no route over existing sites alone"
     saved = figures["hops_saved"]
+    if figures["rules"]:
+        return f"{hops}, against {baseline:,} over existing sites"
     saving = f"{saved:,} fewer, {saved / baseline:.0%}" if saved > 0 else "no saving"
     return f"{hops}, against {baseline:,} over existing sites ({saving})"
 
@@ -61,6 +77,7 @@ def headline(figures: Mapping[str, Any]) -> str:
 def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The rest of a corridor's summary, as labels and values."""
     lines = [
+        *(cost_details(figures) if figures["rules"] else []),
         ("To build", count(figures["n_inserted"], "new site")),
         ("To secure", count(figures["n_secured"], "existing site") + " between the ends"),
     ]
@@ -72,6 +89,27 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     if figures["narrowest_door_m"] is not None:
         lines.append(("Narrowest door", length(figures["narrowest_door_m"])))
     return lines
+
+
+def cost_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """What the rules cost, and whether anything cheaper is ruled out."""
+    proof = "proved cheapest"
+    if not figures["optimal"]:
+        proof = f"not proved cheapest: none can cost less than {price(figures['cost_lower_bound'])}"
+    baseline = figures["baseline_cost"]
+    return [
+        ("Cost", f"{price(figures['cost'])}, {proof}"),
+        (
+            "Existing only",
+            "no route obeys the rules" if baseline is None else f"costs {price(baseline)}",
+        ),
+        ("With no rules", count(figures["hops_without_rules"], "hop")),
+    ]
+
+
+def unusable_note(rows: Mapping[str, int]) -> str:
+    listed = " and ".join(count(number, noun) for noun, number in rows.items())
+    return f"Left out {listed} with an empty or infinite price."
 
 
 def skipped_note(rows: Sequence[Any], total: int, noun: str = "row") -> str:

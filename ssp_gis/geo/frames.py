@@ -15,13 +15,14 @@ from ..core.layers.tables import Table, attribute_names
 
 def frame_of(table: Table, crs: Any, attributes: pd.DataFrame, row_of_point: Array) -> pd.DataFrame:
     """Build a layer. `row_of_point` leads from the table's rows to those of `attributes`."""
+    table = table.beside(attributes.columns)
     columns = {name: _column(values) for name, values in table.columns.items()}
     if table.rows is not None:
-        rows = np.where(table.rows < 0, -1, row_of_point[table.rows])
+        rows = np.append(row_of_point, -1)[table.rows]
         labels = attributes.index
         if isinstance(labels, pd.MultiIndex):
             labels = labels.to_flat_index().map(str)
-        columns["site_id"] = _take(labels.to_series(), rows)
+        columns[f"{table.source}_id"] = _take(labels.to_series(), rows)
         for position, name in enumerate(attribute_names(attributes.columns, table)):
             columns[name] = _take(attributes.iloc[:, position], rows)
     if table.kind is None:
@@ -41,6 +42,8 @@ def _column(values: Array) -> Any:
 
 def _take(column: pd.Series, rows: Array) -> pd.Series:
     """Pick rows, with nulls for -1, keeping whole numbers whole."""
+    if column.empty:
+        return column.reset_index(drop=True).reindex(range(len(rows)))
     picked = column.iloc[rows].reset_index(drop=True)
     if (rows >= 0).all():
         return picked

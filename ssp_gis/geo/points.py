@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from ..core.arrays import Array, as_points
+from ..core.errors import SspError
 from ..core.ground.degrees import CENSUS_CRS, internal_point_columns
 from ..core.words import polygon_note
 from .notes import warn
@@ -65,3 +67,15 @@ def _internal_points(attributes: pd.DataFrame, crs: Any) -> Array:
     )
     lon = np.where(((lon == 0) & (lat == 0)) | (abs(lat) > 90), np.nan, lon)
     return GeoToolkit().transform(lon + 1j * lat, CENSUS_CRS, crs.to_wkt())
+
+
+def split_frame(given: Any, name: str = "The sites") -> tuple[pd.DataFrame, gpd.GeoSeries]:
+    """A layer's attributes, and its geometry."""
+    if isinstance(given, gpd.GeoSeries):
+        return pd.DataFrame(index=given.index), given
+    if isinstance(given, gpd.GeoDataFrame) and given.active_geometry_name in given.columns:
+        return pd.DataFrame(given.drop(columns=given.active_geometry_name)), given.geometry
+    raise SspError(
+        f"{name} must be a GeoDataFrame with a geometry, or a GeoSeries, not "
+        f"{type(given).__name__}. ssp_gis.read_sites and geopandas.read_file make one from a file."
+    )

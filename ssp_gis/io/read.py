@@ -110,18 +110,16 @@ def read_sites(
     return sites
 
 
-def read_area(
+def read_polygons(
     path: str, *, layer: str | None, where: str | None, engine: str | None
-) -> gpd.GeoSeries:
-    """Read the polygons of a study area."""
-    if not os.path.exists(path):
-        raise SspError(f"--area takes hull, box or a file of polygons, and {path} does not exist.")
+) -> gpd.GeoDataFrame:
+    """Read the polygons of a study area or of a rule."""
     with _opened(path) as file:
         options = Options(layer, engine=engine_for(engine), polygons=True)
         records = _rows(file, options, where, "--area-where")
         if records.geometry is None or not (shapely.get_dimensions(records.geometry) == 2).any():
             raise SspError("It has no polygons. Give --area a file that has.")
-    return gpd.GeoSeries(records.geometry, crs=records.crs)
+    return _frame(records, np.arange(len(records.table)), records.geometry, records.crs)
 
 
 @contextlib.contextmanager

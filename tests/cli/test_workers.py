@@ -26,7 +26,7 @@ def endless(*_):
     open(f"{os.getpid()}.busy", "w").close()
     time.sleep(3600)
 
-Planner.hops_from = endless
+Planner.matrix_row = endless
 if __name__ == "__main__":
     sys.exit(main())
 """

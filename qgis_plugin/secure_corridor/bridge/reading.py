@@ -16,7 +16,7 @@ from ..core.arrays import Array
 from ..core.errors import SspError
 from ..core.ground.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
 from ..core.ground.polygons import Polygons
-from ..core.planner import Warn
+from ..core.plan import Warn
 from ..core.progress import Progress
 from .source import Source
 from .toolkit import QgisToolkit

@@ -18,7 +18,8 @@ from ..core.layers.corridor import CorridorLayers
 from ..core.layers.reach import ReachLayers
 from ..core.output.files import replacing
 from ..core.output.spreadsheet import write_matrix
-from ..core.planner import Planner, Warn
+from ..core.plan import Warn
+from ..core.planner import Planner
 from ..core.progress import Progress, part
 from ..core.words import id_column
 from .expressions import matching
@@ -111,10 +112,10 @@ class Study:
         counts = []
         for k, origin in enumerate(starts):
             progress(k / len(starts))
-            counts.append(self.planner.hops_from(origin, ends))
+            counts.append(self.planner.matrix_row(origin, ends))
         named = [self._named(rows) for rows in (starts, ends)]
         with replacing(path, overwrite=True) as scratch:
-            write_matrix(scratch, named[0], named[1], np.array(counts))
+            write_matrix(scratch, named[0], named[1], np.array(counts), priced=False)
         return len(starts) * len(ends)
 
     def _named(self, rows: Array) -> list[Any]:
@@ -139,4 +140,4 @@ class Study:
             self.toolkit.crs(layers.crs),
         )
         write_geopackage(path, tables, crs, self.sites, part(progress, 0.7, 1))
-        return Outcome(path, layers.names(extra), layers.figures, crs, []), tables
+        return Outcome(path, layers.present(extra), layers.figures, crs, []), tables

@@ -45,6 +45,7 @@ _Times = dict[int, dict[int, str]]
 def write_geopackage(
     path: Path, tables: Mapping[str, Table], crs: Any, sites: Sites, progress: Progress
 ) -> None:
+    tables = {name: table.beside(f.name() for f in sites.fields) for name, table in tables.items()}
     for table in tables.values():
         _check_width(table, sites)
     with replacing(path, overwrite=True) as scratch:

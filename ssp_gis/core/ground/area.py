@@ -8,12 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from ..arrays import Array, Region, as_xy, bounds, cross, dot, in_box, ranges, ulp
+from ..arrays import Array, Region, as_xy, bounds, cross, dot, in_box, ranges, ulp, within_intervals
 
 ON_BOUNDARY = 1e-7
 """A point this close to the boundary, as a fraction of the area's extent, is on it."""
-
-_PAIRS_AT_ONCE = 1 << 20
 
 
 class Stretches(NamedTuple):
@@ -28,7 +26,7 @@ class Stretches(NamedTuple):
 class Area:
     """A valid polygon, perhaps with holes or in several parts."""
 
-    def __init__(self, region: Region, *, padding: float = 0.0) -> None:
+    def __init__(self, region: Region, *, padding: float = 0.0, exact: bool = False) -> None:
         self.region = [[_wound(ring, i == 0) for i, ring in enumerate(part)] for part in region]
         self.rings = [ring for part in self.region for ring in part]
         """Closed, with the inside on the left."""
@@ -38,7 +36,7 @@ class Area:
         self._b = np.concatenate([ring[1:] for ring in self.rings])
         self.low, self.high = bounds(self._a)
         self.extent = abs(self.high - self.low)
-        self.slack = max(ON_BOUNDARY * self.extent, 4 * ulp(self._a))
+        self.slack = 0.0 if exact else max(ON_BOUNDARY * self.extent, 4 * ulp(self._a))
         side = self._b - self._a
         self.size = float(sum(signed_area(ring) for ring in self.rings))
         self.perimeter = float(abs(side).sum())
@@ -55,7 +53,7 @@ class Area:
         near = near[points.imag[near].argsort()]
         z = points[near]
         crossings, touching = np.zeros(len(z), np.intp), np.zeros(len(z), bool)
-        for side, k in _holding(self._bottom - self.slack, self._top + self.slack, z.imag):
+        for side, k in within_intervals(self._bottom - self.slack, self._top + self.slack, z.imag):
             a, b = self._a[side] - z[k], self._b[side] - z[k]
             turn, along = cross(a, b), b - a
             passes = ((a.imag > 0) != (b.imag > 0)) & ((turn > 0) == (b.imag > 0))
@@ -109,21 +107,11 @@ class Area:
         """Pair segments with the sides of the boundary whose range of y overlaps theirs."""
         bottom, top = np.minimum(a.imag, b.imag), np.maximum(a.imag, b.imag)
         order = self._bottom.argsort()
-        for segment, k in _holding(bottom, top, self._bottom[order]):
+        for segment, k in within_intervals(bottom, top, self._bottom[order]):
             yield segment, order[k]
         order = bottom.argsort()
-        for side, k in _holding(self._bottom, self._top, bottom[order]):
+        for side, k in within_intervals(self._bottom, self._top, bottom[order]):
             yield order[k], side
-
-
-def _holding(low: Array, high: Array, ordered: Array) -> Iterator[tuple[Array, Array]]:
-    """Pair intervals with the sorted values in them, in batches of bounded size."""
-    start = np.searchsorted(ordered, low, "left")
-    count = np.searchsorted(ordered, high, "right") - start
-    batch = (np.cumsum(count) - count) // _PAIRS_AT_ONCE
-    for chunk in np.split(np.arange(len(count)), np.flatnonzero(np.diff(batch)) + 1):
-        owner, value = ranges(start[chunk], count[chunk])
-        yield chunk[owner], value
 
 
 def distance_to_segment(point: Array | complex, a: Array, b: Array) -> Array:

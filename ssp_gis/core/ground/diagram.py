@@ -102,6 +102,10 @@ class Diagram:
         guards = place_guards(self.area, spacing, np.append(self.sites, ends), exits)
         return self.changed(guards=guards, spacing=spacing, _exits=exits)
 
+    def with_sites(self, points: Array) -> Diagram:
+        securable = np.append(self.securable, np.ones(len(points), bool))
+        return self.changed(sites=np.append(self.sites, points), securable=securable)
+
     @property
     def triangulated(self) -> bool:
         return self._mesh is not None

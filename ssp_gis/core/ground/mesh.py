@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -150,6 +150,11 @@ class Mesh:
         head[~(self.door & self.securable.take(head))] = self.n_sites
         rows = self.first_spoke[: self.n_sites + 1]
         return head.take(self.spokes[: rows[-1]]), rows
+
+    @cached_property
+    def tree(self) -> Any:
+        """A k-d tree of the sites and guards."""
+        return kd_tree(self.points[: self.n_points])
 
     def check_window(self, triangle: Array) -> None:
         if self.doubtful is not None and self.doubtful[triangle].any():

@@ -10,7 +10,7 @@ import numpy as np
 from .. import wkb
 from ..arrays import Array, Region, bounds, ranges
 from ..errors import SspError
-from ..toolkit import Toolkit, region_of, shape_of
+from ..toolkit import region_of, shape_of
 from .area import Area
 from .projection import LONLAT, Ground
 from .trip import check_sample
@@ -35,7 +35,12 @@ def planar_region(ground: Ground, outline: Polygons, crs: str | None) -> Region:
     toolkit = ground.toolkit
     region = region_of(toolkit, toolkit.union(toolkit.shapes(outline.shapes)))
     if region and crs is not None and outline.crs is not None and outline.crs != crs:
-        _check_near_side(toolkit, region, outline.crs, crs)
+        antipode = antipode_of(ground, outline.crs)
+        if antipode is not None and Area(region).covers(np.array([antipode]))[0]:
+            raise SspError(  # It would come out inside out.
+                "The study area reaches the opposite side of the globe, which no one plane can "
+                "hold. Clip it to the region of the sites, or use the hull."
+            )
         region = _densified(region, toolkit.describe(outline.crs).geographic)
         rings = [ring for part in region for ring in part]
         points = toolkit.transform(np.concatenate(rings), outline.crs, crs)
@@ -50,16 +55,13 @@ def planar_region(ground: Ground, outline: Polygons, crs: str | None) -> Region:
     return region
 
 
-def _check_near_side(toolkit: Toolkit, region: Region, source: str, crs: str) -> None:
-    """An area around the point that goes to infinity would come out inside out."""
-    if "+proj=stere" in crs:
-        centre = toolkit.transform(np.zeros(1, complex), crs, LONLAT)
-        antipode = toolkit.transform(centre.real % 360 - 180 - 1j * centre.imag, LONLAT, source)
-        if Area(region).covers(antipode)[0]:
-            raise SspError(
-                "The study area reaches the opposite side of the globe, which no one plane can "
-                "hold. Clip it to the region of the sites, or use the hull."
-            )
+def antipode_of(ground: Ground, source: str) -> complex | None:
+    """Where, in `source`, the point is that a stereographic plane of ours sends to infinity."""
+    if ground.crs is None or "+proj=stere" not in ground.crs:
+        return None
+    centre = ground.lonlat(np.zeros(1, complex))
+    far = ground.toolkit.transform(centre.real % 360 - 180 - 1j * centre.imag, LONLAT, source)[0]
+    return complex(far) if abs(far) < 1e30 else None
 
 
 def _densified(region: Region, geographic: bool) -> Region:

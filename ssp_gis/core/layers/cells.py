@@ -48,14 +48,14 @@ def cells_after(diagram: Diagram, chain: Chain, wanted: Array) -> list[Array]:
         reach *= 3
 
 
-def sites_around(diagram: Diagram, routes: Array) -> Array:
-    """The sites of the surroundings of some points, to draw as context."""
+def around(points: Array, routes: Array, spacing: float) -> Array:
+    """The indices of the `points` in the surroundings of `routes`, to draw as context."""
     low, high = bounds(routes)
-    margin = (0.35 * abs(high - low) + 3 * diagram.spacing) * (1 + 1j)
-    chosen = np.flatnonzero(in_box(diagram.sites, low - margin, high + margin))
+    margin = (0.35 * abs(high - low) + 3 * spacing) * (1 + 1j)
+    chosen = np.flatnonzero(in_box(points, low - margin, high + margin))
     reach = margin.real
     while len(chosen) > DIAGRAM_CELLS:
-        chosen = chosen[near_any(diagram.sites[chosen], routes, reach)]
+        chosen = chosen[near_any(points[chosen], routes, reach)]
         reach *= 0.7
         if reach < 1e-4 * margin.real:
             chosen = chosen[:DIAGRAM_CELLS]

@@ -20,6 +20,8 @@ from ..version import FORMAT_VERSION, VERSION
 from .curves import circles
 from .tables import Table, polygon_table, record_table, ring_table, style_table
 
+RULE_LAYERS = ("candidates", "no_build", "build_within")
+
 _COUNTS = dict.fromkeys(("n_sites", "duplicates_merged", "rows_read", "rows_skipped"), int)
 _SOURCE = dict.fromkeys(
     (
@@ -74,12 +76,16 @@ class Layers:
         asked = [extra] if isinstance(extra, str) else list(extra)
         asked = list(cls.optional) if "all" in asked else asked
         for name in asked:
-            if name not in (*cls.standard, *cls.optional, "summary", "layer_styles"):
+            if name not in (*cls.standard, *cls.optional, *RULE_LAYERS, "summary", "layer_styles"):
                 raise SspError(
                     f"There is no layer called '{name}'. Choose from {', '.join(cls.optional)} "
                     "or all."
                 )
         return [*cls.standard, *(name for name in cls.optional if name in asked)]
+
+    def present(self, extra: Iterable[str] = ()) -> list[str]:
+        """As `names`, with any that this result adds."""
+        return self.names(extra)
 
     def table(self, name: str) -> Table:
         table: Table = getattr(self, name)()
@@ -87,7 +93,7 @@ class Layers:
 
     def tables(self, extra: Iterable[str] = (), progress: Progress = silent) -> dict[str, Table]:
         """All that a GeoPackage of this result holds."""
-        names, tables = self.names(extra), {}
+        names, tables = self.present(extra), {}
         try:
             for k, name in enumerate(names):
                 self.progress = part(progress, k / len(names), (k + 1) / len(names))

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
 from .. import wkb
 from ..arrays import Array, Region
-from ..planner import Plan, Planner
+from ..plan import Plan
+from ..planner import Planner
 from ..search.solution import Route
 from ..toolkit import region_of
-from .cells import cells_after, clipped, sites_around
-from .common import Layers
+from ..verify.rules import door_widths
+from .cells import around, cells_after, clipped
+from .common import RULE_LAYERS, Layers
 from .curves import two_arcs
 from .regions import zones
+from .rules import RULE_FIGURES, candidate_table, land_table, rule_figures
 from .tables import Table, polygon_table, ring_table
 
 
@@ -38,6 +41,10 @@ class CorridorLayers(Layers):
             ("tolerance_m", "narrowest_door_m", "length_m", "tolerance_required_m"), float
         ),
         **dict.fromkeys(("hops_for_tolerance", "n_via"), int),
+        **dict.fromkeys(("cost", "baseline_cost", "cost_lower_bound"), float),
+        "optimal": bool,
+        "hops_without_rules": int,
+        **RULE_FIGURES,
     }
 
     def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
@@ -45,7 +52,7 @@ class CorridorLayers(Layers):
         self.plan, self.route, self.baseline = plan, plan.solution.route, plan.solution.baseline
         chain, way = self.route.chain, _way(self.route)
         baseline_hops = None if self.baseline is None else self.baseline.chain.hops
-        self.roles = _roles(self.route)
+        self.roles, cost = _roles(self.route), float(self.route.costs.sum())
         self.figures.update(
             hops=chain.hops,
             baseline_hops=baseline_hops,
@@ -58,12 +65,30 @@ class CorridorLayers(Layers):
             tolerance_required_m=plan.required_m,
             hops_for_tolerance=chain.hops - plan.fewest_hops,
             n_via=plan.n_via,
+            cost=cost,
+            baseline_cost=None if self.baseline is None else float(self.baseline.costs.sum()),
+            cost_lower_bound=min(plan.solution.bound, cost),
+            optimal=bool(plan.solution.bound >= cost),
+            hops_without_rules=plan.free_hops,
+            **rule_figures(plan.rules),
         )
 
+    def present(self, extra: Iterable[str] = ()) -> list[str]:
+        rules = self.plan.rules.given.in_force if self.plan.rules else []
+        return [*self.names(extra), *(name for name in RULE_LAYERS if name in rules)]
+
+    def candidates(self) -> Table:
+        return candidate_table(self.plan.rules, self._diagram, self.route)
+
+    def no_build(self) -> Table:
+        return land_table(self.plan.rules, "no_build", self.route)
+
+    def build_within(self) -> Table:
+        return land_table(self.plan.rules, "build_within", self.route)
+
     def _door_widths(self) -> Array:
-        links, link = self.route.links, np.diff(self.route.chain.points)
-        half = 0.5j * links.door * link / abs(link)
-        return self.metres(links.gate - half, links.gate + half)
+        points = self.route.chain.points
+        return door_widths(self._diagram.ground, points[:-1], points[1:], self.route.links)
 
     def inserted_sites(self) -> Table:
         step = np.flatnonzero(self.roles == "inserted")
@@ -75,13 +100,20 @@ class CorridorLayers(Layers):
             "lat": lonlat.imag,
             "tolerance_m": np.full(len(step), self.plan.tolerance_m or 0.0),
             "pinned": self.plan.pinned[step],
+            "cost": self.route.costs[step],
         }
-        return Table("Point", points, columns)
+        listed = self.plan.rules is not None and self.plan.rules.given.candidates is not None
+        return Table(
+            "Point", points, columns, self.route.candidate[step] if listed else None, "candidate"
+        )
 
     def secured_sites(self) -> Table:
         step = np.flatnonzero(self.roles != "inserted")
         columns = {"step": step, "role": self.roles[step], "pinned": self.plan.pinned[step]}
-        return Table("Point", self.route.chain.points[step], columns, self.plan.rows[step])
+        columns["cost"] = self.route.costs[step]
+        table = Table("Point", self.route.chain.points[step], columns, self.plan.rows[step])
+        # With no rules, a column of the sites called "cost" keeps its name.
+        return table if self.plan.rules else table._replace(yielding=("cost",))
 
     def disks(self) -> Table:
         points, links = self.route.chain.points, self.route.links
@@ -130,7 +162,9 @@ class CorridorLayers(Layers):
     def diagram(self) -> Table:
         own = self.route.chain.points
         both = own if self.baseline is None else np.append(own, self.baseline.chain.points)
-        others = np.setdiff1d(self._diagram.sites[sites_around(self._diagram, both)], own)
+        others = np.setdiff1d(
+            self._diagram.sites[around(self._diagram.sites, both, self._diagram.spacing)], own
+        )
         first = np.sort(np.unique(own, return_index=True)[1])
         sites = np.append(own[first], others)
         return polygon_table(
@@ -147,7 +181,7 @@ class CorridorLayers(Layers):
         shapes: list[Any] = []
         steps: list[int] = []
         passed = 0
-        for leg in self.plan.solution.legs:
+        for leg in [] if self.plan.rules else self.plan.solution.legs:
             shapes += zones(self.toolkit, leg)
             steps += range(passed + 1, passed + leg.chain.hops)
             passed += leg.chain.hops

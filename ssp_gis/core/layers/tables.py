@@ -27,7 +27,15 @@ class Table(NamedTuple):
     columns: dict[str, Array]
     """A null is masked in whole numbers, NaN in reals and None in text."""
     rows: Array | None = None
-    """Rows of the sites, or -1, whose `site_id` and attributes follow the columns."""
+    """Rows of the `source`, or -1, whose id and attributes follow the columns."""
+    source: str = "site"
+    """Or "candidate"."""
+    yielding: tuple[str, ...] = ()
+    """Columns that give way to an attribute of the same name."""
+
+    def beside(self, attributes: Iterable[Any]) -> Table:
+        lost = {str(name).strip().lower() for name in attributes} & set(self.yielding)
+        return self._replace(columns={k: v for k, v in self.columns.items() if k not in lost})
 
 
 def polygon_table(regions: Sequence[Region], **columns: Any) -> Table:
@@ -50,6 +58,8 @@ def record_table(record: Mapping[str, Any], kinds: Mapping[str, type]) -> Table:
         value = record.get(name)
         if kind is int:
             columns[name] = np.ma.array([value or 0], np.int64, mask=[value is None])
+        elif kind is bool:
+            columns[name] = np.array([bool(value)])
         elif kind is float:
             columns[name] = np.array([np.nan if value is None else value], float)
         else:
@@ -68,7 +78,7 @@ def readable(text: str) -> str:
 def attribute_names(names: Iterable[Any], table: Table) -> list[str]:
     """Rename the sites' columns where a GeoPackage would refuse or lose them: `fid` to `fid_1`."""
     wanted = [str(name).strip() or "field" for name in names]
-    taken = {name.lower() for name in (*_TAKEN, "site_id", *table.columns)}
+    taken = {name.lower() for name in (*_TAKEN, f"{table.source}_id", *table.columns)}
     avoided, result = {name.lower() for name in wanted}, []
     for name in wanted:
         chosen, suffix = name, 0

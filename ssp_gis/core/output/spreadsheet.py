@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,6 +12,8 @@ from typing import Any
 from ..arrays import Array
 
 HEADER = ("origin", "destination", "hops", "baseline_hops", "origin_id", "destination_id")
+COSTS = ("cost", "baseline_cost", "cost_lower_bound", "optimal")
+"""Further columns, where there are rules."""
 
 _NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@]|[\t\r]|\s*\.?\d[\d\s.,:/%eE+-]*$")
 
@@ -29,9 +32,14 @@ def _as_id(key: Any) -> Any:
 
 
 def write_matrix(
-    path: Path, origins: Sequence[Named], destinations: Sequence[Named], counts: Array
+    path: Path,
+    origins: Sequence[Named],
+    destinations: Sequence[Named],
+    counts: Array,
+    *,
+    priced: bool,
 ) -> None:
-    """Write hops and baseline hops, which are -1 where there is no way, a pair to a row."""
+    """Write a planner's matrix rows, a pair to a line."""
     starts, ends = (
         [(_as_id(key) if name is None else as_text(str(name)), _as_id(key)) for name, key in sites]
         for sites in (origins, destinations)
@@ -40,8 +48,11 @@ def write_matrix(
     plain = all(str(name).isascii() for name, _ in starts + ends)
     with path.open("w", newline="", encoding="utf-8" if plain else "utf-8-sig") as file:
         writer = csv.writer(file)
-        writer.writerow(HEADER)
-        for (origin, origin_id), row in zip(starts, counts.reshape(len(starts), len(ends), 2)):
+        writer.writerow(HEADER + COSTS * priced)
+        for (origin, origin_id), row in zip(starts, counts.reshape(len(starts), len(ends), 5)):
             for (destination, destination_id), pair in zip(ends, row.tolist()):
-                hops = [None if value < 0 else value for value in pair]
-                writer.writerow([origin, destination, *hops, origin_id, destination_id])
+                cells = [None if math.isnan(value) else f"{value:.12g}" for value in pair]
+                costs = [*cells[2:], cells[2] and str(pair[4] >= pair[2]).lower()] * priced
+                writer.writerow(
+                    [origin, destination, *cells[:2], origin_id, destination_id, *costs]
+                )

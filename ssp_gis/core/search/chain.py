@@ -42,6 +42,11 @@ def joined(legs: list[Chain]) -> Chain:
     return Chain(*map(np.concatenate, zip(*pieces)))
 
 
+def part_of(chain: Chain, first: int, last: int) -> Chain:
+    points, site, movable = (column[first : last + 1] for column in chain[:3])
+    return Chain(points, site, movable, chain.witness[first:last])
+
+
 class _Disk(NamedTuple):
     centre: complex
     radius: float

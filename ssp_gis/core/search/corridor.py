@@ -42,10 +42,8 @@ def solve(
 def _ends_as_sites(diagram: Diagram, ends: list[End]) -> tuple[Diagram, list[End]]:
     """Triangulate the ends too: one in a corner, or between twin sites, may lie in no disk."""
     loose = list(dict.fromkeys(end.point for end in ends if end.site < 0))
-    sites = np.append(diagram.sites, loose)
-    securable = np.append(diagram.securable, np.ones(len(loose), bool))
     ends = [
         end if end.site >= 0 else end._replace(site=len(diagram.sites) + loose.index(end.point))
         for end in ends
     ]
-    return diagram.changed(sites=sites, securable=securable), ends
+    return diagram.with_sites(np.array(loose, complex)), ends

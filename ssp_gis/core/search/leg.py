@@ -9,7 +9,7 @@ from ..ground.diagram import Diagram
 from ..ground.mesh import End, LeftWindow
 from ..progress import Progress, part
 from .baseline import Baseline
-from .chain import Chain, chain_of
+from .chain import Chain, chain_of, part_of
 from .placement import place
 from .wave import Goal, Wave
 from .window import Window, windows
@@ -36,7 +36,7 @@ def solve_leg(diagram: Diagram, start: End, end: End, room: float, progress: Pro
             progress(0.4)
             wave = Wave(window.mesh, window.local(start), [2 * room])
             goal = Goal(window.mesh, window.local(end))
-            hops = _search(wave, goal, part(progress, 0.4, 0.7))
+            hops = hops_to(wave, goal, part(progress, 0.4, 0.7))
             baseline = Baseline(window.mesh, wave.source)
             return finish_leg(window, wave, goal, hops, baseline, part(progress, 0.7, 1.0))
         except LeftWindow:
@@ -47,7 +47,7 @@ def solve_leg(diagram: Diagram, start: End, end: End, room: float, progress: Pro
     raise AssertionError("the last window is the whole, which has no window to leave")
 
 
-def _search(wave: Wave, goal: Goal, progress: Progress) -> int | None:
+def hops_to(wave: Wave, goal: Goal, progress: Progress) -> int | None:
     if goal.end.point == wave.source.point:
         return 0
     while not wave.spent:
@@ -79,3 +79,12 @@ def finish_leg(
         chain = place(wave, goal, hops, progress)
     baseline = None if baseline is None else window.in_diagram(baseline)
     return Leg(window.in_diagram(chain), baseline, wave, goal)
+
+
+def legs_of(chain: Chain, legs: list[Leg]) -> list[Leg]:
+    """Cut another chain at the ends of these legs."""
+    steps = [0]
+    for leg in legs[:-1]:
+        steps.append(steps[-1] + int((chain.points[steps[-1] :] == leg.chain.points[-1]).argmax()))
+    ends = zip(steps, [*steps[1:], chain.hops])
+    return [leg._replace(chain=part_of(chain, *pair)) for leg, pair in zip(legs, ends)]

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, as_xy, best_of_each, kd_tree
+from ..arrays import Array, as_xy, best_of_each
 from ..errors import NoCorridorError
 from ..ground.diagram import Diagram, Place
 from ..ground.mesh import End
@@ -48,13 +47,13 @@ class Reach:
         self.site_hops = np.where(mesh.securable & (hops <= self._limit), hops, UNREACHED)
 
     @cached_property
-    def _index(self) -> tuple[Any, Array, Array]:
-        """A tree of the points, and the round and position of the first front disk on each edge."""
+    def _index(self) -> tuple[Array, Array]:
+        """The round and position of the first front disk on each edge."""
         mesh = self.mesh
         when, at = np.zeros(3 * mesh.wall, np.int32), np.zeros(3 * mesh.wall)
         for now, front in reversed(list(enumerate(self.wave.fronts))):
             when[front.edge], at[front.edge] = now, front.at
-        return kd_tree(mesh.points[: mesh.n_points]), when, at
+        return when, at
 
     def hops_from_crs(self, given: Array, crs: str | None) -> Array:
         """As `hops_to`, for the user's own coordinates."""
@@ -77,8 +76,8 @@ class Reach:
         return np.where(hops <= self._limit, hops, UNREACHED)
 
     def _hops_inside(self, points: Array) -> Array:
-        mesh, (tree, when, at) = self.mesh, self._index
-        gap, nearest = tree.query(as_xy(points))
+        mesh, (when, at) = self.mesh, self._index
+        gap, nearest = mesh.tree.query(as_xy(points))
         owner, triangle, grain = mesh.holding(points, nearest)
         rounds = self.wave.rounds[triangle]
         rounds = np.where(rounds > 0, rounds, UNREACHED)

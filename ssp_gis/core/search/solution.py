@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
 from ..ground.diagram import Diagram
+from ..rules.planar import PlanarRules
 from ..verify.links import Links, verify
+from ..verify.rules import Unlawful, permits, within_limits
 from .chain import Chain, joined
 from .leg import Leg
 
@@ -17,6 +20,10 @@ class Route(NamedTuple):
 
     chain: Chain
     links: Links
+    costs: Array
+    """For each step; 0 at the ends."""
+    candidate: Array
+    """For each step, the row of its candidate, or -1."""
 
 
 class Solution(NamedTuple):
@@ -25,6 +32,8 @@ class Solution(NamedTuple):
     route: Route
     baseline: Route | None
     legs: list[Leg]
+    bound: float
+    """What no corridor can undercut."""
     detour: int = 0
     """The hops that were added to keep the legs out of each other's way."""
 
@@ -34,16 +43,36 @@ class Solution(NamedTuple):
 
 
 def checked(diagram: Diagram, legs: list[Leg], baseline: Chain | None) -> Solution:
-    """Verify the corridor, with all its sites in place, and the baseline."""
+    """Verify a corridor that has no rules, with all its sites in place, and the baseline."""
+    route = verified(diagram, joined([leg.chain for leg in legs]))
+    plain = None if baseline is None else verified(diagram, baseline)
+    return Solution(diagram, route, plain, legs, float(route.costs.sum()))
+
+
+def verified(
+    diagram: Diagram, chain: Chain, rules: PlanarRules | None = None, drift: float = 0.0
+) -> Route:
+    """Hand a chain to the verifier, which raises if a link or a rule fails."""
+    points, site, movable, witness = chain
     others = np.concatenate([diagram.sites, diagram.guards])
-
-    def route(chain: Chain) -> Route:
-        existing = others
-        if (chain.movable & (chain.site >= 0)).any():
-            existing = np.delete(others, chain.site[chain.movable & (chain.site >= 0)])
-        return Route(
-            chain, verify(existing, chain.points, chain.movable, chain.witness, diagram.area)
+    if (movable & (site >= 0)).any():
+        others = np.delete(others, site[movable & (site >= 0)])
+    links = verify(others, points, movable, witness, diagram.area, drift)
+    costs, candidate = np.ones(len(points)), np.full(len(points), -1)
+    if rules is not None:
+        links = within_limits(rules, diagram.area, points[:-1], points[1:], links)
+        costs = np.where(np.isin(points, points[[0, -1]]), 0, rules.prices(diagram)[site])
+        new, clearance = np.flatnonzero(movable), np.full(len(points), np.inf)
+        try:
+            most = min(float(links.room.min(initial=np.inf)), diagram.area.extent)
+            costs[new], candidate[new], clearance[new] = permits(rules, points[new], 1.01 * most)
+        except Unlawful as error:
+            raise Unlawful(f"Step {new[error.site]} {error}.", new[error.site]) from None
+        if np.isinf(costs).any():
+            step = int(costs.argmax())
+            raise Unlawful(f"The site of step {step} has no price, so it cannot be used.", step)
+        links = links._replace(
+            room=np.minimum(links.room, 0.999 * np.minimum(clearance[:-1], clearance[1:]))
         )
-
-    chain = joined([leg.chain for leg in legs])
-    return Solution(diagram, route(chain), None if baseline is None else route(baseline), legs)
+    costs[[0, -1]] = 0
+    return Route(chain, links, costs, candidate)

@@ -46,7 +46,8 @@ def through(diagram: Diagram, ends: list[End], room: float, progress: Progress) 
             "No corridor was found: its new sites get in each other's way where it turns back or "
             "crosses itself. Move, reorder or drop a via site."
         )
-    return best._replace(detour=(best.route.chain.hops - shortest) * (len(legs) > 1))
+    detour = (best.route.chain.hops - shortest) * (len(legs) > 1)
+    return best._replace(bound=max(best.bound - detour, 0), detour=detour)
 
 
 def _rearranged(

@@ -14,16 +14,26 @@ _GATES = np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.08, 0.92, 0.02, 0.98])
 """Where a path may cross a door, as fractions of its width, the best first."""
 
 
+class Shut(VerificationError):
+    """A link has no door, or none that will do."""
+
+    def __init__(self, link: int, fault: str) -> None:
+        super().__init__(link, fault)
+        self.link = link
+
+    def __str__(self) -> str:
+        return f"{link_name(self.link)} {self.args[1]}."
+
+
 class Strayed(VerificationError):
     """The corridor is sound as a chain of cells, but leaves the study area at `exits`."""
 
-    def __init__(self, message: str, exits: Array) -> None:
-        super().__init__(message)
-        self.exits = exits
+    def __init__(self, link: int, exits: Array) -> None:
+        super().__init__(link, exits)
+        self.link, self.exits = link, exits
 
-
-class Shut(VerificationError):
-    """A link has no door."""
+    def __str__(self) -> str:
+        return f"{link_name(self.link)} leaves the study area."
 
 
 def link_name(link: int) -> str:
@@ -50,7 +60,7 @@ def door_ends(
         new_high = np.minimum(high[link], np.where(side >= 0, limit, far).min(axis=1))
         shut = ~(new_high - new_low > rounding)
         if shut.any():
-            raise Shut(f"{link_name(int(link[shut][0]))} has no door: the two cells share no edge.")
+            raise Shut(int(link[shut][0]), "has no door: the two cells share no edge")
         changed = (new_low > low[link]) | (new_high < high[link]) | (probes.shape[1] == 1)
         low[link], high[link] = new_low, new_high
         link = link[changed]
@@ -60,9 +70,9 @@ def door_ends(
 
 def gates(
     area: Area, a: Array, b: Array, link: Array, begin: Array, end: Array, centre: Array
-) -> tuple[Array, Array]:
-    """Choose a point in each door that both sites can see within the area."""
-    gate, door = centre.copy(), np.zeros(len(a))
+) -> tuple[Array, Array, Array]:
+    """A point of each door that both sites see within the area; the door's width and middle."""
+    gate, middle, door = centre.copy(), centre.copy(), np.zeros(len(a))
     span, width = end - begin, abs(end - begin)
     straight = (((a + b)[link] / 2 - begin) * span.conj()).real / np.maximum(width**2, 1e-300)
     waiting = np.argsort(width)
@@ -71,11 +81,12 @@ def gates(
         own = link[waiting]
         fits = area.covers_segments(a[own], point) & area.covers_segments(point, b[own])
         gate[own[fits]], door[own[fits]] = point[fits], width[waiting[fits]]
+        middle[own[fits]] = (begin + end)[waiting[fits]] / 2
         waiting = waiting[door[own] == 0]
         if not len(waiting):
             break
     if (door > 0).all():
-        return gate, door
+        return gate, door, middle
     gate[link[waiting]] = (begin + end)[waiting] / 2
     bad = np.flatnonzero(door == 0)
     tail, head = np.append(a[bad], gate[bad]), np.append(gate[bad], b[bad])
@@ -83,4 +94,4 @@ def gates(
     k = pieces.segment
     cuts = (tail[k] + (head - tail)[k] * pieces.begin)[pieces.begin > 0]
     cuts = cuts if len(cuts) else (a[bad] + b[bad]) / 2
-    raise Strayed(f"{link_name(int(bad[0]))} leaves the study area.", cuts)
+    raise Strayed(int(bad[0]), cuts)

@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Array, as_xy, near_any
 from ..ground.area import Area
-from .doors import Shut, door_ends, gates, link_name
+from .doors import Shut, door_ends, gates
 from .tolerance import room_in
 
 _SAFETY = 0.999
@@ -31,6 +31,8 @@ class Links(NamedTuple):
     """The centre of the disk that proves the room."""
     room: Array
     """How far all inserted sites may move at once and leave this door open."""
+    middle: Array
+    """Of the door."""
 
 
 def verify(
@@ -43,11 +45,9 @@ def verify(
     """
     a, b = chain[:-1], chain[1:]
     if not len(a):
-        return Links(a, a.real, a, a.real)
+        return Links(a, a.real, a, a.real, a)
     if (a == b).any():
-        raise Shut(f"{link_name(int((a == b).argmax()))} joins a site to itself.")
-    if len(np.unique(chain[movable])) < movable.sum():
-        raise Shut("Two new sites of the corridor stand at one location.")
+        raise Shut(int((a == b).argmax()), "joins a site to itself")
     rounding = 16 * float(np.spacing(abs(as_xy(chain)).max()))
     reach = 2 * float(abs(b - a).max())
     while True:
@@ -67,7 +67,7 @@ def verify(
         if needed <= reach or near is others:
             break
         reach = min(needed, 4 * reach)
-    gate, door = gates(area, a, b, link, begin, end, (first + last) / 2)
+    gate, door, middle = gates(area, a, b, link, begin, end, (first + last) / 2)
     tries = np.column_stack([np.where(np.isnan(witness), gate, witness), gate])
     tries = np.column_stack(
         [
@@ -80,4 +80,4 @@ def verify(
         near = others[near_any(others, chain, needed)]
     room = room_in(near, chain, movable, tries, rounding + 2 * drift)
     best = np.arange(len(a)), room.argmax(axis=1)
-    return Links(gate, door, tries[best], _SAFETY * room[best])
+    return Links(gate, door, tries[best], _SAFETY * room[best], middle)

@@ -1,0 +1,193 @@
+"""A whole corridor under rules: its legs, joined, placed and verified."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+import math
+
+import numpy as np
+
+from ..errors import SspError
+from ..ground.diagram import Diagram
+from ..ground.mesh import End
+from ..progress import Progress, part
+from ..rules.planar import PlanarRules
+from ..search.chain import Chain, joined
+from ..search.leg import legs_of
+from ..search.solution import Route, Solution, verified
+from ..verify.doors import Shut, Strayed
+from ..verify.rules import Unlawful, permits
+from .leg import Faulty, Question, Search, whole_lens
+from .polish import polished, witnesses
+
+
+def cheapest(
+    free: Solution, rules: PlanarRules, room: float, progress: Progress, effort: float = 1.0
+) -> Solution | None:
+    """Solve again, under the rules, the question whose answer without them is `free`."""
+    diagram = free.diagram
+    ends = [_end(free.legs[0].chain, 0), *(_end(leg.chain, -1) for leg in free.legs)]
+    _check_via_sites(diagram, rules, ends)
+    question = Question(diagram, rules, room, True, progress, effort)
+    baseline, plain = _joined(
+        question._replace(build=False, room=0.0, progress=lambda _: progress(0.0)), ends, None, free
+    )
+    tight = baseline is None or room > baseline.links.room.min(initial=np.inf)
+    route, searches = _joined(question, ends, None if tight else plain, free)
+    if route is None:
+        return None
+    route = _roomier(question, route, ends)
+    cost = float(route.costs.sum())
+    legs = legs_of(route.chain, free.legs)
+    via = float(route.costs[np.unique(np.cumsum([leg.chain.hops for leg in legs]))].sum())
+    bound = min(sum(search.bound for search in searches) + via, cost)
+    return Solution(diagram, route, baseline, legs, cost if bound >= cost * (1 - 1e-9) else bound)
+
+
+def _end(chain: Chain, step: int) -> End:
+    return End(chain.points[step], int(chain.site[step]), bool(chain.movable[step]))
+
+
+def _check_via_sites(diagram: Diagram, rules: PlanarRules, ends: list[End]) -> None:
+    for k, end in enumerate(ends[1:-1], 1):
+        if end.movable:
+            try:
+                permits(rules, np.array([end.point]), 0.0)
+            except Unlawful as error:
+                raise SspError(f"The via site {k} {error}. Move it, or change the rules.") from None
+        elif (
+            end.point not in (ends[0].point, ends[-1].point)
+            and rules.prices(diagram)[end.site] == np.inf
+        ):
+            raise SspError(f"The via site {k} has no price, so it cannot be used. Choose another.")
+
+
+def _joined(
+    question: Question, ends: list[End], plain: list[Search] | None, free: Solution
+) -> tuple[Route | None, list[Search]]:
+    """Solve each leg alone. If they get in each other's way, thread them, or solve them in turn."""
+    alone = _legs(question, ends, plain, free, together=False)
+    chains = [search.chain for search in alone if search.chain is not None]
+    if len(chains) < len(ends) - 1:
+        return None, alone
+    with contextlib.suppress(Faulty):
+        return _passed(question, joined(chains)), alone
+    options = [threaded(question, ends, joined(chains))]
+    for searches in (_legs(question, ends, None, free, together=True), plain or []):
+        chains = [search.chain for search in searches if search.chain is not None]
+        options.append(joined(chains) if len(chains) == len(ends) - 1 else None)
+    routes = []
+    for chain in options:
+        with contextlib.suppress(Faulty):
+            routes += [] if chain is None else [_passed(question, chain)]
+    return min(routes, key=lambda route: route.costs.sum(), default=None), alone
+
+
+def _legs(
+    question: Question,
+    ends: list[End],
+    plain: list[Search] | None,
+    free: Solution,
+    *,
+    together: bool,
+) -> list[Search]:
+    searches: list[Search] = []
+    earlier: list[Chain] = []
+
+    def accept(chain: Chain) -> None:
+        try:
+            _passed(question, joined([*earlier, chain]))
+        except Faulty as fault:
+            new = chain.points[1:-1][chain.movable[1:-1]]
+            if np.isin(fault.args, chain.points).all() or not len(new):
+                raise
+            # The link is an earlier leg's, and one of this leg's sites has shut it.
+            raise Faulty(*[new[abs(new - np.mean(fault.args)).argmin()]] * 2) from None
+
+    for k, leg in enumerate(free.legs):
+        share = part(question.progress, k / len(free.legs), (k + 1) / len(free.legs))
+        search = Search(question._replace(progress=share), ends[k], ends[k + 1], accept)
+        known, cost = (plain[k].chain, plain[k].cost) if plain else (None, math.inf)
+        if question.build and not together:
+            with contextlib.suppress(Faulty):
+                price = float(_passed(question, leg.chain).costs.sum())
+                if price < cost:
+                    known, cost = leg.chain, price
+        search.run(known, cost, leg.chain.points[leg.chain.movable])
+        searches.append(search)
+        if search.chain is None:
+            break
+        earlier += [search.chain] * together
+    return searches
+
+
+def threaded(question: Question, ends: list[End], chain: Chain) -> Chain | None:
+    """Build all the new sites, and read the links afresh: one that shuts a door opens two."""
+    diagram, rules = question.diagram, copy.copy(question.rules)
+    new = np.unique(chain.points[chain.site < 0])
+    price = np.full(len(new), np.inf)
+    built = np.isin(new, chain.points[chain.movable])
+    price[built] = permits(rules, new[built], 0.0).price
+    rules.site_price, rules.kept = np.append(rules.prices(diagram), price), {}
+    after, size = diagram.with_sites(new), len(diagram.sites)
+    stops = [
+        end if end.site >= 0 else end._replace(site=size + int(new.searchsorted(end.point)))
+        for end in ends
+    ]
+    chains = []
+    for pair in zip(stops, stops[1:]):
+        search = Search(
+            Question(after, rules, 0.0, False, question.progress), *pair, lambda _: None
+        )
+        search.run(None, math.inf, new[:0])
+        if search.chain is None:
+            return None
+        chains.append(search.chain)
+    points, site, movable, witness = joined(chains)
+    movable = movable | np.isin(points, new[built])
+    return Chain(points, np.where(site < size, site, -1), movable, witness)
+
+
+def _passed(question: Question, chain: Chain) -> Route:
+    """Verify a chain and its room, and turn a failure into the link to avoid."""
+    diagram, a, b = question.diagram, chain.points[:-1], chain.points[1:]
+    if chain.movable.any():
+        hints = witnesses(diagram.mesh, a, b, ~chain.movable[:-1], ~chain.movable[1:])
+        hints = np.where(chain.movable[:-1] | chain.movable[1:], hints, np.nan)
+        chain = chain._replace(witness=np.where(np.isnan(chain.witness), hints, chain.witness))
+    try:
+        route = verified(diagram, chain, question.rules)
+    except (Shut, Strayed) as error:
+        raise Faulty(a[error.link], b[error.link]) from None
+    except Unlawful as error:
+        raise Faulty(*[chain.points[error.site]] * 2) from None
+    if route.links.room.min(initial=np.inf) < 0.998 * question.room:
+        link = route.links.room.argmin()
+        raise Faulty(a[link], b[link])
+    return route
+
+
+def _roomier(question: Question, route: Route, ends: list[End]) -> Route:
+    """Move the sites that stand on open land, and keep that if it verifies with more room."""
+    chain, rules = route.chain, question.rules
+    _, first, times = np.unique(chain.points, return_inverse=True, return_counts=True)
+    loose = chain.movable & (route.candidate < 0) & (times[first] == 1)
+    loose &= ~np.isin(chain.points, [end.point for end in ends])
+    if not loose.any() or question.effort < 1:
+        return route
+    link = abs(np.diff(chain.points))
+    step = 0.3 * np.minimum(np.append(link, np.inf), np.append(np.inf, link))
+    shore = rules.land.shore_near(chain.points[loose], float(step.max()))
+    lens, before = whole_lens(question.diagram, rules), np.arange(chain.hops)
+    moved = polished(
+        lens, chain.points, route.costs, loose, ~chain.movable, before, step, shore, 24
+    )
+    with contextlib.suppress(Faulty):
+        other = _passed(question, chain._replace(points=moved, witness=chain.witness * np.nan))
+        if (
+            other.links.room.min() > route.links.room.min()
+            and other.costs.sum() <= route.costs.sum()
+        ):
+            return other
+    return route

@@ -1,0 +1,184 @@
+"""One graph for every rule, of a size linear in the spots. See docs/method.md.
+
+Its nodes are a lens's sites, then the spots, then hubs and rungs, which cost nothing. A way pays
+for each site or spot as it leaves it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from ..arrays import NONE, Array, distinct, ranges, run_starts
+from ..ground.mesh import End
+from ..progress import Progress
+from ..search.flood import slide
+from ..triangulation.halfedges import edges_of
+from .lens import Lens
+from .spots import Spots, Useful, held, tested_pairs
+
+Arcs = list[tuple[Array, Array]]
+
+_TIE = 1e-9
+"""What a hop costs, in lowest prices: ties go to fewer hops, and then to fewer new sites."""
+
+
+class Graph:
+    def __init__(
+        self, lens: Lens, spots: Spots, progress: Progress, useful: Useful | None = None
+    ) -> None:
+        self.lens, self.spots, mesh = lens, spots, lens.mesh
+        self.first = len(lens.sites)
+        """The node of the first spot."""
+        self.points = np.append(mesh.points[lens.sites], spots.point)
+        self.price = np.append(lens.price, spots.price)
+        self.size = len(self.points)
+        spot, triangle = held(lens, spots, progress)
+        p, q = lens.links
+        arcs: Arcs = [(p, q), (q, p)]
+        # Balls that stand for boxes have no doors to measure.
+        narrow = lens.limits.door > 0 and not (spots.radius > 0).any()
+        small = lens.marked & (mesh.radius <= lens.limits.near) & (not narrow)
+        self.direct = not small.any()
+        """Whether every link is one arc."""
+        easy = small[triangle]
+        arcs += self._hubs(spot[easy], triangle[easy])
+        progress(0.0)
+        arcs += self._ladders(spot[easy], triangle[easy], small)
+        if lens.limits.any:
+            beside = mesh.across.reshape(-1, 3)[triangle] // 3
+            rough = ~easy | (lens.marked[beside] & ~small[beside]).any(axis=1)
+            p, q = tested_pairs(
+                lens, spots, spot, triangle, distinct(spot[rough]), useful, progress
+            )
+            arcs += [(p, q), (q, p)]
+        progress(0.0)
+        tail, head = (np.concatenate(ends).astype(np.int32, copy=False) for ends in zip(*arcs))
+        del arcs
+        self._rows = _by_tail(tail, head, self.size)
+        self._barred = NONE
+
+    def _nodes(self, count: int) -> int:
+        self.size += count
+        return self.size - count
+
+    def _hubs(self, spot: Array, triangle: Array) -> Arcs:
+        """Two a disk, since corners that it holds need not be linked to each other."""
+        used = np.zeros(self.lens.mesh.wall, bool)
+        used[triangle] = True
+        hub = (used.cumsum(dtype=np.int32) - 1)[triangle]
+        used = np.flatnonzero(used)
+        on, off = self._nodes(len(used)), self._nodes(len(used))
+        corner = self.lens.node[self.lens.mesh.corner[edges_of(used)]]
+        own, corner = np.flatnonzero(corner >= 0) // 3, corner[corner >= 0]
+        every, spot = np.arange(len(used)), (self.first + spot).astype(np.int32)
+        return [
+            (spot, on + hub),
+            (on + own, corner),
+            (on + every, off + every),
+            (corner, off + own),
+            (off + hub, spot),
+        ]
+
+    def _ladders(self, spot: Array, triangle: Array, small: Array) -> Arcs:
+        """Join the spots on two sides of an edge whose stretches of its pencil overlap."""
+        mesh, grain = self.lens.mesh, self.lens.grain
+        found = [(NONE, NONE, np.zeros(0))]
+        for first in range(0, len(spot), 1 << 16):
+            own, k = triangle[first : first + (1 << 16)], spot[first : first + (1 << 16)].repeat(3)
+            edge = mesh.across.reshape(-1, 3)[own].ravel().astype(np.intp)
+            other, point = edge // 3, self.spots.point.take(k)
+            radius = self.spots.radius.take(k) - np.maximum(grain[own].repeat(3), grain.take(other))
+            ends = small.take(other) & (
+                abs(mesh.centre.take(other) - point) >= mesh.radius.take(other) + radius
+            )
+            k, edge = k[ends], edge[ends]
+            pencils = mesh.pencils(edge)
+            at = slide(pencils, point[ends], radius[ends])
+            found.append(
+                (k, edge, (at - pencils.low) / np.maximum(pencils.high - pencils.low, 1e-300))
+            )
+        spot, edge, share = map(np.concatenate, zip(*found))
+        order = (edge + 0.5 * share).argsort()
+        spot, edge, share = spot[order], edge[order], share[order]
+        last = np.append(run_starts(edge)[1:], True)[: len(edge)]
+        best = np.zeros(3 * mesh.wall)
+        best[edge[last]] = share[last]
+        meets = share + best[mesh.twin[edge]] > 1
+        spot, edge, share, last = (
+            column[meets] for column in (self.first + spot, edge, share, last)
+        )
+        # Each steps onto the first rung of the other side that it reaches, and may go on up.
+        onto = (edge + 0.5 * share).searchsorted(mesh.twin[edge] + 0.5 * (1 - share), "right")
+        sound = np.append(edge, -1)[onto] == mesh.twin[edge]
+        rung = self._nodes(len(edge)) + np.arange(len(edge))
+        return [(spot[sound], rung[onto[sound]]), (rung[~last], rung[~last] + 1), (rung, spot)]
+
+    def node_of(self, end: End) -> int:
+        if end.site >= 0:
+            return int(self.lens.node[end.site])
+        return self.first + int((self.spots.point == end.point).argmax())
+
+    def ends(self, nodes: Array) -> list[End]:
+        return [
+            End(self.points[k], int(self.lens.sites[k]))
+            if k < self.first
+            else End(self.points[k], -1, True)
+            for k in nodes
+        ]
+
+    def bar(self, one: Array, other: Array) -> None:
+        """Drop the arcs between two sets of nodes, each given by its marks."""
+        first, head = self._rows
+        one, other = (
+            np.append(marks, np.zeros(self.size - len(marks), bool)) for marks in (one, other)
+        )
+        for tails, heads in ((one, other), (other, one)):
+            k = np.flatnonzero(tails)
+            arc = ranges(first[k], first[k + 1] - first[k])[1]
+            self._barred = np.append(self._barred, arc[heads[head[arc]]])
+
+    def tolls(self, free: Sequence[int] | Array = ()) -> Array:
+        """What it costs to leave each node, with the ties broken."""
+        known = self.price[(self.price > 0) & (self.price < np.inf)]
+        tie = _TIE * (float(known.min()) if len(known) else 1.0)
+        toll = np.zeros(self.size)
+        toll[: len(self.price)] = self.price + tie
+        toll[self.first : len(self.price)] += 1e-3 * tie
+        toll[np.asarray(free, int)] = tie
+        return toll
+
+    def spread(
+        self, toll: Array, sources: Array, costs: Array | float = 0.0, limit: float = np.inf
+    ) -> tuple[Array, Array]:
+        """The cost of reaching each node from any source, and the node before it on that way."""
+        first, head = self._rows
+        weight = toll.repeat(np.diff(first))
+        weight[self._barred] = np.inf
+        weight = np.append(weight, np.broadcast_to(costs, len(sources)))
+        first = np.append(first, len(weight)).astype(np.int32)
+        arcs = csr_matrix(
+            (weight, np.append(head, sources).astype(np.int32), first), (self.size + 1,) * 2
+        )
+        cost, before = dijkstra(
+            arcs, indices=self.size, return_predecessors=True, limit=min(limit, 1e300)
+        )
+        return cost[:-1], before
+
+    def way(self, before: Array, node: int) -> Array:
+        """The sites and spots from a source to a node that `spread` reached."""
+        nodes = []
+        while node != self.size:
+            nodes.append(node)
+            node = before[node]
+        return np.array([k for k in reversed(nodes) if k < len(self.points)])
+
+
+def _by_tail(tail: Array, head: Array, size: int) -> tuple[Array, Array]:
+    """Compressed rows. Transposing a matrix with one entry an arc is a counting sort."""
+    every = np.arange(len(tail) + 1, dtype=np.int32)
+    by_tail = csr_matrix((head, tail, every), (len(tail), size)).tocsc()
+    return by_tail.indptr, by_tail.data

@@ -1,0 +1,247 @@
+"""The cheapest chain between two ends, and a bound on what any other can cost."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..ground.diagram import Diagram
+from ..ground.mesh import End
+from ..progress import Progress
+from ..rules.planar import PlanarRules
+from ..search.chain import Chain, chain_of
+from .boxes import Boxes, first_boxes, split
+from .graph import Graph
+from .lens import Lens, Lenses
+from .polish import polished
+from .spots import Spots, Useful, all_of, spots_at
+
+_FIRST_BOXES = 150_000
+_BOXES_A_ROUND = 30_000
+_BOXES_IN_ALL = 250_000
+"""The budget of a proof. With pairs to test, each box counts several times."""
+_ROUNDS = 24
+_TRIES = 40
+_SAME = 1 - 1e-9
+
+
+class Question(NamedTuple):
+    diagram: Diagram
+    rules: PlanarRules
+    room: float
+    """That every new site needs."""
+    build: bool
+    """False for the baseline."""
+    progress: Progress
+    effort: float = 1.0
+    """The share of the budget. Below 1, the first chain will do."""
+
+
+Accept = Callable[[Chain], object]
+"""Raises `Faulty` unless the chain passes the verifier."""
+
+
+class Faulty(Exception):
+    """A chain failed at the link between these two points."""
+
+
+class Search:
+    """Holds the best chain so far, its `cost`, and the `bound`."""
+
+    def __init__(self, question: Question, start: End, end: End, accept: Accept) -> None:
+        self.question, self.start, self.end, self.accept = question, start, end, accept
+        self.chain: Chain | None = None
+        self.cost, self.bound = math.inf, 0.0
+        loose = [one for one in (start, end) if one.site < 0]
+        room = question.room * np.array([one.movable for one in loose], float)
+        self._ends = spots_at(np.array([one.point for one in loose], complex), room)
+        self._seeds = spots_at(np.zeros(0, complex))
+
+    def run(self, known: Chain | None, cost: float, seeds: Array) -> None:
+        """Search ever wider lenses, until no chain that leaves one could beat the best."""
+        diagram, rules, _, build, progress, effort = self.question
+        self.chain, self.cost = known, cost
+        if self.start.point == self.end.point:
+            self.chain, self.cost = chain_of([self.start]), 0.0
+            return
+        if not build:
+            self._try(whole_lens(diagram, rules), self._ends)
+            return
+        lenses = Lenses(diagram, rules, self.start, self.end)
+        fewest = lenses.fewest_hops(progress) or 1
+        floor = rules.least * (fewest - 1) if fewest > 1 else 0.0
+        self._sow(seeds)
+        hops: float = fewest + 2 + fewest // (4 if rules.on_land else 12)
+        while not (self._done(floor) and (rules.on_land or self.bound)):
+            hops = min(hops, self._most_hops())
+            lens = lenses.within(hops, progress)
+            beyond = math.inf if lens.whole else rules.least * hops
+            self.bound = min(self._within(lens, beyond, floor), beyond)
+            if lens.whole or hops >= self._most_hops() or (effort < 1 and self.chain is not None):
+                break
+            hops = 2 * hops if self.chain is None else self._most_hops()
+        self.bound = min(max(self.bound, floor), self.cost)
+
+    def _done(self, bound: float) -> bool:
+        return self.chain is not None and (bound >= self.cost * _SAME or self.question.effort < 1)
+
+    def _most_hops(self) -> float:
+        least = self.question.rules.least
+        return math.ceil(self.cost / least * _SAME) if least and self.cost < math.inf else math.inf
+
+    def _sow(self, points: Array) -> None:
+        """Keep those of some promising points that are on the land."""
+        diagram, rules, room = self.question[:3]
+        price = rules.land.price_at(points)
+        fit = np.isfinite(price) & diagram.area.covers(points)
+        fit[fit] = rules.land.distance(points[fit], rules.snap) >= rules.snap
+        if room:
+            fit[fit] = rules.land.shore.distance(points[fit], room) >= room
+        self._seeds = all_of(self._seeds, spots_at(points[fit], room, price[fit]))
+
+    def _within(self, lens: Lens, beyond: float, floor: float) -> float:
+        """Improve the best chain within a lens, and return a bound for those that stay in it."""
+        _, rules, room, _, progress, effort = self.question
+        listed = spots_at(rules.candidates[lens.candidates], room, rules.price[lens.candidates])
+        if room:
+            listed = listed.only(rules.barred.distance(listed.point, room) >= room)
+        if not rules.on_land:
+            return self._try(lens, all_of(self._ends, listed))
+        boxes = first_boxes(lens, room, int(_FIRST_BOXES * effort), progress)
+        weight = 6 if lens.limits.any else 1
+        budget, bound = _BOXES_IN_ALL * effort / weight, 0.0
+        for now in range(_ROUNDS):
+            progress(max(now / _ROUNDS, 1 - budget * weight / _BOXES_IN_ALL))
+            budget -= len(boxes.centre)
+            lowest, boxes, listed = self._relax(lens, boxes, listed)
+            bound = max(bound, lowest)
+            if bound == math.inf or self._done(max(bound, floor)):
+                break
+            plain = all_of(self._ends, listed, self._seeds)
+            found = np.isfinite(boxes.price)
+            self._try(
+                lens, all_of(plain, boxes.points(room)), self._useful(plain, boxes.only(found))
+            )
+            through = boxes.forth + boxes.back - boxes.lowest
+            boxes, through = (
+                boxes.only(through < self.cost * _SAME),
+                through[through < self.cost * _SAME],
+            )
+            wider = self.chain is not None and beyond < self.cost * _SAME and not now
+            if wider or budget < 0 or not len(through) or self._done(max(bound, floor)):
+                break
+            # First the boxes that hold the bound down, and of those the largest.
+            order = np.lexsort(
+                (-boxes.radius, np.round(through / (self.cost if self.chain else 1) * 1e6))
+            )
+            marked = np.zeros(len(order), bool)
+            marked[order[: int(_BOXES_A_ROUND * effort / weight / 4)]] = True
+            boxes = split(lens, room, boxes, marked & (boxes.radius > rules.snap))
+        return bound
+
+    def _useful(self, plain: Spots, boxes: Boxes) -> Useful:
+        unknown = np.zeros(len(plain.point))
+        return Useful(np.append(unknown, boxes.forth), np.append(unknown, boxes.back), self.cost)
+
+    def _relax(self, lens: Lens, boxes: Boxes, listed: Spots) -> tuple[float, Boxes, Spots]:
+        """Solve with balls for boxes: the bound, and what could still be on a cheaper chain."""
+        room, plain = self.question.room, all_of(self._ends, listed)
+        graph = Graph(
+            lens,
+            all_of(plain, boxes.balls(room)),
+            self.question.progress,
+            self._useful(plain, boxes),
+        )
+        ends = [graph.node_of(self.start), graph.node_of(self.end)]
+        if min(ends) < 0:
+            return math.inf, boxes, listed
+        toll, size = graph.tolls(ends), len(graph.points)
+        forth, before = graph.spread(toll, np.array(ends[:1]))
+        if forth[ends[1]] >= self.cost * _SAME:
+            return self.cost, boxes, listed
+        back = graph.spread(toll, np.array(ends[1:]))[0]
+        way, first = graph.way(before, ends[1]), size - len(boxes.centre)
+        if (boxed := way >= first).any():
+            k = way[boxed] - first
+            points, step = graph.points[way], np.zeros(len(way))
+            points[boxed], step[boxed] = boxes.point[k], 2 * boxes.radius[k]
+            fixed = (way < graph.first) | np.isin(way, ends)
+            shore = self.question.rules.land.shore if room else None
+            moved = polished(
+                lens,
+                points,
+                graph.price[way],
+                boxed,
+                fixed,
+                np.arange(len(way) - 1),
+                step,
+                shore,
+                10,
+            )
+            self._sow(moved[boxed])
+        forth, back = forth[:size] + graph.price, back[:size] + graph.price
+        with np.errstate(invalid="ignore"):
+            alive = forth + back - graph.price < self.cost * _SAME
+        boxes = boxes._replace(forth=forth[first:], back=back[first:]).only(alive[first:])
+        return (
+            float(graph.price[way[1:-1]].sum()),
+            boxes,
+            listed.only(alive[first - len(listed.point) : first]),
+        )
+
+    def _try(self, lens: Lens, spots: Spots, useful: Useful | None = None) -> float:
+        """Take the cheapest chain over these spots that verifies. Returns the cost of the first."""
+        graph = Graph(lens, spots, self.question.progress, useful)
+        ends, first = [graph.node_of(self.start), graph.node_of(self.end)], math.inf
+        if min(ends) < 0:
+            return first
+        toll = graph.tolls(ends)
+        for attempt in range(_TRIES):
+            self.question.progress(0.0)
+            cost, before = graph.spread(toll, np.array(ends[:1]))
+            if cost[ends[1]] == math.inf:
+                break
+            way = graph.way(before, ends[1])
+            price = float(graph.price[way[1:-1]].sum())
+            first = price if not attempt else first
+            tie = (
+                self.chain is not None
+                and price * _SAME <= self.cost
+                and len(way) <= self.chain.hops
+            )
+            if not (price < self.cost * _SAME or tie):
+                break
+            chain = chain_of([self.start, *graph.ends(way[1:-1]), self.end])
+            try:
+                self.accept(chain)
+            except Faulty as fault:
+                avoid(graph, toll, ends, fault, attempt)
+            else:
+                self.chain, self.cost = chain, price
+                break
+        return first
+
+
+def avoid(graph: Graph, toll: Array, ends: list[int], fault: Faulty, attempt: int) -> None:
+    """Bar a link that failed; after a few, those like it too, as they would fail in turn."""
+    a, b = fault.args
+    reach = 0.0 if attempt < 8 else 0.02 * 1.15 ** (attempt - 8) * abs(b - a)
+    spot = np.arange(len(graph.points)) >= graph.first
+    spot[ends] = False
+    one, other = ((graph.points == p) | (spot & (abs(graph.points - p) <= reach)) for p in (a, b))
+    graph.bar(one, other)
+    if a == b or not graph.direct:  # A link through a hub has no arc of its own.
+        options = [marks & spot for marks in (one, other) if (marks & spot).any()]
+        if options:
+            toll[: len(spot)][options[attempt % len(options)]] = np.inf
+
+
+def whole_lens(diagram: Diagram, rules: PlanarRules) -> Lens:
+    """Kept with the rules, for as long as the mesh is the same."""
+    lens = rules.kept.get("lens")
+    if lens is None or lens.mesh is not diagram.mesh:
+        rules.kept = {"lens": (lens := Lens(diagram, rules))}
+    return lens

@@ -1,0 +1,111 @@
+"""The part of a mesh that a cheap corridor can use, with its sites and their links."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..balls import Balls
+from ..ground.diagram import Diagram
+from ..ground.mesh import End
+from ..progress import Progress
+from ..rules.land import Land
+from ..rules.parcels import parcels_of
+from ..rules.planar import PlanarRules
+from ..search.leg import hops_to
+from ..search.wave import Goal, Wave
+from ..triangulation.halfedges import edges_of
+from .limits import Limits
+
+
+class Lens:
+    """Some open triangles. Their corners that are sites, or all sites, become the first nodes."""
+
+    def __init__(self, diagram: Diagram, rules: PlanarRules, marked: Array | None = None) -> None:
+        self.diagram, self.rules, self.mesh = diagram, rules, diagram.mesh
+        mesh = self.mesh
+        self.marked = mesh.open if marked is None else marked & mesh.open
+        self.triangles = np.flatnonzero(self.marked)
+        self.whole = len(self.triangles) == np.count_nonzero(mesh.open)
+        corners = mesh.corner.reshape(-1, 3)[self.triangles]
+        used = np.full(len(mesh.points), marked is None)
+        used[corners] = True
+        self.sites = np.flatnonzero(used & mesh.securable)
+        self.node = np.full(len(mesh.points), -1, np.int32)
+        """The node of each of the mesh's points, or -1."""
+        self.node[self.sites] = np.arange(len(self.sites))
+        self.price = rules.prices(diagram)[self.sites]
+        self.grain = np.zeros(mesh.wall + 1)
+        self.grain[self.triangles] = mesh.grain[corners].min(axis=1)
+        self.limits = Limits(rules, diagram.area, mesh.centre[self.triangles])
+
+    @cached_property
+    def disks(self) -> Balls:
+        return Balls(self.mesh.centre[self.triangles], self.mesh.radius[self.triangles])
+
+    @cached_property
+    def boundary(self) -> Land:
+        return Land(self.diagram.toolkit, parcels_of(self.diagram.area.region))
+
+    @cached_property
+    def links(self) -> tuple[Array, Array]:
+        """The pairs of sites that are linked within the limits, each pair once."""
+        mesh = self.mesh
+        edge = edges_of(self.triangles)
+        twin = mesh.twin[edge]
+        p, q = self.node[mesh.corner[edge]], self.node[mesh.corner[twin]]
+        once = (edge < twin) | ~self.marked[twin // 3]
+        k = np.flatnonzero(mesh.door[edge] & once & (p >= 0) & (q >= 0))
+        if self.limits.any:
+            edgy = ~mesh.open[twin[k] // 3] | (mesh.across[edge[k]] == 3 * mesh.wall)
+            k = k[self.limits.allow(mesh.pencils(edge[k]), edgy)]
+        return p[k], q[k]
+
+    @cached_property
+    def candidates(self) -> Array:
+        """Those of the rules' candidates that lie in a disk here, and within the area."""
+        found = np.zeros(len(self.rules.candidates), bool)
+        if len(found):
+            found[self.disks.meeting(self.rules.candidate_balls)[1]] = True
+        found = np.flatnonzero(found)
+        return found[self.diagram.area.covers(self.rules.candidates[found])]
+
+
+class Lenses:
+    """The free waves from both ends: no corridor under rules can be ahead of them."""
+
+    def __init__(self, diagram: Diagram, rules: PlanarRules, start: End, end: End) -> None:
+        self.diagram, self.rules, self.ends = diagram, rules, (start, end)
+        self.waves = [Wave(diagram.mesh, one) for one in self.ends]
+        self.stride = np.inf
+        """The longest link in the plane."""
+        if rules.given.max_range is not None:
+            self.stride = 2 * Limits(rules, diagram.area, diagram.sites).far
+
+    def fewest_hops(self, progress: Progress) -> int | None:
+        start, end = self.ends
+        hops = hops_to(self.waves[0], Goal(self.diagram.mesh, end), progress)
+        return hops and max(hops, math.ceil(abs(end.point - start.point) / self.stride - 1e-9))
+
+    def within(self, hops: float, progress: Progress) -> Lens:
+        """A lens that holds every corridor of at most this many hops."""
+        mesh, total = self.diagram.mesh, np.zeros(self.diagram.mesh.wall + 1)
+        if hops > 2 * mesh.wall and self.stride == np.inf:
+            return Lens(self.diagram, self.rules)
+        for wave in self.waves:
+            while wave.round <= hops and not wave.spent:
+                wave.advance()
+                progress(0.0)
+            total = total + np.where(wave.rounds > 0, wave.rounds, np.inf)
+        # A disk that holds a site is reached in the round after it, at the latest.
+        marked = total <= hops + 2
+        way = sum(abs(mesh.centre - end.point) for end in self.ends) - 2 * mesh.radius
+        lens = Lens(self.diagram, self.rules, marked & (way <= hops * self.stride))
+        spent = all(wave.spent for wave in self.waves)
+        lens.whole |= spent and len(lens.triangles) == np.count_nonzero(
+            mesh.open & (total < np.inf)
+        )
+        return lens

@@ -1,0 +1,124 @@
+"""Move the new sites of a chain to where they have the most room, on land that is no dearer.
+
+A chain alternates sites and disks. Each round tries a few places for every one of them, picks the
+best of all combinations by dynamic programming, and then looks more closely. The start need not be
+a corridor: a site that lies outside its disk has negative room.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, as_points, as_xy, best_of_each, dot
+from ..ground.mesh import Mesh
+from ..rules.land import Land
+from ..triangulation.halfedges import edges_of
+from .lens import Lens
+
+_TURN = np.exp(2j * np.pi * 0.381966)
+_PATTERN = np.sqrt(np.arange(24) / 23) * _TURN ** np.arange(24)
+"""Points spread over the unit disk, the first at its centre."""
+_CLOSER = 0.72
+
+
+def polished(
+    lens: Lens,
+    points: Array,
+    price: Array,
+    loose: Array,
+    fixed: Array,
+    before: Array,
+    step: Array,
+    shore: Land | None,
+    rounds: int,
+) -> Array:
+    """Site `k + 1` is linked to `before[k]`. The `loose` ones move; `fixed` ones need no room."""
+    land, area, far = lens.rules.land, lens.diagram.area, lens.limits.near
+    if not loose.any():
+        return points
+    points, own = points.copy(), np.arange(1, len(points))
+    centres = witnesses(lens.mesh, points[before], points[own], fixed[before], fixed[own])
+    middles = (points[before] + points[own]) / 2
+    centres = np.where(abs(centres - points[own]) <= far, centres, middles)
+    reach = 2 * np.maximum(step[before], step[own]) + 0.05 * abs(points[before] - points[own])
+    step = np.where(loose, step, 0)
+    for now in range(rounds):
+        pattern, scale = _PATTERN * _TURN ** (now / 3), _CLOSER**now
+        sites = points[:, None] + scale * step[:, None] * pattern
+        disks, radius = _empty_disks(
+            lens.mesh.tree, centres[:, None] + scale * reach[:, None] * pattern
+        )
+        radius = np.where(area.covers(disks.ravel()).reshape(disks.shape), radius, 0).clip(
+            None, far
+        )
+        tried, room = sites[loose].ravel(), np.full(sites.shape, np.inf)
+        ends = [
+            radius[:, :, None] - abs(disks[:, :, None] - sites[k, None, :]) for k in (before, own)
+        ]
+        for k, depth in zip((before, own), ends):
+            depth[fixed[k]] = np.where(
+                depth[fixed[k]] > -1e-9 * radius[fixed[k], :, None], np.inf, depth[fixed[k]]
+            )
+        soft = 0.1 * scale * float(step[loose].mean())
+        enough = max(min(float(depth[:, 0, 0].min()) for depth in ends), 0) + 20 * soft
+        clear = 20 * land.distance(tried, enough / 20)
+        if shore is not None:
+            clear = np.minimum(clear, shore.distance(tried, enough))
+        allowed = (land.price_at(tried) <= price[loose].repeat(len(pattern))) & area.covers(tried)
+        room[loose] = np.where(
+            allowed, np.where(clear < 0.999 * enough, clear, np.inf), -1e6 * soft
+        ).reshape(-1, len(pattern))
+        site, disk = _best_choice(-room / soft, -ends[0] / soft, -ends[1] / soft, before)
+        points, centres = sites[np.arange(len(sites)), site], disks[own - 1, disk]
+    return points
+
+
+def _empty_disks(tree: Any, centres: Array) -> tuple[Array, Array]:
+    """These centres and the same on the nearest edge of a cell, where the best disks are."""
+    p, q = as_points(tree.data[tree.query(as_xy(centres.ravel()), 2)[1].T]).reshape(
+        2, *centres.shape
+    )
+    along = 1j * (q - p) / abs(q - p)
+    centres = np.append(centres, (p + q) / 2 + along * dot(centres - (p + q) / 2, along), axis=1)
+    return centres, tree.query(as_xy(centres.ravel()))[0].reshape(centres.shape)
+
+
+def _best_choice(site: Array, upper: Array, lower: Array, before: Array) -> tuple[Array, Array]:
+    """Choose a site and a disk everywhere, for the least sum of the exponentials of the strains."""
+    site, below, through = site.clip(-1e300), [], []
+    for link in reversed(range(len(before))):
+        strain = np.logaddexp(lower[link], site[link + 1])
+        below.append(strain.argmin(axis=1))
+        strain = np.logaddexp(upper[link], strain.min(axis=1)[:, None])
+        through.append(strain.argmin(axis=0))
+        site[before[link]] = np.logaddexp(site[before[link]], strain.min(axis=0))
+    chosen, disk = np.full(len(site), site[0].argmin()), np.zeros(len(before), int)
+    for link, (sites, disks) in enumerate(zip(reversed(below), reversed(through))):
+        disk[link] = disks[chosen[before[link]]]
+        chosen[link + 1] = sites[disk[link]]
+    return chosen, disk
+
+
+def witnesses(mesh: Mesh, a: Array, b: Array, a_fixed: Array, b_fixed: Array) -> Array:
+    """For each link, the centre of the empty disk that holds its new sites deepest; else NaN."""
+    best = np.full(len(a), np.nan, complex)
+    a, b, b_fixed = np.where(a_fixed, b, a), np.where(a_fixed, a, b), a_fixed | b_fixed
+    link, triangle, _ = mesh.holding(a, mesh.tree.query(as_xy(a))[1])
+    link, edge = link.repeat(3), edges_of(triangle)
+    pencils = mesh.pencils(edge)
+    low, high = np.where(mesh.across[edge] < 3 * mesh.wall, pencils.low, pencils.high), pencils.high
+    every = np.arange(len(edge))
+    for _ in range(5):
+        at = np.linspace(low, high, 9, axis=1)
+        centre = pencils.middle[:, None] + pencils.normal[:, None] * at
+        radius = np.hypot(pencils.half[:, None], at)
+        one, other = (radius - abs(centre - end[link, None]) for end in (a, b))
+        other[b_fixed[link, None] & (other > -1e-9 * radius)] = np.inf
+        depth = np.minimum(one, other)
+        k = depth.argmax(axis=1)
+        low, high = at[every, np.maximum(k - 1, 0)], at[every, np.minimum(k + 1, 8)]
+    deepest = best_of_each(link, depth[every, k])
+    best[link[deepest]] = centre[every, k][deepest]
+    return best

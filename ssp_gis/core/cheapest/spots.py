@@ -1,0 +1,177 @@
+"""Spots, where a new site may stand: the disks that hold them, and their links tested in pairs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import NONE, Array, distinct, dot, ranges
+from ..balls import Balls
+from ..ground.mesh import Pencils
+from ..ground.sites import spatial_order
+from ..progress import Progress
+from ..triangulation.halfedges import edges_of
+from .lens import Lens
+
+_PAIRS_AT_ONCE = 1 << 17
+
+
+class Spots(NamedTuple):
+    point: Array
+    radius: Array
+    """If positive, it stands for any point that near; if negative, it needs that much room."""
+    price: Array
+
+    def only(self, index: Array) -> Spots:
+        return Spots(*(column[index] for column in self))
+
+
+class Useful(NamedTuple):
+    """At least what each spot costs from either end, itself included; and the cost to beat."""
+
+    forth: Array
+    back: Array
+    limit: float
+
+
+def spots_at(points: Array, room: Array | float = 0.0, price: Array | float = 0.0) -> Spots:
+    zeros = np.zeros(len(points))
+    return Spots(np.asarray(points, complex), zeros - room, zeros + price)
+
+
+def all_of(*several: Spots) -> Spots:
+    return Spots(*map(np.concatenate, zip(*several)))
+
+
+def held(lens: Lens, spots: Spots, progress: Progress) -> tuple[Array, Array]:
+    """Pair spots with the triangles whose disks hold them."""
+    if not len(spots.point):
+        return NONE, NONE
+    disk, spot = lens.disks.meeting(Balls(spots.point, spots.radius.clip(0)), progress)
+    mesh, triangle = lens.mesh, lens.triangles[disk]
+    depth = mesh.radius[triangle] - abs(mesh.centre[triangle] - spots.point[spot])
+    deep = depth + spots.radius[spot] > lens.grain[triangle]
+    return spot[deep], triangle[deep]
+
+
+def tested_pairs(
+    lens: Lens,
+    spots: Spots,
+    spot: Array,
+    triangle: Array,
+    wanted: Array,
+    useful: Useful | None,
+    progress: Progress,
+) -> tuple[Array, Array]:
+    """The links of the `wanted` spots, to sites and to each other, that obey the limits."""
+    mesh, first, size = lens.mesh, len(lens.sites), len(spots.point)
+    chosen = np.zeros(size, bool)
+    chosen[wanted] = True
+    spot, triangle = spot[chosen[spot]], triangle[chosen[spot]]
+    widest = np.zeros(size)  # No empty disk that holds a spot is larger.
+    around = np.append(mesh.radius * mesh.open, 0)
+    beside = around[mesh.twin.reshape(-1, 3)[triangle] // 3].max(axis=1, initial=0)
+    np.maximum.at(widest, spot, np.maximum(mesh.radius[triangle], beside))
+    tester = _Tester(
+        lens, spots, *_neighbours(lens, spots, spot, triangle), np.minimum(widest, lens.limits.far)
+    )
+    found = [(NONE, NONE)]
+    to_site = np.flatnonzero(lens.node[tester.neighbour] >= 0)
+    for batch in np.array_split(to_site, len(to_site) // _PAIRS_AT_ONCE + 1):
+        u, site = tester.owner[batch], tester.neighbour[batch]
+        linked = tester.linked(u, mesh.points[site], np.zeros(len(u)))
+        found.append((first + u[linked], lens.node[site[linked]]))
+    reach = tester.widest + spots.radius.clip(0)
+    others, done, step = Balls(spots.point[wanted], reach[wanted]), 0, 200
+    wanted = wanted[(order := spatial_order(spots.point[wanted]) if len(wanted) else NONE)]
+    position = np.argsort(order)
+    while done < len(wanted):
+        progress(0.0)
+        batch = wanted[done : done + step]
+        i, j = Balls(spots.point[batch], reach[batch]).meeting(others)
+        u, v = batch[i], wanted[position[j]]
+        done, step = (
+            done + step,
+            int(np.clip(step * 4 * _PAIRS_AT_ONCE / (len(u) + 1), 20, 4 * step)),
+        )
+        keep = u < v
+        if useful is not None:
+            both = np.minimum(useful.forth[u] + useful.back[v], useful.forth[v] + useful.back[u])
+            keep &= both < useful.limit
+        u, v = u[keep], v[keep]
+        linked = tester.linked(u, spots.point[v], spots.radius[v])
+        found.append(((first + u[linked]).astype(np.int32), (first + v[linked]).astype(np.int32)))
+    one, other = map(np.concatenate, zip(*found))
+    return one, other
+
+
+def _neighbours(lens: Lens, spots: Spots, spot: Array, triangle: Array) -> tuple[Array, Array]:
+    """Pair each spot with the points that would bound its cell, in order of spot."""
+    mesh, size = lens.mesh, len(lens.mesh.points)
+    seen, edge, of = [spot * mesh.wall + triangle], edges_of(triangle), spot.repeat(3)
+    while len(edge):  # Go on through the disks that hold it but are not quite the lens's.
+        other = mesh.twin[edge] // 3
+        depth = mesh.radius[other] - abs(mesh.centre[other] - spots.point[of])
+        on = (
+            (mesh.twin[edge] >= 0)
+            & (depth > 0)
+            & (~lens.marked[other] | (depth + spots.radius[of] <= lens.grain[other]))
+        )
+        key = np.setdiff1d(of[on] * mesh.wall + other[on], np.concatenate(seen[1:] or [NONE]))
+        seen.append(key)
+        of, edge = (key // mesh.wall).repeat(3), edges_of(key % mesh.wall)
+    of, triangle = np.divmod(np.concatenate(seen), mesh.wall)
+    return np.divmod(distinct(of.repeat(3) * size + mesh.corner[edges_of(triangle)]), size)
+
+
+class _Tester:
+    def __init__(
+        self, lens: Lens, spots: Spots, owner: Array, neighbour: Array, widest: Array
+    ) -> None:
+        self.lens, self.spots, self.owner, self.neighbour = lens, spots, owner, neighbour
+        self.widest, mesh = widest, lens.mesh
+        self.first = owner.searchsorted(np.arange(len(widest) + 1))
+        self.offset = mesh.points[neighbour] - spots.point[owner]
+        self.edgy = np.bincount(owner, mesh.walled[neighbour], len(widest)) > 0
+        self.grain = np.full(len(widest), np.inf)
+        np.minimum.at(self.grain, owner, mesh.grain[neighbour])
+
+    def linked(self, u: Array, v: Array, v_radius: Array) -> Array:
+        """Mark the pairs of a spot and a point whose door among existing sites obeys the limits."""
+        spots, limits, linked = self.spots, self.lens.limits, np.zeros(len(u), bool)
+        step, loose = v - spots.point[u], np.maximum(np.maximum(spots.radius[u], v_radius), 0)
+        linked[(step == 0) & (loose > 0)] = True
+        k = np.flatnonzero((step != 0) & (abs(step) <= 2 * (self.widest[u] + loose)))
+        if not len(k):
+            return linked
+        u, step, loose, room = u[k], step[k], loose[k], -np.minimum(spots.radius[u[k]], v_radius[k])
+        half = abs(step) / 2
+        normal, count = 0.5j * step / half, self.first[u + 1] - self.first[u]
+        pair, at = ranges(self.first[u], count)
+        starts, to_u = count.cumsum() - count, self.offset.take(at)
+        to_v = to_u - step.take(pair)
+        # For balls, ask only that the disk on the bisector of their centres be nearly empty.
+        power = dot(to_u, to_v) + (2 * loose * (self.widest[u] + loose)).take(pair)
+        side = 2 * dot(to_u, normal.take(pair))
+        far = self.lens.diagram.area.extent
+        side[to_v == 0] = np.nan
+        with np.errstate(divide="ignore", invalid="ignore"):
+            limit = power / (side + 0.0)
+        low = np.maximum.reduceat(np.where(side < 0, limit, -far), starts).clip(-far)
+        high = np.minimum.reduceat(np.where(side >= 0, limit, far), starts).clip(None, far)
+        fits = high - low > self.grain[u]
+        if (room > 0).any():
+            best = np.full(len(u), -np.inf)
+            for share in (0.1, 0.3, 0.5, 0.7, 0.9):
+                centre = step / 2 + normal * np.where(fits, low + share * (high - low), 0)
+                gap = np.where(to_v == 0, np.inf, abs(to_u - centre.take(pair)))
+                best = np.maximum(best, np.minimum.reduceat(gap, starts) - abs(centre))
+            fits &= best > room
+        j = np.flatnonzero(fits & (loose > 0))
+        fits[j] = np.hypot(half[j], np.clip(0, low[j], high[j])) <= limits.far + loose[j]
+        j = np.flatnonzero(fits & (loose == 0))
+        doors = Pencils(spots.point[u[j]] + step[j] / 2, half[j], normal[j], low[j], high[j])
+        fits[j] = limits.allow(doors, self.edgy[u[j]])
+        linked[k] = fits
+        return linked

@@ -1,0 +1,69 @@
+"""The rules as layers and figures, from which a stored result can be checked."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..arrays import as_xy, kd_tree
+from ..ground.diagram import Diagram
+from ..rules.given import Rules
+from ..rules.parcels import parcels_of
+from ..rules.planar import PlanarRules
+from ..search.solution import Route
+from .cells import around
+from .tables import Table, polygon_table
+
+MOST_DRAWN = 20_000
+"""Of more polygons or candidates than this, those nearest the corridor are kept."""
+
+RULE_FIGURES: dict[str, type] = {
+    "rules": str,
+    **dict.fromkeys(("build_cost", "secure_cost", "max_range_m", "min_door_m"), float),
+    **dict.fromkeys(("build_cost_column", "secure_cost_column"), str),
+    "rows_unusable": int,
+}
+
+
+def rule_figures(rules: PlanarRules | None) -> dict[str, Any]:
+    given = Rules() if rules is None else rules.given
+    figures: dict[str, Any] = {
+        "rules": ", ".join(given.in_force) or None,
+        "max_range_m": given.max_range and float(given.max_range),
+        "min_door_m": float(given.min_door) if given.min_door else None,
+        "rows_unusable": sum(given.unusable.values()),
+    }
+    for name, price in (("build_cost", given.build_cost), ("secure_cost", given.secure_cost)):
+        column = isinstance(price, str)
+        figures[name] = None if column or math.isinf(float(price)) else float(price)
+        figures[f"{name}_column"] = price if column else None
+    return figures
+
+
+def candidate_table(rules: PlanarRules | None, diagram: Diagram, route: Route) -> Table:
+    if rules is None or rules.given.candidates is None:
+        return Table(
+            "Point", np.zeros(0, complex), {"cost": np.zeros(0), "chosen": np.zeros(0, bool)}
+        )
+    chosen = np.isin(rules.row, route.candidate)
+    shown = np.union1d(
+        around(rules.candidates, route.chain.points, diagram.spacing), np.flatnonzero(chosen)
+    )
+    columns = {"cost": rules.price[shown], "chosen": chosen[shown]}
+    return Table("Point", rules.candidates[shown], columns, rules.row[shown], "candidate")
+
+
+def land_table(rules: PlanarRules | None, name: str, route: Route) -> Table:
+    parcels = getattr(rules, name, None) or parcels_of([])
+    if len(parcels.parts) > MOST_DRAWN:
+        middle = (parcels.low + parcels.high) / 2
+        gap = kd_tree(route.chain.points).query(as_xy(middle))[0] - abs(parcels.high - middle)
+        # The verifier needs all that lie within the tolerance.
+        room = 1.1 * float(route.links.room.min()) if route.chain.movable.any() else 0.0
+        parcels = parcels.only(np.flatnonzero(gap <= max(np.sort(gap)[MOST_DRAWN - 1], room)))
+    columns = (
+        {"part": np.arange(len(parcels.parts))} if name == "no_build" else {"cost": parcels.price}
+    )
+    return polygon_table([[part] for part in parcels.parts], **columns)

@@ -1,0 +1,112 @@
+"""A verified corridor in the terms of the user: rows, via sites and metres."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from .arrays import Array
+from .errors import NoCorridorError
+from .ground.diagram import Diagram, Place
+from .rules.planar import PlanarRules
+from .search.leg import legs_of
+from .search.solution import Solution
+
+Warn = Callable[[str], object]
+
+
+class Plan(NamedTuple):
+    """A verified corridor, with what is needed to report it."""
+
+    solution: Solution
+    rows: Array
+    """The row of each step's site, or -1 for a new one."""
+    pinned: Array
+    """Marks the steps that the user chose by `via`."""
+    tolerance_m: float | None
+    required_m: float
+    fewest_hops: int
+    """The hops when no tolerance is demanded."""
+    n_via: int
+    rules: PlanarRules | None = None
+    free_hops: int | None = None
+    """With no rules and no tolerance."""
+
+
+def _fewest_metres(diagram: Diagram, solution: Solution) -> float:
+    """The least ground length of a planar unit at any new site."""
+    chain = solution.route.chain
+    return float(diagram.ground.scales(chain.points[chain.movable])[:, 1].min())
+
+
+def tolerance_of(diagram: Diagram, solution: Solution) -> float:
+    if not solution.route.chain.movable.any():
+        return math.inf
+    return solution.room * _fewest_metres(diagram, solution)
+
+
+def tolerant(
+    diagram: Diagram, solve: Callable[[float], Solution | None], metres: float, tight: Solution
+) -> Solution:
+    """Solve with room for `metres`, asking for more whenever verification measures less."""
+    scale, margin = _fewest_metres(diagram, tight), 1.002
+    for _ in range(8):
+        try:
+            solution = solve(margin * metres / scale)
+        except NoCorridorError:
+            solution = None
+        if solution is None:
+            break
+        if tolerance_of(diagram, solution) >= metres:
+            return solution._replace(bound=tight.bound)
+        scale, margin = min(scale, _fewest_metres(diagram, solution)), margin * 1.15
+    if tight.baseline is not None and not tight.baseline.chain.movable.any():
+        return tight._replace(route=tight.baseline, legs=legs_of(tight.baseline.chain, tight.legs))
+    raise NoCorridorError(
+        f"No corridor was found in which every new site may be {metres:g} m off. The best "
+        f"allows {tolerance_of(diagram, tight):.3g} m: ask for a smaller tolerance."
+    )
+
+
+def plan_of(
+    diagram: Diagram,
+    solution: Solution,
+    places: Sequence[Place],
+    required: float,
+    fewest: int,
+    warn: Warn,
+    rules: PlanarRules | None = None,
+) -> Plan:
+    chain = solution.route.chain
+    diagram.confirm(chain.points, chain.site)
+    known = (chain.site >= 0) & (chain.site < len(diagram.row_of_site))
+    rows = np.where(known, (rules or diagram).row_of_site.take(chain.site, mode="clip"), -1)
+    steps = np.cumsum([0, *(leg.chain.hops for leg in solution.legs)])
+    for step, place in reversed(list(zip(steps, places))):
+        if place.row >= 0:  # Of several rows at one site, report the one that was named.
+            rows[step] = place.row
+    pinned = np.zeros(len(rows), bool)
+    pinned[steps[1:-1]] = True
+    if note := diagram.ground.distortion(chain.points):
+        warn(note)
+    if solution.detour:
+        warn(
+            f"The legs get in each other's way, so the corridor has {solution.detour} more "
+            "hops than they have on their own, and may not be the shortest. Try moving a via site."
+        )
+    tolerance = tolerance_of(diagram, solution)
+    reported = None if math.isinf(tolerance) else tolerance
+    return Plan(
+        solution,
+        rows,
+        pinned,
+        reported,
+        float(required),
+        min(fewest, chain.hops),
+        len(places) - 2,
+        rules,
+        min(fewest, chain.hops),
+    )
