@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+ALPENA = sample_data/michigan_places.shp --from "Alpena city" --to "Port Huron city"
 
 .PHONY: demo test lint plugin clean
 
@@ -8,6 +9,9 @@ demo: $(VENV)/plot.stamp
 	mkdir -p demo
 	$(BIN)/ssp-gis solve sample_data/illinois_places.shp --from Peoria --to Champaign \
 		-o demo/corridor.gpkg --plot demo/corridor.png --overwrite
+	$(BIN)/ssp-gis solve $(ALPENA) -o demo/no_rules.gpkg --plot demo/no_rules.png --overwrite
+	$(BIN)/ssp-gis solve $(ALPENA) -o demo/on_land.gpkg --plot demo/on_land.png --overwrite \
+		--build-within sample_data/michigan_land.shp
 
 test: $(VENV)/dev.stamp
 	$(BIN)/pytest -n 2

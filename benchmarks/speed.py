@@ -120,13 +120,17 @@ def lake(args: argparse.Namespace, scratch: Path) -> None:
         row(f"{n:,}", f"{seconds:.2f} s", f"{peak:.2f} GiB")
 
 
-def _alone(kind: str, n: int) -> tuple[float, int, float]:
-    seconds, corridor = timed(solver(getattr(inputs, kind)(n)), 1)
+def peak_gib() -> float:
     status = Path("/proc/self/status")  # Unlike getrusage, it does not count the parent's peak.
     kib = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     if status.exists():
         kib = int(status.read_text().split("VmHWM:")[1].split()[0])
-    return seconds, corridor.hops, kib / 2**20
+    return kib / 2**20
+
+
+def _alone(kind: str, n: int) -> tuple[float, int, float]:
+    seconds, corridor = timed(solver(getattr(inputs, kind)(n)), 1)
+    return seconds, corridor.hops, peak_gib()
 
 
 def in_own_process(kind: str, n: int) -> tuple[float, int, float]:

@@ -1,5 +1,6 @@
+import geopandas as gpd
 import pytest
-from helpers import CHAMPAIGN, PEORIA, PLACES
+from helpers import CHAMPAIGN, LAND, MICHIGAN, PEORIA, PLACES
 
 import ssp_gis
 from ssp_gis.cli.main import main
@@ -23,6 +24,16 @@ def engine(request):
 @pytest.fixture(scope="session")
 def illinois():
     return ssp_gis.read_sites(PLACES)
+
+
+@pytest.fixture(scope="session")
+def michigan():
+    return ssp_gis.read_sites(MICHIGAN)
+
+
+@pytest.fixture(scope="session")
+def shore():
+    return gpd.read_file(LAND)
 
 
 @pytest.fixture(scope="session")

@@ -14,6 +14,7 @@ from slow_search import door_width
 ROOT = Path(__file__).parent.parent
 PLACES = ROOT / "sample_data" / "illinois_places.shp"
 BOUNDARY = ROOT / "sample_data" / "illinois_boundary.shp"
+MICHIGAN, LAND = (ROOT / "sample_data" / f"michigan_{name}.shp" for name in ("places", "land"))
 PEORIA, CHAMPAIGN = {"NAME": "Peoria city"}, {"NAME": "Champaign city"}
 
 
@@ -66,7 +67,9 @@ def validate(corridor, sites, shakes=3):
     assert corridor.n_inserted + corridor.n_secured == max(corridor.hops - 1, 0)
     assert corridor.n_inserted == inserted.sum()
     assert (corridor.tolerance_m is None) == (not inserted.any())
-    if corridor.baseline_hops is not None and not corridor.summary["n_via"]:
+    if corridor.baseline_hops is not None and not (
+        corridor.summary["n_via"] or corridor.summary["rules"]
+    ):
         assert corridor.hops <= corridor.baseline_hops
         assert corridor.hops < corridor.baseline_hops or not inserted.any()
 
@@ -78,7 +81,8 @@ def validate(corridor, sites, shakes=3):
             step = corridor.tolerance_m * (
                 units / corridor.disks.radius_m[0] * 0.98 if sites.crs else 1
             )
-            moved = chain + inserted * step * np.exp(2j * np.pi * random.random(len(chain)))
+            way = random.random(len(chain))[np.unique(chain, return_inverse=True)[1]]
+            moved = chain + inserted * step * np.exp(2j * np.pi * way)
         everything = np.append(fixed, moved)
         for k in range(len(links)):
             assert door_width(moved[k], moved[k + 1], everything) > 0, f"link {k + 1} is shut"

@@ -168,7 +168,8 @@ def check(seed, stored=True):
     return False
 
 
-if __name__ == "__main__":
+def run(check, success):
+    """Check the seeds that the command line names."""
     warnings.simplefilter("ignore", ssp_gis.SspWarning)
     warnings.simplefilter("error", RuntimeWarning)
     first, count = map(int, sys.argv[1:])
@@ -179,12 +180,10 @@ if __name__ == "__main__":
         except Exception as error:
             failed += 1
             line = traceback.extract_tb(error.__traceback__)[-1]
-            area = case(seed)[3]
-            kind = area if isinstance(area, str) else "polygon"
-            shape = list(SHAPES)[seed % len(SHAPES)]
-            print(seed, shape, kind, f"{line.name}:{line.lineno}", repr(error)[:110], flush=True)
-    print(
-        f"{count} cases: {failed} failed, {exact} equal to the slow search, the rest within its "
-        "bounds"
-    )
+            print(seed, f"{line.name}:{line.lineno}", repr(error)[:110], flush=True)
+    print(f"{count} cases: {failed} failed, {exact} {success}, the rest within bounds")
     sys.exit(bool(failed))
+
+
+if __name__ == "__main__":
+    run(check, "equal to the slow search")

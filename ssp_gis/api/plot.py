@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from ..core.words import count, headline, length, name_column, printable
+from ..core.words import cost_details, count, headline, length, name_column, printable
 from ..geo.notes import warn
 from .fonts import families_for
 
@@ -48,8 +48,10 @@ def draw(result: Any, ax: Any = None) -> Any:
 def _corridor(ax: Any, corridor: Any) -> list[Any]:
     cells, new, secured = corridor.cells, corridor.inserted_sites, corridor.secured_sites
     diagram, size = corridor.diagram, 1.0 if corridor.hops <= _MOST_LABELS else 0.55
-    _polygons(ax, diagram, facecolors="#FAFAF7", edgecolors="#CFCFC8", linewidths=0.5 * size)
+    rules = _rules(ax, corridor)
+    _polygons(ax, diagram, facecolors="none", edgecolors="#CFCFC8", linewidths=0.5 * size)
     fill = np.where(cells.role == "inserted", _NEW_CELL, _OLD_CELL)
+    fill = [colors.to_rgba(colour, 0.65 if rules else 1) for colour in fill]
     _polygons(ax, cells, facecolors=fill, edgecolors="#555555", linewidths=0.7 * size)
     _polygons(ax, corridor.study_area, facecolors="none", edgecolors="#333333", linewidths=0.9)
     others = diagram[diagram.role == "other"]
@@ -98,13 +100,39 @@ def _corridor(ax: Any, corridor: Any) -> list[Any]:
     facts = headline(corridor.summary)
     if corridor.tolerance_m is not None:
         facts += f"; tolerance {length(corridor.tolerance_m)}"
+    if corridor.summary["rules"]:
+        facts += f"\nCost {cost_details(corridor.summary)[0][1]}"
     title = f"Secure corridor: {' to '.join(names)}\n{facts}"
     ax.set_title(title, loc="left", fontsize=11, parse_math=False, family=family)
     return [
         *reversed(handles),
         Patch(fc=_NEW_CELL, ec="#555555", label="Cell of a new site"),
         Patch(fc=_OLD_CELL, ec="#555555", label="Cell of a secured site"),
+        *rules,
     ]
+
+
+def _rules(ax: Any, corridor: Any) -> list[Any]:
+    handles = []
+    for layer, label, look in (
+        (
+            corridor.build_within,
+            "Land to build on",
+            {"facecolor": "#DDEFE0", "edgecolor": "#5E9C76"},
+        ),
+        (corridor.no_build, "No building", {"facecolor": "#F0D3E0", "edgecolor": "#AA285A"}),
+    ):
+        if len(layer):
+            _polygons(
+                ax, layer, linewidths=0.6, **{f"{key}s": value for key, value in look.items()}
+            )
+            handles.append(Patch(label=label, **look))
+    if len(spots := corridor.candidates):
+        size = min(4.5, 120 / math.sqrt(len(spots)))
+        handles += ax.plot(
+            spots.geometry.x, spots.geometry.y, "^", c="#009E73", ms=size, mew=0, label="Candidate"
+        )
+    return handles
 
 
 def _drawable(names: list[str], spare: list[str]) -> tuple[list[str], list[str]]:

@@ -15,8 +15,8 @@ from shapely import Point
 from ssp_gis import Network, SspWarning, secure_corridor
 
 COLUMNS = {
-    "inserted_sites": ["step", "lon", "lat", "tolerance_m", "pinned"],
-    "secured_sites": ["step", "role", "pinned", "site_id", "USPS", "GEOID", "NAME"],
+    "inserted_sites": ["step", "lon", "lat", "tolerance_m", "pinned", "cost"],
+    "secured_sites": ["step", "role", "pinned", "cost", "site_id", "USPS", "GEOID", "NAME"],
     "cells": ["step", "role"],
     "disks": ["step", "center_x", "center_y", "radius_m", "door_m", "witness_x", "witness_y"],
     "path": ["hops", "length_m"],
@@ -39,7 +39,7 @@ def test_layers_read_back_as_they_were(peoria, tmp_path, engine):
     assert (summary.hops, summary.baseline_hops, summary.format_version, summary["area"]) == (
         10,
         12,
-        1,
+        2,
         "hull",
     )
     styles = gpd.read_file(path, layer="layer_styles")
@@ -150,7 +150,7 @@ def first_site(path, columns):
 
 def test_columns_past_the_limit_are_left_out_aloud(tmp_path, engine):
     corridor = corridor_with(pd.DataFrame(np.ones((4, 1997), int)).add_prefix("c"))
-    with pytest.warns(SspWarning, match=r"without c1994, c1995, c1996\."):
+    with pytest.warns(SspWarning, match=r"without c1993, c1994, c1995, c1996\."):
         corridor.to_file(tmp_path / "out.gpkg", engine=engine)
     assert len(first_site(tmp_path / "out.gpkg", "*")) == 2000
 

@@ -44,6 +44,8 @@ class Graph:
         small = lens.marked & (mesh.radius <= lens.limits.near) & (not narrow)
         self.direct = not small.any()
         """Whether every link is one arc."""
+        self.pairs = 0
+        """How many had to be tested."""
         easy = small[triangle]
         arcs += self._hubs(spot[easy], triangle[easy])
         progress(0.0)
@@ -51,7 +53,7 @@ class Graph:
         if lens.limits.any:
             beside = mesh.across.reshape(-1, 3)[triangle] // 3
             rough = ~easy | (lens.marked[beside] & ~small[beside]).any(axis=1)
-            p, q = tested_pairs(
+            p, q, self.pairs = tested_pairs(
                 lens, spots, spot, triangle, distinct(spot[rough]), useful, progress
             )
             arcs += [(p, q), (q, p)]

@@ -22,7 +22,9 @@ from .spots import Spots, Useful, all_of, spots_at
 _FIRST_BOXES = 150_000
 _BOXES_A_ROUND = 30_000
 _BOXES_IN_ALL = 250_000
-"""The budget of a proof. With pairs to test, each box counts several times."""
+_PAIRS_A_ROUND = 1_500_000
+_PAIRS_IN_ALL = 12_000_000
+"""The budget of a proof."""
 _ROUNDS = 24
 _TRIES = 40
 _SAME = 1 - 1e-9
@@ -58,7 +60,7 @@ class Search:
         loose = [one for one in (start, end) if one.site < 0]
         room = question.room * np.array([one.movable for one in loose], float)
         self._ends = spots_at(np.array([one.point for one in loose], complex), room)
-        self._seeds = spots_at(np.zeros(0, complex))
+        self._seeds, self._pairs = spots_at(np.zeros(0, complex)), 0
 
     def run(self, known: Chain | None, cost: float, seeds: Array) -> None:
         """Search ever wider lenses, until no chain that leaves one could beat the best."""
@@ -111,11 +113,10 @@ class Search:
         if not rules.on_land:
             return self._try(lens, all_of(self._ends, listed))
         boxes = first_boxes(lens, room, int(_FIRST_BOXES * effort), progress)
-        weight = 6 if lens.limits.any else 1
-        budget, bound = _BOXES_IN_ALL * effort / weight, 0.0
+        spent, bound = 0.0, 0.0
         for now in range(_ROUNDS):
-            progress(max(now / _ROUNDS, 1 - budget * weight / _BOXES_IN_ALL))
-            budget -= len(boxes.centre)
+            progress(max(now / _ROUNDS, spent))
+            count, self._pairs = len(boxes.centre), 0
             lowest, boxes, listed = self._relax(lens, boxes, listed)
             bound = max(bound, lowest)
             if bound == math.inf or self._done(max(bound, floor)):
@@ -131,14 +132,20 @@ class Search:
                 through[through < self.cost * _SAME],
             )
             wider = self.chain is not None and beyond < self.cost * _SAME and not now
-            if wider or budget < 0 or not len(through) or self._done(max(bound, floor)):
+            spent += (count / _BOXES_IN_ALL + self._pairs / _PAIRS_IN_ALL) / effort
+            # Pairs grow as the square of the boxes, and each box that is split adds three.
+            most = len(through) * math.sqrt(_PAIRS_A_ROUND * effort / (self._pairs + 1))
+            more = int(
+                max(min(most - len(through), _BOXES_A_ROUND * effort) / 3, len(through) / 20 + 8)
+            )
+            if wider or spent > 1 or not len(through) or self._done(max(bound, floor)):
                 break
             # First the boxes that hold the bound down, and of those the largest.
             order = np.lexsort(
                 (-boxes.radius, np.round(through / (self.cost if self.chain else 1) * 1e6))
             )
             marked = np.zeros(len(order), bool)
-            marked[order[: int(_BOXES_A_ROUND * effort / weight / 4)]] = True
+            marked[order[:more]] = True
             boxes = split(lens, room, boxes, marked & (boxes.radius > rules.snap))
         return bound
 
@@ -155,6 +162,7 @@ class Search:
             self.question.progress,
             self._useful(plain, boxes),
         )
+        self._pairs += graph.pairs
         ends = [graph.node_of(self.start), graph.node_of(self.end)]
         if min(ends) < 0:
             return math.inf, boxes, listed
@@ -195,6 +203,7 @@ class Search:
     def _try(self, lens: Lens, spots: Spots, useful: Useful | None = None) -> float:
         """Take the cheapest chain over these spots that verifies. Returns the cost of the first."""
         graph = Graph(lens, spots, self.question.progress, useful)
+        self._pairs += graph.pairs
         ends, first = [graph.node_of(self.start), graph.node_of(self.end)], math.inf
         if min(ends) < 0:
             return first

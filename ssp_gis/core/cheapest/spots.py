@@ -63,8 +63,8 @@ def tested_pairs(
     wanted: Array,
     useful: Useful | None,
     progress: Progress,
-) -> tuple[Array, Array]:
-    """The links of the `wanted` spots, to sites and to each other, that obey the limits."""
+) -> tuple[Array, Array, int]:
+    """The links of the `wanted` spots that obey the limits, and a measure of the work done."""
     mesh, first, size = lens.mesh, len(lens.sites), len(spots.point)
     chosen = np.zeros(size, bool)
     chosen[wanted] = True
@@ -76,7 +76,7 @@ def tested_pairs(
     tester = _Tester(
         lens, spots, *_neighbours(lens, spots, spot, triangle), np.minimum(widest, lens.limits.far)
     )
-    found = [(NONE, NONE)]
+    found, work = [(NONE, NONE)], 0
     to_site = np.flatnonzero(lens.node[tester.neighbour] >= 0)
     for batch in np.array_split(to_site, len(to_site) // _PAIRS_AT_ONCE + 1):
         u, site = tester.owner[batch], tester.neighbour[batch]
@@ -100,10 +100,11 @@ def tested_pairs(
             both = np.minimum(useful.forth[u] + useful.back[v], useful.forth[v] + useful.back[u])
             keep &= both < useful.limit
         u, v = u[keep], v[keep]
+        work += len(u) + len(keep) // 4
         linked = tester.linked(u, spots.point[v], spots.radius[v])
         found.append(((first + u[linked]).astype(np.int32), (first + v[linked]).astype(np.int32)))
     one, other = map(np.concatenate, zip(*found))
-    return one, other
+    return one, other, work
 
 
 def _neighbours(lens: Lens, spots: Spots, spot: Array, triangle: Array) -> tuple[Array, Array]:

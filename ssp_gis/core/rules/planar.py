@@ -89,4 +89,4 @@ class PlanarRules:
 
 
 def _per_row(prices: Array | None, price: float | str, rows: int) -> Array:
-    return np.full(rows, float(price)) if prices is None else prices
+    return np.full(rows, float(price) if rows else 0.0) if prices is None else prices

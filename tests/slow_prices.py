@@ -1,0 +1,51 @@
+"""The cheapest corridor, by testing every pair of spots. It shares no code with the solver."""
+
+import heapq
+
+import numpy as np
+import shapely
+
+
+def door(a, b, points, area):
+    """The width of a door within the area, and the least range that it needs."""
+    points = points[(points != a) & (points != b)]
+    middle, normal = (a + b) / 2, 1j * (b - a) / abs(b - a)
+    side = (2 * (points - middle) * normal.conjugate()).real
+    with np.errstate(divide="ignore"):
+        bound = ((points - a) * (points - b).conj()).real / (side + 0.0)
+    low, high = bound[side < 0].max(initial=-1e9), bound[side >= 0].min(initial=1e9)
+    if high - low < 1e-6 * abs(b - a):
+        return 0, np.inf
+    ends = middle + normal * np.array([low, high])
+    inside = area.intersection(shapely.LineString(zip(ends.real, ends.imag)))
+    if inside.is_empty:
+        return 0, np.inf
+    return inside.length, inside.distance(shapely.Point(a.real, a.imag))
+
+
+def links_among(nodes, blockers, area, max_range=None, min_door=None):
+    links = [[] for _ in nodes]
+    for i, a in enumerate(nodes):
+        for j, b in enumerate(nodes[:i]):
+            width, needed = door(a, b, blockers, area) if a != b else (0, np.inf)
+            if width > 0 and width >= (min_door or 0) and needed <= (max_range or np.inf):
+                links[i].append(j)
+                links[j].append(i)
+    return links
+
+
+def cheapest(links, prices, start, end):
+    """The least cost, and the fewest hops at that cost; None where there is no way."""
+    heap, seen = [(0.0, 0, start)], set()
+    while heap:
+        cost, hops, node = heapq.heappop(heap)
+        if node == end:
+            return cost, hops
+        if node not in seen:
+            seen.add(node)
+            for other in links[node]:
+                if other == end or np.isfinite(prices[other]):
+                    heapq.heappush(
+                        heap, (cost + (prices[other] if other != end else 0), hops + 1, other)
+                    )
+    return None
