@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core.arrays import Array
 from ..core.errors import SspError
-from ..core.words import name_column
+from ..core.words import id_column, name_column
 from ..geo.notes import listing
 
 _KINDS_OF_PLACE = re.compile(
@@ -153,3 +153,17 @@ def candidates(table: pd.DataFrame, rows: Array) -> str:
         title = f"row {row}" if name is None else str(table[name].iloc[row])
         texts.append(f"{title} ({', '.join(notes)})" if notes else title)
     return listing(texts + [""] * (len(rows) - len(texts)))
+
+
+def names_and_ids(table: pd.DataFrame, row_of_point: Array, points: Array) -> list[tuple[Any, Any]]:
+    """The name of each point's row, and its code or else its label; neither for -1."""
+    rows = table.iloc[row_of_point[points[points >= 0]]]
+    names, codes = (
+        [None] * len(rows)
+        if column is None
+        else rows.iloc[:, _position(table, column)].to_numpy(object, na_value=None)
+        for column in (name_column(table.columns), id_column(table.columns))
+    )
+    keys = (label if code is None else code for code, label in zip(codes, rows.index, strict=True))
+    found = zip(names, (key if isinstance(key, int) else str(key) for key in keys), strict=True)
+    return [(None, None) if point < 0 else next(found) for point in points]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib import cm, colormaps, colors, patheffects
+from matplotlib import cm, colormaps, colors
 from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -18,11 +18,11 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from ..core.words import cost_details, count, headline, length, name_column, printable
 from ..geo.notes import warn
 from .fonts import families_for
+from .labels import add_labels
 
 SIZE = (9.0, 7.5)
 
 _NEW, _NEW_CELL, _OLD, _OLD_CELL, _BASELINE = "#D55E00", "#F8D9A0", "#0072B2", "#BFE0F5", "#6B6B6B"
-_HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 _MOST_LABELS = 40
 
 
@@ -31,7 +31,8 @@ def draw(result: Any, ax: Any = None) -> Any:
         from matplotlib import pyplot
 
         ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
-    handles = _corridor(ax, result) if "hops" in result.summary else _reach(ax, result)
+    labels: list[Any] = []
+    handles = _corridor(ax, result, labels) if "hops" in result.summary else _reach(ax, result)
     ax.set(aspect="equal", xticks=[], yticks=[])
     ax.legend(
         handles=handles,
@@ -42,17 +43,19 @@ def draw(result: Any, ax: Any = None) -> Any:
         fontsize=9,
     )
     _scale_bar(ax, result)
+    if labels:
+        add_labels(ax, labels, [(point.x, point.y) for _, point, _ in labels])
     return ax
 
 
-def _corridor(ax: Any, corridor: Any) -> list[Any]:
+def _corridor(ax: Any, corridor: Any, labels: list[Any]) -> list[Any]:
     cells, new, secured = corridor.cells, corridor.inserted_sites, corridor.secured_sites
     diagram, size = corridor.diagram, 1.0 if corridor.hops <= _MOST_LABELS else 0.55
     rules = _rules(ax, corridor)
     _polygons(ax, diagram, facecolors="none", edgecolors="#CFCFC8", linewidths=0.5 * size)
     fill = np.where(cells.role == "inserted", _NEW_CELL, _OLD_CELL)
-    fill = [colors.to_rgba(colour, 0.65 if rules else 1) for colour in fill]
-    _polygons(ax, cells, facecolors=fill, edgecolors="#555555", linewidths=0.7 * size)
+    faces = [colors.to_rgba(colour, 0.65 if rules else 1) for colour in fill]
+    _polygons(ax, cells, facecolors=faces, edgecolors="#555555", linewidths=0.7 * size)
     _polygons(ax, corridor.study_area, facecolors="none", edgecolors="#333333", linewidths=0.9)
     others = diagram[diagram.role == "other"]
     handles = ax.plot(
@@ -85,17 +88,17 @@ def _corridor(ax: Any, corridor: Any) -> list[Any]:
     ):
         xy = shapely.get_coordinates(sites.geometry.array).T
         handles += ax.plot(*xy, marker, c=colour, ms=points, mec="white", mew=size, label=label)
-    if corridor.hops <= _MOST_LABELS:
-        for step, point in zip(
-            [*new.step, *between.step], [*new.geometry, *between.geometry], strict=True
-        ):
-            _label(ax, str(step), point, fontsize=8)
-    column = name_column(secured.columns[3:-1])
+    column = name_column(secured.columns[:-1])
     roles = ends.role.str.title()
     names = roles if column is None else ends[column].astype(object).fillna(roles)
     names, family = _drawable([printable(name) for name in names], list(roles))
-    for name, point in zip(names, ends.geometry, strict=True):
-        _label(ax, name, point, fontsize=10, fontweight="bold", family=family)
+    bold = {"fontsize": 10, "fontweight": "bold", "family": family}
+    labels += [(name, point, bold) for name, point in zip(names, ends.geometry, strict=True)]
+    for sites in (new, between) if corridor.hops <= _MOST_LABELS else ():
+        labels += [
+            (str(k), at, {"fontsize": 8})
+            for k, at in zip(sites.iloc[:, 0], sites.geometry, strict=True)
+        ]
     _look_at(ax, [*cells.geometry, *corridor.baseline_path.geometry], 0.08)
     facts = headline(corridor.summary)
     if corridor.tolerance_m is not None:
@@ -114,19 +117,13 @@ def _corridor(ax: Any, corridor: Any) -> list[Any]:
 
 def _rules(ax: Any, corridor: Any) -> list[Any]:
     handles = []
-    for layer, label, look in (
-        (
-            corridor.build_within,
-            "Land to build on",
-            {"facecolor": "#DDEFE0", "edgecolor": "#5E9C76"},
-        ),
-        (corridor.no_build, "No building", {"facecolor": "#F0D3E0", "edgecolor": "#AA285A"}),
+    for layer, label, face, edge in (
+        (corridor.build_within, "Land to build on", "#DDEFE0", "#5E9C76"),
+        (corridor.no_build, "No building", "#F0D3E0", "#AA285A"),
     ):
         if len(layer):
-            _polygons(
-                ax, layer, linewidths=0.6, **{f"{key}s": value for key, value in look.items()}
-            )
-            handles.append(Patch(label=label, **look))
+            _polygons(ax, layer, linewidths=0.6, facecolors=face, edgecolors=edge)
+            handles.append(Patch(label=label, fc=face, ec=edge))
     if len(spots := corridor.candidates):
         size = min(4.5, 120 / math.sqrt(len(spots)))
         handles += ax.plot(
@@ -178,11 +175,6 @@ def _polygons(ax: Any, layer: Any, **look: Any) -> None:
         ]
         paths.append(Path.make_compound_path(*rings))
     ax.add_collection(PathCollection(paths, transform=ax.transData, **look), autolim=False)
-
-
-def _label(ax: Any, text: str, point: Any, **look: Any) -> None:
-    place = {"xytext": (0, 7), "textcoords": "offset points", "ha": "center"}
-    ax.annotate(text, (point.x, point.y), path_effects=_HALO, parse_math=False, **place, **look)
 
 
 def _look_at(ax: Any, shapes: list[Any], margin: float) -> None:

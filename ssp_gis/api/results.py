@@ -19,15 +19,17 @@ from ..core.layers.common import Layers
 from ..core.layers.corridor import CorridorLayers
 from ..core.layers.reach import ReachLayers
 from ..core.layers.tables import Table
+from ..core.output.crew import write_steps
 from ..core.plan import Plan
 from ..core.progress import Progress, silent
 from ..core.search import reach as core_reach
 from ..core.search.wave import UNREACHED
-from ..core.words import NO_ZONES, cost_details, headline
+from ..core.words import cost_details, headline, no_zones_note
 from ..geo.frames import frame_of
 from ..geo.notes import require, warn
 from ..geo.toolkit import crs_text
 from ..io.write import check_geopackage, write_geopackage
+from .lookup import names_and_ids
 from .rules import Rules, candidate_rows
 from .sites import Sites
 
@@ -90,7 +92,7 @@ class _Result:
         check_geopackage(path, overwrite=overwrite)
         tables = self._layers.tables(layers, progress)
         if "build_zones" in tables and self.summary["rules"]:
-            warn(NO_ZONES)
+            warn(no_zones_note())
         frames = {name: (table.kind, self._frame(table)) for name, table in tables.items()}
         write_geopackage(path, frames, overwrite=overwrite, engine=engine)
 
@@ -152,6 +154,21 @@ class Corridor(_Result):
         self.n_inserted: int = self.summary["n_inserted"]
         self.n_secured: int = self.summary["n_secured"]
         self.tolerance_m: float | None = self.summary["tolerance_m"]
+
+    def export_sites(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the sites in order, in WGS 84, as CSV, GeoJSON, KML or GPX by the name's ending."""
+        write_steps(Path(os.path.expanduser(path)), self._crew(), overwrite=overwrite)
+
+    def _crew(self) -> list[dict[str, Any]]:
+        layers: Any = self._layers
+        named = names_and_ids(self._sites.table, self._sites.row, layers.plan.rows)
+        if self._candidates is not None:
+            listed = names_and_ids(*self._candidates, layers.route.candidate)
+            named = [
+                own if other[1] is None else other for own, other in zip(named, listed, strict=True)
+            ]
+        crew: list[dict[str, Any]] = layers.crew(named)
+        return crew
 
     def __repr__(self) -> str:
         cost = f"; cost {cost_details(self.summary)[0][1]}" if self.summary["rules"] else ""

@@ -49,9 +49,9 @@ def _differing(stored: pd.Series, fresh: Array, slack: float) -> Array:
     if fresh.dtype == object:
         return stored.to_numpy(object, na_value=None) != fresh
     found = np.ma.filled(np.ma.asarray(fresh).astype(float), np.nan)
-    if fresh.dtype.kind != "f":
-        return ~np.isclose(numbers(stored), found, 0, 0, equal_nan=True)
-    return ~np.isclose(numbers(stored), found, 1e-6, slack, equal_nan=True)
+    margins = (1e-6, slack) if fresh.dtype.kind == "f" else (0, 0)
+    same = np.isclose(numbers(stored), found, *margins)
+    return ~(same | (np.isnan(found) & stored.isna().to_numpy(bool)))
 
 
 def _shown(value: Any) -> str:

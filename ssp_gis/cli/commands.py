@@ -25,6 +25,7 @@ from ..core import words
 from ..core.errors import SspError
 from ..core.ground.diagram import Place
 from ..core.layers.corridor import CorridorLayers
+from ..core.output.crew import check_steps_target, steps_as
 from ..core.output.files import check_target, replacing
 from ..core.output.spreadsheet import write_matrix
 from ..geo.notes import one_line, require, warn
@@ -96,15 +97,11 @@ def matrix(args: Namespace) -> None:
     destinations = np.flatnonzero(matching(table, args.destinations, "--destinations"))
     with _executor(args) as executor, bar("Counting hops") as progress:
         counts = hop_matrix(network._planner, origins, destinations, rules, executor, progress)
-    names, keys = (
-        fallback if column is None else table[column].to_numpy(object, na_value=None)
-        for column, fallback in (
-            (words.name_column(table.columns), np.full(len(table), None)),
-            (words.id_column(table.columns), np.arange(len(table))),
-        )
-    )
     with replacing(Path(args.output), overwrite=args.overwrite) as scratch:
-        named = ([(names[row], keys[row]) for row in rows] for rows in (origins, destinations))
+        named = (
+            lookup.names_and_ids(table, network._sites.row, rows)
+            for rows in (origins, destinations)
+        )
         write_matrix(scratch, next(named), next(named), counts, priced=rules is not None)
     unjoined = int(np.isnan(counts[..., 0]).sum())
     figures = {
@@ -174,9 +171,10 @@ def _sites(args: Namespace, **stored: Any) -> Any:
 
 def _prepare(args: Namespace) -> Network:
     """Check the outputs before any slow work, then read the sites and the area."""
-    outputs = [
-        Path(name) for name in (args.output, getattr(args, "plot", None)) if name is not None
-    ]
+    plot, exported = (getattr(args, name, None) for name in ("plot", "export_sites"))
+    outputs = [Path(name) for name in (args.output, plot, exported) if name is not None]
+    if exported is not None:
+        check_steps_target(Path(exported), overwrite=args.overwrite)
     named = args.sites, args.area, *(getattr(args, name, None) for name in LAYERS)
     inputs = [Path(name) for name in named if name and os.path.exists(name)]
     for output in outputs:
@@ -185,7 +183,7 @@ def _prepare(args: Namespace) -> Network:
         check_target(output, overwrite=args.overwrite)
     if args.command != "matrix":
         check_geopackage(outputs[0], overwrite=args.overwrite)
-    if len(outputs) > 1:
+    if plot is not None:
         require("matplotlib", "--plot")
         if outputs[1].suffix.lower() not in (
             ".png",
@@ -236,7 +234,7 @@ def _title(network: Network, place: Place) -> str:
 
 
 def _deliver(args: Namespace, result: Any, layers: list[str], lines: list[tuple[str, str]]) -> None:
-    """Write the GeoPackage and the map; if either fails, neither replaces an earlier file."""
+    """Write the GeoPackage and the other files; if one fails, none replaces an earlier file."""
     with contextlib.ExitStack() as stack, bar("Writing") as progress:
         if args.plot:
             from matplotlib.figure import Figure
@@ -247,8 +245,11 @@ def _deliver(args: Namespace, result: Any, layers: list[str], lines: list[tuple[
             result.plot(figure.add_subplot())
             scratch = stack.enter_context(replacing(Path(args.plot), overwrite=args.overwrite))
             figure.savefig(scratch, dpi=150, bbox_inches="tight")
+        if exported := getattr(args, "export_sites", None):
+            scratch = stack.enter_context(replacing(Path(exported), overwrite=args.overwrite))
+            scratch.write_bytes(steps_as(Path(exported).suffix, result._crew()))
         result._write(Path(args.output), args.overwrite, args.engine, layers, progress)
-    wrote = " and ".join(filter(None, (args.output, args.plot)))
+    wrote = " and ".join(filter(None, (args.output, args.plot, exported)))
     crs = None if result.crs is None else result.crs.to_string()
     figures = {"crs": _source_crs(result._sites), **result.summary, "planar_crs": crs}
     _print(args, figures, [*lines, ("Wrote", wrote)])

@@ -87,6 +87,11 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="more layers to write: diagram, wavefront, build_zones or all",
     )
+    add(
+        "--export-sites",
+        metavar="FILE",
+        help="also write the sites in WGS 84: .csv, .geojson, .kml or .gpx",
+    )
     command("verify", "check a stored corridor against the sites")
     command("info", "show how a sites file is understood")
     add = command("reach", "map the hops from one start to everywhere", "OUT.gpkg")

@@ -20,8 +20,6 @@ NAME_COLUMNS = (
 )
 """The usual headers of a column of names, the likeliest first."""
 
-NO_ZONES = "Build zones know no rules, so that layer is left empty."
-
 
 def name_column(columns: Iterable[Any]) -> Any:
     """The column that names the sites, or None."""
@@ -105,6 +103,10 @@ def cost_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
         ),
         ("With no rules", count(figures["hops_without_rules"], "hop")),
     ]
+
+
+def no_zones_note() -> str:
+    return "Build zones know no rules, so that layer is left empty."
 
 
 def unusable_note(rows: Mapping[str, int]) -> str:

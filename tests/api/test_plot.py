@@ -44,3 +44,15 @@ def test_no_name_is_drawn_as_boxes(tmp_path, name):
     assert drawn != any("No installed font" in str(note.message) for note in notes)
     if os.environ.get("REQUIRE_QGIS"):  # The full check installs a font for Japanese.
         assert drawn == (name == "東京")
+
+
+@pytest.mark.parametrize(
+    "ends", [("Peoria", "Champaign"), ("Quincy", "Danville"), ("Chicago", "Joliet")]
+)
+def test_labels_do_not_cover_each_other(illinois, ends):
+    corridor = secure_corridor(illinois, *({"NAME": f"{name} city"} for name in ends))
+    ax = corridor.plot(Figure(figsize=(9, 7.5), layout="constrained").add_subplot())
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert len(boxes) == corridor.hops + 1
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)

@@ -89,7 +89,7 @@ def edits(layer):
         elif values.dtype.kind in "if":
             step = 5000 if column.startswith("witness") else 1
             yield column, layer.assign(**{column: values.fillna(0) + step * last})
-            if column.endswith("_m") and values.iloc[-1]:
+            if column.endswith("_m") and values.iloc[-1] > 0:
                 yield column, layer.assign(**{column: values * np.where(last, 0.99, 1)})
         elif column != "geometry" and not column.startswith(RECORDS):
             yield column, layer.assign(**{column: values.where(~last, "box")})

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -18,11 +17,12 @@ from ..core.ground.degrees import CENSUS_CRS, internal_point_columns, usable_deg
 from ..core.ground.polygons import Polygons
 from ..core.plan import Warn
 from ..core.progress import Progress
+from ..core.rules.given import wrong_shapes
 from .source import Source
 from .toolkit import QgisToolkit
 
-_POINT, _POLYGON = (
-    QgsWkbTypes.geometryType(QgsWkbTypes.parseType(n)) for n in ("Point", "Polygon")
+_POINT, _LINE, _POLYGON = (
+    QgsWkbTypes.geometryType(QgsWkbTypes.parseType(n)) for n in ("Point", "LineString", "Polygon")
 )
 
 
@@ -53,7 +53,7 @@ class Sites:
                 points.append(point)
         self.ids, self.points = np.array(ids, np.int64), np.array(points, complex)
         facts = toolkit.describe(self.crs)
-        if facts.geographic:
+        if facts.geographic and len(ids):
             swap = tr("Add the layer again with its X and Y fields exchanged.")
             remedy = tr("Set the right CRS in the layer's properties.")
             self.points.real = usable_degrees(
@@ -142,15 +142,22 @@ def crs_of(source: Source, toolkit: QgisToolkit) -> str:
     return name
 
 
-def outline_of(source: Source, toolkit: QgisToolkit) -> Polygons:
-    crs, features = crs_of(source, toolkit), source.features(QgsFeatureRequest().setNoAttributes())
-    return Polygons(list(_flat_polygons(feature.geometry() for feature in features)), crs)
+def polygons_of(source: Source, toolkit: QgisToolkit) -> tuple[Polygons, Array]:
+    """A source's polygons, flat and without curves, and their feature ids."""
+    crs, shapes, ids = crs_of(source, toolkit), [], []
+    for feature in source.features(QgsFeatureRequest().setNoAttributes()):
+        geometry = feature.geometry()
+        for piece in geometry.asGeometryCollection() if geometry.type() != _POLYGON else [geometry]:
+            if not piece.isEmpty() and piece.type() == _POLYGON:
+                straight = piece.constGet().segmentize()
+                straight.dropZValue()
+                straight.dropMValue()
+                shapes.append(bytes(straight.asWkb()))
+                ids.append(feature.id())
+    return Polygons(shapes, crs), np.array(ids, np.int64)
 
 
-def _flat_polygons(geometries: Iterable[QgsGeometry]) -> Iterable[bytes]:
-    for geometry in geometries:
-        if not geometry.isEmpty() and geometry.type() == _POLYGON:
-            straight = geometry.constGet().segmentize()
-            straight.dropZValue()
-            straight.dropMValue()
-            yield bytes(straight.asWkb())
+def check_shapes(source: Source, wanted: str) -> None:
+    kinds = {_POINT: "points", _LINE: "lines", _POLYGON: "polygons"}
+    if (found := kinds.get(QgsWkbTypes.geometryType(source.kind), wanted)) != wanted:
+        raise wrong_shapes(tr("the layer '{0}'").format(source.name), found, wanted)

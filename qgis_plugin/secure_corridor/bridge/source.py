@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsVectorLayerFeatureSource
@@ -17,6 +17,8 @@ class Source(NamedTuple):
     size: int
     fetch: Any
     """From a feature request to an iterator."""
+    kind: Any
+    """Its WKB type."""
     selected: list[int] | None = None
 
     def features(self, request: QgsFeatureRequest) -> Iterator[Any]:
@@ -25,12 +27,36 @@ class Source(NamedTuple):
         )
 
 
+class RuleSources(NamedTuple):
+    """A cost is a number, or the name of a field."""
+
+    build_within: Source | None = None
+    candidates: Source | None = None
+    no_build: Source | None = None
+    build_cost: float | str = 1.0
+    secure_cost: float | str = 1.0
+    max_range: float | None = None
+    min_door: float | None = None
+    forbidden: Sequence[Any] = ()
+    """Referenced points, each with the metres around it in which nothing may be built."""
+    left_out: Sequence[int] = ()
+    """The feature ids of sites that may not be used."""
+
+
 def from_layer(layer: Any, selected_only: bool = False) -> Source:
     """Take a snapshot of a layer. Call this on the main thread."""
     selected = sorted(layer.selectedFeatureIds()) if selected_only else None
     count = layer.featureCount() if selected is None else len(selected)
     snapshot = QgsVectorLayerFeatureSource(layer)
-    return Source(layer.name(), layer.crs(), layer.fields(), count, snapshot.getFeatures, selected)
+    return Source(
+        layer.name(),
+        layer.crs(),
+        layer.fields(),
+        count,
+        snapshot.getFeatures,
+        layer.wkbType(),
+        selected,
+    )
 
 
 def from_parameter(source: Any) -> Source:
@@ -47,4 +73,5 @@ def from_parameter(source: Any) -> Source:
         source.fields(),
         source.featureCount(),
         lambda request: source.getFeatures(request, unchecked),
+        source.wkbType(),
     )

@@ -21,10 +21,11 @@ from ..core.output.spreadsheet import write_matrix
 from ..core.plan import Warn
 from ..core.planner import Planner
 from ..core.progress import Progress, part
-from ..core.words import id_column
+from ..core.words import id_column, no_zones_note
 from .expressions import matching
-from .reading import Sites, as_complex, outline_of
-from .source import Source
+from .reading import Sites, as_complex, polygons_of
+from .rules import RuleReader
+from .source import RuleSources, Source
 from .toolkit import QgisToolkit, geometry_of
 from .writing import write_geopackage
 
@@ -33,6 +34,15 @@ class Step(NamedTuple):
     role: str
     name: str | None
     extent: Any
+    point: QgsReferencedPointXY
+    feature: int | None
+    """The id of an existing site."""
+    pinned: bool
+    lon: float | None
+    lat: float | None
+    distance_m: float | None
+    door_m: float | None
+    cost: float
 
 
 class Outcome(NamedTuple):
@@ -41,6 +51,8 @@ class Outcome(NamedTuple):
     figures: dict[str, Any]
     crs: Any
     steps: list[Step]
+    crew: list[dict[str, Any]]
+    """The same steps, for `write_steps`."""
 
 
 class Study:
@@ -57,9 +69,10 @@ class Study:
     ) -> None:
         self.toolkit = toolkit = QgisToolkit(context)
         self.sites = Sites(sites, toolkit, warn, progress)
-        outline = area if isinstance(area, str) else outline_of(area, toolkit)
+        outline = area if isinstance(area, str) else polygons_of(area, toolkit)[0]
         planar = None if planar_crs is None else toolkit.name(planar_crs)
         self.planner = Planner(toolkit, self.sites.points, self.sites.crs, outline, planar)
+        self._rules = RuleReader(self.sites, self.planner, toolkit)
         if note := self.planner.merge_note():
             warn(note)
 
@@ -87,15 +100,53 @@ class Study:
         path: Path,
         warn: Warn,
         progress: Progress,
+        rules: RuleSources | None = None,
     ) -> Outcome:
         places = [self._place(point) for point in points]
-        plan = self.planner.corridor(places, tolerance, warn, part(progress, 0, 0.7))
-        layers = CorridorLayers(self.planner, plan, self._source())
-        outcome, tables = self._write(layers, extra, path, part(progress, 0.7, 1))
-        extents = [geometry_of(cell).boundingBox() for cell in tables["cells"].geometry]
-        return outcome._replace(
-            steps=list(map(Step, layers.roles, self.sites.texts(plan.rows), extents))
+        binding = self._rules.rules(rules, warn, part(progress, 0, 0.05))
+        plan = self.planner.corridor(
+            places, tolerance, warn, part(progress, 0.05, 0.7), binding, self._name
         )
+        return self._deliver(
+            CorridorLayers(self.planner, plan, self._source()), extra, path, warn, progress
+        )
+
+    def _name(self, row: int) -> str | None:
+        return self.sites.texts(np.array([row]))[0]
+
+    def _deliver(
+        self,
+        layers: CorridorLayers,
+        extra: Iterable[str],
+        path: Path,
+        warn: Warn,
+        progress: Progress,
+    ) -> Outcome:
+        outcome, tables = self._write(layers, extra, path, part(progress, 0.7, 1))
+        plan, route = layers.plan, layers.route
+        if "build_zones" in tables and plan.rules is not None:
+            warn(no_zones_note())
+        named = self._named(plan.rows)
+        if self._rules.candidates is not None:
+            listed = self._named(route.candidate, self._rules.candidates)
+            named = [
+                other if row >= 0 else own
+                for own, other, row in zip(named, listed, route.candidate)
+            ]
+        crew, steps = layers.crew(named), []
+        for row, cell, z, site, pinned in zip(
+            crew, tables["cells"].geometry, route.chain.points, plan.rows, plan.pinned
+        ):
+            steps.append(
+                Step(
+                    extent=geometry_of(cell).boundingBox(),
+                    point=QgsReferencedPointXY(QgsPointXY(z.real, z.imag), outcome.crs),
+                    feature=None if site < 0 else int(self.sites.ids[site]),
+                    pinned=bool(pinned),
+                    **{key: row[key] for key in Step._fields if key in row},
+                )
+            )
+        return outcome._replace(steps=steps, crew=crew)
 
     def reach(
         self, start: QgsReferencedPointXY, max_hops: int | None, path: Path, progress: Progress
@@ -105,22 +156,48 @@ class Study:
         return self._write(layers, (), path, part(progress, 0.1, 1))[0]
 
     def matrix(
-        self, origins: str, destinations: str, context: Any, path: Path, progress: Progress
+        self,
+        origins: str,
+        destinations: str,
+        context: Any,
+        path: Path,
+        progress: Progress,
+        rules: RuleSources | None = None,
+        warn: Warn | None = None,
     ) -> int:
         """Write the hops between the sites that two expressions pick, and count the pairs."""
         starts, ends = self._matching(origins, context), self._matching(destinations, context)
-        counts = []
+        binding, counts = (
+            self._rules.rules(rules, warn or (lambda _: None), part(progress, 0, 0)),
+            [],
+        )
         for k, origin in enumerate(starts):
-            progress(k / len(starts))
-            counts.append(self.planner.matrix_row(origin, ends))
+            share = part(progress, k / len(starts), (k + 1) / len(starts))
+            share(0.0)
+            counts.append(self.planner.matrix_row(origin, ends, binding, share))
+        if warn and (unproved := sum(int((row[:, 4] < row[:, 2]).sum()) for row in counts)):
+            warn(
+                tr(
+                    "Pairs that are not proved cheapest: {0}. See the column cost_lower_bound."
+                ).format(unproved)
+            )
         named = [self._named(rows) for rows in (starts, ends)]
         with replacing(path, overwrite=True) as scratch:
-            write_matrix(scratch, named[0], named[1], np.array(counts), priced=False)
+            write_matrix(
+                scratch,
+                named[0],
+                named[1],
+                np.array(counts),
+                priced=bool(binding and binding.in_force),
+            )
         return len(starts) * len(ends)
 
-    def _named(self, rows: Array) -> list[Any]:
-        codes = zip(self.sites.texts(rows, id_column), self.sites.ids[rows].tolist())
-        return list(zip(self.sites.texts(rows), [code or feature for code, feature in codes]))
+    def _named(self, rows: Array, sites: Sites | None = None) -> list[Any]:
+        """The name and the id of each point; neither for -1."""
+        sites = sites or self.sites
+        ids = [None if row < 0 else int(sites.ids[row]) for row in rows]
+        codes = zip(sites.texts(rows, id_column), ids)
+        return list(zip(sites.texts(rows), [code or feature for code, feature in codes]))
 
     def _matching(self, condition: str, context: Any) -> Array:
         ids = matching(condition, self.sites.source, context)
@@ -139,5 +216,6 @@ class Study:
             layers.tables(extra, part(progress, 0, 0.7)),
             self.toolkit.crs(layers.crs),
         )
-        write_geopackage(path, tables, crs, self.sites, part(progress, 0.7, 1))
-        return Outcome(path, layers.present(extra), layers.figures, crs, []), tables
+        sources = {"site": self.sites, "candidate": self._rules.candidates}
+        write_geopackage(path, tables, crs, sources, part(progress, 0.7, 1))
+        return Outcome(path, layers.present(extra), layers.figures, crs, [], []), tables

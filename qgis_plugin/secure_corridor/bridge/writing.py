@@ -43,19 +43,26 @@ _Times = dict[int, dict[int, str]]
 
 
 def write_geopackage(
-    path: Path, tables: Mapping[str, Table], crs: Any, sites: Sites, progress: Progress
+    path: Path,
+    tables: Mapping[str, Table],
+    crs: Any,
+    sources: Mapping[str, Any],
+    progress: Progress,
 ) -> None:
+    """`sources` holds the `Sites` that the tables' rows refer to."""
+    sites = sources["site"]
     tables = {name: table.beside(f.name() for f in sites.fields) for name, table in tables.items()}
     for table in tables.values():
-        _check_width(table, sites)
+        _check_width(table, sources[table.source] or sites)
     with replacing(path, overwrite=True) as scratch:
         counts = {}
         for k, (name, table) in enumerate(tables.items()):
             share = part(progress, k / len(tables), (k + 1) / len(tables))
-            writer = _writer(scratch, name, table, crs, sites)
+            own = sources[table.source] or sites
+            writer = _writer(scratch, name, table, crs, own)
             times: _Times = {}
             try:
-                counts[name] = _fill(writer, table, sites, times, share)
+                counts[name] = _fill(writer, table, own, times, share)
                 if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
                     raise cannot_write(path, writer.errorMessage())
             finally:
@@ -81,7 +88,7 @@ def _writer(path: Path, name: str, table: Table, crs: Any, sites: Sites) -> QgsV
     for column, values in table.columns.items():
         fields.append(QgsField(column, _BY_KIND[values.dtype.kind]))
     if table.rows is not None:
-        fields.append(QgsField("site_id", _TYPES.LongLong))
+        fields.append(QgsField(f"{table.source}_id", _TYPES.LongLong))
         names = attribute_names((field.name() for field in sites.fields), table)
         for field, column in zip(sites.fields, names):
             fields.append(QgsField(column, field.type() if field.type() in _NATIVE else _TEXT))

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from .. import wkb
 from ..arrays import Array, Region
 from ..errors import SspError
 from ..ground.area import signed_area
@@ -119,7 +120,7 @@ class Layers:
 
     @cached_property
     def _outline(self) -> Shape:
-        return shape_of(self.toolkit, self._diagram.area.region)
+        return shape_of(self.toolkit, wkb.read_polygons(self.study_area().geometry[0]))
 
     def _within_area(self, shapes: Iterable[Shape], count: int) -> list[Region]:
         regions = []

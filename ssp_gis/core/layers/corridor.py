@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -89,6 +89,31 @@ class CorridorLayers(Layers):
     def _door_widths(self) -> Array:
         points = self.route.chain.points
         return door_widths(self._diagram.ground, points[:-1], points[1:], self.route.links)
+
+    def crew(self, named: Sequence[tuple[Any, Any]]) -> list[dict[str, Any]]:
+        """The steps as plain records, given each one's name and id."""
+        points, new = self.route.chain.points, self.roles == "inserted"
+        lonlat = self._diagram.ground.lonlat(points)
+        figures = {
+            "lon": lonlat.real.round(8),
+            "lat": lonlat.imag.round(8),
+            "distance_m": np.append(np.nan, self.metres(points[:-1], points[1:])).round(2),
+            "door_m": np.append(np.nan, self._door_widths()).round(3),
+            "cost": self.route.costs,
+            "tolerance_m": np.where(
+                new, np.floor(1e3 * (self.plan.tolerance_m or 0)) / 1e3, np.nan
+            ),
+        }
+        return [
+            {
+                "step": k,
+                "role": self.roles[k],
+                "name": None if name is None else str(name),
+                "id": key,
+                **{name: None if np.isnan(v[k]) else float(v[k]) for name, v in figures.items()},
+            }
+            for k, (name, key) in enumerate(named)
+        ]
 
     def inserted_sites(self) -> Table:
         step = np.flatnonzero(self.roles == "inserted")

@@ -48,3 +48,9 @@ def lenses(a: Array, r: Array, b: Array, s: Array) -> list[Array]:
     corner = along + 1j * np.sqrt(np.maximum((r - along) * (r + along), 0))
     way = (b - a) / apart
     return whole + two_arcs(a, b, a + way * corner.conj(), a + way * corner)
+
+
+def subdivided(ring: Array, longest: float) -> Array:
+    count = np.ceil(abs(np.diff(ring)) / longest).astype(int)
+    side, step = ranges(np.zeros_like(count), count)
+    return np.append(ring[side] + np.diff(ring)[side] * (step / count[side]), ring[-1])

@@ -12,6 +12,7 @@ from ..search.reach import Reach
 from ..search.wave import UNREACHED
 from .common import Layers
 from .coverage import covered
+from .curves import subdivided
 from .regions import reached
 from .tables import Table, polygon_table
 
@@ -46,6 +47,12 @@ class ReachLayers(Layers):
             ),
         }
         return Table("Point", self._diagram.sites[site], columns, np.arange(len(site)))
+
+    def study_area(self) -> Table:
+        """With short sides, so that in another CRS it curves as the reach does."""
+        area = self._diagram.area
+        region = [[subdivided(ring, area.extent / 300) for ring in part] for part in area.region]
+        return polygon_table([region], kind=super().study_area().columns["kind"])
 
     def wavefront(self) -> Table:
         return self._fronts([(self._reach.wave, self._reach.last_round)])

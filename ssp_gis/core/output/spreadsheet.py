@@ -26,7 +26,7 @@ def as_text(name: str) -> str:
     return f"'{name}" if _NOT_TAKEN_AS_TEXT.match(name) else name
 
 
-def _as_id(key: Any) -> Any:
+def as_id(key: Any) -> Any:
     """Leave a code of digits as it is, so that it still joins."""
     return as_text(key) if isinstance(key, str) and not key.isdigit() else key
 
@@ -41,7 +41,7 @@ def write_matrix(
 ) -> None:
     """Write a planner's matrix rows, a pair to a line."""
     starts, ends = (
-        [(_as_id(key) if name is None else as_text(str(name)), _as_id(key)) for name, key in sites]
+        [(as_id(key) if name is None else as_text(str(name)), as_id(key)) for name, key in sites]
         for sites in (origins, destinations)
     )
     # Excel takes a file for UTF-8 only if it has the byte-order mark.

@@ -35,3 +35,8 @@ def test_reach_and_coverage_polygons(name):
 def test_coverage_is_valid_around_cocircular_sites():
     sites = series(5e5 + 44e5j + 1e3 * np.exp(2j * np.pi * np.arange(400) / 400))
     assert Network(sites).reach(0, max_hops=10**30).coverage.is_valid.all()
+
+
+def test_the_study_area_curves_in_another_crs():
+    area = Network(series(uniform(200))).reach(0, max_hops=1).study_area
+    assert abs(np.diff(points_of(area))).max() < area.length[0] / 500
