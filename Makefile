@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 ALPENA = sample_data/michigan_places.shp --from "Alpena city" --to "Port Huron city"
 
-.PHONY: demo test lint plugin clean
+.PHONY: demo test test-qgis-latest lint plugin clean
 
 demo: $(VENV)/plot.stamp
 	mkdir -p demo
@@ -16,9 +16,14 @@ demo: $(VENV)/plot.stamp
 test: $(VENV)/dev.stamp
 	$(BIN)/pytest -n 2
 
+# The plugin's tests on Debian 13's QGIS. ARGS go to pytest, as in ARGS="-k batch".
+test-qgis-latest: $(VENV)/dev.stamp
+	.ci/qgis-latest $(BIN)/pytest -o testpaths=tests/plugin $(ARGS)
+
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/flake8 --select QGS101,QGS102,QGS103,QGS104,QGS106,QGS107,QGS4 qgis_plugin
 	$(BIN)/mypy
 	PYTHONPATH=qgis_plugin $(BIN)/lint-imports --no-cache
 

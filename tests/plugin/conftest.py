@@ -7,11 +7,22 @@ import subprocess
 import sys
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
 from helpers import BOUNDARY, CHAMPAIGN, PEORIA, PLACES, ROOT
-from qgis_cases import EXPRESSIONS, MARS, ODD_NAMES, QGIS_PYTHON, SCRIPTS, seen_in
+from qgis_cases import (
+    BAD_RULES,
+    EXPRESSIONS,
+    MARS,
+    ODD_NAMES,
+    QGIS_PYTHON,
+    QGIS_ROOT,
+    RULES,
+    SCRIPTS,
+    seen_in,
+)
 
 import ssp_gis
 
@@ -35,7 +46,7 @@ def ends(illinois):
 
 @pytest.fixture(scope="session")
 def in_qgis(plugin_zip, ends):
-    if not (shutil.which("qgis") and shutil.which("xvfb-run")):
+    if not (QGIS_ROOT or (shutil.which("qgis") and shutil.which("xvfb-run"))):
         (pytest.fail if os.environ.get("REQUIRE_QGIS") else pytest.skip)(
             "QGIS or xvfb-run is not installed"
         )
@@ -58,6 +69,8 @@ def in_qgis(plugin_zip, ends):
             "SSP_ODD_NAMES": json.dumps(ODD_NAMES),
             **more,
         }
+        if QGIS_ROOT:
+            command = shutil.which("chroot") or "/usr/sbin/chroot", QGIS_ROOT, *command
         done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
         return done.stdout
@@ -92,7 +105,26 @@ def sessions(in_window, tmp_path_factory, illinois):
 
 
 @pytest.fixture(scope="session")
-def headless(in_qgis, plugin_zip, tmp_path_factory, illinois, peoria, ends):
+def ruled(tmp_path_factory, illinois):
+    """A folder of priced sites, candidates and land, each in a CRS of its own."""
+    folder, draw = tmp_path_factory.mktemp("ruled"), np.random.default_rng(0).uniform
+    sites = illinois.cx[-90:-88, 39.8:41]
+    sites.assign(rent=draw(1, 3, len(sites)).round(2)).to_file(folder / "sites.gpkg")
+    spots = gpd.points_from_xy(draw(-89.6, -88.2, 300), draw(40, 40.8, 300))
+    price = np.append(np.nan, draw(0.5, 2, 299).round(2))
+    land = [shapely.box(-89.4, 40.3, -89, 40.8), shapely.box(-89.1, 40.1, -88.6, 40.5)]
+    for name, shapes, columns, crs in (
+        ("spots", spots, {"price": price}, 3857),
+        ("land", land, {"price": [0.75, 0.5]}, 3435),
+        ("lake", [shapely.Point(-88.9, 40.4).buffer(0.12)], {}, 32616),
+    ):
+        frame = gpd.GeoDataFrame(columns, geometry=shapes, crs=4269)
+        frame.to_crs(crs).to_file(folder / f"{name}.gpkg")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def headless(in_qgis, plugin_zip, tmp_path_factory, illinois, peoria, ends, ruled):
     work = tmp_path_factory.mktemp("headless")
     shutil.unpack_archive(plugin_zip, work / "plugins")
     peoria.to_file(work / "library.gpkg", layers="all")
@@ -157,6 +189,14 @@ def headless(in_qgis, plugin_zip, tmp_path_factory, illinois, peoria, ends):
             {"SITES": str(PLACES), "ORIGINS": "NOPE = 1", "DESTINATIONS": "true"},
         ),
     }
+    pairs = {"ORIGINS": "NAME = 'Peoria city'", "DESTINATIONS": "NAME LIKE 'Ch%'"}
+    for name, rules in {**RULES, **{k: bad for k, (bad, _) in BAD_RULES.items()}}.items():
+        given = {"SITES": "sites.gpkg", **rules}
+        given = {k: str(ruled / v) if str(v).endswith(".gpkg") else v for k, v in given.items()}
+        cases[name] = corridor(**given)
+        if name in ("candidates", "no column"):
+            cases[f"{name} matrix"] = "matrix", {**given, **pairs}
+    cases["as they start"] = corridor(BUILD_COST=1, BUILD_COST_FIELD="", MAX_RANGE=None)
     (work / "expressions.json").write_text(json.dumps(list(EXPRESSIONS)))
     (work / "cases.json").write_text(json.dumps(cases))
     in_qgis(

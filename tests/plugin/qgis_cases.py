@@ -7,6 +7,8 @@ from helpers import ROOT
 
 SCRIPTS = ROOT / "tests" / "plugin" / "in_qgis"
 QGIS_PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
+QGIS_ROOT = os.environ.get("QGIS_ROOT")
+"""Another system's root folder, whose QGIS is tested in place of this one's."""
 MARS = "ESRI:104905"
 ODD_NAMES = [
     "!a;b/c!d",
@@ -30,6 +32,39 @@ EXPRESSIONS = {
     "n = ": "Correct the expression",
 }
 """Each with the origins that it picks of n = 0 to 4, or its error."""
+
+RULES = {
+    "candidates": {"CANDIDATES": "spots.gpkg", "BUILD_COST_FIELD": "price"},
+    "land": {"BUILD_WITHIN": "land.gpkg", "BUILD_COST_FIELD": "price"},
+    "forbidden": {"NO_BUILD": "lake.gpkg", "BUILD_COST": 1.1, "SECURE_COST": 1.5},
+    "free": {"CANDIDATES": "spots.gpkg", "BUILD_COST": 0},
+    "range": {"CANDIDATES": "spots.gpkg", "MAX_RANGE": 8500},
+    "door": {"MIN_DOOR": 3000},
+    "all": {
+        "BUILD_WITHIN": "land.gpkg",
+        "CANDIDATES": "spots.gpkg",
+        "NO_BUILD": "lake.gpkg",
+        "BUILD_COST_FIELD": "price",
+        "SECURE_COST_FIELD": "rent",
+        "MAX_RANGE": 12_000,
+        "MIN_DOOR": 100,
+    },
+}
+"""Processing's parameters, with the files of the fixture `ruled`."""
+BAD_RULES = {
+    "no file": ({"NO_BUILD": "missing.gpkg"}, "NO_BUILD"),
+    "no via file": ({"VIA": "missing.gpkg"}, "VIA"),
+    "points as land": ({"NO_BUILD": "spots.gpkg"}, "polygon"),
+    "no column": ({"CANDIDATES": "spots.gpkg", "BUILD_COST_FIELD": "nope"}, "nope"),
+    "column of nothing": ({"BUILD_COST_FIELD": "price"}, "price"),
+    "words as prices": ({"SECURE_COST_FIELD": "NAME"}, "NAME"),
+    "negative": ({"BUILD_COST": -1}, "BUILD_COST"),
+    "not a number": ({"MAX_RANGE": float("nan")}, "range"),
+    "no range": ({"MAX_RANGE": 0}, "range"),
+    "no way": ({"CANDIDATES": "spots.gpkg", "MAX_RANGE": 500}, "no corridor with a range"),
+    "own rule": ({"NO_BUILD": "lake.gpkg", "OUTPUT": "lake.gpkg"}, "is open in QGIS"),
+}
+"""Each with words of its error."""
 
 
 def seen_in(work):

@@ -16,7 +16,7 @@ from .storage import attach, file_of, is_temporary, layer_uri
 
 
 class _IntoGroup(QgsProcessingLayerPostProcessorInterface):
-    """Gather the layers that Processing loads, where it cannot group them itself."""
+    """Gather the layers that Processing loads. With `groupName`, QGIS would add a second group."""
 
     def __init__(self, name: str, names: list[str], title: str, copies: dict[str, Path]) -> None:
         super().__init__()
@@ -58,8 +58,6 @@ def load_on_completion(context: Any, path: Path, names: list[str], title: str) -
     for name in names:
         details = QgsProcessingContext.LayerDetails(titles()[name], context.project(), name.upper())
         details.forceName = True
-        if hasattr(details, "groupName"):  # QGIS 3.32 and later.
-            details.groupName, details.layerSortKey = title, -list(titles()).index(name)
         _ALIVE.append(_IntoGroup(name, names, title, copies))
         details.setPostProcessor(_ALIVE[-1])
         context.addLayerToLoadOnCompletion(layer_uri(path, name), details)

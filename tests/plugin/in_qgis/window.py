@@ -271,10 +271,10 @@ def batch():
             str(WORK / f"batch{row}.gpkg")
         )
     dialog.runAlgorithm()
-    return [
-        sqlite3.connect(WORK / f"batch{row}.gpkg").execute("SELECT hops FROM summary").fetchone()[0]
-        for row in (0, 1)
-    ]
+    paths = [WORK / f"batch{row}.gpkg" for row in (0, 1)]
+    # Later versions run the rows as background tasks, and enable the button after the last.
+    wait(lambda: all(path.exists() for path in paths) and dialog.runButton().isEnabled())
+    return [harness.stored(path, "SELECT hops FROM summary")[0][0] for path in paths]
 
 
 def unload_while_busy():
