@@ -11,6 +11,7 @@ import numpy as np
 from .arrays import Array
 from .errors import NoCorridorError
 from .ground.diagram import Diagram, Place
+from .language import tr
 from .rules.planar import PlanarRules
 from .search.leg import legs_of
 from .search.solution import Solution
@@ -66,8 +67,10 @@ def tolerant(
     if tight.baseline is not None and not tight.baseline.chain.movable.any():
         return tight._replace(route=tight.baseline, legs=legs_of(tight.baseline.chain, tight.legs))
     raise NoCorridorError(
-        f"No corridor was found in which every new site may be {metres:g} m off. The best "
-        f"allows {tolerance_of(diagram, tight):.3g} m: ask for a smaller tolerance."
+        tr(
+            "No corridor was found in which every new site may be {0:g} m off. The "
+            "best allows {1:.3g} m: ask for a smaller tolerance."
+        ).format(metres, tolerance_of(diagram, tight))
     )
 
 
@@ -94,8 +97,11 @@ def plan_of(
         warn(note)
     if solution.detour:
         warn(
-            f"The legs get in each other's way, so the corridor has {solution.detour} more "
-            "hops than they have on their own, and may not be the shortest. Try moving a via site."
+            tr(
+                "The legs get in each other's way, so the corridor has {0} more hops than "
+                "they have on their own, and may not be the shortest. Try moving a via "
+                "site."
+            ).format(solution.detour)
         )
     tolerance = tolerance_of(diagram, solution)
     reported = None if math.isinf(tolerance) else tolerance

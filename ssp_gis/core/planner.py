@@ -20,6 +20,7 @@ from .ground import projection
 from .ground.diagram import Diagram, Place, TooFewSites
 from .ground.mesh import End
 from .ground.polygons import Polygons
+from .language import tr
 from .plan import Plan, Warn, plan_of, tolerance_of, tolerant
 from .progress import Progress, part, silent
 from .rules.given import Rules
@@ -67,18 +68,22 @@ class Planner:
         metres = self.diagram.resolution * self.diagram.ground.unit
         within = np.format_float_positional(metres * 1000, 1, fractional=False, trim="-")
         merged = count(self.duplicates_merged, "duplicate site")
-        return f"Merged {merged}: sites within {within} mm of each other count as one."
+        return tr("Merged {0}: sites within {1} mm of each other count as one.").format(
+            merged, within
+        )
 
     def _plane(self, chosen: str | None) -> str | None:
         if chosen is not None:
             facts = self.toolkit.describe(chosen)
             if facts.geographic:
                 raise SspError(
-                    f"The planar CRS must be a projected one, and {facts.name} is in degrees. "
-                    "Leave it out to have one chosen."
+                    tr(
+                        "The planar CRS must be a projected one, and {0} is in degrees. Leave it "
+                        "out to have one chosen."
+                    ).format(facts.name)
                 )
             if self.crs is None:
-                raise SspError("The sites have no CRS to project from. Set their CRS first.")
+                raise SspError(tr("The sites have no CRS to project from. Set their CRS first."))
             return chosen
         if self.crs is None or not projection.needs_projecting(self.toolkit.describe(self.crs)):
             return self.crs
@@ -102,10 +107,10 @@ class Planner:
         if len(bad):
             x, y = points[bad[0]].real, points[bad[0]].imag
             name = self.toolkit.describe(str(crs or self.crs)).name
-            hint = "x and y look swapped: longitude comes first"
+            hint = tr("Its x and y look swapped: longitude comes first.")
             raise SspError(
-                f"The location ({x:g}, {y:g}) is impossible in {name}. "
-                + (f"Its {hint}." if abs(x) <= 90 and abs(y) <= 360 else "Set the right CRS.")
+                tr("The location ({0:g}, {1:g}) is impossible in {2}. ").format(x, y, name)
+                + (hint if abs(x) <= 90 and abs(y) <= 360 else tr("Set the right CRS."))
             )
         return projection.directions(lonlat)
 
@@ -137,7 +142,11 @@ class Planner:
         if not (
             isinstance(tolerance, numbers.Real) and math.isfinite(tolerance) and tolerance >= 0
         ):
-            raise SspError(f"The tolerance must be a number of metres, 0 or more, not {tolerance}.")
+            raise SspError(
+                tr("The tolerance must be a number of metres, 0 or more, not {0}.").format(
+                    tolerance
+                )
+            )
         diagram = self.diagram_for(places)
         ends = _ends(diagram, places)
         planar = self.prepared(diagram, rules, part(progress, 0, 0.1))
@@ -186,7 +195,9 @@ class Planner:
 
     def reach(self, start: Place, max_hops: int | None, progress: Progress = silent) -> Reach:
         if max_hops is not None and not (isinstance(max_hops, numbers.Integral) and max_hops >= 0):
-            raise SspError(f"The most hops must be a whole number, 0 or more, not {max_hops}.")
+            raise SspError(
+                tr("The most hops must be a whole number, 0 or more, not {0}.").format(max_hops)
+            )
         diagram = self.diagram_for([start])
         diagram.confirm_sites()
         return Reach(diagram, start, max_hops and min(max_hops, UNREACHED - 1), progress)
@@ -260,7 +271,11 @@ class Planner:
 
 
 def _ends(diagram: Diagram, places: Sequence[Place]) -> list[End]:
-    roles = ["start", *(f"via site {k}" for k in range(1, len(places) - 1)), "end"]
+    roles = [
+        tr("start"),
+        *(tr("via site {0}").format(k) for k in range(1, len(places) - 1)),
+        tr("end"),
+    ]
     ends = [diagram.end(place, role) for place, role in zip(places, roles)]
     for k in [len(ends) - 1, *range(1, len(ends) - 1)]:
         if ends[k].site < 0:
@@ -269,7 +284,9 @@ def _ends(diagram: Diagram, places: Sequence[Place]) -> list[End]:
             ends[k] = next(same, ends[k]._replace(movable=k < len(ends) - 1))
     if not diagram.area.joins(np.array([end.point for end in ends])):
         raise NoCorridorError(
-            "No corridor joins the two ends: they lie in separate parts of the study area. "
-            "Choose an area that connects them."
+            tr(
+                "No corridor joins the two ends: they lie in separate parts of the study "
+                "area. Choose an area that connects them."
+            )
         )
     return ends

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Callable
 
+from .language import tr
+
 NAME_COLUMNS = (
     "name",
     "fullname",
@@ -58,72 +60,107 @@ def price(cost: float) -> str:
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    forms = {
+        "hop": (tr("{0} hop"), tr("{0} hops")),
+        "extra hop": (tr("{0} extra hop"), tr("{0} extra hops")),
+        "site": (tr("{0} site"), tr("{0} sites")),
+        "new site": (tr("{0} new site"), tr("{0} new sites")),
+        "existing site": (tr("{0} existing site"), tr("{0} existing sites")),
+        "duplicate site": (tr("{0} duplicate site"), tr("{0} duplicate sites")),
+        "candidate": (tr("{0} candidate"), tr("{0} candidates")),
+        "polygon": (tr("{0} polygon"), tr("{0} polygons")),
+        "feature": (tr("{0} feature"), tr("{0} features")),
+    }
+    one, many = forms.get(noun, ("{0} " + noun, "{0} " + noun + "s"))
+    return (one if number == 1 else many).format(f"{number:,}")
 
 
 def headline(figures: Mapping[str, Any]) -> str:
     hops, baseline = count(figures["hops"], "hop"), figures["baseline_hops"]
     if baseline is None:
-        return f"{hops}; there is no route over existing sites alone"
+        return tr("{0}; there is no route over existing sites alone").format(hops)
     saved = figures["hops_saved"]
     if figures["rules"]:
-        return f"{hops}, against {baseline:,} over existing sites"
-    saving = f"{saved:,} fewer, {saved / baseline:.0%}" if saved > 0 else "no saving"
-    return f"{hops}, against {baseline:,} over existing sites ({saving})"
+        return tr("{0}, against {1:,} over existing sites").format(hops, baseline)
+    saving = (
+        tr("{0:,} fewer, {1:.0%}").format(saved, saved / baseline) if saved > 0 else tr("no saving")
+    )
+    return tr("{0}, against {1:,} over existing sites ({2})").format(hops, baseline, saving)
 
 
 def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The rest of a corridor's summary, as labels and values."""
     lines = [
         *(cost_details(figures) if figures["rules"] else []),
-        ("To build", count(figures["n_inserted"], "new site")),
-        ("To secure", count(figures["n_secured"], "existing site") + " between the ends"),
+        (tr("To build"), count(figures["n_inserted"], "new site")),
+        (
+            tr("To secure"),
+            tr("{0} between the ends").format(count(figures["n_secured"], "existing site")),
+        ),
     ]
     if figures["tolerance_m"] is not None:
-        lines.append(("Tolerance", f"{length(figures['tolerance_m'])} at every new site at once"))
+        lines.append(
+            (
+                tr("Tolerance"),
+                tr("{0} at every new site at once").format(length(figures["tolerance_m"])),
+            )
+        )
     if required := figures["tolerance_required_m"]:
         cost = count(figures["hops_for_tolerance"], "extra hop")
-        lines.append(("Demanded", f"a tolerance of {length(required)}, which cost {cost}"))
+        lines.append(
+            (
+                tr("Demanded"),
+                tr("a tolerance of {0}, which cost {1}").format(length(required), cost),
+            )
+        )
     if figures["narrowest_door_m"] is not None:
-        lines.append(("Narrowest door", length(figures["narrowest_door_m"])))
+        lines.append((tr("Narrowest door"), length(figures["narrowest_door_m"])))
     return lines
 
 
 def cost_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """What the rules cost, and whether anything cheaper is ruled out."""
-    proof = "proved cheapest"
+    proof = tr("proved cheapest")
     if not figures["optimal"]:
-        proof = f"not proved cheapest: none can cost less than {price(figures['cost_lower_bound'])}"
+        proof = tr("not proved cheapest: none can cost less than {0}").format(
+            price(figures["cost_lower_bound"])
+        )
     baseline = figures["baseline_cost"]
     return [
-        ("Cost", f"{price(figures['cost'])}, {proof}"),
+        (tr("Cost"), f"{price(figures['cost'])}, {proof}"),
         (
-            "Existing only",
-            "no route obeys the rules" if baseline is None else f"costs {price(baseline)}",
+            tr("Existing only"),
+            tr("no route obeys the rules")
+            if baseline is None
+            else tr("costs {0}").format(price(baseline)),
         ),
-        ("With no rules", count(figures["hops_without_rules"], "hop")),
+        (tr("With no rules"), count(figures["hops_without_rules"], "hop")),
     ]
 
 
 def no_zones_note() -> str:
-    return "Build zones know no rules, so that layer is left empty."
+    return tr("Build zones know no rules, so that layer is left empty.")
 
 
 def unusable_note(rows: Mapping[str, int]) -> str:
-    listed = " and ".join(count(number, noun) for noun, number in rows.items())
-    return f"Left out {listed} with an empty or infinite price."
+    listed = tr(" and ").join(count(number, noun) for noun, number in rows.items())
+    return tr("Left out {0} with an empty or infinite price.").format(listed)
 
 
 def skipped_note(rows: Sequence[Any], total: int, noun: str = "row") -> str:
     """`rows` are the first few of `total` that had no usable location."""
     listed = ", ".join(map(str, rows[:5])) + (", ..." if total > 5 else "")
     nouns = noun + "s" * (total > 1)
-    return f"Skipped {total:,} {nouns} with no usable location ({nouns} {listed})."
+    if noun == "feature":
+        nouns = tr("features") if total > 1 else tr("feature")
+    return tr("Skipped {0} with no usable location ({1} {2}).").format(
+        count(total, noun), nouns, listed
+    )
 
 
 def polygon_note(total: int, internal: int) -> str:
     """`internal` of `total` polygons had a Census internal point."""
-    how = "its Census internal point" if internal else "a point inside it"
+    how = tr("its Census internal point") if internal else tr("a point inside it")
     if 0 < internal < total:
-        how += ", or else a point inside it"
-    return f"Took {count(total, 'polygon')} as sites, each at {how}."
+        how += tr(", or else a point inside it")
+    return tr("Took {0} as sites, each at {1}.").format(count(total, "polygon"), how)

@@ -7,6 +7,9 @@ from typing import Any
 
 from ..common import tr
 from ..core.errors import SspError
+from ..core.language import translate_with
+
+translate_with(tr)
 
 
 def study_class() -> Any:

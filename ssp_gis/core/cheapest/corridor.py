@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import SspError
 from ..ground.diagram import Diagram
 from ..ground.mesh import End
+from ..language import tr
 from ..progress import Progress, part
 from ..rules.planar import PlanarRules
 from ..search.chain import Chain, joined
@@ -55,12 +56,16 @@ def _check_via_sites(diagram: Diagram, rules: PlanarRules, ends: list[End]) -> N
             try:
                 permits(rules, np.array([end.point]), 0.0)
             except Unlawful as error:
-                raise SspError(f"The via site {k} {error}. Move it, or change the rules.") from None
+                raise SspError(
+                    tr("The via site {0} {1}. Move it, or change the rules.").format(k, error)
+                ) from None
         elif (
             end.point not in (ends[0].point, ends[-1].point)
             and rules.prices(diagram)[end.site] == np.inf
         ):
-            raise SspError(f"The via site {k} has no price, so it cannot be used. Choose another.")
+            raise SspError(
+                tr("The via site {0} has no price, so it cannot be used. Choose another.").format(k)
+            )
 
 
 def _joined(

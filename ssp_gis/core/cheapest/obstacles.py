@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array, as_xy, kd_tree
 from ..errors import NoCorridorError
 from ..ground.mesh import End
+from ..language import tr
 from ..progress import Progress
 from ..rules.planar import PlanarRules
 from ..search.solution import Route, Solution
@@ -48,7 +49,11 @@ def why_not(free: Solution, rules: PlanarRules, name: Namer, progress: Progress)
         )
 
     # With land or doors, the search can miss a corridor that exists.
-    none = "No corridor was found" if rules.on_land or given.min_door else "There is no corridor"
+    none = (
+        tr("No corridor was found")
+        if rules.on_land or given.min_door
+        else tr("There is no corridor")
+    )
     route = solved(max_range=None, min_door=None) if given.max_range or given.min_door else None
     if route is None:
         return NoCorridorError(_cut_off(free, rules, name, progress))
@@ -61,8 +66,10 @@ def why_not(free: Solution, rules: PlanarRules, name: Namer, progress: Progress)
         gates, radii, _ = needs(route)
         needed = distance(max(high, given.max_range) * (1.005 if rules.on_land else 1), math.ceil)
         return NoCorridorError(
-            f"{none} with a range of {distance(given.max_range)}: the gap near "
-            f"{name(gates[radii.argmax()])} needs {needed}. Raise the range, or allow a site there."
+            tr(
+                "{0} with a range of {1}: the gap near {2} needs {3}. Raise the range, or "
+                "allow a site there."
+            ).format(none, distance(given.max_range), name(gates[radii.argmax()]), needed)
         )
     route, high = in_range or route, float(given.min_door or 0)
     while (low := float(needs(route)[2].min())) < high / 1.02:
@@ -70,8 +77,14 @@ def why_not(free: Solution, rules: PlanarRules, name: Namer, progress: Progress)
         route, high = (route, middle) if better is None else (better, high)
     gates, _, widths = needs(route)
     return NoCorridorError(
-        f"{none} with doors of {distance(float(given.min_door or 0))}: the best has one of "
-        f"{distance(low, math.floor)}, near {name(gates[widths.argmin()])}. Ask for that or less."
+        tr(
+            "{0} with doors of {1}: the best has one of {2}, near {3}. Ask for that or less."
+        ).format(
+            none,
+            distance(float(given.min_door or 0)),
+            distance(low, math.floor),
+            name(gates[widths.argmin()]),
+        )
     )
 
 
@@ -97,8 +110,8 @@ def _cut_off(free: Solution, rules: PlanarRules, name: Namer, progress: Progress
         if not one[nodes[1]]:
             near, far = graph.points[one], graph.points[other]
             gap, nearest = kd_tree(near).query(as_xy(far))
-            where = (
-                f" in the gap near {name((far[gap.argmin()] + near[nearest[gap.argmin()]]) / 2)}"
+            where = tr(" in the gap near {0}").format(
+                name((far[gap.argmin()] + near[nearest[gap.argmin()]]) / 2)
             )
             break
     blocking = [
@@ -106,7 +119,7 @@ def _cut_off(free: Solution, rules: PlanarRules, name: Namer, progress: Progress
     ]
     blocking += ["build_cost"] * bool(not blocking or set(rules.given.unusable) - {"site"})
     blocking += ["secure_cost"] * bool(np.isinf(rules.site_price).any())
-    return (
-        f"No corridor was found under the rules: no site can be built or secured{where}, given "
-        f"{' and '.join(blocking)}. Allow one there."
-    )
+    return tr(
+        "No corridor was found under the rules: no site can be built or "
+        "secured{0}, given {1}. Allow one there."
+    ).format(where, " and ".join(blocking))

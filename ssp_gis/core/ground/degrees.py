@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import SspError
+from ..language import tr
 
 CENSUS_CRS = "EPSG:4269"
 
@@ -23,8 +24,10 @@ def usable_degrees(lon: Array, lat: Array, crs_name: str, swap: str, other_crs: 
     turned = given & (abs(lat) > 90) & (abs(lat) <= 360) & (abs(lon) <= 90)
     if _swapped(lon[given], lat[given], int(turned.sum())):
         raise SspError(
-            f"Longitude and latitude look swapped: {int(turned.sum()):,} latitudes, such as "
-            f"{lat[turned][0]:g}, are impossible. {swap}"
+            tr(
+                "Longitude and latitude look swapped: {0:,} latitudes, such as {1:g}, are "
+                "impossible. {2}"
+            ).format(int(turned.sum()), lat[turned][0], swap)
         )
     east = (lon > 180) & (lon <= 360)
     if east.sum() > (lon < 0).sum():
@@ -33,8 +36,10 @@ def usable_degrees(lon: Array, lat: Array, crs_name: str, swap: str, other_crs: 
     if usable.sum() < given.sum() / 2:
         k = (given & ~usable).argmax()
         raise SspError(
-            f"Coordinates such as ({lon[k]:.10g}, {lat[k]:.10g}) are impossible in {crs_name}, "
-            f"which is in degrees; they look projected. {other_crs}"
+            tr(
+                "Coordinates such as ({0:.10g}, {1:.10g}) are impossible in {2}, which is "
+                "in degrees; they look projected. {3}"
+            ).format(lon[k], lat[k], crs_name, other_crs)
         )
     return np.where(usable, lon, np.nan)
 

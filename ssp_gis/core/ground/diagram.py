@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import SspError
+from ..language import tr
 from ..toolkit import Toolkit
 from .area import Area, padded_box, padded_hull
 from .guards import guard_spacing, place_guards
@@ -24,10 +25,10 @@ _LARGEST = 1e30
 
 class TooFewSites(SspError):
     def __str__(self) -> str:
-        return (
-            f"At least two sites at different locations are needed; found {self.args[0]}. "
-            "Use more sites, or a wider selection."
-        )
+        return tr(
+            "At least two sites at different locations are needed; found {0}. Use "
+            "more sites, or a wider selection."
+        ).format(self.args[0])
 
 
 class Place(NamedTuple):
@@ -55,9 +56,10 @@ class Diagram:
         lost = np.flatnonzero(~(abs(points) < _LARGEST))
         if len(lost):
             raise SspError(
-                f"{len(lost):,} sites cannot be placed in the plane, the first at "
-                f"({rows[lost[0]].real:g}, {rows[lost[0]].imag:g}). Check that their CRS is the "
-                "right one."
+                tr(
+                    "{0:,} sites cannot be placed in the plane, the first at ({1:g}, {2:g}). "
+                    "Check that their CRS is the right one."
+                ).format(len(lost), rows[lost[0]].real, rows[lost[0]].imag)
             )
         check_sample(self.ground, rows, source, points)
         self.resolution = merge_distance(points)
@@ -135,8 +137,10 @@ class Diagram:
             point = self.project(np.array([place.point]), place.crs or self.source)[0]
             if not abs(point) < _LARGEST:
                 raise SspError(
-                    f"The {role} ({place.point.real:g}, {place.point.imag:g}) is not a possible "
-                    "location. Give it as x, y in the sites' CRS: longitude first."
+                    tr(
+                        "The {0} ({1:g}, {2:g}) is not a possible location. Give it as x, y in "
+                        "the sites' CRS: longitude first."
+                    ).format(role, place.point.real, place.point.imag)
                 )
             site = int(abs(sites - point).argmin())
             if abs(sites[site] - point) > self.snap:
@@ -148,11 +152,11 @@ class Diagram:
                 place.row < 0
                 and self.area.covers(self.project(turned, place.crs or self.source))[0]
             )
-            remedy = "Move it inside, or choose a larger area."
+            remedy = tr("Move it inside, or choose a larger area.")
             remedy = (
-                "Its x and y look swapped: x, or longitude, comes first." if swapped else remedy
+                tr("Its x and y look swapped: x, or longitude, comes first.") if swapped else remedy
             )
-            raise SspError(f"The {role} lies outside the study area. {remedy}")
+            raise SspError(tr("The {0} lies outside the study area. {1}").format(role, remedy))
         if place.row < 0:
             given, crs = np.array([place.point]), place.crs or self.source
             check_trip(self.ground, given, crs, np.array([point]))

@@ -10,6 +10,7 @@ import numpy as np
 from .. import wkb
 from ..arrays import Array, Region, bounds, ranges
 from ..errors import SspError
+from ..language import tr
 from ..toolkit import region_of, shape_of
 from .area import Area
 from .projection import LONLAT, Ground
@@ -38,20 +39,24 @@ def planar_region(ground: Ground, outline: Polygons, crs: str | None) -> Region:
         antipode = antipode_of(ground, outline.crs)
         if antipode is not None and Area(region).covers(np.array([antipode]))[0]:
             raise SspError(  # It would come out inside out.
-                "The study area reaches the opposite side of the globe, which no one plane can "
-                "hold. Clip it to the region of the sites, or use the hull."
+                tr(
+                    "The study area reaches the opposite side of the globe, which no one "
+                    "plane can hold. Clip it to the region of the sites, or use the hull."
+                )
             )
         region = _densified(region, toolkit.describe(outline.crs).geographic)
         rings = [ring for part in region for ring in part]
         points = toolkit.transform(np.concatenate(rings), outline.crs, crs)
         if not (abs(points) < 1e30).all():
-            raise SspError("The study area cannot be placed in the sites' plane. Check its CRS.")
+            raise SspError(
+                tr("The study area cannot be placed in the sites' plane. Check its CRS.")
+            )
         check_sample(ground, np.concatenate(rings), outline.crs, points)
         moved = iter(np.split(points, np.cumsum([len(ring) for ring in rings])))
         parts = [shape_of(toolkit, [[next(moved) for _ in part]]) for part in region]
         region = region_of(toolkit, toolkit.union(parts))
     if not region:
-        raise SspError("The study area encloses nothing. Give at least one polygon.")
+        raise SspError(tr("The study area encloses nothing. Give at least one polygon."))
     return region
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..language import tr
 from ..toolkit import CrsFacts, Toolkit
 
 LONLAT = "EPSG:4326"
@@ -114,15 +115,15 @@ class Ground:
         fewest = np.maximum(fewest, 1e-9)
         squash, stretch = (most / fewest).max(), max(most.max(), 1 / fewest.min())
         if squash > 1.1:
-            return (
-                f"The planar CRS is stretched {squash - 1:.0%} more one way than another along the "
-                "corridor, so its cells are not those on the ground. Reproject the sites to "
-                "longitude and latitude, or choose a conformal planar CRS."
-            )
+            return tr(
+                "The planar CRS is stretched {0:.0%} more one way than another along the "
+                "corridor, so its cells are not those on the ground. Reproject the sites "
+                "to longitude and latitude, or choose a conformal planar CRS."
+            ).format(squash - 1)
         if stretch > 1.2:
-            return (
-                f"The planar CRS is stretched by {stretch - 1:.0%} along the corridor, so the "
-                "drawn cells drift from those on the ground. Use only the sites of the region, or "
-                "choose a planar CRS centred on it."
-            )
+            return tr(
+                "The planar CRS is stretched by {0:.0%} along the corridor, so the drawn "
+                "cells drift from those on the ground. Use only the sites of the region, "
+                "or choose a planar CRS centred on it."
+            ).format(stretch - 1)
         return None

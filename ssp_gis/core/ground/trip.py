@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import VerificationError
+from ..language import tr
 from .projection import LONLAT, Ground, directions
 
 _ROUND_TRIP_M = 5.0
@@ -53,7 +54,9 @@ def _survived(ground: Ground, given: Array, source: str | None, planar: Array) -
 def _judge(ground: Ground, given: Array, sound: bool) -> None:
     if not sound:
         raise VerificationError(
-            f"Locations near ({given[0].real:.10g}, {given[0].imag:.10g}) do not come back from "
-            "the plane to where they were, so no answer can be trusted. Check their CRS and any "
-            "planar CRS that you chose; in QGIS, restart it."
+            tr(
+                "Locations near ({0:.10g}, {1:.10g}) do not come back from the plane to "
+                "where they were, so no answer can be trusted. Check their CRS and any "
+                "planar CRS that you chose; in QGIS, restart it."
+            ).format(given[0].real, given[0].imag)
         )

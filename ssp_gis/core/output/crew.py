@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import SspError
+from ..language import tr
 from ..words import printable
 from .files import check_target, replacing
 from .spreadsheet import as_id, as_text
@@ -23,7 +24,9 @@ _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 def check_steps_target(path: Path, *, overwrite: bool) -> None:
     if path.suffix.lower() not in _WRITERS:
-        raise SspError(f"Cannot export to {path}. End its name in .csv, .geojson, .kml or .gpx.")
+        raise SspError(
+            tr("Cannot export to {0}. End its name in .csv, .geojson, .kml or .gpx.").format(path)
+        )
     check_target(path, overwrite=overwrite)
 
 
@@ -36,7 +39,7 @@ def write_steps(path: Path, rows: Rows, *, overwrite: bool) -> None:
 def steps_as(suffix: str, rows: Rows) -> bytes:
     if any(row["lon"] is None for row in rows):
         raise SspError(
-            "The sites have no CRS, so they have no place in WGS 84. Set their CRS first."
+            tr("The sites have no CRS, so they have no place in WGS 84. Set their CRS first.")
         )
     return _WRITERS[suffix.lower()](rows).encode("utf-8", "replace")
 

@@ -13,26 +13,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ..errors import SspError
-
-_NO_ROOM = "Make room on the disk, or write to another."
-_NO_RIGHT = "Check that you may write there, and that no other program has the file open."
-_REMEDIES = {
-    os.strerror(errno.ENOSPC): _NO_ROOM,
-    os.strerror(errno.EDQUOT): _NO_ROOM,
-    "disk is full": _NO_ROOM,
-    "not enough space": _NO_ROOM,
-    os.strerror(errno.EFBIG): "Write to a disk that takes larger files.",
-    "disk I/O error": "Check that the disk is connected, and takes a file of this size.",
-    os.strerror(errno.EACCES): _NO_RIGHT,
-    os.strerror(errno.EPERM): _NO_RIGHT,
-    os.strerror(errno.EROFS): _NO_RIGHT,
-    "Access is denied": _NO_RIGHT,
-    "another process": _NO_RIGHT,
-    "database is locked": _NO_RIGHT,
-    os.strerror(errno.ENAMETOOLONG): "Choose a shorter name.",
-    os.strerror(errno.ELOOP): "Mend the link, or write to another name.",
-    "too many columns": "Drop some of the sites' columns.",
-}
+from ..language import tr
 
 
 def check_target(path: Path, *, overwrite: bool) -> None:
@@ -44,15 +25,21 @@ def check_target(path: Path, *, overwrite: bool) -> None:
     except (OSError, ValueError) as error:
         raise cannot_write(path, getattr(error, "strerror", None) or str(error)) from error
     if mode is not None and not stat.S_ISREG(mode):
-        what = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
-        raise SspError(f"{path} is {what}. Give the name of a file to write.")
+        what = tr("a folder") if stat.S_ISDIR(mode) else tr("a device or a pipe")
+        raise SspError(tr("{0} is {1}. Give the name of a file to write.").format(path, what))
     target = _behind(path)
     if not target.parent.is_dir():
-        raise SspError(f"The folder {target.parent} does not exist. Create it, or write elsewhere.")
+        raise SspError(
+            tr("The folder {0} does not exist. Create it, or write elsewhere.").format(
+                target.parent
+            )
+        )
     if mode is not None and not overwrite:
         raise SspError(
-            f"{path} already exists. Choose another name, or pass --overwrite "
-            "(overwrite=True in Python) to replace it."
+            tr(
+                "{0} already exists. Choose another name, or pass --overwrite "
+                "(overwrite=True in Python) to replace it."
+            ).format(path)
         )
     if not os.access(target.parent, os.W_OK):
         raise cannot_write(path, os.strerror(errno.EACCES))
@@ -60,11 +47,15 @@ def check_target(path: Path, *, overwrite: bool) -> None:
     for log in (f"{name}{end}" for name in (target, path) for end in ("-wal", "-shm", "-journal")):
         if os.path.exists(log):
             raise SspError(
-                f"{log} is left from an earlier {target.name}, and would spoil the new one. Close "
-                "any program that had that file open and delete it, or write to another name."
+                tr(
+                    "{0} is left from an earlier {1}, and would spoil the new one. Close any "
+                    "program that had that file open and delete it, or write to another name."
+                ).format(log, target.name)
                 if mode is None
-                else f"{path} is open in QGIS or another program ({log} exists). "
-                "Close it there, or write to another name."
+                else tr(
+                    "{0} is open in QGIS or another program ({1} exists). Close it there, or "
+                    "write to another name."
+                ).format(path, log)
             )
 
 
@@ -118,16 +109,40 @@ def check_complete(path: Path, counts: Mapping[str, int]) -> None:
     except sqlite3.Error as error:
         raise OSError(str(error)) from error
     if not sound:
-        raise OSError("the file came out incomplete")
+        raise OSError(tr("the file came out incomplete"))
 
 
 def cannot_write(path: Path, reason: str) -> SspError:
     """The error for a failed write, with the remedy that fits its reason."""
     reason = " ".join(reason.split())
-    remedy = next((text for sign, text in _REMEDIES.items() if sign in reason), None)
+    remedy = next((text for sign, text in _remedies().items() if sign in reason), None)
     with contextlib.suppress(OSError, ValueError):
         # On a full disk, GDAL often reports only a later failure.
         if remedy is None and shutil.disk_usage(_behind(path).parent).free < 2**22:
-            remedy = _NO_ROOM
+            remedy = _remedies()["disk is full"]
     reason = reason if len(reason) <= 160 else f"{reason[:60]} ... {reason[-95:]}"
-    return SspError(f"Could not write {path} ({reason}). {remedy or 'Try another name or folder.'}")
+    remedy = remedy or tr("Try another name or folder.")
+    return SspError(tr("Could not write {0} ({1}). {2}").format(path, reason, remedy))
+
+
+def _remedies() -> dict[str, str]:
+    """By words in the reason for a failure."""
+    no_room = tr("Make room on the disk, or write to another.")
+    no_right = tr("Check that you may write there, and that no other program has the file open.")
+    return {
+        os.strerror(errno.ENOSPC): no_room,
+        os.strerror(errno.EDQUOT): no_room,
+        "disk is full": no_room,
+        "not enough space": no_room,
+        os.strerror(errno.EFBIG): tr("Write to a disk that takes larger files."),
+        "disk I/O error": tr("Check that the disk is connected, and takes a file of this size."),
+        os.strerror(errno.EACCES): no_right,
+        os.strerror(errno.EPERM): no_right,
+        os.strerror(errno.EROFS): no_right,
+        "Access is denied": no_right,
+        "another process": no_right,
+        "database is locked": no_right,
+        os.strerror(errno.ENAMETOOLONG): tr("Choose a shorter name."),
+        os.strerror(errno.ELOOP): tr("Mend the link, or write to another name."),
+        "too many columns": tr("Drop some of the sites' columns."),
+    }

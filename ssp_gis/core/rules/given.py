@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import SspError
 from ..ground.polygons import Polygons
+from ..language import tr
 
 
 class Points(NamedTuple):
@@ -36,19 +37,23 @@ class Rules(NamedTuple):
 
     def checked(self) -> Rules:
         """Raise if a number is impossible, or a column has no layer."""
-        for name, price in (("build", self.build_cost), ("secure", self.secure_cost)):
+        for name, price in ((tr("build"), self.build_cost), (tr("secure"), self.secure_cost)):
             if not (isinstance(price, str) or (_is_number(price) and price >= 0)):
                 raise SspError(
-                    f"The {name} cost must be a price of 0 or more, or the name of a column, not "
-                    f"{price!r:.60}."
+                    tr(
+                        "The {0} cost must be a price of 0 or more, or the name of a column, not "
+                        "{1!r:.60}."
+                    ).format(name, price)
                 )
         for name, metres, least in (
-            ("range", self.max_range, 1e-300),
-            ("door width", self.min_door, 0),
+            (tr("range"), self.max_range, 1e-300),
+            (tr("door width"), self.min_door, 0),
         ):
             if metres is not None and not (_is_number(metres) and least <= metres < math.inf):
                 raise SspError(
-                    f"The {name} must be a positive number of metres, not {metres!r:.60}."
+                    tr("The {0} must be a positive number of metres, not {1!r:.60}.").format(
+                        name, metres
+                    )
                 )
         if (
             isinstance(self.build_cost, str)
@@ -56,8 +61,10 @@ class Rules(NamedTuple):
             and self.candidates is None
         ):
             raise SspError(
-                f"The build cost '{self.build_cost}' names a column, but there are no candidates "
-                "and no land to build within. Give one of those, or a number."
+                tr(
+                    "The build cost '{0}' names a column, but there are no candidates and no "
+                    "land to build within. Give one of those, or a number."
+                ).format(self.build_cost)
             )
         return self
 
@@ -96,8 +103,10 @@ def prices_of(values: Iterable[Any], column: str, layer: str) -> Array:
         values = np.array([_price(value, column, layer) for value in values], float)
     if (values < 0).any():
         raise SspError(
-            f"The column '{column}' of {layer} has a negative price, {values[values < 0][0]:g}. "
-            "Use 0 or more, or leave it empty where the row cannot be used."
+            tr(
+                "The column '{0}' of {1} has a negative price, {2:g}. Use 0 or more, or "
+                "leave it empty where the row cannot be used."
+            ).format(column, layer, values[values < 0][0])
         )
     return np.where(np.isnan(values), np.inf, values)
 
@@ -107,19 +116,30 @@ def _price(value: Any, column: str, layer: str) -> float:
         return math.nan if value is None or not str(value).strip() else float(value)
     except (TypeError, ValueError):
         raise SspError(
-            f"The column '{column}' of {layer} holds '{value!s:.40}', which is no price. Use plain "
-            "numbers, and leave it empty where the row cannot be used."
+            tr(
+                "The column '{0}' of {1} holds '{2!s:.40}', which is no price. Use plain "
+                "numbers, and leave it empty where the row cannot be used."
+            ).format(column, layer, value)
         ) from None
 
 
 def no_column(column: str, layer: str, columns: Sequence[Any]) -> SspError:
     names = ", ".join(map(str, columns[:20])) or "none"
-    return SspError(f"There is no column '{column}' of prices in {layer}. Its columns: {names}.")
+    return SspError(
+        tr("There is no column '{0}' of prices in {1}. Its columns: {2}.").format(
+            column, layer, names
+        )
+    )
 
 
 def wrong_shapes(layer: str, found: str, wanted: str) -> SspError:
     remedy = {
-        "polygons": "Buffer them, or choose a layer of polygons.",
-        "points": "Choose a layer of points; polygons go in as the land to build within.",
+        "polygons": tr("Buffer them, or choose a layer of polygons."),
+        "points": tr("Choose a layer of points; polygons go in as the land to build within."),
     }
-    return SspError(f"There are {found} in {layer}, where {wanted} are needed. {remedy[wanted]}")
+    kinds = {"points": tr("points"), "lines": tr("lines"), "polygons": tr("polygons")}
+    return SspError(
+        tr("There are {0} in {1}, where {2} are needed. {3}").format(
+            kinds[found], layer, kinds[wanted], remedy[wanted]
+        )
+    )

@@ -15,6 +15,7 @@ from ..ground.area import signed_area
 from ..ground.diagram import Diagram
 from ..ground.polygons import Polygons, antipode_of
 from ..ground.trip import check_sample
+from ..language import tr
 from ..progress import Progress, silent
 from ..toolkit import shape_of
 
@@ -120,7 +121,9 @@ def _seen_from(diagram: Diagram, box: Box, source: str) -> list[Box]:
     seen = diagram.toolkit.transform(grid, str(diagram.crs), source)
     seen = seen[abs(seen) < 1e30]
     if not len(seen):
-        raise SspError("The land of the rules cannot be placed in the sites' plane. Check its CRS.")
+        raise SspError(
+            tr("The land of the rules cannot be placed in the sites' plane. Check its CRS.")
+        )
     geographic = diagram.toolkit.describe(source).geographic
     if geographic and np.ptp(seen.real) > 180:
         seen = seen.real % 360 + 1j * seen.imag
@@ -147,7 +150,9 @@ def _projected(diagram: Diagram, parts: Region, source: str) -> Region:
     )
     planar = diagram.project(given, source)
     if not (abs(planar) < 1e30).all():
-        raise SspError("The land of the rules cannot be placed in the sites' plane. Check its CRS.")
+        raise SspError(
+            tr("The land of the rules cannot be placed in the sites' plane. Check its CRS.")
+        )
     check_sample(diagram.ground, given, source, planar)
     moved = iter(np.split(planar, count.cumsum()[last[:-1]]))
     return [[next(moved) for _ in part] for part in parts]

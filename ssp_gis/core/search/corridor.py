@@ -8,6 +8,7 @@ from ..errors import NoCorridorError
 from ..ground.diagram import Diagram
 from ..ground.guards import MOST_GUARDS
 from ..ground.mesh import End
+from ..language import tr
 from ..progress import Progress, silent
 from ..verify.doors import Strayed
 from .leg import Blocked
@@ -35,7 +36,10 @@ def solve(
             diagram, ends = _ends_as_sites(diagram, ends)
             diagram = diagram.with_guards(points, points, finer=1.0 if refinements == 1 else 3.0)
     raise NoCorridorError(
-        "No corridor could be kept inside the study area. Widen or simplify the area near the ends."
+        tr(
+            "No corridor could be kept inside the study area. Widen or simplify the "
+            "area near the ends."
+        )
     )
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..errors import NoCorridorError
 from ..ground.diagram import Diagram
 from ..ground.mesh import End, LeftWindow
+from ..language import tr
 from ..progress import Progress, part
 from .baseline import Baseline
 from .chain import Chain, chain_of, part_of
@@ -72,8 +73,10 @@ def finish_leg(
         chain = baseline
     elif hops is None:
         raise Blocked(
-            "No corridor joins the two ends: the study area is too narrow between them. "
-            "Widen the area there."
+            tr(
+                "No corridor joins the two ends: the study area is too narrow between "
+                "them. Widen the area there."
+            )
         )
     else:
         chain = place(wave, goal, hops, progress)

@@ -12,6 +12,7 @@ from ..ground.diagram import Diagram, Place
 from ..ground.mesh import End
 from ..ground.sites import spatial_order
 from ..ground.trip import check_sample
+from ..language import tr
 from ..progress import Progress, silent
 from ..triangulation.halfedges import edges_of
 from ..verify.doors import Strayed
@@ -32,7 +33,7 @@ class Reach:
         self, diagram: Diagram, start: Place, max_hops: int | None, progress: Progress
     ) -> None:
         self.diagram, self.start, self.max_hops = diagram, start, max_hops
-        source = diagram.end(start, "start")
+        source = diagram.end(start, tr("start"))
         progress(0.0)
         self.mesh = mesh = diagram.mesh
         self.wave = wave = Wave(mesh, source)
@@ -103,7 +104,9 @@ class Reach:
         hops = int(self.hops_to(np.array([end.point]))[0])
         if hops == UNREACHED and self.max_hops is not None:
             raise NoCorridorError(
-                f"The end is not within {self.max_hops} hops of the start. Raise max_hops."
+                tr("The end is not within {0} hops of the start. Raise max_hops.").format(
+                    self.max_hops
+                )
             )
         diagram = self.diagram
         if hops != UNREACHED:

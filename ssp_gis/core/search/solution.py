@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..ground.diagram import Diagram
+from ..language import tr
 from ..rules.planar import PlanarRules
 from ..verify.links import Links, verify
 from ..verify.rules import Unlawful, permits, within_limits
@@ -67,10 +68,14 @@ def verified(
             most = min(float(links.room.min(initial=np.inf)), diagram.area.extent)
             costs[new], candidate[new], clearance[new] = permits(rules, points[new], 1.01 * most)
         except Unlawful as error:
-            raise Unlawful(f"Step {new[error.site]} {error}.", new[error.site]) from None
+            raise Unlawful(
+                tr("Step {0} {1}.").format(new[error.site], error), new[error.site]
+            ) from None
         if np.isinf(costs).any():
             step = int(costs.argmax())
-            raise Unlawful(f"The site of step {step} has no price, so it cannot be used.", step)
+            raise Unlawful(
+                tr("The site of step {0} has no price, so it cannot be used.").format(step), step
+            )
         links = links._replace(
             room=np.minimum(links.room, 0.999 * np.minimum(clearance[:-1], clearance[1:]))
         )

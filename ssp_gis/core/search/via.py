@@ -11,6 +11,7 @@ from ..arrays import Array
 from ..errors import NoCorridorError
 from ..ground.diagram import Diagram
 from ..ground.mesh import End
+from ..language import tr
 from ..progress import Progress, part, silent
 from ..verify.doors import Shut
 from .chain import Chain, joined
@@ -43,8 +44,10 @@ def through(diagram: Diagram, ends: list[End], room: float, progress: Progress) 
             break
     if best is None:
         raise NoCorridorError(
-            "No corridor was found: its new sites get in each other's way where it turns back or "
-            "crosses itself. Move, reorder or drop a via site."
+            tr(
+                "No corridor was found: its new sites get in each other's way where it "
+                "turns back or crosses itself. Move, reorder or drop a via site."
+            )
         )
     detour = (best.route.chain.hops - shortest) * (len(legs) > 1)
     return best._replace(bound=max(best.bound - detour, 0), detour=detour)

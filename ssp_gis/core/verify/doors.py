@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array, as_xy
 from ..errors import VerificationError
 from ..ground.area import Area
+from ..language import tr
 
 _GATES = np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.08, 0.92, 0.02, 0.98])
 """Where a path may cross a door, as fractions of its width, the best first."""
@@ -33,11 +34,11 @@ class Strayed(VerificationError):
         self.link, self.exits = link, exits
 
     def __str__(self) -> str:
-        return f"{link_name(self.link)} leaves the study area."
+        return tr("{0} leaves the study area.").format(link_name(self.link))
 
 
 def link_name(link: int) -> str:
-    return f"Link {link + 1} (step {link} to step {link + 1})"
+    return tr("Link {0} (step {1} to step {2})").format(link + 1, link, link + 1)
 
 
 def door_ends(
@@ -60,7 +61,7 @@ def door_ends(
         new_high = np.minimum(high[link], np.where(side >= 0, limit, far).min(axis=1))
         shut = ~(new_high - new_low > rounding)
         if shut.any():
-            raise Shut(int(link[shut][0]), "has no door: the two cells share no edge")
+            raise Shut(int(link[shut][0]), tr("has no door: the two cells share no edge"))
         changed = (new_low > low[link]) | (new_high < high[link]) | (probes.shape[1] == 1)
         low[link], high[link] = new_low, new_high
         link = link[changed]

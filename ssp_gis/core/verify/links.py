@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Array, as_xy, near_any
 from ..ground.area import Area
+from ..language import tr
 from .doors import Shut, door_ends, gates
 from .tolerance import room_in
 
@@ -47,7 +48,7 @@ def verify(
     if not len(a):
         return Links(a, a.real, a, a.real, a)
     if (a == b).any():
-        raise Shut(int((a == b).argmax()), "joins a site to itself")
+        raise Shut(int((a == b).argmax()), tr("joins a site to itself"))
     rounding = 16 * float(np.spacing(abs(as_xy(chain)).max()))
     reach = 2 * float(abs(b - a).max())
     while True:

@@ -15,6 +15,7 @@ from ..balls import Balls
 from ..errors import VerificationError
 from ..ground.area import Area, distance_to_segment
 from ..ground.projection import Ground
+from ..language import tr
 from ..rules.land import dissolved
 from ..rules.parcels import Parcels
 from ..rules.planar import PlanarRules
@@ -56,9 +57,9 @@ def permits(rules: PlanarRules, points: Array, most: float) -> Permits:
         if rules.price[near[j]] <= price[k[j]]:
             price[k[j]], candidate[k[j]] = rules.price[near[j]], rules.row[near[j]]
     for held, _ in _holding(rules.no_build, points):
-        raise Unlawful("stands where building is forbidden", int(held.argmax()))
+        raise Unlawful(tr("stands where building is forbidden"), int(held.argmax()))
     if np.isinf(price).any():
-        reason = "stands neither on a usable candidate nor on the land to build within"
+        reason = tr("stands neither on a usable candidate nor on the land to build within")
         raise Unlawful(reason, int(np.isinf(price).argmax()))
     _keep_clear(clearance, points, rules.no_build.only(rules.no_build.near(points, most)).parts)
     free = np.flatnonzero(candidate < 0)
@@ -115,8 +116,8 @@ def within_limits(rules: PlanarRules, area: Area, a: Array, b: Array, links: Lin
                     fits &= area.covers_segments(end[far], gate[far])
                 far = far[~fits]
         if len(far):
-            raise Shut(int(far[0]), f"is out of the range of {distance(most)}")
+            raise Shut(int(far[0]), tr("is out of the range of {0}").format(distance(most)))
         links = links._replace(gate=gate)
     if least and len(a) and (narrow := door_widths(ground, a, b, links) * _ROUNDING < least).any():
-        raise Shut(int(narrow.argmax()), f"has a door narrower than {distance(least)}")
+        raise Shut(int(narrow.argmax()), tr("has a door narrower than {0}").format(distance(least)))
     return links
