@@ -6,7 +6,7 @@
           <Option type="Map">
             <Option type="QString" name="name" value="triangle"/>
             <Option type="QString" name="color" value="0,158,115,255"/>
-            <Option type="QString" name="size" value="2"/>
+            <Option type="QString" name="size" value="2.4"/>
             <Option type="QString" name="outline_color" value="255,255,255,255"/>
             <Option type="QString" name="outline_width" value="0.1"/>
           </Option>

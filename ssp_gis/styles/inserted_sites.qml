@@ -19,8 +19,8 @@
       <text-style fieldName='"step"' isExpression="1" fontSize="9" fontWeight="75" namedStyle="Bold" textColor="140,55,0,255">
         <text-buffer bufferDraw="1" bufferSize="0.9" bufferColor="255,255,255,255"/>
       </text-style>
-      <placement placement="6" dist="0.6" offsetType="1"/>
-      <rendering drawLabels="1"/>
+      <placement placement="6" predefinedPositionOrder="TR,TL,BR,BL,T,B,R,L,TSR,TSL,BSR,BSL" priority="9" dist="1.5" offsetType="1"/>
+      <rendering drawLabels="1" obstacle="1" obstacleFactor="2"/>
     </settings>
   </labeling>
 </qgis>

@@ -1,5 +1,5 @@
 <qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="1">
-  <renderer-v2 type="RuleRenderer">
+  <renderer-v2 type="RuleRenderer" symbollevels="1">
     <rules key="root">
       <rule key="rule0" symbol="0" label="Start and end" filter="&quot;role&quot; &lt;&gt; 'secured'"/>
       <rule key="rule1" symbol="1" label="Existing site to secure" filter="&quot;role&quot; = 'secured'"/>
@@ -17,7 +17,7 @@
         </layer>
       </symbol>
       <symbol type="marker" name="1" alpha="1">
-        <layer class="SimpleMarker" enabled="1">
+        <layer class="SimpleMarker" enabled="1" pass="1">
           <Option type="Map">
             <Option type="QString" name="name" value="circle"/>
             <Option type="QString" name="color" value="0,114,178,255"/>
@@ -34,8 +34,20 @@
       <text-style fieldName="if(&quot;role&quot; = 'secured', to_string(&quot;step&quot;), title(&quot;role&quot;))" isExpression="1" fontSize="9" fontWeight="75" namedStyle="Bold" textColor="0,60,100,255">
         <text-buffer bufferDraw="1" bufferSize="0.9" bufferColor="255,255,255,255"/>
       </text-style>
-      <placement placement="6" dist="0.6" offsetType="1"/>
-      <rendering drawLabels="1"/>
+      <placement placement="6" predefinedPositionOrder="TR,TL,BR,BL,T,B,R,L,TSR,TSL,BSR,BSL" priority="9" dist="1.5" offsetType="1"/>
+      <rendering drawLabels="1" obstacle="1" obstacleFactor="2"/>
+      <!-- Where there is no room for both, an end's label gives way to a step's. -->
+      <dd_properties>
+        <Option type="Map">
+          <Option type="Map" name="properties">
+            <Option type="Map" name="Priority">
+              <Option type="bool" name="active" value="true"/>
+              <Option type="QString" name="expression" value="if(&quot;role&quot; = 'secured', 9, 3)"/>
+              <Option type="int" name="type" value="3"/>
+            </Option>
+          </Option>
+        </Option>
+      </dd_properties>
     </settings>
   </labeling>
 </qgis>

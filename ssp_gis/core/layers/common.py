@@ -13,13 +13,15 @@ from ..arrays import Array, Region
 from ..errors import SspError
 from ..ground.area import signed_area
 from ..ground.diagram import Diagram
+from ..language import tr
 from ..planner import Planner
 from ..progress import Progress, part, silent
 from ..search.wave import Wave
 from ..toolkit import Shape, region_of, shape_of
 from ..version import FORMAT_VERSION, VERSION
 from .curves import circles
-from .tables import Table, polygon_table, record_table, ring_table, style_table
+from .styles import style_table
+from .tables import Table, polygon_table, record_table, ring_table
 
 RULE_LAYERS = ("candidates", "no_build", "build_within")
 
@@ -79,8 +81,9 @@ class Layers:
         for name in asked:
             if name not in (*cls.standard, *cls.optional, *RULE_LAYERS, "summary", "layer_styles"):
                 raise SspError(
-                    f"There is no layer called '{name}'. Choose from {', '.join(cls.optional)} "
-                    "or all."
+                    tr("There is no layer called '{0}'. Choose from {1} or all.").format(
+                        name, ", ".join(cls.optional)
+                    )
                 )
         return [*cls.standard, *(name for name in cls.optional if name in asked)]
 
@@ -102,7 +105,7 @@ class Layers:
                 tables[name] = self.table(name)
         finally:
             self.progress = silent
-        return {**tables, "summary": self.summary(), "layer_styles": style_table(names)}
+        return {**tables, "summary": self.summary(), "layer_styles": style_table(tables)}
 
     def metres(self, a: Array, b: Array) -> Array:
         return self._diagram.ground.metres(a, b)

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import wkb
 from ..arrays import Array, Region
-
-STYLE_FOLDER = Path(__file__).parents[2] / "styles"
 
 MOST_FIELDS = 1998
 """SQLite takes 2,000 columns, of which `fid` and `geom` are two."""
@@ -88,26 +85,3 @@ def attribute_names(names: Iterable[Any], table: Table) -> list[str]:
         taken.add(chosen.lower())
         result.append(chosen)
     return result
-
-
-def style_path(layer: str) -> Path:
-    return STYLE_FOLDER / f"{layer}.qml"
-
-
-def style_table(layers: Iterable[str]) -> Table:
-    """The `layer_styles` table, from which QGIS takes each layer's default style."""
-    styled = [name for name in layers if style_path(name).exists()]
-    values = {
-        "f_table_catalog": [""] * len(styled),
-        "f_table_schema": [""] * len(styled),  # QGIS does not match a NULL here.
-        "f_table_name": styled,
-        "f_geometry_column": ["geom"] * len(styled),
-        "styleName": styled,
-        "styleQML": [style_path(name).read_text("utf-8") for name in styled],
-        "styleSLD": [""] * len(styled),
-    }
-    columns = {name: np.array(column, object) for name, column in values.items()}
-    columns["useAsDefault"] = np.ones(len(styled), bool)
-    for name in ("description", "owner", "ui", "update_time"):
-        columns[name] = np.full(len(styled), None, object)
-    return Table(None, None, columns)

@@ -8,7 +8,7 @@ import sys
 import harness
 from harness import WORK
 from qgis import core
-from qgis.PyQt.QtCore import QDateTime, Qt, QVariant
+from qgis.PyQt.QtCore import QDateTime, QSize, Qt, QVariant
 
 harness.forbid("geopandas", "shapely", "pyproj", "fiona", "pandas", "pythoncdt", "ssp_gis")
 application = core.QgsApplication([], False)
@@ -183,9 +183,9 @@ def model():
 def styles():
     """How QGIS draws each layer of the library's own files."""
     seen = {}
-    for file in ("library.gpkg", "library_reach.gpkg"):
+    for file in ("library.gpkg", "library_reach.gpkg", "all.gpkg"):
         table = core.QgsVectorLayer(f"{WORK / file}|layername=layer_styles")
-        for name in table.uniqueValues(table.fields().indexOf("f_table_name")):
+        for name in table.uniqueValues(table.fields().indexOf("f_table_name")) - {"reach"}:
             layer = core.QgsVectorLayer(f"{WORK / file}|layername={name}")
             colours = [
                 symbol.color().name()
@@ -198,6 +198,53 @@ def styles():
                 s.color().name() for s in layer.renderer().symbols(core.QgsRenderContext())
             ]
     return seen
+
+
+def drawn(layers, extent):
+    settings, context = core.QgsMapSettings(), core.QgsExpressionContext()
+    settings.setLayers(layers)
+    settings.setDestinationCrs(layers[0].crs())
+    settings.setOutputSize(QSize(600, 600))
+    settings.setOutputDpi(96)
+    settings.setExtent(extent)
+    context.appendScope(core.QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(context)
+    job = core.QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    return job
+
+
+def labels():
+    """From near to far: the labels drawn, and how many lie on a site or on another label."""
+    names, seen = ("inserted_sites", "secured_sites"), []
+    layers = [core.QgsVectorLayer(f"{WORK / 'library.gpkg'}|layername={name}") for name in names]
+    sites = [site.geometry().boundingBox() for layer in layers for site in layer.getFeatures()]
+    for zoom in (1.3, 3, 6, 9, 12, 18):
+        extent = layers[1].extent().scaled(zoom)
+        results = drawn(layers, extent).takeLabelingResults()
+        found = results.labelsWithinRect(extent.scaled(2))
+        boxes = [label.labelRect for label in found]
+        covered = sum(a.intersects(b) for k, a in enumerate(boxes) for b in boxes[:k] + sites)
+        seen.append([[label.labelText for label in found], covered])
+    return seen
+
+
+def reach_map():
+    """The legend, and the share of a small map that the sites' dots darken."""
+    reach, sites = (
+        core.QgsVectorLayer(f"{WORK / 'reach.gpkg'}|layername={name}")
+        for name in ("reach", "sites")
+    )
+    image = drawn([sites], sites.extent().scaled(6)).renderedImage()
+    middle = [image.pixelColor(x, y) for x in range(280, 320) for y in range(280, 320)]
+    return {
+        "legend": [
+            (part.lowerValue(), part.upperValue(), part.label(), part.symbol().color().name())
+            for part in reach.renderer().ranges()
+        ],
+        "ink": 1 - sum(colour.lightnessF() for colour in middle) / len(middle),
+    }
 
 
 def help_texts():
@@ -215,5 +262,7 @@ harness.run(
     network_drive,
     model,
     styles,
+    labels,
+    reach_map,
     help_texts,
 )

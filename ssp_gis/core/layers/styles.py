@@ -1,0 +1,90 @@
+"""The default QGIS style of each layer: a file in `styles/`, or one made to fit the result."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from .tables import Table
+
+_FOLDER = Path(__file__).parents[2] / "styles"
+
+_MOST_CLASSES = 12
+_VIRIDIS = np.array([(253, 231, 37), (94, 201, 98), (33, 145, 140), (59, 82, 139), (68, 1, 84)])
+
+# Each polygon holds those of fewer hops, so the largest is drawn first.
+_REACH = """<qgis version="3.22.0" styleCategories="Symbology|Labeling|Rendering" labelsEnabled="0">
+  <renderer-v2 type="graduatedSymbol" attr="hops" enableorderby="1">
+    <ranges>{ranges}</ranges>
+    <symbols>{symbols}</symbols>
+    <orderby><orderByClause asc="0" nullsFirst="0">"hops"</orderByClause></orderby>
+  </renderer-v2>
+  <layerOpacity>0.8</layerOpacity>
+</qgis>
+"""
+_RANGE = '<range symbol="{k}" lower="{low}" upper="{high}" label="{label}" render="true"/>'
+_FILL = """
+      <symbol type="fill" name="{k}" alpha="1">
+        <layer class="SimpleFill" enabled="1">
+          <Option type="Map">
+            <Option type="QString" name="color" value="{colour},255"/>
+            <Option type="QString" name="outline_color" value="255,255,255,{edge}"/>
+            <Option type="QString" name="outline_width" value="0.15"/>
+            <Option type="QString" name="joinstyle" value="round"/>
+          </Option>
+        </layer>
+      </symbol>"""
+
+
+def hop_classes(most: int) -> list[tuple[int, int]]:
+    """The first and last count of each class from 1 to `most`, in round steps."""
+    steps = (digit * 10**power for power in itertools.count() for digit in (1, 2, 5))
+    step = next(step for step in steps if step * _MOST_CLASSES >= most)
+    return [(low, min(low + step - 1, most)) for low in range(1, most + 1, step)]
+
+
+def _reach_style(reach: Table) -> str:
+    most = int(reach.columns["hops"].max(initial=1))
+    classes, ranges, symbols = hop_classes(most), "", ""
+    edge = min(255, 3000 // most)  # The lines of many hops would wash out the colours.
+    for k, (low, high) in enumerate(classes):
+        at = k / max(len(classes) - 1, 1) * (len(_VIRIDIS) - 1)
+        colour = (round(np.interp(at, range(len(band)), band)) for band in _VIRIDIS.T)
+        label = f"{low} to {high}" if low < high else str(low)
+        label += " hop" if high == 1 else " hops"
+        ranges += _RANGE.format(k=k, low=low, high=high, label=label)
+        symbols += _FILL.format(k=k, colour=",".join(map(str, colour)), edge=edge)
+    return _REACH.format(ranges=ranges, symbols=symbols)
+
+
+def _style(name: str, tables: Mapping[str, Table]) -> str:
+    if name == "reach":
+        return _reach_style(tables[name])
+    text = (_FOLDER / f"{name}.qml").read_text("utf-8")
+    if name == "sites" and len(radii := tables["wavefront"].columns["radius_m"]):
+        # The dots shrink with the gaps between the sites, which the empty disks measure.
+        text = re.sub(r"'gap_m', \d+", f"'gap_m', {np.median(radii):.6g}", text)
+    return text
+
+
+def style_table(tables: Mapping[str, Table]) -> Table:
+    """The `layer_styles` table, from which QGIS takes each layer's default style."""
+    styled = [name for name in tables if name == "reach" or (_FOLDER / f"{name}.qml").exists()]
+    values = {
+        "f_table_catalog": [""] * len(styled),
+        "f_table_schema": [""] * len(styled),  # QGIS does not match a NULL here.
+        "f_table_name": styled,
+        "f_geometry_column": ["geom"] * len(styled),
+        "styleName": styled,
+        "styleQML": [_style(name, tables) for name in styled],
+        "styleSLD": [""] * len(styled),
+    }
+    columns = {name: np.array(column, object) for name, column in values.items()}
+    columns["useAsDefault"] = np.ones(len(styled), bool)
+    for name in ("description", "owner", "ui", "update_time"):
+        columns[name] = np.full(len(styled), None, object)
+    return Table(None, None, columns)
