@@ -9,8 +9,8 @@ import pandas as pd
 import pyogrio
 import pytest
 import shapely
-from helpers import CHAMPAIGN, PEORIA, PLACES, ROOT
-from qgis_cases import EXPRESSIONS
+from helpers import BOUNDARY, CHAMPAIGN, PEORIA, PLACES, ROOT
+from qgis_cases import BAD_RULES, EXPRESSIONS, RULES
 
 import ssp_gis
 
@@ -37,6 +37,43 @@ def test_processing_gives_the_librarys_answer(headless, cli, peoria, name, sites
     assert cli("verify", seen["OUTPUT"], headless["work"] / sites)[0] == 0
 
 
+@pytest.mark.parametrize("name", RULES)
+def test_rules_give_the_librarys_answer(headless, ruled, cli, name):
+    rules = {
+        key.lower().removesuffix("_field"): (
+            gpd.read_file(ruled / value) if str(value).endswith(".gpkg") else value
+        )
+        for key, value in RULES[name].items()
+    }
+    sites, seen = ruled / "sites.gpkg", headless["cases"][name]
+    expected = ssp_gis.secure_corridor(
+        gpd.read_file(sites), PEORIA, CHAMPAIGN, rules=ssp_gis.Rules(**rules)
+    )
+    for key in ("hops", "baseline_hops", "cost", "baseline_cost", "cost_lower_bound", "optimal"):
+        assert seen[key.upper()] == pytest.approx(getattr(expected, key)), key
+    assert any("not proved cheapest" in note for note in seen["notes"]) != expected.optimal
+    assert cli("verify", seen["OUTPUT"], sites)[0] == 0
+
+
+def test_the_rules_tried_are_both_proved_and_not(headless):
+    assert {headless["cases"][name]["OPTIMAL"] for name in RULES} == {True, False}
+
+
+def test_rules_left_as_they_start_are_no_rules(headless):
+    seen = headless["cases"]["as they start"]
+    assert (seen["COST"], seen["BASELINE_COST"], seen["OPTIMAL"]) == (9, 11, True)
+    assert not gpd.read_file(seen["OUTPUT"], layer="summary").rules[0] and not seen["notes"]
+
+
+def test_a_matrix_under_rules_is_the_command_lines(headless, ruled, cli, tmp_path):
+    seen, output = headless["cases"]["candidates matrix"], tmp_path / "cli.csv"
+    pairs = "--origins", "NAME = 'Peoria city'", "--destinations", "NAME LIKE 'Ch%'"
+    rules = "--candidates", ruled / "spots.gpkg", "--build-cost", "price"
+    cli("matrix", ruled / "sites.gpkg", *pairs, *rules, "-o", output)
+    pd.testing.assert_frame_equal(pd.read_csv(seen["OUTPUT"]), pd.read_csv(output))
+    assert "baseline_cost" in output.read_text() and "Left out 1 candidate" in seen["notes"][0]
+
+
 def test_processing_reports_what_it_skipped_and_merged(headless):
     notes = " ".join(headless["cases"]["messy"]["notes"])
     assert "Skipped 1 feature" in notes and "Merged 3 duplicate" in notes
@@ -56,7 +93,31 @@ def test_the_plugins_layers_and_columns_are_the_librarys(headless, ours, theirs)
         }
 
     assert layout(ours) == layout(theirs)
-    assert len(headless["styles"]) == 15 and all(headless["styles"].values())
+    assert len(headless["styles"]) == 17 and all(headless["styles"].values())
+
+
+def test_labels_cover_nothing_and_the_ends_give_way_to_the_steps(headless):
+    steps = {str(step) for step in range(1, 10)}
+    texts, covered = zip(*headless["labels"])
+    assert not any(covered)
+    assert all(set(near) == {"Start", "End", *steps} for near in texts[:3])
+    assert all("1" in far for far in texts if "Start" in far)
+
+
+def test_a_reach_map_has_a_scale_that_its_sites_do_not_hide(headless):
+    most = gpd.read_file(headless["work"] / "reach.gpkg", layer="reach").hops.max()
+    low, high, labels, colours = zip(*headless["reach_map"]["legend"])
+    assert low == (1, *(count + 1 for count in high[:-1])) and high[-1] == most
+    assert labels[0] == "1 to 5 hops" and len(set(colours)) == len(colours)
+    assert 0 < headless["reach_map"]["ink"] < 0.2
+
+
+def test_the_toolbox_loads_a_result_and_its_rules_as_one_group(window, illinois):
+    seen = window["toolbox_with_rules"]
+    [layers] = seen["added"]
+    assert {"inserted_sites", "build_within"} < set(layers) and not seen["loose"]
+    rules = ssp_gis.Rules(build_within=gpd.read_file(BOUNDARY), build_cost=1.25)
+    assert seen["COST"] == ssp_gis.secure_corridor(illinois, PEORIA, CHAMPAIGN, rules=rules).cost
 
 
 def test_via_reach_matrix_and_models(headless, illinois, cli):
@@ -99,6 +160,8 @@ def test_via_reach_matrix_and_models(headless, illinois, cli):
         ("own input", "is open in QGIS"),
         ("no folder", "does not exist"),
         ("bad field", "no field NOPE"),
+        ("no column matrix", "nope"),
+        *((name, words) for name, (_, words) in BAD_RULES.items()),
     ],
 )
 def test_processing_gives_one_plain_message(headless, name, words):
@@ -113,11 +176,12 @@ def test_expressions_have_their_context_and_report_failures(headless):
 
 
 def test_values_arrive_unchanged_and_datetimes_in_utc(headless):
-    assert headless["values"] == [
+    # Later versions of GDAL leave out milliseconds of zero.
+    assert [[n, at and at.replace(".000Z", "Z")] for n, at in headless["values"]] == [
         [None, None],
         [0, "2020-01-02T03:04:05.678Z"],
-        [10**17 + 1, "2020-01-02T01:04:05.000Z"],
-        [10**17 + 2, "2020-01-02T03:04:05.000Z"],
+        [10**17 + 1, "2020-01-02T01:04:05Z"],
+        [10**17 + 2, "2020-01-02T03:04:05Z"],
     ]
     rows = pd.read_csv(headless["work"] / "values.csv", dtype=str)
     assert rows.destination.tolist() == ["'0", "'1", "'2"]

@@ -82,8 +82,9 @@ class Algorithm(core.QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
-        """On the main thread, where the project may be read, unless a model calls it."""
-        self._in_model = not on_main_thread()
+        """On the main thread, where the project may be read, unless an older model calls it."""
+        inputs = context.expressionContext().indexOfScope("algorithm_inputs")  # Models add this.
+        self._in_model = inputs >= 0 or not on_main_thread()
         on_lasting_thread(lambda: self._prepare(parameters, context), context)
         return True
 
@@ -91,7 +92,9 @@ class Algorithm(core.QgsProcessingAlgorithm):
         path = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         self.path = path if path.suffix.lower() == self.suffix else Path(f"{path}{self.suffix}")
         layers = [
-            self.parameterAsVectorLayer(parameters, name, context) for name in ("SITES", "AREA")
+            self.parameterAsVectorLayer(parameters, parameter.name(), context)
+            for parameter in self.parameterDefinitions()
+            if parameter.type() == "source"
         ]
         layers += context.project().mapLayers().values() if context.project() else []
         self._refusal = None

@@ -8,6 +8,7 @@ from qgis import core
 
 from ..common import tr
 from .base import Algorithm
+from .rules import add_rules, read_rules, rules_help
 from .run import Run
 
 
@@ -19,22 +20,25 @@ class Matrix(Algorithm):
         return tr("Hop matrix")
 
     def shortHelpString(self) -> str:
-        return tr(
+        about = tr(
             "Counts the hops of the shortest secure corridor, and those over existing sites only, "
             "from each origin to each destination. Two expressions pick them from the sites. A "
-            "count is blank where there is no way."
+            "count is blank where there is no way. With rules, it gives the costs too."
         )
+        return f"{about}\n{rules_help()}"
 
     def define(self) -> None:
         self.add("Expression", "ORIGINS", tr("Origins"), None, "SITES")
         self.add("Expression", "DESTINATIONS", tr("Destinations"), None, "SITES")
+        add_rules(self)
         self.addOutput(core.QgsProcessingOutputNumber("N_PAIRS", tr("Pairs")))
 
     def answer(self, run: Run) -> dict[str, Any]:
         origins, destinations = (
             run.get("Expression", name) for name in ("ORIGINS", "DESTINATIONS")
         )
-        context = run.expression_context()
-        return {
-            "N_PAIRS": run.study.matrix(origins, destinations, context, self.path, run.progress)
-        }
+        context, rules = run.expression_context(), read_rules(run)
+        pairs = run.study.matrix(
+            origins, destinations, context, self.path, run.progress, rules, run.warn
+        )
+        return {"N_PAIRS": pairs}

@@ -8,7 +8,7 @@ from typing import Any
 from qgis import core
 
 from ..bridge.late import study_class
-from ..bridge.source import from_parameter
+from ..bridge.source import Source, from_parameter
 from ..common import Cancelled, tr
 from ..core.errors import SspError
 from ..core.progress import Progress, part
@@ -22,12 +22,9 @@ class Run:
     def __init__(self, algorithm: Any, parameters: Any, context: Any, feedback: Any) -> None:
         self._algorithm, self._parameters, self._context = algorithm, parameters, context
         self.feedback, self.warn = feedback, feedback.pushWarning
-        sites, area = self.get("Source", "SITES"), self.get("Source", "AREA")
-        for name, source in (("SITES", sites), ("AREA", area)):
-            if source is None and (name == "SITES" or self.given(name)):
-                raise SspError(algorithm.invalidSourceError(parameters, name))
+        sites = self.features("SITES", needed=True)
         self._sites, self.crs = sites, sites.sourceCrs()
-        area = ("hull", "box")[self.get("Enum", "SHAPE")] if area is None else from_parameter(area)
+        area = self.source("AREA") or ("hull", "box")[self.get("Enum", "SHAPE")]
         planar = self.get("Crs", "PLANAR_CRS") if self.given("PLANAR_CRS") else None
         if planar is not None and not planar.isValid():
             raise SspError(
@@ -55,6 +52,20 @@ class Run:
     def get(self, kind: str, name: str, *more: Any) -> Any:
         read = getattr(self._algorithm, f"parameterAs{kind}")
         return read(self._parameters, name, self._context, *more)
+
+    def number(self, name: str) -> float | None:
+        return self.get("Double", name) if self.given(name) else None
+
+    def features(self, name: str, *, needed: bool = False) -> Any:
+        """None only if left out: QGIS gives None too for a layer that it cannot open."""
+        features = self.get("Source", name)
+        if features is None and (needed or self.given(name)):
+            raise SspError(self._algorithm.invalidSourceError(self._parameters, name))
+        return features
+
+    def source(self, name: str) -> Source | None:
+        features = self.features(name)
+        return None if features is None else from_parameter(features)
 
     def point(self, name: str) -> Any:
         """A point with no CRS of its own is in that of the sites."""

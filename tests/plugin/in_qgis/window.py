@@ -32,8 +32,8 @@ from desk import (
     window,
 )
 from harness import CHAMPAIGN, PEORIA, SAMPLE, WORK, wait
-from qgis import core
-from qgis.PyQt.QtCore import QPoint, Qt, QTimer
+from qgis import core, gui
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget
 
@@ -222,6 +222,13 @@ def large_layer_and_cancel():
     return {"busy": busy, "cancelled": cancelled, "solved": state(), "progress": sorted(set(ticks))}
 
 
+def dismiss(dialog):
+    """A dialog that outlives its algorithm's provider crashes QGIS."""
+    dialog.close()
+    dialog.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
 def toolbox():
     controller().panel.clear.click()
     ends = {
@@ -242,7 +249,43 @@ def toolbox():
     seen = {"hops": dialog.results()["HOPS"], **state()}
     [layer] = project.mapLayersByName("Inserted sites")
     seen["colour"] = layer.renderer().symbol().color().name()
-    dialog.close()
+    dismiss(dialog)
+    return seen
+
+
+def toolbox_with_rules():
+    root = project.layerTreeRoot()
+    before = root.children()
+    parameters = {
+        "SITES": str(SAMPLE / "illinois_places.shp"),
+        "START": "{},{} [EPSG:4269]".format(*PEORIA),
+        "END": "{},{} [EPSG:4269]".format(*CHAMPAIGN),
+        "BUILD_WITHIN": str(SAMPLE / "illinois_boundary.shp"),
+        "BUILD_COST": 1.25,
+        "OUTPUT": "TEMPORARY_OUTPUT",
+    }
+    dialog = processing.createAlgorithmDialog("ssp:securecorridor", parameters)
+    dialog.resize(900, 940)
+    dialog.show()
+    for box in dialog.findChildren(gui.QgsCollapsibleGroupBox):
+        box.setCollapsed(False)
+    QTest.qWait(200)
+    dialog.grab().save(str(WORK / "dialog_rules.png"))
+    dialog.runButton().click()
+    wait(dialog.wasExecuted)
+    added = [node for node in root.children() if node not in before]
+    groups = list(filter(core.QgsLayerTree.isGroup, added))
+    seen = {
+        **dialog.results(),
+        "loose": len(added) - len(groups),
+        "added": [
+            [node.layer().customProperty("secure_corridor/result") for node in group.findLayers()]
+            for group in groups
+        ],
+    }
+    dismiss(dialog)
+    look()
+    photograph("toolbox_rules")
     return seen
 
 
@@ -274,6 +317,7 @@ def batch():
     paths = [WORK / f"batch{row}.gpkg" for row in (0, 1)]
     # Later versions run the rows as background tasks, and enable the button after the last.
     wait(lambda: all(path.exists() for path in paths) and dialog.runButton().isEnabled())
+    dismiss(dialog)
     return [harness.stored(path, "SELECT hops FROM summary")[0][0] for path in paths]
 
 
@@ -320,6 +364,7 @@ SCENARIOS = (
     selection_and_edits,
     large_layer_and_cancel,
     toolbox,
+    toolbox_with_rules,
     batch,
     unload_while_busy,
 )
