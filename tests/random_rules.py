@@ -9,6 +9,7 @@ import pytest
 import shapely
 from helpers import chain_of, point, points_of, series, validate
 from random_cases import SHAPES, run, scatter, verify_stored
+from random_cases import case as awkward_case
 from slow_prices import cheapest, links_among
 
 from ssp_gis import Network, NoCorridorError, Rules
@@ -179,8 +180,37 @@ def check_land(seed):
     return corridor.optimal
 
 
+def check_awkward(seed):
+    """Rules on the degenerate sites and odd areas of the cases that have none."""
+    points, start, end, area = awkward_case(seed)
+    random, sites = np.random.default_rng(seed), series(points)
+    size, middle = abs(points - points.mean()).max(), points.mean()
+    spots = series(middle + 2 * size * (scatter(random, 60) - 0.5 - 0.5j))
+    choices = [
+        {"candidates": spots, "build_cost": 0.5},
+        {"no_build": spots[:8].buffer(0.2 * size)},
+        {"build_within": spots[:20].buffer(0.15 * size), "secure_cost": 2},
+        {"candidates": spots, "max_range": 0.4 * size},
+    ]
+    network, rules = Network(sites, area=area), Rules(**choices[seed % 4])
+    try:
+        free = network.corridor(start, end)
+    except NoCorridorError:
+        return True
+    try:
+        corridor = network.corridor(start, end, rules=rules)
+    except NoCorridorError:
+        assert free.baseline_hops is None or rules.max_range
+        return False
+    obeys(corridor, sites, rules)
+    assert corridor.hops >= free.hops
+    return corridor.optimal
+
+
 def check(seed):
-    return check_land(seed // 8) if seed % 8 == 7 else check_candidates(seed)
+    return [check_awkward, check_land, *[check_candidates] * 6][seed % 8](
+        seed // 8 if seed % 8 < 2 else seed
+    )
 
 
 if __name__ == "__main__":

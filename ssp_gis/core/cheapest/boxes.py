@@ -19,9 +19,12 @@ _QUARTERS = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / np.sqrt(8)
 
 
 class Boxes(NamedTuple):
+    square: Array
+    size: Array
+    """The square's middle, and half its diagonal."""
     centre: Array
     radius: Array
-    """Half the diagonal."""
+    """Of a ball around the land in it."""
     lowest: Array
     """No land in the ball is cheaper."""
     point: Array
@@ -68,18 +71,22 @@ def first_boxes(lens: Lens, room: float, most: int, progress: Progress) -> Boxes
 def split(lens: Lens, room: float, boxes: Boxes, marked: Array) -> Boxes:
     """Put the quarters of each marked box in its place."""
     old = boxes.only(marked)
-    centre = (old.centre[:, None] + old.radius[:, None] * _QUARTERS).ravel()
+    centre = (old.square[:, None] + old.size[:, None] * _QUARTERS).ravel()
     new = surveyed(
-        lens, room, centre, *(column.repeat(4) for column in (old.radius / 2, old.forth, old.back))
+        lens, room, centre, *(column.repeat(4) for column in (old.size / 2, old.forth, old.back))
     )
     return Boxes(*map(np.concatenate, zip(boxes.only(~marked), new)))
 
 
 def surveyed(
-    lens: Lens, room: float, centre: Array, radius: Array, forth: Array, back: Array
+    lens: Lens, room: float, square: Array, size: Array, forth: Array, back: Array
 ) -> Boxes:
     """The boxes that touch the land, each with a point of its cheapest ground if one is found."""
     land, area = lens.rules.land, lens.diagram.area
+    centre, radius = land.extent_in(square, size / np.sqrt(2))
+    square, size, centre, radius, forth, back = (
+        column[radius > 0] for column in (square, size, centre, radius, forth, back)
+    )
     price, point = land.price_at(centre), centre.copy()
     near, lowest = land.edges_near(centre, radius), price.copy()
     cost = land.parcels.price[land.owner[near.edge]]
@@ -108,4 +115,6 @@ def surveyed(
     price[outside] = np.inf
     reach = radius[outside] + abs(point - centre)[outside]
     lowest[outside[lens.boundary.distance(point[outside], reach) >= reach]] = np.inf
-    return Boxes(centre, radius, lowest, point, price, forth, back).only(np.isfinite(lowest))
+    return Boxes(square, size, centre, radius, lowest, point, price, forth, back).only(
+        np.isfinite(lowest)
+    )

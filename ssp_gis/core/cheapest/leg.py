@@ -77,6 +77,8 @@ class Search:
         floor = rules.least * (fewest - 1) if fewest > 1 else 0.0
         self._sow(seeds)
         hops: float = fewest + 2 + fewest // (4 if rules.on_land else 12)
+        if 2 * fewest < self._most_hops() < math.inf and not rules.on_land:
+            hops = self._most_hops()  # Prices differ too much for a narrow lens to prove anything.
         while not (self._done(floor) and (rules.on_land or self.bound)):
             hops = min(hops, self._most_hops())
             lens = lenses.within(hops, progress)

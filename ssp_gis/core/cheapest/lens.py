@@ -66,9 +66,9 @@ class Lens:
 
     @cached_property
     def candidates(self) -> Array:
-        """Those of the rules' candidates that lie in a disk here, and within the area."""
-        found = np.zeros(len(self.rules.candidates), bool)
-        if len(found):
+        """Some of the rules' candidates within the area, among them all in a disk here."""
+        found = np.full(len(self.rules.candidates), 2 * len(self.triangles) > self.mesh.wall)
+        if not found.all():
             found[self.disks.meeting(self.rules.candidate_balls)[1]] = True
         found = np.flatnonzero(found)
         return found[self.diagram.area.covers(self.rules.candidates[found])]

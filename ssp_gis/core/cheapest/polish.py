@@ -109,13 +109,17 @@ def witnesses(mesh: Mesh, a: Array, b: Array, a_fixed: Array, b_fixed: Array) ->
     link, edge = link.repeat(3), edges_of(triangle)
     pencils = mesh.pencils(edge)
     low, high = np.where(mesh.across[edge] < 3 * mesh.wall, pencils.low, pencils.high), pencils.high
-    every = np.arange(len(edge))
+    every, ends = np.arange(len(edge)), mesh.points[mesh.corner[[edge, mesh.twin[edge]]]]
+    # An existing site is on a disk's rim or outside it, and rounding cannot tell it from a twin.
+    standing = (b_fixed & (mesh.tree.query(as_xy(b))[0] == 0))[link]
+    on_pencil = (ends == b[link]).any(axis=0)
     for _ in range(5):
         at = np.linspace(low, high, 9, axis=1)
         centre = pencils.middle[:, None] + pencils.normal[:, None] * at
         radius = np.hypot(pencils.half[:, None], at)
         one, other = (radius - abs(centre - end[link, None]) for end in (a, b))
-        other[b_fixed[link, None] & (other > -1e-9 * radius)] = np.inf
+        other[on_pencil[:, None] | (b_fixed[link, None] & (other > 0))] = np.inf
+        other[standing & ~on_pencil] = -np.inf
         depth = np.minimum(one, other)
         k = depth.argmax(axis=1)
         low, high = at[every, np.maximum(k - 1, 0)], at[every, np.minimum(k + 1, 8)]

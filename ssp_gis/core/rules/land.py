@@ -11,6 +11,7 @@ from .. import wkb
 from ..arrays import (
     Array,
     Region,
+    as_points,
     as_xy,
     cross,
     distinct,
@@ -76,6 +77,23 @@ class Land:
         inside = crossings % 2 == 1
         np.minimum.at(price, k[inside], prices[polygon[inside]])
         return price
+
+    def extent_in(self, centre: Array, half: Array) -> tuple[Array, Array]:
+        """Balls around all the land in these squares; of a negative radius where there is none."""
+        polygon, k = self._boxes.meeting(Balls(centre, half * np.sqrt(2)))
+        low = np.maximum(as_xy(self.parcels.low[polygon] - centre[k]), -half[k, None])
+        high = np.minimum(as_xy(self.parcels.high[polygon] - centre[k]), half[k, None])
+        some = np.flatnonzero((low <= high).all(axis=1))
+        some = some[k[some].argsort()]
+        first = np.flatnonzero(run_starts(k[some]))
+        low, high = (
+            as_points(np.minimum.reduceat(low[some], first)),
+            as_points(np.maximum.reduceat(high[some], first)),
+        )
+        middle, radius = centre.copy(), np.full(len(centre), -1.0)
+        middle[k[some[first]]] += (low + high) / 2
+        radius[k[some[first]]] = abs(high - low) / 2
+        return middle, radius
 
     def edges_near(self, points: Array, reach: Array | float) -> Edges:
         edge, k = self._edges.meeting(Balls(points, reach))

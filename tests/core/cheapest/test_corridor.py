@@ -25,6 +25,16 @@ def test_no_sample_of_the_land_undercuts_the_bound(seed):
     random_rules.check_land(seed)  # Asserts every rule, and the bound.
 
 
+@pytest.mark.parametrize("first", range(0, 45, 15))
+def test_awkward_sites_and_areas(first):
+    assert sum(map(random_rules.check_awkward, range(first, first + 15))) >= 8
+
+
+@pytest.mark.parametrize("seed", [42, 177])
+def test_the_tolerance_holds_beside_twin_sites(seed):
+    assert random_rules.check_awkward(seed)
+
+
 @pytest.mark.parametrize(
     ("ends", "options", "costs", "baseline"),
     [
