@@ -35,7 +35,7 @@ from harness import CHAMPAIGN, PEORIA, SAMPLE, WORK, wait
 from qgis import core, gui
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtWidgets import QDockWidget, QScrollArea
 
 
 def install():
@@ -265,12 +265,12 @@ def toolbox_with_rules():
         "OUTPUT": "TEMPORARY_OUTPUT",
     }
     dialog = processing.createAlgorithmDialog("ssp:securecorridor", parameters)
-    dialog.resize(900, 940)
     dialog.show()
-    for box in dialog.findChildren(gui.QgsCollapsibleGroupBox):
+    QTest.qWait(200)
+    for box in dialog.findChildren(gui.QgsCollapsibleGroupBoxBasic):
         box.setCollapsed(False)
     QTest.qWait(200)
-    dialog.grab().save(str(WORK / "dialog_rules.png"))
+    dialog.findChild(QScrollArea).widget().grab().save(str(WORK / "dialog_rules.png"))
     dialog.runButton().click()
     wait(dialog.wasExecuted)
     added = [node for node in root.children() if node not in before]
