@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QLocale, Qt, QTranslator
 from qgis.PyQt.QtWidgets import QAction
 
 from .algorithms.provider import Provider
-from .common import FOLDER, icon, tr
+from .common import FOLDER, SCOPE, icon, tr
 from .project.storage import drop_unused
 
 
@@ -38,16 +38,31 @@ class Plugin:
         self.iface.addToolBarIcon(self.action)
         self.iface.addPluginToVectorMenu(tr("&Secure Corridor"), self.action)
         QgsProject.instance().writeProject.connect(self._saving)
+        QgsProject.instance().readProject.connect(self._opened)
 
     def _saving(self, _: Any) -> None:
-        drop_unused(QgsProject.instance())
+        project = QgsProject.instance()
+        drop_unused(project)
+        if self.controller is not None and project.readEntry(SCOPE, "question")[0]:
+            project.writeEntry(SCOPE, "open", str(self.controller.active))
 
-    def show_panel(self) -> None:
+    def _opened(self, _: Any) -> None:
+        """Take up a project's question, so that no change to its layers goes unnoticed."""
+        project = QgsProject.instance()
+        if self.controller is not None or project.readEntry(SCOPE, "question")[0]:
+            self._load_panel()
+            self.controller.reopen(project.readEntry(SCOPE, "open")[0] == "True")
+
+    def _load_panel(self) -> None:
         if self.controller is None:
             from .panel.controller import Controller
 
             self.controller = Controller(self.iface)
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.controller.panel)
+            self.controller.panel.hide()
+
+    def show_panel(self) -> None:
+        self._load_panel()
         self.controller.show()
 
     def unload(self) -> None:
@@ -55,6 +70,7 @@ class Plugin:
             self.controller.close()
         if self.action is not None:
             QgsProject.instance().writeProject.disconnect(self._saving)
+            QgsProject.instance().readProject.disconnect(self._opened)
             self.iface.removeToolBarIcon(self.action)
             self.iface.removePluginVectorMenu(tr("&Secure Corridor"), self.action)
             self.action.setParent(None)

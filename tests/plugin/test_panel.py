@@ -1,5 +1,7 @@
 """The panel, in the real window."""
 
+import re
+
 from helpers import PLACES
 
 
@@ -18,7 +20,7 @@ def test_two_clicks_put_a_styled_corridor_on_the_map(window, peoria):
     assert all(
         text in seen["summary"] for text in ("10 hops", "2 fewer than the 12", "Tolerance: 46")
     )
-    assert (seen["steps"][0], seen["steps"][-1]) == (
+    assert (seen["steps"][0], seen["steps"][-1].splitlines()[0]) == (
         "0  Start: Peoria city",
         "10  End: Champaign city",
     )
@@ -36,9 +38,8 @@ def test_the_panel_solves_again_in_place(window, cli):
         len(without["steps"]),
     ) == (3, 14, 2, 11)
     dragged = window["drag_with_saved_output"]
-    assert (
-        len(dragged["groups"]) == 1 and dragged["steps"][-1] == "7  End" and not dragged["messages"]
-    )
+    assert len(dragged["groups"]) == 1 and not dragged["messages"]
+    assert re.match(r"7  End: 40\.5[56]\d\d°N 88\.(79|80)\d\d°W\n", dragged["steps"][-1])
     assert "7 hops" in cli("verify", window["work"] / "saved.gpkg", PLACES)[1]
     assert [title for title, _ in window["reach"]["groups"]] == ["Secure corridor", "Reach map"]
     assert window["selection_and_edits"] == [2, 5, 4]

@@ -6,70 +6,79 @@ import contextlib
 import functools
 from typing import Any
 
-from qgis.core import (
-    QgsApplication,
-    QgsProject,
-)
+from qgis.core import QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..bridge.late import study_class
+from ..common import tr
 from ..core.errors import SspError
-from ..core.progress import part
-from ..project import storage
 from .inputs import Inputs
 from .messages import Messages
+from .names import name_of
 from .picker import Picker
+from .question import Question
 from .results import Results
-from .task import Task
+from .rule_inputs import RuleInputs
+from .state import State
+from .task import Runner, Task
 from .widgets import Panel
+from .work import Work
 
 
 class Controller(QObject):
-    """A question is the inputs, the options and the markers. Any change asks it anew."""
+    """Any change to the question or its layers withdraws the answer, and asks anew."""
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self.iface, self.canvas, self.project = iface, iface.mapCanvas(), QgsProject.instance()
-        self.panel, self.picker = Panel(iface.mainWindow()), Picker(self.canvas)
-        self.inputs = Inputs(self.panel, self)
-        self.messages = Messages(iface.messageBar())
-        self.results = Results(self.canvas, self.panel, self.messages)
-        self._reach_start: Any = None
-        self.task: Task | None = None
-        self._running: list[Task] = []
+        self.panel = panel = Panel(iface.mainWindow())
+        self.state, self.messages = State(self), Messages(iface.messageBar())
+        self.inputs, self.rule_inputs = Inputs(panel, self), RuleInputs(self)
+        self.results = Results(self.canvas, panel, self.messages)
+        self.picker = Picker(self.canvas, self.state, self.results.steps)
+        self._runner = Runner(panel, self.messages.note, self)
+        self.active = False
+        """Whether the panel is open. A closed one draws and solves nothing."""
         # A moment's wait gathers the several signals of one change into one solve.
         self._soon = QTimer(self)
         self._soon.setSingleShot(True)
         self._soon.timeout.connect(self.solve)
-        panel = self.panel
         for signal, slot in (
-            (self.picker.changed, self._pins_changed),
+            (self.state.changed, self._question_changed),
             (self.inputs.changed, self._inputs_changed),
+            (self.rule_inputs.changed, self._outdate),
             (panel.options_changed, self._options_changed),
+            (panel.ends.edited, self._edit),
+            *((box.failed, self.messages.complain) for box in panel.ends.boxes),
             (panel.pick.clicked, self._set_picking),
             (panel.via.toggled, self._set_adding_via),
             (panel.reach.clicked, self.map_reach),
+            (panel.undo.clicked, self.state.undo),
             (panel.clear.clicked, self.clear),
             (panel.cancel.clicked, self.cancel),
-            (panel.steps.currentRowChanged, self.results.zoom_to_step),
+            (panel.opened, self._take_up),
             (panel.closed, self._put_away),
             (self.canvas.mapToolSet, self._tool_changed),
-            (self.canvas.destinationCrsChanged, self._crs_changed),
-            (self.project.cleared, self._project_changed),
-            (self.project.readProject, self._project_changed),
+            (self.canvas.destinationCrsChanged, self._draw),
+            (self.project.cleared, self._restore),
         ):
             signal.connect(slot)
-        self._project_changed()
+        self._restore()
+
+    @property
+    def task(self) -> Task | None:
+        return self._runner.latest
 
     @property
     def busy(self) -> bool:
         """Whether any work is under way, or about to start."""
-        return self._soon.isActive() or bool(self._running)
+        return self._soon.isActive() or bool(self._runner.running)
 
     def show(self) -> None:
         self.inputs.suggest_sites(self.iface.activeLayer())
         self.panel.setUserVisible(True)
+        self._take_up()
         self._set_picking(True)
         try:
             study_class()
@@ -77,48 +86,65 @@ class Controller(QObject):
         except SspError as error:
             self.messages.complain(str(error))
 
+    def reopen(self, show: bool) -> None:
+        """Go on with the work of a project that has just been read."""
+        self.inputs.reselect()
+        self._restore()
+        if show:
+            self.panel.setUserVisible(True)
+            self._take_up()
+
     def close(self) -> None:
-        """Leave nothing behind but the result's layers."""
+        """Leave nothing behind but what the project holds."""
         self._put_away()
-        for task in self._running:
-            task.done = lambda _: None
-            task.cancel()
-            task.waitForFinished(30_000)
+        self._runner.close()
         self.iface.removeDockWidget(self.panel)
         for part_of_plugin in (self.picker, self.panel, self):
             sip.delete(part_of_plugin)
 
+    def _take_up(self) -> None:
+        if not self.active:
+            self.active = True
+            self._draw()
+            self._solve_soon()
+
     def _put_away(self) -> None:
+        self.active = False
         self.cancel()
-        self.picker.clear()
+        self._draw()
         self.canvas.unsetMapTool(self.picker)
-        self.panel.show_pins(0)
         self.messages.complain(None)
 
-    def _project_changed(self, *_: Any) -> None:
-        """Start afresh, with the project's own inputs and output."""
+    def _restore(self) -> None:
         self.cancel()
-        self.picker.clear()
-        self.panel.show_pins(0)
-        self.results.set_outcome(None)
         self.messages.complain(None)
+        self.rule_inputs.forget()
         self.inputs.restore()
-        self.panel.output.setFilePath(self.results.own_file())
+        try:
+            self.state.restore(
+                Question(options=self.panel.choices()["options"]._replace(output=""))
+            )
+        except SspError as error:
+            self.messages.complain(str(error))
+        question = self.state.question
+        if file := self.results.own_file():  # It may have moved with the project.
+            self.state.question = question._replace(options=question.options._replace(output=file))
+        self.panel.set_choices(self.state.question)
+        self.rule_inputs.follow(question.rules)
+        self.results.restore(question.complete)
+        self._draw()
+        self._solve_soon()
 
     def clear(self, *_: Any) -> None:
+        self.state.do(tr("clear"), start=None, via=(), end=None, refusals=())
         self.cancel()
-        self.picker.clear()
-        self.panel.show_pins(0)
         self.results.drop_corridor()
         self.results.remove(self.results.reach)
         self.canvas.refresh()
 
     def cancel(self, *_: Any) -> None:
         self._soon.stop()
-        if self.task is not None:
-            self.task.cancel()
-        self.task = None
-        self.panel.set_busy(False)
+        self._runner.cancel()
 
     def _set_picking(self, picking: bool) -> None:
         (self.canvas.setMapTool if picking else self.canvas.unsetMapTool)(self.picker)
@@ -132,104 +158,100 @@ class Controller(QObject):
     def _tool_changed(self, *_: Any) -> None:
         self.panel.pick.setChecked(self.canvas.mapTool() is self.picker)
 
-    def _crs_changed(self) -> None:
-        self.picker.redraw()
+    def _draw(self) -> None:
+        self.picker.draw(self.state.question if self.active else Question())
+        self.panel.show_question(self.state.question, self.state.last_action)
 
-    def _pins_changed(self) -> None:
-        pins = self.picker.pins
-        self.panel.show_pins(len(pins))
-        self.inputs.suggest_sites(self.iface.activeLayer())
-        if not pins or pins[0].point is not self._reach_start:
-            self.results.reach.outdate(hide=True)
-        self._outdate()
-        self.solve()
+    def _edit(self, action: str, parts: dict[str, Any]) -> None:
+        self.messages.complain(None)
+        self.state.do(action, **parts)
+
+    def _options_changed(self) -> None:
+        self.state.set(**self.panel.choices())
 
     def _inputs_changed(self) -> None:
         self.results.reach.outdate(hide=True)
         self._outdate()
 
-    def _options_changed(self) -> None:
-        if self.picker.pins or self.results.outcome is not None:
-            self._outdate()
+    def _question_changed(self, before: Question) -> None:
+        now = self.state.question
+        self._draw()
+        if now.max_hops != before.max_hops and self.results.reach.is_current():
+            self.results.reach.outdate(hide=True)
+            self.map_reach()
+        if now._replace(max_hops=before.max_hops, refusal_m=before.refusal_m) == before:
+            return
+        if now.start != before.start:
+            self.results.reach.outdate(hide=True)
+        self.rule_inputs.follow(now.rules)
+        self._outdate()
+        if now.markers != before.markers:
+            self.panel.via.setChecked(False)
+            self.inputs.suggest_sites(self.iface.activeLayer())
+            self.solve()
 
     def _outdate(self) -> None:
-        """The question has changed: withdraw the answer at once, and seek the next soon."""
+        """Withdraw the answer at once, and seek the next soon."""
         self.cancel()
-        self.results.set_outcome(None)
-        self.results.corridor.outdate()
-        if self.picker.pins:
+        self.results.withdraw()
+        self.panel.rules.offer_fields()
+        self._solve_soon()
+
+    def _solve_soon(self) -> None:
+        if self.active and self.state.question.markers:
             self._soon.start(150)
 
     def solve(self) -> None:
-        """Snap the markers, and find the corridor once there are two."""
-        tolerance, extra = self.panel.tolerance.value(), self.panel.extra_layers()
-        path = storage.temporary("corridor.gpkg")
-
-        def question(study: Any, points: list[Any], task: Task, progress: Any) -> Any:
-            if len(points) > 1:
-                return study.corridor(points, tolerance, extra, path, task.notes.append, progress)
-            return None
-
-        self._start(question, self.results.show_corridor)
+        """Snap the markers, and find the corridor. A saved one stands if its features do."""
+        if not self.state.question.markers:
+            self.messages.complain(None)
+        elif work := self._prepare(self.rule_inputs.snapshots):
+            known = self.results.outcome.digest if self.results.outcome else None
+            done = functools.partial(self._finished, work, self._show_corridor)
+            self._runner.start(lambda task: work.corridor(task, known), done)
+        else:
+            self.results.withdraw()
 
     def map_reach(self, *_: Any) -> None:
-        path = storage.temporary("reach.gpkg")
-        self._start(
-            lambda study, points, _, progress: study.reach(points[0], None, path, progress),
-            self._show_reach,
-        )
+        if self.state.question.start is not None and (work := self._prepare(dict)):
+            self._runner.start(
+                work.reach, functools.partial(self._finished, work, self._show_reach)
+            )
 
-    def _start(self, question: Any, show: Any) -> None:
+    def _prepare(self, rule_layers: Any) -> Work | None:
         self.messages.complain(None)
         try:
-            prepare = self.inputs.study()
+            return Work(self.state.question, self.inputs.ground(), rule_layers())
         except SspError as error:
             self.messages.complain(str(error))
-            return
+            return None
         finally:
             self.cancel()
-        pins = list(self.picker.pins)
-        clicks = [(pin.point, pin.snap) for pin in pins]
-        points: list[Any] = []
 
-        def work(task: Task) -> Any:
-            study = prepare(task.notes.append, part(task.report, 0, 0.3))
-            points.extend(study.snapped(*click) for click in clicks)
-            return question(study, points, task, part(task.report, 0.3, 1))
-
-        self.task = Task(work, functools.partial(self._finished, show, pins, points))
-        self.task.progressChanged.connect(self._show_progress)
-        self._running.append(self.task)
-        self.panel.set_busy(True)
-        QgsApplication.taskManager().addTask(self.task)
-
-    def _show_progress(self, percent: float) -> None:
-        self.panel.progress.setValue(int(percent))
-
-    def _finished(self, show: Any, pins: list[Any], points: list[Any], task: Task) -> None:
-        self._running.remove(task)
-        for note in task.notes:
-            self.messages.note(note)
-        if task is not self.task:
-            return
-        self.task = None
-        self.panel.set_busy(False)
-        for pin, point in zip(pins, points):
-            if pin.snap:
-                pin.move(point)
+    def _finished(self, work: Work, show: Any, task: Task) -> None:
+        if work.placed:
+            sites = self.panel.sites.currentLayer()
+            self.state.settle([at._replace(name=name_of(sites, key)) for at, key in work.placed])
+            self._draw()
         if task.error is not None:
-            self.results.drop_corridor()
+            # What was saved with the project is outdated, but not lost.
+            (self.results.withdraw if self.results.outcome else self.results.drop_corridor)()
             self.messages.complain(task.error)
         elif task.value is not None:
             try:
-                show(task.value)
+                show(work, task.value)
             except SspError as error:
                 self.messages.complain(str(error))
             with contextlib.suppress(OSError):
                 task.value.path.unlink()  # What is shown is a copy.
 
-    def _show_reach(self, outcome: Any) -> None:
+    def _show_corridor(self, work: Work, outcome: Any) -> None:
+        if self.results.outcome is not None:
+            self.results.reach.outdate(hide=True)
+            self.messages.note(tr("The layers had changed, so the corridor was solved again."))
+        self.results.show_corridor(outcome, work.digest, work.question.options.output)
+
+    def _show_reach(self, _: Work, outcome: Any) -> None:
         self.results.show_reach(outcome)
-        self._reach_start = self.picker.pins[0].point
-        if self.results.outcome is None and len(self.picker.pins) > 1:
-            self.solve()  # The reach map took its turn.
+        if self.state.question.complete:
+            self.solve()  # The reach map may have taken its turn.

@@ -2,30 +2,20 @@
 
 from __future__ import annotations
 
-import threading
-from typing import Any, Callable
+import json
+from typing import Any
 
 from qgis.core import QgsProject, QgsWkbTypes
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..bridge.late import study_class
 from ..bridge.source import from_layer
 from ..common import SCOPE, tr
 from ..core.errors import SspError
+from .watch import Watch, describe_layer
+from .work import Ground
 
 _POINT = QgsWkbTypes.geometryType(QgsWkbTypes.parseType("Point"))
-_EDITS = ("dataChanged", "layerModified", "afterRollBack", "afterCommitChanges")
-"""A layer's signals that its features have changed."""
-_HINTS = (
-    "crsChanged",
-    "dataSourceChanged",
-    "repaintRequested",
-    "selectionChanged",
-    "subsetStringChanged",
-    "updatedFields",
-)
-"""Its signals that `_describe` may tell otherwise."""
 
 
 class Inputs(QObject):
@@ -35,13 +25,14 @@ class Inputs(QObject):
     def __init__(self, panel: Any, parent: QObject) -> None:
         super().__init__(parent)
         self._panel, self._project = panel, QgsProject.instance()
-        self._state: Any = None
-        self._prepare: Any = None
-        self._watched: list[Any] = []
+        self._ground: Ground | None = None
+        self._watch = Watch(self._describe, self)
         self._restoring = False
         self.restore()
+        self._watch.changed.connect(self._edited)
         panel.inputs_changed.connect(self._chosen)
-        self._project.transformContextChanged.connect(self._compare)
+        self._project.transformContextChanged.connect(self._watch.compare)
+        self._project.writeProject.connect(self._save_selections)
 
     def restore(self) -> None:
         """Choose what the project was saved with."""
@@ -53,8 +44,22 @@ class Inputs(QObject):
             panel.area.setCurrentIndex(max(panel.area.findData(self._saved("area")), 0))
             panel.selected.setChecked(self._saved("selected") == "True")
         self._restoring = False
-        self._watch()
-        self._state, self._prepare = self._describe(), None
+        self._watch.follow(self._in_use())
+        self._watch.accept()
+        self._ground = None
+
+    def _save_selections(self, _: Any) -> None:
+        """QGIS saves no selection, though the sites or the area may be one."""
+        sites, area = self._choice()
+        layers = [sites] * self._panel.selected.isChecked() + [area]
+        chosen = {x.id(): x.selectedFeatureIds() for x in self._in_use() if x in layers}
+        if chosen or self._saved("selections"):
+            self._project.writeEntry(SCOPE, "selections", json.dumps(chosen))
+
+    def reselect(self) -> None:
+        for key, ids in json.loads(self._saved("selections") or "{}").items():
+            if (layer := self._project.mapLayer(key)) is not None:
+                layer.selectByIds(ids)
 
     def _saved(self, key: str) -> str:
         return self._project.readEntry(SCOPE, key)[0]
@@ -80,39 +85,24 @@ class Inputs(QObject):
                 tr("There is no polygon layer for the study area. Choose one, or use the hull.")
             )
         for layer in self._in_use():
-            if not layer.isValid():
-                raise SspError(
-                    tr("The layer '{0}' is unavailable. Repair its data source.").format(
-                        layer.name()
-                    )
-                )
+            check_available(layer)
         if self._panel.selected.isChecked() and not sites.selectedFeatureCount():
             raise SspError(
                 tr("No sites are selected. Select some, or untick 'Selected features only'.")
             )
         return sites, area
 
-    def study(self) -> Callable[..., Any]:
-        """A function for a background thread that reads the layers, unless they have been read."""
-        self._compare()
+    def ground(self) -> Ground:
+        """A snapshot of the layers: the same one until they change."""
+        self._watch.compare()
         make, (sites, area) = study_class(), self.layers()
-        if self._prepare is None:
+        if self._ground is None:
             outline = (
                 area if isinstance(area, str) else from_layer(area, area.selectedFeatureCount() > 0)
             )
-            only = self._panel.selected.isChecked()
-            sources = from_layer(sites, only), outline, self._project.transformContext()
-            made: list[Any] = []
-            lock = threading.Lock()
-
-            def prepare(warn: Any, progress: Any) -> Any:
-                with lock:
-                    if not made:
-                        made.append(make(*sources, warn, progress))
-                return made[0]
-
-            self._prepare = prepare
-        return self._prepare
+            source = from_layer(sites, self._panel.selected.isChecked())
+            self._ground = Ground(make, source, outline, self._project.transformContext())
+        return self._ground
 
     def _choice(self) -> tuple[Any, Any]:
         panel, area = self._panel, self._panel.area.currentData()
@@ -138,18 +128,8 @@ class Inputs(QObject):
             ):
                 if value != self._saved(key):
                     self._project.writeEntry(SCOPE, key, value)
-        self._watch()
-        self._compare()
-
-    def _watch(self) -> None:
-        slots = {**dict.fromkeys(_EDITS, self._edited), **dict.fromkeys(_HINTS, self._compare)}
-        before = [layer for layer in self._watched if not sip.isdeleted(layer)]
-        self._watched = list(dict.fromkeys(self._in_use()))
-        for name, slot in slots.items():
-            for layer in before:
-                getattr(layer, name).disconnect(slot)
-            for layer in self._watched:
-                getattr(layer, name).connect(slot)
+        self._watch.follow(self._in_use())
+        self._watch.compare()
 
     def _describe(self) -> Any:
         """All that a result depends on, except the features themselves."""
@@ -157,28 +137,18 @@ class Inputs(QObject):
         if sites is None:
             return None
         return (
-            _describe_layer(sites, self._panel.selected.isChecked()),
-            area if area is None or isinstance(area, str) else _describe_layer(area, True),
+            describe_layer(sites, self._panel.selected.isChecked()),
+            area if area is None or isinstance(area, str) else describe_layer(area, True),
             self._project.transformContext().coordinateOperations(),
         )
 
-    def _compare(self, *_: Any) -> None:
-        if (state := self._describe()) != self._state:
-            self._state = state
-            self._edited()
-
     def _edited(self) -> None:
-        self._prepare = None
+        self._ground = None
         self.changed.emit()
 
 
-def _describe_layer(layer: Any, selection: bool) -> Any:
-    return (
-        layer.id(),
-        layer.source(),
-        layer.subsetString(),
-        layer.crs().toWkt(),
-        layer.featureCount(),
-        [(name, layer.expressionField(k)) for k, name in enumerate(layer.fields().names())],
-        frozenset(layer.selectedFeatureIds()) if selection else None,
-    )
+def check_available(layer: Any) -> None:
+    if not layer.isValid():
+        raise SspError(
+            tr("The layer '{0}' is unavailable. Repair its data source.").format(layer.name())
+        )

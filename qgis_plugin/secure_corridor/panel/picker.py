@@ -1,125 +1,161 @@
-"""The map tool: click to place the start and the end, and drag to move them."""
+"""The map tool: click to place markers, drag to move or pin, right-click to say no."""
 
 from __future__ import annotations
 
-from typing import Any
+import math
+from typing import Any, Callable, NamedTuple
 
-from qgis.core import (
-    QgsCoordinateTransform,
-    QgsCsException,
-    QgsPointXY,
-    QgsProject,
-    QgsReferencedPointXY,
-)
-from qgis.gui import QgsMapTool, QgsVertexMarker
-from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor
+from qgis.core import QgsReferencedPointXY
+from qgis.gui import QgsMapTool
+from qgis.PyQt.QtCore import Qt
+
+from ..common import tr
+from ..core.words import length
+from .answer import Row
+from .marks import VIA, Marks, outline
+from .question import Refusal, Spot
+from .state import State
 
 _GRAB_PIXELS = 12
 _SNAP_PIXELS = 8
+_SHAKE_PIXELS = 3
 
 
-class Pin:
-    """A marker, and the place that it stands for."""
-
-    def __init__(self, canvas: Any, colour: str, shape: Any) -> None:
-        self.canvas, self.marker = canvas, QgsVertexMarker(canvas)
-        self.marker.setIconType(shape)
-        self.marker.setIconSize(18)
-        self.marker.setPenWidth(3)
-        self.marker.setColor(QColor(colour))
-        self.point = QgsReferencedPointXY()
-        self.snap = 0.0
-        """The distance within which it has yet to snap to a site, in the point's CRS."""
-
-    def drop(self, where: QgsPointXY) -> None:
-        crs = self.canvas.mapSettings().destinationCrs()
-        self.move(QgsReferencedPointXY(where, crs), _SNAP_PIXELS * self.canvas.mapUnitsPerPixel())
-
-    def move(self, point: QgsReferencedPointXY, snap: float = 0.0) -> None:
-        self.point, self.snap = point, snap
-        self.redraw()
-
-    def redraw(self) -> None:
-        crs = self.canvas.mapSettings().destinationCrs()
-        try:
-            transform = QgsCoordinateTransform(self.point.crs(), crs, QgsProject.instance())
-            self.marker.setCenter(transform.transform(QgsPointXY(self.point.x(), self.point.y())))
-            self.marker.updatePosition()
-            self.marker.show()
-        except QgsCsException:
-            self.marker.hide()
-
-    def remove(self) -> None:
-        self.canvas.scene().removeItem(self.marker)
+class _Hit(NamedTuple):
+    kind: str
+    """A "marker" or a "refusal", or a step's role."""
+    number: int
 
 
 class Picker(QgsMapTool):
-    changed = pyqtSignal()
+    """`steps` gives those of the corridor on show."""
 
-    def __init__(self, canvas: Any) -> None:
+    def __init__(self, canvas: Any, state: State, steps: Callable[[], list[Row]]) -> None:
         super().__init__(canvas)
         self.setCursor(Qt.CursorShape.CrossCursor)
-        self.pins: list[Pin] = []
-        """The start, any via sites, and the end."""
+        self._state, self._steps, self._marks = state, steps, Marks(canvas)
         self.adding_via = False
-        self._held: Pin | None = None
+        self._held: _Hit | None = None
+        self._pressed: Any = None
         self._dragged = False
+        state.changed.connect(self.let_go)
 
-    def clear(self) -> None:
-        for pin in self.pins:
-            pin.remove()
-        self.pins, self._held = [], None
+    def let_go(self, *_: Any) -> None:
+        self._held = None
 
-    def redraw(self) -> None:
-        for pin in self.pins:
-            pin.redraw()
+    def draw(self, question: Any) -> None:
+        self._marks.draw(question)
 
-    def _pin_at(self, event: Any) -> Pin | None:
-        def pixels(pin: Pin) -> float:
-            return pin.marker.center().distance(event.mapPoint()) / self.canvas().mapUnitsPerPixel()
+    def _crs(self) -> Any:
+        return self.canvas().mapSettings().destinationCrs()
 
-        nearest = min(self.pins, key=pixels, default=None)
-        return nearest if nearest is not None and pixels(nearest) <= _GRAB_PIXELS else None
+    def _pixels(self, spot: Spot, point: Any) -> float:
+        seen = spot.seen_in(self._crs())
+        if seen is None or point is None:
+            return math.inf
+        return seen.distance(point) / self.canvas().mapUnitsPerPixel()
+
+    def _hit(self, event: Any, *kinds: str) -> _Hit | None:
+        """The nearest thing under the mouse."""
+        question = self._state.question
+        things = {_Hit("marker", k): spot for k, spot in enumerate(question.markers)}
+        things.update({_Hit("refusal", k): no.spot for k, no in enumerate(question.refusals)})
+        things.update(
+            {_Hit(s.role, k): s.spot for k, s in enumerate(self._steps()) if not s.pinned}
+        )
+        away = {k: self._pixels(s, event.mapPoint()) for k, s in things.items() if k.kind in kinds}
+        return min((k for k in away if away[k] <= _GRAB_PIXELS), key=away.__getitem__, default=None)
+
+    def _spot(self, event: Any) -> Spot:
+        snap = _SNAP_PIXELS * self.canvas().mapUnitsPerPixel()
+        return Spot.at(QgsReferencedPointXY(event.mapPoint(), self._crs()), snap=snap)
 
     def canvasPressEvent(self, event: Any) -> None:
         left = event.button() == Qt.MouseButton.LeftButton
-        self._held, self._dragged = self._pin_at(event) if left else None, False
+        self._held = self._hit(event, "marker", "inserted") if left else None
+        self._pressed, self._dragged = event.pixelPoint(), False
 
     def canvasMoveEvent(self, event: Any) -> None:
         if self._held is not None:
-            self._held.marker.setCenter(event.mapPoint())
-            self._dragged = True
-        over = self._held or self._pin_at(event)
+            self._dragged |= (event.pixelPoint() - self._pressed).manhattanLength() > _SHAKE_PIXELS
+            if self._dragged and self._held.kind == "marker":
+                self.draw(self._moved(self._held.number, event))
+            elif self._dragged:
+                self.draw(self._state.question)
+                self._marks.marker(event.mapPoint(), *VIA)
+        over = self._held or self._hit(event, "marker", "inserted")
         self.canvas().setCursor(
             Qt.CursorShape.SizeAllCursor if over else Qt.CursorShape.CrossCursor
         )
 
     def canvasReleaseEvent(self, event: Any) -> None:
-        pin, self._held = self._held, None
+        held, self._held = self._held, None
+        self.draw(self._state.question)
         if event.button() == Qt.MouseButton.RightButton:
-            pin = self._pin_at(event)
-            if pin is None or pin not in self.pins[1:-1]:
-                return
-            self.pins.remove(pin)
-            pin.remove()
+            self._right_click(event)
         elif event.button() != Qt.MouseButton.LeftButton:
             return
-        elif pin is None or (not self._dragged and (len(self.pins) == 1 or self.adding_via)):
-            self._new_pin().drop(event.mapPoint())
-        elif self._dragged or self._pin_at(event) is not pin:
-            pin.drop(event.mapPoint())
-        else:
-            return
-        self.changed.emit()
+        elif held is None:
+            if not self._dragged:
+                self._click(event)
+        elif self._dragged or self._hit(event, "marker", "inserted") != held:
+            if held.kind == "marker":
+                self._state.do(tr("move a marker"), **self._moved(held.number, event)._asdict())
+            elif held.number < len(self._steps()):
+                self._pin(held.number, event)
+        elif self.adding_via or held.kind != "marker" or not self._state.question.complete:
+            self._click(event)
 
-    def _new_pin(self) -> Pin:
-        shapes = QgsVertexMarker.IconType
-        if self.adding_via and len(self.pins) >= 2:
-            self.pins.insert(-1, Pin(self.canvas(), "#CC79A7", shapes.ICON_CIRCLE))
-            return self.pins[-2]
-        if len(self.pins) >= 2:
-            self.clear()
-        look = ("#0072B2", shapes.ICON_BOX) if self.pins else ("#009E73", shapes.ICON_CIRCLE)
-        self.pins.append(Pin(self.canvas(), *look))
-        return self.pins[-1]
+    def _moved(self, number: int, event: Any) -> Any:
+        markers = self._state.question.markers
+        markers[number] = self._spot(event)
+        return self._state.question.with_markers(markers)
+
+    def _click(self, event: Any) -> None:
+        question, spot, do = self._state.question, self._spot(event), self._state.do
+        if question.start is None:
+            do(tr("place the start"), start=spot)
+        elif question.end is None:
+            do(tr("place the end"), end=spot)
+        elif self.adding_via:
+            do(tr("add a via site"), via=(*question.via, spot))
+        else:
+            do(tr("place a new start"), start=spot, via=(), end=None)
+
+    def _pin(self, number: int, event: Any) -> None:
+        """Make a via site of a step, in its turn among the others."""
+        via, steps, at, before = self._state.question.via, self._steps(), 0, 0
+        for spot in via:
+            seen = spot.seen_in(self._crs())
+            at = min(range(at, len(steps)), key=lambda k: self._pixels(steps[k].spot, seen))
+            before += at < number
+        self._state.do(tr("pin a new site"), via=(*via[:before], self._spot(event), *via[before:]))
+
+    def _right_click(self, event: Any) -> None:
+        question, do = self._state.question, self._state.do
+        hit = self._hit(event, "marker", "refusal", "inserted", "secured") or self._ground(event)
+        if hit is None:
+            return
+        kind, k = hit
+        refusals, via = question.refusals, question.via
+        if kind == "refusal":
+            do(tr("allow again"), refusals=refusals[:k] + refusals[k + 1 :])
+        elif kind == "secured":
+            do(tr("leave a site out"), refusals=(*refusals, Refusal(self._steps()[k].spot)))
+        elif kind == "inserted":
+            radius = question.refusal_m or _radius(self._steps()[k : k + 2])
+            refusal = Refusal(self._steps()[k].spot, radius)
+            do(tr("forbid {0} around a site").format(length(radius)), refusals=(*refusals, refusal))
+        elif 0 < k <= len(via):
+            do(tr("remove a via site"), via=via[: k - 1] + via[k:])
+
+    def _ground(self, event: Any) -> _Hit | None:
+        for k, refusal in enumerate(self._state.question.refusals):
+            if refusal.radius_m and outline(refusal, self._crs()).contains(event.mapPoint()):
+                return _Hit("refusal", k)
+        return None
+
+
+def _radius(steps: list[Row]) -> float:
+    """A quarter of the mean of the hops to and from a site, to one figure."""
+    return float(f"{max(sum(step.distance_m or 0 for step in steps) / 8, 1):.1g}")

@@ -6,12 +6,20 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsProject, QgsRectangle
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsProject,
+    QgsRectangle,
+)
 
-from ..common import tr
+from ..common import SCOPE, tr
 from ..core.errors import SspError
-from ..project import storage
+from ..project import kept, storage
 from ..project.groups import ResultGroup
+from .answer import Answer, Row
+from .export import export_steps
 from .messages import Messages
 from .widgets import Panel
 
@@ -24,21 +32,54 @@ class Results:
         self.project = QgsProject.instance()
         self.corridor = ResultGroup(self.project, "corridor_layers")
         self.reach = ResultGroup(self.project, "reach_layers")
-        self.outcome: Any = None
+        self.outcome: Answer | None = None
+        panel.steps.currentRowChanged.connect(self.zoom_to_step)
+        panel.report.keep.clicked.connect(self.keep)
+        panel.report.export.clicked.connect(self.export)
 
-    def set_outcome(self, outcome: Any) -> None:
-        self.outcome = outcome
-        self.panel.show_result(outcome)
+    def restore(self, asked: bool) -> None:
+        saved = self.project.readEntry(SCOPE, "answer")[0]
+        self.outcome = Answer.from_json(saved) if asked and self.corridor.layers() else None
+        self.panel.report.show_answer(self.outcome)
+
+    def steps(self) -> list[Row]:
+        return self.outcome.steps if self.outcome else []
+
+    def set_outcome(self, answer: Answer | None) -> None:
+        if answer is not None:
+            self.project.writeEntry(SCOPE, "answer", answer.to_json())
+        elif self.project.readEntry(SCOPE, "answer")[0]:
+            self.project.removeEntry(SCOPE, "answer")
+        self.outcome = answer
+        self.panel.report.show_answer(answer)
+
+    def withdraw(self) -> None:
+        self.set_outcome(None)
+        self.corridor.outdate()
+
+    def keep(self, *_: Any) -> None:
+        if self.outcome is None:
+            return
+        ends = [self.outcome.steps[k].spot.name for k in (0, -1)]
+        try:
+            kept.keep(self.corridor, ends, self.outcome.figures)
+            self.panel.report.show_kept()
+        except SspError as error:
+            self.messages.complain(str(error))
+
+    def export(self, *_: Any) -> None:
+        if self.outcome is not None:
+            export_steps(self.panel, self.outcome.crew, self.messages)
 
     def own_file(self) -> str:
         """The file that the user named for the corridor in this project, if any."""
         file = next(map(storage.file_of, self.corridor.layers()), "")
         return "" if storage.is_attached(self.project, file) else file
 
-    def show_corridor(self, outcome: Any) -> None:
+    def show_corridor(self, outcome: Any, digest: str, chosen: str) -> None:
         self.drop_corridor()
         path = None
-        if chosen := self.panel.output.filePath().strip():
+        if chosen:
             target = Path(chosen if chosen.lower().endswith(".gpkg") else f"{chosen}.gpkg")
             try:
                 path = storage.save_as(self.project, outcome.path, target.absolute())
@@ -49,7 +90,7 @@ class Results:
         if path is None or not storage.can_open(path):
             path = storage.attach(self.project, outcome.path)
         self.corridor.show(path, outcome.layers, tr("Secure corridor"))
-        self.set_outcome(outcome._replace(path=path))
+        self.set_outcome(Answer.of(outcome, digest))
 
     def show_reach(self, outcome: Any) -> None:
         self.remove(self.reach)
@@ -68,10 +109,12 @@ class Results:
     def zoom_to_step(self, row: int) -> None:
         if self.outcome is not None and row >= 0:
             crs = self.canvas.mapSettings().destinationCrs()
-            extent = QgsRectangle(self.outcome.steps[row].extent)
+            extent = QgsRectangle(*self.outcome.steps[row].extent)
             extent.scale(2.5)
             with contextlib.suppress(QgsCsException):
-                transform = QgsCoordinateTransform(self.outcome.crs, crs, self.project)
+                transform = QgsCoordinateTransform(
+                    QgsCoordinateReferenceSystem(self.outcome.crs), crs, self.project
+                )
                 if transform.isValid() or not crs.isValid():
                     self.canvas.setExtent(transform.transformBoundingBox(extent))
                     self.canvas.refresh()

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import html
 import traceback
 from typing import Any, Callable
 
-from qgis.core import QgsMessageLog, QgsTask
+from qgis.core import QgsApplication, QgsMessageLog, QgsTask
+from qgis.PyQt.QtCore import QObject
 
 from ..common import Cancelled, tr
 from ..core.errors import SspError
@@ -46,3 +48,44 @@ class Task(QgsTask):
 
     def finished(self, result: bool) -> None:
         self.done(self)
+
+
+class Runner(QObject):
+    """Runs tasks with the panel's progress bar. Only the latest one's end is acted on."""
+
+    def __init__(self, panel: Any, note: Callable[[str], None], parent: QObject) -> None:
+        super().__init__(parent)
+        self._panel, self._note = panel, note
+        self.latest: Task | None = None
+        self.running: list[Task] = []
+
+    def start(self, work: Callable[[Task], Any], done: Callable[[Task], None]) -> None:
+        self.latest = Task(work, functools.partial(self._finished, done))
+        self.latest.progressChanged.connect(self._show_progress)
+        self.running.append(self.latest)
+        self._panel.set_busy(True)
+        QgsApplication.taskManager().addTask(self.latest)
+
+    def cancel(self) -> None:
+        if self.latest is not None:
+            self.latest.cancel()
+        self.latest = None
+        self._panel.set_busy(False)
+
+    def close(self) -> None:
+        for task in self.running:
+            task.done = lambda _: None
+            task.cancel()
+            task.waitForFinished(30_000)
+
+    def _show_progress(self, percent: float) -> None:
+        self._panel.progress.setValue(int(percent))
+
+    def _finished(self, done: Callable[[Task], None], task: Task) -> None:
+        self.running.remove(task)
+        for note in task.notes:
+            self._note(note)
+        if task is self.latest:
+            self.latest = None
+            self._panel.set_busy(False)
+            done(task)

@@ -1,21 +1,23 @@
-"""The dock panel: its widgets, its remembered settings, and how it shows a result."""
+"""The dock panel: its layout, its options and its buttons."""
 
 from __future__ import annotations
 
-import html
 import os
 from typing import Any
 
-from qgis.core import Qgis, QgsMapLayerProxyModel, QgsProject, QgsSettings
-from qgis.gui import QgsDockWidget, QgsDoubleSpinBox, QgsFileWidget, QgsMapLayerComboBox
+from qgis.core import QgsProject, QgsSettings
+from qgis.gui import QgsDockWidget, QgsFileWidget, QgsSpinBox
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import pyqtSignal
 
-from ..common import since, tr
-from ..core.words import length
+from ..common import tr
 from ..project.groups import RESULT_PROPERTY
+from .controls import FILTER, folded, form_of, layer_box, metres_box
+from .ends import Ends
+from .question import Options, Question
+from .report import Report
+from .rule_form import RuleForm
 
-_FILTER = Qgis.LayerFilter if since(34) else QgsMapLayerProxyModel.Filter
 _SETTINGS = "secure_corridor/"
 
 
@@ -32,13 +34,19 @@ class Panel(QgsDockWidget):
         project.layersWillBeRemoved.connect(self._let_go)
         body = QtWidgets.QWidget()
         column = QtWidgets.QVBoxLayout(body)
-        column.addLayout(self._form())
+        self.sites = layer_box(FILTER.PointLayer | FILTER.PolygonLayer)
+        self.selected = QtWidgets.QCheckBox(tr("Selected features only"))
+        top = form_of((tr("Sites"), self.sites), ("", self.selected))
+        self.ends = Ends(top, self.sites, self.selected)
+        self.rules, self.report = RuleForm(self.sites), Report()
+        self.result, self.steps = self.report.summary, self.report.steps
+        self.options = folded(tr("Options"), self._options())
+        column.addLayout(top)
         self._add_actions(column)
-        self.result, self.steps = QtWidgets.QLabel(), QtWidgets.QListWidget()
-        self.result.setWordWrap(True)
-        self.steps.setToolTip(tr("Click a step to zoom to its cell"))
-        column.addWidget(self.result)
-        column.addWidget(self.steps, 1)
+        column.addWidget(self.options)
+        column.addWidget(self.rules.group)
+        column.addWidget(self.report, 1)
+        self._restoring = False
         scroll = QtWidgets.QScrollArea()
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QtWidgets.QFrame.Shape.NoFrame)
@@ -65,28 +73,20 @@ class Panel(QgsDockWidget):
             self.zones.toggled,
             self.context.toggled,
             self.output.fileChanged,
+            self.max_hops.valueChanged,
+            self.refusal.valueChanged,
+            self.rules.changed,
         ):
             signal.connect(self._options_changed)
 
-    def _form(self) -> Any:
-        self.sites, self.area_layer = QgsMapLayerComboBox(), QgsMapLayerComboBox()
-        self.sites.setFilters(_FILTER.PointLayer | _FILTER.PolygonLayer)
-        self.area_layer.setFilters(_FILTER.PolygonLayer)
-        for box in (self.sites, self.area_layer):
-            box.setAllowEmptyLayer(True)
-            box.setLayer(None)
-        self.selected = QtWidgets.QCheckBox(tr("Selected features only"))
+    def _options(self) -> Any:
+        self.area_layer = layer_box(FILTER.PolygonLayer)
         self.area = QtWidgets.QComboBox()
         self.area.addItem(tr("Convex hull of the sites"), "hull")
         self.area.addItem(tr("Bounding box of the sites"), "box")
         self.area.addItem(tr("Polygon layer"), "layer")
         self.area_layer.setToolTip(tr("Its selected polygons, or all of them if none is selected"))
-        self.tolerance = QgsDoubleSpinBox()
-        self.tolerance.setRange(0, 1e6)
-        self.tolerance.setDecimals(1)
-        self.tolerance.setSingleStep(50)
-        self.tolerance.setSuffix(tr(" m"))
-        self.tolerance.setKeyboardTracking(False)
+        self.tolerance = metres_box(50)
         self.tolerance.setToolTip(
             tr("How far every new site may be misplaced. More may cost hops.")
         )
@@ -99,50 +99,49 @@ class Panel(QgsDockWidget):
         self.output.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         self.output.setFilter(tr("GeoPackage (*.gpkg)"))
         self.output.lineEdit().setPlaceholderText(tr("Within the project"))
-        form = QtWidgets.QFormLayout()
-        for label, widget in (
-            (tr("Sites"), self.sites),
-            ("", self.selected),
+        self.max_hops = QgsSpinBox()
+        self.max_hops.setRange(0, 100_000)
+        self.max_hops.setSpecialValueText(tr("No limit"))
+        self.max_hops.setKeyboardTracking(False)
+        self.max_hops.setToolTip(tr("The most hops that the reach map shows"))
+        self.refusal = metres_box(500, tr("Automatic"))
+        self.refusal.setToolTip(tr("The ground that a right-click on a new site forbids"))
+        return form_of(
             (tr("Study area"), self.area),
             ("", self.area_layer),
             (tr("Tolerance"), self.tolerance),
+            (tr("Forbid radius"), self.refusal),
+            (tr("Reach hops"), self.max_hops),
             (tr("Also draw"), self.zones),
             ("", self.context),
             (tr("Output"), self.output),
-        ):
-            form.addRow(label, widget)
-        return form
+        )
 
     def _add_actions(self, column: Any) -> None:
-        buttons = QtWidgets.QGridLayout()
-        self.pick, self.via, self.reach, self.clear = (QtWidgets.QPushButton() for _ in range(4))
-        for k, (button, text, tip) in enumerate(
-            (
-                (
-                    self.pick,
-                    tr("Pick on map"),
-                    tr("Click a start and an end, or drag their markers"),
-                ),
-                (
-                    self.via,
-                    tr("Add via site"),
-                    tr("Click a site to use on the way. Right-click removes it."),
-                ),
-                (self.reach, tr("Reach map"), tr("Map the hops from the start to everywhere")),
-                (self.clear, tr("Clear"), tr("Remove the markers and the result's layers")),
-            )
-        ):
-            button.setText(text)
-            button.setToolTip(tip)
-            button.setCheckable(k < 2)
-            buttons.addWidget(button, *divmod(k, 2))
+        rows = QtWidgets.QHBoxLayout(), QtWidgets.QHBoxLayout()
+
+        def button(row: int, text: str, tip: str) -> Any:
+            made = QtWidgets.QPushButton(text)
+            made.setToolTip(tip)
+            rows[row].addWidget(made)
+            return made
+
+        self.pick = button(0, tr("Pick on map"), tr("Click a start and an end, or drag them"))
+        self.via = button(0, tr("Add via site"), tr("Click or name a site to use on the way"))
+        self.reach = button(1, tr("Reach map"), tr("Map the hops from the start to everywhere"))
+        self.undo = button(1, tr("Undo"), "")
+        self.clear = button(1, tr("Clear"), tr("Remove the markers, the refusals and the result"))
+        self.pick.setCheckable(True)
+        self.via.setCheckable(True)
+        self.via.toggled.connect(self.ends.offer_via)
         self.hint = QtWidgets.QLabel()
         self.hint.setWordWrap(True)
         self.progress, self.cancel = QtWidgets.QProgressBar(), QtWidgets.QPushButton(tr("Cancel"))
         busy = QtWidgets.QHBoxLayout()
         busy.addWidget(self.progress)
         busy.addWidget(self.cancel)
-        column.addLayout(buttons)
+        for row in rows:
+            column.addLayout(row)
         column.addWidget(self.hint)
         column.addLayout(busy)
         self.set_busy(False)
@@ -174,8 +173,9 @@ class Panel(QgsDockWidget):
         self.inputs_changed.emit()
 
     def _options_changed(self, *_: Any) -> None:
-        self._remember()
-        self.options_changed.emit()
+        if not self._restoring:
+            self._remember()
+            self.options_changed.emit()
 
     def _let_go(self, ids: list[str]) -> None:
         for box in (self.sites, self.area_layer):
@@ -186,64 +186,54 @@ class Panel(QgsDockWidget):
         """Keep the plugin's own layers out of the lists of inputs."""
         layers = QgsProject.instance().mapLayers().values()
         results = [layer for layer in layers if layer.customProperty(RESULT_PROPERTY)]
-        for box in (self.sites, self.area_layer):
+        for box in (self.sites, self.area_layer, *(x.box for x in self.rules.layers.values())):
             box.setExceptedLayerList(results)
 
-    def extra_layers(self) -> list[str]:
-        return ["build_zones"] * self.zones.isChecked() + [
-            "wavefront",
-            "diagram",
-        ] * self.context.isChecked()
+    def choices(self) -> dict[str, Any]:
+        """The parts of the question that the two folded groups hold."""
+        options = Options(
+            self.tolerance.value(),
+            self.zones.isChecked(),
+            self.context.isChecked(),
+            self.output.filePath().strip(),
+        )
+        return {
+            "rules": self.rules.value(),
+            "options": options,
+            "max_hops": self.max_hops.value(),
+            "refusal_m": self.refusal.value(),
+        }
+
+    def set_choices(self, question: Question) -> None:
+        self._restoring = True
+        self.tolerance.setValue(question.options.tolerance)
+        self.zones.setChecked(question.options.zones)
+        self.context.setChecked(question.options.context)
+        self.output.setFilePath(question.options.output)
+        self.max_hops.setValue(question.max_hops)
+        self.refusal.setValue(question.refusal_m)
+        self.rules.set_value(question.rules)
+        self._restoring = False
 
     def set_busy(self, busy: bool) -> None:
         self.progress.setValue(0)
         self.progress.setVisible(busy)
         self.cancel.setVisible(busy)
 
-    def show_pins(self, count: int) -> None:
-        hints = (
-            tr("Click the start on the map. Near a site it snaps; elsewhere it is a new site."),
-            tr("Now click the end."),
-            tr("Drag a marker to solve again, or click a new start."),
-        )
-        self.hint.setText(hints[min(count, 2)])
-        self.via.setChecked(False)
-        self.via.setEnabled(count >= 2)
-        self.reach.setEnabled(count >= 1)
-
-    def show_result(self, outcome: Any) -> None:
-        self.steps.clear()
-        self.result.setText("" if outcome is None else _summary(outcome.figures))
-        roles = {
-            "start": tr("Start"),
-            "end": tr("End"),
-            "secured": tr("Secure"),
-            "inserted": tr("Build a new site"),
-        }
-        for number, step in enumerate(() if outcome is None else outcome.steps):
-            name = step.name or (tr("unnamed site") if step.role == "secured" else "")
-            self.steps.addItem(f"{number}  {roles[step.role]}" + (f": {name}" if name else ""))
-
-
-def _summary(figures: dict[str, Any]) -> str:
-    baseline, saved = figures["baseline_hops"], figures["hops_saved"]
-    if baseline is None:
-        lines = [tr("There is no route over existing sites alone.")]
-    elif saved > 0:
-        lines = [
-            tr("{0} fewer than the {1} over existing sites ({2:.0%})").format(
-                saved, baseline, saved / baseline
+    def show_question(self, question: Question, last_action: str) -> None:
+        if question.start is None:
+            hint = tr(
+                "Click the start on the map. Near a site it snaps; elsewhere it is a new site."
             )
-        ]
-    else:
-        lines = [tr("Existing sites do as well.")]
-    lines.append(tr("Build {n_inserted}, secure {n_secured}").format(**figures))
-    if figures["tolerance_m"] is not None:
-        lines.append(tr("Tolerance: {0}").format(length(figures["tolerance_m"])))
-    if figures["tolerance_required_m"]:
-        lines.append(tr("Extra hops for the tolerance: {0}").format(figures["hops_for_tolerance"]))
-    if figures["narrowest_door_m"] is not None:
-        lines.append(tr("Narrowest door: {0}").format(length(figures["narrowest_door_m"])))
-    hops = tr("1 hop") if figures["hops"] == 1 else tr("{0} hops").format(figures["hops"])
-    title = html.escape(tr("{0}, verified").format(hops))
-    return "<br>".join([f"<big><b>{title}</b></big>", *map(html.escape, lines)])
+        elif question.end is None:
+            hint = tr("Now click the end.")
+        else:
+            hint = tr("Drag a marker or a new site. Right-click a site to say no to it.")
+        if question.refusals:
+            hint += " " + tr("Right-click a red mark to allow it again.")
+        self.hint.setText(hint)
+        self.ends.show_question(question)
+        self.via.setEnabled(question.complete)
+        self.reach.setEnabled(question.start is not None)
+        self.undo.setEnabled(bool(last_action))
+        self.undo.setToolTip(last_action and tr("Undo: {0}").format(last_action))

@@ -26,10 +26,13 @@ def titles() -> dict[str, str]:
         "sites": tr("Sites"),
         "path": tr("Path"),
         "baseline_path": tr("Baseline path"),
+        "candidates": tr("Candidates"),
         "build_zones": tr("Build zones"),
+        "no_build": tr("No-build land"),
         "disks": tr("Disks"),
         "cells": tr("Cells"),
         "baseline_cells": tr("Baseline cells"),
+        "build_within": tr("Land to build on"),
         "wavefront": tr("Wavefront"),
         "coverage": tr("Coverage"),
         "reach": tr("Reach"),
@@ -94,6 +97,9 @@ class ResultGroup:
         for node in [node for node in group.children() if node not in ours]:
             parent.insertChildNode(parent.children().index(group), node.clone())
             group.removeChildNode(node)
+
+    def is_current(self) -> bool:
+        return any(not group.name().endswith(tr(" (out of date)")) for group in self._groups())
 
     def outdate(self, *, hide: bool = False) -> None:
         """Say in the legend that the layers answer an earlier question."""

@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QAction, QApplication, QTextBrowser
 
 iface, project = qgis.utils.iface, core.QgsProject.instance()
 canvas, window = iface.mapCanvas(), iface.mainWindow()
-LEFT = Qt.MouseButton.LeftButton
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 PROMPT = (
     "projections/promptWhenMultipleTransformsExist"  # On, except when the test changes the CRS.
 )
@@ -98,6 +98,26 @@ def state():
         "markers": markers(),
         "messages": messages(),
     }
+
+
+def question():
+    return controller().state.question
+
+
+def steps(*roles):
+    """The steps on show that are no marker, of these roles."""
+    return [s for s in controller().results.steps() if s.role in roles and not s.pinned]
+
+
+def pixel_of(spot):
+    point = canvas.getCoordinateTransform().transform(spot.seen_in(project.crs()))
+    return QPoint(round(point.x()), round(point.y()))
+
+
+def type_into(box, text):
+    box.setFocus()
+    box.selectAll()
+    QTest.keyClicks(box, text)
 
 
 def action():

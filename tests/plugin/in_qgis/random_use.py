@@ -37,9 +37,24 @@ ACTIONS = {
     "reach": 1,
     "cancel": 1,
     "remove_layer": 1,
-    "reopen": 1,
+    "reopen": 2,
+    "rule_layer": 3,
+    "rule_number": 2,
+    "drop_rules": 3,
+    "refuse": 5,
+    "allow": 1,
+    "pin": 2,
+    "undo": 3,
+    "name": 3,
+    "reorder": 1,
+    "keep": 1,
+    "reach_limit": 1,
+    "clear": 1,
+    "close_panel": 1,
 }
 SITES = ("degrees", "mercator", "utm")
+RULE_LAYERS = {"build_within": "land", "candidates": "spots", "no_build": "lakes"}
+INPUTS = (*SITES, "areas", *RULE_LAYERS.values())
 DEGREES = core.QgsCoordinateReferenceSystem("EPSG:4269")
 TWINS = {"EPSG:4269": "EPSG:4326", "EPSG:26916": "EPSG:32616"}
 TWINS.update({b: a for a, b in TWINS.items()})
@@ -55,7 +70,9 @@ class Analyst:
     def __init__(self, seed):
         self.random, self.panel = random.Random(seed), controller().panel
         self.sites, self.area, self.only, self.metres = None, "hull", False, 0
-        self.cancelled = False
+        self.cancelled, self.kept, self.hops = False, 0, 0
+        self.rules = {}
+        """Numbers, fields and layers' names; None for a layer that was removed."""
         for name in (*SITES, "areas"):
             self.load(name)
         QTest.qWait(100)
@@ -71,9 +88,9 @@ class Analyst:
         )
 
     def any_input(self):
-        return self.load(
-            self.random.choice([self.sites or SITES[0]] * 3 + ["areas"] * 2 + [*SITES])
-        )
+        ruling = [self.rules[rule] for rule in RULE_LAYERS if self.rules.get(rule)]
+        names = [self.sites or SITES[0]] * 3 + ["areas"] * 2 + [*SITES] + ruling * 4
+        return self.load(self.random.choice(names))
 
     def place(self, crs):
         lonlat = core.QgsPointXY(self.random.uniform(-89.8, -88.2), self.random.uniform(39.7, 40.8))
@@ -91,21 +108,111 @@ class Analyst:
     def click(self):
         self.panel.pick.isChecked() or self.panel.pick.click()
         desk.click(self.pixel())
-        if len(controller().picker.pins) == 1 and self.random.random() < 0.9:
+        if not desk.question().complete and self.random.random() < 0.9:
             desk.click(self.pixel())
 
     def drag(self):
-        if not (pins := controller().picker.pins):
+        if not (pins := desk.question().markers):
             return self.click()
-        desk.drag(self.pixel(self.random.choice(pins).marker.center()), self.pixel())
+        desk.drag(desk.pixel_of(self.random.choice(pins)), self.pixel())
 
     def add_via(self):
         self.panel.via.click()
         self.click()
 
     def remove_via(self):
-        for pin in controller().picker.pins[1:-1][:1]:
-            desk.click(self.pixel(pin.marker.center()), Qt.MouseButton.RightButton)
+        for spot in desk.question().via[:1]:
+            desk.click(desk.pixel_of(spot), desk.RIGHT)
+
+    def any_step(self, *roles):
+        settle()
+        self.panel.pick.isChecked() or self.panel.pick.click()
+        found = desk.steps(*roles)
+        return [desk.pixel_of(step.spot) for step in self.random.sample(found, min(len(found), 1))]
+
+    def refuse(self):
+        for where in self.any_step("inserted", "secured"):
+            desk.click(where, desk.RIGHT)
+
+    def allow(self):
+        for refusal in desk.question().refusals[:1]:
+            desk.click(desk.pixel_of(refusal.spot), desk.RIGHT)
+
+    def pin(self):
+        for where in self.any_step("inserted"):
+            desk.drag(where, where + QPoint(9, -7))
+
+    def undo(self):
+        self.panel.undo.click()
+
+    def clear(self):
+        self.panel.clear.click()
+        self.click()
+
+    def name(self):
+        box = self.random.choice(self.panel.ends.boxes)
+        if box is self.panel.ends.via:
+            self.panel.via.click()
+        if box.isVisible():
+            desk.type_into(box, f"site {self.random.randrange(90)}")
+            QTest.keyClick(box, Qt.Key.Key_Return)
+            box.clearFocus()
+
+    def reorder(self):
+        self.panel.ends.order.setCurrentRow(0)
+        self.random.choice([self.panel.ends.down, self.panel.ends.remove]).click()
+
+    def keep(self):
+        if self.panel.report.keep.isVisible() and self.kept < 2:
+            self.panel.report.keep.click()
+            self.kept += 1
+
+    def close_panel(self):
+        self.panel.close()
+        self.filter()
+        desk.action().trigger()
+
+    def reach_limit(self):
+        self.hops = self.random.choice([0, 2, 4])
+        self.panel.max_hops.setValue(self.hops)
+
+    def rule_layer(self):
+        rule = self.random.choice(list(RULE_LAYERS))
+        self.rules[rule] = RULE_LAYERS[rule]
+        self.panel.rules.layers[rule].box.setLayer(self.load(RULE_LAYERS[rule]))
+
+    def rule_number(self):
+        rule, value = self.random.choice(
+            [
+                ("build_cost", 2.5),
+                ("build_cost", "price"),
+                ("secure_cost", 0.5),
+                ("secure_cost", "price"),
+                ("max_range", 30_000),
+                ("min_door", 1000),
+            ]
+        )
+        widget = getattr(self.panel.rules, rule)
+        if rule.endswith("cost"):
+            if (row := widget.field.findData(value if value == "price" else "")) < 0:
+                return
+            widget.field.setCurrentIndex(row)
+            widget = widget.number
+        if value != "price":
+            widget.setValue(value)
+        self.rules[rule] = value
+
+    def drop_rules(self):
+        for rule, value in self.rules.items():
+            if rule in RULE_LAYERS:
+                choice = self.panel.rules.layers[rule]
+                choice.box.setLayer(None) if value else choice.drop.click()
+            elif rule.endswith("cost"):
+                getattr(self.panel.rules, rule).field.setCurrentIndex(0)
+                getattr(self.panel.rules, rule).number.setValue(1)
+            else:
+                getattr(self.panel.rules, rule).clear()
+        self.rules = {}
 
     def idle(self):
         desk.idle()
@@ -127,7 +234,7 @@ class Analyst:
         ids, how = sorted(layer.allFeatureIds()), self.random.random()
         point = core.QgsGeometry.fromPointXY(self.place(layer.crs()))
         layer.beginEditCommand("edit")
-        if layer.name() == "areas":
+        if layer.name() in ("areas", "land", "lakes"):
             layer.translateFeature(self.random.choice(ids), 0.01, -0.01)
         elif how < 0.4:
             layer.changeGeometry(self.random.choice(ids), point)
@@ -138,7 +245,7 @@ class Analyst:
         layer.endEditCommand()
 
     def end_edits(self):
-        for layer in map(self.layer, (*SITES, "areas")):
+        for layer in map(self.layer, INPUTS):
             if layer is not None and layer.isEditable():
                 self.random.choice([layer.rollBack, layer.commitChanges, layer.undoStack().undo])()
 
@@ -188,44 +295,54 @@ class Analyst:
         layer = self.any_input()
         self.sites = None if layer.name() == self.sites else self.sites
         self.area = None if layer.name() == self.area else self.area
+        self.rules = {k: None if v == layer.name() else v for k, v in self.rules.items()}
         layer.rollBack()
         project.removeMapLayer(layer)
 
     def reopen(self):
         if self.sites is None:
             self.choose_sites()
-        for layer in map(self.layer, (*SITES, "areas")):
+        for layer in map(self.layer, INPUTS):
             if layer is not None:
                 layer.rollBack()
         path = WORK / self.random.choice(["one.qgz", "two.qgz", "three.qgs"])
         assert project.write(str(path))
+        before = desk.question()
         desk.reopen(path)
+        assert desk.question() == before
         desk.action().trigger()
         self.frame()
 
     def features(self, name, selected):
         if (layer := self.layer(name)) is None:
             return None
-        features = layer.getSelectedFeatures() if selected(layer) else layer.getFeatures()
+        features = list(layer.getSelectedFeatures() if selected(layer) else layer.getFeatures())
         return [
             layer.crs().authid(),
             [f.geometry().asWkb().toHex().data().decode() for f in features],
+            [None if f["price"] == core.NULL else f["price"] for f in features],
         ]
 
     def observe(self):
         seen, groups = desk.state(), project.layerTreeRoot().findGroups()
         shown = {(g.name(), n.name()): n.layer() for g in groups for n in g.findLayers()}
         cells, reached = shown.get(("Secure corridor", "Cells")), shown.get(("Reach map", "Sites"))
-        plain = self.area in ("hull", "box")
+        plain, asked = self.area in ("hull", "box"), desk.question()
         return {
             **seen,
             "sites": self.features(self.sites, lambda _: self.only),
             "area": self.area
             if plain
             else self.features(self.area, lambda x: x.selectedFeatureCount()),
-            "pins": [
-                [p.point.crs().authid(), p.point.x(), p.point.y()] for p in controller().picker.pins
-            ],
+            "pins": [[p.crs, p.x, p.y] for p in asked.markers],
+            "complete": asked.complete,
+            "refusals": [[p.crs, p.x, p.y, metres] for p, metres in asked.refusals],
+            "rules": {
+                rule: self.features(value, lambda _: False) if rule in RULE_LAYERS else value
+                for rule, value in self.rules.items()
+            },
+            "kept": self.kept,
+            "max_hops": self.hops or None,
             "tolerance": self.metres,
             "cancelled": self.cancelled,
             "cells": None if cells is None else cells.featureCount(),
@@ -253,6 +370,8 @@ def use():
         [name] = draw.choices(list(ACTIONS), list(ACTIONS.values()))
         if (analyst.sites is None or analyst.area is None) and draw.random() < 0.4:
             name = "choose_sites" if analyst.sites is None else "choose_area"
+        if None in analyst.rules.values() and draw.random() < 0.3:
+            name = "drop_rules"
         print(name, file=sys.__stderr__, flush=True)  # The trail to a crash.
         getattr(analyst, name)()
         done.append(name)

@@ -21,6 +21,9 @@ MARKUP = "<b>x</b> &amp; <img src=y>"
 
 
 def ask():
+    if desk.question().markers:  # A click on a marker would leave it as it is.
+        click(pixel(-89, 40))
+        click(pixel(-88.8, 40))
     click(pixel(*PEORIA))
     click(pixel(*CHAMPAIGN))
     settle()

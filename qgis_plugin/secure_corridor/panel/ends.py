@@ -1,0 +1,198 @@
+"""The boxes in which the ends and via sites are named, and the list that orders the latter."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt import QtWidgets
+from qgis.PyQt.QtCore import QObject, QStringListModel, Qt, QTimer, pyqtSignal
+
+from ..common import tr
+from ..core.errors import SspError
+from . import names
+from .question import Question, Spot
+
+
+def _label(spot: Spot | None) -> str:
+    return "" if spot is None else spot.name or names.whereabouts(spot)
+
+
+class NameBox(QtWidgets.QLineEdit):
+    chosen = pyqtSignal(object)
+    failed = pyqtSignal(str)
+
+    def __init__(self, sites: Any, selected: Any) -> None:
+        super().__init__()
+        self._sites, self._selected, self._shown = sites, selected, ""
+        self._found: dict[str, tuple[int, str]] = {}
+        self.setPlaceholderText(tr("Type a name, or click the map"))
+        self._labels = QStringListModel(self)
+        self.choices = QtWidgets.QCompleter(self._labels, self)
+        self.choices.setCompletionMode(
+            QtWidgets.QCompleter.CompletionMode.UnfilteredPopupCompletion
+        )
+        self.choices.setWidget(self)
+        self.choices.activated[str].connect(self._choose)
+        self._pause = QTimer(self)
+        self._pause.setSingleShot(True)
+        self._pause.setInterval(200)
+        self._pause.timeout.connect(self._suggest)
+        self.textEdited.connect(self._typed)
+        self.returnPressed.connect(self._entered)
+
+    def show_spot(self, spot: Spot | None) -> None:
+        self._shown = _label(spot)
+        if not self.isModified():  # A result must not interrupt the typing.
+            self._revert()
+
+    def _revert(self) -> None:
+        self._pause.stop()
+        self.setText(self._shown)
+        self.setCursorPosition(0)
+
+    def focusInEvent(self, event: Any) -> None:
+        super().focusInEvent(event)
+        if event.reason() == Qt.FocusReason.MouseFocusReason:
+            QTimer.singleShot(0, self.selectAll)
+
+    def focusOutEvent(self, event: Any) -> None:
+        super().focusOutEvent(event)
+        if not self.choices.popup().isVisible():
+            self._revert()
+
+    def _typed(self, _: str) -> None:
+        self.choices.popup().selectionModel().clear()
+        self._pause.start()
+
+    def _search(self) -> None:
+        layer, text = self._sites.currentLayer(), self.text().strip()
+        only = self._selected.isChecked()
+        self._found = names.matches(layer, text, only) if text and layer is not None else {}
+
+    def _suggest(self) -> None:
+        self._search()
+        self._labels.setStringList(list(self._found))
+        popup = self.choices.popup()
+        if self._found:
+            box = self.rect()
+            box.setWidth(max(box.width(), min(popup.sizeHintForColumn(0) + 30, 600)))
+            self.choices.complete(box)
+            popup.selectionModel().clear()
+        else:
+            popup.hide()
+
+    def _entered(self) -> None:
+        popup, text = self.choices.popup(), self.text().strip()
+        if popup.isVisible() and popup.selectionModel().hasSelection():
+            return  # The list reports it.
+        if not text or not self.isModified():
+            self._revert()
+            return
+        self._search()
+        same = [k for k, (_, name) in self._found.items() if name.lower() == text.lower()]
+        if len(labels := same or list(self._found)) == 1:
+            self._choose(labels[0])
+        elif labels:
+            self.failed.emit(tr("Several sites match '{0}'. Choose from the list.").format(text))
+            self._pause.start()
+        else:
+            self.failed.emit(
+                tr(
+                    "No site is called '{0}'. Check the spelling, and the display name in the "
+                    "properties of the layer under 'Sites'."
+                ).format(text)
+            )
+
+    def _choose(self, label: str) -> None:
+        self.choices.popup().hide()
+        self._revert()
+        if label in self._found and (layer := self._sites.currentLayer()) is not None:
+            try:
+                self.chosen.emit(names.spot_of(layer, *self._found[label]))
+            except SspError as error:
+                self.failed.emit(str(error))
+
+
+class Ends(QObject):
+    edited = pyqtSignal(str, object)
+    """An action's name, and the parts of the question that it changes."""
+
+    def __init__(self, form: Any, sites: Any, selected: Any) -> None:
+        super().__init__(sites)
+        self._via: tuple[Spot, ...] = ()
+        self._offered = False
+        self.boxes = self.start, self.via, self.end = [NameBox(sites, selected) for _ in range(3)]
+        self.start.chosen.connect(
+            lambda spot: self.edited.emit(tr("name the start"), {"start": spot})
+        )
+        self.end.chosen.connect(lambda spot: self.edited.emit(tr("name the end"), {"end": spot}))
+        self.via.chosen.connect(self._add)
+        self.order = QtWidgets.QListWidget()
+        self.order.setFixedHeight(4 * sites.fontMetrics().height() + 8)
+        self.order.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.order.setSizePolicy(
+            QtWidgets.QSizePolicy.Policy.Ignored, QtWidgets.QSizePolicy.Policy.Fixed
+        )
+        self._row, self._title = QtWidgets.QWidget(), QtWidgets.QLabel(tr("Via"))
+        grid = QtWidgets.QGridLayout(self._row)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(2)
+        grid.addWidget(self.order, 0, 0, 3, 1)
+        grid.addWidget(self.via, 3, 0, 1, 2)
+        self.buttons = self.up, self.down, self.remove = [QtWidgets.QToolButton() for _ in range(3)]
+        for k, (icon, tip, shift) in enumerate(
+            (
+                ("/mActionArrowUp.svg", tr("Pass it earlier"), -1),
+                ("/mActionArrowDown.svg", tr("Pass it later"), 1),
+                ("/symbologyRemove.svg", tr("Remove it"), 0),
+            )
+        ):
+            self.buttons[k].setIcon(QgsApplication.getThemeIcon(icon))
+            self.buttons[k].setToolTip(tip)
+            self.buttons[k].setAutoRaise(True)
+            self.buttons[k].clicked.connect(functools.partial(self._move, shift))
+            grid.addWidget(self.buttons[k], k, 1)
+        self.order.currentRowChanged.connect(self._enable)
+        form.addRow(tr("Start"), self.start)
+        form.addRow(self._title, self._row)
+        form.addRow(tr("End"), self.end)
+
+    def show_question(self, question: Question) -> None:
+        self.start.show_spot(question.start)
+        self.end.show_spot(question.end)
+        self._via, row = question.via, self.order.currentRow()
+        self.order.clear()
+        self.order.addItems(list(map(_label, self._via)))
+        self.order.setCurrentRow(min(max(row, 0), len(self._via) - 1))
+        self._enable()
+
+    def offer_via(self, offered: bool) -> None:
+        self._offered = offered
+        self._enable()
+        if offered:
+            self.via.setFocus()
+
+    def _enable(self, *_: Any) -> None:
+        for widget in (self._title, self._row):
+            widget.setVisible(self._offered or bool(self._via))
+        for widget in (self.order, *self.buttons):
+            widget.setVisible(bool(self._via))
+        self.via.setVisible(self._offered)
+        self.up.setEnabled(self.order.currentRow() > 0)
+        self.down.setEnabled(0 <= self.order.currentRow() < len(self._via) - 1)
+
+    def _add(self, spot: Spot) -> None:
+        self.edited.emit(tr("add a via site"), {"via": (*self._via, spot)})
+
+    def _move(self, shift: int, *_: Any) -> None:
+        if (row := self.order.currentRow()) < 0:
+            return
+        via = list(self._via)
+        spot = via.pop(row)
+        if shift:
+            via.insert(row + shift, spot)
+            self.order.setCurrentRow(row + shift)
+        action = tr("reorder the via sites") if shift else tr("remove a via site")
+        self.edited.emit(action, {"via": tuple(via)})

@@ -1,0 +1,134 @@
+"""What the user has asked, as plain data that a project can store."""
+
+from __future__ import annotations
+
+import json
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsPointXY,
+    QgsProject,
+    QgsReferencedPointXY,
+)
+
+RULE_LAYERS = ("build_within", "candidates", "no_build")
+
+
+def crs_text(crs: Any) -> str:
+    """A name that means the same on another machine."""
+    if crs.authid().startswith("EPSG:") or not crs.isValid():
+        return crs.authid()
+    return "WKT:" + crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+
+
+class Spot(NamedTuple):
+    x: float
+    y: float
+    crs: str
+    name: str = ""
+    snap: float = 0.0
+    """The distance within which it has yet to snap to a site, in its CRS."""
+
+    @classmethod
+    def at(cls, point: Any, name: str = "", snap: float = 0.0) -> Spot:
+        return cls(point.x(), point.y(), crs_text(point.crs()), name, snap)
+
+    @property
+    def point(self) -> QgsReferencedPointXY:
+        crs = QgsCoordinateReferenceSystem(self.crs)
+        return QgsReferencedPointXY(QgsPointXY(self.x, self.y), crs)
+
+    def seen_in(self, crs: Any) -> QgsPointXY | None:
+        try:
+            transform = QgsCoordinateTransform(self.point.crs(), crs, QgsProject.instance())
+            return transform.transform(QgsPointXY(self.x, self.y))
+        except QgsCsException:
+            return None
+
+
+class Refusal(NamedTuple):
+    """Forbidden ground, or with no radius a site left out: by place, as feature ids change."""
+
+    spot: Spot
+    radius_m: float = 0.0
+
+
+class Rules(NamedTuple):
+    """Layers are ids, which outlast a removed layer. A price is a number or a field."""
+
+    build_within: str = ""
+    candidates: str = ""
+    no_build: str = ""
+    build_cost: float | str = 1.0
+    secure_cost: float | str = 1.0
+    max_range: float | None = None
+    min_door: float | None = None
+
+
+class Options(NamedTuple):
+    tolerance: float = 0.0
+    zones: bool = False
+    context: bool = False
+    output: str = ""
+
+    def extra_layers(self) -> list[str]:
+        return ["build_zones"] * self.zones + ["wavefront", "diagram"] * self.context
+
+
+class Question(NamedTuple):
+    start: Spot | None = None
+    via: tuple[Spot, ...] = ()
+    end: Spot | None = None
+    refusals: tuple[Refusal, ...] = ()
+    rules: Rules = Rules()
+    options: Options = Options()
+    max_hops: int = 0
+    """Of the reach map; 0 is no limit."""
+    refusal_m: float = 0.0
+    """The radius of the next refusal; 0 suits it to the corridor."""
+
+    @property
+    def markers(self) -> list[Spot]:
+        return [spot for spot in (self.start, *self.via, self.end) if spot is not None]
+
+    @property
+    def complete(self) -> bool:
+        return self.start is not None and self.end is not None
+
+    def with_markers(self, spots: list[Spot]) -> Question:
+        """The same markers, in new places."""
+        rest = list(spots)
+        start = rest.pop(0) if self.start else None
+        end = rest.pop() if self.end else None
+        return self._replace(start=start, via=tuple(rest), end=end)
+
+    def to_json(self) -> str:
+        return json.dumps(plain(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> Question:
+        saved = json.loads(text)
+        return cls(
+            saved["start"] and Spot(**saved["start"]),
+            tuple(Spot(**spot) for spot in saved["via"]),
+            saved["end"] and Spot(**saved["end"]),
+            tuple(Refusal(Spot(**no["spot"]), no["radius_m"]) for no in saved["refusals"]),
+            Rules(**saved["rules"]),
+            Options(**saved["options"]),
+            saved["max_hops"],
+            saved["refusal_m"],
+        )
+
+
+def plain(value: Any) -> Any:
+    """Named tuples as dicts and numpy's numbers as Python's, at any depth."""
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return list(map(plain, value))
+    return value.item() if hasattr(value, "item") else value

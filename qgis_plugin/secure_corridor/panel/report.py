@@ -1,0 +1,138 @@
+"""A result in words: its figures, its steps, and the kept corridors to compare it with."""
+
+from __future__ import annotations
+
+import html
+import math
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt import QtWidgets
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor
+
+from ..common import tr
+from ..core.words import length, price, printable
+from ..project.kept import kept_groups
+from .answer import Answer, Row
+from .names import coordinates
+
+
+class Report(QtWidgets.QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._figures: dict[str, Any] | None = None
+        self.summary, self.steps = QtWidgets.QLabel(), QtWidgets.QListWidget()
+        self.summary.setWordWrap(True)
+        self.steps.setToolTip(tr("Click a step to zoom to its cell"))
+        self.steps.setAlternatingRowColors(True)
+        self.steps.setWordWrap(True)
+        self.steps.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.steps.setMinimumHeight(7 * self.fontMetrics().height())
+        self.keep = QtWidgets.QPushButton(tr("Keep"))
+        self.keep.setToolTip(tr("Copy this result to a group that the next one does not replace"))
+        self.export = QtWidgets.QPushButton(tr("Export steps…"))
+        self.export.setToolTip(tr("In WGS 84, as CSV, GeoJSON, KML or GPX"))
+        self.kept = QtWidgets.QTreeWidget()
+        self.kept.setRootIsDecorated(False)
+        self.kept.setHeaderLabels([tr("Corridor"), tr("Hops"), tr("Build"), tr("Cost")])
+        self.kept.setToolTip(tr("Rename or remove a kept corridor in the Layers panel"))
+        header, modes = self.kept.header(), QtWidgets.QHeaderView.ResizeMode
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(modes.ResizeToContents)
+        header.setSectionResizeMode(0, modes.Stretch)
+        buttons, column = QtWidgets.QHBoxLayout(), QtWidgets.QVBoxLayout(self)
+        buttons.addWidget(self.keep)
+        buttons.addWidget(self.export)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.summary)
+        column.addWidget(self.steps, 1)
+        column.addLayout(buttons)
+        column.addWidget(self.kept)
+        root = QgsProject.instance().layerTreeRoot()
+        for signal in (root.addedChildren, root.removedChildren, root.nameChanged):
+            signal.connect(self.show_kept)
+
+    def show_answer(self, answer: Answer | None) -> None:
+        self._figures = answer.figures if answer else None
+        self.summary.setText(_summary(answer.figures) if answer else "")
+        self.steps.clear()
+        self.steps.addItems([_step(*step) for step in enumerate(answer.steps if answer else ())])
+        for button in (self.keep, self.export):
+            button.setVisible(answer is not None)
+        self.show_kept()
+
+    def show_kept(self, *_: Any) -> None:
+        rows = [(g.name(), x) for g, x in kept_groups(QgsProject.instance().layerTreeRoot())]
+        self.kept.setVisible(bool(rows))
+        self.kept.clear()
+        if self._figures is not None:
+            rows.insert(0, (tr("This one"), self._figures))
+        for name, figures in rows:
+            counts = str(figures["hops"]), str(figures["n_inserted"]), price(figures["cost"])
+            item = QtWidgets.QTreeWidgetItem(self.kept, [name, *counts])
+            if "colour" in figures:
+                item.setData(0, Qt.ItemDataRole.DecorationRole, QColor(figures["colour"]))
+        lines = min(len(rows), 5) * max(self.kept.sizeHintForRow(0), 1)
+        self.kept.setFixedHeight(self.kept.header().sizeHint().height() + lines + 6)
+
+
+def _step(number: int, step: Row) -> str:
+    role = {
+        "start": tr("Start"),
+        "end": tr("End"),
+        "secured": tr("Secure (via)") if step.pinned else tr("Secure"),
+        "inserted": tr("Build (pinned)") if step.pinned else tr("Build"),
+    }[step.role]
+    title = f"{number}  {role}: {printable(step.spot.name) or coordinates(step.lon, step.lat)}"
+    facts = [
+        words.format(form(value))
+        for words, form, value in (
+            (tr("{0} on"), length, step.distance_m),
+            (tr("door {0}"), length, step.door_m),
+            (tr("cost {0}"), price, None if step.role == "end" else step.cost),
+        )
+        if number and value is not None and math.isfinite(value)
+    ]
+    return f"{title}\n     {' · '.join(facts)}" if facts else title
+
+
+def _costs(figures: dict[str, Any]) -> list[str]:
+    cost, baseline = price(figures["cost"]), figures["baseline_cost"]
+    return [
+        tr("Cost {0}, proved cheapest").format(cost)
+        if figures["optimal"]
+        else tr("Cost {0}, not proved cheapest: none is below {1}").format(
+            cost, price(figures["cost_lower_bound"])
+        ),
+        tr("No route over existing sites obeys the rules.")
+        if baseline is None
+        else tr("Existing sites alone cost {0}").format(price(baseline)),
+        tr("Hops with no rules: {0}").format(figures["hops_without_rules"]),
+    ]
+
+
+def _summary(figures: dict[str, Any]) -> str:
+    baseline, saved = figures["baseline_hops"], figures["hops_saved"]
+    if figures["rules"]:
+        lines = _costs(figures)
+    elif baseline is None:
+        lines = [tr("There is no route over existing sites alone.")]
+    elif saved > 0:
+        lines = [
+            tr("{0} fewer than the {1} over existing sites ({2:.0%})").format(
+                saved, baseline, saved / baseline
+            )
+        ]
+    else:
+        lines = [tr("Existing sites do as well.")]
+    lines.append(tr("Build {n_inserted}, secure {n_secured}").format(**figures))
+    if figures["tolerance_m"] is not None:
+        lines.append(tr("Tolerance: {0}").format(length(figures["tolerance_m"])))
+    if figures["tolerance_required_m"]:
+        lines.append(tr("Extra hops for the tolerance: {0}").format(figures["hops_for_tolerance"]))
+    if figures["narrowest_door_m"] is not None:
+        lines.append(tr("Narrowest door: {0}").format(length(figures["narrowest_door_m"])))
+    hops = tr("1 hop") if figures["hops"] == 1 else tr("{0} hops").format(figures["hops"])
+    title = html.escape(tr("{0}, verified").format(hops))
+    return "<br>".join([f"<big><b>{title}</b></big>", *map(html.escape, lines)])

@@ -1,0 +1,69 @@
+"""The layers of the rules: read once, and watched for changes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..bridge.source import from_layer
+from ..common import tr
+from ..core.errors import SspError
+from .inputs import check_available
+from .question import RULE_LAYERS, Rules
+from .rule_form import rule_titles
+from .watch import Watch, describe_layer
+from .work import Snapshot
+
+
+class RuleInputs(QObject):
+    changed = pyqtSignal()
+    """A layer of the rules was edited, filtered or removed."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._ids: dict[str, str] = {}
+        self._snapshots: dict[str, Snapshot] = {}
+        self._watch = Watch(self._describe, self)
+        self._watch.accept()
+        self._watch.changed.connect(self._edited)
+        QgsProject.instance().layersRemoved.connect(self._watch.compare)
+
+    def follow(self, rules: Rules) -> None:
+        self._watch.compare()
+        self._ids = {name: key for name in RULE_LAYERS if (key := getattr(rules, name))}
+        self._snapshots = {k: x for k, x in self._snapshots.items() if k in self._ids.values()}
+        self._watch.follow([layer for layer in self._layers().values() if layer is not None])
+        self._watch.accept()
+
+    def forget(self) -> None:
+        self._ids, self._snapshots = {}, {}
+        self._watch.follow([])
+        self._watch.accept()
+
+    def snapshots(self) -> dict[str, Snapshot]:
+        """By rule, and the same ones until a layer changes."""
+        self._watch.compare()
+        for name, layer in self._layers().items():
+            if layer is None:
+                raise SspError(
+                    tr(
+                        "The layer of the rule '{0}' was removed. Under 'Rules', choose another "
+                        "or drop the rule."
+                    ).format(rule_titles()[name])
+                )
+            check_available(layer)
+            if layer.id() not in self._snapshots:
+                self._snapshots[layer.id()] = Snapshot(from_layer(layer))
+        return {name: self._snapshots[key] for name, key in self._ids.items()}
+
+    def _layers(self) -> dict[str, Any]:
+        return {name: QgsProject.instance().mapLayer(key) for name, key in self._ids.items()}
+
+    def _describe(self) -> Any:
+        return [None if x is None else describe_layer(x, False) for x in self._layers().values()]
+
+    def _edited(self) -> None:
+        self._snapshots = {}
+        self.changed.emit()

@@ -1,0 +1,65 @@
+"""Notice when layers that a result depends on have changed."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+_EDITS = ("dataChanged", "layerModified", "afterRollBack", "afterCommitChanges")
+"""A layer's signals that its features have changed."""
+_HINTS = (
+    "crsChanged",
+    "dataSourceChanged",
+    "repaintRequested",
+    "selectionChanged",
+    "subsetStringChanged",
+    "updatedFields",
+)
+"""Its signals that its description may have changed."""
+
+
+class Watch(QObject):
+    """`describe` tells all that matters of the layers, except their features."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, describe: Callable[[], Any], parent: QObject) -> None:
+        super().__init__(parent)
+        self._describe = describe
+        self._state: Any = None
+        self._layers: list[Any] = []
+
+    def follow(self, layers: list[Any]) -> None:
+        slots = {**dict.fromkeys(_EDITS, self._edited), **dict.fromkeys(_HINTS, self.compare)}
+        before = [layer for layer in self._layers if not sip.isdeleted(layer)]
+        self._layers = list(dict.fromkeys(layers))
+        for name, slot in slots.items():
+            for layer in before:
+                getattr(layer, name).disconnect(slot)
+            for layer in self._layers:
+                getattr(layer, name).connect(slot)
+
+    def accept(self) -> None:
+        self._state = self._describe()
+
+    def compare(self, *_: Any) -> None:
+        if (state := self._describe()) != self._state:
+            self._state = state
+            self.changed.emit()
+
+    def _edited(self) -> None:
+        self.changed.emit()
+
+
+def describe_layer(layer: Any, selection: bool) -> Any:
+    return (
+        layer.id(),
+        layer.source(),
+        layer.subsetString(),
+        layer.crs().toWkt(),
+        layer.featureCount(),
+        [(name, layer.expressionField(k)) for k, name in enumerate(layer.fields().names())],
+        frozenset(layer.selectedFeatureIds()) if selection else None,
+    )

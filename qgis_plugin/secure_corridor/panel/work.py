@@ -1,0 +1,160 @@
+"""A question, put to the solver. All but the constructors run in the background."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import math
+import threading
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsFeatureRequest,
+    QgsPointXY,
+    QgsRectangle,
+    QgsReferencedPointXY,
+    QgsUnitTypes,
+)
+
+from ..bridge.source import RuleSources, Source
+from ..core.progress import part
+from ..project import storage
+from .question import Question, Rules, Spot, crs_text
+from .task import Task
+
+_METRES = QgsUnitTypes.decodeDistanceUnit("meters")[0]
+
+
+class Snapshot:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._digests: dict[str, str] = {}
+
+    def digest(self, price: Any, progress: Any) -> str:
+        """Of the shapes, and of the price if that is a field."""
+        field = price if price in self.source.fields.names() else ""
+        if field not in self._digests:
+            found = hashlib.sha256(crs_text(self.source.crs).encode())
+            request = QgsFeatureRequest().setSubsetOfAttributes([field], self.source.fields)
+            for feature in self.source.features(request):
+                progress(0)
+                found.update(bytes(feature.geometry().asWkb()))
+                found.update(str(field and feature[field]).encode())
+            self._digests[field] = found.hexdigest()
+        return self._digests[field]
+
+
+class Ground:
+    """The sites and the area, read by the first task that needs them."""
+
+    def __init__(self, make: Any, sites: Source, area: str | Source, context: Any) -> None:
+        self.sites, self.context = Snapshot(sites), context
+        self.area = area if isinstance(area, str) else Snapshot(area)
+        self._make = lambda *more: make(sites, area, context, *more)
+        self._study: Any = None
+        self._lock = threading.Lock()
+
+    def study(self, warn: Any, progress: Any) -> Any:
+        with self._lock:
+            if self._study is None:
+                self._study = self._make(warn, progress)
+        return self._study
+
+
+class Work:
+    def __init__(self, question: Question, ground: Ground, layers: dict[str, Snapshot]) -> None:
+        self.question, self._ground, self._layers = question, ground, layers
+        self._path = storage.temporary("result.gpkg")
+        self._points = [spot.point for spot in question.markers]
+        self._refusals = [(no.spot.point, no.radius_m) for no in question.refusals]
+        self.placed: list[tuple[Spot, int | None]] = []
+        """Each marker once snapped, with the id of its site if it has one."""
+        self.digest = ""
+
+    def corridor(self, task: Task, known: str | None) -> Any:
+        """None with one marker, and if the features still have the `known` digest."""
+        study, options = self._prepare(task), self.question.options
+        if not self.question.complete:
+            return None
+        self.digest = self._digest(study, task.report)
+        if self.digest == known:
+            return None
+        return study.corridor(
+            self._points,
+            options.tolerance,
+            options.extra_layers(),
+            self._path,
+            task.notes.append,
+            part(task.report, 0.3, 1),
+            rules=self._rules(study),
+        )
+
+    def reach(self, task: Task) -> Any:
+        study, limit = self._prepare(task), self.question.max_hops or None
+        return study.reach(self._points[0], limit, self._path, part(task.report, 0.3, 1))
+
+    def _prepare(self, task: Task) -> Any:
+        study, placed = self._ground.study(task.notes.append, part(task.report, 0, 0.3)), []
+        for k, spot in enumerate(self.question.markers):
+            clicked = self._points[k]
+            point = study.snapped(clicked, spot.snap)
+            if spot.snap and spot in self.question.via and "candidates" in self._layers:
+                point = self._or_candidate(clicked, spot.snap, point)
+            self._points[k] = point
+            placed.append((Spot.at(point), next(iter(_sites_at(study, point)), None)))
+        self.placed = placed
+        return study
+
+    def _or_candidate(self, clicked: Any, radius: float, site: Any) -> Any:
+        """A via site must obey the rules, and no hand can hit a candidate exactly."""
+        source, context = self._layers["candidates"].source, self._ground.context
+        here = QgsPointXY(clicked.x(), clicked.y())
+        box = QgsRectangle(here, here).buffered(radius)
+
+        def away(point: Any) -> float:
+            back = QgsCoordinateTransform(point.crs(), clicked.crs(), context)
+            return here.distance(back.transform(QgsPointXY(point.x(), point.y())))
+
+        with contextlib.suppress(QgsCsException):
+            box = QgsCoordinateTransform(clicked.crs(), source.crs, context).transformBoundingBox(
+                box
+            )
+            near = [] if site is clicked else [site]
+            for feature in source.features(QgsFeatureRequest(box).setNoAttributes()):
+                shape = feature.geometry()
+                near += [QgsReferencedPointXY(QgsPointXY(p), source.crs) for p in shape.vertices()]
+            return min((point for point in near if away(point) <= radius), key=away, default=site)
+        return site
+
+    def _rules(self, study: Any) -> RuleSources | None:
+        rules = self.question.rules
+        left_out = [
+            key for at, metres in self._refusals if not metres for key in _sites_at(study, at)
+        ]
+        forbidden = [(at, metres) for at, metres in self._refusals if metres]
+        if rules == Rules() and not left_out and not forbidden:
+            return None
+        given = {name: value for name, value in rules._asdict().items() if value != ""}
+        given.update({name: layer.source for name, layer in self._layers.items()})
+        return RuleSources(**given, forbidden=forbidden, left_out=left_out)
+
+    def _digest(self, study: Any, progress: Any) -> str:
+        rules, sites, area = self.question.rules, self._ground.sites, self._ground.area
+        parts = [
+            crs_text(sites.source.crs),
+            sites.digest(rules.secure_cost, progress) if isinstance(rules.secure_cost, str) else "",
+            area if isinstance(area, str) else area.digest(None, progress),
+            *(layer.digest(rules.build_cost, progress) for layer in self._layers.values()),
+        ]
+        return hashlib.sha256(study.sites.points.tobytes() + repr(parts).encode()).hexdigest()
+
+
+def _sites_at(study: Any, point: Any) -> list[int]:
+    """The ids of the features at the site that is within a metre, duplicates included."""
+    metre = QgsUnitTypes.fromUnitToUnitFactor(_METRES, point.crs().mapUnits())
+    site = study.snapped(point, metre if math.isfinite(metre) else 0)
+    if site is point:
+        return []
+    return study.sites.ids[study.sites.points == complex(site.x(), site.y())].tolist()
