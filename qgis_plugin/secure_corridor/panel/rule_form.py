@@ -140,6 +140,7 @@ class RuleForm(QObject):
             (tr("Min. door"), self.min_door),
         )
         self.group = folded(tr("Rules"), form)
+        part: Any
         for part in (*self.layers.values(), self.build_cost, self.secure_cost):
             part.changed.connect(self._changed)
         for box in (self.max_range, self.min_door):
