@@ -17,7 +17,7 @@ from .run import Run
 def rules_help() -> str:
     return tr(
         "<b>Rules</b> are among the advanced parameters. New sites may stand on the land to build "
-        "within or at the candidates, or anywhere if neither is given, but never on forbidden "
+        "on or at the candidates, or anywhere if neither is given, but never on no-build "
         "land. A column of prices takes the place of the one price, and a row whose price is "
         "empty is not used. The ends cost nothing."
     )
@@ -27,9 +27,9 @@ def add_rules(algorithm: Algorithm) -> None:
     def add(*arguments: Any, **options: Any) -> None:
         algorithm.add(*arguments, optional=True, advanced=True, **options)
 
-    add("FeatureSource", "BUILD_WITHIN", tr("Land to build within"), [POLYGONS])
+    add("FeatureSource", "BUILD_WITHIN", tr("Land to build on"), [POLYGONS])
     add("FeatureSource", "CANDIDATES", tr("Candidates for new sites"), [POINTS])
-    add("FeatureSource", "NO_BUILD", tr("Forbidden land"), [POLYGONS])
+    add("FeatureSource", "NO_BUILD", tr("No-build land"), [POLYGONS])
     add("Number", "BUILD_COST", tr("Price of a new site"), REAL, 1.0, minValue=0.0)
     # Typed, as a list of fields could show those of only one of the two layers.
     add("String", "BUILD_COST_FIELD", tr("Column of prices in the land and the candidates"))

@@ -32,10 +32,10 @@ from desk import (
     window,
 )
 from harness import CHAMPAIGN, PEORIA, SAMPLE, WORK, wait
-from qgis import core, gui
+from qgis import core
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDockWidget, QScrollArea
+from qgis.PyQt.QtWidgets import QDockWidget, QGroupBox
 
 
 def install():
@@ -267,10 +267,10 @@ def toolbox_with_rules():
     dialog = processing.createAlgorithmDialog("ssp:securecorridor", parameters)
     dialog.show()
     QTest.qWait(200)
-    for box in dialog.findChildren(gui.QgsCollapsibleGroupBoxBasic):
-        box.setCollapsed(False)
+    advanced = dialog.findChild(QGroupBox, "grpAdvanced")
+    advanced.setProperty("collapsed", False)
     QTest.qWait(200)
-    dialog.findChild(QScrollArea).widget().grab().save(str(WORK / "dialog_rules.png"))
+    advanced.grab().save(str(WORK / "dialog_rules.png"))
     dialog.runButton().click()
     wait(dialog.wasExecuted)
     added = [node for node in root.children() if node not in before]
