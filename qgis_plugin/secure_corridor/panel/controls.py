@@ -28,7 +28,7 @@ def narrow(widget: Any) -> Any:
     return widget
 
 
-def metres_box(step: float, zero: str = "") -> Any:
+def metres_box(step: float, zero: str) -> Any:
     box = QgsDoubleSpinBox()
     box.setRange(0, 1e7)
     box.setDecimals(1)

@@ -86,7 +86,7 @@ class Panel(QgsDockWidget):
         self.area.addItem(tr("Bounding box of the sites"), "box")
         self.area.addItem(tr("Polygon layer"), "layer")
         self.area_layer.setToolTip(tr("Its selected polygons, or all of them if none is selected"))
-        self.tolerance = metres_box(50)
+        self.tolerance = metres_box(50, tr("None"))
         self.tolerance.setToolTip(
             tr("How far every new site may be misplaced. More may cost hops.")
         )
