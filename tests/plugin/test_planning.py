@@ -50,7 +50,8 @@ def agrees(seen, corridor):
 
 def test_ends_are_named_and_twins_told_apart(job, given):
     seen = job["names"]
-    assert job["begin"] == [True, True]
+    assert job["begin"]["folded"] == [True, True]
+    assert "no sites layer" in job["begin"]["no layer"][-1]
     assert "No site is called '100% 'no' where'" in seen["unknown"]["messages"][0]
     assert "Several sites match" in seen["ambiguous"]["messages"][0]
     assert seen["ambiguous"]["markers"] == 1 and len(set(seen["twins"])) == 3
@@ -141,6 +142,16 @@ def test_the_work_survives_in_a_new_process(job, given):
     changed = later["changed outside"]
     assert agrees(changed, library(given, changed, candidates=given["spots"][150:]))
     assert changed["steps"] != today["saved"]["steps"]
+
+
+def test_the_hint_is_for_the_tool_in_hand(job):
+    idle, picking = job["next_day"]["hints"]
+    assert "'Pick on map'" in idle and "ight-click" not in idle and "Right-click" in picking
+
+
+def test_a_step_is_zoomed_to_at_each_click(job):
+    first, second = job["next_day"]["zooms"]
+    assert second == pytest.approx(first) and first < 0.5
 
 
 def test_the_steps_are_exported(job, given):

@@ -51,6 +51,7 @@ class Controller(QObject):
             (panel.options_changed, self._options_changed),
             (panel.ends.edited, self._edit),
             *((box.failed, self.messages.complain) for box in panel.ends.boxes),
+            *((box.needs_sites, self._suggest_sites) for box in panel.ends.boxes),
             (panel.pick.clicked, self._set_picking),
             (panel.via.toggled, self._set_adding_via),
             (panel.reach.clicked, self.map_reach),
@@ -76,7 +77,7 @@ class Controller(QObject):
         return self._soon.isActive() or bool(self._runner.running)
 
     def show(self) -> None:
-        self.inputs.suggest_sites(self.iface.activeLayer())
+        self._suggest_sites()
         self.panel.setUserVisible(True)
         self._take_up()
         self._set_picking(True)
@@ -146,6 +147,9 @@ class Controller(QObject):
         self._soon.stop()
         self._runner.cancel()
 
+    def _suggest_sites(self) -> None:
+        self.inputs.suggest_sites(self.iface.activeLayer())
+
     def _set_picking(self, picking: bool) -> None:
         (self.canvas.setMapTool if picking else self.canvas.unsetMapTool)(self.picker)
         self._tool_changed()
@@ -157,6 +161,7 @@ class Controller(QObject):
 
     def _tool_changed(self, *_: Any) -> None:
         self.panel.pick.setChecked(self.canvas.mapTool() is self.picker)
+        self.panel.show_hint(self.state.question)
 
     def _draw(self) -> None:
         self.picker.draw(self.state.question if self.active else Question())
@@ -187,7 +192,7 @@ class Controller(QObject):
         self._outdate()
         if now.markers != before.markers:
             self.panel.via.setChecked(False)
-            self.inputs.suggest_sites(self.iface.activeLayer())
+            self._suggest_sites()
             self.solve()
 
     def _outdate(self) -> None:
@@ -251,7 +256,10 @@ class Controller(QObject):
             self.messages.note(tr("The layers had changed, so the corridor was solved again."))
         self.results.show_corridor(outcome, work.digest, work.question.options.output)
 
-    def _show_reach(self, _: Work, outcome: Any) -> None:
+    def _show_reach(self, work: Work, outcome: Any) -> None:
+        if work.question.max_hops != self.state.question.max_hops:
+            self.map_reach()  # The limit moved on while this map was made.
+            return
         self.results.show_reach(outcome)
         if self.state.question.complete:
             self.solve()  # The reach map may have taken its turn.

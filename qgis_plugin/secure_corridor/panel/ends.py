@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QObject, QStringListModel, Qt, QTimer, pyqtSignal
 from ..common import tr
 from ..core.errors import SspError
 from . import names
+from .inputs import no_sites_note
 from .question import Question, Spot
 
 
@@ -22,6 +23,7 @@ def _label(spot: Spot | None) -> str:
 class NameBox(QtWidgets.QLineEdit):
     chosen = pyqtSignal(object)
     failed = pyqtSignal(str)
+    needs_sites = pyqtSignal()
 
     def __init__(self, sites: Any, selected: Any) -> None:
         super().__init__()
@@ -34,7 +36,7 @@ class NameBox(QtWidgets.QLineEdit):
             QtWidgets.QCompleter.CompletionMode.UnfilteredPopupCompletion
         )
         self.choices.setWidget(self)
-        self.choices.activated[str].connect(self._choose)
+        self.choices.activated.connect(self._choose)
         self._pause = QTimer(self)
         self._pause.setSingleShot(True)
         self._pause.setInterval(200)
@@ -67,6 +69,7 @@ class NameBox(QtWidgets.QLineEdit):
         self._pause.start()
 
     def _search(self) -> None:
+        self.needs_sites.emit()
         layer, text = self._sites.currentLayer(), self.text().strip()
         only = self._selected.isChecked()
         self._found = names.matches(layer, text, only) if text and layer is not None else {}
@@ -97,6 +100,8 @@ class NameBox(QtWidgets.QLineEdit):
         elif labels:
             self.failed.emit(tr("Several sites match '{0}'. Choose from the list.").format(text))
             self._pause.start()
+        elif self._sites.currentLayer() is None:
+            self.failed.emit(no_sites_note())
         else:
             self.failed.emit(
                 tr(

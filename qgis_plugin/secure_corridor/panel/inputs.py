@@ -77,9 +77,7 @@ class Inputs(QObject):
         """The sites layer, and the area: a layer, "hull" or "box"."""
         sites, area = self._choice()
         if sites is None:
-            raise SspError(
-                tr("There is no sites layer. Add a layer of points, and choose it under 'Sites'.")
-            )
+            raise SspError(no_sites_note())
         if area is None:
             raise SspError(
                 tr("There is no polygon layer for the study area. Choose one, or use the hull.")
@@ -145,6 +143,10 @@ class Inputs(QObject):
     def _edited(self) -> None:
         self._ground = None
         self.changed.emit()
+
+
+def no_sites_note() -> str:
+    return tr("There is no sites layer. Add a layer of points, and choose it under 'Sites'.")
 
 
 def check_available(layer: Any) -> None:

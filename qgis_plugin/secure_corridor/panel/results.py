@@ -34,6 +34,8 @@ class Results:
         self.reach = ResultGroup(self.project, "reach_layers")
         self.outcome: Answer | None = None
         panel.steps.currentRowChanged.connect(self.zoom_to_step)
+        # The current step too, once the map has moved on.
+        panel.steps.clicked.connect(lambda index: self.zoom_to_step(index.row()))
         panel.report.keep.clicked.connect(self.keep)
         panel.report.export.clicked.connect(self.export)
 

@@ -220,8 +220,11 @@ class Panel(QgsDockWidget):
         self.progress.setVisible(busy)
         self.cancel.setVisible(busy)
 
-    def show_question(self, question: Question, last_action: str) -> None:
-        if question.start is None:
+    def show_hint(self, question: Question) -> None:
+        picking = self.pick.isChecked()
+        if not picking:
+            hint = tr("Press 'Pick on map' to place, move or refuse sites with the mouse.")
+        elif question.start is None:
             hint = tr(
                 "Click the start on the map. Near a site it snaps; elsewhere it is a new site."
             )
@@ -229,9 +232,12 @@ class Panel(QgsDockWidget):
             hint = tr("Now click the end.")
         else:
             hint = tr("Drag a marker or a new site. Right-click a site to say no to it.")
-        if question.refusals:
+        if picking and question.refusals:
             hint += " " + tr("Right-click a red mark to allow it again.")
         self.hint.setText(hint)
+
+    def show_question(self, question: Question, last_action: str) -> None:
+        self.show_hint(question)
         self.ends.show_question(question)
         self.via.setEnabled(question.complete)
         self.reach.setEnabled(question.start is not None)

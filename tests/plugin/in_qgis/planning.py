@@ -48,9 +48,12 @@ def enter(box, text):
 
 
 def begin():
-    desk.install_plugin()
     desk.no_prompts()
+    desk.install_plugin()
     desk.window.findChild(QDockWidget, "Browser").hide()
+    desk.action().trigger()
+    enter(panel().ends.start, "Peoria")
+    found = {"no layer": desk.messages()}
     for name in ("land", "lake", "spots", "sites"):
         added = project.addMapLayer(core.QgsVectorLayer(str(WORK / f"{name}.gpkg"), name))
         project.layerTreeRoot().findLayer(added).setItemVisibilityChecked(name == "sites")
@@ -60,9 +63,8 @@ def begin():
     desk.look(-89.8, 39.9, -88.1, 40.95)
     desk.no_prompts()
     desk.iface.setActiveLayer(added)
-    desk.action().trigger()
     photograph("first")
-    return [panel().rules.group.isCollapsed(), panel().options.isCollapsed()]
+    return {**found, "folded": [panel().rules.group.isCollapsed(), panel().options.isCollapsed()]}
 
 
 def names():
@@ -185,7 +187,8 @@ def saving():
     panel().max_hops.setValue(5)
     panel().reach.click()
     settle()
-    panel().max_hops.setValue(3)
+    for limit in (4, 3):  # The second, while the map for the first is being made.
+        panel().max_hops.setValue(limit)
     settle()
     most = layer("Reach").maximumValue(layer("Reach").fields().lookupField("hops"))
     project.layerTreeRoot().findGroup("Reach map").setItemVisibilityChecked(False)
@@ -211,6 +214,15 @@ def next_day():
     found = {"at_once": panel().result.text(), "opened": seen(), "visible": panel().isVisible()}
     found["layers"] = sorted(project.mapLayers())
     photograph("next_day")
+    found["hints"] = [panel().hint.text()]
+    panel().pick.click()
+    found["hints"].append(panel().hint.text())
+    whole, found["zooms"], rows = desk.canvas.extent(), [], panel().steps
+    for _ in range(2):
+        row = rows.visualItemRect(rows.item(1)).center()
+        QTest.mouseClick(rows.viewport(), desk.LEFT, Qt.KeyboardModifier.NoModifier, row)
+        found["zooms"].append(desk.canvas.extent().width() / whole.width())
+        desk.canvas.setExtent(whole)
     for kind in ("CSV", "GeoJSON", "KML", "GPX"):
         export("steps", f"{kind} (*.{kind.lower()})")
     found["bad export"] = export("steps.docx")
