@@ -169,6 +169,13 @@ def test_processing_gives_one_plain_message(headless, name, words):
     assert words in seen["error"] and "Traceback" not in seen["error"] and not seen["wrote"]
 
 
+def test_qgis_translates_the_solvers_messages(headless):
+    seen = headless["translated"]
+    assert "«The «end» lies outside the study area" in seen["outside"]["error"]
+    assert re.search("«.* has no CRS", seen["no CRS"]["error"])
+    assert any(note.startswith("«Merged «3 duplicate sites»") for note in seen["messy"]["notes"])
+
+
 def test_expressions_have_their_context_and_report_failures(headless):
     for text, expected in EXPRESSIONS.items():
         seen = headless["expressions"][text]

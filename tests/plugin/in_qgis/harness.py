@@ -16,7 +16,7 @@ WORK = Path(os.environ["SSP_WORK"])
 SAMPLE = Path(os.environ["SSP_SAMPLE"])
 PEORIA, CHAMPAIGN = json.loads(os.environ["SSP_ENDS"])
 PATIENCE = int(os.environ.get("SSP_PATIENCE", "300"))
-"""Seconds after which a scenario counts as stuck, as on a modal dialog."""
+"""Seconds without progress after which a scenario counts as stuck, as on a modal dialog."""
 ODD_NAMES = json.loads(os.environ["SSP_ODD_NAMES"])
 
 
@@ -28,8 +28,14 @@ def forbid(*packages):
     sys.modules.update(dict.fromkeys(packages))
 
 
-def wait(condition, seconds=120):
-    deadline = time.monotonic() + seconds
+def be_patient():
+    """Count the seconds anew, so that a long scenario on a busy machine is not taken for stuck."""
+    faulthandler.dump_traceback_later(PATIENCE, exit=True, file=sys.__stderr__)
+
+
+def wait(condition):
+    be_patient()
+    deadline = time.monotonic() + 0.8 * PATIENCE
     while not condition():
         if time.monotonic() > deadline:
             raise TimeoutError
@@ -50,7 +56,7 @@ def run(*scenarios, then=lambda: os._exit(0)):
         "".join(traceback.format_exception(*error))
     )
     for scenario in scenarios:
-        faulthandler.dump_traceback_later(PATIENCE, exit=True, file=sys.__stderr__)
+        be_patient()
         try:
             seen[scenario.__name__] = scenario()
         except Exception:

@@ -8,7 +8,7 @@ import sys
 import harness
 from harness import WORK
 from qgis import core
-from qgis.PyQt.QtCore import QDateTime, QSize, Qt, QVariant
+from qgis.PyQt.QtCore import QDateTime, QSize, Qt, QTranslator, QVariant
 
 harness.forbid("geopandas", "shapely", "pyproj", "fiona", "pandas", "pythoncdt", "ssp_gis")
 application = core.QgsApplication([], False)
@@ -39,6 +39,7 @@ def source(given):
 
 
 def solve(name, algorithm, parameters):
+    harness.be_patient()
     output = WORK / f"{name}.{'csv' if algorithm == 'matrix' else 'gpkg'}"
     parameters, feedback = (
         {"OUTPUT": str(output), **parameters, "SITES": source(parameters["SITES"])},
@@ -247,6 +248,24 @@ def reach_map():
     }
 
 
+def translated():
+    """Errors of the solver and of the plugin, and a note made on the way to a result."""
+
+    class Bracketing(QTranslator):
+        def isEmpty(self):
+            return False
+
+        def translate(self, context, text, *_):
+            return f"«{text}»" if context == "@default" else None  # Where pylupdate5 files them.
+
+    translator = Bracketing()
+    application.installTranslator(translator)
+    try:
+        return {k: solve(f"{k} translated", *CASES[k]) for k in ("outside", "no CRS", "messy")}
+    finally:
+        application.removeTranslator(translator)
+
+
 def help_texts():
     provider = application.processingRegistry().providerById("ssp")
     return {algorithm.id(): len(algorithm.shortHelpString()) for algorithm in provider.algorithms()}
@@ -264,5 +283,6 @@ harness.run(
     styles,
     labels,
     reach_map,
+    translated,
     help_texts,
 )
