@@ -44,6 +44,9 @@ def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
         kind = shapely.get_type_id(geometry)
     keep = np.isin(kind, (_POINT, _POLYGON, _MULTIPOLYGON)) & ~shapely.is_empty(geometry)
     geometry, row, areal = geometry[keep], row[keep], kind[keep] != _POINT
+    if (np.diff(np.sort(row)) == 0).any():
+        keep = _without_outlines(geometry, row, areal)
+        geometry, row, areal = geometry[keep], row[keep], areal[keep]
     geometry[areal] = shapely.point_on_surface(geometry[areal])
     points = shapely.get_x(geometry) + 1j * shapely.get_y(geometry)
     if areal.any():
@@ -55,6 +58,14 @@ def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
     row, points = np.append(row, nowhere), np.append(points, np.full(len(nowhere), np.nan))
     order = np.argsort(row, kind="stable")
     return Points(row[order], points[order], False)
+
+
+def _without_outlines(geometry: Array, row: Array, areal: Array) -> Array:
+    """Mark each row's points, or if it has none its largest polygon: the rest only outline it."""
+    order = np.lexsort((-shapely.area(geometry), areal, row))
+    keep = ~areal
+    keep[order[np.unique(row[order], return_index=True)[1]]] = True
+    return keep
 
 
 def _internal_points(attributes: pd.DataFrame, crs: Any) -> Array:

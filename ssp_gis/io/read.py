@@ -22,6 +22,7 @@ from ..geo.notes import warn
 from ..geo.toolkit import parse_crs
 from .formats.detect import read_records
 from .formats.gdal import engine_for, existing_file
+from .locations.columns import names_of
 from .locations.locate import choose_columns, geometry_from_wkt, locate
 from .records import Options, Records
 from .report import READ_OPTIONS, ReadReport
@@ -77,7 +78,7 @@ def read_sites(
     )
     projected = planar or (given is not None and not given.is_geographic)
     options = Options(
-        texts["layer"], texts["x"], texts["y"], projected, encoding, engine_for(engine)
+        texts["layer"], texts["x"], texts["y"], projected, encoding, engine_for(engine), crs=given
     )
     with _opened(path) as file:
         records = _rows(file, options, where, "--where")
@@ -99,6 +100,7 @@ def read_sites(
         records.encoding,
         _origin(records),
     )
+    report.reason = records.location.why if records.location else ""
     report.planar, report.rows_read, report.n_points = planar, len(table), int(usable.sum())
     report.rows_skipped, report.first_skipped = len(skipped), skipped[:5].tolist()
     if len(skipped):
@@ -128,7 +130,8 @@ def _opened(path: Any) -> Iterator[Path]:
     if not isinstance(path, str | os.PathLike):
         raise SspError(f"Give the path of a file, not {type(path).__name__}.")
     try:
-        file = existing_file(Path(path if os.path.lexists(path) else os.path.expanduser(path)))
+        named = Path(path if os.path.lexists(path) else os.path.expanduser(path))
+        file = existing_file(named, or_folder=True)
         try:
             yield file
         except SspError as error:
@@ -158,7 +161,7 @@ def _rows(path: Path, options: Options, where: str | None, option: str) -> Recor
 def _origin(records: Records) -> str:
     if records.location is None:
         return "the geometry"
-    names = [str(records.table.columns[k]) for k in records.location[:2] if k is not None]
+    names = names_of(records.table.columns, records.location)
     return f"the column{'s' * (len(names) > 1)} {' and '.join(names)}"
 
 

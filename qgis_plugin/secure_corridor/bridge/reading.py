@@ -69,16 +69,13 @@ class Sites:
             warn(words.skipped_note(skipped[:5].tolist(), len(skipped), "feature"))
 
     def _points(self, feature: Any, geometry: QgsGeometry) -> list[complex]:
-        if geometry.isEmpty():
-            return []
-        kind = geometry.type()
-        if kind == _POLYGON:
-            return [self._within(feature, geometry)]
-        if geometry.isMultipart():
-            return [
-                z for part in geometry.asGeometryCollection() for z in self._points(feature, part)
-            ]
-        return [as_complex(geometry.asPoint())] if kind == _POINT else []
+        """A feature's points, or if it has none its largest polygon: the rest only outline it."""
+        parts = _parts(geometry)
+        points = [as_complex(part.asPoint()) for part in parts if part.type() == _POINT]
+        polygons = [part for part in parts if part.type() == _POLYGON]
+        if points or not polygons:
+            return points
+        return [self._within(feature, max(polygons, key=QgsGeometry.area))]
 
     def _within(self, feature: Any, polygon: QgsGeometry) -> complex:
         self._polygons += 1
@@ -112,6 +109,14 @@ class Sites:
             found[self.ids[row]][k] if row >= 0 and self.ids[row] in found else None for row in rows
         ]
         return [_text(value) for value in values]
+
+
+def _parts(geometry: QgsGeometry) -> list[QgsGeometry]:
+    if geometry.isEmpty():
+        return []
+    if geometry.isMultipart() and geometry.type() != _POLYGON:
+        return [piece for part in geometry.asGeometryCollection() for piece in _parts(part)]
+    return [geometry]
 
 
 def _text(value: Any) -> str | None:

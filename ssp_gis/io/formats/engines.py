@@ -17,12 +17,14 @@ import shapely.geometry
 from ...core.errors import SspError
 
 
-def with_pyogrio(path: Path, layer: str, keyed: bool, options: dict[str, Any]) -> Any:
+def with_pyogrio(
+    path: Path, layer: str, keyed: bool, options: dict[str, Any], columns: list[str] | None = None
+) -> Any:
     """If `keyed`, a GeoPackage's key is the index. It has no name if it is no column."""
     import pyogrio
 
     frame = pyogrio.read_dataframe(
-        path, layer=layer, on_invalid="ignore", fid_as_index=keyed, **options
+        path, layer=layer, columns=columns, on_invalid="ignore", fid_as_index=keyed, **options
     )
     # pyogrio turns whole numbers and booleans into floats if one is blank.
     gappy = [name for name, column in frame.items() if column.dtype.kind == "f" and column.hasnans]
@@ -41,16 +43,42 @@ def with_pyogrio(path: Path, layer: str, keyed: bool, options: dict[str, Any]) -
     return frame
 
 
-def _digits(path: Path, layer: str, rounded: pd.Series, options: dict[str, Any]) -> Any:
-    """Read again, as text, whole numbers that are too long for a float."""
+def with_dates_as_text(
+    path: Path, layer: str, keyed: bool, options: dict[str, Any]
+) -> tuple[Any, list[str]]:
+    """As `with_pyogrio`; and the columns that stay text, since they hold an impossible date."""
+    import pyogrio
+
+    info = pyogrio.read_info(path, layer=layer, **options)
+    kinds = dict(zip(info["fields"], info["dtypes"], strict=True))
+    others = [name for name, kind in kinds.items() if not kind.startswith("datetime")]
+    frame, spoilt = with_pyogrio(path, layer, keyed, options, others), []
+    for place, name in enumerate(kinds):
+        if name not in others:
+            texts = [t.replace("/", "-") if t else None for t in _texts(path, layer, name, options)]
+            column = pd.Series(texts, frame.index)
+            try:
+                column = pd.to_datetime(column, format="ISO8601").dt.as_unit("ms")
+            except (ValueError, AttributeError):
+                spoilt.append(name)
+            frame.insert(min(place, frame.shape[1]), name, column)
+    return frame, spoilt
+
+
+def _texts(path: Path, layer: str, column: Any, options: dict[str, Any]) -> Any:
     import pyogrio.raw
 
-    field, table = (str(name).replace('"', r"\"") for name in (rounded.name, layer))
-    query = f'SELECT CAST("{field}" AS character(24)) FROM "{table}"'
+    field, table = (str(name).replace('"', r"\"") for name in (column, layer))
+    query = f'SELECT CAST("{field}" AS character(40)) FROM "{table}"'
+    return pyogrio.raw.read(path, sql=query, sql_dialect="OGRSQL", read_geometry=False, **options)[
+        3
+    ][0]
+
+
+def _digits(path: Path, layer: str, rounded: pd.Series, options: dict[str, Any]) -> Any:
+    """Read again, as text, whole numbers that are too long for a float."""
     with contextlib.suppress(RuntimeError, ValueError):
-        (texts,) = pyogrio.raw.read(
-            path, sql=query, sql_dialect="OGRSQL", read_geometry=False, **options
-        )[3]
+        texts = _texts(path, layer, rounded.name, options)
         exact = pd.array([int(text) if text else None for text in texts], "Int64")
         if np.array_equal(exact.to_numpy(float, na_value=np.nan), rounded, equal_nan=True):
             return exact

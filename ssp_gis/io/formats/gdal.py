@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib.util
+import re
 import stat
 import warnings
 from collections.abc import Iterator
@@ -12,9 +13,9 @@ from typing import Any, NamedTuple
 
 from ...core.errors import SspError
 from ...core.layers.tables import readable
-from ...geo.notes import one_line, require
+from ...geo.notes import listing, one_line, require, warn
 from .code_pages import recode
-from .engines import with_fiona, with_pyogrio
+from .engines import with_dates_as_text, with_fiona, with_pyogrio
 from .paths import STAND_IN, for_reading
 from .shapefile import has_wide_integers
 
@@ -26,7 +27,7 @@ class LayerInfo(NamedTuple):
     """-1 if only reading them would tell."""
 
 
-def existing_file(path: Path) -> Path:
+def existing_file(path: Path, *, or_folder: bool = False) -> Path:
     try:
         mode = path.stat().st_mode
     except (FileNotFoundError, NotADirectoryError, ValueError):
@@ -35,7 +36,7 @@ def existing_file(path: Path) -> Path:
         raise SspError(
             f"Cannot read {path}: {error.strerror}. Check the name, and that you may open it."
         ) from error
-    if stat.S_ISDIR(mode):
+    if stat.S_ISDIR(mode) and not or_folder:
         raise SspError(f"{path} is a folder. Name the file in it.")
     return path
 
@@ -108,13 +109,23 @@ def read_layer(
     read = with_fiona if engine == "fiona" else with_pyogrio
     # GDAL's iconv lacks some code pages, and in others drops each value's last letter.
     options = {"encoding": "UTF-8" if encoding == "utf-8" else "ISO-8859-1"} if encoding else {}
+    dates: list[str] = []
     with for_reading(path) as plain, reading():
         named_after_file = plain.stem == STAND_IN and layer == readable(path.stem)
         if named_after_file and any(info.name == STAND_IN for info in _layers(plain, engine)):
             layer = STAND_IN
         if plain.suffix.lower() == ".shp" and has_wide_integers(plain):
             options["ADJUST_TYPE"] = "YES"
-        frame = read(plain, layer, keyed, options)
+        try:
+            frame = read(plain, layer, keyed, options)
+        except (ValueError, OverflowError) as error:
+            if not re.search(r"\b(day|month|year|hour|minute|second)\b", str(error)):
+                raise
+            # Both engines give up at an impossible date, and only pyogrio can go around it.
+            require("pyogrio", "Reading a file with an impossible date")
+            frame, dates = with_dates_as_text(plain, layer, keyed, options)
     if encoding and encoding != "utf-8":
         recode(frame, encoding)
+    if dates:
+        warn(f"There is an impossible date in {listing(dates)}, which was read as text.")
     return frame

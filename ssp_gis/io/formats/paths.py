@@ -20,7 +20,11 @@ from ...core.output.files import scratch_folder
 STAND_IN = "ssp_gis_stand_in"
 
 _PLAIN_PART = re.compile(r"[\w .,+=()@~&'$-]+")
-_SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_PARTS = {
+    ".shp": (".shp", ".shx", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".dbf", ".map", ".id"),
+    ".mif": (".mid",),
+}
 
 
 @contextlib.contextmanager
@@ -32,10 +36,10 @@ def for_reading(path: Path) -> Iterator[Path]:
         yield own
         return
     suffix = path.suffix.lower()
-    if suffix == ".shp":
+    if suffix in _PARTS:
         files = {
             ending: path.with_suffix(spelt)
-            for ending in _SHAPEFILE
+            for ending in _PARTS[suffix]
             for spelt in (ending.upper(), ending)
             if path.with_suffix(spelt).exists()
         }
@@ -45,7 +49,7 @@ def for_reading(path: Path) -> Iterator[Path]:
         files = {ending: file for ending, file in files.items() if os.path.exists(file)}
     with _plain_folder() as folder:
         for ending, file in {**files, suffix: path}.items():
-            _link(file, folder / (STAND_IN + ending), copy=not _short(real))
+            link(file, folder / (STAND_IN + ending), copy=not _short(real))
         yield folder / (STAND_IN + suffix)
 
 
@@ -77,12 +81,12 @@ def _short(path: Path) -> bool:
     return len(os.fsencode(path)) <= longest and len(os.fsencode(path.name)) <= 240
 
 
-def _link(file: Path, link: Path, *, copy: bool) -> None:
+def link(file: Path, stand_in: Path, *, copy: bool = False) -> None:
     if not copy:
         with contextlib.suppress(OSError):  # Windows lets few users make links.
-            link.symlink_to(os.path.realpath(file))
+            stand_in.symlink_to(os.path.realpath(file))
             return
-    shutil.copyfile(file, link)
+    (shutil.copytree if file.is_dir() else shutil.copyfile)(file, stand_in)
 
 
 @contextlib.contextmanager

@@ -55,6 +55,7 @@ def prepare(path: Path, encoding: str | None, scratch: Path) -> tuple[Path, str 
         )
     if ".dbf" in parts:
         encoding = _encoding(parts, encoding, notes)
+        _check_counts(parts, notes)
     else:
         notes.append("The shapefile lacks its .dbf file, so the sites have no attributes.")
     if any(part.name != parts[".shp"].stem + suffix for suffix, part in parts.items()):
@@ -68,6 +69,21 @@ def _check_length(path: Path, declared: int) -> None:
         raise SspError(
             f"The shapefile's {path.suffix} file is cut short. Copy or download it again."
         )
+
+
+def _check_counts(parts: dict[str, Path], notes: list[str]) -> None:
+    """GDAL ends, in silence, with the shorter of the shapes and the attributes."""
+    with parts[".shx"].open("rb") as index, parts[".dbf"].open("rb") as table:
+        shapes = (2 * int.from_bytes(index.read(28)[24:], "big") - 100) // 8
+        rows, first = struct.unpack("<IH", table.read(10)[4:])
+    problem = f"The shapefile has {shapes:,} shapes, but its .dbf file has {rows:,} rows"
+    if rows < shapes and first > 64:
+        raise SspError(
+            f"{problem}. Get the .dbf that belongs to it, or remove this one to read the shapes "
+            "alone."
+        )
+    if rows > shapes:
+        notes.append(f"{problem}, so sites may be missing, or have the wrong attributes.")
 
 
 def _encoding(parts: dict[str, Path], chosen: str | None, notes: list[str]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import shapely
 from ...core.errors import SspError
 from ...geo.notes import listing, require
 from .. import limits
+from ..locations.locate import choose_columns
 from ..records import Options, Records
 from .gdal import LayerInfo, defined_crs, list_layers, read_layer, reading
 from .paths import for_reading
@@ -42,6 +44,12 @@ def read_vector(path: Path, kind: str, options: Options, encoding: str | None = 
         parts = shapely.get_parts(np.asarray(frame(layer).geometry.array))
         return bool((shapely.get_dimensions(parts) == dimension).any())
 
+    def is_table_of_sites(layer: LayerInfo) -> bool:
+        if layer.features == 0 or "Line" in (layer.geometry or ""):
+            return False
+        records = records_of(frame(layer), kind)
+        return records.geometry is None and has_locations(records, options)
+
     names, option = (
         [layer.name for layer in layers],
         "--area-layer" if options.polygons else "--layer",
@@ -58,6 +66,8 @@ def read_vector(path: Path, kind: str, options: Options, encoding: str | None = 
         what = "points" if found else "polygons"
         found = found or [layer for layer in layers if holds(layer, "Polygon", 2)]
         found = found or (layers if options.x is not None and len(layers) == 1 else [])
+        if not (found or options.polygons):
+            what, found = "coordinates", [layer for layer in layers if is_table_of_sites(layer)]
         if not found:
             wanted = "polygons" if options.polygons else "points or polygons"
             raise NothingUseful(f"It has no {wanted}. Check that it is the right file.")
@@ -101,4 +111,27 @@ def records_of(frame: pd.DataFrame, kind: str) -> Records:
     if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name is None:
         return Records(pd.DataFrame(frame), kind)
     table = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
+    if (
+        len(frame)
+        and frame.geometry.isna().all()
+        and has_locations(Records(table, kind), Options())
+    ):
+        return Records(table, kind)
     return Records(table, kind, np.asarray(frame.geometry.array), crs=defined_crs(frame))
+
+
+def has_locations(records: Records, options: Options) -> bool:
+    """Whether the locator finds coordinates in a table, be it one set or several."""
+    try:
+        choose_columns(dataclasses.replace(records, table=records.table[:1000], notes=[]), options)
+    except SspError as error:
+        return "several" in str(error).lower()
+    return True
+
+
+def note_if_partial(records: Records, reason: str | None) -> None:
+    if reason:
+        records.notes.append(
+            f"The file is incomplete: it is only a part of a server's reply ({reason}), and has "
+            f"{len(records.table):,} features. Download the whole layer, or every page."
+        )

@@ -1,0 +1,107 @@
+"""File Geodatabases and MapInfo tables, each of which is a set of files.
+
+GDAL is shown the known parts alone, so that no other file beside them can steer it.
+"""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from ...core.errors import SspError
+from ..records import Options, Records
+from ..tables.text import codec, guess_encoding, guess_note
+from .code_pages import recode
+from .kinds import points_elsewhere
+from .paths import link
+from .vector import read_vector
+
+CATALOGUE = "a00000001.gdbtable"
+TABLE_FILE = re.compile(r"(?i)a[0-9a-f]{8}\.gdbtabl[ex](\.[cs]d[fc])?")
+MAPINFO_PARTS = (".mid", ".map", ".id", ".dat", ".dbf")
+
+_OBJECT = rb"(?im)^\s*(point|p?line|region|arc|text|(round)?rect|ellipse|multipoint|none)\b"
+
+
+def geodatabase_at(path: Path) -> Path | None:
+    """The geodatabase that this path is, or is a part of."""
+    inside = path.name == "gdb" or path.suffix.lower() in (".gdbtable", ".gdbtablx")
+    folder = path.parent if inside and path.is_file() else path
+    if (folder / CATALOGUE).is_file():
+        return folder
+    if folder.is_dir() and folder.suffix.lower() == ".gdb":
+        raise SspError(f"The File Geodatabase lacks its {CATALOGUE}. Copy the whole folder again.")
+    return None
+
+
+def read_geodatabase(folder: Path, options: Options, scratch: Path) -> Records:
+    (staged := scratch / "tables.gdb").mkdir()
+    for part in folder.iterdir():
+        if known := TABLE_FILE.fullmatch(part.name):
+            if known[1]:
+                raise SspError("The File Geodatabase is compressed. Uncompress it in ArcGIS.")
+            link(part, staged / part.name)
+    return read_vector(staged, "File Geodatabase", options)
+
+
+def _beside(path: Path) -> dict[str, Path]:
+    same = [other for other in path.parent.iterdir() if other.stem.lower() == path.stem.lower()]
+    return {o.suffix.lower(): o for o in sorted(same, key=lambda other: other.stem == path.stem)}
+
+
+def main_part(path: Path) -> Path:
+    """The file that heads the MapInfo table which this one belongs to; else the file itself."""
+    suffix = path.suffix.lower()
+    if suffix not in (".mid", ".map", ".id", ".dat"):
+        return path
+    parts = _beside(path)
+    return parts.get(".mif" if suffix == ".mid" else ".tab" if ".map" in parts else suffix, path)
+
+
+def read_mapinfo(path: Path, options: Options, copy: Path) -> Records:
+    content, parts, notes = path.read_bytes().lstrip(), _beside(path.resolve()), []
+    if content[:1] == b"!":
+        copy, needed = copy.with_suffix(".tab"), _tab_parts(content)
+        if ".map" in parts or ".id" in parts:
+            needed += [".map", ".id"]
+    elif ".mid" in parts:
+        needed = [".mid"]
+        # fiona would end, in silence, where the attributes do.
+        rows, objects = parts[".mid"].read_bytes().splitlines(), re.findall(_OBJECT, content)
+        data = re.split(rb"(?im)^\s*data\s*$", content, maxsplit=1)
+        objects = objects[len(re.findall(_OBJECT, data[0])) :]
+        grouped = sum(map(int, re.findall(rb"(?im)^\s*collection\s+(\d)", content)))
+        if len(rows) < len(objects) - grouped and not re.search(rb"(?im)^\s*columns\s+0", content):
+            raise SspError("The MapInfo table's .mid file is cut short. Copy or download it again.")
+    else:
+        needed = []
+        notes.append("The MapInfo table lacks its .mid file, so the sites have no attributes.")
+    for suffix in needed:
+        if suffix not in parts:
+            raise SspError(
+                f"The MapInfo table lacks its {suffix} file. Put {path.stem}{suffix} beside it."
+            )
+        link(parts[suffix], copy.with_suffix(suffix))
+    # Latin-1 hands on the bytes as they are, to be decoded here.
+    charset = rb"[\w-]+" if options.encoding else b"Neutral"
+    content, raw = re.subn(rb'(?i)(charset\s+"?)' + charset, rb"\1ISO8859_1", content, count=2)
+    copy.write_bytes(content)
+    records = read_vector(copy, "MapInfo", options)
+    if raw:
+        values = [*records.table.columns, *records.table.to_numpy(object).ravel()]
+        words = " ".join(value for value in values if isinstance(value, str)).encode("latin-1")
+        records.encoding = codec(options.encoding or guess_encoding(words))
+        recode(records.table, records.encoding)
+        if not options.encoding and records.encoding != "utf-8":
+            notes.append(guess_note(records.encoding))
+    records.notes += notes
+    return records
+
+
+def _tab_parts(header: bytes) -> list[str]:
+    kind = re.search(rb'(?im)^\s*type\s+"?(\w+)', header)
+    if re.search(rb"(?i)create\s+view|open\s+table|\\IsSeamless", header):
+        raise points_elsewhere("a MapInfo view or seamless table")
+    if kind is None or kind[1].upper() not in (b"NATIVE", b"LINKED", b"DBF"):
+        raise points_elsewhere("a MapInfo table with no native data of its own")
+    return [".dbf" if kind[1].upper() == b"DBF" else ".dat"]

@@ -1,0 +1,117 @@
+"""JSON: GeoJSON and its kin go to GDAL, and in any other the list with locations is sought."""
+
+from __future__ import annotations
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from ....core.errors import SspError
+from ....geo.notes import one_line
+from ...records import Options, Records
+from ..gdal import reading
+from ..vector import note_if_partial, read_vector
+from .json_records import read_lists
+from .markup import content_of, utf8
+from .osm import osm_records
+
+_TYPES = "Feature(Collection)?|Topology|GeometryCollection|(Multi)?(Point|LineString|Polygon)"
+_COLLECTION = rb'\s*\{\s*"type"\s*:\s*"FeatureCollection"'
+# GDAL fetches a CRS whose type is one of these words, which escapes could hide.
+_MAYBE_LINK = rb'"(?i:link|url)[^"]*"\s*[,}/]|\\u00[4-7]'
+_GAP = re.compile(r"[\s\x1e\x1a\0]*")
+
+
+def read_json(path: Path, options: Options, copy: Path) -> Records:
+    original = content_of(path)
+    data, notes = utf8(original, options.encoding)
+    if re.match(_COLLECTION, data) and not re.search(_MAYBE_LINK, data):
+        kind = "GeoJSON"  # Most files need not be parsed twice.
+    else:
+        documents, relinked = _documents(data, notes)
+        top = documents[0]
+        if not (kind := _gdal_kind(top)):
+            records = _plain(top if len(documents) == 1 else documents, options)
+            records.notes += notes
+            return records
+        if relinked:
+            data = "\n".join(json.dumps(document) for document in documents).encode()
+        del documents, top
+    if data != original or path.suffix.lower() not in (".json", ".geojson"):
+        (path := copy).write_bytes(data)
+    records = read_vector(path, kind, options)
+    records.notes += notes
+    totals = re.findall(rb'"(?:numberMatched|totalFeatures)"\s*:\s*(\d{1,15})', _ends(data))
+    if re.search(rb'"exceededTransferLimit"\s*:\s*true', data):
+        note_if_partial(records, "exceededTransferLimit is set")
+    elif totals and int(totals[0]) > len(records.table):
+        note_if_partial(records, f"{int(totals[0]):,} features matched")
+    return records
+
+
+def _ends(data: bytes) -> bytes:
+    return data[:4096] + data[-4096:]
+
+
+def _documents(data: bytes, notes: list[str]) -> tuple[list[Any], bool]:
+    """The file's values, and whether a link to a CRS was taken out of them."""
+    links = []
+
+    def unlinked(members: dict[str, Any]) -> dict[str, Any]:
+        for key in [key for key in members if key[:3].lower() == "crs"]:
+            crs = json.dumps(members[key]) if isinstance(members[key], dict) else ""
+            if re.search(r'(?i)"type[^"]*": "(link|url)', crs):
+                links.append(crs)
+                del members[key]
+                if code := re.search(r"(?i)epsg(?:/0)?[/:](\d+)", crs):
+                    members["crs"] = {"type": "name", "properties": {"name": f"EPSG:{code[1]}"}}
+                elif len(links) == 1:
+                    notes.append("Its CRS is a link, which was not followed. --crs names the CRS.")
+        return members
+
+    text, documents = data.decode(), []
+    decoder = json.JSONDecoder(object_hook=unlinked, strict=False)
+    with reading("JSON"):
+        end = 0
+        while (gap := _GAP.match(text, end)) and gap.end() < len(text):
+            try:
+                document, end = decoder.raw_decode(text, gap.end())
+            except json.JSONDecodeError:
+                # GDAL forgives more, such as a comma after the last feature.
+                if b'"FeatureCollection"' in _ends(data) and not re.search(_MAYBE_LINK, data):
+                    return [{"type": "FeatureCollection"}], False
+                if text == (text := re.sub(r",(?=\s*[\]}]\s*([\]},]|$))", "", text)):
+                    raise
+                continue
+            documents.append(document)
+    return documents or [{}], bool(links)
+
+
+def _gdal_kind(top: Any) -> str:
+    if not isinstance(top, dict):
+        return ""
+    if re.fullmatch(_TYPES, str(top.get("type")), re.IGNORECASE):
+        return "GeoJSON"
+    features = top.get("features")
+    if isinstance(features, list) and "geometryType" in top:
+        return "Esri JSON"
+    first = features[0] if isinstance(features, list) and features else None
+    if isinstance(first, dict) and "geometry" in first:
+        return "Esri JSON" if "attributes" in first else "GeoJSON" * ("properties" in first)
+    return ""
+
+
+def _plain(top: Any, options: Options) -> Records:
+    if isinstance(top, dict):
+        if "osm3s" in top or (isinstance(top.get("elements"), list) and "generator" in top):
+            return osm_records(top.get("elements", []), top.get("remark"), options)
+        if (
+            top.get("error")
+            and len(top) <= 4
+            and not any(isinstance(v, list) for v in top.values())
+        ):
+            error = top["error"]
+            said = one_line(error.get("message", error) if isinstance(error, dict) else error)
+            raise SspError(f"It is a server's report of an error ({said}). Download it again.")
+    return read_lists(top, options)

@@ -1,0 +1,147 @@
+"""KML, made plain for GDAL, whose two drivers make a layer of each folder.
+
+One of them drops ExtendedData and the other cuts it to 32 bits, so that is read here.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ....geo.notes import listing
+from ...records import Options, Records
+from ..kinds import points_elsewhere
+from ..vector import read_vector
+from .markup import content_of, parse, write
+
+_FOLDERS = ("kml", "Document", "Folder")
+_WHOLE = ("int", "uint", "short", "ushort")
+_TRUTH = {"1": True, "true": True, "0": False, "false": False}
+
+Placemark = tuple[str | None, dict[str, str | None]]
+"""Its description, and its data by name."""
+
+
+def read_kml(path: Path, options: Options, copy: Path) -> Records:
+    """In `copy`, each placemark's description is its number, by which its data is joined."""
+    root, notes = parse(content_of(path), "KML", options.encoding)
+    for element in root.iter():
+        element.tag = element.tag.removeprefix("kml:")
+    if root.find(".//NetworkLink") is not None:
+        if root.find(".//Placemark") is None:
+            raise points_elsewhere("a KML NetworkLink")
+        notes.append("Its NetworkLink was not followed, so any sites behind it are missing.")
+    types = {
+        f.get("name", ""): f.get("type", "").rpartition(":")[2] for f in root.iter("SimpleField")
+    }
+    marks = {mark: _emptied(mark, k) for k, mark in enumerate(list(root.iter("Placemark")))}
+    for parent in list(root.iter()):
+        parent[:] = [child for child in parent if child.tag not in ("Schema", "NetworkLink")]
+    folders = _merge_folders(root, options)
+    taken = {name.lower() for _, data in marks.values() for name in data}
+    for name, folder in folders:
+        for mark in folder:
+            marks[mark][1]["kml_folder" if "folder" in taken else "folder"] = name or None
+    write(root, copy, "KML")
+    records = read_vector(copy, "KML", options)
+    if folders:
+        records.layer = options.layer or listing(name for name, _ in folders)
+    if marks and len(records.table):
+        _join(records.table, list(marks.values()), types)
+    if not options.polygons and records.geometry is not None:
+        _drop_outlines(records)
+    records.notes += notes
+    return records
+
+
+def _merge_folders(
+    root: ElementTree.Element, options: Options
+) -> list[tuple[str, list[ElementTree.Element]]]:
+    """Leave as one layer the folders that hold sites, if there are several, and return them."""
+
+    def name_of(folder: ElementTree.Element) -> str:
+        return (folder.findtext("name") or "").strip()
+
+    within = [root]
+    if options.layer is not None:
+        within = [e for e in root.iter() if e.tag in _FOLDERS and name_of(e) == options.layer]
+    holders = dict.fromkeys(e for top in within for e in top.iter() if e.tag in _FOLDERS)
+    folders = [e for e in holders if e.find("Placemark//Point") is not None]
+    folders = folders or [e for e in holders if e.find("Placemark//Polygon") is not None]
+    # A folder that is named, and has sites of its own, is GDAL's layer of that name.
+    named = [e for e in folders if name_of(e) == options.layer]
+    folders = named or folders
+    if options.polygons or len(folders) < (1 if options.layer and not named else 2):
+        return []
+    found = [(name_of(folder), folder.findall("Placemark")) for folder in folders]
+    root[:] = [document := ElementTree.Element("Document")]
+    ElementTree.SubElement(document, "name").text = options.layer or "sites"
+    document.extend(mark for _, marks in found for mark in marks)
+    return found
+
+
+def _drop_outlines(records: Records) -> None:
+    """A polygon around a pin of the same name is that site again."""
+    shapes, table = np.asarray(records.geometry), records.table
+    names = next((table[n] for n in table.columns if n.lower() == "name"), None)
+    kinds = shapely.get_dimensions(shapes)
+    areas, pins = np.flatnonzero(kinds == 2), np.flatnonzero(kinds == 0)
+    if names is None or not len(areas) or not len(pins):
+        return
+    area, pin = shapely.STRtree(shapes[pins]).query(shapes[areas], "intersects")
+    words = names.fillna("").to_numpy(object)
+    twice = areas[area][(words[areas[area]] == words[pins[pin]]) & (words[pins[pin]] != "")]
+    keep = ~np.isin(np.arange(len(shapes)), twice) | (shapely.get_type_id(shapes) == 7)
+    if not keep.all():
+        records.table, records.geometry = table[keep], shapes[keep]
+        records.notes.append("Outlines around a pin of the same name were left out.")
+
+
+def _join(table: pd.DataFrame, placemarks: list[Placemark], types: dict[str, str]) -> None:
+    built_in = {str(name).lower(): name for name in table.columns}
+    numbers = pd.to_numeric(table[built_in["description"]], errors="coerce")
+    marks = [(None, {}) if pd.isna(k) else placemarks[int(k)] for k in numbers]
+    table[built_in["description"]] = [description for description, _ in marks]
+    for name in dict.fromkeys(name for _, data in marks for name in data):
+        column = _typed([data.get(name) for _, data in marks], types.get(name, ""))
+        if name.lower() in ("name", "description"):
+            own = table[built_in[name.lower()]]
+            name = f"{name}_1" if (own.fillna("") != "").any() else own.name
+        elif name.lower() in built_in:
+            del table[built_in.pop(name.lower())]
+        table[name] = column.array
+
+
+def _emptied(mark: ElementTree.Element, number: int) -> Placemark:
+    data = {item.get("name"): item.findtext("value") for item in mark.iter("Data")}
+    data |= {item.get("name"): item.text for item in mark.iter("SimpleData")}
+    for item in mark.iterfind("ExtendedData/*"):
+        if item.tag not in ("Data", "SchemaData") and not len(item):
+            data[item.tag.rpartition(":")[2]] = item.text
+    written = mark.find("description")
+    description = None if written is None else "".join(written.itertext()).strip()
+    mark[:] = [child for child in mark if child.tag not in ("ExtendedData", "description")]
+    ElementTree.SubElement(mark, "description").text = str(number)
+    return description, {name: (text or "").strip() or None for name, text in data.items() if name}
+
+
+def _typed(texts: list[str | None], kind: str) -> pd.Series:
+    """The values in their declared type, or as text if one does not fit it."""
+
+    def column(convert: Any, dtype: Any) -> pd.Series:
+        return pd.Series([None if text is None else convert(text) for text in texts], dtype=dtype)
+
+    with contextlib.suppress(ValueError, KeyError, OverflowError, TypeError):
+        if kind in _WHOLE:
+            return column(int, "Int64" if None in texts else "int64")
+        if kind in ("float", "double"):
+            return column(float, float)
+        if kind in ("bool", "boolean"):
+            return column(lambda text: _TRUTH[text.lower()], "boolean" if None in texts else bool)
+    return pd.Series(texts)

@@ -1,0 +1,75 @@
+"""XML, parsed with nothing fetched; and GML, which GDAL reads from a copy made of that."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+from xml.parsers import expat
+
+from ....core.errors import SspError
+from ... import limits
+from ...records import Options, Records
+from ...tables.text import as_utf8, codec, marked_encoding
+from ..gdal import reading
+from ..vector import note_if_partial, read_vector
+
+
+def utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """A document's text, which Windows tools save in all manner of encodings; and notes."""
+    if known := marked_encoding(data) or (encoding and codec(encoding)):
+        with reading(f"{known} text"):
+            return data.decode(known).encode(), []
+    converted, _, note = as_utf8(data)
+    return converted, [note] if note else []
+
+
+def content_of(path: Path) -> bytes:
+    limits.check_unpacked(path.stat().st_size)
+    return path.read_bytes()
+
+
+def parse(data: bytes, kind: str, encoding: str | None = None) -> tuple[Element, list[str]]:
+    """The root, and notes. Prefixes stay in the tags: many files never declare theirs."""
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", data, re.IGNORECASE)
+    data, notes = utf8(data, encoding or (declared[1].decode() if declared else None))
+
+    def check_entity(name: str, _: bool, value: str | None, *source: object) -> None:
+        if value is None or len(value) > 200 or "&" in value:
+            raise SspError(
+                f"Its XML entity '{name}' names another file, an address or much other text, and "
+                "is not expanded. Save it without its DOCTYPE."
+            )
+
+    builder, parser = ElementTree.TreeBuilder(), expat.ParserCreate("utf-8")
+    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
+    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, check_entity
+    with reading(kind):
+        parser.Parse(data.lstrip(), True)
+        return builder.close(), notes
+
+
+def write(root: Element, copy: Path, kind: str) -> None:
+    with reading(kind):
+        ElementTree.ElementTree(root).write(copy, "utf-8", xml_declaration=True)
+
+
+def read_gml(path: Path, options: Options, copy: Path) -> Records:
+    """The copy has no schema beside it or named in it, and takes any .gfs file that GDAL writes."""
+    root, notes = parse(content_of(path), "GML", options.encoding)
+    for element in root.iter():
+        for name in [name for name in element.attrib if name.endswith("chemaLocation")]:
+            del element.attrib[name]
+    write(root, copy, "GML")
+    matched, returned = root.get("numberMatched", ""), root.get("numberReturned", "")
+    more = root.get("next") or (
+        matched.isdecimal() and returned.isdecimal() and int(matched) > int(returned)
+    )
+    del root
+    records = read_vector(copy, "GML", options)
+    # GDAL takes the corners of a feature's envelope for attributes.
+    records.table = records.table.drop(columns=["lowerCorner", "upperCorner"], errors="ignore")
+    records.notes += notes
+    note_if_partial(records, f"numberMatched is {matched or 'unknown'}" if more else None)
+    return records
