@@ -73,10 +73,10 @@ class NameBox(QtWidgets.QLineEdit):
         layer, text = self._sites.currentLayer(), self.text().strip()
         only = self._selected.isChecked()
         self._found = names.matches(layer, text, only) if text and layer is not None else {}
+        self._labels.setStringList(list(self._found))
 
     def _suggest(self) -> None:
         self._search()
-        self._labels.setStringList(list(self._found))
         popup = self.choices.popup()
         if self._found:
             box = self.rect()
@@ -93,6 +93,8 @@ class NameBox(QtWidgets.QLineEdit):
         if not text or not self.isModified():
             self._revert()
             return
+        self._pause.stop()
+        popup.hide()
         self._search()
         same = [k for k, (_, name) in self._found.items() if name.lower() == text.lower()]
         if len(labels := same or list(self._found)) == 1:

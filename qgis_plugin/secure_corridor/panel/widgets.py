@@ -6,7 +6,7 @@ import os
 from typing import Any
 
 from qgis.core import QgsProject, QgsSettings
-from qgis.gui import QgsDockWidget, QgsFileWidget, QgsSpinBox
+from qgis.gui import QgsDockWidget, QgsFileWidget, QgsScrollArea, QgsSpinBox
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import pyqtSignal
 
@@ -47,7 +47,7 @@ class Panel(QgsDockWidget):
         column.addWidget(self.rules.group)
         column.addWidget(self.report, 1)
         self._restoring = False
-        scroll = QtWidgets.QScrollArea()
+        scroll = QgsScrollArea()  # It keeps a wheel that scrolls the panel from changing a rule.
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QtWidgets.QFrame.Shape.NoFrame)
         scroll.setWidget(body)

@@ -72,8 +72,10 @@ def names():
     enter(ends.end, "champaign CITY")
     enter(ends.start, "100% 'no' where")
     found["unknown"] = seen()
-    enter(ends.start, "Twin")
     popup = ends.start.choices.popup()
+    desk.type_into(ends.start, "Peoria")
+    wait(popup.isVisible)
+    enter(ends.start, "Twin")  # Before the list has caught up.
     wait(popup.isVisible)
     found["twins"] = ends.start.choices.model().stringList()
     found["ambiguous"] = seen()
