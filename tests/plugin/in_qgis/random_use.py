@@ -52,6 +52,8 @@ ACTIONS = {
     "clear": 1,
     "close_panel": 1,
 }
+EFFECTS = {"forbid", "leave", "pin", "name", "reorder", "undone", "kept"}
+"""The run goes on until each has happened. Most are the first word of what *Undo* would undo."""
 SITES = ("degrees", "mercator", "utm")
 RULE_LAYERS = {"build_within": "land", "candidates": "spots", "no_build": "lakes"}
 INPUTS = (*SITES, "areas", *RULE_LAYERS.values())
@@ -71,6 +73,7 @@ class Analyst:
         self.random, self.panel = random.Random(seed), controller().panel
         self.sites, self.area, self.only, self.metres = None, "hull", False, 0
         self.cancelled, self.kept, self.hops = False, 0, 0
+        self.effects = set()
         self.rules = {}
         """Numbers, fields and layers' names; None for a layer that was removed."""
         for name in (*SITES, "areas"):
@@ -131,7 +134,7 @@ class Analyst:
         return [desk.pixel_of(step.spot) for step in self.random.sample(found, min(len(found), 1))]
 
     def refuse(self):
-        for where in self.any_step("inserted", "secured"):
+        for where in self.any_step(self.random.choice(["inserted", "secured"])):
             desk.click(where, desk.RIGHT)
 
     def allow(self):
@@ -143,6 +146,8 @@ class Analyst:
             desk.drag(where, where + QPoint(9, -7))
 
     def undo(self):
+        if self.panel.undo.isEnabled():
+            self.effects.add("undone")
         self.panel.undo.click()
 
     def clear(self):
@@ -159,13 +164,23 @@ class Analyst:
             box.clearFocus()
 
     def reorder(self):
+        for _ in range(2 - len(desk.question().via)):
+            self.add_via()
         self.panel.ends.order.setCurrentRow(0)
-        self.random.choice([self.panel.ends.down, self.panel.ends.remove]).click()
+        self.panel.ends.down.click()
+        self.note_effect()
+        if self.random.random() < 0.7:
+            self.panel.ends.remove.click()
+
+    def note_effect(self):
+        self.effects.update(controller().state.last_action.split()[:1])
 
     def keep(self):
+        settle()
         if self.panel.report.keep.isVisible() and self.kept < 2:
             self.panel.report.keep.click()
             self.kept += 1
+            self.effects.add("kept")
 
     def close_panel(self):
         self.panel.close()
@@ -365,15 +380,21 @@ def use():
     QThreadPool.globalInstance().setExpiryTimeout(50)
     desk.action().trigger()
     analyst, notes, done = Analyst(int(os.environ["SSP_SEED"])), [], []
-    draw = analyst.random
-    for _ in range(int(os.environ["SSP_ACTIONS"])):
-        [name] = draw.choices(list(ACTIONS), list(ACTIONS.values()))
+    draw, least, deck = analyst.random, int(os.environ["SSP_ACTIONS"]), []
+    for count in range(least + 300):
+        if count >= least and analyst.effects >= EFFECTS:
+            break
+        if not deck:  # Dealt, so that no action is missed.
+            deck = [name for name, weight in ACTIONS.items() for _ in range(weight)]
+            draw.shuffle(deck)
+        name = deck.pop()
         if (analyst.sites is None or analyst.area is None) and draw.random() < 0.4:
             name = "choose_sites" if analyst.sites is None else "choose_area"
         if None in analyst.rules.values() and draw.random() < 0.3:
             name = "drop_rules"
         print(name, file=sys.__stderr__, flush=True)  # The trail to a crash.
         getattr(analyst, name)()
+        analyst.note_effect()
         done.append(name)
         if draw.random() < 0.5:  # Act again while the last solve is under way.
             QTest.qWait(draw.choice([0, 0, 20, 170]))
@@ -383,6 +404,7 @@ def use():
         analyst.cancelled &= not notes[-1]["summary"]
         done = []
     desk.photograph("random_use")
+    assert analyst.effects >= EFFECTS, f"Never done: {EFFECTS - analyst.effects}"
     return notes
 
 
