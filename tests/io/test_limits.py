@@ -86,3 +86,8 @@ def test_limits(read, monkeypatch):
     monkeypatch.setattr(limits, "MOST_UNPACKED", 1000)
     with pytest.raises(SspError, match="unpacks to more"):
         read(zipped({"a.csv": "0" * 2000}), "a.zip")
+
+
+@pytest.mark.parametrize("start", [b'{"type": "FeatureCollection"', b"<kml>", b"<osm>", b"[{}"])
+def test_packed_vector_files(tmp_path, start):
+    assert_refused_cheaply(pack(tmp_path / "a.gz", start + b" " * 30 * MIB), "100 times its size")

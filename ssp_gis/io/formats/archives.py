@@ -109,7 +109,7 @@ class Archive:
             other
             for other in tiers
             if other.stem != name.stem
-            and (other in found or other.suffix.lower() in (".csv", ".tsv", ".xlsx", ".ods"))
+            and (other in found or other.suffix.lower() not in (*_VAGUE, ".txt", ".dat"))
             and (other not in failures or ranks[name][0])
         ]
         if rivals and not options.polygons:

@@ -6,6 +6,7 @@ GDAL is shown the known parts alone, so that no other file beside them can steer
 from __future__ import annotations
 
 import re
+import struct
 from pathlib import Path
 
 from ...core.errors import SspError
@@ -20,6 +21,7 @@ CATALOGUE = "a00000001.gdbtable"
 TABLE_FILE = re.compile(r"(?i)a[0-9a-f]{8}\.gdbtabl[ex](\.[cs]d[fc])?")
 MAPINFO_PARTS = (".mid", ".map", ".id", ".dat", ".dbf")
 
+_CUT = "is cut short. Copy or download it again."
 _OBJECT = rb"(?im)^\s*(point|p?line|region|arc|text|(round)?rect|ellipse|multipoint|none)\b"
 
 
@@ -40,6 +42,11 @@ def read_geodatabase(folder: Path, options: Options, scratch: Path) -> Records:
         if known := TABLE_FILE.fullmatch(part.name):
             if known[1]:
                 raise SspError("The File Geodatabase is compressed. Uncompress it in ArcGIS.")
+            if part.suffix == ".gdbtablx":  # GDAL would pass over the whole layer.
+                with part.open("rb") as file:
+                    blocks, width = struct.unpack("<4xI4xI", file.read(16).ljust(16, b"\1"))
+                if part.stat().st_size < 16 + 1024 * blocks * width:
+                    raise SspError(f"The File Geodatabase's {part.name} {_CUT}")
             link(part, staged / part.name)
     return read_vector(staged, "File Geodatabase", options)
 
@@ -66,13 +73,6 @@ def read_mapinfo(path: Path, options: Options, copy: Path) -> Records:
             needed += [".map", ".id"]
     elif ".mid" in parts:
         needed = [".mid"]
-        # fiona would end, in silence, where the attributes do.
-        rows, objects = parts[".mid"].read_bytes().splitlines(), re.findall(_OBJECT, content)
-        data = re.split(rb"(?im)^\s*data\s*$", content, maxsplit=1)
-        objects = objects[len(re.findall(_OBJECT, data[0])) :]
-        grouped = sum(map(int, re.findall(rb"(?im)^\s*collection\s+(\d)", content)))
-        if len(rows) < len(objects) - grouped and not re.search(rb"(?im)^\s*columns\s+0", content):
-            raise SspError("The MapInfo table's .mid file is cut short. Copy or download it again.")
     else:
         needed = []
         notes.append("The MapInfo table lacks its .mid file, so the sites have no attributes.")
@@ -87,6 +87,8 @@ def read_mapinfo(path: Path, options: Options, copy: Path) -> Records:
     content, raw = re.subn(rb'(?i)(charset\s+"?)' + charset, rb"\1ISO8859_1", content, count=2)
     copy.write_bytes(content)
     records = read_vector(copy, "MapInfo", options)
+    if needed:
+        _check_rows(len(records.table), content, parts[needed[0]])
     if raw:
         values = [*records.table.columns, *records.table.to_numpy(object).ravel()]
         words = " ".join(value for value in values if isinstance(value, str)).encode("latin-1")
@@ -96,6 +98,21 @@ def read_mapinfo(path: Path, options: Options, copy: Path) -> Records:
             notes.append(guess_note(records.encoding))
     records.notes += notes
     return records
+
+
+def _check_rows(found: int, header: bytes, attributes: Path) -> None:
+    """The shapes can end before the attributes do, or the reverse, with no word from GDAL."""
+    data = attributes.read_bytes()
+    if attributes.suffix.lower() == ".mid":
+        rows = sum(map(bool, re.sub(rb'"[^"]*"', b"x", data).splitlines()))
+        shapes = len(re.findall(_OBJECT, re.split(rb"(?im)^\s*data\s*$", header, maxsplit=1)[-1]))
+        grouped = sum(map(int, re.findall(rb"(?im)^\s*collection\s+(\d)", header)))
+        rows = max(rows, shapes - grouped)
+    else:
+        rows, first, length = struct.unpack("<4xIHH", data[:12].ljust(12, b"\0"))
+        rows -= data[first :: length or 1][:rows].count(b"*")  # Those are deleted.
+    if found < rows:
+        raise SspError(f"Only {found:,} of its {rows:,} rows are whole: a MapInfo file {_CUT}")
 
 
 def _tab_parts(header: bytes) -> list[str]:

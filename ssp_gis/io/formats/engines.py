@@ -101,6 +101,9 @@ def with_fiona(path: Path, layer: str, keyed: bool, options: dict[str, Any]) -> 
             keys.append(feature.id)
             rows.append(record["properties"])
             shapes.append(shapely.geometry.shape(shape) if (shape := record["geometry"]) else None)
+        # fiona ends in silence at a row that it cannot read.
+        if source.driver == "OpenFileGDB" and len(rows) < len(source):
+            raise EOFError(f"only {len(rows):,} of its {len(source):,} rows are there")
     frame = pd.DataFrame(
         {
             name: _typed([row.get(name) for row in rows], kind.partition(":")[0])

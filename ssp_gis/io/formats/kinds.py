@@ -85,7 +85,7 @@ def kind_of(head: bytes, suffix: str) -> str:
 
 
 def _kind_of_text(text: str) -> str | None:
-    if re.match(r'\x1e?\{\s*["}]|\[\s*([{\[]|\]\s*$)', text):
+    if re.match(r'\x1e?\{\s*["}]|\[\s*(\{\s*["}]|\[|\]\s*$)', text):
         return "JSON"
     if re.match(r"(?i)!table\s|version\s+\d+\s+(charset|delimiter|coordsys|columns)\s", text):
         return "MapInfo"

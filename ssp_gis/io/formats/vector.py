@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ import shapely
 from ...core.errors import SspError
 from ...geo.notes import listing, require
 from .. import limits
-from ..locations.locate import choose_columns
+from ..locations.readings import best_reading
 from ..records import Options, Records
 from .gdal import LayerInfo, defined_crs, list_layers, read_layer, reading
 from .paths import for_reading
@@ -121,12 +120,11 @@ def records_of(frame: pd.DataFrame, kind: str) -> Records:
 
 
 def has_locations(records: Records, options: Options) -> bool:
-    """Whether the locator finds coordinates in a table, be it one set or several."""
+    """Whether the locator finds coordinates in a table, or a doubt that the user must settle."""
     try:
-        choose_columns(dataclasses.replace(records, table=records.table[:1000], notes=[]), options)
-    except SspError as error:
-        return "several" in str(error).lower()
-    return True
+        return best_reading(records.table, options, []) is not None
+    except SspError:
+        return True
 
 
 def note_if_partial(records: Records, reason: str | None) -> None:

@@ -154,7 +154,9 @@ def test_the_key_of_a_geopackage(tmp_path, engine, key):
     sites = read_sites(tmp_path / "a.gpkg", where=f"{key.upper()} <> 20", engine=engine)
     assert sites.name.tolist() == list("acd")
     secured = secure_corridor(sites, 0, 2).secured_sites.iloc[[0, -1]]
-    attributes = secured.drop(columns=["step", "role", "pinned", "site_id", "name", "geometry"])
+    attributes = secured.drop(
+        columns=["step", "role", "pinned", "cost", "site_id", "name", "geometry"]
+    )
     assert attributes.to_dict("list") == ({} if key == "fid" else {key: [7, BIG]})
 
 
@@ -175,3 +177,20 @@ def test_extended_data_stays_with_its_placemark(tmp_path, engine):
         ["2", "02", "<b>é2</b>"],
         ["4", "04", "<b>é4</b>"],
     ]
+
+
+@pytest.mark.parametrize("name", ["a.geojson", "a.shp", "a.gpkg", "a.mif"])
+def test_an_impossible_date_stays_text(spread, wells, engine, name):
+    days = ["2021-03-04", None, "2021-04-27", "2021-03-04", "2021-03-04"]
+    frame = wells.frame(dug=days, seen=days[0], depth=pd.array([1, None, 3, 4, 5]))
+    schema = {"name": "str", "dug": "date", "seen": "date", "depth": "int32"}
+    fiona = pytest.importorskip("fiona")
+    layout = {"engine": fiona.__name__, "schema": {"geometry": "Point", "properties": schema}}
+    files = {
+        part: data.replace(b"2021-04-27", b"2021-04-31").replace(b"20210427", b"20210431")
+        for part, data in wells.files(name, frame, **layout).items()
+    }
+    with pytest.warns(SspWarning, match="impossible date in dug, which"):
+        wells.check(sites := read_sites(spread(files) / name, engine=engine))
+    assert sites.dug.fillna("").tolist()[:3] == ["2021-03-04", "", "2021-04-31"]
+    assert (sites.seen[0], sites.depth[4]) == (pd.Timestamp(days[0]), 5)

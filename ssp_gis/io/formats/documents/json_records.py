@@ -68,6 +68,9 @@ def _lists(value: Any, name: str, facts: dict[str, str]) -> Iterator[tuple[str, 
         return
     if isinstance(value, dict):
         members = list(value.values())
+        if columns := _columns(value):
+            yield name, [dict(zip(value, row, strict=True)) for row in zip(*columns, strict=True)]
+            return
         if len(members) > 2 and all(isinstance(m, dict) for m in members):
             shared = set(members[0]).intersection(*members)
             if 2 * len(shared) > len(members[0]):  # Records, keyed by their ids.
@@ -87,8 +90,22 @@ def _lists(value: Any, name: str, facts: dict[str, str]) -> Iterator[tuple[str, 
     elif rows := [row for row in _headed(value, {}) if isinstance(row, dict)]:
         yield name, rows
         for row in rows:
-            inner = {k: v for k, v in row.items() if isinstance(v, list) and v}
+            inner = {
+                k: v for k, v in row.items() if isinstance(v, list) and v and isinstance(v[0], dict)
+            }
             yield from _lists(inner, name or "records", {}) if inner else ()
+
+
+def _columns(table: Row) -> list[Any]:
+    """The values of a table that is stored by column, as lists or by the numbers of its rows."""
+    columns = [
+        [column[k] for k in sorted(column, key=lambda k: (len(k), k))]
+        if isinstance(column, dict) and all(map(str.isdecimal, column))
+        else column
+        for column in table.values()
+    ]
+    plain = all(isinstance(c, list) and c and not isinstance(c[0], dict | list) for c in columns)
+    return columns if plain and len(columns) > 1 and len(set(map(len, columns))) == 1 else []
 
 
 def _headed(rows: list[Any], holder: Row) -> list[Any]:
@@ -124,17 +141,14 @@ def _cells(row: Row, prefix: str) -> Iterator[tuple[str, Any]]:
         if isinstance(value, dict):
             if "type" in value and "coordinates" in value:
                 with contextlib.suppress(Exception):
-                    yield "geometry", shapely.geometry.shape(value).wkt
+                    yield name, shapely.geometry.shape(value).wkt
             else:
                 bare = name in _WRAPPERS and row.keys().isdisjoint(value.keys() - {"id", "type"})
                 yield from _cells(value, "" if bare else f"{name}.")
         elif not isinstance(value, list):
             yield name, value
-        elif len(value) in (2, 3) and all(type(number) in (int, float) for number in value):
-            # Publishers write such a pair in either order, so only its name can tell which.
-            order = re.search(r"(?i)(lat).*(lo?ng?)|(lo?ng?).*(lat)", key)
-            axes = [prefix + axis for axis in order.groups() if axis] if order else []
-            yield from zip(axes or [f"{name}.{k}" for k in range(3)], value, strict=False)
+        elif value and all(type(number) in (int, float) for number in value):
+            yield name, json.dumps(value)  # The locator reads a pair in brackets.
         elif value and all(isinstance(part, dict) and "text" in part for part in value):
             yield name, str(value[0]["text"])  # Its translations.
         elif not any(isinstance(part, dict | list) for part in value):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,31 +20,37 @@ from .osm import osm_records
 _TYPES = "Feature(Collection)?|Topology|GeometryCollection|(Multi)?(Point|LineString|Polygon)"
 _COLLECTION = rb'\s*\{\s*"type"\s*:\s*"FeatureCollection"'
 # GDAL fetches a CRS whose type is one of these words, which escapes could hide.
-_MAYBE_LINK = rb'"(?i:link|url)[^"]*"\s*[,}/]|\\u00[4-7]'
+_MAYBE_LINK = rb"""["'](?i:link|url)(?![\w ]*["']\s*:)|\\u00[4-7]"""
 _GAP = re.compile(r"[\s\x1e\x1a\0]*")
 
 
 def read_json(path: Path, options: Options, copy: Path) -> Records:
     original = content_of(path)
     data, notes = utf8(original, options.encoding)
+    exceeded = re.search(rb'"exceededTransferLimit"\s*:\s*true', data) is not None
+    totals = re.findall(rb'"(?:numberMatched|totalFeatures)"\s*:\s*(\d{1,15})', _ends(data))
     if re.match(_COLLECTION, data) and not re.search(_MAYBE_LINK, data):
         kind = "GeoJSON"  # Most files need not be parsed twice.
     else:
         documents, relinked = _documents(data, notes)
-        top = documents[0]
-        if not (kind := _gdal_kind(top)):
-            records = _plain(top if len(documents) == 1 else documents, options)
+        top = documents[0] if len(documents) == 1 else documents
+        layers = [documents[0]] if _gdal_kind(documents[0]) else list(_layers_within(top, 4))
+        if len(layers) != 1:
+            records = _plain(top, options)
             records.notes += notes
             return records
-        if relinked:
+        kind = _gdal_kind(layers[0])
+        if "features" in layers[0] and len(documents) == 1:
+            if relinked or layers[0] is not top or b'"FeatureCollection"' not in data[:1000]:
+                data = json.dumps(_regular(layers[0], kind)).encode()
+        elif relinked:
             data = "\n".join(json.dumps(document) for document in documents).encode()
-        del documents, top
+        del documents, top, layers
     if data != original or path.suffix.lower() not in (".json", ".geojson"):
         (path := copy).write_bytes(data)
     records = read_vector(path, kind, options)
     records.notes += notes
-    totals = re.findall(rb'"(?:numberMatched|totalFeatures)"\s*:\s*(\d{1,15})', _ends(data))
-    if re.search(rb'"exceededTransferLimit"\s*:\s*true', data):
+    if exceeded:
         note_if_partial(records, "exceededTransferLimit is set")
     elif totals and int(totals[0]) > len(records.table):
         note_if_partial(records, f"{int(totals[0]):,} features matched")
@@ -81,9 +88,7 @@ def _documents(data: bytes, notes: list[str]) -> tuple[list[Any], bool]:
                 # GDAL forgives more, such as a comma after the last feature.
                 if b'"FeatureCollection"' in _ends(data) and not re.search(_MAYBE_LINK, data):
                     return [{"type": "FeatureCollection"}], False
-                if text == (text := re.sub(r",(?=\s*[\]}]\s*([\]},]|$))", "", text)):
-                    raise
-                continue
+                raise
             documents.append(document)
     return documents or [{}], bool(links)
 
@@ -100,6 +105,39 @@ def _gdal_kind(top: Any) -> str:
     if isinstance(first, dict) and "geometry" in first:
         return "Esri JSON" if "attributes" in first else "GeoJSON" * ("properties" in first)
     return ""
+
+
+def _layers_within(value: Any, depth: int) -> Iterator[dict[str, Any]]:
+    """The collections of points that a reply wraps in something else."""
+    if isinstance(value, dict) and "features" in value and _gdal_kind(value):
+        if re.search(r'"x"|Point"', json.dumps(_shape_in(value))):
+            yield value
+    elif depth and isinstance(value, dict | list):
+        for member in value.values() if isinstance(value, dict) else value[:100]:
+            yield from _layers_within(member, depth - 1)
+
+
+def _shape_in(layer: dict[str, Any]) -> Any:
+    with reading("JSON"):
+        return next(filter(None, (feature.get("geometry") for feature in layer["features"])), {})
+
+
+def _regular(layer: dict[str, Any], kind: str) -> dict[str, Any]:
+    """GDAL knows a collection by its first members, and older versions need all of them."""
+    if kind == "GeoJSON":
+        return {"type": "FeatureCollection", "features": [], **layer}
+    with reading(kind):
+        shape = _shape_in(layer)
+        named = {"rings": "Polygon", "paths": "Polyline", "points": "Multipoint"}
+        word = next((named[key] for key in named if key in shape), "Point")
+        names = [name for f in layer["features"][:100] for name in f.get("attributes") or ()]
+        crs = layer.get("spatialReference") or shape.get("spatialReference") or {}
+        if crs.get("wkid") in (102100, 102113):
+            crs = {"wkid": 3857}
+    first = {"geometryType": f"esriGeometry{word}", "spatialReference": crs}
+    if "fields" not in layer:
+        first["fieldAliases"] = {name: name for name in names}
+    return first | layer | {"spatialReference": crs}
 
 
 def _plain(top: Any, options: Options) -> Records:

@@ -8,12 +8,17 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from xml.parsers import expat
 
+import pandas as pd
+
 from ....core.errors import SspError
 from ... import limits
 from ...records import Options, Records
 from ...tables.text import as_utf8, codec, marked_encoding
 from ..gdal import reading
 from ..vector import note_if_partial, read_vector
+
+_AS_TEXT = "\ue000"
+"""Keeps older versions of GDAL from reading a code such as 007 as a number."""
 
 
 def utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
@@ -61,6 +66,8 @@ def read_gml(path: Path, options: Options, copy: Path) -> Records:
     for element in root.iter():
         for name in [name for name in element.attrib if name.endswith("chemaLocation")]:
             del element.attrib[name]
+        if element.text and re.fullmatch(r"0\d+", element.text) and element.tag[:4] != "gml:":
+            element.text += _AS_TEXT
     write(root, copy, "GML")
     matched, returned = root.get("numberMatched", ""), root.get("numberReturned", "")
     more = root.get("next") or (
@@ -70,6 +77,9 @@ def read_gml(path: Path, options: Options, copy: Path) -> Records:
     records = read_vector(copy, "GML", options)
     # GDAL takes the corners of a feature's envelope for attributes.
     records.table = records.table.drop(columns=["lowerCorner", "upperCorner"], errors="ignore")
+    for name, column in records.table.items():
+        if pd.api.types.infer_dtype(column) == "string":
+            records.table[name] = column.str.removesuffix(_AS_TEXT)
     records.notes += notes
     note_if_partial(records, f"numberMatched is {matched or 'unknown'}" if more else None)
     return records
