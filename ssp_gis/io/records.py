@@ -11,11 +11,27 @@ from ..core.arrays import Array
 
 
 class Location(NamedTuple):
-    """Positions of the x and y columns; `y` is None if `x` holds WKT."""
+    """Positions of the x and y columns. `y` is None if `x` holds WKT, and `x` if it holds both."""
 
     x: int
     y: int | None
     family: str
+    why: str = ""
+    named: bool = False
+    """Whether the user chose the columns."""
+    x_first: bool = False
+    """The order within a cell that holds both."""
+    by_values: bool = False
+    """Whether no header names the columns as coordinates."""
+
+    @property
+    def in_one_cell(self) -> bool:
+        return self.x == self.y
+
+    def turned(self) -> Location:
+        """The same columns, with x for y and y for x."""
+        x = self.x if self.y is None else self.y
+        return self._replace(x=x, y=self.x, x_first=not self.x_first)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -29,6 +45,8 @@ class Options:
     engine: str = "pyogrio"
     polygons: bool = False
     """Whether a study area is wanted, rather than sites."""
+    crs: Any = None
+    """The CRS that the user named, as pyproj's."""
 
 
 @dataclasses.dataclass

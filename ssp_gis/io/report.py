@@ -31,6 +31,7 @@ class ReadReport:
     rows_skipped: int = 0
     first_skipped: list[int] = dataclasses.field(default_factory=list)
     n_points: int = 0
+    reason: str = ""
 
     def attach(self, sites: Any) -> None:
         sites.attrs[_KEY] = dataclasses.asdict(self)  # Plain, as Parquet stores attrs in JSON.
@@ -63,6 +64,7 @@ def describe_sites(sites: Any) -> tuple[dict[str, Any], list[tuple[str, str]]]:
         "layer": read.layer,
         "encoding": read.encoding,
         "coordinates": read.coordinates,
+        "reason": read.reason or None,
         "columns": columns,
         "crs": None if crs is None else crs.to_string(),
         "extent": extent,
@@ -80,6 +82,7 @@ def describe_sites(sites: Any) -> tuple[dict[str, Any], list[tuple[str, str]]]:
         ("Encoding", read.encoding),
         ("Columns", listing(columns, 30) or "none"),
         ("Locations", read.coordinates),
+        ("Why", read.reason),
         (
             "CRS",
             "plain planar units"

@@ -1,122 +1,126 @@
-"""Find the columns that hold a table's locations."""
+"""The columns that may hold a table's locations, going by their headers."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from ...core.errors import SspError
-from ...geo.notes import listing
 from ..records import Location
+from .words import ROLES, having, words_of
 
-_AXES = {
-    "degrees": (
-        "lon lng long longitude longitud intptlon intptlong lange laenge langengrad laengengrad",
-        "lat latitude latitud intptlat breite breitengrad",
-    ),
-    "either": ("x xcoord coordx abscisse", "y ycoord coordy ordonnee"),
-    "projected": (
-        "easting eastings east rechtswert ostwert este est utmx utme",
-        "northing northings north hochwert nordwert norte nord utmy utmn",
-    ),
-}
-_AXIS_OF = {
-    word: (family, axis)
-    for family, axes in _AXES.items()
-    for axis, words in enumerate(axes)
-    for word in words.split()
-}
-_FILLER_WORDS = """
-    dec decimal dd deg degree degrees grad grados degres wgs nad etrs epsg gps geo geographic
-    geogr geographische geografische coord coords coordinate coordinates coordenada coordonnee
-    koordinate koord point pos prim primary m ft feet metres meters in n e w s west south
-"""
-_FILLER = frozenset(_FILLER_WORDS.split())
-_WKT = frozenset(
-    (
-        "wkt",
-        "geometry",
-        "geom",
-        "thegeom",
-        "wktgeom",
-        "geomwkt",
-        "wktgeometry",
-        "geometrywkt",
-        "shape",
-        "geometrie",
-        "geometria",
-    )
+_AXES = (
+    ("degrees", "lon", "lat"),
+    ("projected", "easting", "northing"),
+    ("degrees", "length", "width"),
+    ("either", "x", "y"),
 )
+_AXIS_WORDS = having(*(role for _, *roles in _AXES for role in roles))
+_FILLER = having("place", "filler", "unit", "degree", "utm", "north", "south", "east", "west")
 
 
-def words_of(header: str) -> list[str]:
-    plain = unicodedata.normalize("NFKD", header[:200]).encode("ascii", "ignore").decode()
-    if plain.strip().lower() in _AXIS_OF:
-        return [plain.strip().lower()]
-    return re.findall(r"[a-z]+|\d+", re.sub(r"([a-z])([A-Z][a-z]|[XY]$)", r"\1 \2", plain).lower())
+class Axis(NamedTuple):
+    family: str
+    axis: int
+    rest: tuple[str, ...]
+    """The words that say which place is meant, as "stop" in stop_lat."""
+    part: int
+    """1 for a header that may mean minutes, 2 for seconds, and otherwise 0."""
 
 
-def axis_of(header: str) -> tuple[str, int, tuple[str, ...]] | None:
-    """A header's family and axis, and its other words, as "stop" in stop_lat."""
+def part_of(words: Sequence[str]) -> int:
+    found = [k for k, role in enumerate(("minute", "second"), 1) if ROLES[role] & set(words)]
+    return found[0] if len(found) == 1 else 0
+
+
+def axis_of(header: str) -> Axis | None:
     words = words_of(header)
-    for family in ("degrees", "projected", "either"):
+    for family, *roles in _AXES:
         for word in words:
-            if _AXIS_OF.get(word, ("", 0))[0] == family:
-                rest = (w for w in words if w not in _FILLER and w not in _AXIS_OF)
-                return (
+            if word in ROLES[roles[0]] or word in ROLES[roles[1]]:
+                rest = (w for w in words if w not in _FILLER and w not in _AXIS_WORDS)
+                return Axis(
                     family,
-                    _AXIS_OF[word][1],
-                    tuple(w for w in rest if not (w.isdigit() and len(w) > 1)),
+                    int(word in ROLES[roles[1]]),
+                    tuple(w for w in rest if w != "o" and not (w.isdigit() and len(w) > 1)),
+                    part_of(words) if family == "degrees" else 0,
                 )
     return None
 
 
-def locations(
-    headers: Sequence[str], x: str | None, y: str | None, projected: bool
-) -> list[Location]:
-    """The columns that the user named, or else the likeliest ones."""
-    if x is None or y is None:
-        return find_locations(headers, projected)
-    named = _named_columns(headers, x, y)
-    return [] if named is None else [named]
+def may_be_size(header: str) -> bool:
+    words = set(words_of(header))
+    return bool(words & having("length", "width")) and not words & having("lon", "lat", "place")
 
 
-def _named_columns(headers: Sequence[str], x: str, y: str) -> Location | None:
+def named_location(headers: Sequence[str], x: str, y: str) -> Location | None:
+    """The columns that the user named. NAME:1 and NAME:2 are the numbers in one column's cells."""
     exact, folded = [h.strip() for h in headers], [h.strip().lower() for h in headers]
-    if x.strip().lower() not in folded or y.strip().lower() not in folded:
-        return None
-    first, second = (
-        exact.index(name) if name in exact else folded.index(name.strip().lower())
-        for name in (x, y)
-    )
-    return Location(first, second, (axis_of(headers[first]) or ("either",))[0])
+
+    def position(name: str) -> int | None:
+        plain = name.strip().lower()
+        return (
+            exact.index(name) if name in exact else folded.index(plain) if plain in folded else None
+        )
+
+    first, second, why = position(x), position(y), "They were named with --x and --y."
+    if first is not None and second is not None:
+        return Location(first, second, (axis_of(headers[first]) or ("either",))[0], why, True)
+    if {x[-2:], y[-2:]} == {":1", ":2"} and (k := position(x[:-2])) is not None:
+        same = k == position(y[:-2])
+        return Location(k, k, "either", why, True, x.endswith("1")) if same else None
+    return None
 
 
-def find_locations(headers: Sequence[str], projected: bool) -> list[Location]:
-    """The likeliest columns for the locations: none, one choice, or several that tie."""
+def by_headers(headers: Sequence[str], projected: bool) -> list[tuple[tuple[int, ...], Location]]:
+    """Each set of columns that is named like coordinates, with its rank, the likeliest first."""
     axes = [(k, axis) for k, axis in enumerate(map(axis_of, headers)) if axis is not None][:50]
     order = ("projected", "either", "degrees") if projected else ("degrees", "either", "projected")
-    ranked = [
-        (
-            (projected and family == "degrees", bool(rest), order.index(family)),
-            Location(i, j, family),
-        )
-        for i, (family, first, rest) in axes
+    pairs = [
+        (i, one, j, other)
+        for i, one in axes
         for j, other in axes
-        if first == 0 and other == (family, 1, rest)
+        if (one.axis, other.axis, one.family) == (0, 1, other.family)
+    ]
+    # Failing an exact match, words in another script may be translations that we do not know.
+    pairs = [p for p in pairs if p[1].rest == p[3].rest] or [
+        p for p in pairs if _latin(p[1].rest) == _latin(p[3].rest)
+    ]
+    if any(p[1].family == "degrees" and not p[1].part + p[3].part for p in pairs):
+        pairs = [p for p in pairs if not p[1].part + p[3].part]
+    ranked: list[tuple[tuple[int, ...], Location]] = [
+        (
+            (
+                projected and one.family == "degrees",
+                bool(one.rest),
+                order.index(one.family),
+                one.part + other.part,
+                may_be_size(headers[i]) + may_be_size(headers[j]),
+                len(words_of(headers[i]) + words_of(headers[j])) > 2,
+            ),
+            Location(i, j, one.family, "Their headers name coordinates."),
+        )
+        for i, one, j, other in pairs
     ]
     ranked += [
-        ((False, False, 3), Location(k, None, "either"))
+        ((0, 0, 3), Location(k, None, "either", "Its header names a geometry."))
         for k, header in enumerate(headers)
-        if "".join(words_of(header)) in _WKT
+        if "".join(words_of(header)) in ROLES["wkt"]
     ]
-    best = min((rank for rank, _ in ranked), default=None)
-    return [location for rank, location in ranked if rank == best]
+    return sorted(ranked, key=lambda entry: entry[0])
 
 
-def several_locations(headers: Sequence[str], found: Sequence[Location]) -> SspError:
-    pairs = [" and ".join(headers[k].strip() for k in (x, y) if k is not None) for x, y, _ in found]
-    return SspError(
-        f"It has several sets of coordinates: {listing(pairs)}. Choose with --x and --y."
-    )
+def _latin(words: Sequence[str]) -> list[str]:
+    return [word for word in words if re.match("[a-z0-9]", word)]
+
+
+def names_of(headers: Sequence[object], location: Location) -> list[str]:
+    """What --x and --y would call a location's columns."""
+    names = [str(headers[k]).strip() for k in location[:2] if k is not None]
+    if location.in_one_cell:
+        return [f"{names[0]}:{k}" for k in ((1, 2) if location.x_first else (2, 1))]
+    return names
+
+
+def as_options(x: str, y: str) -> str:
+    return f'--x "{x}" --y "{y}"'

@@ -2,50 +2,183 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
-from ...geo.notes import warn
-from .columns import axis_of, words_of
-from .numbers import as_numbers
+from .columns import axis_of, part_of
+from .numbers import as_numbers, o_is_west
+from .words import ROLES, having, words_of
 
-_FRACTIONS = {
-    **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "minutos"), 60),
-    **dict.fromkeys(("sec", "secs", "second", "seconds", "sek", "sekunden", "segundos"), 3600),
-}
-_LETTERS = (("E", "W"), ("N", "S"))
-_HEMISPHERE = {"ew", "ns", "hem", "hemi", "hemisphere"}
+_SIDES = (("east", "west"), ("north", "south"))
+_PARTS = having("degree", "minute", "second")
 
 
-def completed(table: pd.DataFrame, position: int, degrees: Array, axis: int) -> Array:
-    """The degrees of one column, with whatever its header and its companion columns add."""
-    header, (plus, minus) = str(table.columns[position]), _LETTERS[axis]
-    known, used = degrees[np.isfinite(degrees)], []
-    size, negative = abs(degrees), np.signbit(degrees)
-    for k, name in enumerate(map(str, table.columns)):
-        words, (_, own_axis, rest) = words_of(name), axis_of(name) or ("", -1, ())
-        if k == position:
+def completed(
+    table: pd.DataFrame, columns: tuple[int, int], degrees: tuple[Array, Array], notes: list[str]
+) -> list[Array]:
+    """Longitudes and latitudes, with whatever their headers and their companion columns add."""
+    parts = _fractions(table, columns, degrees)
+    signed = [bool((values < 0).any()) for values in degrees]
+    sides = _hemispheres(table, columns, parts, signed, notes)
+    results = []
+    for axis, values in enumerate(degrees):
+        header, size, negative = str(table.columns[columns[axis]]), abs(values), np.signbit(values)
+        for power, k in enumerate(parts[axis], 1):
+            part = _fraction(table.iloc[:, k])
+            part = np.where(values % 1 == 0, np.where(abs(part) <= 60, part, np.nan), 0)
+            size, negative = size + abs(part) / 60**power, negative | np.signbit(part)
+        used = [str(table.columns[k]) for k in parts[axis]]
+        if sides[axis] is not None:
+            sign = _signs(table.iloc[:, sides[axis]], axis, header)
+            size, negative = np.where(negative | (sign != 0), size, np.nan), negative | (sign < 0)
+            used.append(str(table.columns[sides[axis]]))
+        elif _names_the_far_side(header, axis) and not negative.any():
+            notes.append(f"The column {header} was taken as degrees {_SIDES[axis][1]}.")
+            negative = ~negative
+        if used:
+            notes.append(f"The column {header} was completed from {' and '.join(used)}.")
+        results.append(np.where(negative, -size, size))
+    return results
+
+
+def _mostly(marks: Array) -> bool:
+    return bool(len(marks) and marks.mean() >= 0.75)
+
+
+def _fraction(column: pd.Series) -> Array:
+    if pd.api.types.is_numeric_dtype(column):
+        return column.to_numpy(float, na_value=0)
+    text = column.astype(object).fillna("0").astype(str)
+    return as_numbers(text.str.replace("['\"’′”″]", "", regex=True))  # noqa: RUF001
+
+
+def _belongs(name: str, header: str, axis: int) -> bool:
+    """Whether two headers speak of the same axis of the same place."""
+    own, other = axis_of(name), axis_of(header)
+    if own is None or own.axis != axis:
+        return False
+    return set(own.rest) - _PARTS == set(other.rest if other else ()) - _PARTS
+
+
+def _fractions(
+    table: pd.DataFrame, columns: tuple[int, int], degrees: tuple[Array, Array]
+) -> list[list[int]]:
+    """The columns of minutes and seconds: so named, or else next after both columns of degrees."""
+    names, found = [str(name) for name in table.columns], list[list[int]]([[], []])
+    whole = [_mostly(values[np.isfinite(values)] % 1 == 0) for values in degrees]
+
+    def fits(k: int) -> bool:
+        if k >= len(names) or k in columns or table.iloc[:, k].isna().all():
+            return False
+        return _mostly(abs(_fraction(table.iloc[:, k].dropna())) <= 60)
+
+    for part in (1, 2):
+        axes = [axis for axis in (0, 1) if whole[axis] and len(found[axis]) == part - 1]
+        after = {axis: k for axis in axes if fits(k := columns[axis] + part)}
+        for axis in axes:
+            named = [
+                k
+                for k, name in enumerate(names)
+                if part_of(words_of(name)) == part
+                and (_belongs(name, names[columns[axis]], axis) or _follows(k, name, axis, after))
+                and fits(k)
+            ]
+            alike = len(after) == 2 and _alike(*(table.iloc[:, k] for k in after.values()))
+            found[axis] += named[:1] or ([after[axis]] if alike else [])
+    return found
+
+
+def _follows(k: int, name: str, axis: int, after: dict[int, int]) -> bool:
+    own = axis_of(name)
+    return k == after.get(axis) and (own.axis == axis if own else len(after) == 2)
+
+
+def _alike(one: pd.Series, other: pd.Series) -> bool:
+    """Whether both range as minutes do, or their headers differ only by a number and an axis."""
+    if all(20 < np.nanmax(_fraction(part)) <= 60 and part.nunique() > 4 for part in (one, other)):
+        return True
+    first, second = (
+        {word for word in words_of(str(part.name)) if not word.isdigit()} - having("lon", "lat")
+        for part in (one, other)
+    )
+    return first == second and not (first and axis_of(str(one.name)))
+
+
+def _signs(column: pd.Series, axis: int, header: str) -> Array:
+    """1 or -1 for each cell that names a side of this axis, and 0 for one in doubt."""
+    codes, cells = pd.factorize(column.astype(object).fillna("").astype(str))
+    words = [_side(cell, axis) for cell in cells]
+    plus, minus = (ROLES[side] | {mark} for side, mark in zip(_SIDES[axis], "+-", strict=True))
+    if not axis and "o" in words:
+        west = o_is_west(header, np.array([word[:1].upper() for word in words]))
+        words = [("w" if west else "e") if word == "o" else word for word in words]
+    signs = np.array([(word in plus) - (word in minus) for word in words], int)[codes]
+    blank = np.array([not word for word in words], bool)[codes]
+    # Some tables mark only the south and the west.
+    unmarked = not (signs < 0).any() or (blank.mean() > 0.25 and not (signs > 0).any())
+    return np.where(blank & unmarked, 1, signs)
+
+
+def _side(cell: str, axis: int) -> str:
+    if re.fullmatch(r"[-+]?1(\.0)?", cell):
+        return "-" if cell[0] == "-" else "+"
+    word = "_".join(words_of(cell)) or cell.strip()
+    quadrant = re.fullmatch("([ns])_?([ew])", word)
+    return quadrant[2 - axis] if quadrant else word
+
+
+def _hemispheres(
+    table: pd.DataFrame,
+    columns: tuple[int, int],
+    parts: list[list[int]],
+    signed: list[bool],
+    notes: list[str],
+) -> list[int | None]:
+    """The columns that hold sides: so named, or else one for each axis of unsigned degrees."""
+    named, loose = list[list[int]]([[], []]), list[list[int]]([[], []])
+    for k, (name, column) in enumerate(table.items()):
+        if k in columns or (column.dtype.kind in "iuf" and "sign" not in words_of(str(name))):
             continue
-        if own_axis == axis and len(rest) == 1 and rest[0] in _FRACTIONS:
-            part = as_numbers(table.iloc[:, k])
-            if (known % 1 == 0).all() and not ((part < 0) | (part > 60)).any():
-                size = size + np.nan_to_num(part) / _FRACTIONS[rest[0]]
-                used.append(name)
-        elif own_axis == axis or _HEMISPHERE & {*words, "".join(words)}:
-            letters = table.iloc[:, k].dropna().astype(str).str.upper()
-            if len(letters) and letters.isin([plus, minus]).all():
-                negative = negative | table.index.isin(letters.index[letters == minus])
-                used.append(name)
-    if used:
-        warn(f"The column {header} was completed from {' and '.join(used)}.")
-        return np.where(negative, -size, size)
-    own = set(words_of(header))
-    if (
-        own & ({"w", "west"}, {"s", "south"})[axis]
-        and plus.lower() not in own
-        and (known >= 0).all()
-    ):
-        warn(f"The column {header} was taken as degrees {('west', 'south')[axis]}.")
-        return -degrees
-    return degrees
+        cells = column.iloc[:: len(column) // 500 + 1].dropna().astype(str)
+        words, own = words_of(str(name)), axis_of(str(name))
+        said = bool(ROLES["hemisphere"] & {*words, "".join(words)})
+        for axis in (0, 1) if cells.nunique() <= 12 else ():
+            sides = [_side(cell, axis) for cell in cells]
+            known = having(*_SIDES[axis]) | {"+", "-"} | (set() if axis else {"o"})
+            if not _mostly(np.array([side in known for side in sides])):
+                continue
+            place = (axis_of(str(table.columns[columns[axis]])) or own or ("", 0, ()))[2]
+            if said or (own and own.axis == axis and set(place) - _PARTS <= set(words)):
+                named[axis].append(k)
+            elif not signed[axis] and not cells.str.fullmatch("(?i)[ns].?[ew]").any():
+                loose[axis].append(k)
+    found: list[int | None] = []
+    last = max(*columns, *parts[0], *parts[1])
+    for axis, start in enumerate(columns):
+        end = max([start, *parts[axis]])
+        near = (end + 1, start - 1, last + 1 + (start > columns[1 - axis]))
+        choices = named[axis] or [k for k in near if k in loose[axis]] or loose[axis][:1]
+        if choices and not (named[axis] or named[1 - axis] or loose[1 - axis]):
+            # On its own it may be a heading, unless it follows the degrees and never changes.
+            column = table.iloc[:, choices[0]]
+            if choices[0] != end + 1 or column.nunique() > 1 or len(column) < 3:
+                if choices[0] in near:
+                    notes.append(
+                        f"The column {column.name} was not taken for the hemisphere. If it is "
+                        "that, call it hemisphere."
+                    )
+                choices = []
+        found.append(min(choices, key=lambda k: abs(k - end - 0.6), default=None))
+    return found
+
+
+def _names_the_far_side(header: str, axis: int) -> bool:
+    words, (plus, minus) = set(words_of(header)) - {"z"}, _SIDES[axis]
+    if words & ROLES[plus] - {"l"} or (axis_of(header) or "?")[0] == "either":
+        return False
+    return bool(words & ROLES[minus]) or (
+        not axis and "o" in words and o_is_west(header, np.array([]))
+    )

@@ -17,9 +17,10 @@ from ...geo.notes import listing, warn
 from ...geo.points import Points, points_of
 from ...geo.toolkit import GeoToolkit, parse_crs
 from ..records import Location, Options, Records
-from .columns import locations, several_locations
-from .companions import completed
-from .numbers import parse_coordinates
+from .area import sample_of, settled, without_placeholders
+from .columns import as_options, names_of
+from .readings import best_reading, coordinates
+from .zones import in_one_zone
 
 _NAME_THE_CRS = (
     "Name their CRS with --crs, as in --crs EPSG:32616, or use --crs planar for plain units."
@@ -29,13 +30,11 @@ _NAME_THE_CRS = (
 def choose_columns(records: Records, options: Options) -> None:
     """Set the location columns of a layer that has no geometry, or whose geometry is overruled."""
     if records.location is None and (records.geometry is None or options.x is not None):
-        headers = [str(name) for name in records.table.columns]
-        found = locations(headers, options.x, options.y, options.projected)
-        if len(found) > 1:
-            raise several_locations(headers, found)
-        if not found:
-            raise SspError(f"Name its coordinates with --x and --y, from: {listing(headers, 20)}.")
-        records.location, records.geometry, records.crs = found[0], None, None
+        found = best_reading(records.table, options, records.notes)
+        if found is None:
+            headers = listing(records.table.columns, 20)
+            raise SspError(f"Name its coordinates with --x and --y, from: {headers}.")
+        records.location, records.geometry, records.crs = found, None, None
 
 
 def geometry_from_wkt(records: Records) -> None:
@@ -75,32 +74,39 @@ def locate(
         and crs.is_geographic
         and crs.axis_info[0].unit_name.lower().startswith("deg")
     )
-    swap = "Swap x and y in the file."
+    swap, notes = "Swap x and y in the file.", list[str]()
     if records.geometry is not None:
         found = points_of(records.geometry, table, crs)
+        if records.location is not None and crs is not None:
+            found = found._replace(
+                points=in_one_zone(found.points, table.iloc[found.row], crs, notes), unchanged=False
+            )
     else:
-        x, y = table.iloc[:, location.x], table.iloc[:, location.y]
-        points = np.empty(len(table), complex)
-        degrees = in_degrees or (crs is None and not planar and location.family == "degrees")
-        on_a_map = crs is not None and crs.is_projected
-        points.real, points.imag = parse_coordinates(x, y, degrees=degrees, on_a_map=on_a_map)
-        if location.family == "degrees" and location.y is not None:
-            points.real = completed(table, location.x, points.real, 0)
-            points.imag = completed(table, location.y, points.imag, 1)
-        found, swap = (
-            Points(np.arange(len(table)), points, False),
-            f'Pass --x "{y.name}" --y "{x.name}".',
-        )
+        points = coordinates(table, location, crs, planar, notes)
+        if crs is not None:
+            points, location = settled(points, table.columns, location, crs, notes)
+            points = in_one_zone(points, table, crs, notes)
+        found = Points(np.arange(len(table)), points, False)
+        swap = f"Pass {as_options(*names_of(table.columns, location)[::-1])}."
+        records.location = location._replace(why=" ".join([location.why, *notes]))
     points = np.where(abs(found.points) < 1e30, found.points, np.nan)
     assumed = crs is None and not planar
     if assumed:
         if location.family != "degrees":
             _check_degrees_are_likely(points, location.family)
+        known = sample_of(points)
+        if records.location and len(known) > 5 and (known == known.round()).all():
+            notes.append(
+                "The coordinates are all whole numbers. If they are pixels, use --crs planar; if "
+                "minutes are in other columns, call those lat_min and lon_min."
+            )
         crs, in_degrees = parse_crs(LONLAT), True
     if crs is not None and in_degrees:
         points.real = usable_degrees(points.real, points.imag, crs.name, swap, _NAME_THE_CRS)
     elif crs is not None and crs.is_projected:
-        points = _possible(points, crs, location.family == "degrees")
+        points = _possible(without_placeholders(points), crs, location.family == "degrees")
+    for note in notes:
+        warn(note)
     if assumed and np.isfinite(points).any():
         warn(
             "No CRS is given, so the coordinates were taken as WGS 84 longitude and latitude "

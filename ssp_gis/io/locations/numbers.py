@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.errors import SspError
-from .columns import words_of
+from .words import words_of
 
 _PART = r"(\d{1,12}(?:\.\d*)?|\.\d+)"
 _ANGLE = re.compile(
@@ -20,8 +20,8 @@ _ANGLE = re.compile(
 )
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(E[+-]?\d+)?", re.ASCII)
 _PACKED = re.compile(r"(\d{2,3})(\d\d)(\d\d(?:\.\d+)?)([NSEW])", re.ASCII)
-_LOOKALIKES = str.maketrans("−–′’‘´″”“º˚\xa0\u202f", "--''''\"\"\"°°  ")  # noqa: RUF001
-_LOOKALIKES |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Full-width forms.
+LOOKALIKES = str.maketrans("−–′’‘´″”“º˚\xa0\u202f", "--''''\"\"\"°°  ")  # noqa: RUF001
+LOOKALIKES |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Full-width forms.
 _GROUPED = {
     ",": r"\d,\d{3}(?:,\d{3}|\.)",
     ".": r"\d\.\d{3}(?:\.\d{3}|,)",
@@ -42,6 +42,9 @@ def parse_coordinates(
         for column in (x, y)
     ]
     written = [text for text in texts if text is not None]
+    if degrees:
+        for text in written:
+            _check_not_grouped(text)
     thousands = None if degrees or not written else _thousands(pd.concat(written), on_a_map)
     first, second = (
         column.to_numpy(float, na_value=np.nan) if text is None else _column(text, axis, thousands)
@@ -55,6 +58,18 @@ def as_numbers(column: pd.Series) -> Array:
     codes, words = pd.factorize(column.astype(object).fillna("").astype(str))
     angles = [_angle(word.replace(",", ".")) for word in words]
     return np.array([-abs(a) if letter in ("S", "W") else a for a, letter in angles], float)[codes]
+
+
+def _check_not_grouped(degrees: pd.Series) -> None:
+    """A spreadsheet in another locale makes 48.127.936 of 48.127936, and of 4.8127936 too."""
+    sample = degrees.iloc[:: len(degrees) // 5000 + 1]
+    grouped = sample[sample.str.fullmatch(r"\s*[+-]?\d{1,3}([.,]\d{3}){2,}\s*")]
+    if len(grouped) > (sample != "").sum() / 10:
+        raise SspError(
+            f"The column {degrees.name} has values such as {grouped.iloc[0].strip()}, whose digits "
+            "are grouped in thousands, so the decimal point is lost. Export the table again, or "
+            "open it in the spreadsheet with that column as text."
+        )
 
 
 def _thousands(values: pd.Series, on_a_map: bool) -> str | None:
@@ -94,7 +109,7 @@ def _column(text: pd.Series, axis: int, thousands: str | None) -> Array:
     negative = [
         "S",
         "W",
-        *(["O"] if "O" in letters and _o_is_west(str(text.name), letters) else []),
+        *(["O"] if "O" in letters and o_is_west(str(text.name), letters) else []),
     ]
     angles = np.array([angle for angle, _ in rest], float)
     angles[
@@ -106,7 +121,7 @@ def _column(text: pd.Series, axis: int, thousands: str | None) -> Array:
 
 def _angle(word: str) -> tuple[float, str]:
     """A value such as ``37°30'00"N`` or ``4 512 300`` as a number and its compass letter."""
-    word = word[:60].translate(_LOOKALIKES).strip().upper().removeprefix("'")
+    word = word[:60].translate(LOOKALIKES).strip().upper().removeprefix("'")
     word = re.sub(r"^\(([\d.]+)\)$|^([\d.]+)-$", r"-\1\2", word)  # Negatives, as in accounts.
     if re.fullmatch(r"[+-]?\d{1,3}([ ']\d{3})+(\.\d+)?", word, re.ASCII):
         word = re.sub("[ ']", "", word)
@@ -126,12 +141,12 @@ def _angle(word: str) -> tuple[float, str]:
     return -angle if sign == "-" else angle, before or after or ""
 
 
-def _o_is_west(header: str, letters: Array) -> bool:
+def o_is_west(header: str, letters: Array) -> bool:
     """O is Ost in German, but Ouest in French and Oeste in Spanish."""
     words = words_of(header)
     if "W" in letters or any(word.startswith(("lange", "laenge")) for word in words):
         return False
-    if "E" in letters or "longitud" in words:
+    if "E" in letters or "L" in letters or "longitud" in words:
         return True
     raise SspError(
         f"The O in the column {header} may mean east (Ost) or west (Ouest). Write E or W."

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import IO
 
 from ...core.ground.degrees import CENSUS_CRS
+from ..locations.readings import best_reading
 from ..records import Options, Records
 from .gazetteer import fixed_width_gazetteer
 from .header import DELIMITERS, cells_of, find_header, first_lines
@@ -39,12 +40,12 @@ def read_table(text: Text, options: Options) -> Records:
     start = sum(len(line) + 1 for line in lines[: header.line + 1])
     sample = [cells_of(line, header.delimiter) for line in head[header.line + 1 :]]
     table = parse_rows(text.data, start, header, sample)
+    notes = [text.note] if text.note else []
+    location = best_reading(table, options, notes, headless=header.headless) or header.location
+    if {*location[:2]} != {*header.location[:2]}:  # Its columns must be read as coordinates.
+        table = parse_rows(text.data, start, header._replace(location=location), sample)
     census = any(names <= {name.upper() for name in header.names} for names in _NAD83_HEADERS)
-    records = Records(
-        table, f"{DELIMITERS[header.delimiter]}-separated text", None, header.location
-    )
-    records.encoding = text.encoding
-    records.crs = CENSUS_CRS if census and header.location.family == "degrees" else None
-    if text.note:
-        records.notes.append(text.note)
+    kind = f"{DELIMITERS[header.delimiter]}-separated text{' with no header' * header.headless}"
+    records = Records(table, kind, None, location, encoding=text.encoding, notes=notes)
+    records.crs = CENSUS_CRS if census and location.family == "degrees" else None
     return records

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import re
+import statistics
 from collections.abc import Iterator
 from typing import NamedTuple
+
+import pandas as pd
 
 from ...core.errors import SspError
 from ...geo.notes import listing
 from .. import limits
-from ..locations.columns import find_locations, locations, several_locations
+from ..locations.columns import by_headers, named_location
+from ..locations.readings import best_reading
 from ..records import Location, Options
 from .text import Text
 
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 _TITLE_ROWS, _SAMPLE_ROWS = 100, 200
+_VALUE = re.compile(r"\d[.,]\d{3}|\d°|^[-+]?(\d{5,}|\d+[.,]\d+)$")
+"""What no header holds."""
 
 
 class NoHeader(SspError):
@@ -27,6 +34,7 @@ class Header(NamedTuple):
     delimiter: str
     names: list[str]
     location: Location
+    headless: bool = False
 
 
 def first_lines(text: Text) -> tuple[list[bytes], list[str]]:
@@ -45,40 +53,109 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 
 
 def find_header(head: list[str], options: Options) -> Header:
-    """The first row that names coordinate columns and has values under them."""
-    found: list[tuple[Header, list[Location]]] = []
+    """The first row that names coordinate columns and has values under them.
+
+    Failing that, the values must show the locations. A table with no header has one at line -1.
+    """
+    found: list[Header] = []
     widest: list[str] = []
     for number, line in _header_rows(head):
         splits = [(cells_of(line[:100_000], mark), mark) for mark in DELIMITERS]
         for cells, mark in sorted(splits, key=lambda split: (split[1] == " ", -len(split[0]))):
-            names = [" ".join(cell.split()) for cell in cells[: limits.MOST_COLUMNS + 1]]
-            names[:1] = [
-                name.lstrip("# ") if number or len(name) > 1 else name for name in names[:1]
-            ]
+            names = _names(cells, number)
             widest = names if mark != " " and len(names) > len(widest) else widest
-            choices = locations(names, options.x, options.y, options.projected)
+            choices = _choices(names, options)
             if not choices or (mark == " " and any(other in line for other in ",;\t|")):
                 continue
             below = [cells_of(row, mark) for row in head[number + 1 : number + 31]]
-            filled = [choice for choice in choices if _has_values(below, choice, mark, len(names))]
-            if filled:
-                if len(filled) > 1:
-                    raise several_locations(names, filled)
-                return Header(number, mark, names, filled[0])
-            if mark != " " and choices[0].y is not None:
-                found.append((Header(number, mark, names, choices[0]), choices))
-    if found:
-        if len(found[0][1]) > 1:
-            raise several_locations(found[0][0].names, found[0][1])
-        return found[0][0]
+            for choice in choices:
+                if not choice.in_one_cell and _has_values(below, choice, mark, len(names)):
+                    return Header(number, mark, names, choice)
+            if mark != " " and choices[0].y not in (None, choices[0].x):
+                found.append(Header(number, mark, names, choices[0]))
+    if header := found[0] if found else _by_values(head, options):
+        return header
     if options.x is not None:
         raise NoHeader(
             f"It has no columns {options.x} and {options.y}. Its columns: {listing(widest, 20)}."
         )
     raise NoHeader(
         f"It has no columns that look like coordinates among: {listing(widest, 20)}. "
-        "Name them with --x and --y, after adding a header row if it has none."
+        "Name them with --x and --y, and give --crs unless they are degrees. With no header row, "
+        "they are field_1, field_2 and so on."
     )
+
+
+def _names(cells: list[str], line: int) -> list[str]:
+    names = [" ".join(cell.split()) for cell in cells[: limits.MOST_COLUMNS + 1]]
+    return [name.lstrip("# ") if line or len(name) > 1 else name for name in names[:1]] + names[1:]
+
+
+def _choices(names: list[str], options: Options) -> list[Location]:
+    if options.x is None or options.y is None:
+        return [location for _, location in by_headers(names, options.projected)]
+    return [named] if (named := named_location(names, options.x, options.y)) else []
+
+
+def _by_values(head: list[str], options: Options) -> Header | None:
+    """Split the text in the way that gives the most even rows, and look for locations in them."""
+    splits = {mark: _even_rows(head, mark) for mark in "\t|;, "}
+    best = max(splits.items(), key=_evenness)[0]
+    # One column of pairs has no delimiter, whatever its cells hold.
+    single = all(len(row) == 1 and not _parted(row[0]) for _, _, row in splits["\t"][:1])
+    for mark in (best, "\t")[: 1 + single]:
+        if not (rows := splits[mark]):
+            continue
+        start, end, first = rows[0]
+        fields = [f"field_{k + 1}" for k in range(len(first))]
+        headless = options.x in fields or any(map(_VALUE.search, first))
+        if headless and any(line.strip() and line[0] != "#" for line in head[:start]):
+            continue
+        names = fields if headless else _names(first, end)
+        body = [[cell.strip() or None for cell in row] for _, _, row in rows[not headless :]]
+        sample = pd.DataFrame(body, columns=names, dtype=object)
+        try:
+            location = best_reading(sample, options, [], headless=headless) if body else None
+        except SspError as error:
+            raise NoHeader(str(error)) from error
+        if location is not None:
+            return Header(start - 1 if headless else end, mark, names, location, headless)
+    return None
+
+
+def _parted(line: str) -> bool:
+    """Whether a line is more than a name or a pair."""
+    return len(re.findall("[,;|]", line)) > 1
+
+
+def _even_rows(head: list[str], mark: str) -> list[tuple[int, int, list[str]]]:
+    """The rows of the commonest width, each with its first and last line."""
+    lines = [line.strip() if mark == " " else line for line in head]
+    best: list[tuple[int, int, list[str]]] = []
+    for quote in ('"', None)[: 1 + (mark in "\t|")]:  # Dumps leave stray quotes as they are.
+        reader = csv.reader(
+            (line + "\n" for line in lines), delimiter=mark, skipinitialspace=True, quotechar=quote
+        )
+        rows, start = [], 0
+        with contextlib.suppress(csv.Error):
+            for cells in reader:
+                if any(map(str.strip, cells)) and not (cells[0][:1] == "#" and len(cells) == 1):
+                    rows.append((start, reader.line_num - 1, cells))
+                start = reader.line_num
+        width = statistics.mode([len(cells) for _, _, cells in rows] or [0])
+        rows = [row for row in rows if len(row[2]) == width <= limits.MOST_COLUMNS]
+        best = max(best, rows, key=_lines_in)
+    return best
+
+
+def _lines_in(rows: list[tuple[int, int, list[str]]]) -> int:
+    return sum(min(end - start, 5) + 1 for start, end, _ in rows)
+
+
+def _evenness(split: tuple[str, list[tuple[int, int, list[str]]]]) -> float:
+    mark, rows = split
+    weight = {",": 0.99, " ": 0.5}.get(mark, 1)
+    return weight * _lines_in(rows) if rows and len(rows[0][2]) > 1 else 0
 
 
 def _header_rows(head: list[str]) -> Iterator[tuple[int, str]]:
@@ -108,6 +185,6 @@ def _has_values(rows: list[list[str]], location: Location, delimiter: str, width
     pairs = [
         (row[location.x], row[location.y]) for row in rows if len(row) > max(location.x, location.y)
     ]
-    if pairs and find_locations(pairs[0], False):
+    if pairs and by_headers(pairs[0], False):
         return False
     return any(re.search(r"\d", x) and re.search(r"\d", y) for x, y in pairs)

@@ -22,7 +22,7 @@ _EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
 
 
 def parse_rows(data: bytes, start: int, header: Header, sample: list[list[str]]) -> pd.DataFrame:
-    mark, named, (x, y, _) = header.delimiter, len(header.names), header.location
+    mark, named, (x, y) = header.delimiter, len(header.names), header.location[:2]
     width = max([named, *map(len, sample)])
     if width > limits.MOST_COLUMNS:
         raise SspError(f"It has more than the limit of {limits.MOST_COLUMNS:,} columns. Drop some.")
@@ -67,7 +67,13 @@ def parse_rows(data: bytes, start: int, header: Header, sample: list[list[str]])
         table, failure = read(), None
     except (pd.errors.ParserError, ValueError, OverflowError) as error:
         table, failure = pd.DataFrame(), error
-    if len(table) != lines and width == named and _regular(data, start, mark, named):
+    addresses = x == y and failure is None
+    if (
+        len(table) != lines
+        and width == named
+        and not addresses
+        and _regular(data, start, mark, named)
+    ):
         # A stray quotation mark has swallowed lines that are whole rows on their own.
         quoting = {"quoting": csv.QUOTE_NONE}
         table = read(**quoting)
@@ -85,10 +91,17 @@ def parse_rows(data: bytes, start: int, header: Header, sample: list[list[str]])
                 table[k], texts = again[k], texts | {k}
             elif k in rounded and again[k].dropna().str.fullmatch(r"[+-]?\d+\s*").all():
                 table[k] = again[k]
+    for k in located:  # As a whole number, the -0 of 0°30' west has lost its sign.
+        if (
+            table[k].dtype.kind == "i"
+            and (table[k] == 0).any()
+            and re.search(rb"-0+\b(?!\.)", data)
+        ):
+            table[k] = read(dtype={k: float}, **quoting)[k]
     table.index = pd.RangeIndex(header.line + 2, header.line + 2 + len(table))
     if len(table) != lines:
         _check_no_rows_in_cells(table, header)
-    written = "".join(values) if y is not None else ""
+    written = "".join(values) if y not in (None, x) else ""
     decimal_comma = "," in written or (mark == ";" and "." not in written)
     return _tidied(table, data, header, texts, decimal_comma)
 
@@ -100,7 +113,7 @@ def _check_no_rows_in_cells(table: pd.DataFrame, header: Header) -> None:
     row = rf"{whole_line}|{mark}\s*-?\d[\d.]*{mark}\s*-?\d[^\n]*\n"
     for k in table.columns:
         if table[k].dtype.kind not in "iufb" and (
-            k != header.location.x or header.location.y is not None
+            k != header.location.x or header.location.y not in (None, k)
         ):
             swallowed = table[k].astype(object).str.contains(row, na=False)
             if swallowed.any():
@@ -138,7 +151,7 @@ def _tidied(
     table: pd.DataFrame, data: bytes, header: Header, texts: set[int], decimal_comma: bool
 ) -> pd.DataFrame:
     """Trim the cells, drop empty rows and nameless empty columns, and name the columns."""
-    named, (x, y, _) = len(header.names), header.location
+    named, (x, y) = len(header.names), header.location[:2]
     for k in table.columns:
         if not pd.api.types.is_numeric_dtype(table[k]) and pd.api.types.is_string_dtype(
             table[k].dropna()
@@ -152,7 +165,8 @@ def _tidied(
     empty = unplaced.index[unplaced.isna().all(axis=1)]
     gappy = {k for k in range(named) if len(empty) and table[k].dtype.kind == "f"}
     table = table.drop(index=empty) if len(empty) else table
-    last = cells_of(data[data.rfind(b"\n") + 1 :].decode(), header.delimiter)
+    line = data[data.rfind(b"\n") + 1 :].decode()
+    last = [] if x == y and '"' in line else cells_of(line, header.delimiter)
     if 0 < len(last) < named and len(last) - 1 in (x, y) and len(table):
         table.iloc[-1, x] = np.nan  # The file ends within a coordinate, which may have lost digits.
     placed = table[x].notna().to_numpy(bool)

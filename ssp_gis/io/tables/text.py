@@ -12,6 +12,7 @@ import charset_normalizer
 
 from ...core.errors import SspError
 from .. import limits
+from ..locations.words import ROLES, having, words_of
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,6 +23,7 @@ _MARKS = (
 )
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f\x1a"))
 _WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+_CELL = re.compile(rb"[ -!#-+\--:<-~]{0,20}[\x80-\xff][^,;\t\r\n\"\0]{0,200}")
 
 _WESTERN = "àáâãäåæçèéêëíîïñóôõöøùúûüßœìòÀÁÂÄÅÆÇÈÉÊÍÎÑÓÔÖØÚÜŒ"
 _CENTRAL = "áäąăâćčçďđéěęíîłľĺńňóôöőřśšşťţúůüűýźżžßÁÄĄĆČĎÉĚĘÍŁŃÓÖŐŘŚŠŞŢÚÜŰŹŻŽ"
@@ -47,7 +49,10 @@ _OTHER_PAGES = [
     "gb18030",
     "cp949",
     "cp950",
+    "euc_jp",
 ]
+_RARE_PAGES = ["cp1258", "koi8_r", "iso8859_2", "iso8859_5"]
+_HEADER_WORDS = {w for w in having("lon", "lat", "length", "width", "place") if len(w) > 1}
 
 
 class Text(NamedTuple):
@@ -176,21 +181,39 @@ def guess_encoding(data: bytes) -> str:
     except UnicodeDecodeError as error:
         sample = data[max(error.start - 2**19, 0) :][: 2**20]
     text = sample.decode("utf-8", "replace")
-    if len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * text.count("\ufffd"):
+    named = _pages_that_name_coordinates(data)
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * text.count("\ufffd") and (
+        not named or "utf-8" in named
+    ):
         return "utf-8"
     words = list(dict.fromkeys(_WORD.findall(sample)))[:2000]
     scores = {page: _likeness(words, page, letters) for page, letters in _LATIN_PAGES}
     pages = sorted(scores, key=lambda page: -scores[page])
     if scores[pages[0]] < 0.6:
-        other = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=_OTHER_PAGES).best()
+        cells = b" ".join(list(dict.fromkeys(_CELL.findall(sample)))[:2000])
+        other = charset_normalizer.from_bytes(cells, cp_isolation=_OTHER_PAGES).best()
         pages = pages if other is None else [other.encoding, *pages]
-    for page in pages:
+    for page in sorted(pages + named, key=lambda page: page not in named):
         try:
             data.decode(page)
         except UnicodeDecodeError:
             continue
         return page
     return "latin-1"
+
+
+def _pages_that_name_coordinates(data: bytes) -> list[str]:
+    """The code pages in which the most words near the start are headers of coordinates."""
+    cells = list(dict.fromkeys(_CELL.findall(data[:4096])))[:60]
+    counts, start = {}, re.split(rb"[\s,;|]", data[:1000])
+    for page in ["utf-8", *dict(_LATIN_PAGES), *_OTHER_PAGES, *_RARE_PAGES]:
+        texts = [cell.decode(page, "replace") for cell in cells]
+        words = {word for text in texts if "\ufffd" not in text for word in words_of(text)}
+        counts[page] = len(words & _HEADER_WORDS)
+        if page in ROLES:
+            counts[page] += any(ROLES[page] & {*words_of(w.decode(page, "replace"))} for w in start)
+    most = max(counts.values())
+    return [page for page, count in counts.items() if count == most > min(counts.values())]
 
 
 def _likeness(words: list[bytes], page: str, letters: str) -> float:
