@@ -66,8 +66,9 @@ def spread(tmp_path):
 
 
 @pytest.fixture
-def server():
+def server(monkeypatch):
     """The address of a server on this machine, which must get no request."""
+    monkeypatch.setenv("GDAL_HTTP_TIMEOUT", "1")  # GDAL can hold the lock that the server needs.
     requests = []
 
     class Handler(http.server.BaseHTTPRequestHandler):
