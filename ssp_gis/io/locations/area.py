@@ -27,7 +27,10 @@ def swapped(points: Array) -> Array:
 
 
 def sample_of(points: Array) -> Array:
-    known = points[np.isfinite(points) & (points != 0)]
+    for some in (points[:: len(points) // 2000 + 1], points):
+        known = some[np.isfinite(some) & (some != 0)]
+        if len(known) >= 250:
+            break
     return known[:: len(known) // 500 + 1]
 
 

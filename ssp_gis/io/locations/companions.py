@@ -68,7 +68,8 @@ def _fractions(
 ) -> list[list[int]]:
     """The columns of minutes and seconds: so named, or else next after both columns of degrees."""
     names, found = [str(name) for name in table.columns], list[list[int]]([[], []])
-    whole = [_mostly(values[np.isfinite(values)] % 1 == 0) for values in degrees]
+    known = (values[np.isfinite(values)] for values in degrees)
+    whole = [_mostly(values == values.round()) for values in known]
 
     def fits(k: int) -> bool:
         if k >= len(names) or k in columns or table.iloc[:, k].isna().all():

@@ -83,8 +83,7 @@ def parse_rows(data: bytes, start: int, header: Header, sample: list[list[str]])
         raise _too_wide(header.line + 2, header)
     whole = [k for k in range(named) if k not in located and table[k].dtype.kind in "iuf"]
     rounded = [k for k in whole if table[k].dtype.kind == "f" and table[k].abs().max() >= 2**53]
-    zero = re.compile(rb'[\n%s][ "]*0\d' % re.escape(mark.encode()))
-    if rounded or (whole and zero.search(data, start - 1)):
+    if rounded or (whole and _has_leading_zero(data, max(start - 1, 0), mark.encode())):
         again = read(dtype=dict.fromkeys([*whole, *texts], str), **quoting)
         for k in whole:
             if again[k].str.match(r"0\d+\s*$").any():
@@ -104,6 +103,14 @@ def parse_rows(data: bytes, start: int, header: Header, sample: list[list[str]])
     written = "".join(values) if y not in (None, x) else ""
     decimal_comma = "," in written or (mark == ";" and "." not in written)
     return _tidied(table, data, header, texts, decimal_comma)
+
+
+def _has_leading_zero(data: bytes, start: int, mark: bytes) -> bool:
+    """Searches that begin with two fixed bytes are several times as fast as the exact one."""
+    firsts = [first for first in {b"\n", mark, b" ", b'"'} if first in data]
+    return any(
+        re.compile(re.escape(first) + rb"0\d").search(data, start) for first in firsts
+    ) and bool(re.compile(rb'[\n%s][ "]*0\d' % re.escape(mark)).search(data, start))
 
 
 def _check_no_rows_in_cells(table: pd.DataFrame, header: Header) -> None:

@@ -151,7 +151,8 @@ def _plain_lines(data: bytes) -> bytes:
 def not_a_sites_file() -> SspError:
     return SspError(
         "It is not a kind of file that holds sites. Use a shapefile, GeoPackage, GeoJSON, "
-        "FlatGeobuf, KML, GPX, GeoParquet, CSV or xlsx file."
+        "FlatGeobuf, KML, GPX, GML, GeoParquet, File Geodatabase, MapInfo, OSM XML, JSON, CSV, "
+        "xlsx or ods file."
     )
 
 
