@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 ALPENA = sample_data/michigan_places.shp --from "Alpena city" --to "Port Huron city"
+CITIES = Peoria Champaign Springfield Quincy Rockford Carbondale
 
 .PHONY: demo test test-qgis-latest lint plugin clean
 
@@ -12,6 +13,8 @@ demo: $(VENV)/plot.stamp
 	$(BIN)/ssp-gis solve $(ALPENA) -o demo/no_rules.gpkg --plot demo/no_rules.png --overwrite
 	$(BIN)/ssp-gis solve $(ALPENA) -o demo/on_land.gpkg --plot demo/on_land.png --overwrite \
 		--build-within sample_data/michigan_land.shp
+	$(BIN)/ssp-gis tree sample_data/illinois_places.shp $(CITIES:%=--terminal "% city") \
+		-o demo/tree.gpkg --plot demo/tree.png --overwrite
 
 test: $(VENV)/dev.stamp
 	$(BIN)/pytest -n 2

@@ -12,6 +12,7 @@ import ssp_gis
 
 SAMPLE = Path(__file__).parent.parent / "sample_data" / "illinois_places.shp"
 CRS = "EPSG:32616"
+MAINLAND = "USPS NOT IN ('AK', 'HI', 'PR')"
 
 
 def uniform(n: int, seed: int | None = None) -> Any:
@@ -45,9 +46,9 @@ def lake(n: int) -> Any:
     return np.append(land, shore)
 
 
-def census(path: Path) -> Any:
+def census(path: Path, where: str | None = None) -> Any:
     """A file's distinct sites, in the plane that ssp_gis picks for it."""
-    sites = ssp_gis.read_sites(path)
+    sites = ssp_gis.read_sites(path, where=where)
     planar = sites.to_crs(ssp_gis.Network(sites).corridor(0, 0).crs).geometry
     return np.unique(planar.x + 1j * planar.y)
 

@@ -6,8 +6,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api.network import Network, secure_corridor
-    from .api.results import Corridor, Reach
+    from .api.network import Network, secure_corridor, secure_tree
+    from .api.results import Corridor, Reach, Tree
     from .api.rules import Rules
     from .core.errors import NoCorridorError, SspError, SspWarning, VerificationError
     from .io.read import read_sites
@@ -20,9 +20,11 @@ __all__ = [
     "Rules",
     "SspError",
     "SspWarning",
+    "Tree",
     "VerificationError",
     "read_sites",
     "secure_corridor",
+    "secure_tree",
 ]
 
 # Imported on first use, so that `ssp-gis --help` and the core do not wait for geopandas.
@@ -30,6 +32,8 @@ _HOMES = {
     "Corridor": ".api.results",
     "Reach": ".api.results",
     "Rules": ".api.rules",
+    "Tree": ".api.results",
+    "secure_tree": ".api.network",
     "Network": ".api.network",
     "secure_corridor": ".api.network",
     "read_sites": ".io.read",

@@ -45,8 +45,8 @@ def points_of(layer):
 def chain_of(corridor):
     """The corridor's sites in order, and which of them are inserted."""
     old, new = corridor.secured_sites, corridor.inserted_sites
-    steps = np.concatenate([old.step, new.step])
-    assert sorted(steps) == list(range(corridor.hops + 1))
+    steps = np.concatenate([old.iloc[:, 0], new.iloc[:, 0]])
+    assert sorted(steps) == list(range(len(corridor.disks) + 1))
     order = steps.argsort()
     return np.append(points_of(old), points_of(new))[order], order >= len(old)
 
@@ -56,7 +56,7 @@ def nulls_as_none(values):
 
 
 def validate(corridor, sites, shakes=3):
-    """Check a corridor by brute force, from its public layers."""
+    """Check a corridor or a tree by brute force, from its public layers."""
     if sites.crs is not None:
         sites = sites.to_crs(corridor.crs)
     chain, inserted = chain_of(corridor)
@@ -64,16 +64,23 @@ def validate(corridor, sites, shakes=3):
     size = abs(fixed - fixed.mean()).max()
     slack = 3e-7 * size + 16 * np.spacing(abs(fixed).max())
     fixed = fixed[abs(fixed[:, None] - chain).min(axis=1) > 1e-10 * size]
-    assert corridor.n_inserted + corridor.n_secured == max(corridor.hops - 1, 0)
+    tree, after = "to_node" in corridor.disks, np.arange(1, len(chain))
+    before = corridor.disks.from_node.to_numpy() if tree else after - 1
+    ends = corridor.summary["n_terminals"] if tree else min(corridor.hops + 1, 2)
+    assert corridor.n_inserted + corridor.n_secured + ends == len(chain)
     assert corridor.n_inserted == inserted.sum()
     assert (corridor.tolerance_m is None) == (not inserted.any())
-    if corridor.baseline_hops is not None and not (
+    if tree:
+        assert list(corridor.disks.to_node) == list(after) and (before < after).all()
+        assert (corridor.cells.role[np.setdiff1d(after, before)] == "terminal").all()
+        assert len(set(chain)) == len(chain)
+    elif corridor.baseline_hops is not None and not (
         corridor.summary["n_via"] or corridor.summary["rules"]
     ):
         assert corridor.hops <= corridor.baseline_hops
         assert corridor.hops < corridor.baseline_hops or not inserted.any()
 
-    random, links = np.random.default_rng(0), np.diff(chain)
+    random = np.random.default_rng(0)
     for shake in range(1 + shakes * inserted.any()):
         moved = chain
         if shake:
@@ -84,23 +91,23 @@ def validate(corridor, sites, shakes=3):
             way = random.random(len(chain))[np.unique(chain, return_inverse=True)[1]]
             moved = chain + inserted * step * np.exp(2j * np.pi * way)
         everything = np.append(fixed, moved)
-        for k in range(len(links)):
-            assert door_width(moved[k], moved[k + 1], everything) > 0, f"link {k + 1} is shut"
+        for a, b in zip(before, after):
+            assert door_width(moved[a], moved[b], everything) > 0, f"link {b} is shut"
 
     cells, area = corridor.cells, corridor.study_area.geometry[0].buffer(2 * slack)
-    assert list(cells.step) == list(range(corridor.hops + 1))
+    assert list(cells["node" if tree else "step"]) == list(range(len(chain)))
     assert cells.is_valid.all() and (cells.area > 0).all() and cells.within(area).all()
     assert (cells.distance(series(chain, cells.crs)) <= slack).all()
     everything = np.append(fixed, chain)
     for cell, site in zip(cells.geometry, chain):
         corners = shapely.get_coordinates(cell).view(complex)[:200]
         assert (abs(corners - site)[:, 0] <= abs(corners - everything).min(axis=1) + slack).all()
-    if corridor.hops:
-        assert corridor.path.geometry[0].within(cells.buffer(slack).union_all())
+    if len(after):
+        assert corridor.path.within(cells.buffer(slack).union_all()).all()
         centres = (corridor.disks.center_x + 1j * corridor.disks.center_y).to_numpy()
         nearest = abs(centres[:, None] - everything).min(axis=1)
         steps = 4 * np.spacing(abs(fixed).max())  # A centre cannot be written down more finely.
-        for ends in (chain[:-1], chain[1:]):
+        for ends in (chain[before], chain[after]):
             np.testing.assert_allclose(abs(centres - ends), nearest, 1e-8, max(slack / 100, steps))
         assert corridor.disks.is_valid.all() and (corridor.disks.door_m > 0).all()
 

@@ -127,7 +127,7 @@ def case(seed):
 def verify_stored(corridor, sites):
     with tempfile.TemporaryDirectory() as folder:
         corridor.to_file(Path(folder, "out.gpkg"))
-        assert audit(Stored(Path(folder, "out.gpkg"), None), sites)["hops"] == corridor.hops
+        assert audit(Stored(Path(folder, "out.gpkg"), None), sites)["hops"] == len(corridor.disks)
 
 
 def check(seed, stored=True):

@@ -62,14 +62,14 @@ def obeys(corridor, sites, rules):
         or corridor.baseline_cost == 0
     )
     assert corridor.optimal == (corridor.cost_lower_bound == corridor.cost)
-    if corridor.hops:
+    if len(corridor.disks):
         assert corridor.disks.radius_m.max() <= (rules.max_range or np.inf) * (1 + 1e-6)
         assert corridor.disks.door_m.min() >= (rules.min_door or 0) * (1 - 1e-6)
 
     def planar(layer):
         return layer.to_crs(corridor.crs) if layer.crs else layer
 
-    listed = new.candidate_id.notna() if rules.candidates is not None else new.step < 0
+    listed = new.candidate_id.notna() if rules.candidates is not None else new.cost < 0
     room = 0.99 * (corridor.tolerance_m or 0)
     if rules.candidates is not None:
         chosen = planar(rules.candidates.loc[new.candidate_id[listed]])

@@ -1,6 +1,7 @@
-"""The cheapest corridor, by testing every pair of spots. It shares no code with the solver."""
+"""The cheapest corridor or tree, by trying everything. It shares no code with the solver."""
 
 import heapq
+import itertools
 
 import numpy as np
 import shapely
@@ -49,3 +50,27 @@ def cheapest(links, prices, start, end):
                         heap, (cost + (prices[other] if other != end else 0), hops + 1, other)
                     )
     return None
+
+
+def subsets(items):
+    return itertools.chain(*(itertools.combinations(items, k) for k in range(len(items) + 1)))
+
+
+def cheapest_tree(nodes, prices, n_sites, terminals, guards, area, **limits):
+    """Insert each subset of the spots, and try each subset of the sites on that diagram."""
+    usable = [k for k in range(len(nodes)) if np.isfinite(prices[k]) and k not in terminals]
+    best = np.inf
+    for new in subsets([k for k in usable if k >= n_sites]):
+        if prices[list(new)].sum() >= best:
+            continue
+        standing = sorted({*range(n_sites), *terminals, *new})
+        links = links_among(nodes[standing], np.append(nodes[standing], guards), area, **limits)
+        links = {a: {standing[b] for b in near} for a, near in zip(standing, links)}
+        for old in subsets([k for k in usable if k < n_sites]):
+            if (cost := prices[[*new, *old]].sum()) < best:
+                allowed, seen, ring = {*terminals, *new, *old}, set(), {terminals[0]}
+                while ring:
+                    seen |= ring
+                    ring = set().union(*(links[k] for k in ring)) & allowed - seen
+                best = cost if seen >= set(terminals) else best
+    return None if best == np.inf else best

@@ -13,7 +13,7 @@ from ..core.output.spreadsheet import COSTS
 from ..geo.notes import warn
 from .bar import reporting
 from .matrix import hop_matrix
-from .results import Corridor, Reach
+from .results import Corridor, Reach, Tree
 from .rules import Rules
 from .sites import Sites, several
 
@@ -59,6 +59,21 @@ class Network:
                 places, tolerance, warn, report, binding, self._sites.name
             )
         return Corridor(self._sites, plan, rules)
+
+    def tree(
+        self,
+        terminals: Iterable[Any],
+        *,
+        tolerance: float = 0.0,
+        rules: Rules | None = None,
+        progress: Callable[[float], object] | bool | None = None,
+    ) -> Tree:
+        """Join several places. The arguments are those of `secure_tree`."""
+        places = [self._sites.place(one, "terminal") for one in several(terminals)]
+        binding = self._sites.rules(rules)
+        with reporting(progress, "Solving") as report:
+            plan = self._planner.tree(places, tolerance, warn, report, binding, self._sites.name)
+        return Tree(self._sites, plan, rules)
 
     def reach(
         self,
@@ -175,3 +190,24 @@ def secure_corridor(
     return network.corridor(
         start, end, tolerance=tolerance, via=via, rules=rules, progress=progress
     )
+
+
+def secure_tree(
+    sites: Any,
+    terminals: Iterable[Any],
+    *,
+    area: Any = "hull",
+    planar_crs: Any = None,
+    tolerance: float = 0.0,
+    rules: Rules | None = None,
+    progress: Callable[[float], object] | bool | None = None,
+) -> Tree:
+    """Find a cheap set of sites whose cells join all the `terminals`, and verify it.
+
+    `terminals` is given like `via`, and the other arguments are those of `secure_corridor`.
+    Terminals cost nothing, and one that is repeated counts once. The result's `optimal` says
+    whether it is proved cheapest. Raises `NoCorridorError`, naming the groups that stay apart, if
+    no tree is found.
+    """
+    network = Network(sites, area=area, planar_crs=planar_crs)
+    return network.tree(terminals, tolerance=tolerance, rules=rules, progress=progress)

@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from ..core.words import cost_details, count, headline, length, name_column, printable
+from ..core.words import cost_details, count, headline, length, name_column, price, printable
 from ..geo.notes import warn
 from .fonts import families_for
 from .labels import add_labels
@@ -32,7 +32,7 @@ def draw(result: Any, ax: Any = None) -> Any:
 
         ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
     labels: list[Any] = []
-    handles = _corridor(ax, result, labels) if "hops" in result.summary else _reach(ax, result)
+    handles = _corridor(ax, result, labels) if "cost" in result.summary else _reach(ax, result)
     ax.set(aspect="equal", xticks=[], yticks=[])
     ax.legend(
         handles=handles,
@@ -50,7 +50,8 @@ def draw(result: Any, ax: Any = None) -> Any:
 
 def _corridor(ax: Any, corridor: Any, labels: list[Any]) -> list[Any]:
     cells, new, secured = corridor.cells, corridor.inserted_sites, corridor.secured_sites
-    diagram, size = corridor.diagram, 1.0 if corridor.hops <= _MOST_LABELS else 0.55
+    tree, few = "n_terminals" in corridor.summary, len(cells) <= _MOST_LABELS + 1
+    diagram, size = corridor.diagram, 1.0 if few else 0.55
     rules = _rules(ax, corridor)
     _polygons(ax, diagram, facecolors="none", edgecolors="#CFCFC8", linewidths=0.5 * size)
     fill = np.where(cells.role == "inserted", _NEW_CELL, _OLD_CELL)
@@ -66,25 +67,30 @@ def _corridor(ax: Any, corridor: Any, labels: list[Any]) -> list[Any]:
         ms=min(3.5, 90 / math.sqrt(len(diagram))),
         label="Other site",
     )
-    for way in corridor.baseline_path.geometry:
-        label = f"Existing sites only: {count(corridor.baseline_hops or 0, 'hop')}"
+    if len(corridor.baseline_path):
+        plain = (
+            f"cost {price(corridor.baseline_cost)}"
+            if tree
+            else count(corridor.baseline_hops, "hop")
+        )
+        xy = _lines(corridor.baseline_path)
         look = {
             "ls": "--",
-            "lw": 1.3,
+            "lw": 1.3 * size,
             "marker": "o",
             "ms": 4 * size,
             "mfc": "white",
             "markevery": 2,
         }
-        handles += ax.plot(*way.xy, c=_BASELINE, label=label, **look)
-    for way in corridor.path.geometry:
-        label = f"Safe path: {count(corridor.hops, 'hop')}"
-        handles += ax.plot(*way.xy, c="black", lw=1.7 * size, label=label)
+        handles += ax.plot(*xy, c=_BASELINE, label=f"Existing sites only: {plain}", **look)
+    if len(corridor.path):
+        label = "Safe paths" if tree else f"Safe path: {count(corridor.hops, 'hop')}"
+        handles += ax.plot(*_lines(corridor.path), c="black", lw=1.7 * size, label=label)
     ends, between = secured[secured.role != "secured"], secured[secured.role == "secured"]
     for sites, marker, colour, points, label in (
         (between, "o", _OLD, 8 * size, f"Existing site to secure ({len(between)})"),
         (new, "D", _NEW, 7 * size, f"New site to build ({len(new)})"),
-        (ends, "s", "black", 9, "Start and end"),
+        (ends, "s", "black", 9, "Terminal" if tree else "Start and end"),
     ):
         xy = shapely.get_coordinates(sites.geometry.array).T
         handles += ax.plot(*xy, marker, c=colour, ms=points, mec="white", mew=size, label=label)
@@ -93,8 +99,9 @@ def _corridor(ax: Any, corridor: Any, labels: list[Any]) -> list[Any]:
     names = roles if column is None else ends[column].astype(object).fillna(roles)
     names, family = _drawable([printable(name) for name in names], list(roles))
     bold = {"fontsize": 10, "fontweight": "bold", "family": family}
-    labels += [(name, point, bold) for name, point in zip(names, ends.geometry, strict=True)]
-    for sites in (new, between) if corridor.hops <= _MOST_LABELS else ():
+    if len(ends) <= _MOST_LABELS:
+        labels += [(name, at, bold) for name, at in zip(names, ends.geometry, strict=True)]
+    for sites in (new, between) if few else ():
         labels += [
             (str(k), at, {"fontsize": 8})
             for k, at in zip(sites.iloc[:, 0], sites.geometry, strict=True)
@@ -103,9 +110,9 @@ def _corridor(ax: Any, corridor: Any, labels: list[Any]) -> list[Any]:
     facts = headline(corridor.summary)
     if corridor.tolerance_m is not None:
         facts += f"; tolerance {length(corridor.tolerance_m)}"
-    if corridor.summary["rules"]:
+    if corridor.summary["rules"] or tree:
         facts += f"\nCost {cost_details(corridor.summary)[0][1]}"
-    title = f"Secure corridor: {' to '.join(names)}\n{facts}"
+    title = f"Secure tree: {facts}" if tree else f"Secure corridor: {' to '.join(names)}\n{facts}"
     ax.set_title(title, loc="left", fontsize=11, parse_math=False, family=family)
     return [
         *reversed(handles),
@@ -164,6 +171,11 @@ def _reach(ax: Any, reach: Any) -> list[Any]:
         f"Reach: {count(reached, 'site')} within {count(hops, 'hop')}", loc="left", fontsize=11
     )
     return [*handles, Line2D([], [], marker=".", ls="", c="black", label="Site")]
+
+
+def _lines(layer: Any) -> Any:
+    """All the lines as one, with a gap after each."""
+    return np.vstack([[*line.coords, (np.nan, np.nan)] for line in layer.geometry]).T
 
 
 def _polygons(ax: Any, layer: Any, **look: Any) -> None:

@@ -19,6 +19,7 @@ from ..core.layers.common import Layers
 from ..core.layers.corridor import CorridorLayers
 from ..core.layers.reach import ReachLayers
 from ..core.layers.tables import Table
+from ..core.layers.tree import TreeLayers
 from ..core.output.crew import write_steps
 from ..core.plan import Plan
 from ..core.progress import Progress, silent
@@ -53,7 +54,6 @@ class _Layer:
 class _Result:
     study_area = _Layer("The boundary that the answer holds within.")
     guards = _Layer("The points along that boundary that block disks.")
-    wavefront = _Layer("The disks of the front, by round.")
 
     def __init__(self, sites: Sites, layers: Layers) -> None:
         self._sites, self._layers = sites, layers
@@ -104,7 +104,57 @@ class _Result:
         return draw(self, ax)
 
 
-class Corridor(_Result):
+class _Joined(_Result):
+    """What a corridor and a tree share."""
+
+    inserted_sites = _Layer("The new sites between the ends.")
+    secured_sites = _Layer("The ends and the existing sites used, with their attributes.")
+    cells = _Layer("The corridor's cells after insertion, clipped to the area.")
+    disks = _Layer("One empty disk a link, through both of its sites.")
+    path = _Layer("A way from end to end that never leaves the cells.")
+    baseline_path = _Layer("The best route over existing sites only.")
+    baseline_cells = _Layer("The cells of that route.")
+    diagram = _Layer("The cells of the corridor and its surroundings, after insertion.")
+    candidates = _Layer("The usable candidates near the corridor.")
+    build_within = _Layer("The land on which the rules allow new sites, with its prices.")
+    no_build = _Layer("The land on which they forbid them.")
+
+    def __init__(self, sites: Sites, layers: CorridorLayers, rules: Rules | None) -> None:
+        super().__init__(sites, layers)
+        self._candidates = candidate_rows(rules)
+        self.cost: float = self.summary["cost"]
+        self.baseline_cost: float | None = self.summary["baseline_cost"]
+        self.cost_lower_bound: float = self.summary["cost_lower_bound"]
+        self.optimal: bool = self.summary["optimal"]
+        self.n_inserted: int = self.summary["n_inserted"]
+        self.n_secured: int = self.summary["n_secured"]
+        self.tolerance_m: float | None = self.summary["tolerance_m"]
+
+    def export_sites(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the sites in order, in WGS 84, as CSV, GeoJSON, KML or GPX by the name's ending."""
+        write_steps(Path(os.path.expanduser(path)), self._crew(), overwrite=overwrite)
+
+    def _crew(self) -> list[dict[str, Any]]:
+        layers: Any = self._layers
+        named = names_and_ids(self._sites.table, self._sites.row, layers.plan.rows)
+        if self._candidates is not None:
+            listed = names_and_ids(*self._candidates, layers.route.candidate)
+            named = [
+                own if other[1] is None else other for own, other in zip(named, listed, strict=True)
+            ]
+        crew: list[dict[str, Any]] = layers.crew(named)
+        return crew
+
+    def __repr__(self) -> str:
+        cost = (
+            f"; cost {cost_details(self.summary)[0][1]}"
+            if self.summary["rules"] or "hops" not in self.summary
+            else ""
+        )
+        return f"<{type(self).__name__}: {headline(self.summary)}{cost}>"
+
+
+class Corridor(_Joined):
     """A verified corridor, from `secure_corridor`.
 
     Attributes
@@ -127,57 +177,28 @@ class Corridor(_Result):
     summary : dict
     """
 
-    inserted_sites = _Layer("The new sites between the ends.")
-    secured_sites = _Layer("The start, the end and the existing sites used, with their attributes.")
-    cells = _Layer("The corridor's cells after insertion, clipped to the area.")
-    disks = _Layer("One empty disk a link, through both of its sites.")
-    path = _Layer("A way from start to end that never leaves the cells.")
-    baseline_path = _Layer("The best route over existing sites only.")
-    baseline_cells = _Layer("The cells of that route.")
-    diagram = _Layer("The cells of the corridor and its surroundings, after insertion.")
-    candidates = _Layer("The usable candidates near the corridor.")
-    build_within = _Layer("The land on which the rules allow new sites, with its prices.")
-    no_build = _Layer("The land on which they forbid them.")
+    wavefront = _Layer("The disks of the front, by round.")
     build_zones = _Layer(
         "Where each step's site may stand. Choosing one narrows the others' zones."
     )
 
     def __init__(self, sites: Sites, plan: Plan, rules: Rules | None = None) -> None:
-        super().__init__(sites, CorridorLayers(sites.planner, plan, sites.source))
-        self._candidates = candidate_rows(rules)
-        self.cost: float = self.summary["cost"]
-        self.baseline_cost: float | None = self.summary["baseline_cost"]
-        self.cost_lower_bound: float = self.summary["cost_lower_bound"]
-        self.optimal: bool = self.summary["optimal"]
+        super().__init__(sites, CorridorLayers(sites.planner, plan, sites.source), rules)
         self.hops: int = self.summary["hops"]
         self.baseline_hops: int | None = self.summary["baseline_hops"]
-        self.n_inserted: int = self.summary["n_inserted"]
-        self.n_secured: int = self.summary["n_secured"]
-        self.tolerance_m: float | None = self.summary["tolerance_m"]
 
-    def export_sites(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the sites in order, in WGS 84, as CSV, GeoJSON, KML or GPX by the name's ending."""
-        write_steps(Path(os.path.expanduser(path)), self._crew(), overwrite=overwrite)
 
-    def _crew(self) -> list[dict[str, Any]]:
-        layers: Any = self._layers
-        named = names_and_ids(self._sites.table, self._sites.row, layers.plan.rows)
-        if self._candidates is not None:
-            listed = names_and_ids(*self._candidates, layers.route.candidate)
-            named = [
-                own if other[1] is None else other for own, other in zip(named, listed, strict=True)
-            ]
-        crew: list[dict[str, Any]] = layers.crew(named)
-        return crew
+class Tree(_Joined):
+    """A verified tree, from `secure_tree`. It has all that a `Corridor` has, but for the hops."""
 
-    def __repr__(self) -> str:
-        cost = f"; cost {cost_details(self.summary)[0][1]}" if self.summary["rules"] else ""
-        return f"<Corridor: {headline(self.summary)}{cost}>"
+    def __init__(self, sites: Sites, plan: Plan, rules: Rules | None = None) -> None:
+        super().__init__(sites, TreeLayers(sites.planner, plan, sites.source), rules)
 
 
 class Reach(_Result):
     """The hops from one start to everywhere, from `Network.reach`."""
 
+    wavefront = _Layer("The disks of the front, by round.")
     sites = _Layer("Every site, with its hops and baseline hops.")
     reach = _Layer("For each count of hops, where a site is within that many of the start.")
     coverage = _Layer("For each count of hops, the ground that the cell of such a site can cover.")

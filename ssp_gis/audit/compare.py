@@ -25,8 +25,8 @@ def compare(name: str, stored: Any, fresh: Table, slack: float, unit: float) -> 
         raise VerificationError(f"The {name} layer has {len(stored):,} rows, and needs {size:,}.")
 
     def row(wrong: Array) -> str:
-        step = fresh.columns.get("step")
-        return name if step is None else f"step {step[wrong.argmax()]} in {name}"
+        key = next((key for key in ("step", "node", "to_node") if key in fresh.columns), None)
+        return name if key is None else f"{key} {fresh.columns[key][wrong.argmax()]} in {name}"
 
     for column, values in fresh.columns.items():
         if column not in stored:

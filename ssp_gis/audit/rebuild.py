@@ -21,11 +21,12 @@ from ..core.ground.polygons import Polygons
 from ..core.ground.projection import Ground
 from ..core.ground.trip import check_sample
 from ..core.layers.corridor import CorridorLayers
+from ..core.layers.tree import TreeLayers
 from ..core.plan import Plan, tolerance_of
 from ..core.planner import Planner
 from ..core.progress import silent
 from ..core.search.baseline import Baseline
-from ..core.search.chain import Chain
+from ..core.search.chain import Chain, Tree
 from ..core.search.solution import Route, Solution, verified
 from ..core.toolkit import region_of
 from ..core.verify.doors import link_name
@@ -53,6 +54,15 @@ class _Audit:
         self.unchecked = ["that no corridor is shorter or cheaper"]
         self.points, self.movable, self.pinned, listed = _steps(stored)
         self.baseline = self.points if len(self.points) == 1 else stored.points("baseline_path")
+        self.before, self.terminal = np.arange(len(self.points) - 1), None
+        if stored.tree:
+            self.before = _parents(stored, "disks", len(self.points))
+            old = stored.layers["secured_sites"]
+            self.terminal = self.points[numbers(old["node"][old["role"] == "terminal"]).astype(int)]
+            if len(self.baseline) > 1:  # Its sites in order, with its gates between, as in a chain.
+                if len(self.baseline) % 3:
+                    raise VerificationError("The baseline_path does not hold one line a link.")
+                self.baseline = np.append(self.baseline[0], self.baseline.reshape(-1, 3)[:, 1:])
         projected = stored.crs is not None and stored.crs.is_projected
         self.ground = Ground(self.toolkit, crs_text(stored.crs))
         crs = crs_text(stored.crs) if projected else None
@@ -90,7 +100,7 @@ class _Audit:
         steps = np.flatnonzero(listed)
         tree = kd_tree(rows)
         gap = tree.query(as_xy(self.points[steps]))[0]
-        shortest = abs(np.diff(self.points)).min(initial=np.inf)
+        shortest = abs(self.points[1:] - self.points[self.before]).min(initial=np.inf)
         allowed = min(MOST_DRIFT_M / self.ground.unit, 1e-3 * shortest)
         if (far := gap > allowed).any():
             step = int(steps[far.argmax()])
@@ -115,10 +125,10 @@ class _Audit:
         gates, hints = (stored.pairs("disks", prefix) for prefix in ("center", "witness"))
         if len(gates) != len(self.points) - 1:
             raise VerificationError("The disks layer does not hold one disk for each link.")
-        route = self._route(self.points, self.movable, gates, hints, "")
+        route = self._route(self.points, self.movable, gates, hints, "", self.before)
         solution = Solution(self.diagram, route, self._baseline(), [], self._bound(route))
         plan = self._plan(solution)
-        layers = CorridorLayers(self.planner, plan, {})
+        layers = (TreeLayers if stored.tree else CorridorLayers)(self.planner, plan, {})
         self._check_boundary()
         for name in layers.standard:
             table = layers.table(name)
@@ -139,22 +149,27 @@ class _Audit:
             "not_checked": self.unchecked + _RECORDS,
         }
 
-    def _route(self, points: Array, movable: Array, gates: Array, hints: Array, of: str) -> Route:
+    def _route(
+        self, points: Array, movable: Array, gates: Array, hints: Array, of: str, before: Array
+    ) -> Route:
         """Verify a chain, and that it crosses each door at the centre of an empty disk."""
         sites = self.diagram.sites
         gap, site = kd_tree(sites).query(as_xy(points))
         site[movable | (gap > self.diagram.resolution + 4 * self.drift)] = -1
         others = np.append(np.delete(sites, site[site >= 0]), self.diagram.guards)
         hints = np.where(abs(hints) < 1e30, hints, np.nan)
+        chain: Chain | Tree = Chain(points, site, movable, hints)
+        if self.terminal is not None:
+            chain = Tree(points, site, movable, hints, before, np.isin(points, self.terminal))
         try:
             # The secured sites lie exactly on the file's, so the verifier knows them.
-            route = verified(
-                self.diagram, Chain(points, site, movable, hints), self.rules, self.drift
-            )
+            route = verified(self.diagram, chain, self.rules, self.drift)
         except VerificationError as error:
-            raise VerificationError(f"{of}{error}") from None
+            link = getattr(error, "link", 0)
+            text = str(error).replace(link_name(link), link_name(link, tree=self.stored.tree))
+            raise VerificationError(f"{of}{text}") from None
         links = route.links
-        tree, a, b = kd_tree(np.append(others, points)), points[:-1], points[1:]
+        tree, a, b = kd_tree(np.append(others, points)), points[before], points[1:]
         crossed = _empty(tree, gates, a, b, 4 * self.drift + self.rounding, 1)
         if self.rules is not None and (most := self.rules.given.max_range):
             crossed[crossed] = ranges_at(
@@ -165,9 +180,9 @@ class _Audit:
         proved = _empty(tree, hints, a, b, 4 * self.drift + self.rounding, 3) | (links.room == 0)
         for sound, what in ((crossed, "disk"), (proved, "witness")):
             if not sound.all():
+                link = link_name(int(sound.argmin()), tree=self.stored.tree)
                 raise VerificationError(
-                    f"{of}{link_name(int(sound.argmin()))} fails: its stored {what} is not an "
-                    "empty disk around both sites."
+                    f"{of}{link} fails: its stored {what} is not an empty disk around both sites."
                 )
         return route._replace(links=links._replace(gate=gates, witness=hints))
 
@@ -182,14 +197,19 @@ class _Audit:
         way, route = self.baseline, None
         if len(way):
             points, gates, pins = way[::2], way[1::2], self.points[self.pinned]
-            if len(way) % 2 == 0 or (points[[0, -1]] != self.points[[0, -1]]).any():
+            before = np.arange(len(gates))
+            if self.terminal is not None:
+                pins, before = self.terminal, _parents(self.stored, "baseline_path", len(points))
+            elif len(way) % 2 == 0 or (points[[0, -1]] != self.points[[0, -1]]).any():
                 raise VerificationError("The baseline_path does not run from start to end.")
             movable = np.isin(points, self.points[self.pinned & self.movable])
-            route = self._route(points, movable, gates, gates, "In the baseline: ")
-            usable = (route.chain.site >= 0) | np.isin(points, [*pins, *points[[0, -1]]])
+            route = self._route(points, movable, gates, gates, "In the baseline: ", before)
+            usable = (route.chain.site >= 0) | np.isin(
+                points, [*pins, *points[route.chain.terminal]]
+            )
             if not (usable.all() and np.isin(pins, points).all()):
                 raise VerificationError("The baseline_path does not run over existing sites.")
-        if self.pinned.any() or self.rules or not self.same_sites:
+        if self.pinned.any() or self.rules or self.stored.tree or not self.same_sites:
             self.unchecked.append("that no baseline is shorter or cheaper")
             return route
         gap, site = kd_tree(self.diagram.sites).query(as_xy(self.points[[0, -1]]))
@@ -219,6 +239,8 @@ class _Audit:
         if required:
             self.unchecked.append("tolerance_required_m, and the hops_for_tolerance that it cost")
         pins, n_via = int(self.pinned.sum()), stored.number("n_via")
+        if pins and stored.tree:
+            raise VerificationError("A tree has no pinned sites.")
         if pins and pins < n_via < 1e9:  # Several via sites may be one.
             self.unchecked.append("n_via")
             pins = int(n_via)
@@ -276,21 +298,29 @@ class _Audit:
 def _steps(stored: Stored) -> tuple[Array, Array, Array, Array]:
     """The sites in order, and which are new, which pinned, and which from the sites file."""
     old, new = stored.layers["secured_sites"], stored.layers["inserted_sites"]
-    step, pinned = (np.append(numbers(old[k]), numbers(new[k])) for k in ("step", "pinned"))
-    hops = stored.number("hops")
+    step, pinned = (np.append(numbers(old[k]), numbers(new[k])) for k in (stored.key, "pinned"))
+    hops = stored.number("n_links" if stored.tree else "hops")
     for k in range(int(min(hops, len(step))) + 1 if hops >= 0 else 0):
         if (found := int((step == k).sum())) != 1:
             raise VerificationError(
                 f"{link_name(max(k - 1, 0))} is broken: step {k} has {found} sites."
             )
     secured = (old["role"] == "secured").to_numpy(bool, na_value=False)
-    claims = [stored.number(name) for name in ("hops", "n_inserted", "n_secured")]
+    claims = [hops, stored.number("n_inserted"), stored.number("n_secured")]
     if not len(old) or claims != [len(step) - 1, len(new), secured.sum()]:
         raise VerificationError("The counts in the summary are not those of the site layers.")
     points = np.append(stored.points("secured_sites"), stored.points("inserted_sites"))
     listed = np.append(old["site_id"].notna() | secured, np.zeros(len(new), bool))
     order = step.argsort()
     return points[order], order >= len(old), pinned[order] == 1, listed[order]
+
+
+def _parents(stored: Stored, name: str, size: int) -> Array:
+    """Each node must hang from an earlier one, which makes the links one tree."""
+    before = numbers(stored.layers[name]["from_node"])
+    if len(before) != size - 1 or not ((before >= 0) & (before <= np.arange(size - 1))).all():
+        raise VerificationError(f"The links of the {name} layer do not form a tree of its nodes.")
+    return before.astype(int)
 
 
 def _empty(tree: Any, centre: Array, a: Array, b: Array, slack: float, rank: int) -> Array:

@@ -51,12 +51,15 @@ class Stored:
         version = self.layers.get("summary", {}).get("format_version")
         if version is not None and (numbers(version) > FORMAT_VERSION).any():
             raise SspError(f"{path} was written by a later ssp_gis. Upgrade to read it.")
+        self.tree = "n_terminals" in self.layers.get("summary", ())
+        self.key = "node" if self.tree else "step"
         listed = " ".join(map(str, self.layers.get("summary", {}).get("rules", ())))
         self._forms = {
             **_NEEDED,
             **{k: v for k, v in _RULES.items() if k in listed or k in self.names},
         }
         for name, (_, columns) in self._forms.items():
+            columns = _as_in_a_tree(name, columns) if self.tree else columns
             lacking = [column for column in columns if column not in self.layers.get(name, ())]
             if name not in self.layers or lacking or (name == "summary" and len(version) != 1):
                 column = f"the column {lacking[0]} of " if name in self.layers and lacking else ""
@@ -67,8 +70,8 @@ class Stored:
         self.summary = self.layers["summary"].iloc[0]
         self.crs = self._common_crs()
         for name, layer in self.layers.items():
-            if "step" in layer:
-                self.layers[name] = layer.iloc[numbers(layer["step"]).argsort(kind="stable")]
+            for key in {self.key, "to_node"} & set(layer.columns[:2]):
+                self.layers[name] = layer.iloc[numbers(layer[key]).argsort(kind="stable")]
 
     def _common_crs(self) -> Any:
         found = {}
@@ -104,6 +107,12 @@ class Stored:
         """The points in a layer's columns `prefix_x` and `prefix_y`."""
         x, y = (numbers(self.layers[name][f"{prefix}_{axis}"]) for axis in "xy")
         return as_points(np.column_stack([x, y]))
+
+
+def _as_in_a_tree(name: str, columns: tuple[str, ...]) -> tuple[str, ...]:
+    if name in ("disks", "path", "baseline_path"):
+        return ("from_node", "to_node", *columns[1:])
+    return tuple({"step": "node", "hops": "n_links"}.get(column, column) for column in columns)
 
 
 def numbers(column: pd.Series) -> Array:

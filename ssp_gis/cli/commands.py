@@ -25,6 +25,7 @@ from ..core import words
 from ..core.errors import SspError
 from ..core.ground.diagram import Place
 from ..core.layers.corridor import CorridorLayers
+from ..core.layers.tree import TreeLayers
 from ..core.output.crew import check_steps_target, steps_as
 from ..core.output.files import check_target, replacing
 from ..core.output.spreadsheet import write_matrix
@@ -40,8 +41,7 @@ _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
 
 
 def solve(args: Namespace) -> None:
-    layers = [name.strip() for names in args.layers for name in names.split(",") if name.strip()]
-    CorridorLayers.names(layers)
+    layers = _extra_layers(args, CorridorLayers)
     network, rules = _prepare(args), rules_of(args)
     start, end = _place(network, args.start, "--from"), _place(network, args.end, "--to")
     via = [_place(network, text, "--via") for text in args.via]
@@ -50,19 +50,39 @@ def solve(args: Namespace) -> None:
             start, end, tolerance=args.tolerance, via=via, rules=rules, progress=progress
         )
     lines = [("Corridor", words.headline(corridor.summary)), *words.details(corridor.summary)]
-    sites = words.count(corridor.summary["n_sites"], "site")
     lines.insert(0, ("Route", f"{_title(network, start)} to {_title(network, end)}"))
-    lines.append(
-        (
-            "Verified",
-            f"every link{' and rule' * bool(rules)}, among {sites}",
-        )
-    )
+    lines.append(_verified(corridor.summary))
     if {"build_zones", "all"} & set(layers) and not corridor.summary["rules"]:
         lines.append(
             ("Build zones", "choosing one site narrows the others' zones; pin it with --via")
         )
     _deliver(args, corridor, layers, lines)
+
+
+def tree(args: Namespace) -> None:
+    layers = _extra_layers(args, TreeLayers)
+    if not args.terminal and args.terminals is None:
+        raise SspError("Name the places to join: --terminal for each, or --terminals SQL.")
+    network, rules = _prepare(args), rules_of(args)
+    places = [_place(network, text, "--terminal") for text in args.terminal]
+    if args.terminals is not None:
+        rows = np.flatnonzero(matching(network._sites.table, args.terminals, "--terminals"))
+        places += map(Place, rows.tolist())
+    with bar("Solving") as progress:
+        result = network.tree(places, tolerance=args.tolerance, rules=rules, progress=progress)
+    lines = [("Tree", words.headline(result.summary)), *words.details(result.summary)]
+    _deliver(args, result, layers, [*lines, _verified(result.summary)])
+
+
+def _extra_layers(args: Namespace, kind: type[CorridorLayers]) -> list[str]:
+    layers = [name.strip() for names in args.layers for name in names.split(",") if name.strip()]
+    kind.names(layers)
+    return layers
+
+
+def _verified(figures: dict[str, Any]) -> tuple[str, str]:
+    sites = words.count(figures["n_sites"], "site")
+    return "Verified", f"every link{' and rule' * bool(figures['rules'])}, among {sites}"
 
 
 def reach(args: Namespace) -> None:
@@ -145,12 +165,8 @@ def verify(args: Namespace) -> None:
             + ", ".join(f'--{k} "{v}"' for k, v in stored.items())
         )
     figures = audit(corridor, sites)
-    lines = [
-        (
-            "Verified",
-            f"{words.count(figures['hops'], 'hop')}; every link has a door within the area",
-        )
-    ]
+    size = words.count(figures["hops"], "link" if corridor.tree else "hop")
+    lines = [("Verified", f"{size}; every link has a door within the area")]
     if figures["rules"]:
         lines.append(
             (

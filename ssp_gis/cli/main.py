@@ -56,10 +56,16 @@ def _parser() -> argparse.ArgumentParser:
             _studying(sub.add_argument_group("the study area"))
         if output and name != "reach":
             _ruling(sub.add_argument_group("the rules"))
-        if output == "OUT.gpkg":
+        if name in ("solve", "reach"):
             sub.add_argument(
                 "--from", dest="start", required=True, metavar="A", help=f"the start: {_SITE}"
             )
+        if name in ("solve", "tree"):
+            _joining(
+                sub.add_argument,
+                "diagram, wavefront, build_zones or all" if name == "solve" else "diagram",
+            )
+        if output == "OUT.gpkg":
             sub.add_argument("--plot", metavar="FILE", help="also draw a map: .png, .pdf or .svg")
         return sub.add_argument
 
@@ -72,6 +78,28 @@ def _parser() -> argparse.ArgumentParser:
         metavar="C",
         help="a site to use on the way; repeatable",
     )
+    add = command("tree", "join several places by one cheap set of sites", "OUT.gpkg")
+    add(
+        "--terminal",
+        action="append",
+        default=[],
+        metavar="A",
+        help=f"a place to join: {_SITE}; repeatable",
+    )
+    add("--terminals", metavar="SQL", help="also join the sites that meet this condition")
+    command("verify", "check a stored corridor or tree against the sites")
+    command("info", "show how a sites file is understood")
+    add = command("reach", "map the hops from one start to everywhere", "OUT.gpkg")
+    add("--max-hops", type=int, metavar="K", help="stop after this many hops")
+    add = command("matrix", "count the hops between many sites", "OUT.csv")
+    add("--origins", required=True, metavar="SQL", help="the condition that origins meet")
+    add("--destinations", required=True, metavar="SQL", help="the condition that destinations meet")
+    add("--jobs", type=int, metavar="N", help="use this many local processes")
+    add("--scheduler", metavar="ADDRESS", help="or use the Dask cluster at this address")
+    return parser
+
+
+def _joining(add: Any, layers: str) -> None:
     add(
         "--tolerance",
         type=float,
@@ -85,23 +113,13 @@ def _parser() -> argparse.ArgumentParser:
         action="extend",
         default=[],
         metavar="NAME",
-        help="more layers to write: diagram, wavefront, build_zones or all",
+        help=f"more layers to write: {layers}",
     )
     add(
         "--export-sites",
         metavar="FILE",
         help="also write the sites in WGS 84: .csv, .geojson, .kml or .gpx",
     )
-    command("verify", "check a stored corridor against the sites")
-    command("info", "show how a sites file is understood")
-    add = command("reach", "map the hops from one start to everywhere", "OUT.gpkg")
-    add("--max-hops", type=int, metavar="K", help="stop after this many hops")
-    add = command("matrix", "count the hops between many sites", "OUT.csv")
-    add("--origins", required=True, metavar="SQL", help="the condition that origins meet")
-    add("--destinations", required=True, metavar="SQL", help="the condition that destinations meet")
-    add("--jobs", type=int, metavar="N", help="use this many local processes")
-    add("--scheduler", metavar="ADDRESS", help="or use the Dask cluster at this address")
-    return parser
 
 
 def _reading(group: Any) -> None:
@@ -158,7 +176,11 @@ def _joined(argv: Sequence[str]) -> list[str]:
     """Attach negative coordinates to their flag, or argparse takes them for one."""
     words: list[str] = []
     for word in argv:
-        if words and words[-1] in ("--from", "--to", "--via") and re.match(r"-[\d.]", word):
+        if (
+            words
+            and words[-1] in ("--from", "--to", "--via", "--terminal")
+            and re.match(r"-[\d.]", word)
+        ):
             words[-1] += f"={word}"
         else:
             words.append(word)

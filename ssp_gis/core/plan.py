@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Callable, NamedTuple
 
 import numpy as np
@@ -13,8 +13,9 @@ from .errors import NoCorridorError
 from .ground.diagram import Diagram, Place
 from .language import tr
 from .rules.planar import PlanarRules
+from .search.chain import Chain, Tree
 from .search.leg import legs_of
-from .search.solution import Solution
+from .search.solution import Route, Solution
 
 Warn = Callable[[str], object]
 
@@ -65,7 +66,8 @@ def tolerant(
             return solution._replace(bound=tight.bound)
         scale, margin = min(scale, _fewest_metres(diagram, solution)), margin * 1.15
     if tight.baseline is not None and not tight.baseline.chain.movable.any():
-        return tight._replace(route=tight.baseline, legs=legs_of(tight.baseline.chain, tight.legs))
+        legs = legs_of(tight.baseline.chain, tight.legs) if tight.legs else []
+        return tight._replace(route=tight.baseline, legs=legs)
     raise NoCorridorError(
         tr(
             "No corridor was found in which every new site may be {0:g} m off. The "
@@ -84,17 +86,13 @@ def plan_of(
     rules: PlanarRules | None = None,
 ) -> Plan:
     chain = solution.route.chain
-    diagram.confirm(chain.points, chain.site)
-    known = (chain.site >= 0) & (chain.site < len(diagram.row_of_site))
-    rows = np.where(known, (rules or diagram).row_of_site.take(chain.site, mode="clip"), -1)
+    rows = _rows(diagram, chain, warn, rules)
     steps = np.cumsum([0, *(leg.chain.hops for leg in solution.legs)])
     for step, place in reversed(list(zip(steps, places))):
         if place.row >= 0:  # Of several rows at one site, report the one that was named.
             rows[step] = place.row
     pinned = np.zeros(len(rows), bool)
     pinned[steps[1:-1]] = True
-    if note := diagram.ground.distortion(chain.points):
-        warn(note)
     if solution.detour:
         warn(
             tr(
@@ -116,3 +114,42 @@ def plan_of(
         rules,
         min(fewest, chain.hops),
     )
+
+
+def tree_plan(
+    diagram: Diagram,
+    solution: Solution,
+    named: Mapping[complex, int],
+    required: float,
+    warn: Warn,
+    rules: PlanarRules | None,
+) -> Plan:
+    """`named` gives the row that the user chose at a terminal, or -1."""
+    tree, tolerance = solution.route.chain, tolerance_of(diagram, solution)
+    chosen = np.array([named.get(point, -1) for point in tree.points.tolist()])
+    rows = np.where(chosen < 0, _rows(diagram, tree, warn, rules), chosen)
+    reported = None if math.isinf(tolerance) else tolerance
+    return Plan(solution, rows, np.zeros(len(rows), bool), reported, float(required), 0, 0, rules)
+
+
+def as_tree(solution: Solution) -> Solution:
+    """A corridor is a tree with two leaves."""
+
+    def route(one: Route) -> Route:
+        points, site, movable, witness = chain = one.chain
+        return one._replace(
+            chain=Tree(points, site, movable, witness, chain.before, chain.terminal)
+        )
+
+    return solution._replace(
+        route=route(solution.route), baseline=solution.baseline and route(solution.baseline)
+    )
+
+
+def _rows(diagram: Diagram, chain: Chain | Tree, warn: Warn, rules: PlanarRules | None) -> Array:
+    """Check the way back to the user's coordinates, and find each site's row there."""
+    diagram.confirm(chain.points, chain.site)
+    if note := diagram.ground.distortion(chain.points):
+        warn(note)
+    known = (chain.site >= 0) & (chain.site < len(diagram.row_of_site))
+    return np.where(known, (rules or diagram).row_of_site.take(chain.site, mode="clip"), -1)

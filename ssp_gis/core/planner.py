@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 import numbers
 from collections.abc import Sequence
@@ -21,7 +22,7 @@ from .ground.diagram import Diagram, Place, TooFewSites
 from .ground.mesh import End
 from .ground.polygons import Polygons
 from .language import tr
-from .plan import Plan, Warn, plan_of, tolerance_of, tolerant
+from .plan import Plan, Warn, as_tree, plan_of, tolerance_of, tolerant, tree_plan
 from .progress import Progress, part, silent
 from .rules.given import Rules
 from .rules.planar import PlanarRules
@@ -30,7 +31,11 @@ from .search.reach import Reach, hop_counts
 from .search.solution import Solution
 from .search.wave import UNREACHED
 from .toolkit import Toolkit
+from .trees.search import Apart, cheapest_tree
+from .trees.terminals import apart_error, check_parts, distinct_terminals
 from .words import count
+
+_NO_RULES = Rules()
 
 
 class Planner:
@@ -139,14 +144,7 @@ class Planner:
         name: Callable[[int], str | None] | None = None,
     ) -> Plan:
         """The corridor from the first place to the last. `name` gives a row's, for messages."""
-        if not (
-            isinstance(tolerance, numbers.Real) and math.isfinite(tolerance) and tolerance >= 0
-        ):
-            raise SspError(
-                tr("The tolerance must be a number of metres, 0 or more, not {0}.").format(
-                    tolerance
-                )
-            )
+        _check_tolerance(tolerance)
         diagram = self.diagram_for(places)
         ends = _ends(diagram, places)
         planar = self.prepared(diagram, rules, part(progress, 0, 0.1))
@@ -173,12 +171,65 @@ class Planner:
         plan = plan_of(diagram, solution, places, tolerance, fewest, warn, planar)
         return plan if planar is None else plan._replace(free_hops=free.route.chain.hops)
 
+    def tree(
+        self,
+        places: Sequence[Place],
+        tolerance: float,
+        warn: Warn,
+        progress: Progress = silent,
+        rules: Rules | None = None,
+        name: Callable[[int], str | None] | None = None,
+    ) -> Plan:
+        """The cheapest tree found that joins these places."""
+        _check_tolerance(tolerance)
+        if not places:
+            raise SspError(tr("There are no terminals to join. Give at least one."))
+        diagram = self.diagram_for(places)
+        terminals, places = distinct_terminals(diagram, places, warn)
+        planar = self.prepared(diagram, rules, part(progress, 0, 0.05))
+
+        def title(k: int) -> str:
+            named = (
+                name
+                and terminals[k].site >= 0
+                and name(
+                    places[k].row
+                    if places[k].row >= 0
+                    else int(diagram.row_of_site[terminals[k].site])
+                )
+            )
+            return named or tr("terminal {0}").format(k + 1)
+
+        try:
+            check_parts(diagram, terminals)
+            if len(terminals) < 3:
+                plan = self.corridor(
+                    [places[0], places[-1]], tolerance, warn, progress, rules, name
+                )
+                return plan._replace(solution=as_tree(plan.solution))
+            priced = planar or self._planar(diagram, _NO_RULES, silent)
+            solution = cheapest_tree(diagram, priced, terminals, 0.0, part(progress, 0.05, 1))
+        except Apart as apart:
+            raise apart_error(apart.args[0], title, planar is not None) from None
+        except NoCorridorError as error:
+            if len(terminals) > 2:
+                raise
+            raise NoCorridorError(f"{apart_error(np.arange(2), title, None)} {error}") from None
+        if tolerance_of(diagram, solution) < tolerance:
+            again = functools.partial(
+                cheapest_tree, solution.diagram, priced, terminals, progress=lambda _: progress(1.0)
+            )
+            solution = tolerant(diagram, again, tolerance, solution)
+        named = {end.point: place.row for end, place in zip(terminals, places)}
+        return tree_plan(diagram, solution, named, tolerance, warn, planar)
+
     def prepared(
         self, diagram: Diagram, rules: Rules | None, progress: Progress
     ) -> PlanarRules | None:
         """The rules in a diagram's plane, made once; None if they are the paper's own."""
-        if rules is None or not rules.in_force:
-            return None
+        return self._planar(diagram, rules, progress) if rules and rules.in_force else None
+
+    def _planar(self, diagram: Diagram, rules: Rules, progress: Progress) -> PlanarRules:
         for planar in self._prepared:
             if planar.given is rules and planar.ground is diagram.ground:
                 return planar
@@ -290,3 +341,10 @@ def _ends(diagram: Diagram, places: Sequence[Place]) -> list[End]:
             )
         )
     return ends
+
+
+def _check_tolerance(tolerance: float) -> None:
+    if not (isinstance(tolerance, numbers.Real) and math.isfinite(tolerance) and tolerance >= 0):
+        raise SspError(
+            tr("The tolerance must be a number of metres, 0 or more, not {0}.").format(tolerance)
+        )

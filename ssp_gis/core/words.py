@@ -67,6 +67,7 @@ def count(number: int, noun: str) -> str:
         "new site": (tr("{0} new site"), tr("{0} new sites")),
         "existing site": (tr("{0} existing site"), tr("{0} existing sites")),
         "duplicate site": (tr("{0} duplicate site"), tr("{0} duplicate sites")),
+        "terminal": (tr("{0} terminal"), tr("{0} terminals")),
         "candidate": (tr("{0} candidate"), tr("{0} candidates")),
         "polygon": (tr("{0} polygon"), tr("{0} polygons")),
         "feature": (tr("{0} feature"), tr("{0} features")),
@@ -76,6 +77,9 @@ def count(number: int, noun: str) -> str:
 
 
 def headline(figures: Mapping[str, Any]) -> str:
+    if "n_terminals" in figures:
+        sites = count(figures["n_inserted"] + figures["n_secured"], "site")
+        return tr("{0} joined by {1}").format(count(figures["n_terminals"], "terminal"), sites)
     hops, baseline = count(figures["hops"], "hop"), figures["baseline_hops"]
     if baseline is None:
         return tr("{0}; there is no route over existing sites alone").format(hops)
@@ -91,11 +95,13 @@ def headline(figures: Mapping[str, Any]) -> str:
 def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The rest of a corridor's summary, as labels and values."""
     lines = [
-        *(cost_details(figures) if figures["rules"] else []),
+        *(cost_details(figures) if figures["rules"] or "n_terminals" in figures else []),
         (tr("To build"), count(figures["n_inserted"], "new site")),
         (
             tr("To secure"),
-            tr("{0} between the ends").format(count(figures["n_secured"], "existing site")),
+            (tr("{0} between the ends") if "hops" in figures else "{0}").format(
+                count(figures["n_secured"], "existing site")
+            ),
         ),
     ]
     if figures["tolerance_m"] is not None:
@@ -105,7 +111,7 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
                 tr("{0} at every new site at once").format(length(figures["tolerance_m"])),
             )
         )
-    if required := figures["tolerance_required_m"]:
+    if (required := figures["tolerance_required_m"]) and "hops" in figures:
         cost = count(figures["hops_for_tolerance"], "extra hop")
         lines.append(
             (
@@ -126,16 +132,17 @@ def cost_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
             price(figures["cost_lower_bound"])
         )
     baseline = figures["baseline_cost"]
-    return [
+    none = tr("no route obeys the rules") if figures["rules"] else tr("no route")
+    lines = [
         (tr("Cost"), f"{price(figures['cost'])}, {proof}"),
         (
             tr("Existing only"),
-            tr("no route obeys the rules")
-            if baseline is None
-            else tr("costs {0}").format(price(baseline)),
+            none if baseline is None else tr("costs {0}").format(price(baseline)),
         ),
-        (tr("With no rules"), count(figures["hops_without_rules"], "hop")),
     ]
+    if "hops_without_rules" in figures:
+        lines.append((tr("With no rules"), count(figures["hops_without_rules"], "hop")))
+    return lines
 
 
 def no_zones_note() -> str:

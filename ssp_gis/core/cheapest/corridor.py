@@ -8,18 +8,19 @@ import math
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import SspError
 from ..ground.diagram import Diagram
 from ..ground.mesh import End
 from ..language import tr
 from ..progress import Progress, part
 from ..rules.planar import PlanarRules
-from ..search.chain import Chain, joined
+from ..search.chain import Chain, Tree, joined
 from ..search.leg import legs_of
 from ..search.solution import Route, Solution, verified
 from ..verify.doors import Shut, Strayed
 from ..verify.rules import Unlawful, permits
-from .leg import Faulty, Question, Search, whole_lens
+from .leg import Accept, Faulty, Question, Search, whole_lens
 from .polish import polished, witnesses
 
 
@@ -77,15 +78,16 @@ def _joined(
     if len(chains) < len(ends) - 1:
         return None, alone
     with contextlib.suppress(Faulty):
-        return _passed(question, joined(chains)), alone
+        return passed(question, joined(chains)), alone
     options = [threaded(question, ends, joined(chains))]
-    for searches in (_legs(question, ends, None, free, together=True), plain or []):
+    brief = question._replace(effort=min(question.effort, 0.1))  # These legs prove nothing.
+    for searches in (_legs(brief, ends, None, free, together=True), plain or []):
         chains = [search.chain for search in searches if search.chain is not None]
         options.append(joined(chains) if len(chains) == len(ends) - 1 else None)
     routes = []
     for chain in options:
         with contextlib.suppress(Faulty):
-            routes += [] if chain is None else [_passed(question, chain)]
+            routes += [] if chain is None else [passed(question, chain)]
     return min(routes, key=lambda route: route.costs.sum(), default=None), alone
 
 
@@ -102,7 +104,7 @@ def _legs(
 
     def accept(chain: Chain) -> None:
         try:
-            _passed(question, joined([*earlier, chain]))
+            passed(question, joined([*earlier, chain]))
         except Faulty as fault:
             new = chain.points[1:-1][chain.movable[1:-1]]
             if np.isin(fault.args, chain.points).all() or not len(new):
@@ -112,14 +114,10 @@ def _legs(
 
     for k, leg in enumerate(free.legs):
         share = part(question.progress, k / len(free.legs), (k + 1) / len(free.legs))
-        search = Search(question._replace(progress=share), ends[k], ends[k + 1], accept)
         known, cost = (plain[k].chain, plain[k].cost) if plain else (None, math.inf)
-        if question.build and not together:
-            with contextlib.suppress(Faulty):
-                price = float(_passed(question, leg.chain).costs.sum())
-                if price < cost:
-                    known, cost = leg.chain, price
-        search.run(known, cost, leg.chain.points[leg.chain.movable])
+        search = leg_search(
+            question._replace(progress=share), leg.chain, known, cost, accept, alone=not together
+        )
         searches.append(search)
         if search.chain is None:
             break
@@ -127,15 +125,31 @@ def _legs(
     return searches
 
 
+def leg_search(
+    question: Question,
+    free: Chain,
+    known: Chain | None,
+    cost: float,
+    accept: Accept,
+    *,
+    alone: bool = True,
+) -> Search:
+    """Search between the ends of a chain that knows no rules, which may happen to obey them."""
+    if question.build and alone:
+        with contextlib.suppress(Faulty):
+            if (price := float(passed(question, free).costs.sum())) < cost:
+                known, cost = free, price
+    search = Search(question, _end(free, 0), _end(free, -1), accept)
+    search.run(known, cost, free.points[free.movable])
+    return search
+
+
 def threaded(question: Question, ends: list[End], chain: Chain) -> Chain | None:
     """Build all the new sites, and read the links afresh: one that shuts a door opens two."""
-    diagram, rules = question.diagram, copy.copy(question.rules)
-    new = np.unique(chain.points[chain.site < 0])
-    price = np.full(len(new), np.inf)
+    new = question.diagram.once_each(ends, chain.points[chain.site < 0])
+    size = len(question.diagram.sites)
     built = np.isin(new, chain.points[chain.movable])
-    price[built] = permits(rules, new[built], 0.0).price
-    rules.site_price, rules.kept = np.append(rules.prices(diagram), price), {}
-    after, size = diagram.with_sites(new), len(diagram.sites)
+    after, rules = with_new_sites(question, new, built)
     stops = [
         end if end.site >= 0 else end._replace(site=size + int(new.searchsorted(end.point)))
         for end in ends
@@ -154,12 +168,23 @@ def threaded(question: Question, ends: list[End], chain: Chain) -> Chain | None:
     return Chain(points, np.where(site < size, site, -1), movable, witness)
 
 
-def _passed(question: Question, chain: Chain) -> Route:
+def with_new_sites(question: Question, new: Array, priced: Array) -> tuple[Diagram, PlanarRules]:
+    """The diagram once these sites stand, and rules that give the marked ones their price."""
+    if not len(new):
+        return question.diagram, question.rules
+    rules, price = copy.copy(question.rules), np.full(len(new), np.inf)
+    price[priced] = permits(rules, new[priced], 0.0).price
+    rules.site_price, rules.kept = np.append(rules.prices(question.diagram), price), {}
+    return question.diagram.with_sites(new), rules
+
+
+def passed(question: Question, chain: Chain | Tree) -> Route:
     """Verify a chain and its room, and turn a failure into the link to avoid."""
-    diagram, a, b = question.diagram, chain.points[:-1], chain.points[1:]
+    diagram, a, b = question.diagram, chain.points[chain.before], chain.points[1:]
     if chain.movable.any():
-        hints = witnesses(diagram.mesh, a, b, ~chain.movable[:-1], ~chain.movable[1:])
-        hints = np.where(chain.movable[:-1] | chain.movable[1:], hints, np.nan)
+        moves = chain.movable[chain.before], chain.movable[1:]
+        hints = witnesses(diagram.mesh, a, b, ~moves[0], ~moves[1])
+        hints = np.where(moves[0] | moves[1], hints, np.nan)
         chain = chain._replace(witness=np.where(np.isnan(chain.witness), hints, chain.witness))
     try:
         route = verified(diagram, chain, question.rules)
@@ -189,7 +214,7 @@ def _roomier(question: Question, route: Route, ends: list[End]) -> Route:
         lens, chain.points, route.costs, loose, ~chain.movable, before, step, shore, 24
     )
     with contextlib.suppress(Faulty):
-        other = _passed(question, chain._replace(points=moved, witness=chain.witness * np.nan))
+        other = passed(question, chain._replace(points=moved, witness=chain.witness * np.nan))
         if (
             other.links.room.min() > route.links.room.min()
             and other.costs.sum() <= route.costs.sum()

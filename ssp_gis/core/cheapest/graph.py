@@ -26,15 +26,36 @@ _TIE = 1e-9
 """What a hop costs, in lowest prices: ties go to fewer hops, and then to fewer new sites."""
 
 
-class Graph:
+class Nodes:
+    """A lens's sites, and then some spots."""
+
+    def __init__(self, lens: Lens, spots: Spots) -> None:
+        self.lens, self.spots = lens, spots
+        self.first = len(lens.sites)
+        """The node of the first spot."""
+        self.points = np.append(lens.mesh.points[lens.sites], spots.point)
+        self.price = np.append(lens.price, spots.price)
+
+    def node_of(self, end: End) -> int:
+        if end.site >= 0:
+            return int(self.lens.node[end.site])
+        return self.first + int((self.spots.point == end.point).argmax())
+
+    def ends(self, nodes: Array) -> list[End]:
+        return [
+            End(self.points[k], int(self.lens.sites[k]))
+            if k < self.first
+            else End(self.points[k], -1, True)
+            for k in nodes
+        ]
+
+
+class Graph(Nodes):
     def __init__(
         self, lens: Lens, spots: Spots, progress: Progress, useful: Useful | None = None
     ) -> None:
-        self.lens, self.spots, mesh = lens, spots, lens.mesh
-        self.first = len(lens.sites)
-        """The node of the first spot."""
-        self.points = np.append(mesh.points[lens.sites], spots.point)
-        self.price = np.append(lens.price, spots.price)
+        super().__init__(lens, spots)
+        mesh = lens.mesh
         self.size = len(self.points)
         spot, triangle = held(lens, spots, progress)
         p, q = lens.links
@@ -118,19 +139,6 @@ class Graph:
         sound = np.append(edge, -1)[onto] == mesh.twin[edge]
         rung = self._nodes(len(edge)) + np.arange(len(edge))
         return [(spot[sound], rung[onto[sound]]), (rung[~last], rung[~last] + 1), (rung, spot)]
-
-    def node_of(self, end: End) -> int:
-        if end.site >= 0:
-            return int(self.lens.node[end.site])
-        return self.first + int((self.spots.point == end.point).argmax())
-
-    def ends(self, nodes: Array) -> list[End]:
-        return [
-            End(self.points[k], int(self.lens.sites[k]))
-            if k < self.first
-            else End(self.points[k], -1, True)
-            for k in nodes
-        ]
 
     def bar(self, one: Array, other: Array) -> None:
         """Drop the arcs between two sets of nodes, each given by its marks."""

@@ -17,13 +17,14 @@ from .boxes import Boxes, first_boxes, split
 from .graph import Graph
 from .lens import Lens, Lenses
 from .polish import polished
-from .spots import Spots, Useful, all_of, spots_at
+from .spots import Spots, Useful, all_of, candidates_in, spots_at
 
 _FIRST_BOXES = 150_000
 _BOXES_A_ROUND = 30_000
 _BOXES_IN_ALL = 250_000
 _PAIRS_A_ROUND = 1_500_000
 _PAIRS_IN_ALL = 12_000_000
+_FAULTS_IN_ALL = 400
 """The budget of a proof."""
 _ROUNDS = 24
 _TRIES = 40
@@ -60,7 +61,7 @@ class Search:
         loose = [one for one in (start, end) if one.site < 0]
         room = question.room * np.array([one.movable for one in loose], float)
         self._ends = spots_at(np.array([one.point for one in loose], complex), room)
-        self._seeds, self._pairs = spots_at(np.zeros(0, complex)), 0
+        self._seeds, self._pairs, self._faults = spots_at(np.zeros(0, complex)), 0, 0
 
     def run(self, known: Chain | None, cost: float, seeds: Array) -> None:
         """Search ever wider lenses, until no chain that leaves one could beat the best."""
@@ -109,16 +110,14 @@ class Search:
     def _within(self, lens: Lens, beyond: float, floor: float) -> float:
         """Improve the best chain within a lens, and return a bound for those that stay in it."""
         _, rules, room, _, progress, effort = self.question
-        listed = spots_at(rules.candidates[lens.candidates], room, rules.price[lens.candidates])
-        if room:
-            listed = listed.only(rules.barred.distance(listed.point, room) >= room)
+        listed = candidates_in(lens, room)
         if not rules.on_land:
             return self._try(lens, all_of(self._ends, listed))
         boxes = first_boxes(lens, room, int(_FIRST_BOXES * effort), progress)
         spent, bound = 0.0, 0.0
         for now in range(_ROUNDS):
             progress(max(now / _ROUNDS, spent))
-            count, self._pairs = len(boxes.centre), 0
+            count, self._pairs, self._faults = len(boxes.centre), 0, 0
             lowest, boxes, listed = self._relax(lens, boxes, listed)
             bound = max(bound, lowest)
             if bound == math.inf or self._done(max(bound, floor)):
@@ -135,6 +134,7 @@ class Search:
             )
             wider = self.chain is not None and beyond < self.cost * _SAME and not now
             spent += (count / _BOXES_IN_ALL + self._pairs / _PAIRS_IN_ALL) / effort
+            spent += self._faults / _FAULTS_IN_ALL / effort
             # Pairs grow as the square of the boxes, and each box that is split adds three.
             most = len(through) * math.sqrt(_PAIRS_A_ROUND * effort / (self._pairs + 1))
             more = int(
@@ -230,6 +230,7 @@ class Search:
                 self.accept(chain)
             except Faulty as fault:
                 avoid(graph, toll, ends, fault, attempt)
+                self._faults += 1
             else:
                 self.chain, self.cost = chain, price
                 break

@@ -44,6 +44,12 @@ def all_of(*several: Spots) -> Spots:
     return Spots(*map(np.concatenate, zip(*several)))
 
 
+def candidates_in(lens: Lens, room: float) -> Spots:
+    rules = lens.rules
+    listed = spots_at(rules.candidates[lens.candidates], room, rules.price[lens.candidates])
+    return listed.only(rules.barred.distance(listed.point, room) >= room) if room else listed
+
+
 def held(lens: Lens, spots: Spots, progress: Progress) -> tuple[Array, Array]:
     """Pair spots with the triangles whose disks hold them."""
     if not len(spots.point):

@@ -108,6 +108,13 @@ class Diagram:
         securable = np.append(self.securable, np.ones(len(points), bool))
         return self.changed(sites=np.append(self.sites, points), securable=securable)
 
+    def once_each(self, ends: list[End], others: Array) -> Array:
+        """The ends that are new sites, and the others, sorted. Of twins, the first stays."""
+        points = np.append(np.array([end.point for end in ends if end.site < 0], complex), others)
+        if len(points) < 2:
+            return points
+        return np.unique(points[first_at_location(points, self.resolution)])
+
     @property
     def triangulated(self) -> bool:
         return self._mesh is not None

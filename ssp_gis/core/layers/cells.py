@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, bounds, group_leaders, in_box, near_any, run_starts
 from ..ground.diagram import Diagram
 from ..ground.mesh import Mesh
-from ..search.chain import Chain
+from ..search.chain import Chain, Tree
 from ..toolkit import Shape, Toolkit, ring_shapes
 
 DIAGRAM_CELLS = 20_000
@@ -30,7 +30,7 @@ def cell_rings(mesh: Mesh, point: Array) -> list[Array]:
     return [ring if ring[0] == ring[-1] else np.append(ring, ring[0]) for ring in rings]
 
 
-def cells_after(diagram: Diagram, chain: Chain, wanted: Array) -> list[Array]:
+def cells_after(diagram: Diagram, chain: Chain | Tree, wanted: Array) -> list[Array]:
     """The cells of the sites at `wanted`, once the chain's new sites are in the diagram."""
     if not len(wanted):
         return []

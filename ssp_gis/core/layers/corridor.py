@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .. import wkb
-from ..arrays import Array, Region
+from ..arrays import NONE, Array, Region
 from ..plan import Plan
 from ..planner import Planner
 from ..search.solution import Route
@@ -23,6 +23,8 @@ from .tables import Table, polygon_table, ring_table
 
 
 class CorridorLayers(Layers):
+    key = "step"
+    """The column that numbers the sites."""
     standard = (
         "inserted_sites",
         "secured_sites",
@@ -34,7 +36,7 @@ class CorridorLayers(Layers):
         "guards",
         "study_area",
     )
-    optional = ("build_zones", "wavefront", "diagram")
+    optional: ClassVar[tuple[str, ...]] = ("build_zones", "wavefront", "diagram")
     figure_kinds: ClassVar[dict[str, type]] = {
         **dict.fromkeys(("hops", "baseline_hops", "hops_saved", "n_inserted", "n_secured"), int),
         **dict.fromkeys(
@@ -50,9 +52,9 @@ class CorridorLayers(Layers):
     def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
         super().__init__(planner, plan.solution.diagram, source)
         self.plan, self.route, self.baseline = plan, plan.solution.route, plan.solution.baseline
-        chain, way = self.route.chain, _way(self.route)
+        chain = self.route.chain
         baseline_hops = None if self.baseline is None else self.baseline.chain.hops
-        self.roles, cost = _roles(self.route), float(self.route.costs.sum())
+        self.roles, cost = self._roles(self.route), float(self.route.costs.sum())
         self.figures.update(
             hops=chain.hops,
             baseline_hops=baseline_hops,
@@ -61,7 +63,7 @@ class CorridorLayers(Layers):
             n_secured=int((self.roles == "secured").sum()),
             tolerance_m=plan.tolerance_m,
             narrowest_door_m=float(self._door_widths().min()) if chain.hops else None,
-            length_m=float(self.metres(way[:-1], way[1:]).sum()),
+            length_m=float(self._lengths(self.route).sum()),
             tolerance_required_m=plan.required_m,
             hops_for_tolerance=chain.hops - plan.fewest_hops,
             n_via=plan.n_via,
@@ -86,9 +88,25 @@ class CorridorLayers(Layers):
     def build_within(self) -> Table:
         return land_table(self.plan.rules, "build_within", self.route)
 
+    def _roles(self, route: Route) -> Array:
+        roles = np.where(route.chain.movable, "inserted", "secured").astype(object)
+        if self.key == "step":
+            roles[-1], roles[0] = "end", "start"
+        return roles
+
+    def _link_columns(self, route: Route) -> dict[str, Any]:
+        return {"step": np.arange(1, route.chain.hops + 1)}
+
+    def _lengths(self, route: Route) -> Array:
+        """Of the path along each link."""
+        points, gate = route.chain.points, route.links.gate
+        return self.metres(points[route.chain.before], gate) + self.metres(gate, points[1:])
+
     def _door_widths(self) -> Array:
         points = self.route.chain.points
-        return door_widths(self._diagram.ground, points[:-1], points[1:], self.route.links)
+        return door_widths(
+            self._diagram.ground, points[self.route.chain.before], points[1:], self.route.links
+        )
 
     def crew(self, named: Sequence[tuple[Any, Any]]) -> list[dict[str, Any]]:
         """The steps as plain records, given each one's name and id."""
@@ -97,7 +115,9 @@ class CorridorLayers(Layers):
         figures = {
             "lon": lonlat.real.round(8),
             "lat": lonlat.imag.round(8),
-            "distance_m": np.append(np.nan, self.metres(points[:-1], points[1:])).round(2),
+            "distance_m": np.append(
+                np.nan, self.metres(points[self.route.chain.before], points[1:])
+            ).round(2),
             "door_m": np.append(np.nan, self._door_widths()).round(3),
             "cost": self.route.costs,
             "tolerance_m": np.where(
@@ -106,7 +126,7 @@ class CorridorLayers(Layers):
         }
         return [
             {
-                "step": k,
+                self.key: k,
                 "role": self.roles[k],
                 "name": None if name is None else str(name),
                 "id": key,
@@ -120,7 +140,7 @@ class CorridorLayers(Layers):
         points = self.route.chain.points[step]
         lonlat = self._diagram.ground.lonlat(points)
         columns = {
-            "step": step,
+            self.key: step,
             "lon": lonlat.real,
             "lat": lonlat.imag,
             "tolerance_m": np.full(len(step), self.plan.tolerance_m or 0.0),
@@ -134,7 +154,7 @@ class CorridorLayers(Layers):
 
     def secured_sites(self) -> Table:
         step = np.flatnonzero(self.roles != "inserted")
-        columns = {"step": step, "role": self.roles[step], "pinned": self.plan.pinned[step]}
+        columns = {self.key: step, "role": self.roles[step], "pinned": self.plan.pinned[step]}
         columns["cost"] = self.route.costs[step]
         table = Table("Point", self.route.chain.points[step], columns, self.plan.rows[step])
         # With no rules, a column of the sites called "cost" keeps its name.
@@ -143,8 +163,8 @@ class CorridorLayers(Layers):
     def disks(self) -> Table:
         points, links = self.route.chain.points, self.route.links
         return ring_table(
-            two_arcs(links.gate, links.gate, points[:-1], points[1:]),
-            step=np.arange(1, len(points)),
+            two_arcs(links.gate, links.gate, points[self.route.chain.before], points[1:]),
+            **self._link_columns(self.route),
             center_x=links.gate.real,
             center_y=links.gate.imag,
             radius_m=self.metres(links.gate, points[1:]),
@@ -175,9 +195,11 @@ class CorridorLayers(Layers):
 
     def _cells(self, route: Route | None) -> Table:
         if route is None:
-            return polygon_table([], step=np.zeros(0, int), role=np.zeros(0, object))
+            return polygon_table([], **{self.key: NONE}, role=np.zeros(0, object))
         regions = self._cell_regions(route, route.chain.points)
-        return polygon_table(regions, step=np.arange(len(regions)), role=_roles(route))
+        return polygon_table(
+            regions, **{self.key: np.arange(len(regions))}, role=self._roles(route)
+        )
 
     def _cell_regions(self, route: Route, sites: Array) -> list[Region]:
         rings = cells_after(self._diagram, route.chain, sites)
@@ -211,12 +233,6 @@ class CorridorLayers(Layers):
             steps += range(passed + 1, passed + leg.chain.hops)
             passed += leg.chain.hops
         return polygon_table(self._within_area(shapes, len(shapes)), step=np.array(steps, int))
-
-
-def _roles(route: Route) -> Array:
-    roles = np.where(route.chain.movable, "inserted", "secured").astype(object)
-    roles[-1], roles[0] = "end", "start"
-    return roles
 
 
 def _way(route: Route) -> Array:

@@ -65,6 +65,9 @@ def _style(name: str, tables: Mapping[str, Table]) -> str:
     if name == "reach":
         return _reach_style(tables[name])
     text = (_FOLDER / f"{name}.qml").read_text("utf-8")
+    if "cells" in tables and "node" in tables["cells"].columns:  # A tree's layers.
+        text = re.sub(r'("|&quot;)step\1', r"\1node\1", text).replace("Start and end", "Terminal")
+        text = text.replace("title(&quot;role&quot;)", "to_string(&quot;node&quot;)")
     if name == "sites" and len(radii := tables["wavefront"].columns["radius_m"]):
         # The dots shrink with the gaps between the sites, which the empty disks measure.
         text = re.sub(r"'gap_m', \d+", f"'gap_m', {np.median(radii):.6g}", text)

@@ -26,6 +26,30 @@ class Chain(NamedTuple):
     def hops(self) -> int:
         return len(self.points) - 1
 
+    @property
+    def before(self) -> Array:
+        return np.arange(self.hops)
+
+    @property
+    def terminal(self) -> Array:
+        return np.isin(np.arange(len(self.points)), [0, self.hops])
+
+
+class Tree(NamedTuple):
+    """As a chain, but site ``k + 1`` is linked to site ``before[k]``, which comes earlier."""
+
+    points: Array
+    site: Array
+    movable: Array
+    witness: Array
+    before: Array
+    terminal: Array
+    """Marks the sites that are to be joined, which cost nothing."""
+
+    @property
+    def hops(self) -> int:
+        return len(self.before)
+
 
 def chain_of(ends: list[End], witness: list[complex] | None = None) -> Chain:
     points, site, movable = zip(*ends)

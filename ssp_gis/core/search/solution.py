@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,15 @@ from ..language import tr
 from ..rules.planar import PlanarRules
 from ..verify.links import Links, verify
 from ..verify.rules import Unlawful, permits, within_limits
-from .chain import Chain, joined
+from .chain import Chain, Tree, joined
 from .leg import Leg
 
 
 class Route(NamedTuple):
     """A verified chain."""
 
-    chain: Chain
+    chain: Any
+    """A `Chain` or a `Tree`."""
     links: Links
     costs: Array
     """For each step; 0 at the ends."""
@@ -51,18 +52,19 @@ def checked(diagram: Diagram, legs: list[Leg], baseline: Chain | None) -> Soluti
 
 
 def verified(
-    diagram: Diagram, chain: Chain, rules: PlanarRules | None = None, drift: float = 0.0
+    diagram: Diagram, chain: Chain | Tree, rules: PlanarRules | None = None, drift: float = 0.0
 ) -> Route:
     """Hand a chain to the verifier, which raises if a link or a rule fails."""
-    points, site, movable, witness = chain
+    points, site, movable, witness = chain[:4]
+    before, terminal = chain.before, chain.terminal
     others = np.concatenate([diagram.sites, diagram.guards])
     if (movable & (site >= 0)).any():
         others = np.delete(others, site[movable & (site >= 0)])
-    links = verify(others, points, movable, witness, diagram.area, drift)
+    links = verify(others, points, movable, witness, diagram.area, drift, before)
     costs, candidate = np.ones(len(points)), np.full(len(points), -1)
     if rules is not None:
-        links = within_limits(rules, diagram.area, points[:-1], points[1:], links)
-        costs = np.where(np.isin(points, points[[0, -1]]), 0, rules.prices(diagram)[site])
+        links = within_limits(rules, diagram.area, points[before], points[1:], links)
+        costs = np.where(np.isin(points, points[terminal]), 0, rules.prices(diagram)[site])
         new, clearance = np.flatnonzero(movable), np.full(len(points), np.inf)
         try:
             most = min(float(links.room.min(initial=np.inf)), diagram.area.extent)
@@ -77,7 +79,7 @@ def verified(
                 tr("The site of step {0} has no price, so it cannot be used.").format(step), step
             )
         links = links._replace(
-            room=np.minimum(links.room, 0.999 * np.minimum(clearance[:-1], clearance[1:]))
+            room=np.minimum(links.room, 0.999 * np.minimum(clearance[before], clearance[1:]))
         )
-    costs[[0, -1]] = 0
+    costs[terminal] = 0
     return Route(chain, links, costs, candidate)

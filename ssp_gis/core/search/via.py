@@ -14,6 +14,7 @@ from ..ground.mesh import End
 from ..language import tr
 from ..progress import Progress, part, silent
 from ..verify.doors import Shut
+from .baseline import Baseline
 from .chain import Chain, joined
 from .leg import Blocked, Leg, solve_leg
 from .solution import Solution, checked
@@ -28,7 +29,14 @@ def through(diagram: Diagram, ends: list[End], room: float, progress: Progress) 
     legs = []
     for k, pair in enumerate(pairs):
         share = part(progress, k / len(pairs), (k + 1) / len(pairs))
-        legs.append(solve_leg(_among(diagram, pins, pair, 0.0), *pair, room, share))
+        around = _among(diagram, pins, pair, 0.0)
+        try:
+            legs.append(solve_leg(around, *pair, room, share))
+        except Blocked:
+            if around is diagram:
+                raise
+            # Another via site is in the way, so the leg will have to pass through it.
+            legs.append(solve_leg(diagram, *pair, room, share)._replace(baseline=None))
     baselines = [leg.baseline for leg in legs if leg.baseline is not None]
     baseline = joined(baselines) if len(baselines) == len(legs) else None
     if len(legs) == 1 and not room:
@@ -44,10 +52,7 @@ def through(diagram: Diagram, ends: list[End], room: float, progress: Progress) 
             break
     if best is None:
         raise NoCorridorError(
-            tr(
-                "No corridor was found: its new sites get in each other's way where it "
-                "turns back or crosses itself. Move, reorder or drop a via site."
-            )
+            tr("No corridor was found whose new sites have that much room. Ask for less.")
         )
     detour = (best.route.chain.hops - shortest) * (len(legs) > 1)
     return best._replace(bound=max(best.bound - detour, 0), detour=detour)
@@ -88,6 +93,25 @@ def _rearranged(
                 legs[k] = again(k, legs[:k] + legs[k + 1 :], mirror * (-1) ** (turn + place))
                 yield from with_plain_legs(legs)
     yield [leg._replace(chain=leg.baseline or leg.chain) for leg in alone]
+    yield _threaded(diagram, pairs, alone)
+
+
+def _threaded(diagram: Diagram, pairs: list[tuple[End, End]], legs: list[Leg]) -> list[Leg]:
+    """Build every leg's sites, and read the links afresh: one that shuts a door opens two."""
+    whole, size = joined([leg.chain for leg in legs]), len(diagram.sites)
+    new = diagram.once_each([end for pair in pairs for end in pair], whole.points[whole.site < 0])
+    mesh, threaded = diagram.with_sites(new).mesh, []
+    for leg, pair in zip(legs, pairs):
+        start, end = (
+            End(point, site if site >= 0 else size + int(new.searchsorted(point)))
+            for point, site, _ in pair
+        )
+        points, site, _, witness = Baseline(mesh, start).chain_to(end) or leg.chain
+        movable = np.isin(points, whole.points[whole.movable])
+        threaded.append(
+            leg._replace(chain=Chain(points, np.where(site < size, site, -1), movable, witness))
+        )
+    return threaded
 
 
 def _among(diagram: Diagram, others: Array, ends: tuple[End, End], room: float) -> Diagram:

@@ -37,7 +37,9 @@ class Strayed(VerificationError):
         return tr("{0} leaves the study area.").format(link_name(self.link))
 
 
-def link_name(link: int) -> str:
+def link_name(link: int, *, tree: bool = False) -> str:
+    if tree:
+        return tr("The link to node {0}").format(link + 1)
     return tr("Link {0} (step {1} to step {2})").format(link + 1, link, link + 1)
 
 

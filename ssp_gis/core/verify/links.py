@@ -37,19 +37,27 @@ class Links(NamedTuple):
 
 
 def verify(
-    others: Array, chain: Array, movable: Array, witness: Array, area: Area, drift: float = 0.0
+    others: Array,
+    chain: Array,
+    movable: Array,
+    witness: Array,
+    area: Area,
+    drift: float = 0.0,
+    before: Array | None = None,
 ) -> Links:
     """Measure every link of `chain` among all existing sites and guards, or raise.
 
     `witness` holds hints, which are checked and may be NaN. `drift` is how far `others` may have
-    moved since the hints were made, by another datum transformation.
+    moved since the hints were made, by another datum transformation. In a tree, `before` gives
+    the site that each one after the first is linked to.
     """
-    a, b = chain[:-1], chain[1:]
+    before = np.arange(len(chain) - 1) if before is None else before
+    a, b = chain[before], chain[1:]
     if not len(a):
         return Links(a, a.real, a, a.real, a)
-    if (a == b).any():
-        raise Shut(int((a == b).argmax()), tr("joins a site to itself"))
     rounding = 16 * float(np.spacing(abs(as_xy(chain)).max()))
+    if (same := abs(b - a) <= rounding).any():
+        raise Shut(int(same.argmax()), tr("joins a site to itself"))
     reach = 2 * float(abs(b - a).max())
     while True:
         near = others[near_any(others, chain, reach)] if reach < 2 * area.extent else others
@@ -79,6 +87,6 @@ def verify(
     needed = 2.5 * float(abs(tries - a[:, None]).max())
     if needed > reach and near is not others:
         near = others[near_any(others, chain, needed)]
-    room = room_in(near, chain, movable, tries, rounding + 2 * drift)
+    room = room_in(near, chain, before, movable, tries, rounding + 2 * drift)
     best = np.arange(len(a)), room.argmax(axis=1)
     return Links(gate, door, tries[best], _SAFETY * room[best], middle)

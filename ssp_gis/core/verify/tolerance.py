@@ -8,14 +8,16 @@ from scipy.spatial import cKDTree
 from ..arrays import Array, as_xy
 
 
-def room_in(near: Array, chain: Array, movable: Array, centres: Array, rounding: float) -> Array:
+def room_in(
+    near: Array, chain: Array, before: Array, movable: Array, centres: Array, rounding: float
+) -> Array:
     """How far inserted sites may move while a disk at each centre holds only its own link."""
     if not movable.any():
         return np.full(centres.shape, np.inf)
-    fixed = _nearest_other(np.unique(np.append(near, chain[~movable])), chain, centres)
-    loose = _nearest_other(np.unique(chain[movable]), chain, centres)
+    fixed = _nearest_other(np.unique(np.append(near, chain[~movable])), chain, before, centres)
+    loose = _nearest_other(np.unique(chain[movable]), chain, before, centres)
     room = np.full(centres.shape, np.inf)
-    for own in (slice(None, -1), slice(1, None)):
+    for own in (before, np.arange(1, len(chain))):
         radius, moves = abs(centres - chain[own, None]), movable[own, None]
         holds = np.where(radius <= fixed * (1 + 1e-9) + rounding, loose - radius, 0)
         room = np.minimum(
@@ -24,9 +26,9 @@ def room_in(near: Array, chain: Array, movable: Array, centres: Array, rounding:
     return np.maximum(room, 0)
 
 
-def _nearest_other(points: Array, chain: Array, centres: Array) -> Array:
+def _nearest_other(points: Array, chain: Array, before: Array, centres: Array) -> Array:
     """The distance from each centre to the nearest point that is not an end of its link."""
     gap, found = cKDTree(as_xy(points)).query(as_xy(centres.ravel()), 3)
     point = np.append(points, np.nan)[found].reshape(*centres.shape, 3)
-    own = (point == chain[:-1, None, None]) | (point == chain[1:, None, None])
+    own = (point == chain[before, None, None]) | (point == chain[1:, None, None])
     return np.where(own, np.inf, gap.reshape(point.shape)).min(axis=2)

@@ -13,8 +13,9 @@ from helpers import (
     uniform,
     validate,
 )
+from random_cases import SHAPES
 
-from ssp_gis import Network
+from ssp_gis import Network, Rules
 
 
 @pytest.mark.parametrize("name", THREE_SETS)
@@ -41,3 +42,22 @@ def test_doubling_back_gives_the_same_hops_from_either_end_and_says_what_it_cost
     assert any("each other's way" in str(note.message) for note in notes) == (corridor.hops > alone)
     as_layer = illinois[via["NAME"] == illinois.NAME].to_crs(3857)
     assert network.corridor(end, PEORIA, via=as_layer).hops == corridor.hops <= alone + 2
+
+
+@pytest.mark.parametrize("seed", [*range(12), 146])
+def test_via_sites_never_make_a_corridor_impossible(seed):
+    random = np.random.default_rng(seed)
+    shape = SHAPES[["uniform", "grid", "lake", "few", "clustered", "line"][seed % 6]]
+    points = 1e4 * shape(random, int(random.integers(4, 40))) + 0j
+
+    def spot():
+        return point(random.dirichlet(np.full(len(points), 0.1)) @ points)
+
+    via = [
+        spot() if random.random() < 0.6 else int(random.integers(len(points)))
+        for _ in range(random.integers(2, 8))
+    ]
+    rules = Rules(build_cost=0.5) if seed % 4 == 0 else None
+    corridor = Network(series(points)).corridor(0, len(points) - 1, via=via, rules=rules)
+    validate(corridor, series(points))
+    assert abs(np.diff(chain_of(corridor)[0])).min() > 1e-6

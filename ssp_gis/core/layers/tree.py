@@ -1,0 +1,64 @@
+"""The layers of a tree: a corridor's, with nodes for steps, and a path for each link."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .. import wkb
+from ..arrays import NONE, Array
+from ..plan import Plan
+from ..planner import Planner
+from ..search.solution import Route
+from .corridor import CorridorLayers
+from .tables import Table
+
+_OF_A_CORRIDOR = (
+    "hops",
+    "baseline_hops",
+    "hops_saved",
+    "hops_for_tolerance",
+    "n_via",
+    "hops_without_rules",
+)
+
+
+class TreeLayers(CorridorLayers):
+    key = "node"
+    optional = ("diagram",)
+    figure_kinds: ClassVar[dict[str, type]] = {
+        "n_terminals": int,
+        "n_links": int,
+        **{k: v for k, v in CorridorLayers.figure_kinds.items() if k not in _OF_A_CORRIDOR},
+    }
+
+    def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
+        super().__init__(planner, plan, source)
+        self.figures.update(
+            n_terminals=int(self.route.chain.terminal.sum()), n_links=self.route.chain.hops
+        )
+        for name in _OF_A_CORRIDOR:
+            del self.figures[name]
+
+    def _roles(self, route: Route) -> Array:
+        return np.where(route.chain.terminal, "terminal", super()._roles(route)).astype(object)
+
+    def _link_columns(self, route: Route) -> dict[str, Any]:
+        return {"from_node": route.chain.before, "to_node": np.arange(1, route.chain.hops + 1)}
+
+    def _path(self, route: Route | None) -> Table:
+        if route is None:
+            return Table(
+                "LineString", [], {"from_node": NONE, "to_node": NONE, "length_m": np.zeros(0)}
+            )
+        ways = np.column_stack(
+            [route.chain.points[route.chain.before], route.links.gate, route.chain.points[1:]]
+        )
+        columns = {**self._link_columns(route), "length_m": self._lengths(route)}
+        return Table("LineString", [wkb.line(way) for way in ways], columns)
+
+    def crew(self, named: Sequence[tuple[Any, Any]]) -> list[dict[str, Any]]:
+        before = [None, *self.route.chain.before.tolist()]
+        return [{**row, "from_node": node} for row, node in zip(super().crew(named), before)]

@@ -1,0 +1,115 @@
+"""From a set of sites to a verified tree, whose links are read from the diagram once they stand."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
+
+from ..arrays import NONE, Array
+from ..cheapest.corridor import passed, with_new_sites
+from ..cheapest.graph import Graph
+from ..cheapest.leg import Faulty, Question, whole_lens
+from ..cheapest.spots import spots_at
+from ..ground.mesh import End
+from ..progress import Progress, silent
+from ..search.chain import Tree
+from ..search.solution import Route
+from ..verify.doors import Strayed
+from .exact import MOST_TERMINALS, exact_tree
+from .fields import Fields
+from .forks import Skeleton, improved
+
+_TRIES = 60
+_SHAKES = 6
+
+
+def tree_in(
+    graph: Graph, toll: Array, terminals: Array, progress: Progress
+) -> tuple[Array | None, Skeleton | None]:
+    """The nodes of a cheap tree, for a few terminals the cheapest; else what stays apart."""
+    if (
+        len(terminals) <= MOST_TERMINALS
+        and (links := exact_tree(graph, toll, terminals, progress)) is not None
+    ):
+        return np.union1d(terminals, np.array(links, int)), None
+    fields = Fields(graph, toll, progress)
+    skeleton = improved(fields, terminals, NONE, _SHAKES * (len(terminals) < 30), progress)
+    if skeleton.group.any():
+        return None, skeleton
+    ways = [fields.way(*branch) for branch in skeleton.branches]
+    return np.union1d(terminals, np.concatenate([NONE, *ways])), None
+
+
+def built(question: Question, terminals: list[End], sites: list[End]) -> Route | None:
+    """A new site in the disk of a link leaves its ends joined, so the sites stay one whole.
+
+    Where that narrows a door too much, or leaves too little room, other sites take over.
+    """
+    new = np.array([end.point for end in sites if end.site < 0], complex)
+    new = question.diagram.once_each(terminals, new)
+    sites = [end for end in sites if end.site >= 0] + [End(point) for point in new]
+    movable = ~np.isin(new, [end.point for end in terminals])
+    after, size = with_new_sites(question, new, movable), len(question.diagram.sites)
+    graph = Graph(whole_lens(*after), spots_at(new[:0]), silent)
+
+    def nodes(ends: list[End]) -> Array:
+        index = [end.site if end.site >= 0 else size + new.searchsorted(end.point) for end in ends]
+        return graph.lens.node[np.array(index, int)].astype(int)
+
+    wanted, chosen = nodes(terminals), nodes(terminals + sites)
+    toll, (p, q) = graph.tolls(wanted), graph.lens.links
+    sound, stray = np.ones(len(p), bool), None
+    for _ in range(_TRIES):
+        question.progress(1.0)
+        found = _spanning(graph, wanted, chosen, p[sound], q[sound])
+        if found is None:
+            others = tree_in(graph, toll, wanted, lambda _: question.progress(1.0))[0]
+            found = (
+                None
+                if others is None
+                else _spanning(graph, wanted, chosen := others, p[sound], q[sound])
+            )
+        if found is None:
+            break
+        order, before = found
+        site, terminal = graph.lens.sites[order], np.isin(order, wanted)
+        witness = np.full(len(before), np.nan, complex)
+        tree = Tree(
+            graph.points[order],
+            np.where(site < size, site, -1),
+            (site >= size) & ~terminal,
+            witness,
+            before,
+            terminal,
+        )
+        try:
+            return passed(question, tree)
+        except Faulty as fault:
+            stray = fault.__context__ if isinstance(fault.__context__, Strayed) else stray
+            a, b = (graph.points == point for point in fault.args)
+            sound &= ~((a[p] & b[q]) | (a[q] & b[p]))
+            graph.bar(a, b)
+    if stray is not None and question.build:
+        raise stray
+    return None
+
+
+def _spanning(
+    graph: Graph, terminals: Array, chosen: Array, p: Array, q: Array
+) -> tuple[Array, Array] | None:
+    """Join the terminals by short links through chosen nodes: the nodes, and their parents."""
+    size, inside = len(graph.points), np.isin(p, chosen) & np.isin(q, chosen)
+    p, q = p[inside], q[inside]
+    links = minimum_spanning_tree(
+        coo_matrix((abs(graph.points[p] - graph.points[q]), (p, q)), (size, size))
+    )
+    order, parent = depth_first_order(links, terminals[0], directed=False)
+    if not np.isin(terminals, order).all():
+        return None
+    needed = np.isin(np.arange(size), terminals)
+    for node in order[:0:-1]:
+        needed[parent[node]] |= needed[node]
+    order, position = order[needed[order]], np.zeros(size, int)
+    position[order] = np.arange(len(order))
+    return order, position[parent[order[1:]]]

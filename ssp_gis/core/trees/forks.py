@@ -1,0 +1,130 @@
+"""Choose a tree's forks. Its branches are then the spanning tree of those and the terminals."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+
+from ..arrays import Array
+from ..progress import Progress
+from .fields import Fields
+
+_MOST_PASSES = 12
+_MOST_WORK = 4_000_000
+"""Nodes in fields, after which shaking stops."""
+
+
+class Skeleton(NamedTuple):
+    keys: Array
+    """The nodes of the terminals, and then of the forks."""
+    branches: list[tuple[int, int, float]]
+    """Two nodes, and the cost between them."""
+    cost: float
+    group: Array
+    """For each key, which of the parts that nothing joins it is in."""
+
+
+def spanned(fields: Fields, keys: Array) -> Skeleton:
+    """Grow the fields of all but the largest part, until they have found the cheapest branches."""
+    limit, growing = 4 * fields.unit, np.ones(len(keys), bool)
+    while True:
+        known = [fields.of(key, limit * grows) for key, grows in zip(keys.tolist(), growing)]
+        cost = np.array([field.at(keys) for field in known])
+        cost = np.minimum(cost, cost.T)
+        spent = all(field.limit == np.inf for field, grows in zip(known, growing) if grows)
+        count, group = connected_components(cost < (np.inf if spent else limit), directed=False)
+        if count == 1 or spent:
+            break
+        limit, growing = 1.6 * limit, group != np.bincount(group).argmax()
+    branches = [(int(keys[i]), int(keys[j]), cost[i, j]) for i, j in spanning_pairs(cost)]
+    return Skeleton(keys, branches, sum(b[2] for b in branches) + fields.toll[keys].sum(), group)
+
+
+def spanning_pairs(cost: Array) -> list[tuple[int, int]]:
+    # To scipy a cost of 0 is no link.
+    lifted = np.where(cost < np.inf, cost + 1 + cost[cost < np.inf].max(initial=0), 0)
+    return list(
+        zip(*(side.tolist() for side in minimum_spanning_tree(np.triu(lifted, 1)).nonzero()))
+    )
+
+
+def improved(
+    fields: Fields, terminals: Array, forks: Array, shakes: int, progress: Progress
+) -> Skeleton:
+    """Add and move forks while that helps; then shake them this many times, and go on."""
+    random, most = np.random.default_rng(0), fields.work + _MOST_WORK
+    now = best = _pruned(fields, terminals, forks)
+    for shake in range(shakes + 1):
+        for done in range(_MOST_PASSES):
+            progress((shake + 1 - 0.6**done) / (shakes + 1))
+            slack = fields.unit * (shake % 2 == 0) if shake and not done else None
+            moved = _moved(fields, now, len(terminals), slack, random)
+            if moved is None:
+                break
+            now = _pruned(fields, terminals, moved)
+            best = now if now.cost < best.cost + 1e-6 * fields.unit else best
+        now = best
+        fields.keep(best.keys)
+        if best.group.any() or len(best.keys) == len(terminals) or fields.work > most:
+            break
+    return best
+
+
+def _pruned(fields: Fields, terminals: Array, forks: Array) -> Skeleton:
+    """Without the forks that have fewer than three branches."""
+    forks = np.setdiff1d(forks, terminals)
+    while True:
+        skeleton = spanned(fields, np.append(terminals, forks).astype(int))
+        ends = np.sort([end for branch in skeleton.branches for end in branch[:2]])
+        needed = ends.searchsorted(forks, "right") - ends.searchsorted(forks) > 2
+        if needed.all():
+            return skeleton
+        forks = forks[needed]
+
+
+def _moved(
+    fields: Fields, skeleton: Skeleton, n_terminals: int, slack: float | None, random: Any
+) -> Array | None:
+    """The forks after some moves that share no branch, or None if no move helps.
+
+    With a `slack`, forks move at random to where they cost at most that much more.
+    """
+    beside: dict[int, dict[int, float]] = {key: {} for key in skeleton.keys.tolist()}
+    for a, b, cost in skeleton.branches:
+        beside[a][b] = beside[b][a] = cost
+    forks, moves = set(skeleton.keys[n_terminals:].tolist()), []
+
+    def best(ends: Sequence[int], spare: float) -> tuple[float, int]:
+        near = [fields.of(end, 1.15 * max(beside[end].values()) + 2 * fields.unit) for end in ends]
+        nodes = min((field.node for field in near), key=len)
+        total = fields.toll[nodes] + sum(field.at(nodes) for field in near)
+        k = random.choice(np.flatnonzero(total <= total.min() + spare))
+        return total[k], int(nodes[k])
+
+    for key, others in beside.items():
+        if key in forks:
+            cost, node = best(list(others), 0.0 if slack is None else slack + 1e-6 * fields.unit)
+            gain = (
+                sum(others.values()) + fields.toll[key] - cost
+                if slack is None
+                else 1 + random.random()
+            )
+            moves.append((gain, node, key, list(others), key))
+        for pair in (
+            itertools.combinations(sorted(others, key=others.__getitem__)[:6], 2)
+            if slack is None
+            else ()
+        ):
+            cost, node = best([key, *pair], 0.0)
+            moves.append((others[pair[0]] + others[pair[1]] - cost, node, key, list(pair), -1))
+    used: set[frozenset[int]] = set()
+    for gain, node, key, ends, gone in sorted(moves, key=lambda move: -move[0]):
+        branches = {frozenset((key, end)) for end in ends}
+        if (gain > 1e-6 * fields.unit or slack is not None) and not used & branches:
+            used |= branches
+            forks = (forks - {gone}) | {node}
+    return np.array(sorted(forks), int) if used else None

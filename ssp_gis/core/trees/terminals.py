@@ -1,0 +1,60 @@
+"""A tree's terminals: each once, and in words where they cannot be joined."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import NoCorridorError
+from ..ground.area import Area
+from ..ground.diagram import Diagram, Place
+from ..ground.mesh import End
+from ..language import tr
+from .search import Apart
+
+
+def distinct_terminals(
+    diagram: Diagram, places: Sequence[Place], warn: Callable[[str], object]
+) -> tuple[list[End], list[Place]]:
+    terminals, kept = [], []
+    points = np.full(len(places), np.inf, complex)
+    for k, place in enumerate(places):
+        end = diagram.end(place, tr("terminal {0}").format(k + 1))
+        if abs(points - end.point).min() > diagram.snap * (end.site < 0):
+            points[k] = end.point
+            terminals.append(end)
+            kept.append(place)
+    if len(kept) < len(places):
+        warn(
+            tr("Terminals that repeat another were counted once: {0}.").format(
+                len(places) - len(kept)
+            )
+        )
+    return terminals, kept
+
+
+def check_parts(diagram: Diagram, terminals: list[End]) -> None:
+    points = np.array([end.point for end in terminals])
+    if not diagram.area.joins(points):
+        raise Apart(
+            np.argmax([Area([part]).covers(points) for part in diagram.area.region], axis=0)
+        )
+
+
+def apart_error(group: Array, title: Callable[[int], str], ruled: bool | None) -> NoCorridorError:
+    groups = [np.flatnonzero(group == label).tolist() for label in dict.fromkeys(group.tolist())]
+    lists = [
+        "[" + ", ".join([*map(title, one[:5]), *["…"] * (len(one) > 5)]) + "]" for one in groups[:8]
+    ]
+    text = tr("No tree was found that joins the terminals. These {0} groups stay apart: {1}.")
+    remedy = tr("Widen the study area between them, or join each group on its own.")
+    if ruled:
+        remedy = tr(
+            "Ease the rules: a corridor between two of the groups will say which, and where."
+        )
+    return NoCorridorError(
+        text.format(len(groups), "; ".join(lists)) + f" {remedy}" * (ruled is not None)
+    )
