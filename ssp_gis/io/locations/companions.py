@@ -151,8 +151,7 @@ def _hemispheres(
             known = having(*_SIDES[axis]) | {"+", "-"} | (set() if axis else {"o"})
             if not _mostly(np.array([side in known for side in sides])):
                 continue
-            place = (axis_of(str(table.columns[columns[axis]])) or own or ("", 0, ()))[2]
-            if said or (own and own.axis == axis and set(place) - _PARTS <= set(words)):
+            if said or (own and own.axis == axis):
                 named[axis].append(k)
             elif not signed[axis] and not cells.str.fullmatch("(?i)[ns].?[ew]").any():
                 loose[axis].append(k)
@@ -165,7 +164,7 @@ def _hemispheres(
         if choices and not (named[axis] or named[1 - axis] or loose[1 - axis]):
             # On its own it may be a heading, unless it follows the degrees and never changes.
             column = table.iloc[:, choices[0]]
-            if choices[0] != end + 1 or column.nunique() > 1 or len(column) < 3:
+            if choices[0] != end + 1 or column.nunique() > 1 or len(column) < 3 or any(signed):
                 if choices[0] in near:
                     notes.append(
                         f"The column {column.name} was not taken for the hemisphere. If it is "

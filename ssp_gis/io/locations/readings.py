@@ -70,11 +70,13 @@ def best_reading(
         np.union1d(np.arange(0, len(table), step), filled).astype(int)[: len(table)]
     ]
     readings = [_tried(sample, rank, location, options) for rank, location in proposed]
-    grids = [r.points for r in readings if np.median(abs(np.nan_to_num(r.points))) > 10_000]
+    grids = [r.points for r in readings if (abs(r.points) > 10_000).mean() > 0.3]
     readings = [
         r._replace(fault=_SIZES) if any(r.rank[4:5]) and _unrelated(r.points, grids) else r
         for r in readings
     ]
+    most = max((len(sample_of(r.points)) for r in readings if not r.fault), default=0)
+    readings = [r for r in readings if r.fault or len(sample_of(r.points)) > most / 15]
     if all(reading.fault for reading in readings):
         taken = {r.location.x for r in readings if r.fault != _EMPTY}
         unnamed = [at for at in _by_values(sample, options, headless) if at.x not in taken]
@@ -135,7 +137,7 @@ def _by_values(sample: pd.DataFrame, options: Options, headless: bool) -> Iterat
     exact = []
     for k, (name, column) in enumerate(sample.items()):
         cells = column.dropna().astype(str)
-        digits = r"-?\d{5,8}(\.\d*)?" if options.projected else r"[-+]?\d{1,3}[.,]\d{3,}|.*°.*"
+        digits = r"-?\d{5,8}(\.\d*)?" if options.projected else r"\D?\d{1,3}[.,]\d{3,}.{0,4}|.*°.*"
         exact.append(len(cells) > 0 and cells.str.fullmatch(digits).mean() > 0.5)
         if headless and k and exact[k] and exact[k - 1]:
             yield Location(k, k - 1, family, "Only they hold numbers like coordinates.")

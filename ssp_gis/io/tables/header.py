@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import csv
+import itertools
 import re
 import statistics
 from collections.abc import Iterator
@@ -104,12 +105,13 @@ def _by_values(head: list[str], options: Options) -> Header | None:
     # One column of pairs has no delimiter, whatever its cells hold.
     single = all(len(row) == 1 and not _parted(row[0]) for _, _, row in splits["\t"][:1])
     for mark in (best, "\t")[: 1 + single]:
-        if not (rows := splits[mark]):
+        if not (rows := list(itertools.dropwhile(_is_title, splits[mark]))):
             continue
         start, end, first = rows[0]
         fields = [f"field_{k + 1}" for k in range(len(first))]
         headless = options.x in fields or any(map(_VALUE.search, first))
-        if headless and any(line.strip() and line[0] != "#" for line in head[:start]):
+        above = (cells_of(line, mark) for line in head[:start] if not line.startswith("#"))
+        if headless and any(sum(map(bool, cells)) > 1 for cells in above):
             continue
         names = fields if headless else _names(first, end)
         body = [[cell.strip() or None for cell in row] for _, _, row in rows[not headless :]]
@@ -121,6 +123,10 @@ def _by_values(head: list[str], options: Options) -> Header | None:
         if location is not None:
             return Header(start - 1 if headless else end, mark, names, location, headless)
     return None
+
+
+def _is_title(row: tuple[int, int, list[str]]) -> bool:
+    return len(row[2]) > 2 and not any(row[2][1:])
 
 
 def _parted(line: str) -> bool:

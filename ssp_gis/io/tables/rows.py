@@ -122,7 +122,7 @@ def _check_no_rows_in_cells(table: pd.DataFrame, header: Header) -> None:
         if table[k].dtype.kind not in "iufb" and (
             k != header.location.x or header.location.y not in (None, k)
         ):
-            swallowed = table[k].astype(object).str.contains(row, na=False)
+            swallowed = table[k].astype(str).str.contains(row, na=False)
             if swallowed.any():
                 raise _unclosed(int(swallowed.idxmax()))
 

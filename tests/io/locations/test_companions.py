@@ -97,7 +97,8 @@ def test_hemispheres(read, south, west):
 def test_hemispheres_of_other_forms(read):
     assert_at(read(text_of("lat|lon|hemisphere", -LAT, -LON, "SW")), SITES)
     assert_at(read(text_of("latitud|h|longitud|h", -LAT, "S", -LON, "O")), SITES)
-    assert_at(read(text_of("lat|Dir|lon", -LAT, "S", LON)), SITES)
+    assert_at(read(text_of("lat|Dir|lon", -LAT, "S", -LON)), [-LON, LAT])
+    assert_at(read(text_of("lat|bound|lon", -LAT, "S", LON)), [LON, -LAT])
     assert_at(read(text_of("lat|lat_sign|lon|lon_sign", -LAT, "-1", -LON, "-1")), SITES)
     assert_at(read(text_of("x|y|ew|ns", -LON, -LAT, "W", "S")), SITES)
     assert_at(read(text_of("南纬|西经", -LAT, -LON)), SITES)

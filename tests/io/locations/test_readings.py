@@ -62,6 +62,12 @@ def test_the_plainest_name_wins_among_neighbours(read):
     assert_at(read(text_of("lon|lat|longitude|latitude", *SITES, *SITES.round(5))), SITES)
 
 
+def test_columns_that_are_nearly_blank_give_way(read):
+    sites = towns(8.7, 50.1, n=60)
+    few = [[""] * 59 + [value] for value in sites[:, -1]]
+    assert_at(read(text_of("lon|lat|x|y", *few, *sites)), sites)
+
+
 def test_the_crs_picks_its_columns(read):
     text = text_of("X|Y|map_x|map_y", *projected(SITES, 3857), *projected(SITES, 25832))
     assert_at(read(text, crs=25832), SITES)

@@ -227,6 +227,11 @@ def test_one_message_names_the_cause(read, content, options, words):
         read(content, **options)
 
 
+def test_blank_booleans_beside_a_cell_of_two_lines(read):
+    sites = read('name,open,lat,lon\n"a\nb",True,1,2\nc,,3,4\n')
+    assert sites.open.fillna(False).tolist() == [True, False]
+
+
 def test_packed_tables(read):
     table = random_dialect(random.Random(1))
     assert_the_sites(read(gzip.compress(table), "sites.csv.gz"))

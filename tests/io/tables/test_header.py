@@ -34,6 +34,15 @@ def test_any_delimiter(read, mark):
         assert_at(read(text_of(None, range(1001, 1015), *grid, "35", mark=mark), crs=32633), SITES)
 
 
+def test_titles_and_other_spellings(read):
+    far = towns(-120, 38).round(5)
+    for spell in ("{:.7E}".format, lambda v: str(v).replace("-", "−")):
+        rows = text_of(None, "a", *([spell(v) for v in axis] for axis in far))
+        assert_at(read("A report,,\n,,\n" + rows), far)
+    pairs = text_of("name|place|n", "a", [f"({y}, {x})" for x, y in far.T], "1")
+    assert read("A report,,\n" + pairs).columns.tolist() == ["name", "place", "n", "geometry"]
+
+
 def test_an_order_in_doubt_is_asked_for(read):
     for text, x, y in (
         (text_of(None, LON, LAT, "a"), "field_1", "field_2"),
