@@ -63,6 +63,8 @@ def best_reading(
     headers = [str(name) for name in table.columns]
     if options.x is not None and options.y is not None:
         return named_location(headers, options.x, options.y)
+    if not len(table):
+        return None
     proposed = by_headers(headers, options.projected)[:24]
     filled = [table.iloc[:, at.x].notna().to_numpy().argmax() for _, at in proposed]
     step = len(table) // 300 + 1

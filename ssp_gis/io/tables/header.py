@@ -117,7 +117,7 @@ def _by_values(head: list[str], options: Options) -> Header | None:
         body = [[cell.strip() or None for cell in row] for _, _, row in rows[not headless :]]
         sample = pd.DataFrame(body, columns=names, dtype=object)
         try:
-            location = best_reading(sample, options, [], headless=headless) if body else None
+            location = best_reading(sample, options, [], headless=headless)
         except SspError as error:
             raise NoHeader(str(error)) from error
         if location is not None:

@@ -196,6 +196,7 @@ def test_unusable_rows_are_skipped_counted_and_numbered(read):
     [
         ("", {}, "empty"),
         ("lat,lon\n", {}, "no rows"),
+        ("lat,lon\n,\n", {}, "no rows"),
         ("a,b\n1,2\n", {}, "--x and --y"),
         ("40.5,-89.5\n41.5,-88.5\n", {}, "header row"),
         ("a,b\n1,2\n", {"x": "a", "y": "c"}, "no columns a and c"),
