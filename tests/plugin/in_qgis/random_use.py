@@ -246,6 +246,7 @@ class Analyst:
         layer = self.any_input()
         if not (layer.isEditable() or layer.startEditing()):
             return
+        harness.wait(layer.allFeatureIds)  # No layer is empty, but QGIS 3.40 once read one so.
         ids, how = sorted(layer.allFeatureIds()), self.random.random()
         point = core.QgsGeometry.fromPointXY(self.place(layer.crs()))
         layer.beginEditCommand("edit")
@@ -279,6 +280,10 @@ class Analyst:
         if self.only:
             self.layer(self.sites).selectByExpression("kind <> 2")
         self.panel.selected.setChecked(self.only)
+
+    def nothing_selected(self):
+        layer = self.layer(self.sites)
+        return layer is None or not layer.selectedFeatureCount()
 
     def choose_sites(self):
         self.sites = self.random.choice(SITES)
@@ -390,6 +395,8 @@ def use():
         name = deck.pop()
         if (analyst.sites is None or analyst.area is None) and draw.random() < 0.4:
             name = "choose_sites" if analyst.sites is None else "choose_area"
+        if analyst.only and analyst.nothing_selected() and draw.random() < 0.4:
+            name = "selected_only"
         if None in analyst.rules.values() and draw.random() < 0.3:
             name = "drop_rules"
         print(name, file=sys.__stderr__, flush=True)  # The trail to a crash.
