@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,6 +29,12 @@ def polygons(region: Region, *, multi: bool = False) -> bytes:
     if len(parts) == 1 and not multi:
         return parts[0]
     return struct.pack("<BII", 1, _MULTIPOLYGON, len(parts)) + b"".join(parts)
+
+
+def ring_polygons(closed: Sequence[Array]) -> list[bytes]:
+    """A polygon for each ring."""
+    head = struct.Struct("<BIII").pack
+    return [head(1, _POLYGON, 1, len(ring)) + np.asarray(ring, "<c16").tobytes() for ring in closed]
 
 
 def read_polygons(data: bytes) -> Region:

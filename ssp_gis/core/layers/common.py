@@ -11,7 +11,6 @@ import numpy as np
 from .. import wkb
 from ..arrays import Array, Region
 from ..errors import SspError
-from ..ground.area import signed_area
 from ..ground.diagram import Diagram
 from ..language import tr
 from ..planner import Planner
@@ -19,7 +18,7 @@ from ..progress import Progress, part, silent
 from ..search.wave import Wave
 from ..toolkit import Shape, region_of, shape_of
 from ..version import FORMAT_VERSION, VERSION
-from .curves import circles
+from .curves import circles, without_cracks
 from .styles import style_table
 from .tables import Table, polygon_table, record_table, ring_table
 
@@ -126,25 +125,26 @@ class Layers:
         return shape_of(self.toolkit, wkb.read_polygons(self.study_area().geometry[0]))
 
     def _within_area(self, shapes: Iterable[Shape], count: int) -> list[Region]:
-        regions = []
-        for k, shape in enumerate(shapes):
-            region = region_of(self.toolkit, shape)
-            if region and not self._plainly_inside(region):
-                region = region_of(self.toolkit, self.toolkit.intersection(shape, self._outline))
-            mended = [_without_cracks(rings) for rings in region]
-            if len(region) > 1 and sum(map(len, mended)) < sum(map(len, region)):
-                # A crack may have had specks in it, which now lie on the polygon around them.
-                parts = [shape_of(self.toolkit, [rings]) for rings in mended]
-                mended = region_of(self.toolkit, self.toolkit.union(parts))
-            regions.append(mended)
+        """Cut the results of unions to the study area."""
+        regions = (region_of(self.toolkit, shape) for shape in shapes)
+        return self._cut((without_cracks(self.toolkit, region) for region in regions), count)
+
+    def _cut(self, regions: Iterable[Region], count: int) -> list[Region]:
+        """Make regions valid, and cut them to the study area."""
+        cut = []
+        for k, region in enumerate(regions):
+            if region:
+                shape = shape_of(self.toolkit, region)
+                if not self._plainly_inside(region):
+                    shape = self.toolkit.intersection(shape, self._outline)
+                region = region_of(self.toolkit, shape)
+            cut.append(region)
             self.progress(k / count)
-        return regions
+        return cut
 
     def _plainly_inside(self, region: Region) -> bool:
-        area = self._diagram.area
-        return area.convex and bool(
-            area.covers(np.concatenate([rings[0] for rings in region])).all()
-        )
+        area, points = self._diagram.area, np.concatenate([rings[0] for rings in region])
+        return area.convex and all(area.covers(some).all() for some in (points[::50], points))
 
     def _fronts(self, waves: Iterable[tuple[Wave, int]]) -> Table:
         fronts = [front for wave, last in waves for front in _padded(wave, last)]
@@ -162,10 +162,3 @@ class Layers:
 
 def _padded(wave: Wave, last: int) -> list[Any]:
     return [wave.fronts[now if now < len(wave.fronts) else 0] for now in range(1, last + 1)]
-
-
-def _without_cracks(rings: list[Array]) -> list[Array]:
-    """Drop the hairline holes that rounding leaves in a union."""
-    return rings[:1] + [
-        hole for hole in rings[1:] if abs(signed_area(hole)) > 1e-9 * abs(np.diff(hole)).sum() ** 2
-    ]

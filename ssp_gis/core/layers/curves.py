@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, ranges
+from ..arrays import Array, Region, ranges
+from ..ground.area import signed_area
+from ..toolkit import Toolkit, region_of, shape_of
 
 SIDES = 72
 """Sides to a full circle: the polygon is within 0.1% of the radius."""
@@ -54,3 +56,16 @@ def subdivided(ring: Array, longest: float) -> Array:
     count = np.ceil(abs(np.diff(ring)) / longest).astype(int)
     side, step = ranges(np.zeros_like(count), count)
     return np.append(ring[side] + np.diff(ring)[side] * (step / count[side]), ring[-1])
+
+
+def without_cracks(toolkit: Toolkit, region: Region) -> Region:
+    """Drop the hairline holes that rounding leaves in a union."""
+    mended = [rings[:1] + [hole for hole in rings[1:] if not _is_crack(hole)] for rings in region]
+    if len(region) > 1 and sum(map(len, mended)) < sum(map(len, region)):
+        # A crack may have had specks in it, which now lie on the polygon around them.
+        return region_of(toolkit, toolkit.union([shape_of(toolkit, [rings]) for rings in mended]))
+    return mended
+
+
+def _is_crack(hole: Array) -> bool:
+    return bool(abs(signed_area(hole)) <= 1e-9 * abs(np.diff(hole)).sum() ** 2)

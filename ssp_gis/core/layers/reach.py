@@ -11,9 +11,9 @@ from ..planner import Planner
 from ..search.reach import Reach
 from ..search.wave import UNREACHED
 from .common import Layers
-from .coverage import covered
+from .contours.covered import covered
+from .contours.reached import reached
 from .curves import subdivided
-from .regions import reached
 from .tables import Table, polygon_table
 
 
@@ -58,11 +58,9 @@ class ReachLayers(Layers):
         return self._fronts([(self._reach.wave, self._reach.last_round)])
 
     def reach(self) -> Table:
-        shapes = reached(self.toolkit, self._reach.wave, self._reach.last_round)
-        return polygon_table(self._within_area(shapes, len(self._hops)), hops=self._hops)
+        regions = reached(self.toolkit, self._reach.wave, self._reach.last_round)
+        return polygon_table(self._cut(regions, len(self._hops)), hops=self._hops)
 
     def coverage(self) -> Table:
-        shapes = covered(
-            self.toolkit, self._reach.wave, self._reach.last_round, self._diagram.spacing
-        )
-        return polygon_table(self._within_area(shapes, len(self._hops)), hops=self._hops)
+        regions = covered(self._reach.wave, self._reach.last_round, self._diagram.spacing)
+        return polygon_table(self._cut(regions, len(self._hops)), hops=self._hops)

@@ -1,4 +1,4 @@
-"""What a wave has reached, as polygons: by hop count, and where it meets the wave from the end."""
+"""Where the waves from the two ends meet, as polygons."""
 
 from __future__ import annotations
 
@@ -11,8 +11,7 @@ from ..ground.mesh import RESOLUTION
 from ..search.leg import Leg
 from ..search.wave import Wave
 from ..toolkit import Shape, Toolkit, ring_shapes
-from ..triangulation.halfedges import edges_of
-from .curves import caps, lenses
+from .curves import lenses
 
 
 def by_round(rounds: Array, last: int) -> list[Array]:
@@ -27,23 +26,6 @@ def disks_of(wave: Wave, now: int, triangles: Array) -> tuple[Array, Array]:
     front = wave.fronts[now if now < len(wave.fronts) else 0]
     centre = np.append(wave.mesh.centre[triangles], front.centre)
     return centre, np.append(wave.mesh.radius[triangles], front.radius)
-
-
-def reached(toolkit: Toolkit, wave: Wave, last: int) -> Iterator[Shape]:
-    """The paper's U_i for i from 1 to `last`: reached triangles, and the caps beyond them."""
-    mesh, so_far = wave.mesh, toolkit.union([])
-    for now, triangles in enumerate(by_round(wave.rounds[:-1], last)[1 : last + 1], 1):
-        corners = mesh.points[mesh.corner.reshape(-1, 3)[triangles][:, [0, 1, 2, 0]]]
-        walled = edges_of(triangles)
-        walled = walled[mesh.across[walled] == 3 * mesh.wall]
-        edge = np.append(walled, mesh.twin[wave.fronts[now].edge])
-        centre = np.append(mesh.centre[walled // 3], wave.fronts[now].centre)
-        bulges = caps(
-            centre, mesh.points[mesh.corner[edge]], mesh.points[mesh.corner[mesh.twin[edge]]]
-        )
-        band = toolkit.union(ring_shapes(toolkit, [*corners, *bulges]))
-        so_far = toolkit.union([so_far, band])
-        yield so_far
 
 
 def zones(toolkit: Toolkit, leg: Leg) -> Iterator[Shape]:

@@ -1,0 +1,149 @@
+"""The paper's R_i: the ground that is nearer to what `i` hops reach than to any site beyond.
+
+It is the cells of all sites that round ``i + 1`` touches, less what the newest of them *keep*. So
+its outline is curves across the newest cells, and the sides that these leave facing later cells.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import NONE, Array, Region, distinct, group_leaders, run_starts
+from ...search.wave import UNREACHED, Wave
+from .caps import caps_of, rounds_of
+from .kept import Kept
+from .rings import Pieces, batches, linked, meeting, spans
+
+PRECISION = 0.002
+"""Hyperbolic edges are drawn within this fraction of the radius of the cell that they cross."""
+
+
+class _Gaps(NamedTuple):
+    """The stretches of cells' sides that are kept, anticlockwise about the half-edge's start."""
+
+    edge: Array
+    begin: Array
+    end: Array
+
+
+def covered(wave: Wave, last: int, spacing: float) -> Iterator[Region]:
+    """R_i for i from 1 to `last`; the wave must have run one round more."""
+    cells = _Cells(wave, spacing)
+    for batch in batches(wave.rounds[:-1], last):
+        # Pieces that meet have the very same point for a tip, so they always join up.
+        for region in linked(cells.outlines(batch), batch, 0.0):
+            yield region or []
+
+
+class _Cells:
+    def __init__(self, wave: Wave, spacing: float) -> None:
+        self.wave, self.mesh, self.spacing = wave, wave.mesh, spacing
+        mesh = wave.mesh
+        self.head = mesh.corner.reshape(-1, 3)[:, [1, 2, 0]].ravel()
+        self.rounds = rounds_of(wave)
+        triangle, first = mesh.spokes // 3, mesh.first_spoke[:-1]
+        self.cut = np.minimum.reduceat(self.rounds[triangle], first) - 1
+        """The round that cuts into each point's cell. Later ones cover all of it."""
+        self.cut[self.cut == UNREACHED - 1] = UNREACHED
+        self.size = np.maximum.reduceat(np.where(mesh.open, mesh.radius, spacing)[triangle], first)
+        # Cocircular sites give one vertex many times over, differing by rounding.
+        edge = np.flatnonzero(mesh.twin > np.arange(len(mesh.twin)))
+        here, there = edge // 3, mesh.twin[edge] // 3
+        same = abs(mesh.centre[here] - mesh.centre[there]) <= 1e-3 * mesh.grain[mesh.corner[edge]]
+        self.vertex = mesh.centre[group_leaders(mesh.wall, here[same], there[same])]
+
+    def outlines(self, batch: range) -> Pieces:
+        mesh = self.mesh
+        sites = np.flatnonzero((self.cut >= batch.start) & (self.cut < batch.stop))
+        edge = mesh.star(sites)[1]
+        kept = self._kept(batch, edge)
+        gaps = self._gaps(edge, kept)
+        parts = self._curves(sites, gaps, kept), self._sides(batch, gaps)
+        return Pieces(*map(np.concatenate, zip(*parts)))
+
+    def _kept(self, batch: range, edge: Array) -> Kept:
+        """Find the disks that cut into the cells at the start of these half-edges."""
+        mesh, caps = self.mesh, caps_of(self.wave, batch)
+        caps, site = caps.where(caps.fresh), mesh.corner[edge].astype(np.intp)
+        # Such a disk meets that of a vertex of the cell, or one centred on the area's boundary.
+        triangle, walled = edge // 3, mesh.walled[site]
+        k = (self.rounds[triangle] == self.cut[site] + 1) | (walled & mesh.open[triangle])
+        rim = distinct(site[walled])
+        owner = np.append(site[k], rim)
+        centre = np.append(mesh.centre[triangle[k]], mesh.points[rim])
+        radius = np.append(mesh.radius[triangle[k]], np.full(len(rim), 2 * self.spacing))
+        ball, cap = meeting((self.cut[owner], centre, radius), caps.balls())
+        n = max(len(caps.round), 1)
+        owner, cap = np.divmod(distinct(owner[ball] * n + cap), n)
+        # As in the wave, disks that only touch do not overlap.
+        grain = np.minimum(mesh.grain[mesh.corner[caps.edge]], mesh.grain[self.head[caps.edge]])
+        # By a wall the disks need not hem a site in, so its neighbours do.
+        fence = edge[walled | mesh.walled[self.head[edge]]]
+        return Kept(
+            mesh.points,
+            np.append(owner, mesh.corner[fence]),
+            np.append(caps.centre[cap], mesh.points[self.head[fence]]),
+            np.append(np.maximum(caps.radius - grain, 0)[cap], np.zeros(len(fence))),
+            mesh.floor,
+        )
+
+    def _gaps(self, edge: Array, kept: Kept) -> _Gaps:
+        mesh = self.mesh
+        site, other = mesh.corner[edge], self.head[edge]
+        begin, end = self.vertex[mesh.twin[edge] // 3], self.vertex[edge // 3]
+        shared, later = self.cut[site] == self.cut[other], self.cut[site] < self.cut[other]
+        k = np.flatnonzero((later | (shared & (site < other))) & (begin != end))
+        edge, site, other, begin, end, shared = (
+            column[k] for column in (edge, site, other, begin, end, shared)
+        )
+        k = np.flatnonzero(shared | mesh.walled[site])
+        begin[k], end[k] = kept.of_side(site[k], other[k], begin[k], end[k], mesh.grain[site[k]])
+        shared &= begin != end
+        k = begin != end
+        return _Gaps(
+            np.append(edge[k], mesh.twin[edge[shared]]),
+            np.append(begin[k], end[shared]),
+            np.append(end[k], begin[shared]),
+        )
+
+    def _curves(self, sites: Array, gaps: _Gaps, kept: Kept) -> Pieces:
+        """Clockwise about each site, from each gap to the one before, or else right round."""
+        mesh = self.mesh
+        site = mesh.corner[gaps.edge]
+        point = mesh.points[site]
+        toward = mesh.points[self.head[gaps.edge]] - point
+        heading = np.angle(toward)
+        order = np.lexsort((heading, site))
+        first = np.flatnonzero(run_starts(site[order]))
+        before, turned = np.roll(order, 1), np.zeros(len(order))
+        before[first], turned[first] = order[np.roll(first, -1) - 1], 2 * np.pi
+        k = gaps.begin[order] != gaps.end[before]
+        order, before, turned = order[k], before[k], turned[k]
+        begin, end = gaps.begin[order], gaps.end[before]
+        high = heading[order] + np.angle((begin - point[order]) / toward[order]) + turned
+        low = heading[before] + np.angle((end - point[order]) / toward[before])
+
+        whole = sites[np.bincount(site, minlength=len(mesh.points))[sites] == 0]
+        tip = mesh.points[whole] + 1 / kept.nearness(whole, np.zeros(len(whole)), self.size[whole])
+        site, begin, end = np.append(site[order], whole), np.append(begin, tip), np.append(end, tip)
+        sweep = np.append(low - high, np.full(len(whole), -2 * np.pi))
+        count, between = kept.curves(site, begin, end, sweep, self.size[site], PRECISION)
+        return Pieces(self.cut[site], begin, end, count, between)
+
+    def _sides(self, batch: range, gaps: _Gaps) -> Pieces:
+        """The sides of cells that face later ones, less their gaps."""
+        mesh = self.mesh
+        cut = self.cut[mesh.corner]
+        edge, now = spans(cut, self.cut[self.head], batch)
+        begin, end = self.vertex[mesh.twin[edge] // 3], self.vertex[edge // 3]
+        gap = np.full(len(cut), -1)
+        gap[gaps.edge] = np.arange(len(gaps.edge))
+        k = np.flatnonzero((gap[edge] >= 0) & (now == cut[edge]))
+        now, begin = np.append(now, now[k]), np.append(begin, gaps.end[gap[edge[k]]])
+        end = np.append(end, end[k])
+        end[k] = gaps.begin[gap[edge[k]]]
+        k = begin != end
+        return Pieces(now[k], begin[k], end[k], np.zeros(k.sum(), int), NONE)

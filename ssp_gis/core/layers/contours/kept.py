@@ -1,0 +1,112 @@
+"""What a site keeps: the convex region that is nearer to it than to any of some disks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Array, ranges
+
+_WIDEST, _NARROWEST = np.pi / 3, 1e-6
+"""The angle that one side of a curve may take up, as seen from its site."""
+_PAIRS_AT_ONCE = 1 << 16
+
+
+class Kept:
+    """The regions of some of the `points`, given pairs of a point and a disk.
+
+    The edge that one disk makes is a hyperbola, whose *nearness*, or one over its distance from the
+    site, is ``a + x cos θ + y sin θ`` at the bearing θ. The region's is the greatest of these.
+    """
+
+    def __init__(
+        self, points: Array, site: Array, centre: Array, radius: Array, floor: float
+    ) -> None:
+        order = site.argsort(kind="stable")
+        offset, radius = centre[order] - points[site[order]], radius[order]
+        radius = np.minimum(radius, abs(offset) - floor)
+        scale = 2 / ((abs(offset) - radius) * (abs(offset) + radius))
+        self._a, self._x, self._y = radius * scale, offset.real * scale, offset.imag * scale
+        self._points, self._count = points, np.bincount(site, minlength=len(points))
+        self._first = self._count.cumsum() - self._count
+
+    def _blocks(self, site: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """A few of the sites at a time: which, how many disks each, their offsets, and the disks."""
+        some = np.flatnonzero(self._count[site])
+        count = self._count[site[some]]
+        cuts = count.cumsum().searchsorted(np.arange(_PAIRS_AT_ONCE, count.sum(), _PAIRS_AT_ONCE))
+        for k, n in zip(np.split(some, cuts), np.split(count, cuts)):
+            if len(k):
+                offset = n.cumsum() - n
+                yield k, n, offset, (self._first[site[k]] - offset).repeat(n) + np.arange(n.sum())
+
+    def nearness(self, site: Array, bearing: Array, size: Array) -> Array:
+        """At these bearings, taking no region to go farther than twice `size`."""
+        near, x, y = np.zeros(len(site)), np.cos(bearing), np.sin(bearing)
+        for k, n, offset, disk in self._blocks(site):
+            each = self._a.take(disk)
+            each += self._x.take(disk) * x[k].repeat(n)
+            each += self._y.take(disk) * y[k].repeat(n)
+            near[k] = np.maximum.reduceat(each, offset)
+        return np.maximum(near, 0.5 / size)
+
+    def of_side(
+        self, site: Array, other: Array, begin: Array, end: Array, grain: Array
+    ) -> tuple[Array, Array]:
+        """Cut down the sides that cells share with `other` to what is kept, or else to a point."""
+        point = self._points[site]
+        half = (self._points[other] - point) / 2
+        first, last = np.angle((begin - point) / half), np.angle((end - point) / half)
+        low, high = first.copy(), last.copy()
+        for k, n, offset, disk in self._blocks(site):
+            # At an angle φ from `half`, the side's own nearness is cos φ over its length.
+            u, a, x, y = half[k].repeat(n), self._a[disk], self._x[disk], self._y[disk]
+            along, across = 1 - (x * u.real + y * u.imag), x * u.imag - y * u.real
+            least = a * abs(u)
+            width = np.arctan2(np.sqrt(np.maximum(along**2 + across**2 - least**2, 0)), least)
+            width[a == 0] = np.pi  # A neighbour: the side is within its bounds already.
+            middle = np.where(a == 0, 0, np.arctan2(across, along))
+            low[k] = np.maximum(low[k], np.maximum.reduceat(middle - width, offset))
+            high[k] = np.minimum(high[k], np.minimum.reduceat(middle + width, offset))
+        p, q = (point + half * (1 + 1j * np.tan(angle)) for angle in (low, high))
+        p = np.where((low == first) | (abs(p - begin) < grain), begin, p)
+        q = np.where((high == last) | (abs(q - end) < grain), end, q)
+        whole = (low == first) & (high == last)
+        return p, np.where(whole | ((low < high) & (abs(q - p) > grain)), q, p)
+
+    def curves(
+        self, site: Array, begin: Array, end: Array, sweep: Array, size: Array, precision: float
+    ) -> tuple[Array, Array]:
+        """The vertices on the regions' edges, clockwise between given ones: how many, and which."""
+        point = self._points[site]
+        bearing = np.angle(begin - point)
+        sides = np.maximum(np.ceil(-sweep / _WIDEST), 1).astype(int)
+        of, step = ranges(np.zeros_like(sides), sides)
+        width = (sweep / sides)[of]
+        turn, inner = step * width, np.flatnonzero(step)
+        a = 1 / abs(begin - point)[of]
+        a[inner] = self.nearness(site[of[inner]], (bearing[of] + turn)[inner], size[of[inner]])
+        b = np.roll(a, -1)
+        b[sides.cumsum() - 1] = 1 / abs(end - point)
+        found = [(of[inner], turn[inner], a[inner])]
+        while True:
+            k = np.flatnonzero(width < -_NARROWEST)
+            if not len(k):
+                break
+            of, turn, width, a, b = of[k], turn[k], width[k] / 2, a[k], b[k]
+            middle = self.nearness(site[of], bearing[of] + turn + width, size[of])
+            # A convex curve stays within the lines from each end through its middle.
+            sin, cos = -np.sin(width), np.cos(width)
+            excess = a + b - 2 * cos * middle
+            to_chord = 2 * sin * cos / np.sqrt((a - b) ** 2 + 4 * a * b * sin**2)
+            room = precision * size[of] * (np.minimum(a, b) - abs(excess))
+            k = np.flatnonzero(to_chord * abs(excess) > room)
+            of, turn, width, middle = of[k], turn[k], width[k], middle[k]
+            found.append((of, turn + width, middle))
+            of, turn, width = np.tile(of, 2), np.append(turn, turn + width), np.tile(width, 2)
+            a, b = np.append(a[k], middle), np.append(middle, b[k])
+        of, turn, near = map(np.concatenate, zip(*found))
+        order = (8.0 * of - turn).argsort(kind="stable")
+        between = point[of] + np.exp(1j * (bearing[of] + turn)) / near
+        return np.bincount(of, minlength=len(site)), between[order]
