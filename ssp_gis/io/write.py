@@ -124,7 +124,11 @@ def _storable(column: pd.Series) -> pd.Series:
         return pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
     if kind == "M" and not str(column.dtype).startswith("date32"):
         return pd.to_datetime(column, utc=True).astype("datetime64[ms, UTC]")
-    return pd.Series([_text(value) for value in column.astype(object)], column.index, object)
+    texts = [
+        value if type(value) is str and value.isascii() else _text(value)
+        for value in column.astype(object).tolist()
+    ]
+    return pd.Series(texts, column.index, object)
 
 
 def _text(value: Any) -> str | None:

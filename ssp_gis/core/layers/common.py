@@ -125,26 +125,20 @@ class Layers:
         return shape_of(self.toolkit, wkb.read_polygons(self.study_area().geometry[0]))
 
     def _within_area(self, shapes: Iterable[Shape], count: int) -> list[Region]:
-        """Cut the results of unions to the study area."""
-        regions = (region_of(self.toolkit, shape) for shape in shapes)
-        return self._cut((without_cracks(self.toolkit, region) for region in regions), count)
-
-    def _cut(self, regions: Iterable[Region], count: int) -> list[Region]:
-        """Make regions valid, and cut them to the study area."""
-        cut = []
-        for k, region in enumerate(regions):
-            if region:
-                shape = shape_of(self.toolkit, region)
-                if not self._plainly_inside(region):
-                    shape = self.toolkit.intersection(shape, self._outline)
-                region = region_of(self.toolkit, shape)
-            cut.append(region)
+        regions = []
+        for k, shape in enumerate(shapes):
+            region = region_of(self.toolkit, shape)
+            if region and not self._plainly_inside(region):
+                region = region_of(self.toolkit, self.toolkit.intersection(shape, self._outline))
+            regions.append(without_cracks(self.toolkit, region))
             self.progress(k / count)
-        return cut
+        return regions
 
     def _plainly_inside(self, region: Region) -> bool:
-        area, points = self._diagram.area, np.concatenate([rings[0] for rings in region])
-        return area.convex and all(area.covers(some).all() for some in (points[::50], points))
+        area = self._diagram.area
+        return area.convex and bool(
+            area.covers(np.concatenate([rings[0] for rings in region])).all()
+        )
 
     def _fronts(self, waves: Iterable[tuple[Wave, int]]) -> Table:
         fronts = [front for wave, last in waves for front in _padded(wave, last)]

@@ -14,7 +14,9 @@ SIDES = 72
 
 def circles(centre: Array, radius: Array) -> list[Array]:
     turn = np.exp(2j * np.pi * (np.arange(SIDES + 1) % SIDES) / SIDES)
-    return list(centre[:, None] + radius[:, None] * turn)
+    rings = radius[:, None] * turn
+    rings += centre[:, None]
+    return list(rings)
 
 
 def arcs(centre: Array, begin: Array, end: Array) -> list[Array]:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
+from ..arrays import Region
 from ..planner import Planner
 from ..search.reach import Reach
 from ..search.wave import UNREACHED
+from ..toolkit import region_of, shape_of
 from .common import Layers
+from .contours.convex import Convex
 from .contours.covered import covered
 from .contours.reached import reached
 from .curves import subdivided
@@ -50,17 +53,32 @@ class ReachLayers(Layers):
 
     def study_area(self) -> Table:
         """With short sides, so that in another CRS it curves as the reach does."""
+        return polygon_table([self._boundary()], kind=super().study_area().columns["kind"])
+
+    def _boundary(self) -> Region:
         area = self._diagram.area
-        region = [[subdivided(ring, area.extent / 300) for ring in part] for part in area.region]
-        return polygon_table([region], kind=super().study_area().columns["kind"])
+        return [[subdivided(ring, area.extent / 300) for ring in part] for part in area.region]
 
     def wavefront(self) -> Table:
         return self._fronts([(self._reach.wave, self._reach.last_round)])
 
     def reach(self) -> Table:
-        regions = reached(self.toolkit, self._reach.wave, self._reach.last_round)
-        return polygon_table(self._cut(regions, len(self._hops)), hops=self._hops)
+        return self._by_hops(reached(self.toolkit, self._reach.wave, self._reach.last_round))
 
     def coverage(self) -> Table:
-        regions = covered(self._reach.wave, self._reach.last_round, self._diagram.spacing)
-        return polygon_table(self._cut(regions, len(self._hops)), hops=self._hops)
+        reach = self._reach
+        return self._by_hops(covered(reach.wave, reach.last_round, self._diagram.spacing))
+
+    def _by_hops(self, regions: Iterable[Region]) -> Table:
+        """Cut each round's region to the study area. The toolkit repairs any that is not valid."""
+        convex = Convex(self._boundary()[0][0]) if self._diagram.area.convex else None
+        toolkit, drawn = self.toolkit, []
+        for k, region in enumerate(regions):
+            cut = convex.cut(region) if convex and region else None
+            if cut is None and region:
+                shape = toolkit.intersection(shape_of(toolkit, region), self._outline)
+                drawn.append(region_of(toolkit, shape))
+            else:
+                drawn.append(region_of(toolkit, shape_of(toolkit, cut)) if cut else [])
+            self.progress(k / len(self._hops))
+        return polygon_table(drawn, hops=self._hops)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Array, Region, dot, ranges
+from ...ground.area import Area
 from ...search.wave import Wave
 from ...toolkit import Toolkit, region_of, ring_shapes, shape_of
 from ..curves import SIDES, caps, without_cracks
@@ -36,7 +37,8 @@ def _overlaid(toolkit: Toolkit, wave: Wave, now: int, bulges: Caps, before: Regi
     rings = [*mesh.points[corners[:, [0, 1, 2, 0]]], *caps(new.centre, new.begin, new.end)]
     band = toolkit.union(ring_shapes(toolkit, rings))
     whole = toolkit.union([shape_of(toolkit, before), band]) if before else band
-    return without_cracks(toolkit, region_of(toolkit, whole))
+    region = without_cracks(toolkit, region_of(toolkit, whole))
+    return Area(region).region if region else []  # Wound as traced rings are.
 
 
 def _exposed(bulges: Caps, slack: float) -> Pieces:

@@ -70,7 +70,7 @@ def linked(pieces: Pieces, batch: range, slack: float) -> list[Region | None]:
     used = np.flatnonzero(((tail != head) | (pieces.count > 1)) & ~np.isin(pieces.round, failed))
     successor = np.full(n, -1)
     successor[used[head[used].argsort()]] = used[tail[used].argsort()]
-    order, firsts = _cycles(successor)
+    order, firsts = cycles(successor)
 
     own = np.cumsum(pieces.count) - pieces.count
     closes = np.zeros(len(order), int)
@@ -84,18 +84,16 @@ def linked(pieces: Pieces, batch: range, slack: float) -> list[Region | None]:
 
     local = points - points[start].repeat(stop - start)
     area = np.add.reduceat(cross(local, np.roll(local, -1)), start) if len(start) else start
-    shells: list[list[Array]] = [[] for _ in batch]
-    holes: list[list[Array]] = [[] for _ in batch]
-    place = pieces.round[order[firsts[:-1]]] - batch.start
-    for k in np.argsort(abs(area)).tolist():
-        if stop[k] - start[k] > 3 and area[k]:
-            (shells if area[k] > 0 else holes)[place[k]].append(points[start[k] : stop[k]])
-    return [
-        None if now in failed else _polygons(*rings) for now, *rings in zip(batch, shells, holes)
-    ]
+    place = pieces.round[order[firsts[:-1]]]
+    regions: list[Region | None] = []
+    for now in batch:
+        k = np.flatnonzero((place == now) & (stop - start > 3))
+        rings = [points[a:b] for a, b in zip(start[k].tolist(), stop[k].tolist())]
+        regions.append(None if now in failed else polygons(rings, area[k]))
+    return regions
 
 
-def _cycles(successor: Array) -> tuple[Array, Array]:
+def cycles(successor: Array) -> tuple[Array, Array]:
     """The items that have a successor, cycle by cycle, and the bounds of the cycles."""
     following, order, firsts = successor.tolist(), [], [0]
     for item in range(len(following)):
@@ -107,8 +105,10 @@ def _cycles(successor: Array) -> tuple[Array, Array]:
     return np.array(order, int), np.array(firsts)
 
 
-def _polygons(shells: list[Array], holes: list[Array]) -> Region:
-    """Give each hole to the first shell around it. The shells come smallest first."""
+def polygons(rings: list[Array], area: Array) -> Region:
+    """Sort rings by their signed areas, and give each hole to the smallest shell around it."""
+    order = area.argsort()
+    shells, holes = ([rings[k] for k in order[sign * area[order] > 0]] for sign in (1, -1))
     region = [[shell] for shell in shells]
     for part in region[:-1]:
         if holes:

@@ -1,0 +1,110 @@
+"""Cut polygons to a convex outline, at a fraction of the cost of a general overlay."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Array, Region, cross, ranges, run_starts, ulp
+from ...ground.area import signed_area
+from .rings import cycles, polygons
+
+
+class Convex:
+    """A closed, convex, anticlockwise ring. Each side has a *sector*, as seen from the middle."""
+
+    def __init__(self, ring: Array) -> None:
+        self._middle = ring[:-1].mean()
+        corner = np.roll(ring[:-1], -int(np.angle(ring[:-1] - self._middle).argmin()))
+        self._corner, self._side = corner, np.roll(corner, -1) - corner
+        self._bearing = np.angle(corner - self._middle)
+        height = cross(corner - self._middle, self._side)
+        self._across = self._side / height
+        # Outlines pass through guards, which are on the ring. They count as just outside it.
+        self._limit = 1 - max(1e-10, 256 * ulp(ring) * abs(self._across).max())
+
+    def cut(self, region: Region) -> Region | None:
+        """The part inside, or None if rounding leaves it in doubt. Shells must be anticlockwise."""
+        rings = [ring for part in region for ring in part]
+        stops = np.cumsum([len(ring) for ring in rings])
+        points = np.concatenate(rings)
+        z = points - self._middle
+        sector = self._sector(z)
+        across = self._across[sector]
+        inside = cross(z, across) < self._limit
+        if inside.all():
+            return region
+        crosses = np.append(~(inside[:-1] & inside[1:]), False)
+        crosses[:-1] &= inside[:-1] | (cross(z[1:], across[:-1]) < self._limit)
+        crosses[stops - 1] = False
+        k = np.flatnonzero(crosses)
+        enter, leave = self._passages(z[k], z[k + 1], sector[k], sector[k + 1])
+        meets = inside[k] | inside[k + 1] | (enter < leave)
+        ins, outs = meets & ~inside[k], meets & ~inside[k + 1]
+        entries, exits = k[ins], k[outs]
+        ring_of = stops.searchsorted(entries, "right")
+        starts = np.append(0, stops[:-1])
+        whole = inside[starts] & (np.bincount(ring_of, minlength=len(rings)) == 0)
+        found = [ring for ring, kept in zip(rings, whole) if kept]
+        if not len(entries):
+            around = [ring - self._middle for ring, kept in zip(rings, whole) if not kept]
+            if sum(np.angle(ring[1:] / ring[:-1]).sum() for ring in around) > np.pi:
+                found.append(np.append(self._corner, self._corner[0]))
+            return _sorted_out(found)
+
+        come, begin = self._on_ring(z[entries], z[entries + 1], enter[ins])
+        go, end = self._on_ring(z[exits], z[exits + 1], leave[outs])
+        # Each stretch inside runs from an entry to the next exit of its ring.
+        exit_of = exits.searchsorted(entries)
+        wraps = np.append(exits, stops[-1])[exit_of] >= stops[ring_of]
+        exit_of[wraps] = exits.searchsorted(starts[ring_of[wraps]])
+        go, end, exits = go[exit_of], end[exit_of], exits[exit_of]
+        order = come.argsort()
+        successor = order[come[order].searchsorted(go) % len(order)]
+        if np.bincount(successor).max() > 1:
+            return None
+        n, parts = len(self._corner), []
+        for k, (first, last) in enumerate(zip(entries + 1, exits + 1)):
+            stretch = [points[first:last]]
+            if wraps[k]:
+                stretch = [points[first : stops[ring_of[k]] - 1], points[starts[ring_of[k]] : last]]
+            until = come[successor[k]]
+            passed = np.arange(int(go[k]) + 1, int(np.ceil(until)) + n * (until < go[k])) % n
+            parts.append([begin[k : k + 1], *stretch, end[k : k + 1], self._corner[passed]])
+        order, firsts = cycles(successor)
+        for cycle in np.split(order, firsts[1:-1]):
+            found.append(np.concatenate([*(p for k in cycle for p in parts[k]), begin[cycle[:1]]]))
+        return _sorted_out(found)
+
+    def _sector(self, offset: Array) -> Array:
+        return self._bearing.searchsorted(np.angle(offset), "right") - 1
+
+    def _passages(self, a: Array, b: Array, one: Array, other: Array) -> tuple[Array, Array]:
+        """How far along each segment it comes in and goes out."""
+        n, forward = len(self._corner), cross(a, b) >= 0
+        first, last = np.where(forward, one, other), np.where(forward, other, one)
+        segment, side = ranges(first - 1, (last - first) % n + 3)
+        side %= n
+        room = self._limit - cross(a[segment], self._across[side])
+        speed = cross((b - a)[segment], self._across[side])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            at = room / speed
+        enter = np.where(speed < 0, at, np.where((speed == 0) & (room <= 0), np.inf, -np.inf))
+        leave = np.where(speed > 0, at, np.inf)
+        firsts = np.flatnonzero(run_starts(segment))
+        return (
+            np.maximum(np.maximum.reduceat(enter, firsts), 0),
+            np.minimum(np.minimum.reduceat(leave, firsts), 1),
+        )
+
+    def _on_ring(self, a: Array, b: Array, at: Array) -> tuple[Array, Array]:
+        """Where segments cross the ring: as a count of sides from the first, and as a point."""
+        offset = (a + (b - a) * np.clip(at, 0, 1)) / self._limit
+        side = self._sector(offset)
+        corner, along = self._corner[side], self._side[side]
+        fraction = np.clip(((offset - (corner - self._middle)) / along).real, 0, 1)
+        return (side + fraction) % len(self._corner), corner + fraction * along
+
+
+def _sorted_out(rings: list[Array]) -> Region:
+    rings = [ring for ring in rings if len(ring) > 3]
+    return polygons(rings, np.array([signed_area(ring) for ring in rings]))
