@@ -1,39 +1,25 @@
 """The built ZIP, in real QGIS. The scripts in in_qgis/ act, and these tests judge what they saw."""
 
+import functools
 import json
 import os
 import shutil
-import subprocess
-import sys
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from helpers import BOUNDARY, CHAMPAIGN, PEORIA, PLACES, ROOT
-from qgis_cases import (
-    BAD_RULES,
-    EXPRESSIONS,
-    MARS,
-    ODD_NAMES,
-    QGIS_PYTHON,
-    QGIS_ROOT,
-    RULES,
-    SCRIPTS,
-    seen_in,
-)
+from helpers import BOUNDARY, CHAMPAIGN, PEORIA, PLACES
+from launch import build_zip, has_qgis, run_qgis, run_window
+from qgis_cases import BAD_RULES, EXPRESSIONS, MARS, QGIS_PYTHON, RULES, SCRIPTS, seen_in
 
 import ssp_gis
 
 
 @pytest.fixture(scope="session")
 def plugin_zip(tmp_path_factory):
-    target = tmp_path_factory.mktemp("dist") / "secure_corridor.zip"
-    subprocess.run(
-        [sys.executable, ROOT / "qgis_plugin" / "build_zip.py", "-o", target], check=True
-    )
-    return target
+    return build_zip(tmp_path_factory.mktemp("dist"))
 
 
 @pytest.fixture(scope="session")
@@ -46,50 +32,16 @@ def ends(illinois):
 
 @pytest.fixture(scope="session")
 def in_qgis(plugin_zip, ends):
-    if not (QGIS_ROOT or (shutil.which("qgis") and shutil.which("xvfb-run"))):
+    if not has_qgis():
         (pytest.fail if os.environ.get("REQUIRE_QGIS") else pytest.skip)(
             "QGIS or xvfb-run is not installed"
         )
-
-    def run(work, *command, **more):
-        environment = {
-            **{
-                key: value
-                for key, value in os.environ.items()
-                if not key.startswith(("PROJ", "GDAL", "PYTHON"))
-            },
-            "PATH": f"{os.path.dirname(QGIS_PYTHON)}:{os.environ['PATH']}",
-            "PYTHONDONTWRITEBYTECODE": "1",
-            "QGIS_CUSTOM_CONFIG_PATH": str(work / "config"),
-            "SSP_WORK": str(work),
-            "SSP_SAMPLE": str(PLACES.parent),
-            "SSP_SCRIPTS": str(SCRIPTS),
-            "SSP_ZIP": str(plugin_zip),
-            "SSP_ENDS": json.dumps(ends),
-            "SSP_ODD_NAMES": json.dumps(ODD_NAMES),
-            **more,
-        }
-        if QGIS_ROOT:
-            command = shutil.which("chroot") or "/usr/sbin/chroot", QGIS_ROOT, *command
-        done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
-        assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-        return done.stdout
-
-    return run
+    return functools.partial(run_qgis, plugin_zip, ends)
 
 
 @pytest.fixture(scope="session")
 def in_window(in_qgis):
-    def run(work, script, **more):
-        options = "--nologo", "--noversioncheck", "--profiles-path", work / "profiles"
-        command = "xvfb-run", "-a", "-s", "-screen 0 1500x950x24", "qgis", *options
-        (work / "temp").mkdir()
-        more.update(QT_QPA_PLATFORM="xcb", TMPDIR=str(work / "temp"))
-        in_qgis(work, *command, "--code", SCRIPTS / script, **more)
-        shutil.rmtree(work / "temp")
-        return {**seen_in(work), "work": work}
-
-    return run
+    return functools.partial(run_window, *in_qgis.args)
 
 
 @pytest.fixture(scope="session")

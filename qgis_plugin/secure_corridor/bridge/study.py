@@ -76,12 +76,12 @@ class Study:
         if note := self.planner.merge_note():
             warn(note)
 
-    def _place(self, point: QgsReferencedPointXY) -> Place:
+    def place(self, point: QgsReferencedPointXY) -> Place:
         return Place(point=as_complex(point), crs=self.toolkit.name(point.crs()))
 
     def snapped(self, point: QgsReferencedPointXY, radius: float) -> QgsReferencedPointXY:
         """The nearest site, if it is within `radius` in the point's own CRS; else the point."""
-        place, diagram = self._place(point), self.planner.diagram
+        place, diagram = self.place(point), self.planner.diagram
         crs = place.crs or self.sites.crs
         planar = diagram.project(np.array([place.point]), crs)[0]
         if not radius or not np.isfinite(planar):
@@ -102,7 +102,7 @@ class Study:
         progress: Progress,
         rules: RuleSources | None = None,
     ) -> Outcome:
-        places = [self._place(point) for point in points]
+        places = [self.place(point) for point in points]
         binding = self._rules.rules(rules, warn, part(progress, 0, 0.05))
         plan = self.planner.corridor(
             places, tolerance, warn, part(progress, 0.05, 0.7), binding, self._name
@@ -151,7 +151,7 @@ class Study:
     def reach(
         self, start: QgsReferencedPointXY, max_hops: int | None, path: Path, progress: Progress
     ) -> Outcome:
-        reach = self.planner.reach(self._place(start), max_hops, part(progress, 0, 0.1))
+        reach = self.planner.reach(self.place(start), max_hops, part(progress, 0, 0.1))
         layers = ReachLayers(self.planner, reach, self._source())
         return self._write(layers, (), path, part(progress, 0.1, 1))[0]
 

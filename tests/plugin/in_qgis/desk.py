@@ -1,6 +1,7 @@
 """The real QGIS window, and the hands and eyes that its scenarios share."""
 
 import os
+import time
 
 import harness
 import pyplugin_installer
@@ -40,11 +41,14 @@ def click(where, button=LEFT):
 
 
 def drag(start, end):
+    """Returns the moment of the drop."""
     keys = Qt.KeyboardModifier.NoModifier
     QTest.mousePress(canvas.viewport(), LEFT, keys, start)
     move = QMouseEvent(QEvent.Type.MouseMove, QPointF(end), Qt.MouseButton.NoButton, LEFT, keys)
     QApplication.sendEvent(canvas.viewport(), move)
+    dropped = time.perf_counter()
     QTest.mouseRelease(canvas.viewport(), LEFT, keys, end)
+    return dropped
 
 
 def settle():

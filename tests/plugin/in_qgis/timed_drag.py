@@ -1,0 +1,69 @@
+"""For benchmarks/drag.py: drag the end about, and solve each question again with the planner."""
+
+import os
+import sys
+import time
+
+sys.path.insert(0, os.environ["SSP_SCRIPTS"])
+
+import desk
+import harness
+from desk import canvas, controller, pixel, settle
+from harness import CHAMPAIGN as END
+from harness import PEORIA as START
+from qgis import core
+from qgis.PyQt.QtCore import QEventLoop, QPoint, QTimer
+from qgis.PyQt.QtTest import QTest
+
+
+def drop_to_drawn(target):
+    """The seconds to the end of the last drawing, so that a second one would count too."""
+    loop, drawn = QEventLoop(), []
+
+    def refreshed():
+        if controller().results.outcome is not None:
+            canvas.viewport().repaint()
+            drawn.append(time.perf_counter())
+            QTimer.singleShot(1500, loop.quit)
+
+    canvas.mapCanvasRefreshed.connect(refreshed)
+    held = desk.pixel_of(desk.question().end)
+    dropped = desk.drag(held, target)
+    loop.exec()
+    settle()
+    canvas.waitWhileRendering()
+    canvas.mapCanvasRefreshed.disconnect(refreshed)
+    return drawn[-1] - dropped
+
+
+def bare_solve():
+    study = controller().inputs.ground().study(None, None)
+    places = [study.place(spot.point) for spot in desk.question().markers]
+    began = time.perf_counter()
+    plan = study.planner.corridor(places, 0.0, lambda _: None)
+    return plan.solution.route.chain.hops, time.perf_counter() - began
+
+
+def drags():
+    desk.no_prompts()
+    desk.install_plugin()
+    sites = desk.project.addMapLayer(core.QgsVectorLayer(str(harness.WORK / "sites.gpkg"), "sites"))
+    desk.action().trigger()
+    desk.look(*sites.extent().toRectF().getCoords())
+    desk.no_prompts()
+    desk.click(pixel(*START))
+    desk.click(pixel(*END))
+    settle()
+    QTest.qWait(1000)
+    canvas.waitWhileRendering()
+    times = []
+    for k in range(int(os.environ["SSP_DRAGS"])):
+        harness.be_patient()
+        seconds = drop_to_drawn(pixel(*END) + QPoint(10 - 20 * (k % 2), k % 9 - 4))
+        hops, bare = bare_solve()
+        assert hops == controller().results.outcome.figures["hops"]
+        times.append((hops, seconds, bare))
+    return {"version": core.Qgis.version(), "times": times}
+
+
+QTimer.singleShot(0, lambda: harness.run(drags))

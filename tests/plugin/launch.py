@@ -1,0 +1,59 @@
+"""Start real QGIS on the built ZIP, for the fixtures and for the benchmark of a drag."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+from helpers import PLACES, ROOT
+from qgis_cases import ODD_NAMES, QGIS_PYTHON, QGIS_ROOT, SCRIPTS, seen_in
+
+
+def build_zip(folder):
+    target = folder / "secure_corridor.zip"
+    subprocess.run(
+        [sys.executable, ROOT / "qgis_plugin" / "build_zip.py", "-o", target],
+        check=True,
+        stdout=subprocess.DEVNULL,
+    )
+    return target
+
+
+def has_qgis():
+    return bool(QGIS_ROOT or (shutil.which("qgis") and shutil.which("xvfb-run")))
+
+
+def run_qgis(plugin_zip, ends, work, *command, **more):
+    environment = {
+        **{
+            key: value
+            for key, value in os.environ.items()
+            if not key.startswith(("PROJ", "GDAL", "PYTHON"))
+        },
+        "PATH": f"{os.path.dirname(QGIS_PYTHON)}:{os.environ['PATH']}",
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "QGIS_CUSTOM_CONFIG_PATH": str(work / "config"),
+        "SSP_WORK": str(work),
+        "SSP_SAMPLE": str(PLACES.parent),
+        "SSP_SCRIPTS": str(SCRIPTS),
+        "SSP_ZIP": str(plugin_zip),
+        "SSP_ENDS": json.dumps(ends),
+        "SSP_ODD_NAMES": json.dumps(ODD_NAMES),
+        **more,
+    }
+    if QGIS_ROOT:
+        command = shutil.which("chroot") or "/usr/sbin/chroot", QGIS_ROOT, *command
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+def run_window(plugin_zip, ends, work, script, **more):
+    options = "--nologo", "--noversioncheck", "--profiles-path", work / "profiles"
+    command = "xvfb-run", "-a", "-s", "-screen 0 1500x950x24", "qgis", *options
+    (work / "temp").mkdir()
+    more.update(QT_QPA_PLATFORM="xcb", TMPDIR=str(work / "temp"))
+    run_qgis(plugin_zip, ends, work, *command, "--code", SCRIPTS / script, **more)
+    shutil.rmtree(work / "temp")
+    return {**seen_in(work), "work": work}
