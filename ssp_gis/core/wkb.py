@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def polygons(region: Region, *, multi: bool = False) -> bytes:
     return struct.pack("<BII", 1, _MULTIPOLYGON, len(parts)) + b"".join(parts)
 
 
-def ring_polygons(closed: Sequence[Array]) -> list[bytes]:
+def ring_polygons(closed: Iterable[Array]) -> list[bytes]:
     """A polygon for each ring."""
     head = struct.Struct("<BIII").pack
     return [head(1, _POLYGON, 1, len(ring)) + np.asarray(ring, "<c16").tobytes() for ring in closed]

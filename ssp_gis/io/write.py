@@ -124,11 +124,13 @@ def _storable(column: pd.Series) -> pd.Series:
         return pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
     if kind == "M" and not str(column.dtype).startswith("date32"):
         return pd.to_datetime(column, utc=True).astype("datetime64[ms, UTC]")
-    texts = [
-        value if type(value) is str and value.isascii() else _text(value)
-        for value in column.astype(object).tolist()
-    ]
-    return pd.Series(texts, column.index, object)
+    values = column.astype(object)
+    if pd.api.types.infer_dtype(values, skipna=True) == "string":
+        texts = values.to_numpy(object, na_value=None)
+        with contextlib.suppress(UnicodeEncodeError):  # Then some need spelling out.
+            "".join(filter(None, texts)).encode()
+            return pd.Series(texts, column.index, object)
+    return pd.Series([_text(value) for value in values], column.index, object)
 
 
 def _text(value: Any) -> str | None:

@@ -146,7 +146,7 @@ class Layers:
         radius = np.concatenate([np.zeros(0), *(front.radius for front in fronts)])
         sizes = np.array([len(front.centre) for front in fronts], int)
         return ring_table(
-            circles(centre, radius),
+            (ring for front in fronts for ring in circles(front.centre, front.radius)),
             round=np.repeat(np.arange(1, len(fronts) + 1), sizes),
             center_x=centre.real,
             center_y=centre.imag,

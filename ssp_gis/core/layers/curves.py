@@ -14,9 +14,7 @@ SIDES = 72
 
 def circles(centre: Array, radius: Array) -> list[Array]:
     turn = np.exp(2j * np.pi * (np.arange(SIDES + 1) % SIDES) / SIDES)
-    rings = radius[:, None] * turn
-    rings += centre[:, None]
-    return list(rings)
+    return list(centre[:, None] + radius[:, None] * turn)
 
 
 def arcs(centre: Array, begin: Array, end: Array) -> list[Array]:

@@ -14,14 +14,14 @@ from ..toolkit import Shape, Toolkit, ring_shapes
 from .curves import lenses
 
 
-def by_round(rounds: Array, last: int) -> list[Array]:
+def _by_round(rounds: Array, last: int) -> list[Array]:
     """The indices that hold each value from 0 to `last`, leaving 0 empty."""
     index = np.flatnonzero((rounds > 0) & (rounds <= last))
     index = index[np.argsort(rounds[index], kind="stable")]
     return [NONE, *np.split(index, rounds[index].searchsorted(np.arange(2, last + 1)))]
 
 
-def disks_of(wave: Wave, now: int, triangles: Array) -> tuple[Array, Array]:
+def _disks_of(wave: Wave, now: int, triangles: Array) -> tuple[Array, Array]:
     """The centres and radii of a round's disks: those of its triangles, and its front."""
     front = wave.fronts[now if now < len(wave.fronts) else 0]
     centre = np.append(wave.mesh.centre[triangles], front.centre)
@@ -36,11 +36,11 @@ def zones(toolkit: Toolkit, leg: Leg) -> Iterator[Shape]:
     back = Wave(forth.mesh, leg.goal.end, forth.overlaps, forth.as_guide(hops))
     while back.round < hops - 1 and not back.spent:
         back.advance()
-    ahead, behind = by_round(forth.rounds[:-1], hops), by_round(back.rounds[:-1], hops)
+    ahead, behind = _by_round(forth.rounds[:-1], hops), _by_round(back.rounds[:-1], hops)
     room = forth.overlaps[0] / 2
     for step in range(1, hops):
-        a, r = disks_of(forth, step, ahead[step])
-        b, s = disks_of(back, hops - step, behind[hops - step])
+        a, r = _disks_of(forth, step, ahead[step])
+        b, s = _disks_of(back, hops - step, behind[hops - step])
         (a, r), (b, s) = _different(a, r), _different(b, s)
         j, i = pairs_within(kd_tree(a), b, s + r.max()) if len(a) and len(b) else (NONE, NONE)
         least = 2 * room + RESOLUTION * np.minimum(r[i], s[j]) + forth.mesh.floor

@@ -45,7 +45,7 @@ def polygon_table(regions: Sequence[Region], **columns: Any) -> Table:
 
 
 def ring_table(rings: Iterable[Array], **columns: Any) -> Table:
-    return Table("Polygon", wkb.ring_polygons(list(rings)), columns)
+    return Table("Polygon", wkb.ring_polygons(rings), columns)
 
 
 def record_table(record: Mapping[str, Any], kinds: Mapping[str, type]) -> Table:

@@ -2,15 +2,23 @@
 
 import numpy as np
 import pytest
+import shapely
 from helpers import (
     THREE_SETS,
+    grid,
     points_of,
     series,
     uniform,
 )
+from random_cases import case
 from shapely import Point
 
 from ssp_gis import Network
+from ssp_gis.core import wkb
+from ssp_gis.core.layers.contours import reached, rings
+from ssp_gis.core.layers.contours.convex import Convex
+
+BEHIND_A_NECK = [64, 66, 255]
 
 
 @pytest.mark.parametrize("name", THREE_SETS)
@@ -30,6 +38,103 @@ def test_reach_and_coverage_polygons(name):
         assert (gap[hops > count] > 0).all() and (gap[hops <= count] < 20).all()
         inside = places.within(covered).to_numpy()
         assert inside[gap < to_sites - 60].all() and not inside[gap > to_sites + 60].any()
+
+
+def assert_drawn_right(reach):
+    """Compare the polygons with the hops to random points, and with their distances from disks."""
+    area, wave = reach.study_area.geometry[0], reach._reach.wave
+    mesh, random = wave.mesh, np.random.default_rng(0)
+    # A few points in every disk, so that the smallest are tried too.
+    disk = random.choice(np.flatnonzero(mesh.open), 2000)
+    z = mesh.centre[disk] + mesh.radius[disk] * random.random(2000) ** 0.3 * np.exp(
+        7j * random.random(2000)
+    )
+    z = z[shapely.contains_xy(area, z.real, z.imag)]
+    hops = reach.hops_to(series(z).set_crs(reach.crs)).to_numpy(float, na_value=np.inf)
+    apart = abs(z[:, None] - mesh.points)
+    nearest, room = apart.argmin(axis=1), apart.min(axis=1)
+    size, touched = np.zeros(len(mesh.points)), np.full(len(mesh.points), np.inf)
+    np.maximum.at(size, mesh.corner, np.where(mesh.open, mesh.radius, 0)[:-1].repeat(3))
+    size[mesh.walled] = np.maximum(size[mesh.walled], reach._reach.diagram.spacing)
+    np.minimum.at(touched, mesh.corner, np.where(wave.rounds, wave.rounds, np.inf)[:-1].repeat(3))
+    for layer in (reach.reach, reach.coverage):
+        shapes = layer.geometry.to_numpy()
+        assert layer.hops.tolist() == list(range(1, reach._reach.last_round + 1))
+        assert layer.is_valid.all()
+        assert (shapely.area(shapely.difference(shapes, area)) < 1e-9 * area.area).all()
+        assert (shapely.area(shapely.difference(shapes[:-1], shapes[1:])) < 1e-9 * area.area).all()
+    for now, region, cover in zip(reach.reach.hops, reach.reach.geometry, reach.coverage.geometry):
+        own = (wave.rounds > 0) & (wave.rounds <= now) & mesh.open
+        centre = np.append(mesh.centre[own], wave.fronts[now].centre)
+        radius = np.append(mesh.radius[own], wave.fronts[now].radius)
+        depth = radius - abs(z[:, None] - centre)
+        inside = shapely.contains_xy(region, z.real, z.imag)
+        assert inside[(depth > 0.001 * radius).any(axis=1)].all()
+        assert (hops[inside] <= now).all()
+        # A cell behind a wall is not covered until the wave gets there, however near it is.
+        margin = (room + depth.max(axis=1)) / size[nearest].clip(1e-300)
+        inside = shapely.contains_xy(cover, z.real, z.imag)
+        sure = (touched[nearest] <= now) | ~mesh.walled[nearest]
+        assert inside[(margin > 1e-5) & sure].all()
+        assert not inside[(margin < -0.004) & ~mesh.walled[nearest]].any()
+
+
+@pytest.mark.filterwarnings("ignore::ssp_gis.SspWarning")
+@pytest.mark.parametrize("seed", [*range(30), *BEHIND_A_NECK])
+def test_polygons_of_awkward_inputs(seed):
+    sites, start, _, area = case(seed)
+    assert_drawn_right(Network(series(sites), area=area).reach(start))
+
+
+def test_polygons_in_many_batches_of_rounds(monkeypatch):
+    monkeypatch.setattr(rings, "_TRIANGLES_AT_ONCE", 150)
+    assert_drawn_right(Network(series(uniform(600))).reach(0))
+
+
+@pytest.mark.parametrize("sites", [uniform(400), 1e3 * grid(14)], ids=["uniform", "grid"])
+def test_ordinary_rounds_need_no_overlay(sites, monkeypatch):
+    reach = Network(series(sites)).reach(0)
+    for name in ("union", "intersection", "difference"):
+        monkeypatch.setattr(type(reach._layers.toolkit), name, None)
+    monkeypatch.setattr(shapely, "make_valid", None)
+    assert_drawn_right(reach)
+
+
+def test_rounds_that_do_not_join_up_are_overlaid(monkeypatch):
+    def every_other(*arguments):
+        return [None if k % 2 else one for k, one in enumerate(rings.linked(*arguments))]
+
+    monkeypatch.setattr(reached, "linked", every_other)
+    assert_drawn_right(Network(series(uniform(200))).reach(0))
+
+
+def test_pieces_join_only_within_the_slack():
+    begin = np.tile([0, 1, 1j], 2)
+    end = np.tile([1, 1j, 0], 2) + np.array([1e-9, 0, 0, 1e-3, 0, 0])
+    pieces = rings.Pieces(np.repeat([1, 2], 3), begin, end, np.zeros(6, int), begin[:0])
+    joined, broken, empty = rings.linked(pieces, range(1, 4), 1e-6)
+    assert shapely.from_wkb(wkb.polygons(joined)).area == pytest.approx(0.5)
+    assert broken is None and empty == []
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_convex_cut_equals_the_overlay(seed):
+    random = np.random.default_rng(seed)
+    outline = shapely.MultiPoint(random.normal(size=(9, 2))).convex_hull.segmentize(0.2)
+    blobs = shapely.buffer(
+        shapely.points(2 * random.normal(size=(25, 2))), random.random(25), quad_segs=2
+    )
+    shape = shapely.union_all(blobs[: 1 + seed])
+    shape = shapely.box(-20, -20, 20, 20).difference(shape) if seed % 2 else shape
+    ring, region = (
+        [
+            wkb.read_polygons(shapely.geometry.polygon.orient(part).wkb)[0]
+            for part in shapely.get_parts(one)
+        ]
+        for one in (outline, shape)
+    )
+    cut = shapely.from_wkb(wkb.polygons(Convex(ring[0][0]).cut(region)))
+    assert cut.is_valid and cut.symmetric_difference(shape & outline).area < 1e-8
 
 
 def test_coverage_is_valid_around_cocircular_sites():

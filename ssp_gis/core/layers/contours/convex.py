@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array, Region, cross, ranges, run_starts, ulp
 from ...ground.area import signed_area
-from .rings import cycles, polygons
+from .rings import polygons
 
 
 class Convex:
@@ -62,17 +62,21 @@ class Convex:
         successor = order[come[order].searchsorted(go) % len(order)]
         if np.bincount(successor).max() > 1:
             return None
-        n, parts = len(self._corner), []
-        for k, (first, last) in enumerate(zip(entries + 1, exits + 1)):
+        n, parts = len(self._corner), {}
+        for i, (first, last) in enumerate(zip(entries + 1, exits + 1)):
             stretch = [points[first:last]]
-            if wraps[k]:
-                stretch = [points[first : stops[ring_of[k]] - 1], points[starts[ring_of[k]] : last]]
-            until = come[successor[k]]
-            passed = np.arange(int(go[k]) + 1, int(np.ceil(until)) + n * (until < go[k])) % n
-            parts.append([begin[k : k + 1], *stretch, end[k : k + 1], self._corner[passed]])
-        order, firsts = cycles(successor)
-        for cycle in np.split(order, firsts[1:-1]):
-            found.append(np.concatenate([*(p for k in cycle for p in parts[k]), begin[cycle[:1]]]))
+            if wraps[i]:
+                stretch = [points[first : stops[ring_of[i]] - 1], points[starts[ring_of[i]] : last]]
+            until = come[successor[i]]
+            passed = np.arange(int(go[i]) + 1, int(np.ceil(until)) + n * (until < go[i])) % n
+            parts[i] = [begin[i : i + 1], *stretch, end[i : i + 1], self._corner[passed]]
+        while parts:
+            i = next(iter(parts))
+            first, lines = i, []
+            while i in parts:
+                lines += parts.pop(i)
+                i = int(successor[i])
+            found.append(np.concatenate([*lines, begin[first : first + 1]]))
         return _sorted_out(found)
 
     def _sector(self, offset: Array) -> Array:

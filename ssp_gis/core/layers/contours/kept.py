@@ -32,7 +32,7 @@ class Kept:
         self._first = self._count.cumsum() - self._count
 
     def _blocks(self, site: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
-        """A few of the sites at a time: which, how many disks each, their offsets, and the disks."""
+        """A few sites at a time: which, how many disks each, their offsets, and the disks."""
         some = np.flatnonzero(self._count[site])
         count = self._count[site[some]]
         cuts = count.cumsum().searchsorted(np.arange(_PAIRS_AT_ONCE, count.sum(), _PAIRS_AT_ONCE))

@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order
 from scipy.spatial import cKDTree
 
-from ...arrays import Array, Region, as_xy, bounds, cross, group_leaders, ranges
+from ...arrays import Array, Region, as_xy, bounds, cross, group_leaders, ranges, run_starts
 from ...balls import Balls
 from ...ground.area import Area
 
 _TRIANGLES_AT_ONCE = 1 << 15
+_MIX = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 
 
 class Pieces(NamedTuple):
@@ -21,7 +24,7 @@ class Pieces(NamedTuple):
     round: Array
     begin: Array
     end: Array
-    count: Array
+    inner: Array
     """How many of `between` are this piece's."""
     between: Array
 
@@ -61,21 +64,26 @@ def linked(pieces: Pieces, batch: range, slack: float) -> list[Region | None]:
     if not n:
         return [[] for _ in batch]
     tips = np.append(pieces.begin, pieces.end)
-    apart = np.tile(pieces.round, 2) * (abs(tips - tips[0]).max() + 2 * slack)
-    tree = cKDTree(np.column_stack([as_xy(tips), apart]), balanced_tree=False, compact_nodes=False)
-    node = group_leaders(2 * n, *tree.query_pairs(slack, output_type="ndarray").T)
-    tail, head = node[:n], node[n:]
-    loose = np.bincount(tail, minlength=2 * n) != np.bincount(head, minlength=2 * n)
-    failed = np.unique(np.tile(pieces.round, 2)[loose])
-    used = np.flatnonzero(((tail != head) | (pieces.count > 1)) & ~np.isin(pieces.round, failed))
+    rounds = np.tile(pieces.round, 2)
+    node = _same(rounds, tips)
+    loose = _loose(node)
+    if len(loose):
+        apart = rounds[loose] * (abs(tips - tips[0]).max() + 2 * slack)
+        near = cKDTree(np.column_stack([as_xy(tips[loose]), apart])).query_pairs(
+            slack, output_type="ndarray"
+        )
+        node = group_leaders(2 * n, *loose[near].T)[node]
+        loose = _loose(node)
+    tail, head, failed = node[:n], node[n:], np.unique(rounds[loose])
+    used = np.flatnonzero(((tail != head) | (pieces.inner > 1)) & ~np.isin(pieces.round, failed))
     successor = np.full(n, -1)
     successor[used[head[used].argsort()]] = used[tail[used].argsort()]
-    order, firsts = cycles(successor)
+    order, firsts = _cycles(successor)
 
-    own = np.cumsum(pieces.count) - pieces.count
+    own = np.cumsum(pieces.inner) - pieces.inner
     closes = np.zeros(len(order), int)
     closes[firsts[1:] - 1] = 1
-    size = 1 + pieces.count[order] + closes
+    size = 1 + pieces.inner[order] + closes
     at = np.append(0, size.cumsum())
     points = np.append(pieces.between, 0j).take(ranges(own[order] - 1, size)[1])
     points[at[:-1]] = tips[tail[order]]
@@ -87,22 +95,44 @@ def linked(pieces: Pieces, batch: range, slack: float) -> list[Region | None]:
     place = pieces.round[order[firsts[:-1]]]
     regions: list[Region | None] = []
     for now in batch:
-        k = np.flatnonzero((place == now) & (stop - start > 3))
+        k = np.flatnonzero((place == now) & (stop - start > 3) & (abs(area) > slack**2))
         rings = [points[a:b] for a, b in zip(start[k].tolist(), stop[k].tolist())]
         regions.append(None if now in failed else polygons(rings, area[k]))
     return regions
 
 
-def cycles(successor: Array) -> tuple[Array, Array]:
+def _same(rounds: Array, tips: Array) -> Array:
+    """For each tip, one that stands for all at that very point in that round."""
+    x, y = as_xy(tips + 0.0).view(np.uint64).T
+    # Sorting by a hash is enough to bring equals together, and far quicker than by three keys.
+    order = (
+        (x ^ (x >> np.uint64(32))) * _MIX[0] + y * _MIX[1] + rounds.astype(np.uint64)
+    ).argsort()
+    first = run_starts(tips[order]) | run_starts(rounds[order])
+    node = np.empty_like(order)
+    node[order] = order[first][first.cumsum() - 1]
+    return node
+
+
+def _loose(node: Array) -> Array:
+    """The nodes at which more pieces begin than end, or fewer."""
+    begin, end = (np.bincount(half, minlength=len(node)) for half in np.split(node, 2))
+    return np.flatnonzero(begin != end)
+
+
+def _cycles(successor: Array) -> tuple[Array, Array]:
     """The items that have a successor, cycle by cycle, and the bounds of the cycles."""
-    following, order, firsts = successor.tolist(), [], [0]
-    for item in range(len(following)):
-        if following[item] >= 0:
-            while following[item] >= 0:
-                order.append(item)
-                following[item], item = -1, following[item]
-            firsts.append(len(order))
-    return np.array(order, int), np.array(firsts)
+    n, item = len(successor), np.flatnonzero(successor >= 0)
+    if not len(item):
+        return item, np.zeros(1, int)
+    after = successor[item]
+    leader = group_leaders(n, item, after)
+    leaders, closing = item[leader[item] == item], leader[item] == after
+    # Lead each cycle on to the next, and walk them all as one path.
+    after[closing] = np.roll(leaders, -1)[leaders.searchsorted(after[closing])]
+    path = csr_matrix((np.ones(len(item)), (item, after)), shape=(n, n))
+    order = breadth_first_order(path, leaders[0], return_predecessors=False)
+    return order, np.append(np.flatnonzero(leader[order] == order), len(order))
 
 
 def polygons(rings: list[Array], area: Array) -> Region:
