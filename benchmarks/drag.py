@@ -38,9 +38,9 @@ def main() -> None:
         sites.to_file(work / "sites.gpkg")
         seen = run_window(build_zip(work), ends, work, "timed_drag.py", SSP_DRAGS=str(given.drags))
     drags = seen["drags"]
-    hops, drawn, bare = map(statistics.median, zip(*drags["times"]))
+    hops, drawn, filed, bare = map(statistics.median, zip(*drags["times"], strict=True))
     print(f"QGIS {drags['version']}, {len(sites):,} sites, {hops:.0f} hops, {given.drags} drags")
-    print(f"From the drop to the layers drawn: {drawn:.3f} s")
+    print(f"From the drop to the layers drawn: {drawn:.3f} s (to their file: {filed:.1f} s)")
     print(f"The bare solve: {bare:.3f} s")
     print(f"Ratio: {drawn / bare:.2f}")
 

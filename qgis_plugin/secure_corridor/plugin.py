@@ -42,6 +42,8 @@ class Plugin:
 
     def _saving(self, _: Any) -> None:
         project = QgsProject.instance()
+        if self.controller is not None:
+            self.controller.results.before_saving()
         drop_unused(project)
         if self.controller is not None and project.readEntry(SCOPE, "question")[0]:
             project.writeEntry(SCOPE, "open", str(self.controller.active))

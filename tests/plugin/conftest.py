@@ -12,7 +12,7 @@ import pytest
 import shapely
 from helpers import BOUNDARY, CHAMPAIGN, PEORIA, PLACES
 from launch import build_zip, has_qgis, run_qgis, run_window
-from qgis_cases import BAD_RULES, EXPRESSIONS, MARS, QGIS_PYTHON, RULES, SCRIPTS, seen_in
+from qgis_cases import BAD_RULES, CITIES, EXPRESSIONS, MARS, QGIS_PYTHON, RULES, SCRIPTS, seen_in
 
 import ssp_gis
 
@@ -149,6 +149,18 @@ def headless(in_qgis, plugin_zip, tmp_path_factory, illinois, peoria, ends, rule
         if name in ("candidates", "no column"):
             cases[f"{name} matrix"] = "matrix", {**given, **pairs}
     cases["as they start"] = corridor(BUILD_COST=1, BUILD_COST_FIELD="", MAX_RANGE=None)
+    cities = saved("cities.gpkg", illinois[illinois.NAME.isin(CITIES)].to_crs(3857))
+    priced = {"CANDIDATES": str(ruled / "spots.gpkg"), "BUILD_COST_FIELD": "price"}
+    odd = gpd.GeoSeries([shapely.MultiPoint([*ends, ends[0]]), None], crs=illinois.crs)
+    for name, given in {
+        "tree": {"TERMINALS": cities, "TOLERANCE": 300, "LAYERS": [0]},
+        "ruled tree": {"SITES": str(ruled / "sites.gpkg"), "TERMINALS": cities, **priced},
+        "odd terminals": {"TERMINALS": saved("odd_terminals.gpkg", odd)},
+        "no terminals": {"TERMINALS": f"{cities}|subset=NAME = ''"},
+        "far terminal": {"TERMINALS": saved("far.gpkg", odd.translate(20)[:1])},
+        "terminals apart": {"TERMINALS": cities, "MAX_RANGE": 500, **priced},
+    }.items():
+        cases[name] = "tree", {"SITES": str(PLACES), **given}
     (work / "expressions.json").write_text(json.dumps(list(EXPRESSIONS)))
     (work / "cases.json").write_text(json.dumps(cases))
     in_qgis(

@@ -13,6 +13,11 @@ import ssp_gis
 EARTH = pyproj.Geod(ellps="WGS84")
 
 
+def points_in(crs, pins):
+    """Markers as CRS, x and y, as points in another CRS."""
+    return [gpd.GeoSeries([shapely.Point(xy)], crs=own).to_crs(crs)[0] for own, *xy in pins]
+
+
 def with_refusals(sites, rules, refusals):
     """The sites and the `Rules` for these keywords, and refusals as CRS, x, y and metres."""
     rules, places = dict(rules), sites.geometry.to_crs(4326)

@@ -9,6 +9,7 @@ SCRIPTS = ROOT / "tests" / "plugin" / "in_qgis"
 QGIS_PYTHON = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
 QGIS_ROOT = os.environ.get("QGIS_ROOT")
 """Another system's root folder, whose QGIS is tested in place of this one's."""
+CITIES = ["Peoria city", "Champaign city", "Pontiac city", "Decatur city"]
 MARS = "ESRI:104905"
 ODD_NAMES = [
     "!a;b/c!d",

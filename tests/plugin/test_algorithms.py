@@ -10,9 +10,16 @@ import pyogrio
 import pytest
 import shapely
 from helpers import BOUNDARY, CHAMPAIGN, PEORIA, PLACES, ROOT
-from qgis_cases import BAD_RULES, EXPRESSIONS, RULES
+from qgis_cases import BAD_RULES, CITIES, EXPRESSIONS, RULES
 
 import ssp_gis
+
+
+def layout(path):
+    return {
+        layer: list(pyogrio.read_info(path, layer=layer)["fields"])
+        for layer, _ in pyogrio.list_layers(path)
+    }
 
 
 @pytest.mark.parametrize(
@@ -55,6 +62,28 @@ def test_rules_give_the_librarys_answer(headless, ruled, cli, name):
     assert cli("verify", seen["OUTPUT"], sites)[0] == 0
 
 
+@pytest.mark.parametrize("name", ["tree", "ruled tree"])
+def test_a_tree_is_the_librarys(headless, ruled, cli, tmp_path, name):
+    seen, path, options = headless["cases"][name], PLACES, {"tolerance": 300}
+    if name == "ruled tree":
+        rules = ssp_gis.Rules(candidates=gpd.read_file(ruled / "spots.gpkg"), build_cost="price")
+        path, options = ruled / "sites.gpkg", {"rules": rules}
+    sites = gpd.read_file(path)
+    tree = ssp_gis.secure_tree(sites, sites[sites.NAME.isin(CITIES)], **options)
+    counts = "n_terminals", "n_inserted", "n_secured"
+    for key in ("cost", "baseline_cost", "cost_lower_bound", "optimal", *counts):
+        assert seen[key.upper()] == pytest.approx(tree.summary[key]), key
+    tree.to_file(tmp_path / "library.gpkg", layers=["diagram"] * (name == "tree"))
+    assert layout(seen["OUTPUT"]) == layout(tmp_path / "library.gpkg")
+    assert cli("verify", seen["OUTPUT"], path)[0] == 0
+
+
+def test_odd_terminals_are_noted(headless, peoria):
+    seen = headless["cases"]["odd terminals"]
+    assert (seen["N_TERMINALS"], seen["COST"], seen["OPTIMAL"]) == (2, peoria.cost, True)
+    assert "Terminals: Skipped 1 feature" in seen["notes"][0] and "once: 1" in seen["notes"][1]
+
+
 def test_the_rules_tried_are_both_proved_and_not(headless):
     assert {headless["cases"][name]["OPTIMAL"] for name in RULES} == {True, False}
 
@@ -85,14 +114,8 @@ def test_processing_reports_what_it_skipped_and_merged(headless):
     ("ours", "theirs"), [("everything", "library"), ("reach", "library_reach")]
 )
 def test_the_plugins_layers_and_columns_are_the_librarys(headless, ours, theirs):
-    def layout(name):
-        path = headless["work"] / f"{name}.gpkg"
-        return {
-            layer: list(pyogrio.read_info(path, layer=layer)["fields"])
-            for layer, _ in pyogrio.list_layers(path)
-        }
-
-    assert layout(ours) == layout(theirs)
+    work = headless["work"]
+    assert layout(work / f"{ours}.gpkg") == layout(work / f"{theirs}.gpkg")
     assert len(headless["styles"]) == 17 and all(headless["styles"].values())
 
 
@@ -143,7 +166,12 @@ def test_via_reach_matrix_and_models(headless, illinois, cli):
     )
     assert (work / "matrix.csv").read_text() == (work / "cli.csv").read_text()
     assert headless["model"] == 11
-    assert sorted(headless["help_texts"]) == ["ssp:matrix", "ssp:reach", "ssp:securecorridor"]
+    assert sorted(headless["help_texts"]) == [
+        "ssp:matrix",
+        "ssp:reach",
+        "ssp:securecorridor",
+        "ssp:tree",
+    ]
     assert min(headless["help_texts"].values()) > 100
 
 
@@ -161,6 +189,9 @@ def test_via_reach_matrix_and_models(headless, illinois, cli):
         ("no folder", "does not exist"),
         ("bad field", "no field NOPE"),
         ("no column matrix", "nope"),
+        ("no terminals", "no terminals to join"),
+        ("far terminal", "terminal 1 lies outside"),
+        ("terminals apart", "[Peoria city]"),
         *((name, words) for name, (_, words) in BAD_RULES.items()),
     ],
 )

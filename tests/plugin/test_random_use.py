@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
-from panel_cases import cost_in, with_refusals
+from panel_cases import cost_in, points_in, with_refusals
 from qgis_cases import titles
 
 import ssp_gis
@@ -42,14 +42,11 @@ def frame(crs, shapes, prices):
 
 
 def library_answers(note):
-    """The library's corridor and reach map for what the analyst had chosen, or None for each."""
+    """The library's corridor or tree for the analyst's choices, and its reach map, or Nones."""
     if not (note["sites"] and note["sites"][1] and note["area"] and note["pins"]):
         return None, None
     sites, area, corridor, reach = frame(*note["sites"]), note["area"], None, None
-    pins = [
-        gpd.GeoSeries([shapely.Point(xy)], crs=crs).to_crs(sites.crs)[0]
-        for crs, *xy in note["pins"]
-    ]
+    pins = points_in(sites.crs, note["pins"])
     area = area if isinstance(area, str) else frame(*area)
     with contextlib.suppress(ssp_gis.SspError):
         if note["reach"] is not None:
@@ -57,9 +54,12 @@ def library_answers(note):
         if note["complete"] and None not in note["rules"].values():
             given = {k: frame(*v) if isinstance(v, list) else v for k, v in note["rules"].items()}
             sites, rules = with_refusals(sites, given, note["refusals"])
-            corridor = ssp_gis.Network(sites, area=area).corridor(
-                pins[0], pins[-1], via=pins[1:-1], tolerance=note["tolerance"], rules=rules
-            )
+            network = ssp_gis.Network(sites, area=area)
+            options = {"tolerance": note["tolerance"], "rules": rules}
+            if note["joining"]:
+                corridor = network.tree(pins, **options)
+            else:
+                corridor = network.corridor(pins[0], pins[-1], via=pins[1:-1], **options)
     return corridor, reach
 
 
@@ -87,7 +87,14 @@ def test_random_use_shows_only_the_librarys_answers(in_window, tmp_path, seed):
         if note["reach"] is not None and note["pins"]:
             assert sorted(note["reach"]) == sorted(reach.sites.hops.dropna()), where
         if note["summary"]:
-            assert corridor is not None, where
+            assert corridor is not None and note["filed"], where
+            if note["joining"]:
+                assert f">{corridor.summary['n_terminals']} terminal" in note["summary"], where
+                assert len(note["steps"]) == note["cells"], where
+                check_costs(note["summary"], corridor, where)
+                if not corridor.summary["rules"]:
+                    assert cost_in(note["summary"])[0] == corridor.cost, where
+                continue
             hops = int(re.search(r"(\d+) hops?, verified", note["summary"])[1])
             assert len(note["steps"]) == note["cells"] == hops + 1, where
             assert ("Cost" in note["summary"]) == bool(corridor.summary["rules"]), where
@@ -103,4 +110,4 @@ def test_random_use_shows_only_the_librarys_answers(in_window, tmp_path, seed):
             assert corridor is None or note["cancelled"], where
             assert note["cells"] is None or not note["pins"], where
     assert sum(bool(note["summary"]) for note in notes) > len(notes) / 5
-    assert any("Cost" in note["summary"] for note in notes)
+    assert {note["joining"] for note in notes if "Cost" in note["summary"]} == {True, False}

@@ -41,7 +41,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
         return icon()
 
     def tags(self) -> list[str]:
-        return tr("voronoi,corridor,hops,shortest,path,facility").split(",")
+        return tr("voronoi,corridor,hops,shortest,path,tree,steiner,facility").split(",")
 
     def createInstance(self) -> Algorithm:
         return type(self)()

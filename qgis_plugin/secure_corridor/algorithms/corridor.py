@@ -7,18 +7,17 @@ from typing import Any
 from qgis import core
 
 from ..common import tr
-from ..core import words
-from ..project.groups import titles
-from .base import POINTS, REAL, Algorithm
-from .rules import add_costs, add_rules, read_rules, report_costs, rules_help
+from .base import POINTS
+from .joining import Joining
+from .rules import rules_help
 from .run import Run
 
-_EXTRA_LAYERS = ("build_zones", "wavefront", "diagram")
 
-
-class Corridor(Algorithm):
+class Corridor(Joining):
     key = "securecorridor"
-    layer_outputs = ("inserted_sites", "secured_sites", "cells", "path")
+    tree = False
+    extra_layers = ("build_zones", "wavefront", "diagram")
+    counts = ("hops", "baseline_hops", "n_inserted", "n_secured", "tolerance_m")
 
     def displayName(self) -> str:
         return tr("Shortest secure corridor")
@@ -42,44 +41,15 @@ class Corridor(Algorithm):
     def define(self) -> None:
         self.add("Point", "START", tr("Start"))
         self.add("Point", "END", tr("End"))
-        self.add("Number", "TOLERANCE", tr("Tolerance in metres"), REAL, 0.0, minValue=0.0)
+        self.add_tolerance()
         self.add("FeatureSource", "VIA", tr("Via sites"), [POINTS], optional=True, advanced=True)
-        extra = [titles()[name] for name in _EXTRA_LAYERS]
-        self.add("Enum", "LAYERS", tr("More layers"), extra, True, optional=True, advanced=True)
-        add_rules(self)
-        for name, title in (
-            ("HOPS", tr("Hops")),
-            ("BASELINE_HOPS", tr("Hops over existing sites only")),
-            ("N_INSERTED", tr("Sites to build")),
-            ("N_SECURED", tr("Sites to secure")),
-            ("TOLERANCE_M", tr("Tolerance found, in metres")),
-        ):
-            self.addOutput(core.QgsProcessingOutputNumber(name, title))
-        add_costs(self)
+        self.add_the_rest()
 
-    def answer(self, run: Run) -> dict[str, Any]:
+    def points(self, run: Run) -> list[Any]:
         via = run.features("VIA")
         pins = [
             core.QgsReferencedPointXY(core.QgsPointXY(vertex), via.sourceCrs())
             for feature in (() if via is None else via.getFeatures())
             for vertex in feature.geometry().vertices()
         ]
-        extra = (
-            [_EXTRA_LAYERS[k] for k in run.get("Enums", "LAYERS")] if run.given("LAYERS") else []
-        )
-        points, tolerance = (
-            [run.point("START"), *pins, run.point("END")],
-            run.get("Double", "TOLERANCE"),
-        )
-        outcome = run.study.corridor(
-            points, tolerance, extra, self.path, run.warn, run.progress, read_rules(run)
-        )
-        figures = outcome.figures
-        for label, value in [(tr("Corridor"), words.headline(figures)), *words.details(figures)]:
-            run.feedback.pushInfo(f"{label}: {value}")
-        names = ("hops", "baseline_hops", "n_inserted", "n_secured", "tolerance_m")
-        return {
-            **{name.upper(): figures[name] for name in names},
-            **report_costs(run, figures),
-            **run.deliver(outcome, tr("Secure corridor")),
-        }
+        return [run.point("START"), *pins, run.point("END")]

@@ -10,6 +10,7 @@ from ..common import icon, tr
 from .corridor import Corridor
 from .matrix import Matrix
 from .reach import Reach
+from .tree import Tree
 
 
 class Provider(core.QgsProcessingProvider):
@@ -23,5 +24,5 @@ class Provider(core.QgsProcessingProvider):
         return icon()
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Corridor, Reach, Matrix):
+        for algorithm in (Corridor, Tree, Reach, Matrix):
             self.addAlgorithm(algorithm())

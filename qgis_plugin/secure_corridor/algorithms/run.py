@@ -39,6 +39,8 @@ class Run:
             planar,
         )
         self.progress: Progress = part(self._report, 0.2, 1)
+        self.solving = part(self.progress, 0, 0.8)
+        """The share of it before a GeoPackage is written."""
 
     def _report(self, fraction: float) -> None:
         if self.feedback.isCanceled():
@@ -94,7 +96,7 @@ class Run:
         return whole
 
     def deliver(self, outcome: Any, title: str) -> dict[str, str]:
-        path = outcome.path
+        path = outcome.write(self._algorithm.path, part(self.progress, 0.8, 1))
         if not can_open(path):
             self.warn(tr("QGIS misreads the path {0}, so the layers are a copy.").format(path))
             path = copied(path, temporary("result.gpkg"))

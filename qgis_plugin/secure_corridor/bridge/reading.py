@@ -6,7 +6,14 @@ import math
 from typing import Any
 
 import numpy as np
-from qgis.core import NULL, QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsWkbTypes
+from qgis.core import (
+    NULL,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsPointXY,
+    QgsReferencedPointXY,
+    QgsWkbTypes,
+)
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..common import tr
@@ -86,6 +93,9 @@ class Sites:
         inside = polygon.pointOnSurface()
         return complex("nan") if inside.isEmpty() else as_complex(inside.asPoint())
 
+    def referenced(self) -> list[QgsReferencedPointXY]:
+        return [referenced(point, self.source.crs) for point in self.points]
+
     def attributes(self, rows: Array) -> dict[int, list[Any]]:
         """The attributes of these points' features, by feature id."""
         wanted = set(self.ids[rows].tolist())
@@ -129,6 +139,10 @@ def _text(value: Any) -> str | None:
 
 def as_complex(point: QgsPointXY) -> complex:
     return complex(point.x(), point.y())
+
+
+def referenced(point: complex, crs: Any) -> QgsReferencedPointXY:
+    return QgsReferencedPointXY(QgsPointXY(point.real, point.imag), crs)
 
 
 def _number(value: Any) -> float:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsPointXY, QgsReferencedPointXY
+from qgis.core import QgsReferencedPointXY
 
 from ..common import tr
 from ..core.arrays import Array
@@ -16,6 +16,7 @@ from ..core.ground.diagram import Place
 from ..core.layers.common import Layers
 from ..core.layers.corridor import CorridorLayers
 from ..core.layers.reach import ReachLayers
+from ..core.layers.tree import TreeLayers
 from ..core.output.files import replacing
 from ..core.output.spreadsheet import write_matrix
 from ..core.plan import Warn
@@ -23,8 +24,9 @@ from ..core.planner import Planner
 from ..core.progress import Progress, part
 from ..core.words import id_column, no_zones_note
 from .expressions import matching
-from .reading import Sites, as_complex, polygons_of
+from .reading import Sites, as_complex, polygons_of, referenced
 from .rules import RuleReader
+from .sheets import Sheet, sheets_of
 from .source import RuleSources, Source
 from .toolkit import QgisToolkit, geometry_of
 from .writing import write_geopackage
@@ -43,16 +45,24 @@ class Step(NamedTuple):
     distance_m: float | None
     door_m: float | None
     cost: float
+    from_node: int | None = None
+    """In a tree, the step that it is linked to."""
 
 
 class Outcome(NamedTuple):
-    path: Path
     layers: list[str]
     figures: dict[str, Any]
     crs: Any
+    sheets: dict[str, Sheet]
+    styles: dict[str, str]
+    """Each layer's QML."""
     steps: list[Step]
     crew: list[dict[str, Any]]
     """The same steps, for `write_steps`."""
+
+    def write(self, path: Path, progress: Progress) -> Path:
+        write_geopackage(path, self.sheets, self.crs, progress)
+        return path
 
 
 class Study:
@@ -90,39 +100,39 @@ class Study:
         seen = self.toolkit.transform(np.array([site]), self.sites.crs, crs)[0]
         if abs(seen - place.point) > radius:
             return point
-        return QgsReferencedPointXY(QgsPointXY(site.real, site.imag), self.sites.source.crs)
+        return referenced(site, self.sites.source.crs)
 
-    def corridor(
+    def join(
         self,
         points: Sequence[QgsReferencedPointXY],
         tolerance: float,
         extra: Iterable[str],
-        path: Path,
         warn: Warn,
         progress: Progress,
         rules: RuleSources | None = None,
+        *,
+        tree: bool = False,
     ) -> Outcome:
+        """A corridor through the points in turn, or a tree. It no longer depends on the layers."""
+        solve, kind = (
+            (self.planner.tree, TreeLayers) if tree else (self.planner.corridor, CorridorLayers)
+        )
         places = [self.place(point) for point in points]
         binding = self._rules.rules(rules, warn, part(progress, 0, 0.05))
-        plan = self.planner.corridor(
-            places, tolerance, warn, part(progress, 0.05, 0.7), binding, self._name
-        )
-        return self._deliver(
-            CorridorLayers(self.planner, plan, self._source()), extra, path, warn, progress
-        )
+        plan = solve(places, tolerance, warn, part(progress, 0.05, 0.8), binding, self._name)
+        layers = kind(self.planner, plan, self._source())
+        extra = [name for name in extra if name in kind.optional]
+        outcome = self._with_steps(layers, extra, warn, part(progress, 0.8, 1))
+        whole = {k: x._replace(features=list(x.features)) for k, x in outcome.sheets.items()}
+        return outcome._replace(sheets=whole)
 
     def _name(self, row: int) -> str | None:
         return self.sites.texts(np.array([row]))[0]
 
-    def _deliver(
-        self,
-        layers: CorridorLayers,
-        extra: Iterable[str],
-        path: Path,
-        warn: Warn,
-        progress: Progress,
+    def _with_steps(
+        self, layers: CorridorLayers, extra: Iterable[str], warn: Warn, progress: Progress
     ) -> Outcome:
-        outcome, tables = self._write(layers, extra, path, part(progress, 0.7, 1))
+        outcome, tables = self._outcome(layers, extra, progress)
         plan, route = layers.plan, layers.route
         if "build_zones" in tables and plan.rules is not None:
             warn(no_zones_note())
@@ -140,7 +150,7 @@ class Study:
             steps.append(
                 Step(
                     extent=geometry_of(cell).boundingBox(),
-                    point=QgsReferencedPointXY(QgsPointXY(z.real, z.imag), outcome.crs),
+                    point=referenced(z, outcome.crs),
                     feature=None if site < 0 else int(self.sites.ids[site]),
                     pinned=bool(pinned),
                     **{key: row[key] for key in Step._fields if key in row},
@@ -149,11 +159,11 @@ class Study:
         return outcome._replace(steps=steps, crew=crew)
 
     def reach(
-        self, start: QgsReferencedPointXY, max_hops: int | None, path: Path, progress: Progress
+        self, start: QgsReferencedPointXY, max_hops: int | None, progress: Progress
     ) -> Outcome:
         reach = self.planner.reach(self.place(start), max_hops, part(progress, 0, 0.1))
         layers = ReachLayers(self.planner, reach, self._source())
-        return self._write(layers, (), path, part(progress, 0.1, 1))[0]
+        return self._outcome(layers, (), part(progress, 0.1, 1))[0]
 
     def matrix(
         self,
@@ -209,13 +219,11 @@ class Study:
     def _source(self) -> dict[str, Any]:
         return {**self.sites.counts, "source": self.sites.source.name}
 
-    def _write(
-        self, layers: Layers, extra: Iterable[str], path: Path, progress: Progress
+    def _outcome(
+        self, layers: Layers, extra: Iterable[str], progress: Progress
     ) -> tuple[Outcome, dict[str, Any]]:
-        tables, crs = (
-            layers.tables(extra, part(progress, 0, 0.7)),
-            self.toolkit.crs(layers.crs),
-        )
-        sources = {"site": self.sites, "candidate": self._rules.candidates}
-        write_geopackage(path, tables, crs, sources, part(progress, 0.7, 1))
-        return Outcome(path, layers.present(extra), layers.figures, crs, [], []), tables
+        tables, crs = layers.tables(extra, progress), self.toolkit.crs(layers.crs)
+        sheets = sheets_of(tables, {"site": self.sites, "candidate": self._rules.candidates})
+        styled = tables["layer_styles"].columns
+        styles = dict(zip(styled["f_table_name"], styled["styleQML"]))
+        return Outcome(layers.present(extra), layers.figures, crs, sheets, styles, [], []), tables

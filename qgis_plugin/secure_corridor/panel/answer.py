@@ -1,4 +1,4 @@
-"""A corridor as the panel shows it, in plain data that a project can store."""
+"""A corridor or a tree as the panel shows it, in plain data that a project can store."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ class Row(NamedTuple):
     distance_m: float | None
     door_m: float | None
     cost: float | None
+    from_node: int | None = None
 
 
 class Answer(NamedTuple):
@@ -40,6 +41,10 @@ class Answer(NamedTuple):
             for step in outcome.steps
         ]
         return cls(plain(outcome.figures), crs_text(outcome.crs), steps, outcome.crew, digest)
+
+    @property
+    def is_tree(self) -> bool:
+        return "n_terminals" in self.figures
 
     def to_json(self) -> str:
         return json.dumps(plain(self))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 from typing import Any
 
@@ -13,9 +12,10 @@ from qgis.PyQt.QtCore import QObject, QTimer
 from ..bridge.late import study_class
 from ..common import tr
 from ..core.errors import SspError
-from .inputs import Inputs
+from ..project.storage import discard
+from .inputs import Inputs, no_sites_note
 from .messages import Messages
-from .names import name_of
+from .names import name_of, spots_of
 from .picker import Picker
 from .question import Question
 from .results import Results
@@ -54,6 +54,7 @@ class Controller(QObject):
             *((box.needs_sites, self._suggest_sites) for box in panel.ends.boxes),
             (panel.pick.clicked, self._set_picking),
             (panel.via.toggled, self._set_adding_via),
+            (panel.add_selected.clicked, self._add_selected),
             (panel.reach.clicked, self.map_reach),
             (panel.undo.clicked, self.state.undo),
             (panel.clear.clicked, self.clear),
@@ -74,7 +75,7 @@ class Controller(QObject):
     @property
     def busy(self) -> bool:
         """Whether any work is under way, or about to start."""
-        return self._soon.isActive() or bool(self._runner.running)
+        return self._soon.isActive() or bool(self._runner.running) or self.results.filing.busy
 
     def show(self) -> None:
         self._suggest_sites()
@@ -99,6 +100,7 @@ class Controller(QObject):
         """Leave nothing behind but what the project holds."""
         self._put_away()
         self._runner.close()
+        self.results.filing.close()
         self.iface.removeDockWidget(self.panel)
         for part_of_plugin in (self.picker, self.panel, self):
             sip.delete(part_of_plugin)
@@ -119,6 +121,7 @@ class Controller(QObject):
     def _restore(self) -> None:
         self.cancel()
         self.messages.complain(None)
+        self.results.filing.abandon()
         self.rule_inputs.forget()
         self.inputs.restore()
         try:
@@ -137,7 +140,7 @@ class Controller(QObject):
         self._solve_soon()
 
     def clear(self, *_: Any) -> None:
-        self.state.do(tr("clear"), start=None, via=(), end=None, refusals=())
+        self.state.do(tr("clear"), start=None, via=(), end=None, terminals=(), refusals=())
         self.cancel()
         self.results.drop_corridor()
         self.results.remove(self.results.reach)
@@ -171,6 +174,18 @@ class Controller(QObject):
         self.messages.complain(None)
         self.state.do(action, **parts)
 
+    def _add_selected(self, *_: Any) -> None:
+        self._suggest_sites()
+        try:
+            if (sites := self.panel.sites.currentLayer()) is None:
+                raise SspError(no_sites_note())
+            if not (keys := sites.selectedFeatureIds()):
+                note = tr("Nothing is selected in '{0}'. Select the places to join there first.")
+                raise SspError(note.format(sites.name()))
+            self.panel.ends.add_terminals(spots_of(sites, keys, self.messages.note))
+        except SspError as error:
+            self.messages.complain(str(error))
+
     def _options_changed(self) -> None:
         self.state.set(**self.panel.choices())
 
@@ -186,8 +201,11 @@ class Controller(QObject):
             self.map_reach()
         if now._replace(max_hops=before.max_hops, refusal_m=before.refusal_m) == before:
             return
-        if now.start != before.start:
+        if now.start != before.start or now.joining != before.joining:
             self.results.reach.outdate(hide=True)
+        if now.joining != before.joining:
+            self.results.drop_corridor()
+            self.panel.via.setChecked(False)
         self.rule_inputs.follow(now.rules)
         self._outdate()
         if now.markers != before.markers:
@@ -207,18 +225,19 @@ class Controller(QObject):
             self._soon.start(150)
 
     def solve(self) -> None:
-        """Snap the markers, and find the corridor. A saved one stands if its features do."""
+        """Snap the markers, and find the result. A saved one stands if its features do."""
         if not self.state.question.markers:
             self.messages.complain(None)
         elif work := self._prepare(self.rule_inputs.snapshots):
             known = self.results.outcome.digest if self.results.outcome else None
             done = functools.partial(self._finished, work, self._show_corridor)
-            self._runner.start(lambda task: work.corridor(task, known), done)
+            self._runner.start(lambda task: work.join(task, known), done)
         else:
             self.results.withdraw()
 
     def map_reach(self, *_: Any) -> None:
-        if self.state.question.start is not None and (work := self._prepare(dict)):
+        question = self.state.question
+        if question.start is not None and not question.joining and (work := self._prepare(dict)):
             self._runner.start(
                 work.reach, functools.partial(self._finished, work, self._show_reach)
             )
@@ -247,19 +266,18 @@ class Controller(QObject):
                 show(work, task.value)
             except SspError as error:
                 self.messages.complain(str(error))
-            with contextlib.suppress(OSError):
-                task.value.path.unlink()  # What is shown is a copy.
 
     def _show_corridor(self, work: Work, outcome: Any) -> None:
         if self.results.outcome is not None:
             self.results.reach.outdate(hide=True)
-            self.messages.note(tr("The layers had changed, so the corridor was solved again."))
+            self.messages.note(tr("The layers had changed, so the result was found again."))
         self.results.show_corridor(outcome, work.digest, work.question.options.output)
 
-    def _show_reach(self, work: Work, outcome: Any) -> None:
+    def _show_reach(self, work: Work, written: Any) -> None:
         if work.question.max_hops != self.state.question.max_hops:
+            discard(written[0])
             self.map_reach()  # The limit moved on while this map was made.
             return
-        self.results.show_reach(outcome)
+        self.results.show_reach(*written)
         if self.state.question.complete:
             self.solve()  # The reach map may have taken its turn.

@@ -1,4 +1,4 @@
-"""The boxes in which the ends and via sites are named, and the list that orders the latter."""
+"""The boxes in which the ends, via sites and terminals are named, and the list of the last two."""
 
 from __future__ import annotations
 
@@ -128,8 +128,9 @@ class Ends(QObject):
 
     def __init__(self, form: Any, sites: Any, selected: Any) -> None:
         super().__init__(sites)
-        self._via: tuple[Spot, ...] = ()
-        self._offered = False
+        self._listed: tuple[Spot, ...] = ()
+        """The via sites, or the terminals."""
+        self._form, self._offered, self._joining = form, False, False
         self.boxes = self.start, self.via, self.end = [NameBox(sites, selected) for _ in range(3)]
         self.start.chosen.connect(
             lambda spot: self.edited.emit(tr("name the start"), {"start": spot})
@@ -162,6 +163,17 @@ class Ends(QObject):
             self.buttons[k].clicked.connect(functools.partial(self._move, shift))
             grid.addWidget(self.buttons[k], k, 1)
         self.order.currentRowChanged.connect(self._enable)
+        self.modes = self.corridor, self.join = [
+            QtWidgets.QRadioButton(text) for text in (tr("Corridor"), tr("Join places"))
+        ]
+        self.corridor.setToolTip(tr("From a start to an end"))
+        self.join.setToolTip(tr("Join many places by a tree, whose branches share sites"))
+        modes = QtWidgets.QHBoxLayout()
+        for button in self.modes:
+            button.clicked.connect(self._switch)
+            modes.addWidget(button)
+        modes.addStretch()
+        form.addRow(modes)
         form.addRow(tr("Start"), self.start)
         form.addRow(self._title, self._row)
         form.addRow(tr("End"), self.end)
@@ -169,10 +181,15 @@ class Ends(QObject):
     def show_question(self, question: Question) -> None:
         self.start.show_spot(question.start)
         self.end.show_spot(question.end)
-        self._via, row = question.via, self.order.currentRow()
+        self._joining, row = question.joining, self.order.currentRow()
+        self._listed = question.terminals if question.joining else question.via
+        if question.joining and len(self._listed) > self.order.count():
+            row = len(self._listed) - 1  # Scroll to the newest.
+        self.modes[question.joining].setChecked(True)
+        self._title.setText(tr("Terminals") if question.joining else tr("Via"))
         self.order.clear()
-        self.order.addItems(list(map(_label, self._via)))
-        self.order.setCurrentRow(min(max(row, 0), len(self._via) - 1))
+        self.order.addItems(list(map(_label, self._listed)))
+        self.order.setCurrentRow(min(max(row, 0), len(self._listed) - 1))
         self._enable()
 
     def offer_via(self, offered: bool) -> None:
@@ -182,24 +199,46 @@ class Ends(QObject):
             self.via.setFocus()
 
     def _enable(self, *_: Any) -> None:
+        typing, listed = self._offered or self._joining, bool(self._listed)
+        for box in (self.start, self.end):
+            box.setVisible(not self._joining)
+            self._form.labelForField(box).setVisible(not self._joining)
         for widget in (self._title, self._row):
-            widget.setVisible(self._offered or bool(self._via))
-        for widget in (self.order, *self.buttons):
-            widget.setVisible(bool(self._via))
-        self.via.setVisible(self._offered)
+            widget.setVisible(typing or listed)
+        for widget in (self.order, self.remove):
+            widget.setVisible(listed)
+        for arrow in (self.up, self.down):
+            arrow.setVisible(listed and not self._joining)
+        self.via.setVisible(typing)
         self.up.setEnabled(self.order.currentRow() > 0)
-        self.down.setEnabled(0 <= self.order.currentRow() < len(self._via) - 1)
+        self.down.setEnabled(0 <= self.order.currentRow() < len(self._listed) - 1)
+
+    def _switch(self, *_: Any) -> None:
+        self.edited.emit(tr("switch the mode"), {"joining": self.join.isChecked()})
 
     def _add(self, spot: Spot) -> None:
-        self.edited.emit(tr("add a via site"), {"via": (*self._via, spot)})
+        if not self._joining:
+            self.edited.emit(tr("add a via site"), {"via": (*self._listed, spot)})
+        else:
+            self.add_terminals([spot])
+
+    def add_terminals(self, spots: list[Spot]) -> None:
+        """Those that are not listed yet."""
+        known = {spot[:3] for spot in self._listed}
+        new = {spot[:3]: spot for spot in spots if spot[:3] not in known}.values()
+        action = tr("add a terminal") if len(new) == 1 else tr("add terminals")
+        self.edited.emit(action, {"terminals": (*self._listed, *new)})
 
     def _move(self, shift: int, *_: Any) -> None:
         if (row := self.order.currentRow()) < 0:
             return
-        via = list(self._via)
-        spot = via.pop(row)
+        spots = list(self._listed)
+        spot = spots.pop(row)
+        if self._joining:
+            self.edited.emit(tr("remove a terminal"), {"terminals": tuple(spots)})
+            return
         if shift:
-            via.insert(row + shift, spot)
+            spots.insert(row + shift, spot)
             self.order.setCurrentRow(row + shift)
         action = tr("reorder the via sites") if shift else tr("remove a via site")
-        self.edited.emit(action, {"via": tuple(via)})
+        self.edited.emit(action, {"via": tuple(spots)})

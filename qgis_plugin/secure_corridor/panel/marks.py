@@ -14,7 +14,7 @@ from qgis.core import (
 from qgis.gui import QgsRubberBand, QgsVertexMarker
 from qgis.PyQt.QtGui import QColor
 
-from .question import Question, Refusal, Spot
+from .question import Question, Refusal, Spot, all_seen_in
 
 _SHAPES = QgsVertexMarker.IconType
 START, VIA, END = (
@@ -39,9 +39,11 @@ class Marks:
                 self._band(QgsGeometry.fromPointXY(centre), 3)
                 if refusal.radius_m:
                     self._band(outline(refusal, crs), 1).setFillColor(QColor(200, 0, 0, 50))
-        via = [(spot, VIA) for spot in question.via]
-        for spot, look in ((question.start, START), *via, (question.end, END)):
-            if spot is not None and (centre := spot.seen_in(crs)) is not None:
+        looks = [START] * len(question.markers)
+        if not question.joining:
+            looks = [START] * bool(question.start) + [VIA] * len(question.via) + [END]
+        for centre, look in zip(all_seen_in(question.markers, crs), looks):
+            if centre is not None:
                 self.marker(centre, *look)
 
     def marker(self, centre: QgsPointXY, colour: str, shape: Any) -> None:

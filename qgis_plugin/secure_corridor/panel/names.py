@@ -10,7 +10,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsExpression,
     QgsFeatureRequest,
-    QgsPointXY,
     QgsProject,
     QgsReferencedPointXY,
 )
@@ -86,16 +85,19 @@ def _told_apart(layer: Any, name: str, features: list[Any]) -> list[str]:
     return labels
 
 
-def spot_of(layer: Any, key: int, name: str) -> Spot:
-    """Where the solver takes a feature to be, which for a polygon has its rules."""
+def spots_of(layer: Any, keys: list[int], warn: Any = lambda _: None) -> list[Spot]:
+    """Where the solver takes features to be, which for a polygon has its rules."""
     study_class()
     from ..bridge.reading import Sites
     from ..bridge.toolkit import QgisToolkit
 
     toolkit = QgisToolkit(QgsProject.instance().transformContext())
-    source = from_layer(layer)._replace(selected=[key])
-    points = Sites(source, toolkit, lambda _: None, lambda _: None).points
-    if not len(points):
+    sites = Sites(from_layer(layer)._replace(selected=keys), toolkit, warn, lambda _: None)
+    found = sorted(zip(sites.ids.tolist(), sites.referenced()), key=lambda pair: pair[0])
+    return [Spot.at(point, name_of(layer, key)) for key, point in found]
+
+
+def spot_of(layer: Any, key: int, name: str) -> Spot:
+    if not (spots := spots_of(layer, [key])):
         raise SspError(tr("'{0}' has no usable location. Choose another site.").format(name))
-    point = QgsPointXY(points[0].real, points[0].imag)
-    return Spot.at(QgsReferencedPointXY(point, layer.crs()), name)
+    return spots[0]

@@ -13,7 +13,7 @@ from ..common import tr
 from ..core.words import length
 from .answer import Row
 from .marks import VIA, Marks, outline
-from .question import Refusal, Spot
+from .question import Refusal, Spot, all_seen_in
 from .state import State
 
 _GRAB_PIXELS = 12
@@ -28,7 +28,7 @@ class _Hit(NamedTuple):
 
 
 class Picker(QgsMapTool):
-    """`steps` gives those of the corridor on show."""
+    """`steps` gives those of the result on show."""
 
     def __init__(self, canvas: Any, state: State, steps: Callable[[], list[Row]]) -> None:
         super().__init__(canvas)
@@ -49,11 +49,16 @@ class Picker(QgsMapTool):
     def _crs(self) -> Any:
         return self.canvas().mapSettings().destinationCrs()
 
-    def _pixels(self, spot: Spot, point: Any) -> float:
-        seen = spot.seen_in(self._crs())
-        if seen is None or point is None:
-            return math.inf
-        return seen.distance(point) / self.canvas().mapUnitsPerPixel()
+    def _pixels(self, spots: list[Spot], point: Any) -> list[float]:
+        unit = self.canvas().mapUnitsPerPixel()
+        return [
+            math.inf if seen is None or point is None else seen.distance(point) / unit
+            for seen in all_seen_in(spots, self._crs())
+        ]
+
+    def _grabbed(self, event: Any) -> _Hit | None:
+        """A tree has no via sites, so its new sites cannot be pinned."""
+        return self._hit(event, "marker", *([] if self._state.question.joining else ["inserted"]))
 
     def _hit(self, event: Any, *kinds: str) -> _Hit | None:
         """The nearest thing under the mouse."""
@@ -63,7 +68,8 @@ class Picker(QgsMapTool):
         things.update(
             {_Hit(s.role, k): s.spot for k, s in enumerate(self._steps()) if not s.pinned}
         )
-        away = {k: self._pixels(s, event.mapPoint()) for k, s in things.items() if k.kind in kinds}
+        wanted = [hit for hit in things if hit.kind in kinds]
+        away = dict(zip(wanted, self._pixels([things[hit] for hit in wanted], event.mapPoint())))
         return min((k for k in away if away[k] <= _GRAB_PIXELS), key=away.__getitem__, default=None)
 
     def _spot(self, event: Any) -> Spot:
@@ -72,7 +78,7 @@ class Picker(QgsMapTool):
 
     def canvasPressEvent(self, event: Any) -> None:
         left = event.button() == Qt.MouseButton.LeftButton
-        self._held = self._hit(event, "marker", "inserted") if left else None
+        self._held = self._grabbed(event) if left else None
         self._pressed, self._dragged = event.pixelPoint(), False
 
     def canvasMoveEvent(self, event: Any) -> None:
@@ -83,7 +89,7 @@ class Picker(QgsMapTool):
             elif self._dragged:
                 self.draw(self._state.question)
                 self._marks.marker(event.mapPoint(), *VIA)
-        over = self._held or self._hit(event, "marker", "inserted")
+        over = self._held or self._grabbed(event)
         self.canvas().setCursor(
             Qt.CursorShape.SizeAllCursor if over else Qt.CursorShape.CrossCursor
         )
@@ -98,11 +104,13 @@ class Picker(QgsMapTool):
         elif held is None:
             if not self._dragged:
                 self._click(event)
-        elif self._dragged or self._hit(event, "marker", "inserted") != held:
+        elif self._dragged or self._grabbed(event) != held:
             if held.kind == "marker":
                 self._state.do(tr("move a marker"), **self._moved(held.number, event)._asdict())
             elif held.number < len(self._steps()):
                 self._pin(held.number, event)
+        elif self._state.question.joining:
+            return  # It is a terminal already.
         elif self.adding_via or held.kind != "marker" or not self._state.question.complete:
             self._click(event)
 
@@ -113,7 +121,9 @@ class Picker(QgsMapTool):
 
     def _click(self, event: Any) -> None:
         question, spot, do = self._state.question, self._spot(event), self._state.do
-        if question.start is None:
+        if question.joining:
+            do(tr("add a terminal"), terminals=(*question.terminals, spot))
+        elif question.start is None:
             do(tr("place the start"), start=spot)
         elif question.end is None:
             do(tr("place the end"), end=spot)
@@ -126,8 +136,8 @@ class Picker(QgsMapTool):
         """Make a via site of a step, in its turn among the others."""
         via, steps, at, before = self._state.question.via, self._steps(), 0, 0
         for spot in via:
-            seen = spot.seen_in(self._crs())
-            at = min(range(at, len(steps)), key=lambda k: self._pixels(steps[k].spot, seen))
+            away = self._pixels([step.spot for step in steps], spot.seen_in(self._crs()))
+            at = min(range(at, len(steps)), key=away.__getitem__)
             before += at < number
         self._state.do(tr("pin a new site"), via=(*via[:before], self._spot(event), *via[before:]))
 
@@ -143,9 +153,12 @@ class Picker(QgsMapTool):
         elif kind == "secured":
             do(tr("leave a site out"), refusals=(*refusals, Refusal(self._steps()[k].spot)))
         elif kind == "inserted":
-            radius = question.refusal_m or _radius(self._steps()[k : k + 2])
+            radius = question.refusal_m or _radius(self._steps(), k)
             refusal = Refusal(self._steps()[k].spot, radius)
             do(tr("forbid {0} around a site").format(length(radius)), refusals=(*refusals, refusal))
+        elif question.joining:
+            terminals = question.terminals
+            do(tr("remove a terminal"), terminals=terminals[:k] + terminals[k + 1 :])
         elif 0 < k <= len(via):
             do(tr("remove a via site"), via=via[: k - 1] + via[k:])
 
@@ -156,6 +169,11 @@ class Picker(QgsMapTool):
         return None
 
 
-def _radius(steps: list[Row]) -> float:
+def _radius(steps: list[Row], site: int) -> float:
     """A quarter of the mean of the hops to and from a site, to one figure."""
-    return float(f"{max(sum(step.distance_m or 0 for step in steps) / 8, 1):.1g}")
+    hops = [
+        step.distance_m or 0
+        for k, step in enumerate(steps)
+        if site in (k, k - 1 if step.from_node is None else step.from_node)
+    ]
+    return float(f"{max(sum(hops) / len(hops) / 4, 1):.1g}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -42,11 +43,20 @@ class Spot(NamedTuple):
         return QgsReferencedPointXY(QgsPointXY(self.x, self.y), crs)
 
     def seen_in(self, crs: Any) -> QgsPointXY | None:
+        return all_seen_in([self], crs)[0]
+
+
+def all_seen_in(spots: Iterable[Spot], crs: Any) -> list[QgsPointXY | None]:
+    transforms, seen = {}, []
+    for spot in spots:
+        if spot.crs not in transforms:
+            own = QgsCoordinateReferenceSystem(spot.crs)
+            transforms[spot.crs] = QgsCoordinateTransform(own, crs, QgsProject.instance())
         try:
-            transform = QgsCoordinateTransform(self.point.crs(), crs, QgsProject.instance())
-            return transform.transform(QgsPointXY(self.x, self.y))
+            seen.append(transforms[spot.crs].transform(QgsPointXY(spot.x, spot.y)))
         except QgsCsException:
-            return None
+            seen.append(None)
+    return seen
 
 
 class Refusal(NamedTuple):
@@ -89,17 +99,26 @@ class Question(NamedTuple):
     """Of the reach map; 0 is no limit."""
     refusal_m: float = 0.0
     """The radius of the next refusal; 0 suits it to the corridor."""
+    joining: bool = False
+    """Whether it is of a tree that joins the terminals. The ends then wait for their turn."""
+    terminals: tuple[Spot, ...] = ()
 
     @property
     def markers(self) -> list[Spot]:
+        if self.joining:
+            return list(self.terminals)
         return [spot for spot in (self.start, *self.via, self.end) if spot is not None]
 
     @property
     def complete(self) -> bool:
+        if self.joining:
+            return len(self.terminals) > 1
         return self.start is not None and self.end is not None
 
     def with_markers(self, spots: list[Spot]) -> Question:
         """The same markers, in new places."""
+        if self.joining:
+            return self._replace(terminals=tuple(spots))
         rest = list(spots)
         start = rest.pop(0) if self.start else None
         end = rest.pop() if self.end else None
@@ -120,6 +139,8 @@ class Question(NamedTuple):
             Options(**saved["options"]),
             saved["max_hops"],
             saved["refusal_m"],
+            saved.get("joining", False),
+            tuple(Spot(**spot) for spot in saved.get("terminals", ())),
         )
 
 

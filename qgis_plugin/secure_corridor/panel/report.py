@@ -1,4 +1,4 @@
-"""A result in words: its figures, its steps, and the kept corridors to compare it with."""
+"""A result in words: its figures, its steps, and the kept results to compare it with."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ..common import tr
-from ..core.words import length, price, printable
+from ..core.words import count, length, price, printable
 from ..project.kept import kept_groups
 from .answer import Answer, Row
 from .names import coordinates
@@ -35,8 +35,8 @@ class Report(QtWidgets.QWidget):
         self.export.setToolTip(tr("In WGS 84, as CSV, GeoJSON, KML or GPX"))
         self.kept = QtWidgets.QTreeWidget()
         self.kept.setRootIsDecorated(False)
-        self.kept.setHeaderLabels([tr("Corridor"), tr("Hops"), tr("Build"), tr("Cost")])
-        self.kept.setToolTip(tr("Rename or remove a kept corridor in the Layers panel"))
+        self.kept.setHeaderLabels([tr("Result"), tr("Hops"), tr("Build"), tr("Cost")])
+        self.kept.setToolTip(tr("Rename or remove a kept result in the Layers panel"))
         header, modes = self.kept.header(), QtWidgets.QHeaderView.ResizeMode
         header.setStretchLastSection(False)
         header.setSectionResizeMode(modes.ResizeToContents)
@@ -55,7 +55,7 @@ class Report(QtWidgets.QWidget):
 
     def show_answer(self, answer: Answer | None) -> None:
         self._figures = answer.figures if answer else None
-        self.summary.setText(_summary(answer.figures) if answer else "")
+        self.summary.setText(_summary(answer) if answer else "")
         self.steps.clear()
         self.steps.addItems([_step(*step) for step in enumerate(answer.steps if answer else ())])
         for button in (self.keep, self.export):
@@ -69,7 +69,8 @@ class Report(QtWidgets.QWidget):
         if self._figures is not None:
             rows.insert(0, (tr("This one"), self._figures))
         for name, figures in rows:
-            counts = str(figures["hops"]), str(figures["n_inserted"]), price(figures["cost"])
+            hops = figures["n_links" if "n_links" in figures else "hops"]
+            counts = str(hops), str(figures["n_inserted"]), price(figures["cost"])
             item = QtWidgets.QTreeWidgetItem(self.kept, [name, *counts])
             if "colour" in figures:
                 item.setData(0, Qt.ItemDataRole.DecorationRole, QColor(figures["colour"]))
@@ -81,16 +82,21 @@ def _step(number: int, step: Row) -> str:
     role = {
         "start": tr("Start"),
         "end": tr("End"),
+        "terminal": tr("Terminal"),
         "secured": tr("Secure (via)") if step.pinned else tr("Secure"),
         "inserted": tr("Build (pinned)") if step.pinned else tr("Build"),
     }[step.role]
     title = f"{number}  {role}: {printable(step.spot.name) or coordinates(step.lon, step.lat)}"
     facts = [
-        words.format(form(value))
+        words.format(form(value), step.from_node)
         for words, form, value in (
-            (tr("{0} on"), length, step.distance_m),
+            (
+                tr("{0} on") if step.from_node is None else tr("{0} from {1}"),
+                length,
+                step.distance_m,
+            ),
             (tr("door {0}"), length, step.door_m),
-            (tr("cost {0}"), price, None if step.role == "end" else step.cost),
+            (tr("cost {0}"), price, None if step.role in ("end", "terminal") else step.cost),
         )
         if number and value is not None and math.isfinite(value)
     ]
@@ -105,34 +111,40 @@ def _costs(figures: dict[str, Any]) -> list[str]:
         else tr("Cost {0}, not proved cheapest: none is below {1}").format(
             cost, price(figures["cost_lower_bound"])
         ),
-        tr("No route over existing sites obeys the rules.")
-        if baseline is None
-        else tr("Existing sites alone cost {0}").format(price(baseline)),
-        tr("Hops with no rules: {0}").format(figures["hops_without_rules"]),
+        tr("Existing sites alone cost {0}").format(price(baseline))
+        if baseline is not None
+        else tr("No route over existing sites obeys the rules.")
+        if figures["rules"]
+        else tr("There is no route over existing sites alone."),
     ]
 
 
-def _summary(figures: dict[str, Any]) -> str:
+def _corridor_lines(figures: dict[str, Any]) -> list[str]:
     baseline, saved = figures["baseline_hops"], figures["hops_saved"]
     if figures["rules"]:
+        free = tr("Hops with no rules: {0}").format(figures["hops_without_rules"])
+        return [*_costs(figures), free]
+    if baseline is None:
+        return [tr("There is no route over existing sites alone.")]
+    if saved > 0:
+        words = tr("{0} fewer than the {1} over existing sites ({2:.0%})")
+        return [words.format(saved, baseline, saved / baseline)]
+    return [tr("Existing sites do as well.")]
+
+
+def _summary(answer: Answer) -> str:
+    figures = answer.figures
+    if answer.is_tree:
+        size = tr("{0} joined").format(count(figures["n_terminals"], "terminal"))
         lines = _costs(figures)
-    elif baseline is None:
-        lines = [tr("There is no route over existing sites alone.")]
-    elif saved > 0:
-        lines = [
-            tr("{0} fewer than the {1} over existing sites ({2:.0%})").format(
-                saved, baseline, saved / baseline
-            )
-        ]
     else:
-        lines = [tr("Existing sites do as well.")]
+        size, lines = count(figures["hops"], "hop"), _corridor_lines(figures)
     lines.append(tr("Build {n_inserted}, secure {n_secured}").format(**figures))
     if figures["tolerance_m"] is not None:
         lines.append(tr("Tolerance: {0}").format(length(figures["tolerance_m"])))
-    if figures["tolerance_required_m"]:
+    if figures["tolerance_required_m"] and not answer.is_tree:
         lines.append(tr("Extra hops for the tolerance: {0}").format(figures["hops_for_tolerance"]))
     if figures["narrowest_door_m"] is not None:
         lines.append(tr("Narrowest door: {0}").format(length(figures["narrowest_door_m"])))
-    hops = tr("1 hop") if figures["hops"] == 1 else tr("{0} hops").format(figures["hops"])
-    title = html.escape(tr("{0}, verified").format(hops))
+    title = html.escape(tr("{0}, verified").format(size))
     return "<br>".join([f"<big><b>{title}</b></big>", *map(html.escape, lines)])

@@ -16,10 +16,12 @@ from qgis.core import (
 
 from ..common import SCOPE, tr
 from ..core.errors import SspError
+from ..core.words import count
 from ..project import kept, storage
-from ..project.groups import ResultGroup
+from ..project.groups import ResultGroup, route_title
 from .answer import Answer, Row
 from .export import export_steps
+from .filing import Filing
 from .messages import Messages
 from .widgets import Panel
 
@@ -31,6 +33,8 @@ class Results:
         self.canvas, self.panel, self.messages = canvas, panel, messages
         self.project = QgsProject.instance()
         self.corridor = ResultGroup(self.project, "corridor_layers")
+        """Or the tree."""
+        self.filing = Filing(self.corridor, messages)
         self.reach = ResultGroup(self.project, "reach_layers")
         self.outcome: Answer | None = None
         panel.steps.currentRowChanged.connect(self.zoom_to_step)
@@ -59,12 +63,20 @@ class Results:
         self.set_outcome(None)
         self.corridor.outdate()
 
+    def before_saving(self) -> None:
+        """QGIS stores no features from memory. With no file, the project must solve again."""
+        if not self.filing.finish():
+            self.withdraw()
+
     def keep(self, *_: Any) -> None:
-        if self.outcome is None:
+        if self.outcome is None or not self.filing.finish():
             return
         ends = [self.outcome.steps[k].spot.name for k in (0, -1)]
+        about = tr("{0} to {1}").format(*ends) if all(ends) else ""
+        if self.outcome.is_tree:
+            about = count(self.outcome.figures["n_terminals"], "terminal")
         try:
-            kept.keep(self.corridor, ends, self.outcome.figures)
+            kept.keep(self.corridor, about, self.outcome.figures)
             self.panel.report.show_kept()
         except SspError as error:
             self.messages.complain(str(error))
@@ -78,34 +90,33 @@ class Results:
         file = next(map(storage.file_of, self.corridor.layers()), "")
         return "" if storage.is_attached(self.project, file) else file
 
-    def show_corridor(self, outcome: Any, digest: str, chosen: str) -> None:
-        self.drop_corridor()
-        path = None
-        if chosen:
-            target = Path(chosen if chosen.lower().endswith(".gpkg") else f"{chosen}.gpkg")
-            try:
-                path = storage.save_as(self.project, outcome.path, target.absolute())
-            except SspError as error:
-                self.messages.complain(
-                    tr("{0} The result is within the project for now.").format(error)
-                )
-        if path is None or not storage.can_open(path):
-            path = storage.attach(self.project, outcome.path)
-        self.corridor.show(path, outcome.layers, tr("Secure corridor"))
-        self.set_outcome(Answer.of(outcome, digest))
+    def show_corridor(self, outcome: Any, digest: str, output: str) -> None:
+        answer = Answer.of(outcome, digest)
+        self._stop_drawing()
+        self.corridor.draft(outcome, route_title(answer.is_tree))
+        self.filing.expect(outcome, output)
+        self.set_outcome(answer)
 
-    def show_reach(self, outcome: Any) -> None:
+    def show_reach(self, written: Path, names: list[str]) -> None:
         self.remove(self.reach)
-        path = storage.attach(self.project, outcome.path)
-        self.reach.show(path, outcome.layers, tr("Reach map"), below=self.corridor)
+        try:
+            path = storage.attach(self.project, written)
+        finally:
+            storage.discard(written)
+        self.reach.show(path, names, tr("Reach map"), below=self.corridor)
 
-    def remove(self, group: ResultGroup) -> None:
+    def _stop_drawing(self) -> None:
+        """A drawing would keep its layers' file open."""
         self.canvas.stopRendering()
         self.canvas.waitWhileRendering()
+
+    def remove(self, group: ResultGroup) -> None:
+        self._stop_drawing()
         group.remove()
 
     def drop_corridor(self) -> None:
         self.remove(self.corridor)
+        self.filing.abandon()
         self.set_outcome(None)
 
     def zoom_to_step(self, row: int) -> None:

@@ -11,7 +11,7 @@ from ..common import SCOPE, tr
 from ..core.errors import SspError
 from .question import Question, Spot
 
-_ON_THE_MAP = ("start", "via", "end", "refusals")
+_ON_THE_MAP = ("start", "via", "end", "refusals", "joining", "terminals")
 
 
 class State(QObject):

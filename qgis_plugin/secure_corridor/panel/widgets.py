@@ -126,8 +126,12 @@ class Panel(QgsDockWidget):
             rows[row].addWidget(made)
             return made
 
-        self.pick = button(0, tr("Pick on map"), tr("Click a start and an end, or drag them"))
+        self.pick = button(0, tr("Pick on map"), tr("Click to place markers, or drag them"))
         self.via = button(0, tr("Add via site"), tr("Click or name a site to use on the way"))
+        self.add_selected = button(
+            0, tr("Add selected"), tr("Make terminals of the selected features of the sites")
+        )
+        self.add_selected.hide()
         self.reach = button(1, tr("Reach map"), tr("Map the hops from the start to everywhere"))
         self.undo = button(1, tr("Undo"), "")
         self.clear = button(1, tr("Clear"), tr("Remove the markers, the refusals and the result"))
@@ -224,6 +228,13 @@ class Panel(QgsDockWidget):
         picking = self.pick.isChecked()
         if not picking:
             hint = tr("Press 'Pick on map' to place, move or refuse sites with the mouse.")
+        elif question.joining and not question.complete:
+            hint = tr("Click the places to join. Near a site a click snaps to it.")
+        elif question.joining:
+            hint = tr(
+                "Click to add a terminal, or drag one. Right-click to remove it, or to say no to "
+                "a site."
+            )
         elif question.start is None:
             hint = tr(
                 "Click the start on the map. Near a site it snaps; elsewhere it is a new site."
@@ -239,7 +250,12 @@ class Panel(QgsDockWidget):
     def show_question(self, question: Question, last_action: str) -> None:
         self.show_hint(question)
         self.ends.show_question(question)
-        self.via.setEnabled(question.complete)
-        self.reach.setEnabled(question.start is not None)
+        for button in (self.via, self.reach):
+            button.setVisible(not question.joining)
+        self.add_selected.setVisible(question.joining)
+        for option in (self.zones, self.max_hops):
+            option.setEnabled(not question.joining)
+        self.via.setEnabled(question.complete and not question.joining)
+        self.reach.setEnabled(question.start is not None and not question.joining)
         self.undo.setEnabled(bool(last_action))
         self.undo.setToolTip(last_action and tr("Undo: {0}").format(last_action))

@@ -73,7 +73,7 @@ class Work:
         """Each marker once snapped, with the id of its site if it has one."""
         self.digest = ""
 
-    def corridor(self, task: Task, known: str | None) -> Any:
+    def join(self, task: Task, known: str | None) -> Any:
         """None with one marker, and if the features still have the `known` digest."""
         study, options = self._prepare(task), self.question.options
         if not self.question.complete:
@@ -81,19 +81,21 @@ class Work:
         self.digest = self._digest(study, task.report)
         if self.digest == known:
             return None
-        return study.corridor(
+        return study.join(
             self._points,
             options.tolerance,
             options.extra_layers(),
-            self._path,
             task.notes.append,
             part(task.report, 0.3, 1),
-            rules=self._rules(study),
+            self._rules(study),
+            tree=self.question.joining,
         )
 
     def reach(self, task: Task) -> Any:
+        """Its file, and the names of its layers."""
         study, limit = self._prepare(task), self.question.max_hops or None
-        return study.reach(self._points[0], limit, self._path, part(task.report, 0.3, 1))
+        outcome = study.reach(self._points[0], limit, part(task.report, 0.3, 0.8))
+        return outcome.write(self._path, part(task.report, 0.8, 1)), outcome.layers
 
     def _prepare(self, task: Task) -> Any:
         study, placed = self._ground.study(task.notes.append, part(task.report, 0, 0.3)), []

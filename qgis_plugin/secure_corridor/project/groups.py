@@ -5,16 +5,16 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsLayerTreeLayer,
-    QgsVectorLayer,
-)
+from qgis.core import QgsDataProvider, QgsLayerTreeLayer, QgsVectorLayer, QgsWkbTypes
+from qgis.PyQt.QtXml import QDomDocument
 
 from ..common import SCOPE, tr
 from .storage import drop_unused, layer_uri
 
 RESULT_PROPERTY = "secure_corridor/result"
 
+_TITLE = "secure_corridor/title"
+"""A group's first name, which tells a tree's from a corridor's."""
 _UNTICKED = ("guards", "baseline_cells", "coverage")
 
 
@@ -40,6 +40,35 @@ def titles() -> dict[str, str]:
         "guards": tr("Guards"),
         "study_area": tr("Study area"),
     }
+
+
+def route_title(tree: bool) -> str:
+    return tr("Secure tree") if tree else tr("Secure corridor")
+
+
+def _set_source(layer: Any, source: str, provider: str) -> None:
+    """This keeps the layer's style, as its kind of shape stays the same."""
+    if layer.isEditable():
+        layer.rollBack()
+    layer.setDataSource(source, layer.name(), provider, QgsDataProvider.ProviderOptions())
+
+
+def _hold(layer: Any, sheet: Any, crs: Any) -> None:
+    """Have a layer show features from memory."""
+    _set_source(layer, QgsWkbTypes.displayString(sheet.kind), "memory")
+    layer.setCrs(crs)
+    layer.dataProvider().addAttributes(sheet.fields.toList())
+    layer.updateFields()
+    layer.dataProvider().addFeatures(sheet.features)
+    layer.updateExtents()
+
+
+def _drafted(outcome: Any, name: str) -> Any:
+    layer, style = QgsVectorLayer("None", titles()[name], "memory"), QDomDocument()
+    _hold(layer, outcome.sheets[name], outcome.crs)
+    style.setContent(outcome.styles[name])
+    layer.importNamedStyle(style)
+    return layer
 
 
 def add_node(group: Any, layer: Any, name: str, names: list[str]) -> None:
@@ -74,11 +103,33 @@ class ResultGroup:
         self, path: Path, names: list[str], title: str, below: ResultGroup | None = None
     ) -> None:
         """Add the layers of a file, once the earlier ones are removed."""
-        root, ids = self.project.layerTreeRoot(), []
-        group = root.insertGroup(int(bool(below and below.layers())), title)
+        layers = {x: QgsVectorLayer(layer_uri(path, x), titles()[x], "ogr") for x in names}
+        self._add(layers, title, int(bool(below and below.layers())))
+
+    def draft(self, outcome: Any, title: str) -> None:
+        """Show a result that has no file yet, in the layers of the last if it has the same ones."""
+        layers, groups = self.layers(), self._groups()
+        names = [node.layer().customProperty(RESULT_PROPERTY) for node in self._nodes()]
+        if names != outcome.layers or [x.customProperty(_TITLE) for x in groups] != [title]:
+            self.remove()
+            self._add({name: _drafted(outcome, name) for name in outcome.layers}, title, 0)
+            return
+        for layer in layers:
+            _hold(layer, outcome.sheets[layer.customProperty(RESULT_PROPERTY)], outcome.crs)
+        groups[0].setName(groups[0].name().removesuffix(tr(" (out of date)")))
+        groups[0].setItemVisibilityChecked(True)
+
+    def read_from(self, path: Path) -> None:
+        """Exchange a draft for its file."""
+        for layer in self.layers():
+            _set_source(layer, layer_uri(path, layer.customProperty(RESULT_PROPERTY)), "ogr")
+        drop_unused(self.project)
+
+    def _add(self, layers: dict[str, Any], title: str, position: int) -> None:
+        group, names, ids = self.project.layerTreeRoot().insertGroup(position, title), [*layers], []
         group.setCustomProperty(SCOPE, self._key)
-        for name in names:
-            layer = QgsVectorLayer(layer_uri(path, name), titles()[name], "ogr")
+        group.setCustomProperty(_TITLE, title)
+        for name, layer in layers.items():
             layer.setCustomProperty(RESULT_PROPERTY, name)
             self.project.addMapLayer(layer, False)
             add_node(group, layer, name, names)

@@ -1,4 +1,4 @@
-"""Corridors kept for comparison: groups of their own, which no later result replaces."""
+"""Results kept for comparison: groups of their own, which no later result replaces."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ def kept_groups(node: Any) -> list[tuple[Any, dict[str, Any]]]:
     return sorted(found, key=lambda pair: pair[1]["number"])
 
 
-def keep(result: ResultGroup, ends: list[str], figures: dict[str, Any]) -> None:
+def keep(result: ResultGroup, about: str, figures: dict[str, Any]) -> None:
     """Copy a result. Only its path and new sites are ticked, in a colour of their own."""
     project, layers = result.project, result.layers()
     if not layers:
@@ -37,9 +37,7 @@ def keep(result: ResultGroup, ends: list[str], figures: dict[str, Any]) -> None:
     path, root = attach(project, Path(file_of(layers[0]))), project.layerTreeRoot()
     number = 1 + max((other["number"] for _, other in kept_groups(root)), default=0)
     colour, title = _COLOURS[(number - 1) % len(_COLOURS)], tr("Kept {0}").format(number)
-    if all(ends):
-        title = tr("{0}: {1} to {2}").format(title, *map(printable, ends))
-    group = root.insertGroup(1, title)
+    group = root.insertGroup(1, f"{title}: {printable(about)}" if about else title)
     names = [layer.customProperty(RESULT_PROPERTY) for layer in layers]
     for name in names:
         layer = QgsVectorLayer(layer_uri(path, name), titles()[name], "ogr")

@@ -49,6 +49,11 @@ def temporary(name: str) -> Path:
     return Path(QgsProcessingUtils.generateTempFilename(name))
 
 
+def discard(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()
+
+
 def is_temporary(path: Path) -> bool:
     return Path(QgsProcessingUtils.tempFolder()) in path.parents
 
@@ -93,11 +98,13 @@ def check_output(path: Path, layers: Iterable[Any]) -> None:
 
 
 def save_as(project: Any, result: Path, target: Path) -> Path:
-    """Copy a corridor to `target`, which may be an earlier corridor but nothing else."""
+    """Copy a result to `target`, which may be an earlier corridor or tree but nothing else."""
     check_output(target, project.mapLayers().values())
     if target.is_file() and not _is_result(target):
         raise SspError(
-            tr("{0} exists and is not an earlier corridor. Choose another name.").format(target)
+            tr("{0} exists and is not an earlier corridor or tree. Choose another name.").format(
+                target
+            )
         )
     with replacing(target, overwrite=True) as scratch:
         shutil.copyfile(result, scratch)
@@ -108,6 +115,6 @@ def _is_result(path: Path) -> bool:
     try:
         # By its plain path, as SQLite refuses the URI of a file on a network drive.
         with contextlib.closing(sqlite3.connect(path.absolute(), timeout=0)) as file:
-            return bool(file.execute("SELECT format_version, hops FROM summary").fetchone())
+            return bool(file.execute("SELECT format_version, n_inserted FROM summary").fetchone())
     except sqlite3.Error:
         return False

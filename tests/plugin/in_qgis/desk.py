@@ -9,10 +9,10 @@ import qgis.utils
 from harness import WORK, wait
 from qgis import core
 from qgis.gui import QgsVertexMarker
-from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QThreadPool
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QThreadPool, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication, QTextBrowser
+from qgis.PyQt.QtWidgets import QAction, QApplication, QLineEdit, QTextBrowser
 
 iface, project = qgis.utils.iface, core.QgsProject.instance()
 canvas, window = iface.mapCanvas(), iface.mainWindow()
@@ -79,10 +79,10 @@ def photograph(name):
 
 
 def messages():
-    """The texts as the user sees them."""
+    """The texts as the user sees them, but for QGIS 3.22's own after a task of some seconds."""
     texts = [item.findChild(QTextBrowser).toPlainText() for item in iface.messageBar().items()]
     iface.messageBar().clearWidgets()
-    return texts
+    return [text for text in texts if text != "Task complete: Secure Corridor"]
 
 
 def markers():
@@ -122,6 +122,25 @@ def type_into(box, text):
     box.setFocus()
     box.selectAll()
     QTest.keyClicks(box, text)
+
+
+def enter(box, text):
+    type_into(box, text)
+    QTest.keyClick(box, Qt.Key.Key_Return)
+
+
+def export(name, kind="CSV (*.csv)"):
+    def answer():
+        dialog = QApplication.activeModalWidget()
+        dialog.selectNameFilter(kind)
+        dialog.filterSelected.emit(kind)
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(WORK / name))
+        dialog.accept()
+
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    QTimer.singleShot(0, answer)
+    controller().panel.report.export.click()
+    return messages()
 
 
 def action():

@@ -7,13 +7,25 @@ sys.path.insert(0, os.environ["SSP_SCRIPTS"])
 
 import desk
 import harness
-from desk import RIGHT, click, controller, photograph, pixel_of, project, question, settle, steps
+from desk import (
+    RIGHT,
+    click,
+    controller,
+    enter,
+    export,
+    photograph,
+    pixel_of,
+    project,
+    question,
+    settle,
+    steps,
+)
 from harness import WORK, wait
 from qgis import core
 from qgis.gui import QgsRubberBand
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLineEdit
+from qgis.PyQt.QtWidgets import QDockWidget
 
 
 def panel():
@@ -40,11 +52,6 @@ def seen():
             for k in range(kept.topLevelItemCount())
         ],
     }
-
-
-def enter(box, text):
-    desk.type_into(box, text)
-    QTest.keyClick(box, Qt.Key.Key_Return)
 
 
 def begin():
@@ -169,20 +176,6 @@ def rule_layers():
     project.layerTreeRoot().findLayer(lake).setItemVisibilityChecked(False)
     panel().rules.layers["no_build"].box.setLayer(lake)
     return found
-
-
-def export(name, kind="CSV (*.csv)"):
-    def answer():
-        dialog = QApplication.activeModalWidget()
-        dialog.selectNameFilter(kind)
-        dialog.filterSelected.emit(kind)
-        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(WORK / name))
-        dialog.accept()
-
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
-    QTimer.singleShot(0, answer)
-    panel().report.export.click()
-    return desk.messages()
 
 
 def saving():

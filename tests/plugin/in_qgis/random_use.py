@@ -51,8 +51,11 @@ ACTIONS = {
     "reach_limit": 1,
     "clear": 1,
     "close_panel": 1,
+    "switch": 3,
+    "add_selected": 2,
+    "remove_terminal": 2,
 }
-EFFECTS = {"forbid", "leave", "pin", "name", "reorder", "undone", "kept"}
+EFFECTS = {"forbid", "leave", "pin", "name", "reorder", "undone", "kept", "joined", "terminals"}
 """The run goes on until each has happened. Most are the first word of what *Undo* would undo."""
 SITES = ("degrees", "mercator", "utm")
 RULE_LAYERS = {"build_within": "land", "candidates": "spots", "no_build": "lakes"}
@@ -73,7 +76,7 @@ class Analyst:
         self.random, self.panel = random.Random(seed), controller().panel
         self.sites, self.area, self.only, self.metres = None, "hull", False, 0
         self.cancelled, self.kept, self.hops = False, 0, 0
-        self.effects = set()
+        self.effects, self.joining = set(), False
         self.rules = {}
         """Numbers, fields and layers' names; None for a layer that was removed."""
         for name in (*SITES, "areas"):
@@ -110,9 +113,32 @@ class Analyst:
 
     def click(self):
         self.panel.pick.isChecked() or self.panel.pick.click()
+        self.make_room()
         desk.click(self.pixel())
         if not desk.question().complete and self.random.random() < 0.9:
             desk.click(self.pixel())
+
+    def switch(self):
+        self.joining = not self.joining
+        self.panel.ends.modes[self.joining].click()
+        while self.joining and len(desk.question().terminals) < 3 and self.random.random() < 0.9:
+            self.click()
+
+    def make_room(self):
+        """Small trees are quick."""
+        while self.joining and len(desk.question().terminals) > 3:
+            self.panel.ends.remove.click()
+
+    def add_selected(self):
+        if self.joining and not self.only and (layer := self.layer(self.sites)) is not None:
+            self.make_room()
+            layer.selectByIds(self.random.sample(sorted(layer.allFeatureIds()), 2))
+            self.panel.add_selected.click()
+            self.effects.update(controller().state.last_action.split()[1:])
+
+    def remove_terminal(self):
+        for spot in desk.question().terminals[: self.joining]:
+            desk.click(desk.pixel_of(spot), desk.RIGHT)
 
     def drag(self):
         if not (pins := desk.question().markers):
@@ -148,6 +174,7 @@ class Analyst:
     def undo(self):
         if self.panel.undo.isEnabled():
             self.effects.add("undone")
+        self.joining ^= controller().state.last_action == "switch the mode"
         self.panel.undo.click()
 
     def clear(self):
@@ -159,11 +186,14 @@ class Analyst:
         if box is self.panel.ends.via:
             self.panel.via.click()
         if box.isVisible():
+            self.make_room()
             desk.type_into(box, f"site {self.random.randrange(90)}")
             QTest.keyClick(box, Qt.Key.Key_Return)
             box.clearFocus()
 
     def reorder(self):
+        if self.joining:
+            self.switch()
         for _ in range(2 - len(desk.question().via)):
             self.add_via()
         self.panel.ends.order.setCurrentRow(0)
@@ -346,7 +376,10 @@ class Analyst:
     def observe(self):
         seen, groups = desk.state(), project.layerTreeRoot().findGroups()
         shown = {(g.name(), n.name()): n.layer() for g in groups for n in g.findLayers()}
-        cells, reached = shown.get(("Secure corridor", "Cells")), shown.get(("Reach map", "Sites"))
+        cells = shown.get(("Secure tree" if self.joining else "Secure corridor", "Cells"))
+        reached = shown.get(("Reach map", "Sites"))
+        if self.joining and seen["summary"] and len(desk.question().terminals) > 2:
+            self.effects.add("joined")
         plain, asked = self.area in ("hull", "box"), desk.question()
         return {
             **seen,
@@ -356,6 +389,8 @@ class Analyst:
             else self.features(self.area, lambda x: x.selectedFeatureCount()),
             "pins": [[p.crs, p.x, p.y] for p in asked.markers],
             "complete": asked.complete,
+            "joining": self.joining,
+            "filed": cells is not None and cells.providerType() == "ogr",
             "refusals": [[p.crs, p.x, p.y, metres] for p, metres in asked.refusals],
             "rules": {
                 rule: self.features(value, lambda _: False) if rule in RULE_LAYERS else value

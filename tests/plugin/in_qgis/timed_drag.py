@@ -17,23 +17,24 @@ from qgis.PyQt.QtTest import QTest
 
 
 def drop_to_drawn(target):
-    """The seconds to the end of the last drawing, so that a second one would count too."""
+    """From a result at rest in its file, as that is the most work."""
     loop, drawn = QEventLoop(), []
 
     def refreshed():
         if controller().results.outcome is not None:
             canvas.viewport().repaint()
             drawn.append(time.perf_counter())
-            QTimer.singleShot(1500, loop.quit)
+            loop.quit()
 
     canvas.mapCanvasRefreshed.connect(refreshed)
-    held = desk.pixel_of(desk.question().end)
-    dropped = desk.drag(held, target)
+    dropped = desk.drag(desk.pixel_of(desk.question().end), target)
     loop.exec()
-    settle()
-    canvas.waitWhileRendering()
     canvas.mapCanvasRefreshed.disconnect(refreshed)
-    return drawn[-1] - dropped
+    settle()
+    filed = time.perf_counter()
+    QTest.qWait(500)
+    canvas.waitWhileRendering()
+    return drawn[0] - dropped, filed - dropped
 
 
 def bare_solve():
@@ -62,7 +63,7 @@ def drags():
         seconds = drop_to_drawn(pixel(*END) + QPoint(10 - 20 * (k % 2), k % 9 - 4))
         hops, bare = bare_solve()
         assert hops == controller().results.outcome.figures["hops"]
-        times.append((hops, seconds, bare))
+        times.append((hops, *seconds, bare))
     return {"version": core.Qgis.version(), "times": times}
 
 
