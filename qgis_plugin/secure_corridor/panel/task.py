@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import html
+import time
 import traceback
 from typing import Any, Callable
 
@@ -25,11 +26,15 @@ class Task(QgsTask):
         self.value: Any = None
         self.error: str | None = None
         self.notes: list[str] = []
+        self._reported = time.monotonic()
 
     def report(self, fraction: float) -> None:
         if self.isCanceled():
             raise Cancelled
-        if 100 * fraction >= self.progress() + 1:
+        # Each step repaints two bars, which a short solve would feel.
+        step = 1 if time.monotonic() > self._reported + 0.25 else 15
+        if 100 * fraction >= self.progress() + step:
+            self._reported = time.monotonic()
             self.setProgress(100 * fraction)
 
     def run(self) -> bool:

@@ -16,6 +16,15 @@ from qgis.PyQt.QtCore import QEventLoop, QPoint, QTimer
 from qgis.PyQt.QtTest import QTest
 
 
+def rest():
+    """QGIS goes on to draw the map's surroundings, which would slow either measurement."""
+    while True:
+        used = time.process_time()
+        QTest.qWait(600)
+        if time.process_time() - used < 0.05:
+            return
+
+
 def drop_to_drawn(target):
     """From a result at rest in its file, as that is the most work."""
     loop, drawn = QEventLoop(), []
@@ -32,8 +41,7 @@ def drop_to_drawn(target):
     canvas.mapCanvasRefreshed.disconnect(refreshed)
     settle()
     filed = time.perf_counter()
-    QTest.qWait(500)
-    canvas.waitWhileRendering()
+    rest()
     return drawn[0] - dropped, filed - dropped
 
 
@@ -55,8 +63,7 @@ def drags():
     desk.click(pixel(*START))
     desk.click(pixel(*END))
     settle()
-    QTest.qWait(1000)
-    canvas.waitWhileRendering()
+    rest()
     times = []
     for k in range(int(os.environ["SSP_DRAGS"])):
         harness.be_patient()
