@@ -109,19 +109,21 @@ def pairs_within(tree: Any, points: Array, radius: Array) -> tuple[Array, Array]
     return owner, np.array([index for near in found for index in near], np.intp)
 
 
-def near_any(points: Array, marks: Array, reach: float) -> Array:
-    """The indices of some of the points, among them all within `reach` of a mark."""
-    low, high = bounds(marks)
-    low, high = low - reach * (1 + 1j), high + reach * (1 + 1j)
+def near_any(points: Array, marks: Array, reach: Array | float) -> Array:
+    """The indices of some of the points, among them all within a mark's `reach` of it."""
+    corners = marks - reach * (1 + 1j), marks + reach * (1 + 1j)
+    low, high = bounds(np.concatenate(corners))
     boxed = np.flatnonzero(in_box(points, low, high))
-    cell = max(reach, abs(high - low) / 1000)
-    marked = np.zeros((as_xy(high - low)[0] / cell).astype(int) + 3, bool)
-    column, row = (as_xy(marks - low) / cell).astype(np.intp).T
-    for across in (-1, 0, 1):
-        for up in (-1, 0, 1):
-            marked[column + across, row + up] = True
-    column, row = (as_xy(points[boxed] - low) / cell).astype(np.intp).T
-    return boxed[marked[column, row]]
+    cell = max(float(np.median(reach)) / 2, abs(high - low) / 500)
+    (left, bottom), (right, top), (column, row) = (
+        (as_xy(z - low) / cell).astype(np.intp).T for z in (*corners, points[boxed])
+    )
+    # Summed along both axes, these count the squares that lie over each cell.
+    steps = np.zeros((right.max() + 2, top.max() + 2), np.int32)
+    for x, across in ((left, 1), (right + 1, -1)):
+        for y, up in ((bottom, 1), (top + 1, -1)):
+            np.add.at(steps, (x, y), across * up)
+    return boxed[steps.cumsum(0, np.int32).cumsum(1, np.int32)[column, row] > 0]
 
 
 def within_intervals(low: Array, high: Array, ordered: Array) -> Iterator[tuple[Array, Array]]:

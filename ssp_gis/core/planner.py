@@ -32,7 +32,7 @@ from .search.solution import Solution
 from .search.wave import UNREACHED
 from .toolkit import Toolkit
 from .trees.search import Apart, cheapest_tree
-from .trees.terminals import apart_error, check_parts, distinct_terminals
+from .trees.terminals import apart_error, apart_remedy, check_parts, distinct_terminals
 from .words import count
 
 _NO_RULES = Rules()
@@ -210,11 +210,11 @@ class Planner:
             priced = planar or self._planar(diagram, _NO_RULES, silent)
             solution = cheapest_tree(diagram, priced, terminals, 0.0, part(progress, 0.05, 1))
         except Apart as apart:
-            raise apart_error(apart.args[0], title, planar is not None) from None
+            raise apart_error(apart.args[0], title, apart_remedy(apart, planar)) from None
         except NoCorridorError as error:
             if len(terminals) > 2:
                 raise
-            raise NoCorridorError(f"{apart_error(np.arange(2), title, None)} {error}") from None
+            raise apart_error(np.arange(2), title, str(error)) from None
         if tolerance_of(diagram, solution) < tolerance:
             again = functools.partial(
                 cheapest_tree, solution.diagram, priced, terminals, progress=lambda _: progress(1.0)

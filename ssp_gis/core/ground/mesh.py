@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..arrays import Array, as_xy, in_box, kd_tree, ranges, ulp
 from ..triangulation.delaunay import triangulate
@@ -43,6 +44,17 @@ class Pencils(NamedTuple):
     """Points into the half-edge's own triangle."""
     low: Array
     high: Array
+
+
+class Roads(NamedTuple):
+    """Strips of thin triangles, as fill a void, laid end to end in both directions."""
+
+    edge: Array
+    """The half-edges by which a road enters one triangle after another."""
+    left: Array
+    """How many of them remain of that road, itself included."""
+    position: Array
+    """Of each half-edge of the mesh in `edge`, or 0 if it is on no road."""
 
 
 class Mesh:
@@ -150,6 +162,30 @@ class Mesh:
         head[~(self.door & self.securable.take(head))] = self.n_sites
         rows = self.first_spoke[: self.n_sites + 1]
         return head.take(self.spokes[: rows[-1]]), rows
+
+    @cached_property
+    def roads(self) -> Roads:
+        """A road crosses no triangle's shortest edge, so it never forks."""
+        corners = self.points.take(self.corner).reshape(-1, 3)
+        sides = abs(corners[:, [1, 2, 0]] - corners)
+        thin = np.flatnonzero(self.open[:-1] & (0.35 * self.radius[:-1] > sides.T).any(axis=0))
+        way = self.across.reshape(-1, 3)[thin]
+        way[np.arange(len(thin)), sides[thin].argmin(axis=1)] = -1
+        number = np.full(self.wall + 1, -1)
+        number[thin] = np.arange(len(thin))
+        beside = number[way // 3]
+        own, side = np.nonzero((beside >= 0) & (way.take(3 * beside + way % 3, mode="clip") >= 0))
+        links = csr_matrix((np.ones(len(own)), (own, beside[own, side])), (len(thin),) * 2)
+        order = reverse_cuthill_mckee(links, True) if len(own) else own  # Along each path.
+        order = np.append(order, order[::-1])
+        onward = beside[order[:-1]] == order[1:, None]
+        steps = np.flatnonzero(onward.any(axis=1))
+        edge = np.append(0, way[order[steps], onward[steps].argmax(axis=1)])
+        last = np.flatnonzero(np.diff(np.concatenate([[-2], steps, [-2]])) != 1)
+        left = np.repeat(last + 1, np.diff(last, prepend=-1)) - np.arange(len(edge))
+        position = np.zeros(3 * self.wall + 1, np.int32)
+        position[edge[1:]] = np.arange(1, len(edge))
+        return Roads(edge, left, position)
 
     @cached_property
     def tree(self) -> Any:

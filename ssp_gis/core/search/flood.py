@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, best_of_each, cross, dot, run_starts
-from ..ground.mesh import Mesh, Pencils
+from ..arrays import Array, best_of_each, cross, dot, ranges, run_starts
+from ..ground.mesh import Mesh, Pencils, Roads
 
 _SHALLOW = 12
 """Nearly every flood ends within this many steps; thinning those would cost more than it saves."""
+_STRIDE = 4096
+"""The most pairs that a step tries down the roads."""
 _CROWD = 128
 _PAIRS_AT_ONCE = 1 << 18
 
@@ -45,6 +47,12 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
         if len(edge) > _PAIRS_AT_ONCE:
             pending.append((edge[_PAIRS_AT_ONCE:], disk[_PAIRS_AT_ONCE:], depth))
             edge, disk = edge[:_PAIRS_AT_ONCE], disk[:_PAIRS_AT_ONCE]
+        step = None
+        if (
+            depth > _SHALLOW
+            and (stride := min(_STRIDE // len(edge), 8 << min(depth - _SHALLOW, 9))) > 3
+        ):
+            edge, disk, step = _down_the_road(mesh.roads, edge, disk, stride)
         triangle = edge // 3
         state = triangle if lanes == 1 else triangle * lanes + disks.lane.take(disk)
         centre = disks.centre.take(disk)
@@ -56,14 +64,33 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
             cut = _interrupted(mesh, edge.take(going), centre.take(going), apart.take(going))
             enters[going[cut]] = False
             going = going[~cut]
+        taken = None
+        if step is not None:  # A disk got as far as the first triangle that it did not enter.
+            halts = np.append(0, (~enters).cumsum())
+            came = (halts[:-1] == halts.take(np.arange(len(step)) - step)).nonzero()[0]
+            taken = np.append(np.where(step[1:] > 0, edge[1:], -1), -1).take(came)
+            edge, disk, state, enters = (k.take(came) for k in (edge, disk, state, enters))
+            going = enters.nonzero()[0]
         steps.append(Trail(edge, disk, state, enters))
         backlog += len(edge)
         if backlog > 8 * _PAIRS_AT_ONCE:
             steps, backlog = [_condensed(mesh, _joined(steps), disks, lanes)], 0
         if len(going) and depth <= mesh.wall:
             onward = mesh.ahead.take(edge.take(going), axis=0).ravel().astype(np.intp)
-            pending.append((onward, disk.take(going).repeat(2), depth + 1))
+            disk = disk.take(going).repeat(2)
+            if taken is not None:
+                fresh = onward != taken.take(going).repeat(2)
+                onward, disk = onward[fresh], disk[fresh]
+            pending.append((onward, disk, depth + 1))
     return _joined(steps)
+
+
+def _down_the_road(roads: Roads, edge: Array, disk: Array, most: int) -> tuple[Array, Array, Array]:
+    """Add the next edges of each road, and number them from 0. One step a triangle would be slow."""
+    first = roads.position.take(edge)
+    owner, position = ranges(first, np.minimum(roads.left.take(first), most))
+    step = position - first.take(owner)
+    return np.where(step, roads.edge.take(position), edge.take(owner)), disk.take(owner), step
 
 
 def slide(pencils: Pencils, centre: Array, radius: Array) -> Array:

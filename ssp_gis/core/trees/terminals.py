@@ -13,6 +13,7 @@ from ..ground.area import Area
 from ..ground.diagram import Diagram, Place
 from ..ground.mesh import End
 from ..language import tr
+from ..rules.planar import PlanarRules
 from .search import Apart
 
 
@@ -36,25 +37,28 @@ def distinct_terminals(
     return terminals, kept
 
 
+class _InParts(Apart):
+    """The study area itself keeps them apart."""
+
+
 def check_parts(diagram: Diagram, terminals: list[End]) -> None:
     points = np.array([end.point for end in terminals])
     if not diagram.area.joins(points):
-        raise Apart(
+        raise _InParts(
             np.argmax([Area([part]).covers(points) for part in diagram.area.region], axis=0)
         )
 
 
-def apart_error(group: Array, title: Callable[[int], str], ruled: bool | None) -> NoCorridorError:
+def apart_error(group: Array, title: Callable[[int], str], remedy: str) -> NoCorridorError:
     groups = [np.flatnonzero(group == label).tolist() for label in dict.fromkeys(group.tolist())]
     lists = [
         "[" + ", ".join([*map(title, one[:5]), *["…"] * (len(one) > 5)]) + "]" for one in groups[:8]
     ]
-    text = tr("No tree was found that joins the terminals. These {0} groups stay apart: {1}.")
-    remedy = tr("Widen the study area between them, or join each group on its own.")
-    if ruled:
-        remedy = tr(
-            "Ease the rules: a corridor between two of the groups will say which, and where."
-        )
-    return NoCorridorError(
-        text.format(len(groups), "; ".join(lists)) + f" {remedy}" * (ruled is not None)
-    )
+    text = tr("No tree was found that joins the terminals. These {0} groups stay apart: {1}. {2}")
+    return NoCorridorError(text.format(len(groups), "; ".join(lists), remedy))
+
+
+def apart_remedy(apart: Apart, rules: PlanarRules | None) -> str:
+    if rules is None or isinstance(apart, _InParts):
+        return tr("Widen the study area between them, or join each group on its own.")
+    return tr("Ease the rules: a corridor between two of the groups will say which, and where.")

@@ -9,9 +9,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ..arrays import Array, as_xy, near_any
+from ..arrays import Array, as_xy, kd_tree, near_any
 from ..ground.area import Area
 from ..language import tr
 from .doors import Shut, door_ends, gates
@@ -58,11 +57,11 @@ def verify(
     rounding = 16 * float(np.spacing(abs(as_xy(chain)).max()))
     if (same := abs(b - a) <= rounding).any():
         raise Shut(int(same.argmax()), tr("joins a site to itself"))
-    reach = 2 * float(abs(b - a).max())
+    reach = 3 * abs(b - a)
     while True:
-        near = others[near_any(others, chain, reach)] if reach < 2 * area.extent else others
+        near = others[near_any(others, a, reach)] if reach.min() < 2 * area.extent else others
         crowd = np.unique(np.concatenate([near, chain]))
-        first, last = door_ends(cKDTree(as_xy(crowd)), crowd, a, b, area.extent, rounding)
+        first, last = door_ends(kd_tree(crowd), crowd, a, b, area.extent, rounding)
         pieces = area.stretches(first, last)
         inside = np.flatnonzero(pieces.inside)
         link = pieces.segment[inside]
@@ -72,10 +71,11 @@ def verify(
             first[link] + span * pieces.end[inside],
         )
         # Points farther off than `reach` cannot touch the disks of these doors.
-        needed = 2.5 * max(abs(begin - a[link]).max(initial=0), abs(end - a[link]).max(initial=0))
-        if needed <= reach or near is others:
+        needed = np.zeros(len(a))
+        np.maximum.at(needed, link, 2.5 * np.maximum(abs(begin - a[link]), abs(end - a[link])))
+        if (needed <= reach).all() or near is others:
             break
-        reach = min(needed, 4 * reach)
+        reach = np.clip(1.5 * needed, reach, 8 * reach)
     gate, door, middle = gates(area, a, b, link, begin, end, (first + last) / 2)
     tries = np.column_stack([np.where(np.isnan(witness), gate, witness), gate])
     tries = np.column_stack(
@@ -84,9 +84,6 @@ def verify(
             gate[:, None] + 1j * np.outer((b - a) / abs(b - a) * door, [-0.3, -0.15, 0.15, 0.3]),
         ]
     )
-    needed = 2.5 * float(abs(tries - a[:, None]).max())
-    if needed > reach and near is not others:
-        near = others[near_any(others, chain, needed)]
-    room = room_in(near, chain, before, movable, tries, rounding + 2 * drift)
+    room = room_in(others, chain, before, movable, tries, rounding + 2 * drift)
     best = np.arange(len(a)), room.argmax(axis=1)
     return Links(gate, door, tries[best], _SAFETY * room[best], middle)

@@ -7,6 +7,7 @@ from helpers import (
     both_hops,
     grid,
     series,
+    uniform,
     validate,
 )
 
@@ -35,3 +36,17 @@ def test_a_round_lake_is_one_disk(triangulator):
     corridor = secure_corridor(series(sites), 2000, len(sites) - 1)
     assert corridor.disks.radius_m.max() > 15
     validate(corridor, series(sites))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_roads_across_a_thin_lake_change_nothing(monkeypatch, seed):
+    random, land = np.random.default_rng(seed), uniform(400, seed) - 5e4 - 5e4j
+    shore = np.exp(2j * np.pi * (random.random(600) if seed % 2 else np.arange(600) / 600))
+    land = land[np.hypot(land.real / 41e3, land.imag / 5e3) > 1]
+    sites = series(np.append(land, 4e4 * shore.real + 4e3j * shore.imag))
+    fast = Network(sites).reach(0)
+    assert fast._layers._reach.mesh.roads.left.max() > 100
+    monkeypatch.setattr(flood, "_STRIDE", 0)
+    slow = Network(sites).reach(0)
+    assert fast.sites.hops.tolist() == slow.sites.hops.tolist()
+    np.testing.assert_allclose(fast.wavefront.radius_m, slow.wavefront.radius_m, rtol=1e-6)
