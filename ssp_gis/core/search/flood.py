@@ -47,11 +47,8 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
         if len(edge) > _PAIRS_AT_ONCE:
             pending.append((edge[_PAIRS_AT_ONCE:], disk[_PAIRS_AT_ONCE:], depth))
             edge, disk = edge[:_PAIRS_AT_ONCE], disk[:_PAIRS_AT_ONCE]
-        step = None
-        if (
-            depth > _SHALLOW
-            and (stride := min(_STRIDE // len(edge), 8 << min(depth - _SHALLOW, 9))) > 3
-        ):
+        step, stride = None, min(_STRIDE // (len(edge) + 1), 2 ** min(depth - _SHALLOW + 3, 12))
+        if depth > _SHALLOW and stride > 3:
             edge, disk, step = _down_the_road(mesh.roads, edge, disk, stride)
         triangle = edge // 3
         state = triangle if lanes == 1 else triangle * lanes + disks.lane.take(disk)
@@ -86,7 +83,7 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
 
 
 def _down_the_road(roads: Roads, edge: Array, disk: Array, most: int) -> tuple[Array, Array, Array]:
-    """Add the next edges of each road, and number them from 0. One step a triangle would be slow."""
+    """Add the next edges of each road, and number them from 0."""
     first = roads.position.take(edge)
     owner, position = ranges(first, np.minimum(roads.left.take(first), most))
     step = position - first.take(owner)

@@ -64,3 +64,8 @@ def test_what_is_not_guessed(read):
     assert_at(
         read(text_of(None, "a", LAT.round(1), LON), x="field_3", y="field_2"), [LON, LAT.round(1)]
     )
+
+
+def test_a_table_with_a_header_goes_before_one_without(read):
+    members = {"log.txt": text_of(None, "a", LAT + 1, LON), "b.csv": text_of("lat|lon", LAT, LON)}
+    assert_at(read(zipped(members), "both.zip"), SITES)

@@ -66,6 +66,7 @@ def _read_sheets(sheets: Mapping[str, Rows], kind: str, options: Options, packed
                 continue
         records.format, records.layer, records.encoding = kind, name, None
         found.append(records)
+    found = [one for one in found if not (one.location and one.location.by_values)] or found
     if len(found) > 1:
         names = [str(records.layer) for records in found]
         raise SspError(
