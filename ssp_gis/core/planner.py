@@ -7,7 +7,6 @@ import functools
 import math
 import numbers
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, Callable
 
 import numpy as np
@@ -17,7 +16,7 @@ from .cheapest.corridor import cheapest
 from .cheapest.matrix import costs_from, one_search_does
 from .cheapest.obstacles import why_not
 from .errors import NoCorridorError, SspError
-from .ground import projection
+from .ground.atlas import Atlas
 from .ground.diagram import Diagram, Place, TooFewSites
 from .ground.mesh import End
 from .ground.polygons import Polygons
@@ -52,12 +51,10 @@ class Planner:
         if len(points) < 2:
             raise TooFewSites(len(points))
         self.toolkit, self.points, self.crs, self.area = toolkit, points, crs, area
-        self._globe: Array | None = None
-        """The sites' directions, if they are all over the globe."""
-        self.diagram = Diagram(toolkit, points, crs, self._plane(planar_crs), area)
+        self.atlas = Atlas(toolkit, points, crs, area, planar_crs)
+        self.diagram = self.atlas.diagram
         self.n_sites = len(self.diagram.row_of_site)
         self.duplicates_merged = len(points) - self.n_sites
-        self._recent = self.diagram
         self._prepared: list[PlanarRules] = []
 
     def __getstate__(self) -> dict[str, Any]:
@@ -77,63 +74,6 @@ class Planner:
             merged, within
         )
 
-    def _plane(self, chosen: str | None) -> str | None:
-        if chosen is not None:
-            facts = self.toolkit.describe(chosen)
-            if facts.geographic:
-                raise SspError(
-                    tr(
-                        "The planar CRS must be a projected one, and {0} is in degrees. Leave it "
-                        "out to have one chosen."
-                    ).format(facts.name)
-                )
-            if self.crs is None:
-                raise SspError(tr("The sites have no CRS to project from. Set their CRS first."))
-            return chosen
-        if self.crs is None or not projection.needs_projecting(self.toolkit.describe(self.crs)):
-            return self.crs
-        sites = self._directions(self.points, self.crs)
-        centre = projection.mean_direction(sites)
-        if (sites @ centre).min() < 0:
-            if not isinstance(self.area, Polygons):
-                void, width = projection.widest_void(sites)
-                centre, self._globe = -void, sites if width < 60 else None
-            elif len(corners := self.area.corners()):
-                centre = projection.mean_direction(self._directions(corners, self.area.crs))
-        return self._centred(centre, sites)
-
-    def _centred(self, centre: Array, sites: Array) -> str:
-        facts = self.toolkit.describe(str(self.crs))
-        return projection.stereographic(projection.clear_antipode(centre, sites), facts)
-
-    def _directions(self, points: Array, crs: str | None) -> Array:
-        lonlat = self.toolkit.transform(points, str(crs or self.crs), projection.LONLAT)
-        bad = np.flatnonzero(~((abs(lonlat.imag) <= 90 + 1e-9) & (abs(lonlat.real) <= 360)))
-        if len(bad):
-            x, y = points[bad[0]].real, points[bad[0]].imag
-            name = self.toolkit.describe(str(crs or self.crs)).name
-            hint = tr("Its x and y look swapped: longitude comes first.")
-            raise SspError(
-                tr("The location ({0:g}, {1:g}) is impossible in {2}. ").format(x, y, name)
-                + (hint if abs(x) <= 90 and abs(y) <= 360 else tr("Set the right CRS."))
-            )
-        return projection.directions(lonlat)
-
-    def diagram_for(self, places: Sequence[Place]) -> Diagram:
-        """The plane for a question. No one plane holds the globe, so centre one on these places."""
-        if self._globe is None:
-            return self.diagram
-        vectors = [
-            self._globe[p.row] if p.row >= 0 else self._directions(np.array([p.point]), p.crs)[0]
-            for p in places
-        ]
-        centre = projection.mean_direction(np.array(vectors))
-        crs = self._centred(centre, self._globe)
-        diagram = self._recent
-        if diagram.crs != crs:
-            diagram = self._recent = Diagram(self.toolkit, self.points, self.crs, crs, self.area)
-        return diagram
-
     def corridor(
         self,
         places: Sequence[Place],
@@ -145,16 +85,13 @@ class Planner:
     ) -> Plan:
         """The corridor from the first place to the last. `name` gives a row's, for messages."""
         _check_tolerance(tolerance)
-        diagram = self.diagram_for(places)
-        ends = _ends(diagram, places)
-        planar = self.prepared(diagram, rules, part(progress, 0, 0.1))
-        free = solution = solve(
-            diagram, ends, progress=part(progress, 0.1, 0.3) if planar else progress
-        )
+        ruled = rules is not None and rules.in_force
+        diagram, free = self._free(places, part(progress, 0, 0.2 if ruled else 1))
+        solution, planar = free, self.prepared(diagram, rules, part(progress, 0.2, 0.3))
 
         def again(room: float) -> Solution | None:
             if planar is None:
-                return solve(free.diagram, ends, room, lambda _: progress(1.0))
+                return solve(free.diagram, free.ends, room, lambda _: progress(1.0))
             return cheapest(
                 free, planar, room, part(progress, 0.9, 1) if room else part(progress, 0.3, 0.9)
             )
@@ -184,7 +121,7 @@ class Planner:
         _check_tolerance(tolerance)
         if not places:
             raise SspError(tr("There are no terminals to join. Give at least one."))
-        diagram = self.diagram_for(places)
+        diagram = self.atlas.around(places)
         terminals, places = distinct_terminals(diagram, places, warn)
         planar = self.prepared(diagram, rules, part(progress, 0, 0.05))
 
@@ -249,13 +186,33 @@ class Planner:
             raise SspError(
                 tr("The most hops must be a whole number, 0 or more, not {0}.").format(max_hops)
             )
-        diagram = self.diagram_for([start])
+        diagram = self.atlas.around([start])
         diagram.confirm_sites()
-        return Reach(diagram, start, max_hops and min(max_hops, UNREACHED - 1), progress)
+        max_hops = max_hops and min(max_hops, UNREACHED - 1)
+        planes = [diagram] if self.atlas.single else [diagram, *self.atlas.planes]
+        reach, *others = (
+            Reach(plane, start, max_hops, part(progress, k / len(planes), (k + 1) / len(planes)))
+            for k, plane in enumerate(planes)
+            if not k or plane.holds(start)
+        )
+        for other in others:
+            reach.add_plane(other)
+        return reach
 
     def corridor_from(self, reach: Reach, end: Place, warn: Warn) -> Plan:
         """As `corridor`, from the wave that a reach has already grown."""
         places = [reach.start, end]
+        if reach.max_hops is not None:
+            given = self.points[end.row] if end.row >= 0 else end.point
+            _ends(self.atlas.around(places), places)
+            if reach.hops_from_crs(np.array([given]), end.crs or self.crs)[0] == UNREACHED:
+                raise NoCorridorError(
+                    tr("The end is not within {0} hops of the start. Raise max_hops.").format(
+                        reach.max_hops
+                    )
+                )
+        if reach.planes:
+            return self.corridor(places, 0.0, warn)
         solution = reach.solution_to(_ends(reach.diagram, places)[1])
         return plan_of(reach.diagram, solution, places, 0.0, solution.route.chain.hops, warn)
 
@@ -269,16 +226,11 @@ class Planner:
         """From one row to others: hops, baseline hops, their costs and the bound, or NaN."""
         planar, site = self.prepared(self.diagram, rules, progress), self.diagram.site_of_row
         if planar is None:
-            found = [
-                hop_counts(
-                    diagram, int(diagram.site_of_row[origin]), diagram.site_of_row[destinations]
-                )
-                for diagram in self._atlas
-            ]
+            found = [hop_counts(diagram, int(origin), destinations) for diagram in self.atlas.planes]
             fewest = np.min(found, axis=0)
             hops, plain = np.where(fewest == UNREACHED, np.nan, fewest).T
             cost, plain_cost = (hops - 1).clip(0), (plain - 1).clip(0)
-        elif self._globe is None and one_search_does(self.diagram, planar):
+        elif self.atlas.single and one_search_does(self.diagram, planar):
             (hops, cost), (plain, plain_cost) = (
                 costs_from(self.diagram, planar, site[origin], site[destinations], build=build)
                 for build in (True, False)
@@ -295,15 +247,12 @@ class Planner:
     def _pair(
         self, origin: int, destination: int, rules: Rules | None, progress: Progress
     ) -> list[float]:
-        places, solution = [Place(origin), Place(destination)], None
-        diagram = self.diagram_for(places)
-        planar = self.prepared(diagram, rules, progress)
-        if (
-            planar is not None
-            and diagram.securable[diagram.site_of_row[[origin, destination]]].all()
-        ):
+        solution, diagram = None, self.diagram
+        if diagram.securable[diagram.site_of_row[[origin, destination]]].all():
             with contextlib.suppress(NoCorridorError):
-                solution = cheapest(solve(diagram, _ends(diagram, places)), planar, 0.0, progress)
+                diagram, free = self._free([Place(origin), Place(destination)], silent)
+                planar = self.prepared(diagram, rules, progress)
+                solution = free if planar is None else cheapest(free, planar, 0.0, progress)
         if solution is None:
             return [math.nan] * 5
         (hops, cost), (plain, plain_cost) = (
@@ -312,13 +261,19 @@ class Planner:
         )
         return [hops, plain, cost, plain_cost, solution.bound]
 
-    @cached_property
-    def _atlas(self) -> list[Diagram]:
-        """Each plane lacks a spot of the globe, but no corridor passes three at right angles."""
-        if self._globe is None:
-            return [self.diagram]
-        planes = (self._centred(axis, self._globe) for axis in np.eye(3))
-        return [Diagram(self.toolkit, self.points, self.crs, crs, self.area) for crs in planes]
+    def _free(self, places: Sequence[Place], progress: Progress) -> tuple[Diagram, Solution]:
+        """The plane with the shortest corridor when there are no rules, and that corridor."""
+        diagram = self.atlas.around(places)
+        found = [(diagram, solve(diagram, _ends(diagram, places), progress=progress))]
+        for other in self.atlas.further(places):
+            if all(map(other.holds, places)):
+                found.append((other, solve(other, _ends(other, places), 0, part(progress, 1, 1))))
+        return min(found, key=lambda one: _hops(one[1]))
+
+
+def _hops(solution: Solution) -> list[float]:
+    routes = solution.route, solution.baseline
+    return [math.inf if route is None else route.chain.hops for route in routes]
 
 
 def _ends(diagram: Diagram, places: Sequence[Place]) -> list[End]:

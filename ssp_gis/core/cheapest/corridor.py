@@ -28,8 +28,7 @@ def cheapest(
     free: Solution, rules: PlanarRules, room: float, progress: Progress, effort: float = 1.0
 ) -> Solution | None:
     """Solve again, under the rules, the question whose answer without them is `free`."""
-    diagram = free.diagram
-    ends = [_end(free.legs[0].chain, 0), *(_end(leg.chain, -1) for leg in free.legs)]
+    diagram, ends = free.diagram, free.ends
     _check_via_sites(diagram, rules, ends)
     question = Question(diagram, rules, room, True, progress, effort)
     baseline, plain = _joined(
@@ -45,10 +44,6 @@ def cheapest(
     via = float(route.costs[np.unique(np.cumsum([leg.chain.hops for leg in legs]))].sum())
     bound = min(sum(search.bound for search in searches) + via, cost)
     return Solution(diagram, route, baseline, legs, cost if bound >= cost * (1 - 1e-9) else bound)
-
-
-def _end(chain: Chain, step: int) -> End:
-    return End(chain.points[step], int(chain.site[step]), bool(chain.movable[step]))
 
 
 def _check_via_sites(diagram: Diagram, rules: PlanarRules, ends: list[End]) -> None:
@@ -139,7 +134,7 @@ def leg_search(
         with contextlib.suppress(Faulty):
             if (price := float(passed(question, free).costs.sum())) < cost:
                 known, cost = free, price
-    search = Search(question, _end(free, 0), _end(free, -1), accept)
+    search = Search(question, free.end(0), free.end(-1), accept)
     search.run(known, cost, free.points[free.movable])
     return search
 

@@ -15,7 +15,13 @@ from .spots import spots_at
 
 def one_search_does(diagram: Diagram, rules: PlanarRules) -> bool:
     """Land needs a search for each pair, and narrow doors and inlets the verifier."""
-    return diagram.area.convex and not (rules.on_land or rules.given.min_door)
+    if not diagram.area.convex or rules.on_land or rules.given.min_door:
+        return False
+    if "open" not in rules.kept:  # A site in a sharp corner needs guards of its own.
+        sites = diagram.sites[diagram.securable & diagram.mesh.walled[: len(diagram.sites)]]
+        whole_lens(diagram, rules)
+        rules.kept["open"] = not diagram.mesh.shut_in(sites).any()
+    return bool(rules.kept["open"])
 
 
 def costs_from(

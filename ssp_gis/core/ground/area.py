@@ -64,6 +64,14 @@ class Area:
         covered[near] = touching | (crossings % 2 == 1)
         return covered
 
+    def beside(self, point: complex, others: Array) -> Array:
+        """Mark the points that are in one part with this one. The area must cover them all."""
+        found = np.full(len(others), len(self.region) == 1)
+        for part in self.region if not found.all() else ():
+            if self._boxes(part[0], here := np.array([point])) and Area([part]).covers(here)[0]:
+                found |= Area([part]).covers(others)
+        return found
+
     def joins(self, points: Array) -> bool:
         """Whether one part holds all these points, which the area must cover."""
         if len(self.region) == 1:

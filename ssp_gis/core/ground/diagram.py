@@ -12,13 +12,14 @@ from ..errors import SspError
 from ..language import tr
 from ..toolkit import Toolkit
 from .area import Area, padded_box, padded_hull
-from .guards import guard_spacing, place_guards
+from .guards import MOST_GUARDS, guard_spacing, place_guards
 from .mesh import End, Mesh
 from .polygons import Polygons, planar_region
 from .projection import Ground
 from .sites import first_at_location, merge_distance, spatial_order
 from .trip import check_sample, check_trip
 
+_LEVELS = 5
 _LARGEST = 1e30
 """Beyond this, squares of squares of coordinates overflow."""
 
@@ -85,13 +86,15 @@ class Diagram:
         self.obstacles = np.zeros(0, complex)
         """New sites of other legs, which block disks as guards do."""
         self._mesh: Mesh | None = None
+        self._finer: Diagram | None = None
+        self._level = 0
         millimetre = min(1e-3 / self.ground.unit, 1e-3 * self.spacing)
         self.snap = max(self.resolution, millimetre)
         """A location this close to a site is that site."""
 
     def __getstate__(self) -> dict[str, Any]:
         """Copies and pickles leave the mesh behind."""
-        return {**vars(self), "_mesh": None}
+        return {**vars(self), "_mesh": None, "_finer": None}
 
     def changed(self, **fields: Any) -> Diagram:
         other = copy.copy(self)
@@ -103,6 +106,18 @@ class Diagram:
         exits, spacing = np.append(self._exits, exits), self.spacing / finer
         guards = place_guards(self.area, spacing, np.append(self.sites, ends), exits)
         return self.changed(guards=guards, spacing=spacing, _exits=exits)
+
+    @property
+    def can_be_finer(self) -> bool:
+        too_many = self.area.perimeter / self.spacing > MOST_GUARDS
+        return not (self.area.padding or too_many or self._level >= _LEVELS)
+
+    def finer(self) -> Diagram:
+        """With guards three times as close, which may open a neck. The same for every question."""
+        if self._finer is None:
+            closer = self.with_guards(self.sites[:0], finer=3.0)
+            self._finer = closer.changed(_level=self._level + 1)
+        return self._finer
 
     def with_sites(self, points: Array) -> Diagram:
         securable = np.append(self.securable, np.ones(len(points), bool))
@@ -133,6 +148,10 @@ class Diagram:
         if crs is None or self.crs is None or crs == self.crs:
             return points
         return self.toolkit.transform(points, crs, self.crs)
+
+    def holds(self, place: Place) -> bool:
+        point = self.project(np.array([place.point]), place.crs or self.source)
+        return place.row >= 0 or bool(self.area.covers(point)[0])
 
     def end(self, place: Place, role: str) -> End:
         """Find a place among the sites. `role` names it in messages."""

@@ -129,6 +129,8 @@ class Mesh:
             passable = self.open.take(other)
             self.door.reshape(-1, 3)[block] = wide & (passable | self.open[block, None])
             self.across.reshape(-1, 3)[block] = np.where(passable, twin, 3 * self.wall)
+        if not area.padding:
+            self.door[self._only_touching(area)] = False
         if not area.convex:
             self.across[self._leaving(area, spacing)] = 3 * self.wall
         self.walled = np.zeros(len(self.points), bool)
@@ -137,6 +139,14 @@ class Mesh:
         sides = self.across.reshape(-1, 3)
         self.ahead = sides.take([1, 2, 2, 0, 0, 1], axis=1).reshape(-1, 2)
         """Having come in by a half-edge, the two ways on."""
+
+    def _only_touching(self, area: Area) -> Array:
+        """The half-edges whose door has no more than one end in the area."""
+        edge = np.flatnonzero(self.door & (self.across == 3 * self.wall))
+        begin, span = self.centre[edge // 3], self.centre[self.twin[edge] // 3]
+        span = (span - begin) * np.minimum(8 * area.slack / abs(span - begin), 1)
+        edge = edge[self.open[edge // 3] & ~area.covers(begin + span)]
+        return np.append(edge, self.twin[edge])
 
     def _leaving(self, area: Area, spacing: float) -> Array:
         """The half-edges between open triangles whose pencil crosses a hole or an inlet."""
@@ -233,6 +243,15 @@ class Mesh:
             edge = edge[edge >= 0]
             exits = np.column_stack([following(edge), preceding(edge)])
         return np.concatenate(owners), np.concatenate(triangles), grain
+
+    def shut_in(self, points: Array) -> Array:
+        """Mark the places that no open disk holds or touches, as in a sharp corner."""
+        gap, nearest = self.tree.query(as_xy(points))
+        owner, edge = self.star(nearest)
+        shut = np.ones(len(points), bool)
+        shut[owner[self.open[edge // 3] & (gap[owner] == 0)]] = False
+        shut[self.holding(points, nearest)[0]] = False
+        return shut
 
     def around(self, location: complex) -> tuple[Array, float]:
         """As `holding`, for one location."""

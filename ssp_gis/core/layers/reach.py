@@ -29,24 +29,25 @@ class ReachLayers(Layers):
 
     def __init__(self, planner: Planner, reach: Reach, source: Mapping[str, Any]) -> None:
         super().__init__(planner, reach.diagram, source)
-        self._reach, self._hops = reach, np.arange(1, reach.last_round + 1)
-        found = reach.site_hops != UNREACHED
-        existing = reach.baseline.hops[found]
+        self._reach, self._hops = reach, np.arange(1, reach.last_round(reach.spreads[0]) + 1)
+        hops, existing = reach.site_counts[reach.site_counts[:, 0] != UNREACHED].T
         self.figures.update(
-            n_reached=int(found.sum()),
-            most_hops=int(reach.site_hops[found].max(initial=0)),
+            n_reached=len(hops),
+            most_hops=int(hops.max(initial=0)),
             most_baseline_hops=int(existing[existing != UNREACHED].max(initial=0)),
             max_hops=reach.max_hops,
-            start_x=float(reach.wave.source.point.real),
-            start_y=float(reach.wave.source.point.imag),
+            start_x=float(reach.source.point.real),
+            start_y=float(reach.source.point.imag),
         )
 
     def sites(self) -> Table:
         site = self._diagram.site_of_row
         columns: dict[str, Any] = {
-            "hops": np.ma.masked_equal(self._reach.site_hops[site].astype(np.int64), UNREACHED),
+            "hops": np.ma.masked_equal(
+                self._reach.site_counts[site, 0].astype(np.int64), UNREACHED
+            ),
             "baseline_hops": np.ma.masked_equal(
-                self._reach.baseline.hops[site].astype(np.int64), UNREACHED
+                self._reach.site_counts[site, 1].astype(np.int64), UNREACHED
             ),
         }
         return Table("Point", self._diagram.sites[site], columns, np.arange(len(site)))
@@ -60,10 +61,10 @@ class ReachLayers(Layers):
         return [[subdivided(ring, area.extent / 300) for ring in part] for part in area.region]
 
     def wavefront(self) -> Table:
-        return self._fronts([(self._reach.wave, self._reach.last_round)])
+        return self._fronts([(self._reach.spreads[0].wave, len(self._hops))])
 
     def reach(self) -> Table:
-        return self._by_hops(reached(self.toolkit, self._reach.wave, self._reach.last_round))
+        return self._by_hops(reached(self.toolkit, self._reach.spreads[0].wave, len(self._hops)))
 
     def coverage(self) -> Table:
         reach = self._reach

@@ -34,6 +34,9 @@ class Chain(NamedTuple):
     def terminal(self) -> Array:
         return np.isin(np.arange(len(self.points)), [0, self.hops])
 
+    def end(self, step: int) -> End:
+        return End(self.points[step], int(self.site[step]), bool(self.movable[step]))
+
 
 class Tree(NamedTuple):
     """As a chain, but site ``k + 1`` is linked to site ``before[k]``, which comes earlier."""

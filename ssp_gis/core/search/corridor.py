@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
+
 import numpy as np
 
+from ..arrays import Array
 from ..errors import NoCorridorError
 from ..ground.diagram import Diagram
-from ..ground.guards import MOST_GUARDS
 from ..ground.mesh import End
 from ..language import tr
 from ..progress import Progress, silent
@@ -22,19 +25,35 @@ def solve(
     diagram: Diagram, ends: list[End], room: float = 0.0, progress: Progress = silent
 ) -> Solution:
     """The shortest corridor through `ends` whose new sites may each be off by `room`."""
-    points, refinements = np.array([end.point for end in ends]), 0
+    try:
+        return _within_area(diagram, ends, room, progress)
+    except Blocked as error:
+        if room:
+            raise
+        blocked = error
+    shut = diagram.mesh.shut_in(np.array([end.point for end in ends]))
+    # Reach maps and matrices climb the same levels, and so get the same hops.
+    for marked in [shut] if shut.all() else [shut, np.ones(len(ends), bool)]:
+        first, stops = opened(diagram, ends, marked)
+        for level in levels(first):
+            if level is not diagram:
+                with contextlib.suppress(Blocked):
+                    return _within_area(level, stops, room, progress)
+    raise blocked
+
+
+def levels(diagram: Diagram) -> Iterator[Diagram]:
+    yield diagram
+    while diagram.can_be_finer:
+        yield (diagram := diagram.finer())
+
+
+def _within_area(diagram: Diagram, ends: list[End], room: float, progress: Progress) -> Solution:
     for _ in range(_REPAIRS):
         try:
             return through(diagram, ends, room, progress)
         except Strayed as strayed:
-            diagram = diagram.with_guards(points, strayed.exits)
-        except Blocked:
-            refinements += 1
-            hopeless = refinements > 6 or diagram.area.perimeter / diagram.spacing > MOST_GUARDS
-            if room or hopeless or (diagram.area.padding and refinements > 1):
-                raise
-            diagram, ends = _ends_as_sites(diagram, ends)
-            diagram = diagram.with_guards(points, points, finer=1.0 if refinements == 1 else 3.0)
+            diagram = diagram.with_guards(np.array([end.point for end in ends]), strayed.exits)
     raise NoCorridorError(
         tr(
             "No corridor could be kept inside the study area. Widen or simplify the "
@@ -43,11 +62,16 @@ def solve(
     )
 
 
-def _ends_as_sites(diagram: Diagram, ends: list[End]) -> tuple[Diagram, list[End]]:
-    """Triangulate the ends too: one in a corner, or between twin sites, may lie in no disk."""
-    loose = list(dict.fromkeys(end.point for end in ends if end.site < 0))
+def opened(diagram: Diagram, ends: list[End], marked: Array) -> tuple[Diagram, list[End]]:
+    """Triangulate the marked ends, and guard the boundary by them: they may lie in no disk."""
+    if not marked.any():
+        return diagram, ends
+    points = np.array([end.point for end in ends])[marked]
+    loose = list(dict.fromkeys(end.point for end in ends if end.site < 0 and end.point in points))
     ends = [
-        end if end.site >= 0 else end._replace(site=len(diagram.sites) + loose.index(end.point))
+        end._replace(site=len(diagram.sites) + loose.index(end.point))
+        if end.point in loose
+        else end
         for end in ends
     ]
-    return diagram.with_sites(np.array(loose, complex)), ends
+    return diagram.with_sites(np.array(loose, complex)).with_guards(points, points), ends

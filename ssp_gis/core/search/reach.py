@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+import contextlib
 from functools import cached_property
+from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array, as_xy, best_of_each
+from ..arrays import NONE, Array, as_xy, best_of_each
 from ..errors import NoCorridorError
 from ..ground.diagram import Diagram, Place
 from ..ground.mesh import End
 from ..ground.sites import spatial_order
 from ..ground.trip import check_sample
 from ..language import tr
-from ..progress import Progress, silent
+from ..progress import Progress, part, silent
 from ..triangulation.halfedges import edges_of
 from ..verify.doors import Strayed
 from .baseline import Baseline
-from .corridor import solve
+from .corridor import opened, solve
 from .leg import finish_leg
 from .solution import Solution, checked
 from .wave import UNREACHED, Goal, Wave
@@ -26,26 +28,32 @@ from .window import Window
 _BATCH = 1 << 15
 
 
-class Reach:
-    """The hops from one start to everywhere. `UNREACHED` stands for no way within `max_hops`."""
+class Spread:
+    """A wave and a baseline from one end, on one diagram."""
 
     def __init__(
-        self, diagram: Diagram, start: Place, max_hops: int | None, progress: Progress
+        self, diagram: Diagram, source: End, enough: Callable[[Wave], object], progress: Progress
     ) -> None:
-        self.diagram, self.start, self.max_hops = diagram, start, max_hops
-        source = diagram.end(start, tr("start"))
         progress(0.0)
-        self.mesh = mesh = diagram.mesh
-        self.wave = wave = Wave(mesh, source)
-        self._limit = UNREACHED - 1 if max_hops is None else max_hops
-        # One round more than asked for: it holds the sites whose cells the last round cuts into.
-        while not wave.spent and wave.round <= self._limit:
+        self.diagram, self.mesh = diagram, diagram.mesh
+        self.wave = wave = Wave(self.mesh, source)
+        while not (wave.spent or enough(wave)):
             wave.advance()
-            progress(0.4 + 0.6 * wave.n_reached / mesh.wall)
-        self.last_round = min(int(wave.rounds[:-1].max()), self._limit)
-        self.baseline = Baseline(mesh, source)
-        hops = np.minimum(wave.site_hops(), self.baseline.hops)
-        self.site_hops = np.where(mesh.securable & (hops <= self._limit), hops, UNREACHED)
+            progress(0.4 + 0.6 * wave.n_reached / self.mesh.wall)
+        self.baseline = Baseline(self.mesh, source)
+        self.site_hops = np.minimum(wave.site_hops(), self.baseline.hops)
+        self.site_hops[~self.mesh.securable] = UNREACHED
+
+    def counts(self, points: Array, sites: Array | None) -> Array:
+        """Hops and baseline hops, as two columns; the second only if the points are these sites."""
+        counts = np.full((len(points), 2), UNREACHED)
+        if sites is not None:
+            counts[:, 0], counts[:, 1] = self.site_hops[sites], self.baseline.hops[sites]
+        elif len(points):
+            order = spatial_order(points)
+            for batch in np.array_split(order, len(order) // _BATCH + 1):
+                counts[batch, 0] = self._hops_at(points[batch])
+        return counts
 
     @cached_property
     def _index(self) -> tuple[Array, Array]:
@@ -56,27 +64,7 @@ class Reach:
             when[front.edge], at[front.edge] = now, front.at
         return when, at
 
-    def hops_from_crs(self, given: Array, crs: str | None) -> Array:
-        """As `hops_to`, for the user's own coordinates."""
-        self.diagram.confirm_sites()
-        points = self.diagram.project(given, crs)
-        hops = self.hops_to(points)
-        check_sample(self.diagram.ground, given[hops < UNREACHED], crs, points[hops < UNREACHED])
-        return hops
-
-    def hops_to(self, points: Array) -> Array:
-        """The hops to a site at each planar location, from the disks that hold it."""
-        hops = np.full(len(points), UNREACHED)
-        inside = np.flatnonzero(np.isfinite(points))
-        inside = inside[self.diagram.area.covers(points[inside])]
-        if len(inside):
-            inside = inside[spatial_order(points[inside])]
-        for first in range(0, len(inside), _BATCH):
-            batch = inside[first : first + _BATCH]
-            hops[batch] = self._hops_inside(points[batch])
-        return np.where(hops <= self._limit, hops, UNREACHED)
-
-    def _hops_inside(self, points: Array) -> Array:
+    def _hops_at(self, points: Array) -> Array:
         mesh, (when, at) = self.mesh, self._index
         gap, nearest = mesh.tree.query(as_xy(points))
         owner, triangle, grain = mesh.holding(points, nearest)
@@ -96,45 +84,131 @@ class Reach:
         hops = np.full(len(points), UNREACHED)
         hops[owner[soonest]] = rounds[soonest]
         on_site = (gap <= self.diagram.snap) & (nearest < mesh.n_sites)
-        hops[on_site] = self.site_hops[nearest[on_site]]
         hops[abs(points - self.wave.source.point) <= self.diagram.snap] = 0
+        hops[on_site] = self.site_hops[nearest[on_site]]
         return hops
 
+
+class Reach:
+    """The hops from one start to everywhere. `UNREACHED` stands for no way within `max_hops`.
+
+    Where the wave does not get through, it does as `solve` does, and so gives the same answer.
+    """
+
+    def __init__(
+        self,
+        diagram: Diagram,
+        start: Place,
+        max_hops: int | None,
+        progress: Progress,
+        wanted: Array | None = None,
+    ) -> None:
+        self.diagram, self.start, self.max_hops = diagram, start, max_hops
+        self.source, self._progress = diagram.end(start, tr("start")), progress
+        self._limit, self._wanted = UNREACHED - 1 if max_hops is None else max_hops, wanted
+        self.planes: list[Reach] = []
+        """The same in other planes, which hold the spot of the globe that this one lacks."""
+        self.spreads = [Spread(diagram, self.source, self._enough, progress)]
+        """Each has finer guards than the last, and answers for what that does not reach."""
+        if not self.spreads[0].wave.n_reached:
+            shut = diagram.mesh.shut_in(np.array([self.source.point]))
+            first, [source] = opened(diagram, [self.source], shut)
+            self.spreads = [Spread(first, source, self._enough, progress)]
+        wanted = np.arange(len(diagram.row_of_site)) if wanted is None else wanted
+        self.site_counts = self._counts(diagram.sites[wanted], wanted)
+        """For each wanted site, the hops and the baseline hops."""
+        self._progress = silent
+
+    def _enough(self, wave: Wave) -> object:
+        if self._wanted is not None:
+            return wave.site_marks[self._wanted].all()
+        # One round more holds the sites whose cells the last cuts into. In a polygon, only the
+        # whole wave can tell what is far from what is cut off.
+        return wave.round > self._limit and self.diagram.area.padding
+
+    def last_round(self, spread: Spread) -> int:
+        return min(int(spread.wave.rounds[:-1].max()), self._limit)
+
+    def add_plane(self, other: Reach) -> None:
+        self.planes.append(other)
+        theirs = other.site_counts[other.diagram.site_of_row[self.diagram.row_of_site]]
+        self.site_counts = np.minimum(self.site_counts, theirs)
+
+    def hops_from_crs(self, given: Array, crs: str | None) -> Array:
+        """As `hops_to`, for the user's own coordinates."""
+        self.diagram.confirm_sites()
+        points = self.diagram.project(given, crs)
+        hops = self.hops_to(points)
+        check_sample(self.diagram.ground, given[hops < UNREACHED], crs, points[hops < UNREACHED])
+        return np.min([hops, *(other.hops_from_crs(given, crs) for other in self.planes)], axis=0)
+
+    def hops_to(self, points: Array) -> Array:
+        """The hops to a site at each planar location, from the disks that hold it."""
+        hops = np.full(len(points), UNREACHED)
+        inside = np.flatnonzero(np.isfinite(points))
+        inside = inside[self.diagram.area.covers(points[inside])]
+        hops[inside] = self._counts(points[inside], None)[:, 0]
+        return hops
+
+    def _counts(self, points: Array, sites: Array | None) -> Array:
+        diagram, counts = self.diagram, self.spreads[0].counts(points, sites)
+        lost = np.flatnonzero(counts[:, 0] == UNREACHED)
+        lost = lost if sites is None else lost[diagram.securable[sites[lost]]]
+        if len(lost):
+            lost = lost[diagram.area.beside(self.source.point, points[lost])]
+            shut = diagram.mesh.shut_in(points[lost])
+            far, depth = lost[~shut] if not diagram.area.padding else NONE, 1
+            while len(far) and (spread := self._spread(depth)):
+                counts[far] = spread.counts(points[far], None if sites is None else sites[far])
+                far, depth = far[counts[far, 0] == UNREACHED], depth + 1
+            alone = np.append(lost[shut], far)
+            counts[alone] = self._one_by_one(points[alone])
+        counts[counts[:, 0] > self._limit, 0] = UNREACHED
+        return counts
+
+    def _spread(self, depth: int) -> Spread | None:
+        last = self.spreads[-1]
+        if depth == len(self.spreads) and last.diagram.can_be_finer:
+            report = part(self._progress, 1, 1)
+            self.spreads.append(
+                Spread(last.diagram.finer(), last.wave.source, self._enough, report)
+            )
+        return self.spreads[depth] if depth < len(self.spreads) else None
+
+    def _one_by_one(self, points: Array) -> Array:
+        """Solve for each of a few. Where there is no way, nor is there to what that one reaches."""
+        counts, waiting = np.full((len(points), 2), UNREACHED), np.ones(len(points), bool)
+        for k, point in enumerate(points):
+            if waiting[k]:
+                site = int(abs(self.diagram.sites - point).argmin())
+                near = abs(self.diagram.sites[site] - point) <= self.diagram.snap
+                end = End(self.diagram.sites[site], site) if near else End(point)
+                try:
+                    found = solve(self.diagram, [self.source, end], 0, part(self._progress, 1, 1))
+                except NoCorridorError:
+                    beyond = Spread(self.diagram, end, lambda _: False, silent)
+                    waiting &= beyond.counts(points, None)[:, 0] == UNREACHED
+                else:
+                    counts[k, 0] = found.route.chain.hops
+                    counts[k, 1] = found.baseline.chain.hops if found.baseline else UNREACHED
+        return counts
+
     def solution_to(self, end: End) -> Solution:
-        hops = int(self.hops_to(np.array([end.point]))[0])
-        if hops == UNREACHED and self.max_hops is not None:
-            raise NoCorridorError(
-                tr("The end is not within {0} hops of the start. Raise max_hops.").format(
-                    self.max_hops
-                )
-            )
-        diagram = self.diagram
-        if hops != UNREACHED:
-            leg = finish_leg(
-                Window(diagram), self.wave, Goal(self.mesh, end), hops, self.baseline, silent
-            )
-            try:
+        """From the wave already grown, if that holds the corridor."""
+        diagram, spread = self.diagram, self.spreads[0]
+        hops = int(spread.counts(np.array([end.point]), None)[0, 0])
+        if hops <= self._limit and spread.diagram is diagram:
+            goal = Goal(spread.mesh, end)
+            leg = finish_leg(Window(diagram), spread.wave, goal, hops, spread.baseline, silent)
+            with contextlib.suppress(Strayed):
                 return checked(diagram, [leg], leg.baseline)
-            except Strayed as strayed:
-                diagram = diagram.with_guards(
-                    np.array([self.wave.source.point, end.point]), strayed.exits
-                )
-        return solve(diagram, [self.wave.source, end])
+        return solve(diagram, [self.source, end])
 
 
 def hop_counts(diagram: Diagram, origin: int, destinations: Array) -> Array:
-    """Hops and baseline hops between sites, as two columns, or `UNREACHED`."""
-    counts = np.full((len(destinations), 2), UNREACHED)
-    inside = diagram.securable[destinations] & diagram.securable[origin]
+    """Hops and baseline hops from one row to others, as two columns, or `UNREACHED`."""
+    counts, sites = np.full((len(destinations), 2), UNREACHED), diagram.site_of_row[destinations]
+    inside = diagram.securable[sites] & diagram.securable[diagram.site_of_row[origin]]
     if inside.any():
-        mesh, source, wanted = (
-            diagram.mesh,
-            End(diagram.sites[origin], origin),
-            destinations[inside],
-        )
-        wave = Wave(mesh, source)
-        while not wave.spent and not wave.site_marks[wanted].all():
-            wave.advance()
-        existing = Baseline(mesh, source).hops[wanted]
-        counts[inside] = np.column_stack([np.minimum(wave.site_hops()[wanted], existing), existing])
+        counts[inside] = Reach(diagram, Place(origin), None, silent, sites[inside]).site_counts
     return counts

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..ground.diagram import Diagram
+from ..ground.mesh import End
 from ..language import tr
 from ..rules.planar import PlanarRules
 from ..verify.links import Links, verify
@@ -38,6 +39,11 @@ class Solution(NamedTuple):
     """What no corridor can undercut."""
     detour: int = 0
     """The hops that were added to keep the legs out of each other's way."""
+
+    @property
+    def ends(self) -> list[End]:
+        """The start, the via sites and the end, as this diagram knows them."""
+        return [self.legs[0].chain.end(0), *(leg.chain.end(-1) for leg in self.legs)]
 
     @property
     def room(self) -> float:

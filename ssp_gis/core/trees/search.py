@@ -242,4 +242,4 @@ class _TreeSearch:
 
 
 def _between(chain: Chain | None) -> list[End]:
-    return [] if chain is None else [End(*step) for step in zip(*chain[:3])][1:-1]
+    return [] if chain is None else [chain.end(step) for step in range(1, chain.hops)]

@@ -94,7 +94,9 @@ class Archive:
                 if not (vague or isinstance(error, NoHeader | NothingUseful)):
                     raise failures[name] from error
                 continue
-            plain = records.format == "JSON records" or (records.location and records.location.by_values)
+            plain = records.format == "JSON records" or (
+                records.location and records.location.by_values
+            )
             ranks[name] = (_has_points(records) == options.polygons, _RECORDS if plain else tier)
         if not found:
             raise self._nothing(failures)

@@ -45,7 +45,7 @@ def test_roads_across_a_thin_lake_change_nothing(monkeypatch, seed):
     land = land[np.hypot(land.real / 41e3, land.imag / 5e3) > 1]
     sites = series(np.append(land, 4e4 * shore.real + 4e3j * shore.imag))
     fast = Network(sites).reach(0)
-    assert fast._layers._reach.mesh.roads.left.max() > 100
+    assert fast._layers._reach.diagram.mesh.roads.left.max() > 100
     monkeypatch.setattr(flood, "_STRIDE", 0)
     slow = Network(sites).reach(0)
     assert fast.sites.hops.tolist() == slow.sites.hops.tolist()

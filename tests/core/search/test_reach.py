@@ -1,17 +1,20 @@
 """The hops to everywhere, against single solves."""
 
 import geopandas as gpd
+import numpy as np
 import pytest
+import random_cases
 from helpers import (
     BOUNDARY,
     PEORIA,
     THREE_SETS,
     grid,
+    nulls_as_none,
     series,
     uniform,
     validate,
 )
-from shapely import Point
+from shapely import Point, Polygon, box, intersects_xy, make_valid
 
 from ssp_gis import Network, NoCorridorError
 
@@ -55,3 +58,68 @@ def test_hops_to_is_null_where_there_is_no_answer():
     assert reach.sites.hops.max() == reach.reach.hops.max() == reach.wavefront["round"].max() == 3
     with pytest.raises(NoCorridorError, match="max_hops"):
         reach.corridor_to(99)
+
+
+def necked(seed):
+    """Two halves, joined by a neck of wild widths that the first guards shut."""
+    random = np.random.default_rng(seed)
+    sites, count = uniform(int(random.integers(8, 100)), seed), int(random.integers(3, 12))
+    line = np.linspace(39e3, 61e3, count)
+    line = line + 1j * (5e4 + random.normal(size=count) * 10 ** random.uniform(2, 4))
+    above, below = 10 ** random.uniform(1, 3.5) * random.lognormal(0, 1, (2, count))
+    neck = np.append(line + 1j * above, (line - 1j * below)[::-1]).view(float).reshape(-1, 2)
+    return sites, box(0, 0, 4e4, 1e5) | box(6e4, 0, 1e5, 1e5) | Polygon(neck)
+
+
+def agree(network, sites, start, ends):
+    """Returns the hops that the corridor, the reach map and the matrix all give."""
+    reach, corridors = network.reach(start), [network.corridor(start, end) for end in ends]
+    hops = [corridor.hops for corridor in corridors]
+    counts = [reach.sites.loc[ends]]
+    counts += [network.matrix([start], ends)] if isinstance(start, int) else []
+    for table in counts:
+        assert nulls_as_none(table.hops) == hops
+        assert nulls_as_none(table.baseline_hops) == [one.baseline_hops for one in corridors]
+    assert nulls_as_none(reach.hops_to(sites[ends])) == hops
+    assert reach.corridor_to(ends[-1]).hops == hops[-1]
+    return hops
+
+
+@pytest.mark.parametrize("seed", [15, 28, 47, 60, 69])
+def test_one_answer_beyond_a_thin_neck(seed):
+    points, area = necked(seed)
+    network, order = Network(series(points), area=area), points.real.argsort().tolist()
+    hops = agree(network, series(points), order[0], [order[1], *order[-3:]])
+    place, limited = Point(8e4, 3e4), network.reach(order[0], max_hops=hops[-1])
+    assert limited.sites.hops[order[-1]] == hops[-1]
+    hops = network.reach(order[0]).hops_to(gpd.GeoSeries([place]))[0]
+    assert hops == network.corridor(order[0], place).hops
+
+
+@pytest.mark.parametrize("seed", [120, 739, 2712, 3339, 4062, 10437, 11506])
+def test_one_answer_in_sharp_corners_and_between_twins(seed):
+    points, start, end, area = random_cases.case(seed)
+    network, ends = Network(series(points), area=area), np.arange(len(points))
+    if not isinstance(area, str):
+        ends = ends[intersects_xy(make_valid(area), points.real, points.imag)]
+    for one, other in ((start, end), (end, start)):
+        agree(network, series(points), one, ends[:12].tolist())
+        place = series(points)[other] if isinstance(other, int) else other
+        hops = network.reach(one).hops_to(gpd.GeoSeries([place]))[0]
+        assert hops == network.corridor(one, other).hops
+
+
+@pytest.mark.parametrize("count", [60, 400])
+def test_one_answer_at_the_antipode(count):
+    random = np.random.default_rng(count)
+    lonlat = random.uniform(-180, 180, count) + 1j * np.degrees(
+        np.arcsin(random.uniform(-1, 1, count))
+    )
+    lonlat[0] = 10 + 20j
+    sites, near = (
+        series(lonlat, 4326),
+        series(-170 - 20j + 8 * random_cases.ring(9) * random.random(9), 4326),
+    )
+    network = Network(sites)
+    agree(network, sites, 0, abs(lonlat + 170 + 20j).argsort()[:15].tolist())
+    assert network.reach(0).hops_to(near).tolist() == [network.corridor(0, z).hops for z in near]
