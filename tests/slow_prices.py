@@ -56,21 +56,26 @@ def subsets(items):
     return itertools.chain(*(itertools.combinations(items, k) for k in range(len(items) + 1)))
 
 
-def cheapest_tree(nodes, prices, n_sites, terminals, guards, area, **limits):
-    """Insert each subset of the spots, and try each subset of the sites on that diagram."""
+def cheapest_tree(nodes, prices, n_sites, terminals, guards, area, known=None, **limits):
+    """Insert each subset of the spots, and try each subset of the sites on that diagram.
+
+    `known` is a dict in which to keep the diagrams for another question.
+    """
     usable = [k for k in range(len(nodes)) if np.isfinite(prices[k]) and k not in terminals]
-    best = np.inf
+    best, known = np.inf, {} if known is None else known
     for new in subsets([k for k in usable if k >= n_sites]):
         if prices[list(new)].sum() >= best:
             continue
-        standing = sorted({*range(n_sites), *terminals, *new})
-        links = links_among(nodes[standing], np.append(nodes[standing], guards), area, **limits)
-        links = {a: {standing[b] for b in near} for a, near in zip(standing, links)}
+        standing = tuple(sorted({*range(n_sites), *terminals, *new}))
+        if standing not in known:
+            points = nodes[list(standing)]
+            links = links_among(points, np.append(points, guards), area, **limits)
+            known[standing] = {a: {standing[b] for b in near} for a, near in zip(standing, links)}
         for old in subsets([k for k in usable if k < n_sites]):
-            if (cost := prices[[*new, *old]].sum()) < best:
+            if (cost := sum(prices[k] for k in (*new, *old))) < best:
                 allowed, seen, ring = {*terminals, *new, *old}, set(), {terminals[0]}
                 while ring:
                     seen |= ring
-                    ring = set().union(*(links[k] for k in ring)) & allowed - seen
+                    ring = set().union(*(known[standing][k] for k in ring)) & allowed - seen
                 best = cost if seen >= set(terminals) else best
     return None if best == np.inf else best

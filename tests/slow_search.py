@@ -39,20 +39,23 @@ def fewest_hops(points, n_sites, start, end, area, thinnest):
 
     Overlaps and doors below `thinnest` times the smaller disk do not count.
     """
-    if start == end:
-        return 0, 0
+    [counts] = hops_to_each(points, n_sites, start, [end], area, thinnest)
+    return tuple(None if count == np.inf else int(count) for count in counts)
+
+
+def hops_to_each(points, n_sites, start, ends, area, thinnest):
+    """The same for several ends, as two columns that are infinite where there is no way."""
     i, j, first, last, width = pencils(points, area)
     site = points[i]
     linked = (width > thinnest * abs(points[j] - site)) & (j < n_sites)
-    baseline = _breadth_first(i[linked], j[linked], start, end)
-    if baseline == 1:
-        return 1, 1
+    baseline = _breadth_first(i[linked], j[linked], start, len(points))
+    fewest = np.where(baseline < 2, baseline, np.inf)
 
     def touches(centre, through, other, radius):
         own = abs(centre - through)
         return abs(centre - other) < own + radius - thinnest * np.minimum(own, radius)
 
-    at_start, at_end = (i == start) | (j == start), (i == end) | (j == end)
+    at_start = (i == start) | (j == start)
     centre = np.concatenate([first[at_start], last[at_start]])
     radius = abs(centre - points[start])
     had_first, had_last = at_start, at_start
@@ -60,11 +63,11 @@ def fewest_hops(points, n_sites, start, end, area, thinnest):
         hit_first = touches(first[:, None], site[:, None], centre, radius)
         hit_last = touches(last[:, None], site[:, None], centre, radius)
         now_first, now_last = hit_first.any(axis=1), hit_last.any(axis=1)
-        if ((now_first | now_last) & at_end).any():
-            return hops, baseline
+        for side in (i[now_first | now_last], j[now_first | now_last]):
+            fewest[side] = np.minimum(fewest[side], hops)
         new_first, new_last = now_first & ~had_first, now_last & ~had_last
         had_first, had_last = had_first | now_first, had_last | now_last
-        if not (new_first | new_last).any():
+        if fewest[ends].max() < np.inf or not (new_first | new_last).any():
             break
         k, disk = np.nonzero((hit_first != hit_last) & ~(had_first & had_last)[:, None])
         good = np.where(hit_first[k, disk], first[k], last[k])
@@ -79,15 +82,16 @@ def fewest_hops(points, n_sites, start, end, area, thinnest):
         centre = np.concatenate([first[new_first], last[new_last], good[farthest]])
         through = np.concatenate([site[new_first], site[new_last], site[k[farthest]]])
         radius = abs(centre - through)
-    return None, baseline
+    return np.column_stack([fewest, baseline])[ends]
 
 
-def _breadth_first(i, j, start, end):
-    seen, ring, hops = {start}, {start}, 0
-    while ring and end not in ring:
-        ring = {*j[np.isin(i, list(ring))], *i[np.isin(j, list(ring))]} - seen
-        seen, hops = seen | ring, hops + 1
-    return hops if ring else None
+def _breadth_first(i, j, start, size):
+    found, ring, hops = np.full(size, np.inf), [start], 0
+    while len(ring):
+        found[ring] = hops
+        ring = np.append(j[np.isin(i, ring)], i[np.isin(j, ring)])
+        ring, hops = np.unique(ring[found[ring] == np.inf]), hops + 1
+    return found
 
 
 def door_width(a, b, points):

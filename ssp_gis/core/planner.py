@@ -226,7 +226,9 @@ class Planner:
         """From one row to others: hops, baseline hops, their costs and the bound, or NaN."""
         planar, site = self.prepared(self.diagram, rules, progress), self.diagram.site_of_row
         if planar is None:
-            found = [hop_counts(diagram, int(origin), destinations) for diagram in self.atlas.planes]
+            found = [
+                hop_counts(diagram, int(origin), destinations) for diagram in self.atlas.planes
+            ]
             fewest = np.min(found, axis=0)
             hops, plain = np.where(fewest == UNREACHED, np.nan, fewest).T
             cost, plain_cost = (hops - 1).clip(0), (plain - 1).clip(0)

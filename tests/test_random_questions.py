@@ -1,0 +1,9 @@
+import pytest
+import random_questions
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_many_questions_of_one_input(seed):
+    before = random_questions.ASKED.total()
+    random_questions.check(seed)
+    assert random_questions.ASKED.total() > before
