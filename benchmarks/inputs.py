@@ -37,13 +37,17 @@ def lattice(side: int, *, hexagonal: bool) -> Any:
     return 100 * points
 
 
-def lake(n: int) -> Any:
-    """Half of the sites on a round shore, and half in a square lattice around it."""
-    side = round(np.sqrt(n / 2 / (1 - np.pi / 16)))
-    land = lattice(side, hexagonal=False) - 50 * (side - 1) * (1 + 1j)
-    land = land[abs(land) > 25 * side + 50]
-    shore = 25 * side * np.exp(2j * np.pi * np.arange(n - len(land)) / (n - len(land)))
-    return np.append(land, shore)
+def lake(n: int, squash: float = 1.0) -> Any:
+    """Half of the sites on a round or elliptical shore, and half in a square lattice around it."""
+    side = round(np.sqrt(n / 2 / (1 - np.pi / 16 / squash)))
+    land, long = lattice(side, hexagonal=False) - 50 * (side - 1) * (1 + 1j), 25 * side
+    land = land[np.hypot(land.real / (long + 50), land.imag / (long / squash + 50)) > 1]
+    shore = long * np.exp(2j * np.pi * np.arange(n - len(land)) / (n - len(land)))
+    return np.append(land, shore.real + 1j * shore.imag / squash)
+
+
+def thin_lake(n: int) -> Any:
+    return lake(n, 10)
 
 
 def census(path: Path, where: str | None = None) -> Any:
@@ -63,6 +67,16 @@ def far_ends(points: Any, margin: float = 0.25) -> tuple[int, int]:
     inner = inner[ConvexHull(xy[inner]).vertices]
     a, b = divmod(int(abs(points[inner, None] - points[inner]).argmax()), len(inner))
     return int(inner[a]), int(inner[b])
+
+
+def far_pairs(points: Any) -> list[tuple[int, int]]:
+    """The paper's, and the sites nearest to the ends of three more lines across the middle."""
+    low, high = (complex(pick(points.real), pick(points.imag)) for pick in (np.min, np.max))
+    lines = np.array(
+        [[0.1 + 0.5j, 0.85 + 0.55j], [0.15 + 0.85j, 0.8 + 0.25j], [0.2 + 0.35j, 0.8 + 0.7j]]
+    )
+    lines = low + lines.real * (high - low).real + 1j * lines.imag * (high - low).imag
+    return [far_ends(points), *map(tuple, abs(points - lines[..., None]).argmin(axis=2).tolist())]
 
 
 def frame(points: Any) -> gpd.GeoDataFrame:

@@ -32,7 +32,7 @@ import shapely
 import ssp_gis
 from ssp_gis.core.triangulation import delaunay
 
-PEER_SECONDS = 90.0
+PEER_SECONDS = 30.0
 
 
 def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
@@ -72,19 +72,20 @@ def run_peer(command: list[str]) -> tuple[int | None, float]:
     return int(done.stdout.split()[0]), min(times)
 
 
-def against_peer(sets: dict[str, Any], scratch: Path) -> None:
+def against_peer(sets: list[tuple[str, Any, tuple[int, int] | None]], scratch: Path) -> None:
     peer, source = scratch / "paper_cgal", Path(__file__).with_name("paper_cgal.cpp")
     if not peer.exists():
         flags = ["-O3", "-DNDEBUG", "-std=c++17", "-o", str(peer), "-lgmp", "-lmpfr"]
         subprocess.run(["g++", str(source), *flags], check=True)
     header("input", "sites", "hops", "peer's hops", "peer", "ours", "ratio", "scipy alone", "ratio")
-    for name, points in sets.items():
-        ours, corridor = timed(solver(points))
+    for name, points, ends in sets:
+        ours, corridor = timed(solver(points, ends))
         with mock.patch.object(delaunay, "pythoncdt", None):
-            plain, again = timed(solver(points))
+            plain, again = timed(solver(points, ends))
         guards = shapely.get_coordinates(corridor.guards.geometry.array).view(complex)[:, 0]
         np.append(points, guards).tofile(scratch / "points")
-        command = [str(part) for part in (peer, scratch / "points", *inputs.far_ends(points))]
+        pair = ends or inputs.far_ends(points)
+        command = [str(part) for part in (peer, scratch / "points", *pair)]
         hops, theirs = run_peer(command)
         over = "" if hops else "over "
         row(
@@ -103,21 +104,39 @@ def against_peer(sets: dict[str, Any], scratch: Path) -> None:
 
 
 def peer(args: argparse.Namespace, scratch: Path) -> None:
-    sets = {
-        "uniform": inputs.uniform(128_000),
-        "clustered": inputs.clustered(128_000),
-        "hexagonal lattice": inputs.lattice(358, hexagonal=True),
-        f"Census ({args.census.name})": inputs.census(args.census),
-    }
+    places = inputs.census(args.census, inputs.MAINLAND)
+    sets = [
+        ("uniform", inputs.uniform(128_000), None),
+        ("clustered", inputs.clustered(128_000), None),
+        ("hexagonal lattice", inputs.lattice(358, hexagonal=True), None),
+        ("round lake", inputs.lake(3_900), None),
+        *(("Census places", places, ends) for ends in inputs.far_pairs(places)),
+    ]
     against_peer(sets, scratch)
 
 
 def lake(args: argparse.Namespace, scratch: Path) -> None:
-    against_peer({"small lake": inputs.lake(3_900), "large lake": inputs.lake(39_800)}, scratch)
-    header("lake sites", "time", "peak memory")
-    for n in (3_900, 39_800, 398_000):
-        seconds, _, peak = in_own_process("lake", n)
-        row(f"{n:,}", f"{seconds:.2f} s", f"{peak:.2f} GiB")
+    header("shore", "sites", "time", "against a tenth of the sites", "peak memory")
+    for kind, name in (("lake", "round"), ("thin_lake", "thin ellipse")):
+        last = None
+        for n in (4_000, 40_000, 400_000):
+            seconds, _, peak = in_own_process(kind, n)
+            growth = f"{seconds / last:.1f}" if last else ""
+            row(name, f"{n:,}", f"{seconds:.2f} s", growth, f"{peak:.2f} GiB")
+            last = seconds
+
+
+def reach(args: argparse.Namespace, scratch: Path) -> None:
+    sites = ssp_gis.read_sites(args.census, where=inputs.MAINLAND)
+    network, times = ssp_gis.Network(sites), []
+    wave = timed(lambda: network.reach(0))[0]
+    for result in [network.reach(0) for _ in range(3)]:
+        write = functools.partial(result.to_file, scratch / "reach.gpkg", overwrite=True)
+        times.append(timed(write, 1)[0])
+    header("reach map of", "its wave", "drawn and written", "ratio")
+    row(
+        f"{len(sites):,} places", f"{wave:.2f} s", f"{min(times):.2f} s", f"{min(times) / wave:.0f}"
+    )
 
 
 def peak_gib() -> float:
@@ -129,7 +148,7 @@ def peak_gib() -> float:
 
 
 def _alone(kind: str, n: int) -> tuple[float, int, float]:
-    seconds, corridor = timed(solver(getattr(inputs, kind)(n)), 1)
+    seconds, corridor = timed(solver(getattr(inputs, kind)(n)), 3 if n < 10**5 else 1)
     return seconds, corridor.hops, peak_gib()
 
 
@@ -200,7 +219,7 @@ def files(args: argparse.Namespace, scratch: Path) -> None:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in (peer, lake, scaling, files)}
+    sections = {section.__name__: section for section in (peer, lake, reach, scaling, files)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; default all")
     parser.add_argument("--census", type=Path, default=inputs.SAMPLE, help="a Census file of sites")

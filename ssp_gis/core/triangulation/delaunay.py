@@ -66,7 +66,7 @@ def _by_qhull(points: Array) -> Triangulation:
         key = np.round(unit.real / cell) * 2**24 + np.round(unit.imag / cell)
         kept = np.sort(np.unique(key, return_index=True)[1])
         try:
-            draft = Delaunay(shaken[kept], qhull_options="Qbb Qc Q12")
+            draft = Delaunay(shaken[kept], qhull_options="Qbb Qc Q5 Q12")
         except RuntimeError:  # QhullError, which older scipy does not export.
             continue
         corners = kept[draft.simplices].astype(np.int32)
