@@ -15,6 +15,7 @@ from ssp_gis.core.ground.mesh import End
 from ssp_gis.core.layers.cells import cells_after
 from ssp_gis.core.layers.corridor import CorridorLayers
 from ssp_gis.core.planner import Planner
+from ssp_gis.core.rules.given import Points, Rules
 from ssp_gis.core.search.corridor import solve
 
 if __name__ == "__main__":
@@ -42,4 +43,14 @@ if __name__ == "__main__":
         chain.points.imag.min() < 2.5
         and len(cells_after(diagram, chain, chain.points)) == chain.hops + 1
     )
+    planner, places = Planner(None, points[:400], None), [Place(k) for k in range(10)]
+    spots = Points(points[400:3000], None)
+    for rules in (Rules(build_cost=0.5), Rules(candidates=spots, max_range=6000), None):
+        cost = planner.corridor(places[:2], 0.0, print, rules=rules).solution.route.costs.sum()
+        for count in (4, 10):
+            tree = planner.tree(places[:count], 0.0, print, rules=rules).solution
+            assert cost / 2 < tree.route.costs.sum() < tree.baseline.costs.sum()
+    shore = np.exp(2j * np.pi * np.arange(900) / 900)
+    planner = Planner(None, np.append(shore.real + 0.1j * shore.imag, [2j, -2j, 3, -3]), None)
+    assert planner.corridor([Place(0), Place(450)], 0.0, print).solution.route.chain.hops < 6
     print(f"The core works with numpy {np.__version__}.")

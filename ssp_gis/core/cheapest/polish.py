@@ -109,7 +109,7 @@ def witnesses(mesh: Mesh, a: Array, b: Array, a_fixed: Array, b_fixed: Array) ->
     link, edge = link.repeat(3), edges_of(triangle)
     pencils = mesh.pencils(edge)
     low, high = np.where(mesh.across[edge] < 3 * mesh.wall, pencils.low, pencils.high), pencils.high
-    every, ends = np.arange(len(edge)), mesh.points[mesh.corner[[edge, mesh.twin[edge]]]]
+    every, ends = np.arange(len(edge)), mesh.points[mesh.corner[np.array([edge, mesh.twin[edge]])]]
     # An existing site is on a disk's rim or outside it, and rounding cannot tell it from a twin.
     standing = (b_fixed & (mesh.tree.query(as_xy(b))[0] == 0))[link]
     on_pencil = (ends == b[link]).any(axis=0)
