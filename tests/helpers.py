@@ -134,3 +134,16 @@ def zipped(members):
         for name, data in members.items():
             archive.writestr(name, data)
     return out.getvalue()
+
+
+def necked(seed):
+    """Two halves, joined by a neck of wild widths that the first guards shut."""
+    random = np.random.default_rng(seed)
+    sites, count = uniform(int(random.integers(8, 100)), seed), int(random.integers(3, 12))
+    line = np.linspace(39e3, 61e3, count)
+    line = line + 1j * (5e4 + random.normal(size=count) * 10 ** random.uniform(2, 4))
+    above, below = 10 ** random.uniform(1, 3.5) * random.lognormal(0, 1, (2, count))
+    neck = np.append(line + 1j * above, (line - 1j * below)[::-1]).view(float).reshape(-1, 2)
+    return sites, shapely.box(0, 0, 4e4, 1e5) | shapely.box(6e4, 0, 1e5, 1e5) | shapely.Polygon(
+        neck
+    )

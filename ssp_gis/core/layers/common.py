@@ -18,7 +18,7 @@ from ..progress import Progress, part, silent
 from ..search.wave import Wave
 from ..toolkit import Shape, region_of, shape_of
 from ..version import FORMAT_VERSION, VERSION
-from .curves import circles, without_cracks
+from .curves import circles, subdivided, without_cracks
 from .styles import style_table
 from .tables import Table, polygon_table, record_table, ring_table
 
@@ -113,9 +113,12 @@ class Layers:
         return record_table(self.figures, {**self.figure_kinds, **_COMMON})
 
     def study_area(self) -> Table:
-        return polygon_table(
-            [self._diagram.area.region], kind=np.array([self.figures["area"]], object)
-        )
+        return polygon_table([self._boundary()], kind=np.array([self.figures["area"]], object))
+
+    def _boundary(self) -> Region:
+        """With short sides, so that it curves as it should in another CRS."""
+        area = self._diagram.area
+        return [[subdivided(ring, area.extent / 300) for ring in part] for part in area.region]
 
     def guards(self) -> Table:
         return Table("Point", self._diagram.guards, {"guard": np.arange(len(self._diagram.guards))})

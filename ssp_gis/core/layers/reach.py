@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Any, Callable, ClassVar
 
 import numpy as np
 
 from ..arrays import Region
 from ..planner import Planner
-from ..search.reach import Reach
+from ..search.reach import Reach, Spread
 from ..search.wave import UNREACHED
 from ..toolkit import region_of, shape_of
 from .common import Layers
 from .contours.convex import Convex
 from .contours.covered import covered
+from .contours.patches import beyond, far_side
 from .contours.reached import reached
-from .curves import subdivided
 from .tables import Table, polygon_table
 
 
@@ -29,7 +29,7 @@ class ReachLayers(Layers):
 
     def __init__(self, planner: Planner, reach: Reach, source: Mapping[str, Any]) -> None:
         super().__init__(planner, reach.diagram, source)
-        self._reach, self._hops = reach, np.arange(1, reach.last_round(reach.spreads[0]) + 1)
+        self._reach = reach
         hops, existing = reach.site_counts[reach.site_counts[:, 0] != UNREACHED].T
         self.figures.update(
             n_reached=len(hops),
@@ -52,25 +52,32 @@ class ReachLayers(Layers):
         }
         return Table("Point", self._diagram.sites[site], columns, np.arange(len(site)))
 
-    def study_area(self) -> Table:
-        """With short sides, so that in another CRS it curves as the reach does."""
-        return polygon_table([self._boundary()], kind=super().study_area().columns["kind"])
-
-    def _boundary(self) -> Region:
-        area = self._diagram.area
-        return [[subdivided(ring, area.extent / 300) for ring in part] for part in area.region]
-
     def wavefront(self) -> Table:
-        return self._fronts([(self._reach.spreads[0].wave, len(self._hops))])
+        first = self._reach.spreads[0]
+        return self._fronts([(first.wave, self._reach.last_round(first))])
 
     def reach(self) -> Table:
-        return self._by_hops(reached(self.toolkit, self._reach.spreads[0].wave, len(self._hops)))
+        return self._by_hops(lambda spread, last: reached(self.toolkit, spread.wave, last))
 
     def coverage(self) -> Table:
-        reach = self._reach
-        return self._by_hops(covered(reach.wave, reach.last_round, self._diagram.spacing))
+        return self._by_hops(
+            lambda spread, last: covered(spread.wave, last, spread.diagram.spacing)
+        )
 
-    def _by_hops(self, regions: Iterable[Region]) -> Table:
+    def _by_hops(self, draw: Callable[[Spread, int], Iterable[Region]]) -> Table:
+        reach = self._reach
+        first, *finer = (spread for spread in reach.spreads if spread.needed)
+        regions = self._cut(draw(first, reach.last_round(first)), reach.last_round(first))
+        for spread in finer:
+            last = reach.last_round(spread)
+            regions = beyond(self.toolkit, regions, self._cut(draw(spread, last), last))
+        for other in (plane.spreads[0] for plane in reach.planes):
+            self.progress(1.0)
+            theirs = list(draw(other, reach.last_round(other)))
+            regions = far_side(self._diagram, regions, other.diagram, theirs)
+        return polygon_table(regions, hops=np.arange(1, len(regions) + 1))
+
+    def _cut(self, regions: Iterable[Region], count: int) -> list[Region]:
         """Cut each round's region to the study area. The toolkit repairs any that is not valid."""
         convex = Convex(self._boundary()[0][0]) if self._diagram.area.convex else None
         toolkit, drawn = self.toolkit, []
@@ -81,5 +88,5 @@ class ReachLayers(Layers):
                 drawn.append(region_of(toolkit, shape))
             else:
                 drawn.append(region_of(toolkit, shape_of(toolkit, cut)) if cut else [])
-            self.progress(k / len(self._hops))
-        return polygon_table(drawn, hops=self._hops)
+            self.progress(k / count)
+        return drawn

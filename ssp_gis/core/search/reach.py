@@ -41,6 +41,8 @@ class Spread:
             wave.advance()
             progress(0.4 + 0.6 * wave.n_reached / self.mesh.wall)
         self.baseline = Baseline(self.mesh, source)
+        self.needed = True
+        """Whether it answers for any site."""
         self.site_hops = np.minimum(wave.site_hops(), self.baseline.hops)
         self.site_hops[~self.mesh.securable] = UNREACHED
 
@@ -160,6 +162,7 @@ class Reach:
             far, depth = lost[~shut] if not diagram.area.padding else NONE, 1
             while len(far) and (spread := self._spread(depth)):
                 counts[far] = spread.counts(points[far], None if sites is None else sites[far])
+                spread.needed |= sites is not None and (counts[far, 0] < UNREACHED).any()
                 far, depth = far[counts[far, 0] == UNREACHED], depth + 1
             alone = np.append(lost[shut], far)
             counts[alone] = self._one_by_one(points[alone])
@@ -173,6 +176,7 @@ class Reach:
             self.spreads.append(
                 Spread(last.diagram.finer(), last.wave.source, self._enough, report)
             )
+            self.spreads[-1].needed = False
         return self.spreads[depth] if depth < len(self.spreads) else None
 
     def _one_by_one(self, points: Array) -> Array:

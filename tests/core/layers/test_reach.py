@@ -6,6 +6,7 @@ import shapely
 from helpers import (
     THREE_SETS,
     grid,
+    necked,
     points_of,
     series,
     uniform,
@@ -42,7 +43,7 @@ def test_reach_and_coverage_polygons(name):
 
 def assert_drawn_right(reach):
     """Compare the polygons with the hops to random points, and with their distances from disks."""
-    area, wave = reach.study_area.geometry[0], reach._reach.wave
+    area, wave = reach.study_area.geometry[0], reach._reach.spreads[0].wave
     mesh, random = wave.mesh, np.random.default_rng(0)
     # A few points in every disk, so that the smallest are tried too.
     disk = random.choice(np.flatnonzero(mesh.open), 2000)
@@ -59,7 +60,7 @@ def assert_drawn_right(reach):
     np.minimum.at(touched, mesh.corner, np.where(wave.rounds, wave.rounds, np.inf)[:-1].repeat(3))
     for layer in (reach.reach, reach.coverage):
         shapes = layer.geometry.to_numpy()
-        assert layer.hops.tolist() == list(range(1, reach._reach.last_round + 1))
+        assert layer.hops.tolist() == list(range(1, wave.rounds[:-1].max() + 1))
         assert layer.is_valid.all()
         assert (shapely.area(shapely.difference(shapes, area)) < 1e-9 * area.area).all()
         assert (shapely.area(shapely.difference(shapes[:-1], shapes[1:])) < 1e-9 * area.area).all()
@@ -83,7 +84,39 @@ def assert_drawn_right(reach):
 @pytest.mark.parametrize("seed", [*range(30), *BEHIND_A_NECK])
 def test_polygons_of_awkward_inputs(seed):
     sites, start, _, area = case(seed)
-    assert_drawn_right(Network(series(sites), area=area).reach(start))
+    reach = Network(series(sites), area=area).reach(start)
+    if sum(spread.needed for spread in reach._reach.spreads) > 1:
+        assert_shows_the_hops(reach, series(sites))
+    else:
+        assert_drawn_right(reach)
+
+
+def assert_shows_the_hops(reach, places):
+    """Each place is within the polygon of its hops, and none before."""
+    hops = reach.hops_to(places).to_numpy(float, na_value=np.inf)
+    places = places.to_crs(reach.crs) if places.crs else places
+    drawn = places.within(reach.study_area.geometry[0])
+    assert reach.reach.is_valid.all() and reach.coverage.is_valid.all()
+    for count, region in zip(reach.reach.hops, reach.reach.geometry):
+        gap = places.distance(region) / np.maximum(abs(points_of(places)), region.length / 50)
+        assert (gap[drawn & (hops <= count)] < 1e-3).all()
+        assert (places.within(region) & (hops > count)).sum() <= len(places) // 300
+    assert reach.reach.hops.max() >= hops[drawn & (hops < np.inf)].max()
+
+
+def test_polygons_go_on_beyond_a_shut_neck():
+    sites, area = necked(15)
+    reach = Network(series(sites), area=area).reach(int(sites.real.argmin()))
+    assert len(reach._reach.spreads) > 1
+    assert_shows_the_hops(reach, series(uniform(1500)))
+
+
+@pytest.mark.parametrize("count", [150, 500])
+def test_polygons_at_the_antipode(count):
+    random = np.random.default_rng(count)
+    lon, lat = random.uniform(-180, 180, count), np.degrees(np.arcsin(random.uniform(-1, 1, count)))
+    reach = Network(series(lon + 1j * lat, 4326)).reach(Point(10, 20))
+    assert_shows_the_hops(reach, series(-190 - 40j + 4e-4 * uniform(1500), 4326))
 
 
 def test_polygons_in_many_batches_of_rounds(monkeypatch):

@@ -9,12 +9,13 @@ from helpers import (
     PEORIA,
     THREE_SETS,
     grid,
+    necked,
     nulls_as_none,
     series,
     uniform,
     validate,
 )
-from shapely import Point, Polygon, box, intersects_xy, make_valid
+from shapely import Point, intersects_xy, make_valid
 
 from ssp_gis import Network, NoCorridorError
 
@@ -58,17 +59,6 @@ def test_hops_to_is_null_where_there_is_no_answer():
     assert reach.sites.hops.max() == reach.reach.hops.max() == reach.wavefront["round"].max() == 3
     with pytest.raises(NoCorridorError, match="max_hops"):
         reach.corridor_to(99)
-
-
-def necked(seed):
-    """Two halves, joined by a neck of wild widths that the first guards shut."""
-    random = np.random.default_rng(seed)
-    sites, count = uniform(int(random.integers(8, 100)), seed), int(random.integers(3, 12))
-    line = np.linspace(39e3, 61e3, count)
-    line = line + 1j * (5e4 + random.normal(size=count) * 10 ** random.uniform(2, 4))
-    above, below = 10 ** random.uniform(1, 3.5) * random.lognormal(0, 1, (2, count))
-    neck = np.append(line + 1j * above, (line - 1j * below)[::-1]).view(float).reshape(-1, 2)
-    return sites, box(0, 0, 4e4, 1e5) | box(6e4, 0, 1e5, 1e5) | Polygon(neck)
 
 
 def agree(network, sites, start, ends):
