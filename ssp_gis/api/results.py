@@ -61,11 +61,10 @@ class _Result:
         self.crs: pyproj.CRS | None = pyproj.CRS(layers.crs) if layers.crs else None
         self.summary: dict[str, Any] = dict(layers.figures)
 
-    def _frame(self, table: Table) -> Any:
+    def _frame(self, table: Table, *, as_wkb: bool = False) -> Any:
         own = self._sites.table, self._sites.row
-        return frame_of(
-            table, self.crs, *(self._candidates or own if table.source == "candidate" else own)
-        )
+        rows = self._candidates or own if table.source == "candidate" else own
+        return frame_of(table, self.crs, *rows, as_wkb=as_wkb)
 
     def to_file(
         self,
@@ -93,8 +92,10 @@ class _Result:
         tables = self._layers.tables(layers, progress)
         if "build_zones" in tables and self.summary["rules"]:
             warn(no_zones_note())
-        frames = {name: (table.kind, self._frame(table)) for name, table in tables.items()}
-        write_geopackage(path, frames, overwrite=overwrite, engine=engine)
+        frames = {
+            name: (table.kind, self._frame(table, as_wkb=True)) for name, table in tables.items()
+        }
+        write_geopackage(path, frames, self.crs, overwrite=overwrite, engine=engine)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw a map with a legend and a scale bar, and return its matplotlib Axes."""

@@ -13,8 +13,13 @@ from ..core.arrays import Array, as_xy
 from ..core.layers.tables import Table, attribute_names
 
 
-def frame_of(table: Table, crs: Any, attributes: pd.DataFrame, row_of_point: Array) -> pd.DataFrame:
-    """Build a layer. `row_of_point` leads from the table's rows to those of `attributes`."""
+def frame_of(
+    table: Table, crs: Any, attributes: pd.DataFrame, row_of_point: Array, *, as_wkb: bool = False
+) -> pd.DataFrame:
+    """Build a layer. `row_of_point` leads from the table's rows to those of `attributes`.
+
+    With `as_wkb` it is a plain frame, whose geometry is as a file takes it.
+    """
     table = table.beside(attributes.columns)
     columns = {name: _column(values) for name, values in table.columns.items()}
     if table.rows is not None:
@@ -29,8 +34,12 @@ def frame_of(table: Table, crs: Any, attributes: pd.DataFrame, row_of_point: Arr
         return pd.DataFrame(columns)
     if table.kind == "Point":
         geometry = shapely.points(as_xy(table.geometry))
+        geometry = shapely.to_wkb(geometry) if as_wkb else geometry
     else:
-        geometry = shapely.from_wkb(np.array(table.geometry, object))
+        geometry = np.array(table.geometry, object)
+        geometry = geometry if as_wkb else shapely.from_wkb(geometry)
+    if as_wkb:
+        return pd.DataFrame({**columns, "geometry": pd.Series(geometry, dtype=object)})
     return gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(geometry), crs=crs)
 
 

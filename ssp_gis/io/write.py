@@ -13,7 +13,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyproj
+import shapely
 
+from ..core.arrays import Array
 from ..core.errors import SspError
 from ..core.layers.tables import MOST_FIELDS, readable
 from ..core.output.files import cannot_write, check_complete, check_target, replacing
@@ -22,6 +25,8 @@ from .formats.gdal import engine_for
 from .formats.paths import for_writing
 
 _FIONA_TYPES = {"b": "bool", "i": "int", "f": "float", "M": "datetime"}
+_UTC = 100
+"""GDAL's code for that time zone."""
 _GPKG_VERSION = "1.2"
 """The GDAL of older QGIS releases warns of anything later."""
 
@@ -35,12 +40,17 @@ def check_geopackage(path: Path, *, overwrite: bool) -> None:
 def write_geopackage(
     path: Path,
     layers: Mapping[str, tuple[str | None, pd.DataFrame]],
+    crs: pyproj.CRS | None,
     *,
     overwrite: bool,
     engine: str | None,
 ) -> None:
-    """Write frames by layer name, each with its geometry type or None."""
-    write = _with_fiona if engine_for(engine) == "fiona" else _with_pyogrio
+    """Write frames by layer name, each with its geometry type or None. Geometry is in WKB."""
+    if engine_for(engine) == "fiona":
+        write, plane = _with_fiona, crs and crs.to_wkt()
+    else:
+        code = crs and crs.to_epsg()
+        write, plane = _with_pyogrio, f"EPSG:{code}" if code else crs and crs.to_wkt("WKT1_GDAL")
     frames = {name: _fitted(name, kind, frame) for name, (kind, frame) in layers.items()}
     with (
         replacing(path, overwrite=overwrite) as scratch,
@@ -50,7 +60,7 @@ def write_geopackage(
         warnings.simplefilter("ignore")  # That plain planar units have no CRS.
         try:
             for name, (kind, _) in layers.items():
-                write(plain, name, kind, frames[name])
+                write(plain, name, kind, frames[name], plane if kind else None)
             check_complete(plain, {name: len(frame) for name, frame in frames.items()})
         except Exception as error:  # Each engine has its own errors for a full disk.
             raise cannot_write(path, str(error) or type(error).__name__) from error
@@ -72,22 +82,47 @@ def _fitted(name: str, kind: str | None, frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def _with_pyogrio(path: Path, name: str, kind: str | None, frame: pd.DataFrame) -> None:
-    import pyogrio
+def _with_pyogrio(path: Path, name: str, kind: str | None, frame: pd.DataFrame, crs: Any) -> None:
+    from pyogrio import raw
 
-    options = {} if path.exists() else {"VERSION": _GPKG_VERSION}
-    pyogrio.write_dataframe(
-        frame, path, layer=name, driver="GPKG", geometry_type=kind, dataset_options=options
+    table = frame if kind is None else frame.drop(columns="geometry")
+    fields = {column: _field(table[column]) for column in table.columns}
+    dated = [column for column, (values, _) in fields.items() if values.dtype.kind == "M"]
+    raw.write(
+        str(path),
+        None if kind is None else frame["geometry"].to_numpy(),
+        [values for values, _ in fields.values()],
+        list(fields),
+        field_mask=[nulls for _, nulls in fields.values()],
+        layer=name,
+        driver="GPKG",
+        geometry_type=kind,
+        crs=crs,
+        dataset_options={} if path.exists() else {"VERSION": _GPKG_VERSION},
+        gdal_tz_offsets={column: np.full(len(frame), _UTC) for column in dated},
     )
 
 
-def _with_fiona(path: Path, name: str, kind: str | None, frame: pd.DataFrame) -> None:
+def _field(column: pd.Series) -> tuple[Array, Array | None]:
+    """A storable column's values, and its nulls where the values cannot show them."""
+    if column.dtype.kind == "M":
+        return column.dt.tz_localize(None).to_numpy(), None
+    if isinstance(column.dtype, np.dtype):
+        return column.to_numpy(), None
+    kind = column.dtype.numpy_dtype
+    return column.to_numpy(kind, na_value=kind.type(0)), column.isna().to_numpy()
+
+
+def _with_fiona(path: Path, name: str, kind: str | None, frame: pd.DataFrame, crs: Any) -> None:
     import fiona
 
-    table = pd.DataFrame(frame) if kind is None else pd.DataFrame(frame.drop(columns="geometry"))
+    table = frame if kind is None else frame.drop(columns="geometry")
     types = {column: _FIONA_TYPES.get(table[column].dtype.kind, "str") for column in table.columns}
-    crs = None if kind is None or frame.crs is None else frame.crs.to_wkt()
-    shapes = [None] * len(frame) if kind is None else [s.__geo_interface__ for s in frame.geometry]
+    shapes = (
+        [None] * len(frame)
+        if kind is None
+        else [s.__geo_interface__ for s in shapely.from_wkb(frame["geometry"].to_numpy())]
+    )
     rows = table.astype(object).where(table.notna(), None).to_dict("records")
     for row in rows:
         row.update({k: v.isoformat() for k, v in row.items() if isinstance(v, datetime.datetime)})
