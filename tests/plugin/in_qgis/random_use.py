@@ -51,12 +51,18 @@ ACTIONS = {
     "reach_limit": 1,
     "clear": 1,
     "close_panel": 1,
-    "switch": 3,
-    "add_selected": 2,
+    "switch": 2,
+    "add_selected": 1,
     "remove_terminal": 2,
 }
-EFFECTS = {"forbid", "leave", "pin", "name", "reorder", "undone", "kept", "joined", "terminals"}
-"""The run goes on until each has happened. Most are the first word of what *Undo* would undo."""
+EFFECTS = {
+    **{name: name for name in ("pin", "name", "reorder")},
+    **dict.fromkeys(("forbid", "leave"), "refuse"),
+    **dict.fromkeys(("joined", "terminals"), "add_selected"),
+    "undone": "undo",
+    "kept": "keep",
+}
+"""The run goes on until each has happened, with the action for it. Most are a word of *Undo*'s."""
 SITES = ("degrees", "mercator", "utm")
 RULE_LAYERS = {"build_within": "land", "candidates": "spots", "no_build": "lakes"}
 INPUTS = (*SITES, "areas", *RULE_LAYERS.values())
@@ -130,7 +136,8 @@ class Analyst:
             self.panel.ends.remove.click()
 
     def add_selected(self):
-        if self.joining and not self.only and (layer := self.layer(self.sites)) is not None:
+        if (layer := self.layer(self.sites)) is not None and not self.only:
+            self.joining or self.switch()
             self.make_room()
             layer.selectByIds(self.random.sample(sorted(layer.allFeatureIds()), 2))
             self.panel.add_selected.click()
@@ -168,6 +175,9 @@ class Analyst:
             desk.click(desk.pixel_of(refusal.spot), desk.RIGHT)
 
     def pin(self):
+        if self.joining and "pin" not in self.effects:
+            self.switch()
+            desk.question().complete or self.click()
         for where in self.any_step("inserted"):
             desk.drag(where, where + QPoint(9, -7))
 
@@ -422,12 +432,14 @@ def use():
     analyst, notes, done = Analyst(int(os.environ["SSP_SEED"])), [], []
     draw, least, deck = analyst.random, int(os.environ["SSP_ACTIONS"]), []
     for count in range(least + 300):
-        if count >= least and analyst.effects >= EFFECTS:
+        if count >= least and analyst.effects >= set(EFFECTS):
             break
         if not deck:  # Dealt, so that no action is missed.
             deck = [name for name, weight in ACTIONS.items() for _ in range(weight)]
             draw.shuffle(deck)
         name = deck.pop()
+        if count >= least and draw.random() < 0.5:
+            name = EFFECTS[min(EFFECTS.keys() - analyst.effects)]
         if (analyst.sites is None or analyst.area is None) and draw.random() < 0.4:
             name = "choose_sites" if analyst.sites is None else "choose_area"
         if analyst.only and analyst.nothing_selected() and draw.random() < 0.4:
@@ -446,7 +458,7 @@ def use():
         analyst.cancelled &= not notes[-1]["summary"]
         done = []
     desk.photograph("random_use")
-    assert analyst.effects >= EFFECTS, f"Never done: {EFFECTS - analyst.effects}"
+    assert analyst.effects >= set(EFFECTS), f"Never done: {set(EFFECTS) - analyst.effects}"
     return notes
 
 
