@@ -92,8 +92,10 @@ def settled(
             )
             points, known = ungrouped(points), larger
     straight, turned = (share_inside(p, crs, _EDGE) for p in (known, swapped(known)))
-    x_is_north = crs.axis_info[0].direction == "north" and crs.axis_info[0].abbrev in ("X", "x")
+    x_is_north = any(a.direction == "north" and a.abbrev in ("X", "x") for a in crs.axis_info)
     by_letter = x_is_north and location.family == "either"
+    north_first = crs.is_projected and crs.axis_info[0].direction == "north"
+    in_doubt = by_letter or (north_first and location.family == "either")
     clear = by_letter or share_inside(known, crs) < 0.1
     if turned > 0.9 and straight < 0.5 and clear and not location.named:
         notes.append(
@@ -101,7 +103,7 @@ def settled(
             f"only that puts the sites where {crs.name} is used."
         )
         return swapped(points), location.turned()
-    if turned > 0.9 and (straight < 0.5 or (by_letter and not location.named)):
+    if turned > 0.9 and (straight < 0.5 or (in_doubt and not location.named)):
         notes.append(
             f"The axes may be swapped: the sites lie where {crs.name} is used if {x} is the "
             f"northing. If it is, pass {as_options(y, x)}."

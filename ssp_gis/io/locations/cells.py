@@ -32,6 +32,8 @@ _FORMS = [
         rf"\b(?P<y>[NS]\s?{_ANGLE})(?:{_GAP})?(?P<x>[EWO]\s?{_ANGLE}){_END}",
         rf"\b(?P<x>[EWO]\s?{_ANGLE})(?:{_GAP})?(?P<y>[NS]\s?{_ANGLE}){_END}",
         rf"{_START}(?P<a>{_SIGNED}){_GAP}(?P<b>{_SIGNED})",
+        # Survey apps add the height and the accuracy.
+        r"^(?P<y>-?\d+\.\d{4,}) (?P<x>-?\d+\.\d{4,}) -?\d+(\.\d+)? \d+(\.\d{1,3})?$",
         rf"{_START}(?P<a>{_POINTED}){_GAP}(?P<b>{_POINTED}){_END}",
         rf"{_START}(?P<a>{_COMMA}){_GAP}(?P<b>{_COMMA}){_END}",
         rf"(?:^|[(\[])\s?(?P<a>{_NUMBER}){_GAP}(?P<b>{_NUMBER})\s?[)\]]?$",

@@ -53,6 +53,10 @@ def may_be_size(header: str) -> bool:
     return bool(words & having("length", "width")) and not words & having("lon", "lat", "place")
 
 
+def names_a_place(header: str) -> bool:
+    return bool(having("place", "location", "lon", "lat", "wkt", "x") & {*words_of(header)})
+
+
 def named_location(headers: Sequence[str], x: str, y: str) -> Location | None:
     """The columns that the user named. NAME:1 and NAME:2 are the numbers in one column's cells."""
     exact, folded = [h.strip() for h in headers], [h.strip().lower() for h in headers]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,11 +32,12 @@ def completed(
             part = np.where(values % 1 == 0, np.where(abs(part) <= 60, part, np.nan), 0)
             size, negative = size + abs(part) / 60**power, negative | np.signbit(part)
         used = [str(table.columns[k]) for k in parts[axis]]
+        other = str(table.columns[columns[1 - axis]])
         if sides[axis] is not None:
             sign = _signs(table.iloc[:, sides[axis]], axis, header)
             size, negative = np.where(negative | (sign != 0), size, np.nan), negative | (sign < 0)
             used.append(str(table.columns[sides[axis]]))
-        elif _names_the_far_side(header, axis) and not negative.any():
+        elif _names_the_far_side(header, other, axis) and not negative.any():
             notes.append(f"The column {header} was taken as degrees {_SIDES[axis][1]}.")
             negative = ~negative
         if used:
@@ -131,6 +133,46 @@ def _side(cell: str, axis: int) -> str:
     return quadrant[2 - axis] if quadrant else word
 
 
+class _Sides(NamedTuple):
+    """Positions of the columns whose values are sides."""
+
+    named: list[list[int]]
+    """For each axis, those whose header says so."""
+    loose: list[list[int]]
+    marks: set[int]
+    """Those that hold only + and -."""
+    hints: set[int]
+    """Those with a header such as Dir."""
+    quadrants: set[int]
+
+
+def _sides_in(table: pd.DataFrame, columns: tuple[int, int], signed: list[bool]) -> _Sides:
+    named, loose = list[list[int]]([[], []]), list[list[int]]([[], []])
+    marks, hints, quadrants = set[int](), set[int](), set[int]()
+    for k, (name, column) in enumerate(table.items()):
+        words, own = words_of(str(name)), axis_of(str(name))
+        if k in columns or (column.dtype.kind in "iuf" and "sign" not in words):
+            continue
+        cells = column.iloc[:: len(column) // 500 + 1].dropna().astype(str)
+        said = bool(ROLES["hemisphere"] & {*words, "".join(words)})
+        if said or ROLES["side"] & {*words}:
+            hints.add(k)
+        for axis in (0, 1) if cells.nunique() <= 12 else ():
+            sides = np.array([_side(cell, axis) for cell in cells], str)
+            if _mostly(np.isin(sides, ["+", "-"])):  # A dash more often stands for a blank.
+                marks.add(k)
+            elif not _mostly(np.isin(sides, [*having(*_SIDES[axis]), *["o"][axis:]])):
+                continue
+            of_axis = own is not None and own.axis == axis
+            if (of_axis and k in hints) if k in marks else (of_axis or said):
+                named[axis].append(k)
+            elif not signed[axis]:
+                loose[axis].append(k)
+                if cells.str.fullmatch("(?i)[ns].?[ew]").any():
+                    quadrants.add(k)
+    return _Sides(named, loose, marks, hints, quadrants)
+
+
 def _hemispheres(
     table: pd.DataFrame,
     columns: tuple[int, int],
@@ -138,45 +180,42 @@ def _hemispheres(
     signed: list[bool],
     notes: list[str],
 ) -> list[int | None]:
-    """The columns that hold sides: so named, or else one for each axis of unsigned degrees."""
-    named, loose = list[list[int]]([[], []]), list[list[int]]([[], []])
-    for k, (name, column) in enumerate(table.items()):
-        if k in columns or (column.dtype.kind in "iuf" and "sign" not in words_of(str(name))):
-            continue
-        cells = column.iloc[:: len(column) // 500 + 1].dropna().astype(str)
-        words, own = words_of(str(name)), axis_of(str(name))
-        said = bool(ROLES["hemisphere"] & {*words, "".join(words)})
-        for axis in (0, 1) if cells.nunique() <= 12 else ():
-            sides = [_side(cell, axis) for cell in cells]
-            known = having(*_SIDES[axis]) | {"+", "-"} | (set() if axis else {"o"})
-            if not _mostly(np.array([side in known for side in sides])):
-                continue
-            if said or (own and own.axis == axis):
-                named[axis].append(k)
-            elif not signed[axis] and not cells.str.fullmatch("(?i)[ns].?[ew]").any():
-                loose[axis].append(k)
-    found: list[int | None] = []
-    last = max(*columns, *parts[0], *parts[1])
-    for axis, start in enumerate(columns):
-        end = max([start, *parts[axis]])
-        near = (end + 1, start - 1, last + 1 + (start > columns[1 - axis]))
-        choices = named[axis] or [k for k in near if k in loose[axis]] or loose[axis][:1]
-        if choices and not (named[axis] or named[1 - axis] or loose[1 - axis]):
-            # On its own it may be a heading, unless it follows the degrees and never changes.
-            column = table.iloc[:, choices[0]]
-            if choices[0] != end + 1 or column.nunique() > 1 or len(column) < 3 or any(signed):
-                if choices[0] in near:
+    """The columns that hold sides: so named, or else laid out as those of unsigned degrees are."""
+    named, loose, marks, hints, quadrants = _sides_in(table, columns, signed)
+    ends = [max([start, *parts[axis]]) for axis, start in enumerate(columns)]
+    nearest = [
+        min(named[axis] or loose[axis], key=lambda k: abs(k - end - 0.6), default=None)
+        for axis, end in enumerate(ends)
+    ]
+    for layout in ([end + 1 for end in ends], [start - 1 for start in columns]):
+        if all(k in (named[axis] or loose[axis]) for axis, k in enumerate(layout)):
+            return [*layout]
+    last = [max(ends) + 1 + (start == max(columns)) for start in columns]
+    if all(k in loose[axis] and not named[axis] for axis, k in enumerate(last)):
+        nearest = [*last]
+    stems = {re.sub(r"[\W\d_]", "", str(table.columns[k])) for k in nearest if k is not None}
+    both = None not in nearest and nearest[0] != nearest[1]
+    for axis, at in enumerate(nearest):
+        if at is not None and not named[axis]:
+            # It may be a heading, a region, a size, or a yes and no in some language.
+            column, beside = table.iloc[:, at], at == ends[axis] + 1
+            paired = both and (at in hints) + (len(stems) == 1) > (at in marks)
+            steady = column.nunique() == 1 and len(column) > 2 and not any(signed)
+            alone = beside and steady and at not in marks and (at in hints or at < max(columns))
+            if at in quadrants or not (paired or alone):
+                if at not in marks and (beside or both or at in quadrants or at in last):
                     notes.append(
                         f"The column {column.name} was not taken for the hemisphere. If it is "
                         "that, call it hemisphere."
                     )
-                choices = []
-        found.append(min(choices, key=lambda k: abs(k - end - 0.6), default=None))
-    return found
+                nearest[axis] = None
+    notes[:] = dict.fromkeys(notes)
+    return nearest
 
 
-def _names_the_far_side(header: str, axis: int) -> bool:
-    words, (plus, minus) = set(words_of(header)) - {"z"}, _SIDES[axis]
+def _names_the_far_side(header: str, other: str, axis: int) -> bool:
+    """A word that both headers have names no side, as in lats and lons, or west_gate_lon."""
+    words, (plus, minus) = {*words_of(header)} - {*words_of(other), "z"}, _SIDES[axis]
     if words & ROLES[plus] - {"l"} or (axis_of(header) or "?")[0] == "either":
         return False
     return bool(words & ROLES[minus]) or (

@@ -146,7 +146,7 @@ def o_is_west(header: str, letters: Array) -> bool:
     words = words_of(header)
     if "W" in letters or any(word.startswith(("lange", "laenge")) for word in words):
         return False
-    if "E" in letters or "L" in letters or "longitud" in words:
+    if "E" in letters or "L" in letters or {"longitud", "grau", "graus", "degres"} & {*words}:
         return True
     raise SspError(
         f"The O in the column {header} may mean east (Ost) or west (Ouest). Write E or W."

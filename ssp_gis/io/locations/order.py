@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -61,7 +63,9 @@ def ordered(
         clear = here >= max(3 * there, 6)
     else:
         remote = (here < 0.5 and there >= 2) or not -60 < np.median(some.imag) < 72
-        clear = not remote and (bracket == ")" or there < max(3 * here, 6))
+        # Tehran and Riyadh, turned, lie in Europe, which has more grids but little Arabic script.
+        arabic = re.search("[\u0620-\u064a]", sample.head(20).to_csv())
+        clear = not remote and (bracket == ")" or bool(arabic) or there < max(3 * here, 6))
     if not clear:
         raise SspError(
             f"Nothing says which of {known[0].imag:.10g} and {known[0].real:.10g} is the latitude. "

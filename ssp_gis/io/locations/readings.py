@@ -15,15 +15,16 @@ from ...geo.notes import listing
 from ..records import Location, Options
 from .area import sample_of, share_inside, swapped, ungrouped
 from .cells import pairs_in
-from .columns import as_options, by_headers, may_be_size, named_location, names_of
+from .columns import as_options, by_headers, may_be_size, named_location, names_a_place, names_of
 from .companions import completed
 from .numbers import parse_coordinates
 from .order import ordered
-from .words import ROLES, having, words_of
+from .words import ROLES, words_of
 
 _WKT = r"(?i)\s*(SRID=\d+;)?(MULTI)?(POINT|POLYGON)[ ZM]*\("
 _EMPTY, _SIZES, _PIXELS = "hold no coordinates", "look like sizes", "look like pixels"
 _UNFIT, _COARSE = "do not fit the CRS", "hold only whole numbers"
+_MANY_DIGITS = {"projected": r"-?\d{5,8}([.,]\d*)?", "degrees": r"-?\d{1,3}[.,]\d{4,}"}
 _FAULTS = ("", _COARSE, _UNFIT, _SIZES, _PIXELS, _EMPTY)
 
 
@@ -84,6 +85,11 @@ def best_reading(
         unnamed = [at for at in _by_values(sample, options, headless) if at.x not in taken]
         tried = [_tried(sample, (2,), at._replace(by_values=True), options) for at in unnamed]
         readings += [r for r in tried if not r.fault or r.location.y in (None, r.location.x)]
+        lettered = [_tried(sample, (1,), at, options) for at in _by_letters(sample)]
+        readings += [r for r in lettered if not r.fault or options.crs is None]
+    elif options.crs is None and all(map(_like_pixels, (r for r in readings if not r.fault))):
+        named = [at for at in _by_values(sample, options, False) if names_a_place(headers[at.x])]
+        readings += [_tried(sample, (0, 2), at._replace(by_values=True), options) for at in named]
     if not readings:
         return None
     best = min(readings, key=lambda reading: _FAULTS.index(reading.fault))
@@ -123,6 +129,8 @@ def _contests(other: _Reading, best: _Reading) -> bool:
     if other.fault != best.fault or other.fault == _EMPTY:
         return False
     apart = abs(other.points - best.points)
+    if other.location.by_values and not best.location.by_values:  # Its order is not yet known.
+        apart = np.minimum(apart, abs(swapped(other.points) - best.points))
     apart = apart[np.isfinite(apart)]
     if other.rank == best.rank:
         return not len(apart) or bool(np.quantile(apart, 0.9) > 1e-3)
@@ -131,6 +139,26 @@ def _contests(other: _Reading, best: _Reading) -> bool:
     vague = vague or any(best.rank[4:5])  # So do Länge and Breite.
     both = best.location.y is not None and not best.fault and not best.rank[0] + other.rank[0]
     return vague and both and bool(len(apart) and np.median(apart) > 10)
+
+
+def _like_pixels(reading: _Reading) -> bool:
+    known = sample_of(reading.points)
+    rough = np.allclose(known, known.round(2), 0, 1e-9) and (known.real >= 0).all()
+    return bool(rough and reading.location.family == "either")
+
+
+def _by_letters(sample: pd.DataFrame) -> Iterator[Location]:
+    """Headers that differ only as E from N, as in UTM_E, over numbers with many digits."""
+    names = [str(name) for name in sample.columns]
+    for i, name in enumerate(names):
+        for east in re.finditer("[Ee]", name[:40]):
+            other = name[: east.start()] + {"E": "N", "e": "n"}[east[0]] + name[east.end() :]
+            if other in names:
+                j = names.index(other)
+                cells = sample.iloc[:, [i, j]].dropna().astype(str).stack()
+                for family, form in _MANY_DIGITS.items():
+                    if len(cells) and cells.str.fullmatch(form).mean() > 0.6:
+                        yield Location(i, j, family, "Their headers differ as E from N.")
 
 
 def _by_values(sample: pd.DataFrame, options: Options, headless: bool) -> Iterator[Location]:
@@ -149,11 +177,11 @@ def _by_values(sample: pd.DataFrame, options: Options, headless: bool) -> Iterat
             yield Location(k, None, "either", "Its values are WKT.")
             continue
         pairs = pairs_in(cells.iloc[:: len(cells) // 50 + 1])
-        said = bool(having("place", "location", "lon", "lat", "wkt", "x") & {*words_of(str(name))})
+        said = names_a_place(str(name))
         form = r"\d{5}$|\d{5}[.,]" if options.projected else r"[.,]\d{3}|°"
         form = r"[.,]\d|°|\d{5}" if said else form
         sound = pairs.sure | (pairs["first"].str.contains(form) & pairs.second.str.contains(form))
-        if sound.mean() > 0.3:
+        if sound.mean() > (0.1 if said else 0.3):
             large = pairs["first"].str.match(r"-?\d{5,}([.,]\d+)?$").mean() > 0.3
             yield Location(k, k, "projected" if large else "degrees", "Its cells hold pairs.")
 

@@ -24,9 +24,12 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
     target = GeoToolkit().describe(crs.to_wkt()).proj if crs.is_projected else ""
     if not (own := _zone_of(target)):
         return _by_prefix(points, target, crs.name, notes)
+    known = sample_of(points)
+    seam = _at_a_seam(known, own, target)
+    local = len(known) > 0 and abs(known - known.mean()).max() < 50_000
     for name, column in table.items():
         words = set(words_of(str(name)))
-        if not words & having("zone", "utm") or column.nunique() > 200:
+        if not (seam or words & having("zone", "utm")) or column.nunique() > 200:
             continue
         codes, labels = pd.factorize(column)
         zones = np.array([*_zones([str(v).strip().upper() for v in labels], own < 0), 0])[codes]
@@ -36,7 +39,9 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
         # A bare "zone" may be one of fares or of planning, and those count from 1.
         low, high = abs(found).min(), abs(found).max()
         near = low > 3 and low - 1 <= abs(own) <= high + 1 and high - low <= 12
-        if not (words & ROLES["utm"] or (near and words <= having("zone", "numbered", "place"))):
+        bare = words <= having("zone", "numbered", "place") and not (local and len(found) > 1)
+        splits = seam and len(found) == 2 and high - low == 1 and _splits(points, zones == found[0])
+        if not (words & ROLES["utm"] or (near and (bare or splits))):
             continue
         if (found != own).any():
             zones = np.where(zones == 0, found[0] * (len(found) == 1), zones)
@@ -50,8 +55,18 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
                 f"were converted to {crs.name}."
             )
         return points
-    _check_for_a_seam(sample_of(points), own, target, notes)
+    if seam:
+        notes.append(
+            "The rows may come from two UTM zones: they lie at both edges of this one. If so, "
+            "add a column utm_zone that gives each row's."
+        )
     return points
+
+
+def _splits(points: Array, marked: Array) -> bool:
+    """Whether the marked rows are just those on one side of the central meridian."""
+    same = (marked == (points.real < 5e5))[np.isfinite(points) & (points != 0)]
+    return bool(same.all() or not same.any())
 
 
 def _by_prefix(points: Array, target: str, name: str, notes: list[str]) -> Array:
@@ -103,7 +118,7 @@ def _moved(points: Array, zone: str, target: str) -> Array:
     return GeoToolkit().transform(points, re.sub(r"zone=\d+( \+south)?", zone, target), target)
 
 
-def _check_for_a_seam(points: Array, zone: int, target: str, notes: list[str]) -> None:
+def _at_a_seam(points: Array, zone: int, target: str) -> bool:
     """Sites at both edges of a zone, and none between, may be neighbours across two zones."""
     west, east = points[points.real < 5e5], points[points.real >= 5e5]
     if min(len(west), len(east)) > 1 and abs(zone) < 60 and west.real.min() > 1e5:
@@ -111,8 +126,5 @@ def _check_for_a_seam(points: Array, zone: int, target: str, notes: list[str]) -
         seam = abs(
             _moved(west, f"zone={abs(zone) + 1}{' +south' * (zone < 0)}", target)[:, None] - east
         ).min()
-        if gap > 150_000 and seam < gap / 10:
-            notes.append(
-                "The rows may come from two UTM zones: they lie at both edges of this one. If so, "
-                "add a column utm_zone that gives each row's."
-            )
+        return bool(gap > 150_000 and seam < gap / 10)
+    return False

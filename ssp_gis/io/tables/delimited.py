@@ -27,7 +27,7 @@ def table_text(stream: IO[bytes], options: Options, packed: int) -> Text:
     def check_start(start: Text) -> None:
         _, head = first_lines(start)
         if options.x is not None or fixed_width_gazetteer(start, head) is None:
-            find_header(head, options)
+            find_header(start, head, options)
 
     return read_text(stream, options.encoding, check_start, packed)
 
@@ -36,7 +36,7 @@ def read_table(text: Text, options: Options) -> Records:
     lines, head = first_lines(text)
     if options.x is None and (gazetteer := fixed_width_gazetteer(text, head)) is not None:
         return gazetteer
-    header = find_header(head, options)
+    header = find_header(text, head, options)
     start = sum(len(line) + 1 for line in lines[: header.line + 1])
     sample = [cells_of(line, header.delimiter) for line in head[header.line + 1 :]]
     table = parse_rows(text.data, start, header, sample)

@@ -15,13 +15,13 @@ import pandas as pd
 from ...core.errors import SspError
 from ...geo.notes import listing
 from .. import limits
-from ..locations.columns import by_headers, named_location
+from ..locations.columns import by_headers, named_location, names_a_place
 from ..locations.readings import best_reading
 from ..records import Location, Options
 from .text import Text
 
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
-_TITLE_ROWS, _SAMPLE_ROWS = 100, 200
+_TITLE_ROWS, _FIRST_ROWS, _MOST_ROWS = 100, 300, 20_000
 _VALUE = re.compile(r"\d[.,]\d{3}|\d°|^[-+]?(\d{5,}|\d+[.,]\d+)$")
 """What no header holds."""
 
@@ -38,11 +38,11 @@ class Header(NamedTuple):
     headless: bool = False
 
 
-def first_lines(text: Text) -> tuple[list[bytes], list[str]]:
+def first_lines(text: Text, count: int = _FIRST_ROWS) -> tuple[list[bytes], list[str]]:
     if not text.data or text.data.isspace():
         raise NoHeader("It is empty. Check that it was saved or downloaded in full.")
-    lines = text.data[: 2 * limits.LONGEST_LINE].split(b"\n", _TITLE_ROWS + _SAMPLE_ROWS)
-    return lines, [line.decode("utf-8", "ignore") for line in lines[: _TITLE_ROWS + _SAMPLE_ROWS]]
+    lines = text.data[: 2 * limits.LONGEST_LINE].split(b"\n", count)
+    return lines, [line.decode("utf-8", "ignore") for line in lines[:count]]
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
@@ -53,7 +53,19 @@ def cells_of(line: str, delimiter: str) -> list[str]:
         return re.sub(r'"[^"]*"', '""', line).split(delimiter)
 
 
-def find_header(head: list[str], options: Options) -> Header:
+def find_header(text: Text, head: list[str], options: Options) -> Header:
+    """The header, by the first lines; or by many more, as a column of places may start blank."""
+    try:
+        return _header_in(head, options)
+    except NoHeader:
+        if len(head) < _FIRST_ROWS or not any(
+            map(names_a_place, re.split("[,;\t|]", head[0][:10_000]))
+        ):
+            raise
+    return _header_in(first_lines(text, _MOST_ROWS)[1], options)
+
+
+def _header_in(head: list[str], options: Options) -> Header:
     """The first row that names coordinate columns and has values under them.
 
     Failing that, the values must show the locations. A table with no header has one at line -1.

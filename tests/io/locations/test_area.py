@@ -12,7 +12,7 @@ from ssp_gis import SspError, SspWarning
 @pytest.mark.parametrize(
     ("crs", "lon", "lat"),
     [(31467, 9, 50), (3067, 25, 62), (2180, 22.5, 50.2), (6677, 139.7, 35.2), (5186, 127, 37.5),
-     (2056, 8, 47), (32718, -75, -12)],
+     (2056, 8, 47), (32718, -75, -12), (21781, 7.5, 47), (23700, 19, 47.5), (3116, -74, 4.6)],
 )  # fmt: skip
 def test_x_may_be_the_northing(read, crs, lon, lat):
     sites = towns(lon, lat, span=0.1)
@@ -20,7 +20,7 @@ def test_x_may_be_the_northing(read, crs, lon, lat):
     assert_at(read(text_of("X|Y", east, north), crs=crs), sites)
     with pytest.warns(SspWarning, match="swapped"):
         found = read(text_of("X|Y", north, east), crs=crs)
-    if crs not in (2180, 6677):  # Here, both readings are within the area.
+    if crs not in (2180, 6677, 3116):  # Here, both readings are within the area.
         assert_at(found, sites)
 
 

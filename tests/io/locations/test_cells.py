@@ -95,3 +95,20 @@ def test_two_columns_of_pairs_are_a_choice(read):
     text = text_of("from|to", cells("({y}, {x})"), cells("({y}, {x})", SITES + 1))
     with pytest.raises(SspError, match=r'several sets.*--x "to:2" --y "to:1"'):
         read(text)
+
+
+def test_a_survey_point_has_a_height_and_an_accuracy(read):
+    assert_at(read(text_of("name|gps", "a", cells("{y} {x} 1650.0 4.5"))), SITES)
+
+
+def test_arabic_script_keeps_a_pair_out_of_europe(read):
+    for sites in (towns(51.4, 35.7), towns(46.7, 24.7)):
+        assert_at(read(text_of("name|location", "مدرسة", cells("{y}, {x}", sites))), sites)
+
+
+@pytest.mark.parametrize("start", ["", "1 Elm St"])
+def test_pairs_may_start_far_down(read, start):
+    sites = towns(-87.7, 41.8, n=100)
+    text = text_of("name|Location", "a", [start] * 400 + cells("({y}, {x})", sites))
+    with pytest.warns(SspWarning, match="Skipped 400 rows"):
+        assert_at(read(text), sites)

@@ -114,3 +114,45 @@ def test_other_columns_are_not_parts(read):
     assert_at(read(text_of("lat|lon|min|max", *whole[::-1], range(14), range(14))), whole)
     assert_at(read(text_of("lat|lat_err|lon|lon_err", whole[1], "1", whole[0], "2")), whole)
     assert_at(read(text_of("lat|min|lon|min", LAT, np.arange(14), LON, np.arange(14))), SITES)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("remarks", ["-"]),
+        ("tel1|tel2", ["-", "-"]),
+        ("lat_error|lon_error", ["-", "-"]),
+        ("region", ["West"]),
+        ("zone|ward", ["South", "West"]),
+        ("size|grade", ["S", "L"]),
+        ("attivo|classe", [["S", "N"] * 7, "E"]),
+        ("pmr|wifi", ["O", "N"]),
+        ("sign|sign_id", [[1, -1] * 7, "1"]),
+        ("성별|구분", ["남", "동"]),
+    ],
+)
+def test_attributes_that_read_like_sides_move_nothing(read, header, cells):
+    assert_at(read(text_of(f"lat|lon|{header}", -LAT, -LON, *cells)), -SITES)
+    assert_at(read(text_of(f"lon|lat|id|{header}", -LON, -LAT, "a", *cells)), -SITES)
+
+
+def test_a_quadrant_beside_unsigned_degrees_is_pointed_out(read):
+    with pytest.warns(SspWarning, match="quadrant was not taken for the hemisphere"):
+        read(text_of("lat|lon|quadrant", -LAT, -LON, "SW"))
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["lats|lons", "s_lat|s_lon", "O_LAT|O_LON", "Site's latitude|Site's longitude",
+     "Latitud o Y|Longitud o X", "west_gate_lat|west_gate_lon", "서울위도|서울경도",
+     "南京纬度|南京经度", "Latitudo|Longitudo"],
+)  # fmt: skip
+def test_a_word_in_both_headers_names_no_side(read, header):
+    assert_at(read(text_of(header, -LAT, -LON)), -SITES)
+
+
+def test_parts_in_portuguese_and_indonesian(read):
+    header = "LAT_GRAU|LAT_MIN|LAT_SEG|LAT_HEM|LON_GRAU|LON_MIN|LON_SEG|LON_HEM"
+    assert_at(read(text_of(header, *parts(LAT), "S", *parts(LON), "O")), SITES)
+    header = "Lintang|Lintang Menit|Lintang Detik|LU/LS|Bujur|Bujur Menit|Bujur Detik|BT/BB"
+    assert_at(read(text_of(header, *parts(LAT), "LS", *parts(LON), "BT")), [-LON, LAT])

@@ -90,3 +90,22 @@ def test_info_says_why(tmp_path, capsys):
     main(["info", str(path), "--json"])
     figures = json.loads(capsys.readouterr().out)
     assert figures["coordinates"] == "the columns x and y" and "sizes" in figures["reason"]
+
+
+@pytest.mark.parametrize("header", ["E|N", "UTM_E|UTM_N", "E (m)|N (m)", "GKODE|GKODN", "e|n"])
+def test_headers_that_differ_as_e_from_n(read, header):
+    text = text_of(f"name|{header}", "a", *projected(SITES, 25832))
+    assert_at(read(text, crs=25832), SITES)
+    with pytest.raises(SspError, match="no CRS is given"):
+        read(text)
+    assert_at(read(text_of(header, *SITES)), SITES)
+    assert_at(read(text_of(f"{header}|x|y", *(SITES + 20), *SITES)), SITES)
+    with pytest.raises(SspError, match="no columns that look like coordinates"):
+        read(text_of(header, LENGTH, WIDTH))
+
+
+def test_rough_x_and_y_must_agree_with_a_column_of_places(read):
+    pairs = [f"{lon}, {lat}" for lon, lat in SITES.T]
+    with pytest.raises(SspError, match=r'several sets.*"coords:2"'):
+        read(text_of("x|y|coords", LENGTH + 90, WIDTH, pairs))
+    assert_at(read(text_of("x|y|coords", *SITES.round(2), pairs)), SITES.round(2))

@@ -68,3 +68,17 @@ def test_other_zones_are_left_alone(read):
     sites = towns(12, 51)
     grid, zone = projected(sites, 25832), 32 + (sites[0] > 12)
     assert_at(read(text_of("fare_zone|x|y", zone, *grid), crs=25832), sites)
+
+
+def test_a_column_under_any_header_may_part_the_rows_at_a_seam(read):
+    sites, grid, beyond = across(-48, -16, 31982)
+    assert_at(read(text_of("f|x|y", 22 + beyond, *grid), crs=31982), sites)
+    with pytest.warns(SspWarning, match="may come from two UTM zones"):
+        found = read(text_of("age|x|y", [22] * 7 + [23] * 7, *grid), crs=31982)
+    assert found.geometry.x.tolist() == grid[0].tolist()
+
+
+def test_the_zones_of_one_town_are_not_utm_zones(read):
+    sites = towns(-122.6, 45.5)
+    text = text_of("zone|x|y", np.arange(14) % 3 + 9, *projected(sites, 32610))
+    assert_at(read(text, crs=32610), sites)
