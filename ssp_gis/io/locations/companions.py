@@ -155,7 +155,8 @@ def _sides_in(table: pd.DataFrame, columns: tuple[int, int], signed: list[bool])
             continue
         cells = column.iloc[:: len(column) // 500 + 1].dropna().astype(str)
         said = bool(ROLES["hemisphere"] & {*words, "".join(words)})
-        if said or ROLES["side"] & {*words}:
+        rest = {word for word in (own.rest if own else words) if not word.isdigit()}
+        if said or (not own and rest and rest <= ROLES["side"]):
             hints.add(k)
         for axis in (0, 1) if cells.nunique() <= 12 else ():
             sides = np.array([_side(cell, axis) for cell in cells], str)
@@ -163,8 +164,9 @@ def _sides_in(table: pd.DataFrame, columns: tuple[int, int], signed: list[bool])
                 marks.add(k)
             elif not _mostly(np.isin(sides, [*having(*_SIDES[axis]), *["o"][axis:]])):
                 continue
-            of_axis = own is not None and own.axis == axis
-            if (of_axis and k in hints) if k in marks else (of_axis or said):
+            header = words_of(str(table.columns[columns[axis]]))
+            of_axis = own and own.axis == axis and (said or rest <= ROLES["side"] | {*header})
+            if of_axis or (said and k not in marks):
                 named[axis].append(k)
             elif not signed[axis]:
                 loose[axis].append(k)
@@ -217,6 +219,8 @@ def _names_the_far_side(header: str, other: str, axis: int) -> bool:
     """A word that both headers have names no side, as in lats and lons, or west_gate_lon."""
     words, (plus, minus) = {*words_of(header)} - {*words_of(other), "z"}, _SIDES[axis]
     if words & ROLES[plus] - {"l"} or (axis_of(header) or "?")[0] == "either":
+        return False
+    if re.search(r"(?i)n[eé]gati|[(\[]-", header):  # It only explains the sign.
         return False
     return bool(words & ROLES[minus]) or (
         not axis and "o" in words and o_is_west(header, np.array([]))

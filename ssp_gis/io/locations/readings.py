@@ -138,13 +138,20 @@ def _contests(other: _Reading, best: _Reading) -> bool:
     vague = best.location.family == "either" and other.location.family == "degrees"
     vague = vague or any(best.rank[4:5])  # So do Länge and Breite.
     both = best.location.y is not None and not best.fault and not best.rank[0] + other.rank[0]
-    return vague and both and bool(len(apart) and np.median(apart) > 10)
+    if _rough(other.points) and not _rough(best.points):  # Counts, offsets and the like.
+        return False
+    far = 1 if any(best.rank[4:5]) and _rough(best.points) else 10
+    return vague and both and bool(len(apart) and np.median(apart) > far)
+
+
+def _rough(points: Array) -> bool:
+    known = sample_of(points)
+    return bool(len(known) and np.isclose(known, known.round(2), 0, 1e-9).mean() > 0.9)
 
 
 def _like_pixels(reading: _Reading) -> bool:
-    known = sample_of(reading.points)
-    rough = np.allclose(known, known.round(2), 0, 1e-9) and (known.real >= 0).all()
-    return bool(rough and reading.location.family == "either")
+    positive = not (reading.points.real < 0).any()
+    return reading.location.family == "either" and positive and _rough(reading.points)
 
 
 def _by_letters(sample: pd.DataFrame) -> Iterator[Location]:
@@ -224,11 +231,10 @@ def _like_sizes(points: Array, headers: list[str]) -> bool:
     """Länge and Breite in metres; or positive, rough, and not where such languages are spoken."""
     if any(re.search(r"[(\[ ](c?m|mm|km|meter)\b", header, re.IGNORECASE) for header in headers):
         return bool((points.real >= 0).all())
-    rough = np.isclose(points, points.round(2), 0, 1e-9).mean() > 0.9
     at_home = (points.imag > 12) & (points.imag < 72) & (points.real < 64)
     at_home &= (points.imag > 34) | (not headers[0].isascii() and ord(max(headers[0])) > 0x590)
     positive = (points.real >= 0).all() and (points.imag >= 0).all()
-    return bool(rough and positive and at_home.mean() < 0.8)
+    return bool(_rough(points) and positive and at_home.mean() < 0.8)
 
 
 def _unrelated(points: Array, grids: list[Array]) -> bool:

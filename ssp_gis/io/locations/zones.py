@@ -26,7 +26,7 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
         return _by_prefix(points, target, crs.name, notes)
     known = sample_of(points)
     seam = _at_a_seam(known, own, target)
-    local = len(known) > 0 and abs(known - known.mean()).max() < 50_000
+    one_town = len(known) > 0 and abs(known - known.mean()).max() < 50_000
     for name, column in table.items():
         words = set(words_of(str(name)))
         if not (seam or words & having("zone", "utm")) or column.nunique() > 200:
@@ -39,9 +39,10 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
         # A bare "zone" may be one of fares or of planning, and those count from 1.
         low, high = abs(found).min(), abs(found).max()
         near = low > 3 and low - 1 <= abs(own) <= high + 1 and high - low <= 12
-        bare = words <= having("zone", "numbered", "place") and not (local and len(found) > 1)
+        bare = words <= having("zone", "utm", "numbered", "place", "filler")
+        said = (bare or near or words & ROLES["zone"]) if words & ROLES["utm"] else (bare and near)
         splits = seam and len(found) == 2 and high - low == 1 and _splits(points, zones == found[0])
-        if not (words & ROLES["utm"] or (near and (bare or splits))):
+        if not (said or (near and splits)) or (one_town and len(found) > 1):
             continue
         if (found != own).any():
             zones = np.where(zones == 0, found[0] * (len(found) == 1), zones)

@@ -126,6 +126,10 @@ def test_other_columns_are_not_parts(read):
         ("zone|ward", ["South", "West"]),
         ("size|grade", ["S", "L"]),
         ("attivo|classe", [["S", "N"] * 7, "E"]),
+        ("latrine", [["S", "N"] * 7]),
+        ("long_stay", ["O"]),
+        ("late", [["S", "N"] * 7]),
+        ("wind_dir|wave_dir", ["S", "W"]),
         ("pmr|wifi", ["O", "N"]),
         ("sign|sign_id", [[1, -1] * 7, "1"]),
         ("성별|구분", ["남", "동"]),
@@ -149,6 +153,11 @@ def test_a_quadrant_beside_unsigned_degrees_is_pointed_out(read):
 )  # fmt: skip
 def test_a_word_in_both_headers_names_no_side(read, header):
     assert_at(read(text_of(header, -LAT, -LON)), -SITES)
+
+
+def test_a_header_may_only_explain_the_sign(read):
+    for header in ("Lat (south negative)|Lon (west negative)", "Lat (-S)|Lon (-W)"):
+        assert_at(read(text_of(header, -LAT, -LON)), -SITES)
 
 
 def test_parts_in_portuguese_and_indonesian(read):

@@ -109,3 +109,9 @@ def test_rough_x_and_y_must_agree_with_a_column_of_places(read):
     with pytest.raises(SspError, match=r'several sets.*"coords:2"'):
         read(text_of("x|y|coords", LENGTH + 90, WIDTH, pairs))
     assert_at(read(text_of("x|y|coords", *SITES.round(2), pairs)), SITES.round(2))
+
+
+def test_rough_numbers_neither_contest_exact_ones_nor_beat_them(read):
+    assert_at(read(text_of("x|y|lon_offset|lat_offset", *SITES, LENGTH, WIDTH)), SITES)
+    with pytest.raises(SspError, match="several sets"):
+        read(text_of("Länge|Breite|stop_lon|stop_lat", WIDTH + 1, WIDTH + 42, *SITES))

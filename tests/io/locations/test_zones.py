@@ -80,5 +80,7 @@ def test_a_column_under_any_header_may_part_the_rows_at_a_seam(read):
 
 def test_the_zones_of_one_town_are_not_utm_zones(read):
     sites = towns(-122.6, 45.5)
-    text = text_of("zone|x|y", np.arange(14) % 3 + 9, *projected(sites, 32610))
-    assert_at(read(text, crs=32610), sites)
+    grid = projected(sites, 32610)
+    for header in ("zone", "crs_id", "projection"):
+        assert_at(read(text_of(f"{header}|x|y", np.arange(14) % 3 + 9, *grid), crs=32610), sites)
+    assert_at(read(text_of("utm_precision|x|y", "50", *grid), crs=32610), sites)
