@@ -75,7 +75,7 @@ def test_terminals_are_clicked_typed_selected_moved_and_removed(job, given, cli)
     assert seen["removed"]["listed"] == seen["dragged"]["listed"][2:]
     assert seen["undone"]["steps"] == seen["five"]["steps"]
     code, text = cli("verify", job["work"] / seen["output"], job["work"] / "sites.gpkg")[:2]
-    assert code == 0 and "5 terminals" in text
+    assert code == 0 and f" {len(seen['five']['steps']) - 1} links" in text
 
 
 def test_a_tree_obeys_rules_and_refusals_and_is_exported(job, given):
