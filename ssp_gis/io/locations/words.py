@@ -44,7 +44,7 @@ _AFFIX = _any_of(having("place", "filler", "utm"))
 _GLUED = [
     re.compile(pattern)
     for pattern in (
-        f"({_DEGREES})(?!e[rs]t?$)(.+)",  # Not "latest" or "longer".
+        f"(?!late$)({_DEGREES})(?!e[rs]t?$)(.+)",  # Not "late", "latest" or "longer".
         f"(.+?)({_DEGREES})",
         f"([xy])([xy]|{_AFFIX})",
         f"({_AFFIX})([xy])",
