@@ -64,13 +64,13 @@ class Area:
         covered[near] = touching | (crossings % 2 == 1)
         return covered
 
-    def beside(self, point: complex, others: Array) -> Array:
-        """Mark the points that are in one part with this one. The area must cover them all."""
-        found = np.full(len(others), len(self.region) == 1)
-        for part in self.region if not found.all() else ():
-            if self._boxes(part[0], here := np.array([point])) and Area([part]).covers(here)[0]:
-                found |= Area([part]).covers(others)
-        return found
+    def parts_at(self, point: complex) -> Area:
+        """The part that holds a point of the area, or the parts that touch there."""
+        if len(self.region) == 1:
+            return self
+        here = np.array([point])
+        boxed = [part for part in self.region if self._boxes(part[0], here)]
+        return Area([part for part in boxed if Area([part]).covers(here)[0]] or boxed)
 
     def joins(self, points: Array) -> bool:
         """Whether one part holds all these points, which the area must cover."""

@@ -11,6 +11,7 @@ import numpy as np
 from .. import wkb
 from ..arrays import Array, Region
 from ..errors import SspError
+from ..ground.area import Area
 from ..ground.diagram import Diagram
 from ..language import tr
 from ..planner import Planner
@@ -113,12 +114,14 @@ class Layers:
         return record_table(self.figures, {**self.figure_kinds, **_COMMON})
 
     def study_area(self) -> Table:
-        return polygon_table([self._boundary()], kind=np.array([self.figures["area"]], object))
+        return polygon_table(
+            [self._boundary(self._diagram.area)], kind=np.array([self.figures["area"]], object)
+        )
 
-    def _boundary(self) -> Region:
+    def _boundary(self, area: Area) -> Region:
         """With short sides, so that it curves as it should in another CRS."""
-        area = self._diagram.area
-        return [[subdivided(ring, area.extent / 300) for ring in part] for part in area.region]
+        longest = self._diagram.area.extent / 300
+        return [[subdivided(ring, longest) for ring in part] for part in area.region]
 
     def guards(self) -> Table:
         return Table("Point", self._diagram.guards, {"guard": np.arange(len(self._diagram.guards))})

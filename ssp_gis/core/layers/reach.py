@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any, Callable, ClassVar
 
 import numpy as np
 
 from ..arrays import Region
+from ..ground.area import Area
 from ..planner import Planner
 from ..search.reach import Reach, Spread
 from ..search.wave import UNREACHED
-from ..toolkit import region_of, shape_of
+from ..toolkit import Shape, region_of, shape_of
 from .common import Layers
 from .contours.convex import Convex
 from .contours.covered import covered
@@ -75,11 +77,21 @@ class ReachLayers(Layers):
             self.progress(1.0)
             theirs = list(draw(other, reach.last_round(other)))
             regions = far_side(self._diagram, regions, other.diagram, theirs)
+        if reach.planes or reach.land is not self._diagram.area:
+            sizes = [Area(region).size if region else 0.0 for region in regions]
+            while len(regions) > 1 and sizes[len(regions) - 2] > sizes[-1] * (1 - 1e-6):
+                regions.pop()  # These rounds took place elsewhere.
         return polygon_table(regions, hops=np.arange(1, len(regions) + 1))
+
+    @cached_property
+    def _outline(self) -> Shape:
+        return shape_of(self.toolkit, self._boundary(self._reach.land))
 
     def _cut(self, regions: Iterable[Region], count: int) -> list[Region]:
         """Cut each round's region to the study area. The toolkit repairs any that is not valid."""
-        convex = Convex(self._boundary()[0][0]) if self._diagram.area.convex else None
+        convex = (
+            Convex(self._boundary(self._reach.land)[0][0]) if self._diagram.area.convex else None
+        )
         toolkit, drawn = self.toolkit, []
         for k, region in enumerate(regions):
             cut = convex.cut(region) if convex and region else None

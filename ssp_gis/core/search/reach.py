@@ -108,6 +108,7 @@ class Reach:
         self.diagram, self.start, self.max_hops = diagram, start, max_hops
         self.source, self._progress = diagram.end(start, tr("start")), progress
         self._limit, self._wanted = UNREACHED - 1 if max_hops is None else max_hops, wanted
+        self.land = diagram.area.parts_at(self.source.point)
         self.planes: list[Reach] = []
         """The same in other planes, which hold the spot of the globe that this one lacks."""
         self.spreads = [Spread(diagram, self.source, self._enough, progress)]
@@ -154,10 +155,13 @@ class Reach:
 
     def _counts(self, points: Array, sites: Array | None) -> Array:
         diagram, counts = self.diagram, self.spreads[0].counts(points, sites)
-        lost = np.flatnonzero(counts[:, 0] == UNREACHED)
+        apart = (
+            np.zeros(len(points), bool) if self.land is diagram.area else ~self.land.covers(points)
+        )
+        counts[apart] = UNREACHED  # A wave can slip through a point where two parts touch.
+        lost = np.flatnonzero((counts[:, 0] == UNREACHED) & ~apart)
         lost = lost if sites is None else lost[diagram.securable[sites[lost]]]
         if len(lost):
-            lost = lost[diagram.area.beside(self.source.point, points[lost])]
             shut = diagram.mesh.shut_in(points[lost])
             far, depth = lost[~shut] if not diagram.area.padding else NONE, 1
             while len(far) and (spread := self._spread(depth)):

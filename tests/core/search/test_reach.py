@@ -113,3 +113,13 @@ def test_one_answer_at_the_antipode(count):
     network = Network(sites)
     agree(network, sites, 0, abs(lonlat + 170 + 20j).argsort()[:15].tolist())
     assert network.reach(0).hops_to(near).tolist() == [network.corridor(0, z).hops for z in near]
+
+
+def test_no_way_through_a_site_where_two_parts_touch():
+    points, start, _, area = random_cases.case(370)
+    network = Network(series(points), area=area)
+    with pytest.raises(NoCorridorError, match="separate parts"):
+        network.corridor(start, 11)
+    reach = network.reach(start)
+    assert reach.sites.hops.isna()[11] and network.matrix([start], [11]).hops.isna()[0]
+    assert not reach.reach.intersects(series(points)[11]).any()
