@@ -131,7 +131,7 @@ class _TreeSearch:
         if not self.group.any():
             route = built(self._late(), self.terminals, self._branches(fields, skeleton))
         if not self.plain:
-            route = self._against_corridors(route, listed, coarse)
+            route = self._against_corridors(route, listed, boxes)
         return route, self._ball_bound(listed, coarse)
 
     def _skeleton(self, fields: Fields, baseline: Route | None) -> Skeleton:
