@@ -223,8 +223,8 @@ def test_a_kill_during_the_write_leaves_the_earlier_file(tmp_path, name):
     kill = f"""
 import pyogrio
 signal.signal(signal.SIGINT, signal.default_int_handler)
-write = pyogrio.write_dataframe
-pyogrio.write_dataframe = lambda *a, **k: (write(*a, **k), os.kill(os.getpid(), signal.{name}))"""
+write = pyogrio.raw.write
+pyogrio.raw.write = lambda *a, **k: (write(*a, **k), os.kill(os.getpid(), signal.{name}))"""
     done = solve_in_a_process(tmp_path, kill)
     assert (
         done.returncode == (-signal.SIGKILL if name == "SIGKILL" else 130)
