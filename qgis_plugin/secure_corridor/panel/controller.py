@@ -13,17 +13,17 @@ from ..bridge.late import study_class
 from ..common import tr
 from ..core.errors import SspError
 from ..project.storage import discard
-from .inputs import Inputs, no_sites_note
-from .messages import Messages
-from .names import name_of, spots_of
+from .asking.inputs import Inputs, no_sites_note
+from .asking.messages import Messages
+from .asking.names import name_of, spots_of
+from .asking.question import Question
+from .asking.state import State
+from .asking.task import Runner, Task
+from .asking.work import Work
+from .dock.widgets import Panel
 from .picker import Picker
-from .question import Question
 from .results import Results
 from .rule_inputs import RuleInputs
-from .state import State
-from .task import Runner, Task
-from .widgets import Panel
-from .work import Work
 
 
 class Controller(QObject):

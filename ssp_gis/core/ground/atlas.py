@@ -32,10 +32,10 @@ class Atlas:
         planar_crs: str | None,
     ) -> None:
         self.toolkit, self.points, self.crs, self.area = toolkit, points, crs, area
-        self._globe: Array | None = None
+        self._globe = np.zeros((0, 3))
         """The sites' directions, if they are all over the globe."""
         self.diagram = self._recent = Diagram(toolkit, points, crs, self._plane(planar_crs), area)
-        self.single = self._globe is None
+        self.single = not len(self._globe)
 
     def _plane(self, chosen: str | None) -> str | None:
         if chosen is not None:
@@ -57,7 +57,7 @@ class Atlas:
         if (sites @ centre).min() < 0:
             if not isinstance(self.area, Polygons):
                 void, width = projection.widest_void(sites)
-                centre, self._globe = -void, sites if width < 60 else None
+                centre, self._globe = -void, sites if width < 60 else self._globe
             elif len(corners := self.area.corners()):
                 centre = projection.mean_direction(self._directions(corners, self.area.crs))
         return self._centred(centre, sites)
@@ -80,14 +80,12 @@ class Atlas:
         return projection.directions(lonlat)
 
     def _about(self, centre: Array) -> Diagram:
-        assert self._globe is not None
         crs = self._centred(centre, self._globe)
         if self._recent.crs != crs:
             self._recent = Diagram(self.toolkit, self.points, self.crs, crs, self.area)
         return self._recent
 
     def _towards(self, places: Sequence[Place]) -> Array:
-        assert self._globe is not None
         return np.array(
             [
                 self._globe[p.row]

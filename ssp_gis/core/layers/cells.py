@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, bounds, group_leaders, in_box, near_any, run_starts
+from ..arrays import Array, as_xy, bounds, group_leaders, in_box, kd_tree, near_any, run_starts
 from ..ground.diagram import Diagram
 from ..ground.mesh import Mesh
 from ..search.chain import Chain, Tree
@@ -34,18 +34,30 @@ def cells_after(diagram: Diagram, chain: Chain | Tree, wanted: Array) -> list[Ar
     """The cells of the sites at `wanted`, once the chain's new sites are in the diagram."""
     if not len(wanted):
         return []
-    reach = 8 * diagram.spacing
+    reach, known = 8 * diagram.spacing, diagram.triangulated and not len(diagram.obstacles)
     while True:
-        near = diagram.sites[near_any(diagram.sites, wanted, reach)]
+        near = diagram.sites[
+            _neighbours(diagram.mesh, wanted) if known else near_any(diagram.sites, wanted, reach)
+        ]
         sites = np.unique(np.concatenate([near, chain.points]))
         points = np.append(sites, diagram.guards)
         mesh = Mesh(points, np.zeros(len(sites), bool), diagram.area, diagram.spacing)
         own = sites.searchsorted(wanted)
         triangle = mesh.star(own)[1] // 3
         widest = mesh.radius[triangle[mesh.open[triangle]]].max(initial=0)
-        if 2 * widest <= reach or len(near) == len(diagram.sites):
+        if known or 2 * widest <= reach or len(near) == len(diagram.sites):
             return cell_rings(mesh, own)
         reach *= 3
+
+
+def _neighbours(mesh: Mesh, points: Array) -> Array:
+    """The sites that can border the cells at `points`: those on a disk that holds one."""
+    nearest = mesh.tree.query(as_xy(points))[1]
+    shut = np.flatnonzero(~mesh.open[: mesh.wall] & np.isfinite(mesh.radius[: mesh.wall]))
+    shut = shut[kd_tree(points).query(as_xy(mesh.centre[shut]))[0] < mesh.radius[shut]]
+    triangles = [mesh.star(nearest)[1] // 3, mesh.holding(points, nearest)[1], shut]
+    corners = np.unique(mesh.corner.reshape(-1, 3)[np.concatenate(triangles)])
+    return corners[corners < mesh.n_sites]
 
 
 def around(points: Array, routes: Array, spacing: float) -> Array:

@@ -56,13 +56,13 @@ def improved(
     fields: Fields, terminals: Array, forks: Array, shakes: int, progress: Progress
 ) -> Skeleton:
     """Add and move forks while that helps; then shake them this many times, and go on."""
-    random, most = np.random.default_rng(0), fields.work + _MOST_WORK
+    dice, most = np.random.default_rng(0), fields.work + _MOST_WORK
     now = best = _pruned(fields, terminals, forks)
     for shake in range(shakes + 1):
         for done in range(_MOST_PASSES):
             progress((shake + 1 - 0.6**done) / (shakes + 1))
             slack = fields.unit * (shake % 2 == 0) if shake and not done else None
-            moved = _moved(fields, now, len(terminals), slack, random)
+            moved = _moved(fields, now, len(terminals), slack, dice)
             if moved is None:
                 break
             now = _pruned(fields, terminals, moved)
@@ -87,7 +87,7 @@ def _pruned(fields: Fields, terminals: Array, forks: Array) -> Skeleton:
 
 
 def _moved(
-    fields: Fields, skeleton: Skeleton, n_terminals: int, slack: float | None, random: Any
+    fields: Fields, skeleton: Skeleton, n_terminals: int, slack: float | None, dice: Any
 ) -> Array | None:
     """The forks after some moves that share no branch, or None if no move helps.
 
@@ -102,7 +102,7 @@ def _moved(
         near = [fields.of(end, 1.15 * max(beside[end].values()) + 2 * fields.unit) for end in ends]
         nodes = min((field.node for field in near), key=len)
         total = fields.toll[nodes] + sum(field.at(nodes) for field in near)
-        k = random.choice(np.flatnonzero(total <= total.min() + spare))
+        k = dice.choice(np.flatnonzero(total <= total.min() + spare))
         return total[k], int(nodes[k])
 
     for key, others in beside.items():
@@ -111,7 +111,7 @@ def _moved(
             gain = (
                 sum(others.values()) + fields.toll[key] - cost
                 if slack is None
-                else 1 + random.random()
+                else 1 + dice.random()
             )
             moves.append((gain, node, key, list(others), key))
         for pair in (

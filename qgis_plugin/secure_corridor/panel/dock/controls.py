@@ -8,7 +8,7 @@ from qgis.core import Qgis, QgsMapLayerProxyModel
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDoubleSpinBox, QgsMapLayerComboBox
 from qgis.PyQt import QtWidgets
 
-from ..common import since, tr
+from ...common import since, tr
 
 FILTER = Qgis.LayerFilter if since(34) else QgsMapLayerProxyModel.Filter
 
