@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QFileDialog
 from ..common import tr
 from ..core.errors import SspError
 from ..project.storage import check_output
-from .messages import Messages
+from .asking.messages import Messages
 
 _FORMATS = {f"{name} (*.{name.lower()})": name.lower() for name in ("CSV", "GeoJSON", "KML", "GPX")}
 _FOLDER = "secure_corridor/export_folder"

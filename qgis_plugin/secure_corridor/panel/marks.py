@@ -14,7 +14,7 @@ from qgis.core import (
 from qgis.gui import QgsRubberBand, QgsVertexMarker
 from qgis.PyQt.QtGui import QColor
 
-from .question import Question, Refusal, Spot, all_seen_in
+from .asking.question import Question, Refusal, Spot, all_seen_in
 
 _SHAPES = QgsVertexMarker.IconType
 START, VIA, END = (

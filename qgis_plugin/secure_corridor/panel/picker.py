@@ -11,10 +11,10 @@ from qgis.PyQt.QtCore import Qt
 
 from ..common import tr
 from ..core.words import length
-from .answer import Row
+from .asking.answer import Row
+from .asking.question import Refusal, Spot, all_seen_in
+from .asking.state import State
 from .marks import VIA, Marks, outline
-from .question import Refusal, Spot, all_seen_in
-from .state import State
 
 _GRAB_PIXELS = 12
 _SNAP_PIXELS = 8

@@ -19,11 +19,11 @@ from ..core.errors import SspError
 from ..core.words import count
 from ..project import kept, storage
 from ..project.groups import ResultGroup, route_title
-from .answer import Answer, Row
+from .asking.answer import Answer, Row
+from .asking.filing import Filing
+from .asking.messages import Messages
+from .dock.widgets import Panel
 from .export import export_steps
-from .filing import Filing
-from .messages import Messages
-from .widgets import Panel
 
 
 class Results:

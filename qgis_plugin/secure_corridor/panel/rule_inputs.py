@@ -10,11 +10,11 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..bridge.source import from_layer
 from ..common import tr
 from ..core.errors import SspError
-from .inputs import check_available
-from .question import RULE_LAYERS, Rules
-from .rule_form import rule_titles
-from .watch import Watch, describe_layer
-from .work import Snapshot
+from .asking.inputs import check_available
+from .asking.question import RULE_LAYERS, Rules
+from .asking.watch import Watch, describe_layer
+from .asking.work import Snapshot
+from .dock.rule_form import rule_titles
 
 
 class RuleInputs(QObject):

@@ -56,7 +56,9 @@ def _neighbours(mesh: Mesh, points: Array) -> Array:
     shut = np.flatnonzero(~mesh.open[: mesh.wall] & np.isfinite(mesh.radius[: mesh.wall]))
     shut = shut[kd_tree(points).query(as_xy(mesh.centre[shut]))[0] < mesh.radius[shut]]
     triangles = [mesh.star(nearest)[1] // 3, mesh.holding(points, nearest)[1], shut]
-    corners = np.unique(mesh.corner.reshape(-1, 3)[np.concatenate(triangles)])
+    # Also their neighbours, whose disks may hold a point by less than the mesh resolves.
+    beside = mesh.twin.reshape(-1, 3)[np.concatenate(triangles)] // 3
+    corners = np.unique(mesh.corner.reshape(-1, 3)[beside])
     return corners[corners < mesh.n_sites]
 
 

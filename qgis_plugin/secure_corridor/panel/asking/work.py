@@ -18,9 +18,9 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from ..bridge.source import RuleSources, Source
-from ..core.progress import part
-from ..project import storage
+from ...bridge.source import RuleSources, Source
+from ...core.progress import part
+from ...project import storage
 from .question import Question, Rules, Spot, crs_text
 from .task import Task
 

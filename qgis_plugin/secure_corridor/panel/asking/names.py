@@ -14,11 +14,11 @@ from qgis.core import (
     QgsReferencedPointXY,
 )
 
-from ..bridge.late import study_class
-from ..bridge.source import from_layer
-from ..common import tr
-from ..core.errors import SspError
-from ..core.words import printable
+from ...bridge.late import study_class
+from ...bridge.source import from_layer
+from ...common import tr
+from ...core.errors import SspError
+from ...core.words import printable
 from .question import Spot
 
 _MOST = 200
@@ -88,8 +88,8 @@ def _told_apart(layer: Any, name: str, features: list[Any]) -> list[str]:
 def spots_of(layer: Any, keys: list[int], warn: Any = lambda _: None) -> list[Spot]:
     """Where the solver takes features to be, which for a polygon has its rules."""
     study_class()
-    from ..bridge.reading import Sites
-    from ..bridge.toolkit import QgisToolkit
+    from ...bridge.reading import Sites
+    from ...bridge.toolkit import QgisToolkit
 
     toolkit = QgisToolkit(QgsProject.instance().transformContext())
     sites = Sites(from_layer(layer)._replace(selected=keys), toolkit, warn, lambda _: None)

@@ -11,9 +11,9 @@ from typing import Any, Callable
 from qgis.core import QgsApplication, QgsMessageLog, QgsTask
 from qgis.PyQt.QtCore import QObject
 
-from ..common import Cancelled, tr
-from ..core.errors import SspError
-from ..threads import on_lasting_thread
+from ...common import Cancelled, tr
+from ...core.errors import SspError
+from ...threads import on_lasting_thread
 
 
 class Task(QgsTask):

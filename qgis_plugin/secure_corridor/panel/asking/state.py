@@ -7,8 +7,8 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..common import SCOPE, tr
-from ..core.errors import SspError
+from ...common import SCOPE, tr
+from ...core.errors import SspError
 from .question import Question, Spot
 
 _ON_THE_MAP = ("start", "via", "end", "refusals", "joining", "terminals")

@@ -8,10 +8,10 @@ from typing import Any
 from qgis.core import QgsProject, QgsWkbTypes
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..bridge.late import study_class
-from ..bridge.source import from_layer
-from ..common import SCOPE, tr
-from ..core.errors import SspError
+from ...bridge.late import study_class
+from ...bridge.source import from_layer
+from ...common import SCOPE, tr
+from ...core.errors import SspError
 from .watch import Watch, describe_layer
 from .work import Ground
 

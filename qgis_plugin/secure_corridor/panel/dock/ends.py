@@ -9,11 +9,11 @@ from qgis.core import QgsApplication
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QObject, QStringListModel, Qt, QTimer, pyqtSignal
 
-from ..common import tr
-from ..core.errors import SspError
-from . import names
-from .inputs import no_sites_note
-from .question import Question, Spot
+from ...common import tr
+from ...core.errors import SspError
+from ..asking import names
+from ..asking.inputs import no_sites_note
+from ..asking.question import Question, Spot
 
 
 def _label(spot: Spot | None) -> str:

@@ -10,11 +10,11 @@ from qgis.gui import QgsDockWidget, QgsFileWidget, QgsScrollArea, QgsSpinBox
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import pyqtSignal
 
-from ..common import tr
-from ..project.groups import RESULT_PROPERTY
+from ...common import tr
+from ...project.groups import RESULT_PROPERTY
+from ..asking.question import Options, Question
 from .controls import FILTER, folded, form_of, layer_box, metres_box
 from .ends import Ends
-from .question import Options, Question
 from .report import Report
 from .rule_form import RuleForm
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QTimer
 
-from ..common import tr
-from ..core.errors import SspError
-from ..core.progress import silent
-from ..project import storage
-from ..project.groups import ResultGroup
+from ...common import tr
+from ...core.errors import SspError
+from ...core.progress import silent
+from ...project import storage
+from ...project.groups import ResultGroup
 from .messages import Messages
 from .task import Task
 

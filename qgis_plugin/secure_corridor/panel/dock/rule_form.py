@@ -9,9 +9,9 @@ from qgis.gui import QgsDoubleSpinBox
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..common import tr
+from ...common import tr
+from ..asking.question import RULE_LAYERS, Rules
 from .controls import FILTER, folded, form_of, layer_box, metres_box, narrow
-from .question import RULE_LAYERS, Rules
 
 
 def rule_titles() -> dict[str, str]:

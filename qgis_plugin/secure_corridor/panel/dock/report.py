@@ -11,11 +11,11 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-from ..common import tr
-from ..core.words import count, length, price, printable
-from ..project.kept import kept_groups
-from .answer import Answer, Row
-from .names import coordinates
+from ...common import tr
+from ...core.words import count, length, price, printable
+from ...project.kept import kept_groups
+from ..asking.answer import Answer, Row
+from ..asking.names import coordinates
 
 
 class Report(QtWidgets.QWidget):

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import Qgis
 from qgis.PyQt import sip
 
-from ..common import tr
+from ...common import tr
 
 
 class Messages:
