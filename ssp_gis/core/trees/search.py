@@ -76,6 +76,8 @@ class _TreeSearch:
         self.group = np.arange(len(terminals))
 
     def solution(self) -> Solution:
+        if not self.diagram.area.padding and self._spanning.group.any():
+            raise Apart(self._spanning.group)  # Only the wave knows of walls.
         baseline, _ = self._over(self.loose, False, part(self.progress, 0, 0.15))
         spots = all_of(self.loose, candidates_in(self.lens, self.room))
         if self.rules.on_land:
@@ -104,7 +106,7 @@ class _TreeSearch:
         if nodes is None:
             self.group = self.group if apart is None else apart.group[: len(terminals)]
             return None, 0.0
-        nodes = np.setdiff1d(nodes, terminals)
+        nodes, self.group = np.setdiff1d(nodes, terminals), np.zeros(len(terminals), int)
         question = self.question._replace(build=build, progress=lambda _: progress(1.0))
         return built(question, self.terminals, graph.ends(nodes)), float(
             graph.price[nodes].sum()
@@ -181,7 +183,7 @@ class _TreeSearch:
     def _against_corridors(self, route: Route | None, listed: Spots, boxes: Boxes) -> Route | None:
         """Solve pairs of terminals, until it is clear that no spanning tree of them is cheaper."""
         cost = math.inf if route is None else route.costs.sum() * (1 - 1e-6)
-        if 0 < self.rules.least < math.inf and cost <= self.rules.least * self._spanning.sum():
+        if 0 < self.rules.least < math.inf and cost <= self.rules.least * self._spanning.cost:
             return route
         graph = Graph(self.lens, all_of(listed, boxes.balls(self.room)), self._late().progress)
         nodes = self._nodes(graph)
@@ -220,23 +222,23 @@ class _TreeSearch:
     @cached_property
     def _free(self) -> Fields:
         """With no rules."""
-        return self._wave_fields(self.loose, self._late().progress)
+        return self._wave_fields(self.loose, part(self.progress, 0, 0))
 
     @cached_property
-    def _spanning(self) -> Array:
-        """The sites in each branch of the terminals' spanning tree, with no rules."""
-        skeleton = spanned(self._free, self._nodes(self._free.nodes))
-        return np.array([cost for _, _, cost in skeleton.branches])
+    def _spanning(self) -> Skeleton:
+        """Of the terminals alone, with no rules."""
+        return spanned(self._free, self._nodes(self._free.nodes))
 
     def _hop_bound(self) -> float:
         """A walk around a tree takes each link twice, and is no shorter than the shortest tour."""
         size, nodes = len(self.terminals), self._nodes(self._free.nodes)
-        tour = self._spanning.sum() + self._spanning.max(initial=0) + size
+        branches = [cost for _, _, cost in self._spanning.branches]
+        tour = sum(branches) + max(branches, default=0) + size
         if self.small:
             hops = np.array([self._free.of(node, tour).at(nodes) + 1 for node in nodes.tolist()])
             orders = np.array([(0, *order, 0) for order in itertools.permutations(range(1, size))])
             tour = hops[orders[:, :-1], orders[:, 1:]].sum(axis=1).min()
-        if len(self._spanning) < size - 1 or not np.isfinite([tour, self.rules.least]).all():
+        if len(branches) < size - 1 or not np.isfinite([tour, self.rules.least]).all():
             return 0.0
         return self.rules.least * max(math.ceil(tour / 2) + 1 - size, 0)
 

@@ -51,6 +51,13 @@ def check_parts(diagram: Diagram, terminals: list[End]) -> None:
 
 def apart_error(group: Array, title: Callable[[int], str], remedy: str) -> NoCorridorError:
     groups = [np.flatnonzero(group == label).tolist() for label in dict.fromkeys(group.tolist())]
+    if len(groups) == 1:
+        return NoCorridorError(
+            tr(
+                "No tree was found that holds once all its sites stand, as they narrow each "
+                "other's doors. Ask for narrower doors, or allow more sites."
+            )
+        )
     lists = [
         "[" + ", ".join([*map(title, one[:5]), *["…"] * (len(one) > 5)]) + "]" for one in groups[:8]
     ]

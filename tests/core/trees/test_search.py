@@ -10,7 +10,18 @@ import pyogrio
 import pytest
 import random_trees
 import shapely
-from helpers import BOUNDARY, CHAMPAIGN, PEORIA, PLACES, point, series, uniform, validate
+from helpers import (
+    BOUNDARY,
+    CHAMPAIGN,
+    PEORIA,
+    PLACES,
+    ROOT,
+    necked,
+    point,
+    series,
+    uniform,
+    validate,
+)
 from random_rules import obeys
 
 from ssp_gis import Network, NoCorridorError, Rules, SspError, SspWarning, secure_tree
@@ -137,3 +148,14 @@ def test_verify_finds_what_was_changed(cli, three, name, spoil, message):
     pyogrio.write_dataframe(spoil(gpd.read_file("out.gpkg", layer=name)), "out.gpkg", layer=name)
     status, _, err = cli("verify", "out.gpkg", PLACES)
     assert status == 1 and message in err
+
+
+@pytest.mark.parametrize("rules", [None, Rules(build_cost=2)])
+def test_a_tree_goes_through_a_neck_that_the_first_guards_shut(rules):
+    points, area = necked(15)
+    terminals = [*points.real.argsort()[[0, 1, -1]], shapely.Point(8e4, 3e4)]
+    validate(secure_tree(series(points), terminals, area=area, rules=rules), series(points))
+
+
+def test_a_tree_of_format_version_2_still_verifies(cli, engine):
+    assert cli("verify", ROOT / "tests/data/format_2_tree.gpkg", PLACES, "--engine", engine)[0] == 0
