@@ -69,20 +69,22 @@ class Area:
         if len(self.region) == 1:
             return self
         here = np.array([point])
-        boxed = [part for part in self.region if self._boxes(part[0], here)]
+        boxed = list(self._boxing(here))
         return Area([part for part in boxed if Area([part]).covers(here)[0]] or boxed)
 
     def joins(self, points: Array) -> bool:
         """Whether one part holds all these points, which the area must cover."""
         if len(self.region) == 1:
             return True
-        boxed = (part for part in self.region if self._boxes(part[0], points))
-        return any(Area([part]).covers(points).all() for part in boxed)
+        return any(Area([part]).covers(points).all() for part in self._boxing(points))
 
-    def _boxes(self, shell: Array, points: Array) -> bool:
-        low, high = bounds(shell)
+    def _boxing(self, points: Array) -> Iterator[list[Array]]:
+        """The parts whose bounding box holds all these points."""
         margin = self.slack * (1 + 1j)
-        return bool(in_box(points, low - margin, high + margin).all())
+        for part in self.region:
+            low, high = bounds(part[0])
+            if in_box(points, low - margin, high + margin).all():
+                yield part
 
     def stretches(self, a: Array, b: Array) -> Stretches:
         """Cut the segments from `a` to `b` where they meet the boundary."""

@@ -21,6 +21,9 @@ from .contours.patches import beyond, far_side
 from .contours.reached import reached
 from .tables import Table, polygon_table
 
+_Draw = Callable[[Spread, int], Iterable[Region]]
+"""Gives a wave's region for each round up to the last."""
+
 
 class ReachLayers(Layers):
     standard = ("sites", "wavefront", "reach", "coverage", "guards", "study_area")
@@ -66,13 +69,12 @@ class ReachLayers(Layers):
             lambda spread, last: covered(spread.wave, last, spread.diagram.spacing)
         )
 
-    def _by_hops(self, draw: Callable[[Spread, int], Iterable[Region]]) -> Table:
+    def _by_hops(self, draw: _Draw) -> Table:
         reach = self._reach
         first, *finer = (spread for spread in reach.spreads if spread.needed)
-        regions = self._cut(draw(first, reach.last_round(first)), reach.last_round(first))
+        regions = self._cut(draw, first)
         for spread in finer:
-            last = reach.last_round(spread)
-            regions = beyond(self.toolkit, regions, self._cut(draw(spread, last), last))
+            regions = beyond(self.toolkit, regions, self._cut(draw, spread))
         for other in (plane.spreads[0] for plane in reach.planes):
             self.progress(1.0)
             theirs = list(draw(other, reach.last_round(other)))
@@ -87,13 +89,13 @@ class ReachLayers(Layers):
     def _outline(self) -> Shape:
         return shape_of(self.toolkit, self._boundary(self._reach.land))
 
-    def _cut(self, regions: Iterable[Region], count: int) -> list[Region]:
+    def _cut(self, draw: _Draw, spread: Spread) -> list[Region]:
         """Cut each round's region to the study area. The toolkit repairs any that is not valid."""
         convex = (
             Convex(self._boundary(self._reach.land)[0][0]) if self._diagram.area.convex else None
         )
-        toolkit, drawn = self.toolkit, []
-        for k, region in enumerate(regions):
+        toolkit, drawn, count = self.toolkit, [], self._reach.last_round(spread)
+        for k, region in enumerate(draw(spread, count)):
             cut = convex.cut(region) if convex and region else None
             if cut is None and region:
                 shape = toolkit.intersection(shape_of(toolkit, region), self._outline)
