@@ -150,6 +150,14 @@ def test_pieces_join_only_within_the_slack():
     assert broken is None and empty == []
 
 
+def test_a_piece_as_short_as_rounding_does_not_twist_its_ring():
+    begin = np.array([0, 1 + 1e-9 + 1e-9j, 1 - 1e-9j, 1 + 1j])  # It overshoots the corner at 1.
+    pieces = rings.Pieces(np.ones(4, int), begin, np.roll(begin, -1), np.zeros(4, int), begin[:0])
+    assert not shapely.Polygon(np.column_stack([begin.real, begin.imag])).is_valid
+    shape = shapely.from_wkb(wkb.polygons(rings.linked(pieces, range(1, 2), 1e-6)[0]))
+    assert shape.is_valid and shape.area == pytest.approx(0.5)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_a_convex_cut_equals_the_overlay(seed):
     random = np.random.default_rng(seed)

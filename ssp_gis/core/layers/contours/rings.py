@@ -10,7 +10,17 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.spatial import cKDTree
 
-from ...arrays import Array, Region, as_xy, bounds, cross, group_leaders, ranges, run_starts
+from ...arrays import (
+    Array,
+    Region,
+    as_xy,
+    bounds,
+    cross,
+    distinct,
+    group_leaders,
+    ranges,
+    run_starts,
+)
 from ...balls import Balls
 from ...ground.area import Area
 
@@ -66,7 +76,10 @@ def linked(pieces: Pieces, batch: range, slack: float) -> list[Region | None]:
     tips = np.append(pieces.begin, pieces.end)
     rounds = np.tile(pieces.round, 2)
     node = _same(rounds, tips)
-    loose = _loose(node)
+    # A piece that only rounding gives a length may point any way, and cross its neighbours.
+    tiny = (pieces.inner == 0) & (abs(pieces.end - pieces.begin) < slack)
+    tiny &= node[:n] != node[n:]
+    loose = distinct(np.append(_loose(node), node[np.tile(tiny, 2)]))
     if len(loose):
         apart = rounds[loose] * (abs(tips - tips[0]).max() + 2 * slack)
         near = cKDTree(np.column_stack([as_xy(tips[loose]), apart])).query_pairs(
