@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -31,10 +30,18 @@ def polygons(region: Region, *, multi: bool = False) -> bytes:
     return struct.pack("<BII", 1, _MULTIPOLYGON, len(parts)) + b"".join(parts)
 
 
-def ring_polygons(closed: Iterable[Array]) -> list[bytes]:
-    """A polygon for each ring."""
-    head = struct.Struct("<BIII").pack
-    return [head(1, _POLYGON, 1, len(ring)) + np.asarray(ring, "<c16").tobytes() for ring in closed]
+def points(places: Array) -> list[bytes]:
+    return _each(struct.pack("<BI", 1, _POINT), places[:, None])
+
+
+def ring_polygons(closed: Array) -> list[bytes]:
+    """A polygon for each row."""
+    return _each(struct.pack("<BIII", 1, _POLYGON, 1, closed.shape[1]), closed)
+
+
+def _each(head: bytes, rows: Array) -> list[bytes]:
+    body = np.ascontiguousarray(rows, "<c16").view(f"V{16 * rows.shape[1]}")
+    return [head + row for row in body.ravel().tolist()]
 
 
 def read_polygons(data: bytes) -> Region:

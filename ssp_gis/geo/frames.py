@@ -7,9 +7,9 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
-from ..core.arrays import Array, as_xy
+from ..core import wkb
+from ..core.arrays import Array
 from ..core.layers.tables import Table, attribute_names
 
 
@@ -32,15 +32,11 @@ def frame_of(
             columns[name] = _take(attributes.iloc[:, position], rows)
     if table.kind is None:
         return pd.DataFrame(columns)
-    if table.kind == "Point":
-        geometry = shapely.points(as_xy(table.geometry))
-        geometry = shapely.to_wkb(geometry) if as_wkb else geometry
-    else:
-        geometry = np.array(table.geometry, object)
-        geometry = geometry if as_wkb else shapely.from_wkb(geometry)
+    shapes = wkb.points(table.geometry) if table.kind == "Point" else table.geometry
+    geometry = np.array(shapes, object)
     if as_wkb:
         return pd.DataFrame({**columns, "geometry": pd.Series(geometry, dtype=object)})
-    return gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(geometry), crs=crs)
+    return gpd.GeoDataFrame(columns, geometry=gpd.array.from_wkb(geometry), crs=crs)
 
 
 def _column(values: Array) -> Any:

@@ -21,7 +21,7 @@ from ..toolkit import Shape, region_of, shape_of
 from ..version import FORMAT_VERSION, VERSION
 from .curves import circles, subdivided, without_cracks
 from .styles import style_table
-from .tables import Table, polygon_table, record_table, ring_table
+from .tables import Table, polygon_table, record_table
 
 RULE_LAYERS = ("candidates", "no_build", "build_within")
 
@@ -151,13 +151,14 @@ class Layers:
         centre = np.concatenate([np.zeros(0, complex), *(front.centre for front in fronts)])
         radius = np.concatenate([np.zeros(0), *(front.radius for front in fronts)])
         sizes = np.array([len(front.centre) for front in fronts], int)
-        return ring_table(
-            (ring for front in fronts for ring in circles(front.centre, front.radius)),
-            round=np.repeat(np.arange(1, len(fronts) + 1), sizes),
-            center_x=centre.real,
-            center_y=centre.imag,
-            radius_m=self.metres(centre, centre + radius),
-        )
+        disks = (wkb.ring_polygons(circles(front.centre, front.radius)) for front in fronts)
+        columns = {
+            "round": np.repeat(np.arange(1, len(fronts) + 1), sizes),
+            "center_x": centre.real,
+            "center_y": centre.imag,
+            "radius_m": self.metres(centre, centre + radius),
+        }
+        return Table("Polygon", [disk for some in disks for disk in some], columns)
 
 
 def _padded(wave: Wave, last: int) -> list[Any]:

@@ -19,7 +19,7 @@ from .common import RULE_LAYERS, Layers
 from .curves import two_arcs
 from .regions import zones
 from .rules import RULE_FIGURES, candidate_table, land_table, rule_figures
-from .tables import Table, polygon_table, ring_table
+from .tables import Table, polygon_table
 
 
 class CorridorLayers(Layers):
@@ -162,8 +162,9 @@ class CorridorLayers(Layers):
 
     def disks(self) -> Table:
         points, links = self.route.chain.points, self.route.links
-        return ring_table(
-            two_arcs(links.gate, links.gate, points[self.route.chain.before], points[1:]),
+        rings = two_arcs(links.gate, links.gate, points[self.route.chain.before], points[1:])
+        return polygon_table(
+            [[[ring]] for ring in rings],
             **self._link_columns(self.route),
             center_x=links.gate.real,
             center_y=links.gate.imag,

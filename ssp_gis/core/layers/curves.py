@@ -12,9 +12,10 @@ SIDES = 72
 """Sides to a full circle: the polygon is within 0.1% of the radius."""
 
 
-def circles(centre: Array, radius: Array) -> list[Array]:
+def circles(centre: Array, radius: Array) -> Array:
+    """A closed ring in each row."""
     turn = np.exp(2j * np.pi * (np.arange(SIDES + 1) % SIDES) / SIDES)
-    return list(centre[:, None] + radius[:, None] * turn)
+    return centre[:, None] + radius[:, None] * turn
 
 
 def arcs(centre: Array, begin: Array, end: Array) -> list[Array]:
@@ -49,7 +50,7 @@ def lenses(a: Array, r: Array, b: Array, s: Array) -> list[Array]:
     along = (apart + (r - s) * (r + s) / apart) / 2
     corner = along + 1j * np.sqrt(np.maximum((r - along) * (r + along), 0))
     way = (b - a) / apart
-    return whole + two_arcs(a, b, a + way * corner.conj(), a + way * corner)
+    return [*whole, *two_arcs(a, b, a + way * corner.conj(), a + way * corner)]
 
 
 def subdivided(ring: Array, longest: float) -> Array:

@@ -44,10 +44,6 @@ def polygon_table(regions: Sequence[Region], **columns: Any) -> Table:
     return Table("MultiPolygon" if multi else "Polygon", geometry, columns)
 
 
-def ring_table(rings: Iterable[Array], **columns: Any) -> Table:
-    return Table("Polygon", wkb.ring_polygons(rings), columns)
-
-
 def record_table(record: Mapping[str, Any], kinds: Mapping[str, type]) -> Table:
     """One row without geometry, whose columns keep their kind even when null."""
     columns: dict[str, Array] = {}
