@@ -53,6 +53,12 @@ def may_be_size(header: str) -> bool:
     return bool(words & having("length", "width")) and not words & having("lon", "lat", "place")
 
 
+def is_run_on(header: str) -> bool:
+    """Whether the axis is only a part of a word, as in gpslat, but also in plat and latrine."""
+    words = re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", header)
+    return header.isascii() and not _AXIS_WORDS & {word.lower() for word in words}
+
+
 def names_a_place(header: str) -> bool:
     return bool(having("place", "location", "lon", "lat", "wkt", "x") & {*words_of(header)})
 
@@ -99,6 +105,7 @@ def by_headers(headers: Sequence[str], projected: bool) -> list[tuple[tuple[int,
                 bool(one.rest),
                 order.index(one.family),
                 one.part + other.part,
+                bool(one.rest) and is_run_on(headers[i]),
                 may_be_size(headers[i]) + may_be_size(headers[j]),
                 len(words_of(headers[i]) + words_of(headers[j])) > 2,
             ),

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
-from .columns import axis_of, part_of
+from .columns import axis_of, is_run_on, may_be_size, part_of
 from .numbers import as_numbers, o_is_west
 from .words import ROLES, having, words_of
 
@@ -22,8 +21,7 @@ def completed(
 ) -> list[Array]:
     """Longitudes and latitudes, with whatever their headers and their companion columns add."""
     parts = _fractions(table, columns, degrees)
-    signed = [bool((values < 0).any()) for values in degrees]
-    sides = _hemispheres(table, columns, parts, signed, notes)
+    sides = _hemispheres(table, columns, parts, degrees, notes)
     results = []
     for axis, values in enumerate(degrees):
         header, size, negative = str(table.columns[columns[axis]]), abs(values), np.signbit(values)
@@ -57,18 +55,30 @@ def _fraction(column: pd.Series) -> Array:
     return as_numbers(text.str.replace("['\"’′”″]", "", regex=True))  # noqa: RUF001
 
 
-def _belongs(name: str, header: str, axis: int) -> bool:
-    """Whether two headers speak of the same axis of the same place."""
+def _words(header: str) -> set[str]:
+    """Without the number that tells repeated headers apart."""
+    return {word for word in words_of(header) if not word.isdigit()}
+
+
+def _is_blank(header: str) -> bool:
+    return bool(re.fullmatch(r"field_\d+", header))
+
+
+def _belongs(name: str, header: str, names: list[str]) -> bool:
+    """Whether a header such as lat_min speaks of the same axis of the same place as `header`."""
     own, other = axis_of(name), axis_of(header)
-    if own is None or own.axis != axis:
+    if own is None or other is None or own[:2] != other[:2]:
         return False
-    return set(own.rest) - _PARTS == set(other.rest if other else ()) - _PARTS
+    if own.family != "degrees" and not _words(header) & having("degree", "filler"):
+        return False  # Beside a plain x, x_m is in metres.
+    bound = _words(name) - {"min"} | {"max"}
+    return set(own.rest) - _PARTS == set(other.rest) - _PARTS and bound not in map(_words, names)
 
 
 def _fractions(
     table: pd.DataFrame, columns: tuple[int, int], degrees: tuple[Array, Array]
 ) -> list[list[int]]:
-    """The columns of minutes and seconds: so named, or else next after both columns of degrees."""
+    """The columns of minutes and seconds, which their headers must show to be that."""
     names, found = [str(name) for name in table.columns], list[list[int]]([[], []])
     known = (values[np.isfinite(values)] for values in degrees)
     whole = [_mostly(values == values.round()) for values in known]
@@ -78,36 +88,27 @@ def _fractions(
             return False
         return _mostly(abs(_fraction(table.iloc[:, k].dropna())) <= 60)
 
+    def follows(start: int, part: int) -> bool:
+        """Headed by no more than "Min", or by nothing, as under a merged cell."""
+        if not fits(start + part) or _is_blank(names[start]):
+            return False
+        name = names[start + part]
+        rest = _words(name) - ROLES["filler"]
+        return _is_blank(name) or (part_of([*rest]) == part and rest <= _PARTS)
+
     for part in (1, 2):
         axes = [axis for axis in (0, 1) if whole[axis] and len(found[axis]) == part - 1]
-        after = {axis: k for axis in axes if fits(k := columns[axis] + part)}
+        both = len(axes) == 2 and all(follows(start, part) for start in columns)
         for axis in axes:
             named = [
                 k
                 for k, name in enumerate(names)
                 if part_of(words_of(name)) == part
-                and (_belongs(name, names[columns[axis]], axis) or _follows(k, name, axis, after))
+                and _belongs(name, names[columns[axis]], names)
                 and fits(k)
             ]
-            alike = len(after) == 2 and _alike(*(table.iloc[:, k] for k in after.values()))
-            found[axis] += named[:1] or ([after[axis]] if alike else [])
+            found[axis] += named[:1] or ([columns[axis] + part] if both else [])
     return found
-
-
-def _follows(k: int, name: str, axis: int, after: dict[int, int]) -> bool:
-    own = axis_of(name)
-    return k == after.get(axis) and (own.axis == axis if own else len(after) == 2)
-
-
-def _alike(one: pd.Series, other: pd.Series) -> bool:
-    """Whether both range as minutes do, or their headers differ only by a number and an axis."""
-    if all(20 < np.nanmax(_fraction(part)) <= 60 and part.nunique() > 4 for part in (one, other)):
-        return True
-    first, second = (
-        {word for word in words_of(str(part.name)) if not word.isdigit()} - having("lon", "lat")
-        for part in (one, other)
-    )
-    return first == second and not (first and axis_of(str(one.name)))
 
 
 def _signs(column: pd.Series, axis: int, header: str) -> Array:
@@ -133,92 +134,86 @@ def _side(cell: str, axis: int) -> str:
     return quadrant[2 - axis] if quadrant else word
 
 
-class _Sides(NamedTuple):
-    """Positions of the columns whose values are sides."""
-
-    named: list[list[int]]
-    """For each axis, those whose header says so."""
-    loose: list[list[int]]
-    marks: set[int]
-    """Those that hold only + and -."""
-    hints: set[int]
-    """Those with a header such as Dir."""
-    quadrants: set[int]
-
-
-def _sides_in(table: pd.DataFrame, columns: tuple[int, int], signed: list[bool]) -> _Sides:
-    named, loose = list[list[int]]([[], []]), list[list[int]]([[], []])
-    marks, hints, quadrants = set[int](), set[int](), set[int]()
-    for k, (name, column) in enumerate(table.items()):
-        words, own = words_of(str(name)), axis_of(str(name))
-        if k in columns or (column.dtype.kind in "iuf" and "sign" not in words):
+def _sides_in(table: pd.DataFrame, position: int, axis: int) -> dict[int, bool]:
+    """The columns whose values are sides of an axis, and whether their header alone says so."""
+    header, found = str(table.columns[position]), {}
+    main = axis_of(header)
+    for k, (name, column) in enumerate(table.rename(columns=str).items()):
+        words, own = _words(name), axis_of(name)
+        if column.dtype.kind in "iuf" and "sign" not in words:
             continue
         cells = column.iloc[:: len(column) // 500 + 1].dropna().astype(str)
-        said = bool(ROLES["hemisphere"] & {*words, "".join(words)})
-        rest = {word for word in (own.rest if own else words) if not word.isdigit()}
-        if said or (not own and rest and rest <= ROLES["side"]):
-            hints.add(k)
-        for axis in (0, 1) if cells.nunique() <= 12 else ():
-            sides = np.array([_side(cell, axis) for cell in cells], str)
-            if _mostly(np.isin(sides, ["+", "-"])):  # A dash more often stands for a blank.
-                marks.add(k)
-            elif not _mostly(np.isin(sides, [*having(*_SIDES[axis]), *["o"][axis:]])):
-                continue
-            header = words_of(str(table.columns[columns[axis]]))
-            of_axis = own and own.axis == axis and (said or rest <= ROLES["side"] | {*header})
-            if of_axis or (said and k not in marks):
-                named[axis].append(k)
-            elif not signed[axis]:
-                loose[axis].append(k)
-                if cells.str.fullmatch("(?i)[ns].?[ew]").any():
-                    quadrants.add(k)
-    return _Sides(named, loose, marks, hints, quadrants)
+        if k == position or cells.nunique() > 12:
+            continue
+        sides = np.array([_side(cell, axis) for cell in cells], str)
+        said = bool(ROLES["hemisphere"] & {*words, "".join(words_of(name))})
+        of_axis = False
+        if own and own.axis == axis and may_be_size(name) <= may_be_size(header):
+            rest = words & {*own.rest} - _words(header)
+            letters = not is_run_on(name) and cells.str.fullmatch("(?i)[nsew]").all()
+            angle = own.family == "degrees" and main is not None and main.family == "degrees"
+            of_axis = said or (angle and (rest <= ROLES["side"] or letters))
+        if _mostly(np.isin(sides, [*having(*_SIDES[axis]), *["o"][axis:]])):
+            found[k] = said or of_axis
+        # A dash more often stands for a blank.
+        elif _mostly(np.isin(sides, ["+", "-"])) and (said or "sign" in words or "+" in sides):
+            found[k] = of_axis
+    return found
 
 
 def _hemispheres(
     table: pd.DataFrame,
     columns: tuple[int, int],
     parts: list[list[int]],
-    signed: list[bool],
+    degrees: tuple[Array, Array],
     notes: list[str],
 ) -> list[int | None]:
-    """The columns that hold sides: so named, or else laid out as those of unsigned degrees are."""
-    named, loose, marks, hints, quadrants = _sides_in(table, columns, signed)
+    """The columns that hold sides: so named, or a pair with one header, such as Dir and Dir."""
+    names = [str(name) for name in table.columns]
     ends = [max([start, *parts[axis]]) for axis, start in enumerate(columns)]
+    sides = [_sides_in(table, start, axis) for axis, start in enumerate(columns)]
+    named = [[k for k, said in found.items() if said] for found in sides]
+    # The sides of degrees that have signs are known, so other columns are headings or regions.
+    likely = [named[a] or ([] if (degrees[a] < 0).any() else [*sides[a]]) for a in (0, 1)]
     nearest = [
-        min(named[axis] or loose[axis], key=lambda k: abs(k - end - 0.6), default=None)
+        min(likely[axis], key=lambda k: abs(k - end - 0.6), default=None)
         for axis, end in enumerate(ends)
     ]
-    for layout in ([end + 1 for end in ends], [start - 1 for start in columns]):
-        if all(k in (named[axis] or loose[axis]) for axis, k in enumerate(layout)):
-            return [*layout]
+    beside = [[end + 1 for end in ends], [start - 1 for start in columns]]
     last = [max(ends) + 1 + (start == max(columns)) for start in columns]
-    if all(k in loose[axis] and not named[axis] for axis, k in enumerate(last)):
-        nearest = [*last]
-    stems = {re.sub(r"[\W\d_]", "", str(table.columns[k])) for k in nearest if k is not None}
-    both = None not in nearest and nearest[0] != nearest[1]
-    for axis, at in enumerate(nearest):
-        if at is not None and not named[axis]:
-            # It may be a heading, a region, a size, or a yes and no in some language.
-            column, beside = table.iloc[:, at], at == ends[axis] + 1
-            paired = both and (at in hints) + (len(stems) == 1) > (at in marks)
-            steady = column.nunique() == 1 and len(column) > 2 and not any(signed)
-            alone = beside and steady and at not in marks and (at in hints or at < max(columns))
-            if at in quadrants or not (paired or alone):
-                if at not in marks and (beside or both or at in quadrants or at in last):
-                    notes.append(
-                        f"The column {column.name} was not taken for the hemisphere. If it is "
-                        "that, call it hemisphere."
-                    )
-                nearest[axis] = None
-    notes[:] = dict.fromkeys(notes)
-    return nearest
+    for layout in (*beside, last):
+        if all(k in likely[axis] for axis, k in enumerate(layout)):
+            nearest = [*layout]
+            break
+    if nearest[0] is not None and nearest[1] is not None and nearest[0] != nearest[1]:
+        first, second = _words(names[nearest[0]]), _words(names[nearest[1]])
+        hinted = [bool(words) and words <= ROLES["side"] for words in (first, second)]
+        alike = first == second and not _is_blank(names[columns[0]])
+        one_named = all(hinted[axis] or named[axis] for axis in (0, 1)) and any(named)
+        if one_named or (alike or all(hinted) if nearest in beside else alike and all(hinted)):
+            return nearest
+    near = None not in nearest
+    doubts = {
+        k
+        for axis, k in enumerate(nearest)
+        if k is not None and not named[axis] and (near or k in (ends[axis] + 1, *last))
+    }
+    if doubts:
+        listed = " and ".join(names[k] for k in sorted(doubts))
+        notes.append(
+            f"The columns {listed} were not taken for the hemisphere. If they are that, call "
+            "them lat_hemisphere and lon_hemisphere."
+            if len(doubts) > 1
+            else f"The column {listed} was not taken for the hemisphere. If it is that, call it "
+            "hemisphere."
+        )
+    return [k if named[axis] else None for axis, k in enumerate(nearest)]
 
 
 def _names_the_far_side(header: str, other: str, axis: int) -> bool:
     """A word that both headers have names no side, as in lats and lons, or west_gate_lon."""
     words, (plus, minus) = {*words_of(header)} - {*words_of(other), "z"}, _SIDES[axis]
-    if words & ROLES[plus] - {"l"} or (axis_of(header) or "?")[0] == "either":
+    if words & ROLES[plus] - {"l"} or (axis_of(header) or "?")[0] != "degrees":
         return False
     if re.search(r"(?i)n[eé]gati|[(\[]-", header):  # It only explains the sign.
         return False

@@ -77,7 +77,7 @@ def locate(
     swap, notes = "Swap x and y in the file.", list[str]()
     if records.geometry is not None:
         found = points_of(records.geometry, table, crs)
-        if records.location is not None and crs is not None:
+        if records.location is not None and crs is not None and own is None:
             found = found._replace(
                 points=in_one_zone(found.points, table.iloc[found.row], crs, notes), unchanged=False
             )
@@ -94,15 +94,15 @@ def locate(
     if assumed:
         if location.family != "degrees":
             _check_degrees_are_likely(points, location.family)
+        crs, in_degrees = parse_crs(LONLAT), True
+    if crs is not None and in_degrees:
+        points.real = usable_degrees(points.real, points.imag, crs.name, swap, _NAME_THE_CRS)
         known = sample_of(points)
-        if records.location and len(known) > 5 and (known == known.round()).all():
+        if records.geometry is None and len(known) > 5 and (known == known.round()).all():
             notes.append(
                 "The coordinates are all whole numbers. If they are pixels, use --crs planar; if "
                 "minutes are in other columns, call those lat_min and lon_min."
             )
-        crs, in_degrees = parse_crs(LONLAT), True
-    if crs is not None and in_degrees:
-        points.real = usable_degrees(points.real, points.imag, crs.name, swap, _NAME_THE_CRS)
     elif crs is not None and crs.is_projected:
         points = _possible(without_placeholders(points), crs, location.family == "degrees")
     for note in notes:

@@ -1,38 +1,39 @@
-"""Propose every reading of a table's locations, try each on the values, and take a clear winner."""
+"""Propose every reading of a table's locations, and try each on the values."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
 from ...core.errors import SspError
-from ...geo.notes import listing
 from ..records import Location, Options
 from .area import sample_of, share_inside, swapped, ungrouped
 from .cells import pairs_in
-from .columns import as_options, by_headers, may_be_size, named_location, names_a_place, names_of
+from .columns import by_headers, may_be_size, named_location, names_a_place, names_of
 from .companions import completed
 from .numbers import parse_coordinates
 from .order import ordered
+from .rivals import (
+    EMPTY,
+    PIXELS,
+    SIZES,
+    UNFIT,
+    Reading,
+    at_home,
+    decimals,
+    like_pixels,
+    weighed,
+    winner,
+)
 from .words import ROLES, words_of
 
 _WKT = r"(?i)\s*(SRID=\d+;)?(MULTI)?(POINT|POLYGON)[ ZM]*\("
-_EMPTY, _SIZES, _PIXELS = "hold no coordinates", "look like sizes", "look like pixels"
-_UNFIT, _COARSE = "do not fit the CRS", "hold only whole numbers"
 _MANY_DIGITS = {"projected": r"-?\d{5,8}([.,]\d*)?", "degrees": r"-?\d{1,3}[.,]\d{4,}"}
-_FAULTS = ("", _COARSE, _UNFIT, _SIZES, _PIXELS, _EMPTY)
-
-
-class _Reading(NamedTuple):
-    rank: tuple[int, ...]
-    location: Location
-    points: Array
-    fault: str
 
 
 def coordinates(
@@ -72,86 +73,24 @@ def best_reading(
     sample = table.iloc[
         np.union1d(np.arange(0, len(table), step), filled).astype(int)[: len(table)]
     ]
-    readings = [_tried(sample, rank, location, options) for rank, location in proposed]
-    grids = [r.points for r in readings if (abs(r.points) > 10_000).mean() > 0.3]
-    readings = [
-        r._replace(fault=_SIZES) if any(r.rank[4:5]) and _unrelated(r.points, grids) else r
-        for r in readings
-    ]
-    most = max((len(sample_of(r.points)) for r in readings if not r.fault), default=0)
-    readings = [r for r in readings if r.fault or len(sample_of(r.points)) > most / 15]
-    if all(reading.fault for reading in readings):
-        taken = {r.location.x for r in readings if r.fault != _EMPTY}
+    readings = weighed([_tried(sample, rank, location, options) for rank, location in proposed])
+    sound = [reading for reading in readings if not reading.fault]
+    if not sound:
+        lettered = [_tried(sample, (1,), at, options) for at in _by_letters(sample)]
+        taken = {r.location.x for r in readings if r.fault != EMPTY}
         unnamed = [at for at in _by_values(sample, options, headless) if at.x not in taken]
         tried = [_tried(sample, (2,), at._replace(by_values=True), options) for at in unnamed]
         readings += [r for r in tried if not r.fault or r.location.y in (None, r.location.x)]
-        lettered = [_tried(sample, (1,), at, options) for at in _by_letters(sample)]
         readings += [r for r in lettered if not r.fault or options.crs is None]
-    elif options.crs is None and all(map(_like_pixels, (r for r in readings if not r.fault))):
+    elif options.crs is None and not options.projected and all(map(like_pixels, sound)):
         named = [at for at in _by_values(sample, options, False) if names_a_place(headers[at.x])]
         readings += [_tried(sample, (0, 2), at._replace(by_values=True), options) for at in named]
     if not readings:
         return None
-    best = min(readings, key=lambda reading: _FAULTS.index(reading.fault))
-    names = names_of(headers, best.location)
-    if best.fault in (_SIZES, _PIXELS):
-        raise SspError(
-            f"The columns {' and '.join(names)} {best.fault}, not like places on Earth. Name the "
-            f"coordinates with --x and --y, from: {listing(headers, 20)}."
-        )
-    rivals = [r for r in readings if r is best or _contests(r, best)]
-    if len(rivals) > 1:
-        raise _several(headers, [reading.location for reading in rivals])
-    location = best.location
-    if location.by_values and location.y is not None:
-        location = ordered(sample, location, best.points, options, notes)
-    passed = [
-        f"Passed over {' and '.join(names_of(headers, r.location))}, which {r.fault}."
-        for r in readings[: [r is best for r in readings].index(True)]
-        if r.fault != _EMPTY
-    ][:3]
-    if passed:
-        notes.append(f"The locations were read from {' and '.join(names)}. {' '.join(passed)}")
-    fit = [] if best.fault or location.y is None else ["The values fit."]
-    return location._replace(why=" ".join([location.why, *fit, *passed]))
-
-
-def _several(headers: list[str], found: list[Location]) -> SspError:
-    names = [names_of(headers, location) for location in found]
-    choices = [as_options(*pair) if len(pair) == 2 else f"the WKT in {pair[0]}" for pair in names]
-    return SspError(
-        f"It has several sets of coordinates. Choose with --x and --y: {'; or '.join(choices[:6])}."
-    )
-
-
-def _contests(other: _Reading, best: _Reading) -> bool:
-    """Whether a reading is as likely as the best one, and puts the sites elsewhere."""
-    if other.fault != best.fault or other.fault == _EMPTY:
-        return False
-    apart = abs(other.points - best.points)
-    if other.location.by_values and not best.location.by_values:  # Its order is not yet known.
-        apart = np.minimum(apart, abs(swapped(other.points) - best.points))
-    apart = apart[np.isfinite(apart)]
-    if other.rank == best.rank:
-        return not len(apart) or bool(np.quantile(apart, 0.9) > 1e-3)
-    # Plain x and y outrank a latitude with other words, but not if that is on another continent.
-    vague = best.location.family == "either" and other.location.family == "degrees"
-    vague = vague or any(best.rank[4:5])  # So do Länge and Breite.
-    both = best.location.y is not None and not best.fault and not best.rank[0] + other.rank[0]
-    if _rough(other.points) and not _rough(best.points):  # Counts, offsets and the like.
-        return False
-    far = 1 if any(best.rank[4:5]) and _rough(best.points) else 10
-    return vague and both and bool(len(apart) and np.median(apart) > far)
-
-
-def _rough(points: Array) -> bool:
-    known = sample_of(points)
-    return bool(len(known) and np.isclose(known, known.round(2), 0, 1e-9).mean() > 0.9)
-
-
-def _like_pixels(reading: _Reading) -> bool:
-    positive = not (reading.points.real < 0).any()
-    return reading.location.family == "either" and positive and _rough(reading.points)
+    best = winner(readings, headers, options, notes)
+    if best.location.by_values and best.location.y is not None:
+        return ordered(sample, best.location, best.points, options, notes)
+    return best.location
 
 
 def _by_letters(sample: pd.DataFrame) -> Iterator[Location]:
@@ -195,56 +134,44 @@ def _by_values(sample: pd.DataFrame, options: Options, headless: bool) -> Iterat
 
 def _tried(
     sample: pd.DataFrame, rank: tuple[int, ...], location: Location, options: Options
-) -> _Reading:
+) -> Reading:
     planar = options.projected and options.crs is None
+    names = names_of(list(sample.columns), location)
     if location.y is None:
         text = sample.iloc[:, location.x].astype(object).fillna("").astype(str)
         numbers = text.str[:200].str.extract(r"^[^(]*[A-Za-z] *[( ]+(\S+) +([^\s,)]+)")
         x, y = (pd.to_numeric(numbers[k], errors="coerce").to_numpy(float) for k in (0, 1))
         points = np.array(list(map(complex, x, y)), complex)
         if np.isfinite(points).any() and text.str.match("(?i)SRID=").any():
-            return _Reading(rank, location, points, "")
+            return Reading(rank, location, names, points)
     else:
         try:
             points = coordinates(sample, location, options.crs, planar, [])
-        except SspError:  # It is raised again if this reading is the only one.
-            return _Reading(rank, location, np.full(len(sample), np.nan, complex), _UNFIT)
-    headers = names_of(list(sample.columns), location)
+        except SspError:  # It is raised again if this reading wins.
+            return Reading(rank, location, names, np.full(len(sample), np.nan, complex), UNFIT)
+    reading = Reading(rank, location, names, points)
     known, either_way = sample_of(points), location.by_values or location.family != "degrees"
+    pixels = ROLES["pixel"] & {*words_of(names[0])} - {"image", "img"}
     if not len(known):
-        fault = _EMPTY
-    elif all(map(may_be_size, headers)) and _like_sizes(known, headers):
-        fault = _SIZES
-    elif planar:
-        fault = ""
-    elif options.crs is None and ROLES["pixel"] & {*words_of(headers[0])} - {"image", "img"}:
-        fault = _PIXELS
-    elif not _fits(known, location.family, options, either_way, location.by_values):
-        fault = _UNFIT
-    else:
-        coarse = not options.projected and len(known) > 1 and (known == known.round()).all()
-        fault = _COARSE if coarse and location.family == "either" and location.y is not None else ""
-    return _Reading(rank, location, points, fault)
+        return reading._replace(fault=EMPTY)
+    if all(map(may_be_size, names)) and _like_sizes(known, names, options):
+        return reading._replace(fault=SIZES)
+    if planar:
+        return reading
+    if options.crs is None and pixels and like_pixels(reading):
+        return reading._replace(fault=PIXELS)
+    fits = _fits(known, location.family, options, either_way, location.by_values)
+    return reading._replace(fault="" if fits else UNFIT)
 
 
-def _like_sizes(points: Array, headers: list[str]) -> bool:
-    """Länge and Breite in metres; or positive, rough, and not where such languages are spoken."""
-    if any(re.search(r"[(\[ ](c?m|mm|km|meter)\b", header, re.IGNORECASE) for header in headers):
+def _like_sizes(points: Array, names: list[str], options: Options) -> bool:
+    """Länge and Breite in metres; or, unless the user says degrees, rough and far from home."""
+    if any(re.search(r"[(\[ ](c?m|mm|km|meter)\b", name, re.IGNORECASE) for name in names):
         return bool((points.real >= 0).all())
-    at_home = (points.imag > 12) & (points.imag < 72) & (points.real < 64)
-    at_home &= (points.imag > 34) | (not headers[0].isascii() and ord(max(headers[0])) > 0x590)
+    if options.crs is not None and not options.projected:
+        return False
     positive = (points.real >= 0).all() and (points.imag >= 0).all()
-    return bool(_rough(points) and positive and at_home.mean() < 0.8)
-
-
-def _unrelated(points: Array, grids: list[Array]) -> bool:
-    """Whether the rows have projected coordinates, and these fail to vary with them."""
-    ties = []
-    for grid in grids:
-        both = np.isfinite(points + grid) & (points != 0) & (grid != 0)
-        axes = pd.DataFrame([p[both] for p in (points.real, points.imag, grid.real, grid.imag)])
-        ties.append(axes.T.corr("spearman").abs().iloc[:2, 2:].max(axis=1).min(skipna=False))
-    return bool(ties) and all(tie < 0.7 for tie in ties) and not (points.real < 0).any()
+    return bool(positive and decimals(points) <= 2 and not at_home(points, names[0]))
 
 
 def _fits(points: Array, family: str, options: Options, either_way: bool, unnamed: bool) -> bool:

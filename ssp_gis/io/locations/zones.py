@@ -20,16 +20,17 @@ _CODE = re.compile(r"(?:EPSG:)?(\d{4,5})(?:\.0)?")
 
 
 def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) -> Array:
-    """Move each row from the zone that a column gives it to that of `crs`."""
+    """Move rows to the zone of `crs`, if a column gives them several and the points bear it out.
+
+    One CRS cannot describe such a table. It can describe one with a single zone, so there it holds.
+    """
     target = GeoToolkit().describe(crs.to_wkt()).proj if crs.is_projected else ""
     if not (own := _zone_of(target)):
         return _by_prefix(points, target, crs.name, notes)
-    known = sample_of(points)
-    seam = _at_a_seam(known, own, target)
-    one_town = len(known) > 0 and abs(known - known.mean()).max() < 50_000
+    seam = _at_a_seam(sample_of(points), own, target)
     for name, column in table.items():
         words = set(words_of(str(name)))
-        if not (seam or words & having("zone", "utm")) or column.nunique() > 200:
+        if not words & having("zone", "utm") or column.nunique() > 200:
             continue
         codes, labels = pd.factorize(column)
         zones = np.array([*_zones([str(v).strip().upper() for v in labels], own < 0), 0])[codes]
@@ -40,22 +41,24 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
         low, high = abs(found).min(), abs(found).max()
         near = low > 3 and low - 1 <= abs(own) <= high + 1 and high - low <= 12
         bare = words <= having("zone", "utm", "numbered", "place", "filler")
-        said = (bare or near or words & ROLES["zone"]) if words & ROLES["utm"] else (bare and near)
-        splits = seam and len(found) == 2 and high - low == 1 and _splits(points, zones == found[0])
-        if not (said or (near and splits)) or (one_town and len(found) > 1):
+        said = bool(words & ROLES["utm"] and (bare or near or words & ROLES["zone"]))
+        if not (said or (near and (bare or seam))):
             continue
-        if (found != own).any():
-            zones = np.where(zones == 0, found[0] * (len(found) == 1), zones)
-            points = np.where(zones == 0, np.nan, points)
-            for zone in found[found != own].tolist():
-                source = f"zone={abs(zone)}{' +south' * (zone < 0)}"
-                rows = (zones == zone) & (points != 0)
-                points[rows] = _moved(points[rows], source, target)
+        if (found == own).all():
+            return points
+        moved = _converted(points, zones, own, target)
+        if len(found) > 1 and _borne_out(points, moved, zones, crs, said):
             notes.append(
                 f"The column {name} gives the rows' UTM zones ({listing(abs(found))}), and they "
                 f"were converted to {crs.name}."
             )
-        return points
+            return moved
+        if len(found) == 1 or not said:
+            remedy = "name that zone's CRS with --crs" if len(found) == 1 else "call it utm_zone"
+            notes.append(
+                f"The column {name} may give the rows' UTM zones ({listing(abs(found))}), but "
+                f"they were read as written, in {crs.name}. If it does, {remedy}."
+            )
     if seam:
         notes.append(
             "The rows may come from two UTM zones: they lie at both edges of this one. If so, "
@@ -64,10 +67,30 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
     return points
 
 
-def _splits(points: Array, marked: Array) -> bool:
-    """Whether the marked rows are just those on one side of the central meridian."""
-    same = (marked == (points.real < 5e5))[np.isfinite(points) & (points != 0)]
-    return bool(same.all() or not same.any())
+def _converted(points: Array, zones: Array, own: int, target: str) -> Array:
+    points = np.where(zones == 0, np.nan, points)
+    for zone in set(np.unique(zones).tolist()) - {0, own}:
+        rows = (zones == zone) & (points != 0)
+        points[rows] = _moved(points[rows], zone, target)
+    return points
+
+
+def _borne_out(points: Array, moved: Array, zones: Array, crs: Any, said: bool) -> bool:
+    """Whether the rows are each in their own zone, and not all in one CRS already."""
+    rows = np.flatnonzero(np.isfinite(points + moved) & (points != 0))
+    groups = [rows[zones[rows] == zone] for zone in np.unique(zones[rows])]
+    rows = np.concatenate([rows[:0], *(some[:: len(some) // 200 + 1] for some in groups)])
+    points, moved, zones = points[rows], moved[rows], zones[rows]
+    other = points != moved
+    if not other.any() or abs(points - points.mean()).max() < 50_000:  # The wards of one town.
+        return False
+    places = GeoToolkit().transform(points[other], crs.to_wkt(), crs.geodetic_crs.to_wkt())
+    beside = abs((places.real + 363 - 6 * abs(zones[other])) % 360 - 180) <= 3.01
+    if beside.mean() > 0.9 and np.median(abs(moved - points)[other]) < 1e6:  # Not the equator's.
+        return False
+    apart = zones[:, None] != zones
+    before, after = (abs(p[:, None] - p)[apart].min(initial=np.inf) for p in (points, moved))
+    return said or bool(after < max(before, 100_000))
 
 
 def _by_prefix(points: Array, target: str, name: str, notes: list[str]) -> Array:
@@ -115,8 +138,9 @@ def _zones(labels: list[str], south: bool) -> list[int]:
     return zones
 
 
-def _moved(points: Array, zone: str, target: str) -> Array:
-    return GeoToolkit().transform(points, re.sub(r"zone=\d+( \+south)?", zone, target), target)
+def _moved(points: Array, zone: int, target: str) -> Array:
+    source = re.sub(r"zone=\d+( \+south)?", f"zone={abs(zone)}{' +south' * (zone < 0)}", target)
+    return GeoToolkit().transform(points, source, target)
 
 
 def _at_a_seam(points: Array, zone: int, target: str) -> bool:
@@ -124,8 +148,6 @@ def _at_a_seam(points: Array, zone: int, target: str) -> bool:
     west, east = points[points.real < 5e5], points[points.real >= 5e5]
     if min(len(west), len(east)) > 1 and abs(zone) < 60 and west.real.min() > 1e5:
         gap = east.real.min() - west.real.max()
-        seam = abs(
-            _moved(west, f"zone={abs(zone) + 1}{' +south' * (zone < 0)}", target)[:, None] - east
-        ).min()
+        seam = abs(_moved(west, zone + (1 if zone > 0 else -1), target)[:, None] - east).min()
         return bool(gap > 150_000 and seam < gap / 10)
     return False

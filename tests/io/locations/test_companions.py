@@ -25,7 +25,7 @@ def parts(degrees):
         "Latitud grados|Latitud minutos|Latitud segundos|Hemisferio|Longitud grados|"
         "Longitud minutos|Longitud segundos|Hemisferio",
         "Lat_Gr|Lat_M|Lat_S|H1|Lon_Gr|Lon_M|Lon_S|H2",
-        "lat|perc|mp|NorS|lon|perc_k|mp_k|EorW",
+        "lat|perc|mp|NorS|lon|perc|mp|EorW",
         "Latitude||||Longitude|||",
         "Lat °|Lat '|Lat \"|Ref|Lon °|Lon '|Lon \"|Ref",
         "Lat Deg|Min|Sec|Card|Long Deg|Min|Sec|Card",
@@ -64,7 +64,8 @@ def test_parts_in_other_orders_and_forms(read):
     numbered = text_of("Lat1|Lat2|Lat3|Lon1|Lon2|Lon3", -a, b, c, -d, e, f)
     with pytest.raises(SspError, match=r'several sets.*--x "Lon1" --y "Lat1"'):
         read(numbered)
-    assert_at(read(numbered, x="Lon1", y="Lat1"), SITES)
+    with pytest.warns(SspWarning, match="call those lat_min and lon_min"):
+        assert_at(read(numbered, x="Lon1", y="Lat1"), [-d, -a])
 
 
 def test_minus_zero_degrees_is_west(read):
@@ -82,12 +83,12 @@ def test_a_row_with_an_impossible_part_or_no_side_is_skipped(read):
 
 @pytest.mark.parametrize(
     ("south", "west"),
-    [("s", "w"), ("SOUTH", "WEST"), ("Sur", "Oeste"), ("Sud", "Ouest"), ("S.", "W."), ("-", "-"),
+    [("s", "w"), ("SOUTH", "WEST"), ("Sur", "Oeste"), ("Sud", "Ouest"), ("S.", "W."),
      ("ю.ш.", "з.д."), ("南緯", "西経")],
 )  # fmt: skip
 def test_hemispheres(read, south, west):
     for text in (
-        text_of("lat|a|lon|b", -LAT, south, -LON, west),
+        text_of("lat|a|lon|a", -LAT, south, -LON, west),
         text_of("lat|lon|dir1|dir2", -LAT, -LON, south, west),
         text_of("LongitudeRef|x1|LatitudeRef|Longitude|Latitude", west, "a", south, -LON, -LAT),
     ):
@@ -97,7 +98,10 @@ def test_hemispheres(read, south, west):
 def test_hemispheres_of_other_forms(read):
     assert_at(read(text_of("lat|lon|hemisphere", -LAT, -LON, "SW")), SITES)
     assert_at(read(text_of("latitud|h|longitud|h", -LAT, "S", -LON, "O")), SITES)
-    assert_at(read(text_of("lat|Dir|lon", -LAT, "S", -LON)), [-LON, LAT])
+    with pytest.warns(SspWarning, match="Dir was not taken for the hemisphere"):
+        assert_at(read(text_of("lat|Dir|lon", -LAT, "S", -LON)), -SITES)
+    assert_at(read(text_of("lat|N/S|lon", -LAT, "S", -LON)), [-LON, LAT])
+    assert_at(read(text_of("lat|sign|lon|sign", -LAT, "-", -LON, "-")), SITES)
     assert_at(read(text_of("lat|bound|lon", -LAT, "S", LON)), [LON, -LAT])
     assert_at(read(text_of("lat|lat_sign|lon|lon_sign", -LAT, "-1", -LON, "-1")), SITES)
     assert_at(read(text_of("x|y|ew|ns", -LON, -LAT, "W", "S")), SITES)

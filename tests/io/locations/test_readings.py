@@ -37,8 +37,8 @@ def test_sizes_that_pass_for_degrees_do_not_vary_with_the_grid(read):
 def test_laenge_and_breite_are_often_degrees(read):
     assert_at(read(text_of("Länge|Breite", *SITES.round(2))), SITES.round(2))
     assert_at(read(text_of("Länge|Breite|x|y", *SITES, *projected(SITES, 25832))), SITES)
-    with pytest.raises(SspError, match="several sets"):
-        read(text_of("Länge|Breite|x|y", LENGTH + 0.123, WIDTH + 0.456, *SITES))
+    with pytest.warns(SspWarning, match="look like sizes"):
+        assert_at(read(text_of("Länge|Breite|x|y", LENGTH + 0.123, WIDTH + 0.456, *SITES)), SITES)
 
 
 def test_pixels_are_not_degrees(read):
@@ -47,8 +47,9 @@ def test_pixels_are_not_degrees(read):
         assert_at(read(text_of("x|y|site_lon|site_lat", x * scale, y * scale, *SITES)), SITES)
     pairs = [f"({lat}, {lon})" for lon, lat in SITES.T]
     assert_at(read(text_of("x|y|location", x, y, pairs)), SITES)
-    with pytest.raises(SspError, match=r'several sets.*--x "site_lon" --y "site_lat"'):
-        read(text_of("x|y|site_lon|site_lat", x + 0.5, y + 0.5, *SITES))
+    with pytest.warns(SspWarning, match=r'elsewhere.*--x "site_lon" --y "site_lat"'):
+        found = read(text_of("x|y|site_lon|site_lat", x + 0.5, y + 0.5, *SITES))
+    assert_at(found, [x + 0.5, y + 0.5])
     with pytest.raises(SspError, match="look like pixels"):
         read(text_of("pixel_x|pixel_y", x, y))
     with pytest.warns(SspWarning, match="If they are pixels"):
@@ -104,14 +105,14 @@ def test_headers_that_differ_as_e_from_n(read, header):
         read(text_of(header, LENGTH, WIDTH))
 
 
-def test_rough_x_and_y_must_agree_with_a_column_of_places(read):
+def test_a_column_of_places_casts_doubt_on_rough_x_and_y(read):
     pairs = [f"{lon}, {lat}" for lon, lat in SITES.T]
-    with pytest.raises(SspError, match=r'several sets.*"coords:2"'):
-        read(text_of("x|y|coords", LENGTH + 90, WIDTH, pairs))
+    with pytest.warns(SspWarning, match=r'elsewhere.*"coords:2"'):
+        assert_at(read(text_of("x|y|coords", LENGTH + 90, WIDTH, pairs)), [LENGTH + 90, WIDTH])
     assert_at(read(text_of("x|y|coords", *SITES.round(2), pairs)), SITES.round(2))
 
 
-def test_rough_numbers_neither_contest_exact_ones_nor_beat_them(read):
+def test_rough_numbers_cast_no_doubt_on_exact_ones(read):
     assert_at(read(text_of("x|y|lon_offset|lat_offset", *SITES, LENGTH, WIDTH)), SITES)
-    with pytest.raises(SspError, match="several sets"):
+    with pytest.warns(SspWarning, match='elsewhere.*--x "stop_lon"'):
         read(text_of("Länge|Breite|stop_lon|stop_lat", WIDTH + 1, WIDTH + 42, *SITES))

@@ -70,11 +70,11 @@ def test_other_zones_are_left_alone(read):
     assert_at(read(text_of("fare_zone|x|y", zone, *grid), crs=25832), sites)
 
 
-def test_a_column_under_any_header_may_part_the_rows_at_a_seam(read):
+def test_any_column_called_a_zone_may_part_the_rows_at_a_seam(read):
     sites, grid, beyond = across(-48, -16, 31982)
-    assert_at(read(text_of("f|x|y", 22 + beyond, *grid), crs=31982), sites)
+    assert_at(read(text_of("zona_mapa|x|y", 22 + beyond, *grid), crs=31982), sites)
     with pytest.warns(SspWarning, match="may come from two UTM zones"):
-        found = read(text_of("age|x|y", [22] * 7 + [23] * 7, *grid), crs=31982)
+        found = read(text_of("age|x|y", 22 + beyond, *grid), crs=31982)
     assert found.geometry.x.tolist() == grid[0].tolist()
 
 
