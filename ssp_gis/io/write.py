@@ -7,7 +7,7 @@ import datetime
 import json
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,9 @@ _UTC = 100
 """GDAL's code for that time zone."""
 _GPKG_VERSION = "1.2"
 """The GDAL of older QGIS releases warns of anything later."""
+_PRAGMA = "OGR_SQLITE_PRAGMA"
+_LARGE = 1 << 24
+"""Bytes of geometry, beyond which large pages save time and waste little."""
 
 
 def check_geopackage(path: Path, *, overwrite: bool) -> None:
@@ -46,9 +49,12 @@ def write_geopackage(
     engine: str | None,
 ) -> None:
     """Write frames by layer name, each with its geometry type or None. Geometry is in WKB."""
+    tuned: contextlib.AbstractContextManager[None] = contextlib.nullcontext()
     if engine_for(engine) == "fiona":
         write, plane = _with_fiona, crs and crs.to_wkt()
     else:
+        shapes = (frame["geometry"].to_numpy() for kind, frame in layers.values() if kind)
+        tuned = _as_scratch(sum(sum(map(len, column)) for column in shapes))
         code = crs and crs.to_epsg()
         write, plane = _with_pyogrio, f"EPSG:{code}" if code else crs and crs.to_wkt("WKT1_GDAL")
     frames = {name: _fitted(name, kind, frame) for name, (kind, frame) in layers.items()}
@@ -56,6 +62,7 @@ def write_geopackage(
         replacing(path, overwrite=overwrite) as scratch,
         for_writing(scratch) as plain,
         warnings.catch_warnings(),
+        tuned,
     ):
         warnings.simplefilter("ignore")  # That plain planar units have no CRS.
         try:
@@ -66,9 +73,13 @@ def write_geopackage(
             raise cannot_write(path, str(error) or type(error).__name__) from error
 
 
+def _attributes(kind: str | None, frame: pd.DataFrame) -> list[str]:
+    return [column for column in frame.columns if kind is None or column != "geometry"]
+
+
 def _fitted(name: str, kind: str | None, frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with as many columns as a GeoPackage takes, in the types that it takes."""
-    columns = [column for column in frame.columns if kind is None or column != "geometry"]
+    columns = _attributes(kind, frame)
     if excess := columns[MOST_FIELDS:]:
         warn(
             f"A GeoPackage layer holds at most 2,000 columns, so {name} was written without "
@@ -82,11 +93,31 @@ def _fitted(name: str, kind: str | None, frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
+@contextlib.contextmanager
+def _as_scratch(size: int) -> Iterator[None]:
+    """Spare SQLite its journal and syncs: the file is synced once whole, or else thrown away.
+
+    The option is the whole process's, so one that is set already stays as it is.
+    """
+    import pyogrio
+
+    if pyogrio.get_gdal_config_option(_PRAGMA) is not None:
+        yield
+        return
+    page = 32768 if size > _LARGE else 4096
+    try:
+        pyogrio.set_gdal_config_options(
+            {_PRAGMA: f"page_size={page},journal_mode=MEMORY,synchronous=OFF"}
+        )
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({_PRAGMA: None})
+
+
 def _with_pyogrio(path: Path, name: str, kind: str | None, frame: pd.DataFrame, crs: Any) -> None:
     from pyogrio import raw
 
-    table = frame if kind is None else frame.drop(columns="geometry")
-    fields = {column: _field(table[column]) for column in table.columns}
+    fields = {column: _field(frame[column]) for column in _attributes(kind, frame)}
     dated = [column for column, (values, _) in fields.items() if values.dtype.kind == "M"]
     raw.write(
         str(path),
@@ -116,7 +147,7 @@ def _field(column: pd.Series) -> tuple[Array, Array | None]:
 def _with_fiona(path: Path, name: str, kind: str | None, frame: pd.DataFrame, crs: Any) -> None:
     import fiona
 
-    table = frame if kind is None else frame.drop(columns="geometry")
+    table = frame[_attributes(kind, frame)]
     types = {column: _FIONA_TYPES.get(table[column].dtype.kind, "str") for column in table.columns}
     shapes = (
         [None] * len(frame)
@@ -159,7 +190,7 @@ def _storable(column: pd.Series) -> pd.Series:
         return pd.Series(column.to_numpy(float, na_value=np.nan), column.index)
     if kind == "M" and not str(column.dtype).startswith("date32"):
         return pd.to_datetime(column, utc=True).astype("datetime64[ms, UTC]")
-    values = column.astype(object)
+    values = column if isinstance(column.dtype, pd.StringDtype) else column.astype(object)
     if pd.api.types.infer_dtype(values, skipna=True) == "string":
         texts = values.to_numpy(object, na_value=None)
         with contextlib.suppress(UnicodeEncodeError):  # Then some need spelling out.

@@ -1,5 +1,6 @@
 """The GeoPackage: its layers, its attributes, and that it is written whole or not at all."""
 
+import contextlib
 import datetime
 import os
 import sqlite3
@@ -12,7 +13,8 @@ import pytest
 from helpers import PEORIA, PLACES, ROOT, grid, series
 from shapely import Point
 
-from ssp_gis import Network, SspWarning, secure_corridor
+from ssp_gis import Network, SspError, SspWarning, secure_corridor
+from ssp_gis.io import write
 
 COLUMNS = {
     "inserted_sites": ["step", "lon", "lat", "tolerance_m", "pinned", "cost"],
@@ -177,3 +179,30 @@ def test_long_ids_of_any_dtype_are_stored_exactly(tmp_path, engine):
     }
     corridor_with(columns).to_file(tmp_path / "out.gpkg", engine=engine)
     assert first_site(tmp_path / "out.gpkg", ",".join(columns)) == (big, big, str(10**20 + 1))
+
+
+def test_only_a_large_file_has_large_pages(peoria, tmp_path, monkeypatch):
+    def page_size():
+        peoria.to_file(tmp_path / "out.gpkg", engine="pyogrio", overwrite=True)
+        assert len(gpd.read_file(tmp_path / "out.gpkg", layer="cells", bbox=box)) == peoria.hops + 1
+        with contextlib.closing(sqlite3.connect(tmp_path / "out.gpkg")) as database:
+            return database.execute("PRAGMA page_size").fetchone()[0]
+
+    box = tuple(peoria.cells.total_bounds)
+    assert page_size() == 4096
+    monkeypatch.setattr(write, "_LARGE", 1000)
+    assert page_size() == 32768
+
+
+@pytest.mark.parametrize("own", [None, "cache_size=100"])
+def test_gdal_is_left_as_it_was_set(peoria, tmp_path, monkeypatch, own):
+    pyogrio.set_gdal_config_options({"OGR_SQLITE_PRAGMA": own})
+    try:
+        peoria.to_file(tmp_path / "out.gpkg", engine="pyogrio")
+        assert pyogrio.get_gdal_config_option("OGR_SQLITE_PRAGMA") == own
+        monkeypatch.setattr(pyogrio.raw, "write", None)
+        with pytest.raises(SspError, match="Could not write"):
+            peoria.to_file(tmp_path / "failed.gpkg", engine="pyogrio")
+        assert pyogrio.get_gdal_config_option("OGR_SQLITE_PRAGMA") == own
+    finally:
+        pyogrio.set_gdal_config_options({"OGR_SQLITE_PRAGMA": None})
