@@ -1,5 +1,8 @@
 """The polygons of a reach map, against the hops to points."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import shapely
@@ -122,6 +125,32 @@ def test_polygons_at_the_antipode(count):
 def test_polygons_in_many_batches_of_rounds(monkeypatch):
     monkeypatch.setattr(rings, "_TRIANGLES_AT_ONCE", 150)
     assert_drawn_right(Network(series(uniform(600))).reach(0))
+
+
+def test_a_cancel_drops_the_batches_that_have_not_begun(monkeypatch):
+    def cancel(fraction):
+        raise KeyboardInterrupt
+
+    def held(pieces, batch, slack):
+        begun.append(batch)
+        if batch.start > 1:
+            dropped.wait(10)
+        return rings.linked(pieces, batch, slack)
+
+    class Pool(ThreadPoolExecutor):
+        def shutdown(self, *arguments, **options):
+            dropped.set()
+            super().shutdown(*arguments, **options)
+
+    reach, begun, dropped = Network(series(uniform(2000))).reach(0), [], threading.Event()
+    monkeypatch.setattr(rings, "_TRIANGLES_AT_ONCE", 20)
+    monkeypatch.setattr(rings, "ThreadPoolExecutor", Pool)
+    monkeypatch.setattr(reached, "linked", held)
+    reach._layers.progress, threads = cancel, threading.active_count()
+    with pytest.raises(KeyboardInterrupt) as caught:  # Its traceback must not keep them going.
+        reach._layers.table("reach")
+    assert caught.traceback and threading.active_count() == threads
+    assert len(begun) <= 5 < reach.summary["most_hops"] - 5
 
 
 @pytest.mark.parametrize("sites", [uniform(400), 1e3 * grid(14)], ids=["uniform", "grid"])

@@ -7,15 +7,16 @@ its outline is curves across the newest cells, and the sides that these leave fa
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from ...arrays import NONE, Array, Region, distinct, group_leaders, run_starts
 from ...search.wave import UNREACHED, Wave
 from .caps import caps_of, rounds_of
 from .kept import Kept
-from .rings import Pieces, batches, linked, meeting, spans
+from .rings import Pieces, in_batches, linked, meeting, spans
 
 PRECISION = 0.002
 """Hyperbolic edges are drawn within this fraction of the radius of the cell that they cross."""
@@ -32,10 +33,13 @@ class _Gaps(NamedTuple):
 def covered(wave: Wave, last: int, spacing: float) -> Iterator[Region]:
     """R_i for i from 1 to `last`; the wave must have run one round more."""
     cells = _Cells(wave, spacing)
-    for batch in batches(wave.rounds[:-1], last):
-        # Pieces that meet have the very same point for a tip, so they always join up.
-        for region in linked(cells.outlines(batch), batch, 0.0):
-            yield region or []
+    # Pieces that meet have the very same point for a tip, so they always join up.
+    for region in in_batches(lambda batch: linked(cells.outlines(batch), batch, 0.0), wave, last):
+        yield region or []
+
+
+def _pairs(rows: Array, columns: Array, *shape: int) -> Any:
+    return csr_matrix((np.ones(len(rows), bool), (rows, columns)), shape=shape)
 
 
 class _Cells:
@@ -73,11 +77,18 @@ class _Cells:
         k = (self.rounds[triangle] == self.cut[site] + 1) | (walled & mesh.open[triangle])
         rim = distinct(site[walled])
         owner = np.append(site[k], rim)
-        centre = np.append(mesh.centre[triangle[k]], mesh.points[rim])
-        radius = np.append(mesh.radius[triangle[k]], np.full(len(rim), 2 * self.spacing))
-        ball, cap = meeting((self.cut[owner], centre, radius), caps.balls())
-        n = max(len(caps.round), 1)
-        owner, cap = np.divmod(distinct(owner[ball] * n + cap), n)
+        # Cells share their vertices, so look for each once.
+        key = triangle[k].astype(np.intp) * batch.stop + self.cut[site[k]]
+        key, ball = np.unique(key, return_inverse=True)
+        triangle, now = np.divmod(key, batch.stop)
+        ball = np.append(ball, len(key) + np.arange(len(rim)))
+        centre = np.append(mesh.centre[triangle], mesh.points[rim])
+        radius = np.append(mesh.radius[triangle], np.full(len(rim), 2 * self.spacing))
+        met = meeting((np.append(now, self.cut[rim]), centre, radius), caps.balls())
+        owner, cap = (
+            _pairs(owner, ball, len(mesh.points), len(centre))
+            @ _pairs(*met, len(centre), len(caps.round))
+        ).nonzero()
         # As in the wave, disks that only touch do not overlap.
         grain = np.minimum(mesh.grain[mesh.corner[caps.edge]], mesh.grain[self.head[caps.edge]])
         # By a wall the disks need not hem a site in, so its neighbours do.
@@ -127,7 +138,8 @@ class _Cells:
         low = heading[before] + np.angle((end - point[order]) / toward[before])
 
         whole = sites[np.bincount(site, minlength=len(mesh.points))[sites] == 0]
-        tip = mesh.points[whole] + 1 / kept.nearness(whole, np.zeros(len(whole)), self.size[whole])
+        east = np.ones((1, len(whole)), complex)
+        tip = mesh.points[whole] + 1 / kept.nearness(whole, east, self.size[whole])[0]
         site, begin, end = np.append(site[order], whole), np.append(begin, tip), np.append(end, tip)
         sweep = np.append(low - high, np.full(len(whole), -2 * np.pi))
         count, between = kept.curves(site, begin, end, sweep, self.size[site], PRECISION)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Array, ranges
+from ...arrays import Array, cross, ranges
 
 _WIDEST, _NARROWEST = np.pi / 3, 1e-6
 """The angle that one side of a curve may take up, as seen from its site."""
@@ -41,14 +41,15 @@ class Kept:
                 offset = n.cumsum() - n
                 yield k, n, offset, (self._first[site[k]] - offset).repeat(n) + np.arange(n.sum())
 
-    def nearness(self, site: Array, bearing: Array, size: Array) -> Array:
-        """At these bearings, taking no region to go farther than twice `size`."""
-        near, x, y = np.zeros(len(site)), np.cos(bearing), np.sin(bearing)
+    def nearness(self, site: Array, ways: Array, size: Array) -> Array:
+        """For rows of unit directions, taking no region to go farther than twice `size`."""
+        near = np.zeros(ways.shape)
         for k, n, offset, disk in self._blocks(site):
-            each = self._a.take(disk)
-            each += self._x.take(disk) * x[k].repeat(n)
-            each += self._y.take(disk) * y[k].repeat(n)
-            near[k] = np.maximum.reduceat(each, offset)
+            a, x, y = self._a.take(disk), self._x.take(disk), self._y.take(disk)
+            owner = k.repeat(n)
+            for row, way in enumerate(ways):
+                each = way.take(owner)
+                near[row, k] = np.maximum.reduceat(a + x * each.real + y * each.imag, offset)
         return np.maximum(near, 0.5 / size)
 
     def of_side(
@@ -80,33 +81,34 @@ class Kept:
     ) -> tuple[Array, Array]:
         """The vertices on the regions' edges, clockwise between given ones: how many, and which."""
         point = self._points[site]
-        bearing = np.angle(begin - point)
         sides = np.maximum(np.ceil(-sweep / _WIDEST), 1).astype(int)
         of, step = ranges(np.zeros_like(sides), sides)
-        width = (sweep / sides)[of]
-        turn, inner = step * width, np.flatnonzero(step)
-        a = 1 / abs(begin - point)[of]
-        a[inner] = self.nearness(site[of[inner]], (bearing[of] + turn)[inner], size[of[inner]])
-        b = np.roll(a, -1)
-        b[sides.cumsum() - 1] = 1 / abs(end - point)
-        found = [(of[inner], turn[inner], a[inner])]
-        while True:
-            k = np.flatnonzero(width < -_NARROWEST)
-            if not len(k):
-                break
-            of, turn, width, a, b = of[k], turn[k], width[k] / 2, a[k], b[k]
-            middle = self.nearness(site[of], bearing[of] + turn + width, size[of])
+        way = np.exp(1j * (np.angle(begin - point)[of] + step * (sweep / sides)[of]))
+        near, inner = 1 / abs(begin - point)[of], np.flatnonzero(step)
+        near[inner] = self.nearness(site[of[inner]], way[None, inner], size[of[inner]])[0]
+        # A column is a stretch of a curve, and its rows are the vertices so far. `at` orders them.
+        way, near = (np.stack([row, np.roll(row, -1)]) for row in (way, near))
+        last = sides.cumsum() - 1
+        near[1, last] = 1 / abs(end - point)
+        way[1, last] = (end - point) * near[1, last]
+        at, width = np.arange(len(of), dtype=float), 1.0
+        found = [(of[inner], at[inner], way[0, inner] / near[0, inner])]
+        while len(of):
+            u, v, a, b = way[:-1], way[1:], near[:-1], near[1:]
+            between, sin, scale = u + v, cross(v, u), size.take(of)
+            twice_cos = abs(between)
+            between *= 1 / twice_cos
+            middle = self.nearness(site.take(of), between, scale)
             # A convex curve stays within the lines from each end through its middle.
-            sin, cos = -np.sin(width), np.cos(width)
-            excess = a + b - 2 * cos * middle
-            to_chord = 2 * sin * cos / np.sqrt((a - b) ** 2 + 4 * a * b * sin**2)
-            room = precision * size[of] * (np.minimum(a, b) - abs(excess))
-            k = np.flatnonzero(to_chord * abs(excess) > room)
-            of, turn, width, middle = of[k], turn[k], width[k], middle[k]
-            found.append((of, turn + width, middle))
-            of, turn, width = np.tile(of, 2), np.append(turn, turn + width), np.tile(width, 2)
-            a, b = np.append(a[k], middle), np.append(middle, b[k])
-        of, turn, near = map(np.concatenate, zip(*found))
-        order = (8.0 * of - turn).argsort(kind="stable")
-        between = point[of] + np.exp(1j * (bearing[of] + turn)) / near
-        return np.bincount(of, minlength=len(site)), between[order]
+            excess = abs(a + b - twice_cos * middle)
+            room = precision * scale * (np.minimum(a, b) - excess) * abs(a * u - b * v)
+            k = np.flatnonzero((sin * excess > room) & (sin > _NARROWEST))
+            second = k >= len(of)
+            column = k - len(of) * second
+            of, at, width = of.take(column), at.take(column) + width * second, width / 2
+            way = np.stack([row.take(k) for row in (u, between, v)])
+            near = np.stack([row.take(k) for row in (a, middle, b)])
+            found.append((of, at + width, way[1] * (1 / near[1])))
+        of, at, offset = map(np.concatenate, zip(*found))
+        count = np.bincount(of, minlength=len(site))
+        return count, point.repeat(count) + offset.take(at.argsort())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ...search.wave import Wave
 from ...toolkit import Toolkit, region_of, ring_shapes, shape_of
 from ..curves import SIDES, caps, without_cracks
 from .caps import Caps, caps_of
-from .rings import Pieces, batches, linked, meeting
+from .rings import Pieces, in_batches, linked, meeting
 
 _TURN = 2 * np.pi
 _STEP = _TURN / SIDES
@@ -22,17 +23,20 @@ _WAYS = np.exp(1j * _STEP * np.arange(SIDES))
 def reached(toolkit: Toolkit, wave: Wave, last: int) -> Iterator[Region]:
     """U_i for i from 1 to `last`."""
     region: Region = []
-    for batch in batches(wave.rounds[:-1], last):
-        bulges = caps_of(wave, batch)
-        slack = 4 * wave.mesh.floor
-        for now, drawn in zip(batch, linked(_exposed(bulges, slack), batch, slack)):
-            region = drawn or _overlaid(toolkit, wave, now, bulges, region)
-            yield region
+    for now, drawn in enumerate(in_batches(partial(_traced, wave), wave, last), 1):
+        region = drawn or _overlaid(toolkit, wave, now, region)
+        yield region
 
 
-def _overlaid(toolkit: Toolkit, wave: Wave, now: int, bulges: Caps, before: Region) -> Region:
+def _traced(wave: Wave, batch: range) -> list[Region | None]:
+    slack = 4 * wave.mesh.floor
+    return linked(_exposed(caps_of(wave, batch), slack), batch, slack)
+
+
+def _overlaid(toolkit: Toolkit, wave: Wave, now: int, before: Region) -> Region:
     """The slow way, for a round whose circles all but coincide: add its triangles and caps."""
-    mesh, new = wave.mesh, bulges.where((bulges.round == now) & bulges.fresh)
+    mesh, bulges = wave.mesh, caps_of(wave, range(now, now + 1))
+    new = bulges.where(bulges.fresh)
     corners = mesh.corner.reshape(-1, 3)[wave.rounds[:-1] == now]
     rings = [*mesh.points[corners[:, [0, 1, 2, 0]]], *caps(new.centre, new.begin, new.end)]
     band = toolkit.union(ring_shapes(toolkit, rings))

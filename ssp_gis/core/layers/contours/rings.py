@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
-from typing import NamedTuple
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
+from typing import Callable, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -23,8 +26,9 @@ from ...arrays import (
 )
 from ...balls import Balls
 from ...ground.area import Area
+from ...search.wave import Wave
 
-_TRIANGLES_AT_ONCE = 1 << 15
+_TRIANGLES_AT_ONCE = 1 << 14
 _MIX = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 
 
@@ -39,11 +43,20 @@ class Pieces(NamedTuple):
     between: Array
 
 
-def batches(rounds: Array, last: int) -> Iterator[range]:
-    """Rounds 1 to `last` in runs of bounded work, given the round of each triangle."""
-    work = np.bincount(rounds, minlength=last + 1)[1 : last + 1].cumsum() // _TRIANGLES_AT_ONCE
+def in_batches(
+    trace: Callable[[range], list[Region | None]], wave: Wave, last: int
+) -> Iterator[Region | None]:
+    """Trace rounds 1 to `last` in runs of bounded work.
+
+    Several runs go in threads, since numpy and scipy release the GIL, so `trace` must not use the
+    toolkit. If the caller stops, the runs that have not begun are dropped.
+    """
+    each = np.bincount(wave.rounds[:-1], minlength=last + 1)[1 : last + 1]
+    work = each.cumsum() // _TRIANGLES_AT_ONCE
     cuts = [1, *(np.flatnonzero(np.diff(work)) + 2).tolist(), last + 1]
-    return (range(a, b) for a, b in zip(cuts, cuts[1:]) if a < b)
+    batches = [range(a, b) for a, b in zip(cuts, cuts[1:]) if a < b]
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        yield from chain.from_iterable((pool.map if len(batches) > 1 else map)(trace, batches))
 
 
 def spans(first: Array, stop: Array, batch: range) -> tuple[Array, Array]:
