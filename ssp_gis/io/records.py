@@ -8,6 +8,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..core.arrays import Array
+from ..core.errors import SspError
+
+
+class NoLocations(SspError):
+    """The file, sheet or member holds no sites, so another beside it may be meant."""
 
 
 class Location(NamedTuple):

@@ -16,13 +16,11 @@ import shapely
 from ...core.errors import SspError
 from ...geo.notes import listing
 from .. import limits
-from ..records import Options, Records
+from ..records import NoLocations, Options, Records
 from ..tables.delimited import read_table, table_text
-from ..tables.header import NoHeader
 from . import bundles, shapefile
 from .gdal import reading
 from .kinds import HEAD, kind_of
-from .vector import NothingUseful
 
 _TIERS = (
     ".shp .gpkg .fgb .parquet .geoparquet .geojson .json .kml .gpx .xlsx .kmz .zip",
@@ -91,7 +89,7 @@ class Archive:
                 vague = name.suffix.lower() in _VAGUE + (".txt", ".dat") * any(
                     rank[1] < tier for rank in ranks.values()
                 )
-                if not (vague or isinstance(error, NoHeader | NothingUseful)):
+                if not (vague or isinstance(error, NoLocations)):
                     raise failures[name] from error
                 continue
             plain = records.format == "JSON records" or (

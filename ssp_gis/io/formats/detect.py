@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from .. import limits
-from ..records import Options, Records
+from ..records import NoLocations, Options, Records
 from ..tables.delimited import read_table, table_text
 from . import archives, bundles, shapefile
 from .documents.json_text import read_json
@@ -23,7 +23,7 @@ from .documents.osm import read_osm
 from .documents.sheets import read_opendocument, read_workbook
 from .gdal import reading
 from .kinds import HEAD, SUFFIXES, kind_of
-from .vector import NothingUseful, read_parquet, read_vector
+from .vector import read_parquet, read_vector
 
 _PACKERS: dict[str, Any] = {"gzip": gzip, "bzip2": bz2, "xz": lzma}
 _READERS = {
@@ -60,7 +60,7 @@ def _read(path: Path, options: Options, scratch: Path, nested: bool = False) -> 
             return read_table(table_text(file, options, path.stat().st_size), options)
     if kind in _PACKERS:
         if nested:
-            raise NothingUseful(_NESTED)
+            raise NoLocations(_NESTED)
         return _read_packed(path, kind, options, scratch)
     if kind == "ZIP":
         return _read_zip(path, options, scratch, nested)
@@ -126,5 +126,5 @@ def _read_zip(path: Path, options: Options, scratch: Path, nested: bool) -> Reco
         if excel or office:
             return (read_workbook if excel else read_opendocument)(path, options)
         if nested:
-            raise NothingUseful(_NESTED)
+            raise NoLocations(_NESTED)
         return archives.Archive(archive, members, scratch, _read).read(options)

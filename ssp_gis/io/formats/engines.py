@@ -15,6 +15,7 @@ import pandas as pd
 import shapely.geometry
 
 from ...core.errors import SspError
+from ..tables.types import exact_column
 
 
 def with_pyogrio(
@@ -119,10 +120,8 @@ def with_fiona(path: Path, layer: str, keyed: bool, options: dict[str, Any]) -> 
 
 
 def _typed(values: list[Any], kind: str) -> pd.Series:
-    if kind == "bool":
-        return pd.Series(values, dtype="boolean" if None in values else bool)
-    if kind.startswith("int"):
-        return pd.Series(values, dtype="Int64" if None in values else "int64")
+    if kind.startswith(("bool", "int")):
+        return exact_column(values, bool if kind == "bool" else int)
     column = pd.Series(values, dtype=float if kind.startswith("float") or not values else None)
     if kind == "datetime":
         for utc in (False, True):  # Only UTC can hold a column with several offsets.

@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 
 from ...core.errors import SspError
-from ..tables.header import NoHeader
-from ..tables.text import marked_encoding, not_a_sites_file
+from ..tables.text import empty_file, marked_encoding, not_a_sites_file
 from . import shapefile
 
 HEAD = 2**15
@@ -61,7 +60,7 @@ def points_elsewhere(what: str) -> SspError:
 
 def kind_of(head: bytes, suffix: str) -> str:
     if not head:
-        raise NoHeader("It is empty. Check that it was saved or downloaded in full.")
+        raise empty_file()
     if suffix.lower() in shapefile.PARTS:
         return "shapefile"
     for signature, kind in _SIGNATURES.items():

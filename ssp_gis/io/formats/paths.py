@@ -16,12 +16,13 @@ from pathlib import Path
 
 from ...core.errors import SspError
 from ...core.output.files import scratch_folder
+from . import shapefile
 
 STAND_IN = "ssp_gis_stand_in"
 
 _PLAIN_PART = re.compile(r"[\w .,+=()@~&'$-]+")
 _PARTS = {
-    ".shp": (".shp", ".shx", ".dbf", ".prj", ".cpg"),
+    ".shp": shapefile.PARTS,
     ".tab": (".dat", ".dbf", ".map", ".id"),
     ".mif": (".mid",),
 }

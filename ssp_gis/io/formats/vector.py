@@ -14,13 +14,9 @@ from ...core.errors import SspError
 from ...geo.notes import listing, require
 from .. import limits
 from ..locations.readings import best_reading
-from ..records import Options, Records
+from ..records import NoLocations, Options, Records
 from .gdal import LayerInfo, defined_crs, list_layers, read_layer, reading
 from .paths import for_reading
-
-
-class NothingUseful(SspError):
-    """The file is sound, but has no points or polygons."""
 
 
 def read_vector(path: Path, kind: str, options: Options, encoding: str | None = None) -> Records:
@@ -69,7 +65,7 @@ def read_vector(path: Path, kind: str, options: Options, encoding: str | None = 
             what, found = "coordinates", [layer for layer in layers if is_table_of_sites(layer)]
         if not found:
             wanted = "polygons" if options.polygons else "points or polygons"
-            raise NothingUseful(f"It has no {wanted}. Check that it is the right file.")
+            raise NoLocations(f"It has no {wanted}. Check that it is the right file.")
         if len(found) > 1:
             names = [layer.name for layer in found]
             raise SspError(
@@ -123,8 +119,8 @@ def has_locations(records: Records, options: Options) -> bool:
     """Whether the locator finds coordinates in a table, or a doubt that the user must settle."""
     try:
         return best_reading(records.table, options, []) is not None
-    except SspError:
-        return True
+    except SspError as error:
+        return not isinstance(error, NoLocations)
 
 
 def note_if_partial(records: Records, reason: str | None) -> None:

@@ -16,7 +16,7 @@ _AXES = (
     ("either", "x", "y"),
 )
 _AXIS_WORDS = having(*(role for _, *roles in _AXES for role in roles))
-_FILLER = having("place", "filler", "unit", "degree", "utm", "north", "south", "east", "west")
+_FILLER = having("place", "filler", "unit", "utm", "crs", "north", "south", "east", "west")
 
 
 class Axis(NamedTuple):
@@ -51,6 +51,10 @@ def axis_of(header: str) -> Axis | None:
 def may_be_size(header: str) -> bool:
     words = set(words_of(header))
     return bool(words & having("length", "width")) and not words & having("lon", "lat", "place")
+
+
+def _is_likely_size(header: str) -> bool:
+    return may_be_size(header) and not ROLES["usual"] & {*words_of(header)}
 
 
 def is_run_on(header: str) -> bool:
@@ -102,6 +106,7 @@ def by_headers(headers: Sequence[str], projected: bool) -> list[tuple[tuple[int,
         (
             (
                 projected and one.family == "degrees",
+                sum(map(_is_likely_size, (headers[i], headers[j]))),
                 bool(one.rest),
                 order.index(one.family),
                 one.part + other.part,
@@ -114,7 +119,7 @@ def by_headers(headers: Sequence[str], projected: bool) -> list[tuple[tuple[int,
         for i, one, j, other in pairs
     ]
     ranked += [
-        ((0, 0, 3), Location(k, None, "either", "Its header names a geometry."))
+        ((0, 0, 0, 3), Location(k, None, "either", "Its header names a geometry."))
         for k, header in enumerate(headers)
         if "".join(words_of(header)) in ROLES["wkt"]
     ]

@@ -83,14 +83,18 @@ def _fractions(
     known = (values[np.isfinite(values)] for values in degrees)
     whole = [_mostly(values == values.round()) for values in known]
 
-    def fits(k: int) -> bool:
+    def fits(k: int, axis: int) -> bool:
         if k >= len(names) or k in columns or table.iloc[:, k].isna().all():
             return False
-        return _mostly(abs(_fraction(table.iloc[:, k].dropna())) <= 60)
+        column = table.iloc[:, k]
+        part = _fraction(column)
+        against = (part < 0) & (degrees[axis] > 0) & (column.dtype.kind in "if")  # Text may say S.
+        return _mostly(((abs(part) <= 60) & ~against)[column.notna()])
 
-    def follows(start: int, part: int) -> bool:
+    def follows(axis: int, part: int) -> bool:
         """Headed by no more than "Min", or by nothing, as under a merged cell."""
-        if not fits(start + part) or _is_blank(names[start]):
+        start = columns[axis]
+        if not fits(start + part, axis) or _is_blank(names[start]):
             return False
         name = names[start + part]
         rest = _words(name) - ROLES["filler"]
@@ -98,14 +102,14 @@ def _fractions(
 
     for part in (1, 2):
         axes = [axis for axis in (0, 1) if whole[axis] and len(found[axis]) == part - 1]
-        both = len(axes) == 2 and all(follows(start, part) for start in columns)
+        both = len(axes) == 2 and all(follows(axis, part) for axis in axes)
         for axis in axes:
             named = [
                 k
                 for k, name in enumerate(names)
                 if part_of(words_of(name)) == part
                 and _belongs(name, names[columns[axis]], names)
-                and fits(k)
+                and fits(k, axis)
             ]
             found[axis] += named[:1] or ([columns[axis] + part] if both else [])
     return found
@@ -146,13 +150,16 @@ def _sides_in(table: pd.DataFrame, position: int, axis: int) -> dict[int, bool]:
         if k == position or cells.nunique() > 12:
             continue
         sides = np.array([_side(cell, axis) for cell in cells], str)
-        said = bool(ROLES["hemisphere"] & {*words, "".join(words_of(name))})
+        letters = cells.str.fullmatch("(?i)[nsew]").all()
+        bare = words <= having("hemisphere", "side", "place", "filler")
+        said = "".join(words_of(name)).rstrip("0123456789") in ROLES["hemisphere"]  # As in N/S.
+        said |= bool(words & ROLES["hemisphere"] and (letters or own or bare))
         of_axis = False
-        if own and own.axis == axis and may_be_size(name) <= may_be_size(header):
-            rest = words & {*own.rest} - _words(header)
-            letters = not is_run_on(name) and cells.str.fullmatch("(?i)[nsew]").all()
+        if own and own.axis == axis and (own.rest or not may_be_size(name)):
+            hinted = words & {*own.rest} - _words(header) <= ROLES["side"]
+            lettered = letters and not is_run_on(name) and not own.part
             angle = own.family == "degrees" and main is not None and main.family == "degrees"
-            of_axis = said or (angle and (rest <= ROLES["side"] or letters))
+            of_axis = said or (angle and (hinted or lettered))
         if _mostly(np.isin(sides, [*having(*_SIDES[axis]), *["o"][axis:]])):
             found[k] = said or of_axis
         # A dash more often stands for a blank.
@@ -190,13 +197,14 @@ def _hemispheres(
         hinted = [bool(words) and words <= ROLES["side"] for words in (first, second)]
         alike = first == second and not _is_blank(names[columns[0]])
         one_named = all(hinted[axis] or named[axis] for axis in (0, 1)) and any(named)
-        if one_named or (alike or all(hinted) if nearest in beside else alike and all(hinted)):
+        evidence = alike + all(hinted)
+        if one_named or (nearest in beside and evidence) or (nearest == last and evidence == 2):
             return nearest
-    near = None not in nearest
+    both = None not in nearest
     doubts = {
         k
         for axis, k in enumerate(nearest)
-        if k is not None and not named[axis] and (near or k in (ends[axis] + 1, *last))
+        if k is not None and not named[axis] and (both or k in (ends[axis] + 1, *last))
     }
     if doubts:
         listed = " and ".join(names[k] for k in sorted(doubts))

@@ -165,13 +165,14 @@ def _tried(
 
 
 def _like_sizes(points: Array, names: list[str], options: Options) -> bool:
-    """Länge and Breite in metres; or, unless the user says degrees, rough and far from home."""
+    """Länge and Breite in metres; or, unless the user says degrees, rough and oddly placed."""
     if any(re.search(r"[(\[ ](c?m|mm|km|meter)\b", name, re.IGNORECASE) for name in names):
         return bool((points.real >= 0).all())
     if options.crs is not None and not options.projected:
         return False
     positive = (points.real >= 0).all() and (points.imag >= 0).all()
-    return bool(positive and decimals(points) <= 2 and not at_home(points, names[0]))
+    scattered = points.real.max() > 1.5 * points.real.min()
+    return bool(positive and scattered and decimals(points) <= 2 and not at_home(points, names[0]))
 
 
 def _fits(points: Array, family: str, options: Options, either_way: bool, unnamed: bool) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.errors import SspError
 from ...geo.notes import listing
-from ..records import Location, Options
+from ..records import Location, NoLocations, Options
 from .area import sample_of, swapped
 from .columns import as_options, axis_of, may_be_size, names_a_place
 from .words import ROLES, having, words_of
@@ -90,12 +90,12 @@ def winner(
         and any(_shows_pixels(other, reading) for other in readings)
         else reading
         for k, reading in enumerate(readings)
-        if all(_may_replace(reading, earlier) for earlier in readings[:k])
+        if all(_may_replace(reading, earlier, options) for earlier in readings[:k])
     ]
     at = min(range(len(readings)), key=lambda k: _FAULTS.index(readings[k].fault))
     best = readings[at]
     if best.fault in (SIZES, PIXELS):
-        raise SspError(
+        raise NoLocations(
             f"The columns {best.columns} {best.fault}, not like places on Earth. Name the "
             f"coordinates with --x and --y, from: {listing(headers, 20)}."
         )
@@ -153,7 +153,7 @@ def _shows_sizes(other: Reading, reading: Reading) -> bool:
         return False
     if _is_grid(other):
         return _unrelated(reading, other)
-    likely = digits > 1 and at_home(known, reading.names[0])
+    likely = at_home(known, reading.names[0]) and (digits > 1 or decimals(other.points) == digits)
     return (
         not (other.fault or likely)
         and decimals(other.points) >= digits
@@ -168,16 +168,17 @@ def _shows_pixels(other: Reading, reading: Reading) -> bool:
     return other.is_plain and decimals(other.points) == _EXACT and _apart(other, reading) > 1.5
 
 
-def _may_replace(reading: Reading, earlier: Reading) -> bool:
+def _may_replace(reading: Reading, earlier: Reading, options: Options) -> bool:
     """Columns that may be another place's do not stand in for faulty coordinates."""
-    if earlier.fault not in (UNFIT, EMPTY) or earlier.rank == reading.rank:
+    if not earlier.fault or earlier.rank == reading.rank:
         return True
     if earlier.location.by_values or reading.is_plain or reading.location.y is None:
         return True
     if reading.location.by_values and earlier.fault == EMPTY:
         return names_a_place(reading.names[0]) or decimals(reading.points) == _EXACT
-    if _is_grid(earlier):  # With a CRS given, that picks among the grids.
-        return _is_grid(reading) or not _unrelated(reading, earlier)
+    if _is_grid(earlier):
+        picked = _is_grid(reading) or (options.crs is not None and not options.projected)
+        return picked or not _unrelated(reading, earlier)
     # A bare x and y may be anything, but a latitude and a longitude are meant.
     meant = earlier.location.family == "degrees" and earlier.is_plain and not earlier.may_be_sizes
     return not meant and (not reading.location.by_values or decimals(reading.points) == _EXACT)

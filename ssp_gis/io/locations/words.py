@@ -40,7 +40,7 @@ def _any_of(words: frozenset[str] | set[str]) -> str:
 _PHRASE = re.compile(rf"\b({_any_of({w.replace('_', ' ') for w in _KNOWN if '_' in w})})\b")
 _RUN_ON = re.compile(f"({_any_of({w for w in _KNOWN if re.match(f'[{_UNSPACED}]', w)})})")
 _DEGREES = _any_of({word for word in having("lon", "lat") if word.isascii()})
-_AFFIX = _any_of(having("place", "filler", "utm"))
+_AFFIX = _any_of(having("place", "filler", "utm", "crs"))
 _GLUED = [
     re.compile(pattern)
     for pattern in (

@@ -30,7 +30,7 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
     seam = _at_a_seam(sample_of(points), own, target)
     for name, column in table.items():
         words = set(words_of(str(name)))
-        if not words & having("zone", "utm") or column.nunique() > 200:
+        if not words & having("zone", "utm", "crs") or column.nunique() > 200:
             continue
         codes, labels = pd.factorize(column)
         zones = np.array([*_zones([str(v).strip().upper() for v in labels], own < 0), 0])[codes]
@@ -39,22 +39,25 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
             continue
         # A bare "zone" may be one of fares or of planning, and those count from 1.
         low, high = abs(found).min(), abs(found).max()
-        near = low > 3 and low - 1 <= abs(own) <= high + 1 and high - low <= 12
-        bare = words <= having("zone", "utm", "numbered", "place", "filler")
-        said = bool(words & ROLES["utm"] and (bare or near or words & ROLES["zone"]))
-        if not (said or (near and (bare or seam))):
+        near = low > 3 and low - 1 <= abs(own) <= high + 1
+        bare = words <= having("zone", "utm", "crs", "numbered", "place", "filler")
+        spelt = not any(re.fullmatch(r"\d\d?(\.0)?", str(label)) for label in labels)
+        of_utm = words & ROLES["utm"] or (words & ROLES["crs"] and spelt)
+        said = bool(of_utm and (bare or near or words & ROLES["zone"]))
+        if high - low > 12 or not (said or (near and (bare or seam))):
             continue
         if (found == own).all():
             return points
-        moved = _converted(points, zones, own, target)
-        if len(found) > 1 and _borne_out(points, moved, zones, crs, said):
+        several = len(found) > 1 and low - 3 <= abs(own) <= high + 3
+        moved = _converted(points, zones, own, target) if several else points
+        if several and _borne_out(points, moved, zones, crs, said):
             notes.append(
                 f"The column {name} gives the rows' UTM zones ({listing(abs(found))}), and they "
                 f"were converted to {crs.name}."
             )
             return moved
-        if len(found) == 1 or not said:
-            remedy = "name that zone's CRS with --crs" if len(found) == 1 else "call it utm_zone"
+        if not (several and said):
+            remedy = "call it utm_zone" if several else "name that zone's CRS with --crs"
             notes.append(
                 f"The column {name} may give the rows' UTM zones ({listing(abs(found))}), but "
                 f"they were read as written, in {crs.name}. If it does, {remedy}."

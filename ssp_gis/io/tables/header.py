@@ -17,17 +17,13 @@ from ...geo.notes import listing
 from .. import limits
 from ..locations.columns import by_headers, named_location, names_a_place
 from ..locations.readings import best_reading
-from ..records import Location, Options
-from .text import Text
+from ..records import Location, NoLocations, Options
+from .text import Text, empty_file
 
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 _TITLE_ROWS, _FIRST_ROWS, _MOST_ROWS = 100, 300, 20_000
 _VALUE = re.compile(r"\d[.,]\d{3}|\d°|^[-+]?(\d{5,}|\d+[.,]\d+)$")
 """What no header holds."""
-
-
-class NoHeader(SspError):
-    """The text has no row that names coordinate columns."""
 
 
 class Header(NamedTuple):
@@ -40,7 +36,7 @@ class Header(NamedTuple):
 
 def first_lines(text: Text, count: int = _FIRST_ROWS) -> tuple[list[bytes], list[str]]:
     if not text.data or text.data.isspace():
-        raise NoHeader("It is empty. Check that it was saved or downloaded in full.")
+        raise empty_file()
     lines = text.data[: 2 * limits.LONGEST_LINE].split(b"\n", count)
     return lines, [line.decode("utf-8", "ignore") for line in lines[:count]]
 
@@ -57,7 +53,7 @@ def find_header(text: Text, head: list[str], options: Options) -> Header:
     """The header, by the first lines; or by many more, as a column of places may start blank."""
     try:
         return _header_in(head, options)
-    except NoHeader:
+    except NoLocations:
         if len(head) < _FIRST_ROWS or not any(
             map(names_a_place, re.split("[,;\t|]", head[0][:10_000]))
         ):
@@ -89,10 +85,10 @@ def _header_in(head: list[str], options: Options) -> Header:
     if header := found[0] if found else _by_values(head, options):
         return header
     if options.x is not None:
-        raise NoHeader(
+        raise NoLocations(
             f"It has no columns {options.x} and {options.y}. Its columns: {listing(widest, 20)}."
         )
-    raise NoHeader(
+    raise NoLocations(
         f"It has no columns that look like coordinates among: {listing(widest, 20)}. "
         "Name them with --x and --y, and give --crs unless they are degrees. With no header row, "
         "they are field_1, field_2 and so on."
@@ -131,7 +127,7 @@ def _by_values(head: list[str], options: Options) -> Header | None:
         try:
             location = best_reading(sample, options, [], headless=headless)
         except SspError as error:
-            raise NoHeader(str(error)) from error
+            raise NoLocations(str(error)) from error
         if location is not None:
             return Header(start - 1 if headless else end, mark, names, location, headless)
     return None

@@ -13,6 +13,7 @@ import charset_normalizer
 from ...core.errors import SspError
 from .. import limits
 from ..locations.words import ROLES, having, words_of
+from ..records import NoLocations
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -146,6 +147,10 @@ def _plain_lines(data: bytes) -> bytes:
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")
+
+
+def empty_file() -> SspError:
+    return NoLocations("It is empty. Check that it was saved or downloaded in full.")
 
 
 def not_a_sites_file() -> SspError:

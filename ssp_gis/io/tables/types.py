@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import pandas as pd
 
@@ -55,6 +56,12 @@ def _long_integers(column: pd.Series) -> pd.Series:
     if any(number and abs(number) >= 2**63 for number in numbers):
         return column
     return pd.Series(numbers, column.index, "Int64")
+
+
+def exact_column(values: list[Any], kind: type) -> pd.Series:
+    """Whole numbers or booleans, which stay so if some are None."""
+    plain, nullable = (bool, "boolean") if kind is bool else ("int64", "Int64")
+    return pd.Series(values, dtype=nullable if None in values else plain)
 
 
 def whole_if_possible(column: pd.Series) -> pd.Series:

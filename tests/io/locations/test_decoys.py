@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 import pytest
+from helpers import zipped
 from towns import assert_at, projected, text_of, towns
 
 from ssp_gis import SspError, SspWarning, read_sites
@@ -143,3 +144,26 @@ def test_faulty_coordinates_are_not_replaced_by_unrelated_ones(read, names, cell
         read(text_of(f"lat|lon|{names}", *towns(139.7, 35.7), *cells))
     with pytest.raises(SspError, match="usable location"):
         read(text_of(f"id|lat|lon|{names}", K, "", "", *cells))
+
+
+def test_headers_with_a_letter_do_not_outrank_plain_ones(read):
+    assert_at(read(text_of("x|y|lon_d|lat_d", *SITES, *FAR)), SITES)
+    assert_at(read(text_of("x|y|lengte|breedte", *SITES, "-1", "-1")), SITES)
+
+
+def test_rough_laenge_and_breite_of_one_region_are_degrees(read):
+    assert_at(read(text_of("Länge|Breite", *FAR.round(2))), FAR.round(2))
+
+
+def test_small_numbers_are_no_crs_codes(read):
+    wide = towns(9, 50, span=2)
+    for codes in (SIXTY + 1, 31 + K % 3):
+        assert_at(read(text_of("x|y|srid", *projected(wide, 25832), codes), crs=25832), wide)
+
+
+def test_a_table_of_sizes_beside_the_sites(read):
+    members = {
+        "a.csv": text_of("lengte|breedte", SIXTY + 9, K + 2),
+        "b.csv": text_of("lon|lat", *SITES),
+    }
+    assert_at(read(zipped(members), "both.zip"), SITES)

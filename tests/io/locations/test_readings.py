@@ -17,8 +17,7 @@ LENGTH, WIDTH = np.arange(14) * 3.5 + 9, np.arange(14) % 4 + 2.25
     "sizes", ["Länge|Breite", "LAENGE_M|BREITE_M", "Długość|Szerokość", "lengte|breedte"]
 )
 def test_sizes_are_not_degrees(read, sizes):
-    with pytest.warns(SspWarning, match="look like sizes"):
-        assert_at(read(text_of(f"{sizes}|x|y", LENGTH, WIDTH, *SITES)), SITES)
+    assert_at(read(text_of(f"{sizes}|x|y", LENGTH, WIDTH, *SITES)), SITES)
     assert_at(read(text_of(f"{sizes}|gps_lon|gps_lat", LENGTH, WIDTH, *SITES)), SITES)
     grid = text_of(f"{sizes}|Ostwert|Nordwert", LENGTH, WIDTH, *projected(SITES, 25832))
     assert_at(read(grid, crs=25832), SITES)

@@ -14,9 +14,10 @@ import shapely.geometry
 from ....core.errors import SspError
 from ....geo.notes import listing
 from ... import limits
-from ...records import Options, Records
+from ...records import NoLocations, Options, Records
+from ...tables.types import exact_column
 from ..gdal import reading
-from ..vector import NothingUseful, has_locations, note_if_partial
+from ..vector import has_locations, note_if_partial
 
 Row = dict[str, Any]
 
@@ -37,7 +38,7 @@ def read_lists(top: Any, options: Options) -> Records:
             raise SspError(f"It has no list '{options.layer}'. Its lists: {listing(lists)}.")
         lists = named
     if not lists:
-        raise NothingUseful(
+        raise NoLocations(
             "It is plain JSON, with no list of records. Check that it is the right file."
         )
     tables: dict[str, Records] = {}
@@ -49,7 +50,7 @@ def read_lists(top: Any, options: Options) -> Records:
             found += [name] * has_locations(tables[name], options)
     if not found:
         columns = tables[max(tables, key=lambda name: len(lists[name]))].table.columns
-        raise NothingUseful(
+        raise NoLocations(
             f"It is plain JSON, and its records have no coordinates among: {listing(columns, 20)}. "
             "Name them with --x and --y."
         )
@@ -157,11 +158,9 @@ def _cells(row: Row, prefix: str) -> Iterator[tuple[str, Any]]:
 
 def _typed(values: list[Any]) -> pd.Series:
     kinds = set(map(type, values)) - {type(None)}
-    if kinds == {bool}:
-        return pd.Series(values, dtype="boolean" if None in values else bool)
     with contextlib.suppress(OverflowError, TypeError):
-        if kinds == {int}:
-            return pd.Series(values, dtype="Int64" if None in values else "int64")
+        if kinds in ({bool}, {int}):
+            return exact_column(values, *kinds)
         if kinds <= {int, float}:
             return pd.Series(values, dtype=float)
     texts = (None if value is None else str(value) for value in values)

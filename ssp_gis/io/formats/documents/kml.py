@@ -16,6 +16,7 @@ import shapely
 
 from ....geo.notes import listing
 from ...records import Options, Records
+from ...tables.types import exact_column
 from ..kinds import points_elsewhere
 from ..vector import read_vector
 from .markup import content_of, parse, write
@@ -134,14 +135,14 @@ def _emptied(mark: ElementTree.Element, number: int) -> Placemark:
 def _typed(texts: list[str | None], kind: str) -> pd.Series:
     """The values in their declared type, or as text if one does not fit it."""
 
-    def column(convert: Any, dtype: Any) -> pd.Series:
-        return pd.Series([None if text is None else convert(text) for text in texts], dtype=dtype)
+    def values(convert: Any) -> list[Any]:
+        return [None if text is None else convert(text) for text in texts]
 
     with contextlib.suppress(ValueError, KeyError, OverflowError, TypeError):
         if kind in _WHOLE:
-            return column(int, "Int64" if None in texts else "int64")
+            return exact_column(values(int), int)
         if kind in ("float", "double"):
-            return column(float, float)
+            return pd.Series(values(float), dtype=float)
         if kind in ("bool", "boolean"):
-            return column(lambda text: _TRUTH[text.lower()], "boolean" if None in texts else bool)
+            return exact_column(values(lambda text: _TRUTH[text.lower()]), bool)
     return pd.Series(texts)

@@ -14,9 +14,9 @@ import shapely
 from ....core.ground.projection import LONLAT
 from ....core.words import count
 from ... import limits
-from ...records import Options, Records
+from ...records import NoLocations, Options, Records
 from ..gdal import reading
-from ..vector import NothingUseful, note_if_partial
+from ..vector import note_if_partial
 from .markup import content_of, parse
 
 Item = dict[str, Any]
@@ -85,7 +85,7 @@ def osm_records(items: list[Item], remark: str | None, options: Options) -> Reco
                 shapes.append(shape)
     if not rows:
         wanted = "closed ways" if options.polygons else "tagged nodes or closed ways"
-        raise NothingUseful(f"It has no {wanted}. {remark or 'Check that it is the right file.'}")
+        raise NoLocations(f"It has no {wanted}. {remark or 'Check that it is the right file.'}")
     limits.check_rows(len(rows))
     keys = collections.Counter(key for row in rows for key in row)
     columns = [key for key, _ in keys.most_common(_COMMONEST_TAGS)]

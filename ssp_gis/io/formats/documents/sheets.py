@@ -18,9 +18,8 @@ from xml.etree.ElementTree import Element
 from ....core.errors import SspError
 from ....geo.notes import listing
 from ... import limits
-from ...records import Options, Records
+from ...records import NoLocations, Options, Records
 from ...tables.delimited import read_table, table_text
-from ...tables.header import NoHeader
 from ..gdal import reading
 from .markup import parse
 
@@ -61,7 +60,7 @@ def _read_sheets(sheets: Mapping[str, Rows], kind: str, options: Options, packed
             try:
                 utf8 = dataclasses.replace(options, encoding="utf-8")
                 records = read_table(table_text(out, utf8, size), options)
-            except NoHeader as error:
+            except NoLocations as error:
                 failures.append((size, error.with_traceback(None)))
                 continue
         records.format, records.layer, records.encoding = kind, name, None
@@ -74,7 +73,7 @@ def _read_sheets(sheets: Mapping[str, Rows], kind: str, options: Options, packed
         )
     if not found:
         raise max(
-            failures, key=lambda failure: failure[0], default=(0, NoHeader("It has no sheets."))
+            failures, key=lambda failure: failure[0], default=(0, NoLocations("It has no sheets."))
         )[1]
     return found[0]
 
