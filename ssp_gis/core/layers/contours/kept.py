@@ -102,13 +102,13 @@ class Kept:
             # A convex curve stays within the lines from each end through its middle.
             excess = abs(a + b - twice_cos * middle)
             room = precision * scale * (np.minimum(a, b) - excess) * abs(a * u - b * v)
-            k = np.flatnonzero((sin * excess > room) & (sin > _NARROWEST))
-            second = k >= len(of)
-            column = k - len(of) * second
-            of, at, width = of.take(column), at.take(column) + width * second, width / 2
-            way = np.stack([row.take(k) for row in (u, between, v)])
-            near = np.stack([row.take(k) for row in (a, middle, b)])
+            # By column, so that each pass finds its vertices in order, and sorting is a merge.
+            column, row = ((sin * excess > room) & (sin > _NARROWEST)).T.nonzero()
+            k = row * len(of) + column
+            of, at, width = of.take(column), at.take(column) + width * row, width / 2
+            way = np.stack([some.take(k) for some in (u, between, v)])
+            near = np.stack([some.take(k) for some in (a, middle, b)])
             found.append((of, at + width, way[1] * (1 / near[1])))
         of, at, offset = map(np.concatenate, zip(*found))
         count = np.bincount(of, minlength=len(site))
-        return count, point.repeat(count) + offset.take(at.argsort())
+        return count, point.repeat(count) + offset.take(at.argsort(kind="stable"))
