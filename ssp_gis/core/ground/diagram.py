@@ -153,11 +153,17 @@ class Diagram:
         point = self.project(np.array([place.point]), place.crs or self.source)
         return place.row >= 0 or bool(self.area.covers(point)[0])
 
+    def at(self, point: complex) -> End:
+        """The site at a planar location, or else the location."""
+        site = int(abs(self.sites - point).argmin())
+        near = abs(self.sites[site] - point) <= self.snap
+        return End(self.sites[site], site) if near else End(point)
+
     def end(self, place: Place, role: str) -> End:
         """Find a place among the sites. `role` names it in messages."""
-        sites = self.sites
         if place.row >= 0:
             site = int(self.site_of_row[place.row])
+            found = End(self.sites[site], site)
         else:
             self.confirm_sites()
             point = self.project(np.array([place.point]), place.crs or self.source)[0]
@@ -168,10 +174,7 @@ class Diagram:
                         "the sites' CRS: longitude first."
                     ).format(role, place.point.real, place.point.imag)
                 )
-            site = int(abs(sites - point).argmin())
-            if abs(sites[site] - point) > self.snap:
-                site = -1
-        found = End(point) if site < 0 else End(sites[site], site)
+            found = self.at(point)
         if not self.area.covers(np.array([found.point]))[0]:
             turned = np.array([complex(place.point.imag, place.point.real)])
             swapped = (

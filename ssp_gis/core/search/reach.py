@@ -85,9 +85,11 @@ class Spread:
         soonest = best_of_each(owner, -rounds)
         hops = np.full(len(points), UNREACHED)
         hops[owner[soonest]] = rounds[soonest]
-        on_site = (gap <= self.diagram.snap) & (nearest < mesh.n_sites)
+        site = np.where(gap <= self.diagram.snap, nearest, -1)
+        by_guard = site >= mesh.n_sites  # It may be nearer than a site that is near enough.
+        site[by_guard] = [self.diagram.at(point).site for point in points[by_guard]]
         hops[abs(points - self.wave.source.point) <= self.diagram.snap] = 0
-        hops[on_site] = self.site_hops[nearest[on_site]]
+        hops[site >= 0] = self.site_hops[site[site >= 0]]
         return hops
 
 
@@ -188,9 +190,7 @@ class Reach:
         counts, waiting = np.full((len(points), 2), UNREACHED), np.ones(len(points), bool)
         for k, point in enumerate(points):
             if waiting[k]:
-                site = int(abs(self.diagram.sites - point).argmin())
-                near = abs(self.diagram.sites[site] - point) <= self.diagram.snap
-                end = End(self.diagram.sites[site], site) if near else End(point)
+                end = self.diagram.at(point)
                 try:
                     found = solve(self.diagram, [self.source, end], 0, part(self._progress, 1, 1))
                 except NoCorridorError:

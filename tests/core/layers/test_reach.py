@@ -21,6 +21,7 @@ from ssp_gis import Network
 from ssp_gis.core import wkb
 from ssp_gis.core.layers.contours import reached, rings
 from ssp_gis.core.layers.contours.convex import Convex
+from ssp_gis.core.search.wave import UNREACHED
 
 BEHIND_A_NECK = [64, 66, 255]
 
@@ -55,6 +56,12 @@ def assert_drawn_right(reach):
     )
     z = z[shapely.contains_xy(area, z.real, z.imag)]
     hops = reach.hops_to(series(z).set_crs(reach.crs)).to_numpy(float, na_value=np.inf)
+    # A location within a millimetre of a site is that site, whichever disk it lies in.
+    apart = abs(z[:, None] - mesh.points[: mesh.n_sites])
+    on_site = apart.min(axis=1) <= reach._reach.diagram.snap
+    of_site = reach._reach.site_counts[apart.argmin(axis=1), 0]
+    assert (np.minimum(hops, UNREACHED) == of_site)[on_site].all()
+    z, hops = z[~on_site], hops[~on_site]
     apart = abs(z[:, None] - mesh.points)
     nearest, room = apart.argmin(axis=1), apart.min(axis=1)
     size, touched = np.zeros(len(mesh.points)), np.full(len(mesh.points), np.inf)
