@@ -20,6 +20,9 @@ from .leg import Blocked, Leg, solve_leg
 from .solution import Solution, checked
 
 _TURNS = 4
+_WARY_TURNS = 2
+"""Legs that keep clear of each other's sites may still shut each other's doors, turn about. These
+last turns keep clear of the doors too."""
 
 
 def through(diagram: Diagram, ends: list[End], room: float, progress: Progress) -> Solution:
@@ -66,8 +69,10 @@ def _rearranged(
     The ways tried are the same from either end, so swapping the ends does not change the hops.
     """
 
-    def again(k: int, others: list[Leg], way: int) -> Leg:
+    def again(k: int, others: list[Leg], way: int, *, wary: bool = False) -> Leg:
         new = [leg.chain.points[leg.chain.site < 0] for leg in others]
+        if wary:
+            new += [leg.chain.witness[np.isfinite(leg.chain.witness)] for leg in others]
         first, last = pairs[k][::way]
         try:
             around = _among(diagram, np.concatenate([pins, *new]), pairs[k], room * bool(others))
@@ -87,10 +92,11 @@ def _rearranged(
     for mirror in (1, -1) * (count > 1):
         legs = list(alone) if mirror == 1 else [again(k, [], -1) for k in range(count)]
         yield from with_plain_legs(legs)
-        for turn in range(_TURNS):
+        for turn in range(_TURNS + _WARY_TURNS):
             for place, k in enumerate(range(count)[::-mirror]):
                 # Sites are placed far from where a leg begins, so try beginning at either end.
-                legs[k] = again(k, legs[:k] + legs[k + 1 :], mirror * (-1) ** (turn + place))
+                way = mirror * (-1) ** (turn + place)
+                legs[k] = again(k, legs[:k] + legs[k + 1 :], way, wary=turn >= _TURNS)
                 yield from with_plain_legs(legs)
     yield [leg._replace(chain=leg.baseline or leg.chain) for leg in alone]
     yield _threaded(diagram, pairs, alone)
