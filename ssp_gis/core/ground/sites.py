@@ -21,10 +21,10 @@ def first_at_location(points: Array, distance: float) -> Array:
     # Close points are close along any axis, and no grid lines up with this one.
     along = points.real * np.cos(1.0) + points.imag * np.sin(1.0)
     first = np.arange(len(points))
-    order = along.argsort()
-    tight = np.flatnonzero(np.diff(along[order]) <= distance)
+    ordered = np.sort(along)
+    tight = np.flatnonzero(np.diff(ordered) <= distance)
     if len(tight):
-        suspects = np.union1d(order[tight], order[tight + 1])
+        suspects = np.flatnonzero(np.isin(along, np.append(ordered[tight], ordered[tight + 1])))
         places, seen_at, place = np.unique(points[suspects], return_index=True, return_inverse=True)
         a, b = kd_tree(places).query_pairs(distance, output_type="ndarray").T
         a = np.concatenate([seen_at[a], seen_at[place]])
@@ -37,7 +37,8 @@ def spatial_order(points: Array) -> Array:
     """Order points along a Z curve, so that neighbours on the map are neighbours in memory."""
     low, high = bounds(points)
     side = max((high - low).real, (high - low).imag) or 1.0
-    code = (as_xy(points - low) * (2**24 / side)).astype(np.uint64)
+    bits = max(len(points).bit_length(), 14)
+    code = (as_xy(points - low) * (2 ** ((62 - bits) // 2) / side)).astype(np.uint64)
     for shift, mask in (
         (16, 0x0000FFFF0000FFFF),
         (8, 0x00FF00FF00FF00FF),
@@ -47,4 +48,8 @@ def spatial_order(points: Array) -> Array:
     ):
         code |= code << np.uint64(shift)
         code &= np.uint64(mask)
-    return (code[:, 0] | (code[:, 1] << np.uint64(1))).argsort()
+    # With its index in the low bits, a key needs only a sort, which is far faster than an argsort.
+    key = (code[:, 0] | (code[:, 1] << np.uint64(1))) << np.uint64(bits)
+    key |= np.arange(len(points), dtype=np.uint64)
+    key.sort()
+    return (key & np.uint64(2**bits - 1)).astype(np.intp)

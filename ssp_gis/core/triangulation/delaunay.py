@@ -10,7 +10,7 @@ from scipy.spatial import Delaunay
 
 from ..arrays import Array, as_xy, bounds, cross
 from .flips import complete
-from .halfedges import Triangulation, twins
+from .halfedges import Triangulation, half_edges
 from .strips import in_strips
 
 try:
@@ -34,22 +34,18 @@ def triangulate(points: Array) -> Triangulation:
 
 
 def _by_cdt(points: Array) -> Triangulation:
-    # Random samples of growing size, each in spatial order: short walks and few flips.
-    level = np.random.default_rng(0).geometric(0.8, len(points)).astype(np.int8)
-    order = np.argsort(-level, kind="stable").astype(np.int32)
     cdt: Any = pythoncdt.Triangulation(
-        pythoncdt.VertexInsertionOrder.AS_PROVIDED,
+        pythoncdt.VertexInsertionOrder.AUTO,
         pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED,
         0.0,
     )
-    cdt.insert_vertices(as_xy(points[order]))
+    cdt.insert_vertices(as_xy(points))
     # The library adds a frame of its own around ours, as its first points.
     frame = cdt.vertices_array(copy=False)[:_FRAME].copy().view(np.complex128)
     table = cdt.triangles_array(copy=False).view(np.int32).reshape(-1, 6)
-    index = np.concatenate([len(points) + np.arange(_FRAME, dtype=np.int32), order])
-    corner, neighbours = index[table[:, :3]].ravel(), table[:, 3:].copy()
-    del table, cdt
-    return Triangulation(np.concatenate([points, frame]), corner, twins(neighbours))
+    corner = table[:, :3] - _FRAME
+    corner[corner < 0] += len(points) + _FRAME
+    return Triangulation(np.concatenate([points, frame]), *half_edges(corner, table[:, 3:]))
 
 
 def _by_qhull(points: Array) -> Triangulation:
@@ -66,13 +62,13 @@ def _by_qhull(points: Array) -> Triangulation:
         key = np.round(unit.real / cell) * 2**24 + np.round(unit.imag / cell)
         kept = np.sort(np.unique(key, return_index=True)[1])
         try:
-            draft = Delaunay(shaken[kept], qhull_options="Qbb Qc Q5 Q12")
+            draft = Delaunay(shaken[kept], qhull_options="Qbb Qc Q5 Q7 Q12")
         except RuntimeError:  # QhullError, which older scipy does not export.
             continue
         corners = kept[draft.simplices].astype(np.int32)
         a, b, c = points[corners].T
         if (cross(b - a, c - a) > 0).all():
-            twin = twins(np.roll(draft.neighbors, 1, axis=1).astype(np.int32))
-            return Triangulation(points, *complete(points, corners.ravel(), twin))
+            neighbours = np.roll(draft.neighbors, 1, axis=1)
+            return Triangulation(points, *complete(points, *half_edges(corners, neighbours)))
     corner = np.arange(len(points) - _FRAME, len(points), dtype=np.int32)
     return Triangulation(points, *complete(points, corner, np.full(_FRAME, -1, np.int32)))

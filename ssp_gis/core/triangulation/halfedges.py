@@ -36,16 +36,22 @@ def edges_of(triangle: Array) -> Array:
     return (3 * triangle[:, None] + np.arange(3)).ravel()
 
 
-def twins(neighbours: Array) -> Array:
-    """Turn the triangle across each edge into the half-edge across it."""
-    own = np.arange(len(neighbours), dtype=np.int32)
-    twin = np.empty_like(neighbours)
-    for k in range(3):
-        other = neighbours[:, k]
-        back = neighbours.take(other, axis=0)
-        slot = (back[:, 1] == own) + np.int32(2) * (back[:, 2] == own)
-        twin[:, k] = np.where(other < 0, -1, 3 * other + slot)
-    return twin.ravel()
+def half_edges(corners: Array, neighbours: Array) -> tuple[Array, Array]:
+    """`corner` and `twin`, from each triangle's corners and the triangles across its edges.
+
+    The triangles are put in the order of their points, so that neighbours are close in memory.
+    """
+    shift = max(int(corners.max()).bit_length() - 16, 0)
+    order = (corners[:, 0] >> shift).astype(np.uint16).argsort(kind="stable")
+    own, number = np.arange(len(order), dtype=np.int32), np.full(len(order) + 1, -1, np.int32)
+    number[order] = own
+    sides = [number.take(side.take(order)) for side in neighbours.T]
+    twin = np.empty((len(order), 3), np.int32)
+    for k, other in enumerate(sides):
+        index = other.astype(np.intp)
+        slot = (sides[1].take(index) == own) + np.int32(2) * (sides[2].take(index) == own)
+        twin[:, k] = np.maximum(3 * other + slot, -1)
+    return corners.take(order, axis=0).ravel(), twin.ravel()
 
 
 def circumcentres(a: Array, b: Array, c: Array) -> Array:

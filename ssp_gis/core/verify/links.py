@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, as_xy, kd_tree, near_any
+from ..arrays import Array, as_xy, distinct, kd_tree, near_any
 from ..ground.area import Area
 from ..language import tr
 from .doors import Shut, door_ends, gates
@@ -57,10 +57,11 @@ def verify(
     rounding = 16 * float(np.spacing(abs(as_xy(chain)).max()))
     if (same := abs(b - a) <= rounding).any():
         raise Shut(int(same.argmax()), tr("joins a site to itself"))
-    reach = 3 * abs(b - a)
+    reach = np.maximum(3 * abs(b - a), 7 * np.sqrt(area.size / max(len(others), 1)))
     while True:
         near = others[near_any(others, a, reach)] if reach.min() < 2 * area.extent else others
-        crowd = np.unique(np.concatenate([near, chain]))
+        near = others if 2 * len(near) > len(others) else near
+        crowd = np.append(near, distinct(chain))
         first, last = door_ends(kd_tree(crowd), crowd, a, b, area.extent, rounding)
         pieces = area.stretches(first, last)
         inside = np.flatnonzero(pieces.inside)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, as_xy, kd_tree, near_any
+from ..arrays import Array, as_xy, distinct, kd_tree, near_any
 
 
 def room_in(
@@ -17,7 +17,7 @@ def room_in(
     for _ in range(2):  # What is found within a guess is at least as far as the nearest.
         sight = fixed.ravel()
         near = others[near_any(others, centres.ravel(), sight)] if sight.max() < np.inf else others
-        fixed = _nearest_other(np.unique(np.append(near, chain[~movable])), chain, before, centres)
+        fixed = _nearest_other(distinct(np.append(near, chain[~movable])), chain, before, centres)
         if (fixed.ravel() <= sight).all():
             break
     loose = _nearest_other(np.unique(chain[movable]), chain, before, centres)
