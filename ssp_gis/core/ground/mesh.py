@@ -75,6 +75,7 @@ class Mesh:
         self.points, self.corner, self.twin = triangulate(points)
         self.n_sites, self.n_points, self.wall = len(securable), len(points), len(self.corner) // 3
         self.securable = np.append(securable, np.zeros(len(self.points) - self.n_sites, bool))
+        self.convex = area.convex
         self.floor = 256 * ulp(np.array([area.low, area.high]))
         # Transposing a matrix with one entry a half-edge is a counting sort by point.
         every, shape = (
@@ -95,13 +96,11 @@ class Mesh:
 
     def _find_disks(self) -> None:
         self.centre, self.radius = np.zeros(self.wall + 1, complex), np.zeros(self.wall + 1)
-        smallest = np.full(len(self.points), np.inf)
         for block in self._blocks():
-            corners = self.corner.reshape(-1, 3)[block].astype(np.intp)
-            a, b, c = self.points.take(corners.T)
+            a, b, c = self.points.take(self.corner.reshape(-1, 3)[block].T)
             self.centre[block] = circumcentres(a, b, c)
             self.radius[block] = abs(self.centre[block] - a)
-            np.minimum.at(smallest, corners.ravel(), self.radius[block].repeat(3))
+        smallest = np.minimum.reduceat(self.radius[self.spokes // 3], self.first_spoke[:-1])
         self.grain = RESOLUTION * smallest + self.floor
         """The least overlap or door that counts, at each point."""
 

@@ -15,6 +15,9 @@ _STRIDE = 4096
 """The most pairs that a step tries down the roads."""
 _CROWD = 128
 _PAIRS_AT_ONCE = 1 << 18
+_FEW_PAIRS = 1000
+"""A glance at more than this first drops the triangles that are far from every disk."""
+_PAIRS_A_GLANCE = 100_000
 
 
 class Disks(NamedTuple):
@@ -80,6 +83,33 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
                 onward, disk = onward[fresh], disk[fresh]
             pending.append((onward, disk, depth + 1))
     return _joined(steps)
+
+
+def glance(
+    mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int, layer: Array
+) -> Trail | None:
+    """As `flood`, in one step, if only these triangles matter and no wall can be in between.
+
+    Returns None where they are too many to try every pair.
+    """
+    centre, radius = mesh.centre.take(layer), mesh.radius.take(layer)
+    if len(layer) * len(edge) > _FEW_PAIRS:
+        middle = disks.centre.mean()
+        reach = (abs(disks.centre - middle) + disks.radius).max()
+        near = (abs(centre - middle) < radius + reach).nonzero()[0]
+        layer, centre, radius = layer.take(near), centre.take(near), radius.take(near)
+    if len(layer) * (len(edge) + 1) > _PAIRS_A_GLANCE:
+        return None
+    overlap = abs(centre - disks.centre[:, None]) - radius < disks.radius[:, None]
+    disk, triangle = np.divmod(overlap.ravel().nonzero()[0], max(len(layer), 1))
+    triangle = layer.take(triangle)
+    fresh = (rounds.take(triangle * lanes + disks.lane.take(disk)) == 0).nonzero()[0]
+    disk, triangle = disk.take(fresh), triangle.take(fresh)
+    exits = mesh.across.reshape(-1, 3).take(triangle, axis=0).ravel()
+    disk = np.concatenate([disk, disk.repeat(3), np.arange(len(edge))])
+    edge = np.concatenate([3 * triangle, exits, edge])
+    state = edge // 3 * lanes + disks.lane.take(disk)
+    return Trail(edge, disk, state, np.arange(len(edge)) < len(fresh))
 
 
 def _down_the_road(roads: Roads, edge: Array, disk: Array, most: int) -> tuple[Array, Array, Array]:

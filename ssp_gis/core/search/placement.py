@@ -23,7 +23,7 @@ _BUSY = 3000
 def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> Chain:
     """The roomiest corridor of `hops` links to an end that `wave` has reached."""
     mesh, start, least = wave.mesh, Goal(wave.mesh, wave.source), float(wave.overlaps[0])
-    strip = wave.as_guide(hops)
+    strip = wave.as_guide(hops, fewest=True)
     widest = 2 * max(float(front.radius.max(initial=0)) for front in wave.fronts[: hops + 1])
     low, high = least, widest or 2 * float(mesh.radius[mesh.open].max())
     best, passes, lanes = None, 0, _affordable_lanes(wave, hops)
@@ -34,12 +34,13 @@ def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> Chain:
         arrived, followed = _race(back, start, hops, report)
         if arrived.any():
             lane = int(arrived.nonzero()[0][-1])
-            low, best = float(overlaps[lane]), back.as_guide(hops, lane)
+            low, best = float(overlaps[lane]), (back, lane)
         high = float(overlaps[followed & (overlaps > low)].min(initial=high))
         passes += 1
     if best is not None:
+        guide = best[0].as_guide(hops, best[1], fewest=True)
         # A hair under the overlap that arrived, as rounding differs in the other direction.
-        roomy = _thrifty(mesh, wave.source, goal, max(low * (1 - 1e-4), least), best)
+        roomy = _thrifty(mesh, wave.source, goal, max(low * (1 - 1e-4), least), guide)
         if roomy is not None:
             return roomy
     return trace(wave, goal, hops)

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import NONE, Array, best_of_each, distinct
 from ..ground.mesh import End, Mesh
 from ..triangulation.halfedges import edges_of, preceding
-from .flood import Disks, flood, slide
+from .flood import Disks, flood, glance, slide
 
 UNREACHED = np.iinfo(np.int32).max // 2
 
@@ -38,6 +38,8 @@ class Guide(NamedTuple):
     site_hops: Array
     slid: Array | None
     limit: int
+    layers: list[Array] | None = None
+    """The triangles that each round entered or cut into. Only for when no corridor is shorter."""
 
 
 class _Stops(NamedTuple):
@@ -78,6 +80,8 @@ class Wave:
         self.front = _NO_FRONT
         self.fronts = [_NO_FRONT]
         """The front of every round of a single lane."""
+        self._touched = [[NONE]]
+        """For each round, the states that it entered or cut into."""
         self.new_sites = self._late_sites = NONE
         if source.site >= 0:
             self._mark_sites(source.site * lanes + np.arange(lanes))
@@ -91,6 +95,7 @@ class Wave:
     def advance(self) -> None:
         """Grow the reached region by one hop."""
         self.round += 1
+        self._touched.append([])
         if self.round == 1 and self.source.site < 0:
             disks, entered, stops = self._from_location()
         else:
@@ -98,7 +103,8 @@ class Wave:
         sites = [self._corners(entered), self._late_sites]
         stops = self._through_sites(stops, sites)
         self._mark_sites(np.concatenate(sites))
-        self.front = self._farthest(stops, disks)
+        self.front = front = self._farthest(stops, disks)
+        self._touched[-1].append(front.edge // 3 * self.lanes + front.lane)
         if self.lanes == 1:
             self.fronts.append(self.front)
 
@@ -118,8 +124,16 @@ class Wave:
         p, q = mesh.corner.take(front.edge), mesh.corner.take(mesh.twin.take(front.edge))
         shrink = np.minimum(mesh.grain.take(p), mesh.grain.take(q)) + self.overlaps.take(front.lane)
         disks = Disks(front.centre, front.radius - shrink, front.lane)
-        trail = flood(mesh, front.edge, disks, self.rounds, self.lanes)
+        work, guide, trail = (mesh, front.edge, disks, self.rounds, self.lanes), self.guide, None
+        if guide is not None and guide.layers is not None and mesh.convex:
+            trail = glance(*work, guide.layers[guide.limit + 1 - self.round])
+        trail = trail or flood(*work)
         entries = trail.entered.nonzero()[0]
+        if guide is not None and self.lanes == 1:
+            # The last entry becomes the parent. Let geometry choose it, not the mesh's numbering.
+            disk, centre = trail.disk.take(entries), mesh.centre.take(trail.state.take(entries))
+            depth = disks.radius.take(disk) - abs(disks.centre.take(disk) - centre)
+            entries = entries.take(depth.argsort())
         entered = self._enter(trail.state.take(entries), trail.disk.take(entries))
         stops = (self.rounds.take(trail.state) == 0).nonzero()[0]
         disk = trail.disk.take(stops)
@@ -174,6 +188,7 @@ class Wave:
         state = _stamp(self.rounds, state, self.round)
         if len(state):
             self.mesh.check_window(state // self.lanes)
+            self._touched[-1].append(state)
             self.n_reached += len(state)
             self._last_gain = self.round
         return state
@@ -239,7 +254,8 @@ class Wave:
         marks = self.site_marks[lane :: self.lanes].astype(np.int32)
         return np.where(marks > 0, marks - 1, np.int32(UNREACHED))
 
-    def as_guide(self, limit: int, lane: int = 0) -> Guide:
+    def as_guide(self, limit: int, lane: int = 0, *, fewest: bool = False) -> Guide:
+        """Say `fewest` if no corridor is shorter than `limit`."""
         rounds = self.rounds[lane :: self.lanes].astype(np.int32)
         rounds[rounds == 0] = UNREACHED
         slid = None
@@ -247,7 +263,14 @@ class Wave:
             slid = np.full(3 * self.mesh.wall, np.inf)
             for front in self.fronts[: limit + 1]:
                 slid[front.edge] = front.at
-        return Guide(rounds, self.site_hops(lane), slid, limit)
+        layers = self._layers(lane) + [NONE] * (limit - self.round) if fewest else None
+        return Guide(rounds, self.site_hops(lane), slid, limit, layers)
+
+    def _layers(self, lane: int) -> list[Array]:
+        layers = [np.concatenate(parts) for parts in self._touched]
+        if self.lanes == 1:
+            return layers
+        return [state[state % self.lanes == lane] // self.lanes for state in layers]
 
 
 def _stamp(marks: Array, index: Array, value: int) -> Array:

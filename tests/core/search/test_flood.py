@@ -50,3 +50,18 @@ def test_roads_across_a_thin_lake_change_nothing(monkeypatch, seed):
     slow = Network(sites).reach(0)
     assert fast.sites.hops.tolist() == slow.sites.hops.tolist()
     np.testing.assert_allclose(fast.wavefront.radius_m, slow.wavefront.radius_m, rtol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("few", [0, 10**9])
+def test_a_glance_places_sites_as_floods_do(monkeypatch, seed, few):
+    network = Network(series(random_cases.clustered(np.random.default_rng(seed), 900) * 1e5))
+    ends = (0, 1), (2, 3), (4, 5), (6, 7)
+    monkeypatch.setattr(flood, "_FEW_PAIRS", few)
+    glanced = [network.corridor(*pair) for pair in ends]
+    monkeypatch.setattr(flood, "_PAIRS_A_GLANCE", -1)
+    flooded = [network.corridor(*pair) for pair in ends]
+    assert sum(corridor.n_inserted for corridor in flooded) > 4
+    for one, other in zip(glanced, flooded):
+        assert (one.hops, one.n_inserted) == (other.hops, other.n_inserted)
+        assert (one.tolerance_m or 0) == pytest.approx(other.tolerance_m or 0, rel=1e-3)
