@@ -33,6 +33,7 @@ import ssp_gis
 from ssp_gis.core.triangulation import delaunay
 
 PEER_SECONDS = 30.0
+TURNS = 5
 
 
 def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
@@ -61,15 +62,12 @@ def header(*cells: str) -> None:
 
 
 def run_peer(command: list[str]) -> tuple[int | None, float]:
-    """Its hops, or None if it was stopped, and its best time of up to three runs."""
-    times: list[float] = []
-    while len(times) < 3 and sum(times) < PEER_SECONDS / 2:
-        try:
-            done = subprocess.run(command, check=True, capture_output=True, timeout=PEER_SECONDS)
-        except subprocess.TimeoutExpired:
-            return None, PEER_SECONDS
-        times.append(float(done.stdout.split()[2]))
-    return int(done.stdout.split()[0]), min(times)
+    """Its hops, or None if it was stopped, and its time."""
+    try:
+        done = subprocess.run(command, check=True, capture_output=True, timeout=PEER_SECONDS)
+    except subprocess.TimeoutExpired:
+        return None, PEER_SECONDS
+    return int(done.stdout.split()[0]), float(done.stdout.split()[2])
 
 
 def against_peer(sets: list[tuple[str, Any, tuple[int, int] | None]], scratch: Path) -> None:
@@ -79,14 +77,21 @@ def against_peer(sets: list[tuple[str, Any, tuple[int, int] | None]], scratch: P
         subprocess.run(["g++", str(source), *flags], check=True)
     header("input", "sites", "hops", "peer's hops", "peer", "ours", "ratio", "scipy alone", "ratio")
     for name, points, ends in sets:
-        ours, corridor = timed(solver(points, ends))
-        with mock.patch.object(delaunay, "pythoncdt", None):
-            plain, again = timed(solver(points, ends))
+        solve = solver(points, ends)
+        corridor = solve()
         guards = shapely.get_coordinates(corridor.guards.geometry.array).view(complex)[:, 0]
         np.append(points, guards).tofile(scratch / "points")
         pair = ends or inputs.far_ends(points)
         command = [str(part) for part in (peer, scratch / "points", *pair)]
-        hops, theirs = run_peer(command)
+        times: list[tuple[float, float, float]] = []
+        for _ in range(TURNS):  # In turns, so that a slow spell of the machine hits all alike.
+            with mock.patch.object(delaunay, "pythoncdt", None):
+                plain, again = timed(solve, 1)
+            ours = timed(solve, 1)[0]
+            if not times or times[0][2] < PEER_SECONDS:
+                hops, theirs = run_peer(command)
+            times.append((ours, plain, theirs))
+        ours, plain, theirs = np.min(times, axis=0)
         over = "" if hops else "over "
         row(
             name,
@@ -129,14 +134,13 @@ def lake(args: argparse.Namespace, scratch: Path) -> None:
 def reach(args: argparse.Namespace, scratch: Path) -> None:
     sites = ssp_gis.read_sites(args.census, where=inputs.MAINLAND)
     network, times = ssp_gis.Network(sites), []
-    wave = timed(lambda: network.reach(0))[0]
-    for result in [network.reach(0) for _ in range(3)]:
+    for _ in range(TURNS):
+        wave, result = timed(lambda: network.reach(0), 1)
         write = functools.partial(result.to_file, scratch / "reach.gpkg", overwrite=True)
-        times.append(timed(write, 1)[0])
+        times.append((wave, timed(write, 1)[0]))
+    wave, written = np.min(times, axis=0)
     header("reach map of", "its wave", "drawn and written", "ratio")
-    row(
-        f"{len(sites):,} places", f"{wave:.2f} s", f"{min(times):.2f} s", f"{min(times) / wave:.0f}"
-    )
+    row(f"{len(sites):,} places", f"{wave:.3f} s", f"{written:.2f} s", f"{written / wave:.1f}")
 
 
 def peak_gib() -> float:
