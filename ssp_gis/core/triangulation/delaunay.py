@@ -53,7 +53,8 @@ def _by_qhull(points: Array) -> Triangulation:
 
     Qhull drops points that are close together or far from the origin, and crawls on cocircular
     ones. So it gets a centred, thinned and slightly shaken copy. Only the draft's connections are
-    kept, and `complete` flips each edge that the shaking got wrong.
+    kept, and `complete` flips each edge that the shaking got wrong. So Qhull is spared its own
+    repairs and checks: a draft will do if it fills the frame, with no triangle turned over.
     """
     middle = points[-_FRAME:].mean()
     unit = 3 * (points - middle) / abs(points[-1] - middle)
@@ -62,12 +63,12 @@ def _by_qhull(points: Array) -> Triangulation:
         key = np.round(unit.real / cell) * 2**24 + np.round(unit.imag / cell)
         kept = np.sort(np.unique(key, return_index=True)[1])
         try:
-            draft = Delaunay(shaken[kept], qhull_options="Qbb Qc Q5 Q7 Q12")
+            draft = Delaunay(shaken[kept], qhull_options="Qbb Q0 Q5 Q7 Q8 Q12")
         except RuntimeError:  # QhullError, which older scipy does not export.
             continue
         corners = kept[draft.simplices].astype(np.int32)
         a, b, c = points[corners].T
-        if (cross(b - a, c - a) > 0).all():
+        if (cross(b - a, c - a) > 0).all() and (draft.neighbors < 0).sum() == _FRAME:
             neighbours = np.roll(draft.neighbors, 1, axis=1)
             return Triangulation(points, *complete(points, *half_edges(corners, neighbours)))
     corner = np.arange(len(points) - _FRAME, len(points), dtype=np.int32)
