@@ -31,8 +31,8 @@ class Points(NamedTuple):
 def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
     kind = shapely.get_type_id(geometry)
     if (kind == _POINT).all():
-        points = as_points(shapely.get_coordinates(geometry))
-        if len(points) == len(geometry):
+        points = as_points(shapely.bounds(geometry)[:, :2])  # Thrice as fast as `get_coordinates`.
+        if np.isfinite(points).all():
             return Points(np.arange(len(points)), points, True)
     row = np.arange(len(geometry))
     while (bundle := np.isin(kind, (_MULTIPOINT, _COLLECTION))).any():

@@ -120,14 +120,15 @@ class Mesh:
         self.across = np.empty(3 * self.wall, np.int32)
         """As `twin`, but leading into the wall where the wave may not pass."""
         for block in self._blocks():
-            twin = self.twin.reshape(-1, 3)[block]
-            other = (twin // 3).astype(np.intp)
-            grain = self.grain.take(self.corner.reshape(-1, 3)[block])
-            length = abs(self.centre.take(other) - self.centre[block, None])
-            wide = (length > grain) | (length > grain[:, [1, 2, 0]])
+            edges = slice(3 * block.start, 3 * block.stop)
+            other = (self.twin[edges] // 3).astype(np.intp)
+            length = abs(self.centre.take(other) - self.centre[block].repeat(3))
+            wide = length > self.grain.take(self.corner[edges])
+            thin = (~wide).nonzero()[0]
+            wide[thin] = length[thin] > self.grain[self.corner[following(thin + edges.start)]]
             passable = self.open.take(other)
-            self.door.reshape(-1, 3)[block] = wide & (passable | self.open[block, None])
-            self.across.reshape(-1, 3)[block] = np.where(passable, twin, 3 * self.wall)
+            self.door[edges] = wide & (passable | self.open[block].repeat(3))
+            self.across[edges] = np.where(passable, self.twin[edges], 3 * self.wall)
         if not area.padding:
             self.door[self._only_touching(area)] = False
         if not area.convex:
@@ -167,19 +168,20 @@ class Mesh:
 
         A half-edge that is no such link leads to a dead end, numbered after the sites.
         """
-        head = self.corner.reshape(-1, 3).take([1, 2, 0], axis=1).ravel()
-        head[~(self.door & self.securable.take(head))] = self.n_sites
+        site = np.where(self.securable, np.arange(len(self.points), dtype=np.int32), self.n_sites)
+        head = site.take(self.corner.take(self.twin))
+        head[~self.door] = self.n_sites
         rows = self.first_spoke[: self.n_sites + 1]
         return head.take(self.spokes[: rows[-1]]), rows
 
     @cached_property
     def roads(self) -> Roads:
         """A road crosses no triangle's shortest edge, so it never forks."""
-        corners = self.points.take(self.corner).reshape(-1, 3)
-        sides = abs(corners[:, [1, 2, 0]] - corners)
-        thin = np.flatnonzero(self.open[:-1] & (0.35 * self.radius[:-1] > sides.T).any(axis=0))
+        a, b, c = self.points.take(self.corner.reshape(-1, 3).T)
+        sides = np.stack([abs(b - a), abs(c - b), abs(a - c)])
+        thin = np.flatnonzero(self.open[:-1] & (0.35 * self.radius[:-1] > sides.min(axis=0)))
         way = self.across.reshape(-1, 3)[thin]
-        way[np.arange(len(thin)), sides[thin].argmin(axis=1)] = -1
+        way[np.arange(len(thin)), sides[:, thin].argmin(axis=0)] = -1
         number = np.full(self.wall + 1, -1)
         number[thin] = np.arange(len(thin))
         beside = number[way // 3]

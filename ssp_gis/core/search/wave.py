@@ -41,6 +41,10 @@ class Guide(NamedTuple):
     layers: list[Array] | None = None
     """The triangles that each round entered or cut into. Only for when no corridor is shorter."""
 
+    def within(self, marked: Array) -> Guide:
+        """For waves that are known to enter none but the marked triangles."""
+        return self._replace(layers=self.layers and [t[marked.take(t)] for t in self.layers])
+
 
 class _Stops(NamedTuple):
     edge: Array

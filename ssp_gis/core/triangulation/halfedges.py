@@ -57,10 +57,9 @@ def half_edges(corners: Array, neighbours: Array) -> tuple[Array, Array]:
 def circumcentres(a: Array, b: Array, c: Array) -> Array:
     """The centres of the circles through triples of points."""
     # From the corner opposite the longest side, a needle-shaped triangle loses no digits.
-    ab, bc, ca = abs(b - a), abs(c - b), abs(a - c)
-    needle = np.flatnonzero((bc < 0.01 * ab) | (bc < 0.01 * ca))
-    base, u, v = a.copy(), b - a, c - a
-    base[needle], u[needle], v[needle] = b[needle], (c - b)[needle], -u[needle]
+    base, u, v, w = a.copy(), b - a, c - a, c - b
+    needle = np.flatnonzero(abs(w) < 0.01 * np.maximum(abs(u), abs(v)))
+    base[needle], u[needle], v[needle] = b[needle], w[needle], -u[needle]
     uu, vv = u.real**2 + u.imag**2, v.real**2 + v.imag**2
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = 0.5 / (u.real * v.imag - u.imag * v.real)

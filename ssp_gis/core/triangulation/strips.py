@@ -57,7 +57,7 @@ def _final(part: Triangulation, own: Array, frame: int, left: float, right: floa
     corners = part.corner.reshape(-1, 3)
     final = np.empty(len(corners), bool)
     for first in range(0, len(corners), _BLOCK):
-        index = corners[first : first + _BLOCK].T.astype(np.intp)
+        index = corners[first : first + _BLOCK].T.astype(np.intp, order="C")
         a, b, c = part.points.take(index)
         centre = circumcentres(a, b, c)
         reach = abs(centre - a) * 1.001234
@@ -66,7 +66,9 @@ def _final(part: Triangulation, own: Array, frame: int, left: float, right: floa
     kept = final.repeat(3)
     number = np.where(kept, kept.cumsum(dtype=np.int32) - 1, np.int32(-1))
     loose = part.corner[~kept]
-    return _Strip(own[part.corner[kept]], number[part.twin[kept]], own[loose[loose < len(own)]])
+    return _Strip(
+        own.take(part.corner[kept]), number.take(part.twin[kept]), own[loose[loose < len(own)]]
+    )
 
 
 def _stitched(
