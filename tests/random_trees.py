@@ -3,11 +3,12 @@
 The tests run a few dozen. For more: python tests/random_trees.py FIRST_SEED COUNT
 """
 
+import contextlib
 import itertools
 
 import numpy as np
 import shapely
-from helpers import point, points_of, series, validate
+from helpers import necked, point, points_of, series, validate
 from random_cases import case as awkward_case
 from random_cases import run, scatter, verify_stored
 from random_rules import case, obeys, plots
@@ -110,7 +111,48 @@ def check_awkward(seed):
     return tree.optimal
 
 
+def cornered(seed):
+    """Locations close to the corners of a neck, a star or the padded hull."""
+    random = np.random.default_rng(seed)
+    sites, area = necked(seed)
+    if seed % 3:
+        spokes = np.arange(2 * random.integers(3, 9))
+        turn = (spokes + random.uniform(-0.4, 0.4, len(spokes))) / len(spokes)
+        reach = 10 ** random.uniform(4.5 - 1.2 * (spokes % 2), 4.95 - 0.45 * (spokes % 2))
+        star = 5e4 + 5e4j + reach * np.exp(2j * np.pi * turn)
+        area = shapely.make_valid(shapely.Polygon(star.view(float).reshape(-1, 2)))
+    network = Network(series(sites), area="hull" if seed % 6 == 5 else area)
+    area = network.corridor(0, 0).study_area.geometry[0] if seed % 6 == 5 else area
+    z = 10 ** random.uniform(-1, 3.5, 400) * np.exp(7j * random.random(400))
+    z += random.choice(shapely.get_coordinates(area).view(complex)[:, 0], 400)
+    z = z[shapely.contains_xy(area, z.real, z.imag)]
+    places = [point(one) for one in z[: random.integers(3, 5)]]
+    return series(sites), network, places
+
+
+def check_cornered(seed):
+    """Where corridors join some places, so do a tree and a corridor through them all."""
+    sites, network, places = cornered(seed)
+    try:
+        for pair in itertools.combinations(places, 2):
+            network.corridor(*pair)
+    except NoCorridorError:
+        return False
+    tree = network.tree(places)
+    validate(tree, sites)
+    if tree._layers._diagram is network._planner.diagram:  # Else the guards differ.
+        assert tree.cost <= spanning_cost(network, places)
+    if seed % 2 and tree.tolerance_m:
+        with contextlib.suppress(NoCorridorError):
+            validate(network.tree(places, tolerance=1.2 * tree.tolerance_m), sites)
+    rules = Rules(build_cost=0.5) if seed % 4 == 0 else None
+    validate(network.corridor(places[0], places[-1], via=places[1:-1], rules=rules), sites)
+    return tree.optimal
+
+
 def check(seed):
+    if seed % 16 == 15 and seed > 100:  # Some of these are slow, so the tests pick their own.
+        return check_cornered(seed // 16)
     if seed % 8 < 3:
         return check_awkward(2 * (seed // 8) + seed % 8) if seed % 8 < 2 else check_land(seed // 8)
     return check_candidates(seed)

@@ -74,7 +74,7 @@ def _joined(
         return None, alone
     with contextlib.suppress(Faulty):
         return passed(question, joined(chains)), alone
-    options = [threaded(question, ends, joined(chains))]
+    options = [threaded(question, ends, joined(chains)), *[free.route.chain] * question.build]
     brief = question._replace(effort=min(question.effort, 0.1))  # These legs prove nothing.
     for searches in (_legs(brief, ends, None, free, together=True), plain or []):
         chains = [search.chain for search in searches if search.chain is not None]
@@ -164,10 +164,10 @@ def threaded(question: Question, ends: list[End], chain: Chain) -> Chain | None:
 
 
 def with_new_sites(question: Question, new: Array, priced: Array) -> tuple[Diagram, PlanarRules]:
-    """The diagram once these sites stand, and rules that give the marked ones their price."""
+    """The diagram once these sites stand, and rules that price the marked ones. Ends are free."""
     if not len(new):
         return question.diagram, question.rules
-    rules, price = copy.copy(question.rules), np.full(len(new), np.inf)
+    rules, price = copy.copy(question.rules), np.zeros(len(new))
     price[priced] = permits(rules, new[priced], 0.0).price
     rules.site_price, rules.kept = np.append(rules.prices(question.diagram), price), {}
     return question.diagram.with_sites(new), rules

@@ -54,7 +54,7 @@ class Lens:
     def links(self) -> tuple[Array, Array]:
         """The pairs of sites that are linked within the limits, each pair once."""
         mesh = self.mesh
-        edge = edges_of(self.triangles)
+        edge = np.append(edges_of(self.triangles), mesh.spans)
         twin = mesh.twin[edge]
         p, q = self.node[mesh.corner[edge]], self.node[mesh.corner[twin]]
         once = (edge < twin) | ~self.marked[twin // 3]

@@ -88,6 +88,8 @@ class Diagram:
         self._mesh: Mesh | None = None
         self._finer: Diagram | None = None
         self._level = 0
+        self._guarded = len(sites)
+        """The sites after these came later than the guards."""
         millimetre = min(1e-3 / self.ground.unit, 1e-3 * self.spacing)
         self.snap = max(self.resolution, millimetre)
         """A location this close to a site is that site."""
@@ -105,7 +107,7 @@ class Diagram:
         """Guard afresh: also where a corridor left the area, and more finely by this factor."""
         exits, spacing = np.append(self._exits, exits), self.spacing / finer
         guards = place_guards(self.area, spacing, np.append(self.sites, ends), exits)
-        return self.changed(guards=guards, spacing=spacing, _exits=exits)
+        return self.changed(guards=guards, spacing=spacing, _exits=exits, _guarded=len(self.sites))
 
     @property
     def can_be_finer(self) -> bool:
@@ -137,7 +139,10 @@ class Diagram:
     @property
     def mesh(self) -> Mesh:
         if self._mesh is None:
-            self._mesh = self.mesh_of(slice(None), None)
+            mesh = self.mesh_of(slice(None), None)
+            if self._guarded < len(self.sites):
+                mesh.add_spans(self.area, np.arange(self._guarded, len(self.sites)))
+            self._mesh = mesh
         return self._mesh
 
     def mesh_of(self, chosen: Array | slice, box: tuple[complex, complex] | None) -> Mesh:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..arrays import Array, as_xy, in_box, kd_tree, ranges, ulp
+from ..arrays import NONE, Array, as_xy, distinct, in_box, kd_tree, ranges, ulp
 from ..triangulation.delaunay import triangulate
 from ..triangulation.halfedges import circumcentres, following, preceding
 from .area import Area
@@ -89,6 +89,8 @@ class Mesh:
         self.open = self._open_triangles(area)
         """The triangles whose circumcentre is in the area."""
         self._find_doors_and_walls(area, spacing)
+        self.spans = NONE
+        """One half-edge of each door that has both ends outside the area."""
         self.doubtful = None if window is None else self._beyond(*window, margin=2 * spacing)
 
     def _blocks(self) -> list[slice]:
@@ -139,6 +141,21 @@ class Mesh:
         sides = self.across.reshape(-1, 3)
         self.ahead = sides.take([1, 2, 2, 0, 0, 1], axis=1).reshape(-1, 2)
         """Having come in by a half-edge, the two ways on."""
+
+    def add_spans(self, area: Area, late: Array) -> None:
+        """Give some sites every door that passes through the area, wherever its ends are.
+
+        Guards keep one end of each door well inside, but not at sites that came after them.
+        """
+        edge = self.star(late)[1]
+        edge = distinct(np.minimum(edge, self.twin[edge]))
+        both = np.stack([edge, self.twin[edge]])
+        both = both[:, self.securable[self.corner[both]].all(axis=0)]
+        both = both[:, ~self.open[both // 3].all(axis=0)]
+        pieces = area.stretches(*self.centre[both // 3])
+        both = both[:, distinct(pieces.segment[pieces.inside])]
+        self.door[both] = True
+        self.spans = both[0, ~self.open[both // 3].any(axis=0)]
 
     def _only_touching(self, area: Area) -> Array:
         """The half-edges whose door has no more than one end in the area."""

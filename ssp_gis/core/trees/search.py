@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from functools import cached_property
@@ -23,8 +24,8 @@ from ..rules.planar import PlanarRules
 from ..search.chain import Chain
 from ..search.corridor import solve
 from ..search.leg import Blocked, solve_leg
-from ..search.solution import Route, Solution
-from ..verify.doors import Strayed
+from ..search.solution import Route, Solution, verified
+from ..verify.doors import Shut, Strayed
 from .built import built, tree_in
 from .exact import MOST_TERMINALS, exact_tree
 from .fields import Fields, WaveFields
@@ -46,6 +47,8 @@ def cheapest_tree(
     """Guards are added where a path strays or a neck is shut, as for a corridor."""
     points = np.array([end.point for end in terminals])
     for attempt in range(20):
+        if len(diagram.sites) > len(diagram.row_of_site):  # A terminal in no disk was made a site.
+            terminals = [diagram.at(end.point) for end in terminals]
         try:
             return _TreeSearch(Question(diagram, rules, room, True, progress), terminals).solution()
         except Strayed as strayed:
@@ -58,8 +61,7 @@ def cheapest_tree(
                 raise apart from None
             if opened is diagram or attempt > len(terminals):
                 raise
-            diagram, known = opened, {point: k for k, point in enumerate(opened.sites.tolist())}
-            terminals = [End(end.point, known.get(end.point, -1)) for end in terminals]
+            diagram = opened
     raise NoCorridorError(
         tr("No tree could be kept inside the study area. Widen or simplify the area.")
     )
@@ -74,6 +76,7 @@ class _TreeSearch:
         self.plain = not (self.rules.given.in_force or self.room)
         self.small = len(terminals) <= MOST_TERMINALS
         self.group = np.arange(len(terminals))
+        self._unchecked: list[Chain] = []
 
     def solution(self) -> Solution:
         if not self.diagram.area.padding and self._spanning.group.any():
@@ -132,6 +135,9 @@ class _TreeSearch:
         route = None
         if not self.group.any():
             route = built(self._late(), self.terminals, self._branches(fields, skeleton))
+            for chain in self._unchecked * (route is None):  # One that strays gets guards.
+                with contextlib.suppress(Shut):
+                    verified(self.diagram, chain)
         if not self.plain:
             route = self._against_corridors(route, listed, boxes)
         return route, self._ball_bound(listed, coarse)
@@ -174,6 +180,7 @@ class _TreeSearch:
             free = solve_leg(self.diagram, start, end, 0.0, quiet).chain
         except Blocked:
             return None, math.inf
+        self._unchecked.append(free)
         if self.plain:
             return free, free.hops - 1.0
         question = self.question._replace(progress=quiet, effort=effort)

@@ -53,6 +53,22 @@ def test_against_slow_methods(seed):
     random_trees.check(seed)
 
 
+@pytest.mark.parametrize("seed", [3, 8, 9, 12, 44, 120, 147])
+def test_places_by_the_boundary_are_joined_if_corridors_join_them(seed):
+    random_trees.check_cornered(seed)
+
+
+@pytest.mark.parametrize("x", [0, 1])
+def test_a_tolerance_with_a_terminal_at_the_tip_of_a_spike(x):
+    area = shapely.Polygon([(-3e4, 5e4), (0, 48500), (0, 51500)]) | shapely.box(0, 0, 1e5, 1e5)
+    sites, terminals = series(uniform(60)), [0, 1, shapely.Point(x - 3e4, 5e4), 2]
+    network = Network(sites, area=area)
+    more = 1.1 * network.tree(terminals).tolerance_m
+    tree = network.tree(terminals, tolerance=more)
+    assert (tree.tolerance_m or np.inf) >= more
+    validate(tree, sites)
+
+
 @pytest.mark.parametrize("rules", [None, Rules(build_cost=1.25), Rules(max_range=7000)])
 def test_two_terminals_cost_what_their_corridor_does(illinois, rules):
     network = Network(illinois)
