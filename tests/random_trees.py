@@ -111,8 +111,8 @@ def check_awkward(seed):
     return tree.optimal
 
 
-def cornered(seed):
-    """Locations close to the corners of a neck, a star or the padded hull."""
+def cornered(seed, snapped=0.0):
+    """Locations by the corners of a neck, a star or the padded hull; some `snapped` onto them."""
     random = np.random.default_rng(seed)
     sites, area = necked(seed)
     if seed % 3:
@@ -124,15 +124,16 @@ def cornered(seed):
     network = Network(series(sites), area="hull" if seed % 6 == 5 else area)
     area = network.corridor(0, 0).study_area.geometry[0] if seed % 6 == 5 else area
     z = 10 ** random.uniform(-1, 3.5, 400) * np.exp(7j * random.random(400))
-    z += random.choice(shapely.get_coordinates(area).view(complex)[:, 0], 400)
-    z = z[shapely.contains_xy(area, z.real, z.imag)]
-    places = [point(one) for one in z[: random.integers(3, 5)]]
-    return series(sites), network, places
+    corners = random.choice(shapely.get_coordinates(area).view(complex)[:, 0], 400)
+    z += corners
+    z = z[shapely.contains_xy(area, z.real, z.imag)][: random.integers(3, 5)]
+    z = np.where(random.random(len(z)) < snapped, corners[: len(z)], z)
+    return series(sites), network, [point(one) for one in dict.fromkeys(z)]
 
 
-def check_cornered(seed):
+def check_cornered(seed, snapped=0.0):
     """Where corridors join some places, so do a tree and a corridor through them all."""
-    sites, network, places = cornered(seed)
+    sites, network, places = cornered(seed, snapped)
     try:
         for pair in itertools.combinations(places, 2):
             network.corridor(*pair)
@@ -152,7 +153,7 @@ def check_cornered(seed):
 
 def check(seed):
     if seed % 16 == 15 and seed > 100:  # Some of these are slow, so the tests pick their own.
-        return check_cornered(seed // 16)
+        return check_cornered(seed // 16, 0.6 * (seed % 32 == 31))
     if seed % 8 < 3:
         return check_awkward(2 * (seed // 8) + seed % 8) if seed % 8 < 2 else check_land(seed // 8)
     return check_candidates(seed)

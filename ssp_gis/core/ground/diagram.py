@@ -147,7 +147,12 @@ class Diagram:
 
     def mesh_of(self, chosen: Array | slice, box: tuple[complex, complex] | None) -> Mesh:
         points = np.concatenate([self.sites[chosen], self.guards, self.obstacles])
-        return Mesh(points, self.securable[chosen], self.area, self.spacing, box)
+        securable = self.securable[chosen]
+        if len(self.obstacles):  # One may fall on a site or a guard, which blocks as well.
+            order = np.arange(len(points))
+            alone = first_at_location(points, self.resolution) == order
+            points = points[alone | (order < len(points) - len(self.obstacles))]
+        return Mesh(points, securable, self.area, self.spacing, box)
 
     def project(self, points: Array, crs: str | None) -> Array:
         if crs is None or self.crs is None or crs == self.crs:

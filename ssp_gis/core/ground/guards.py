@@ -39,7 +39,8 @@ def place_guards(area: Area, spacing: float, sites: Array, extra: Array) -> Arra
     step = ((end - begin) / count)[owner]
     begin, end = begin[owner] + k * step, begin[owner] + (k + 1) * step
     if area.padding:
-        return boundary.at(np.sort(begin))
+        guards = boundary.at(np.sort(begin))
+        return _clear_of(guards, extra) if len(extra) else guards
     for point in extra:
         spots = boundary.nearest(np.full(len(begin), point), begin, end)
         k = abs(boundary.at(spots) - point).argmin()

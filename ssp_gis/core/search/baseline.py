@@ -56,5 +56,5 @@ class Baseline:
             z = mesh.points[options]
             site = int(options[(abs(z - here) + abs(z - self.source.point)).argmin()])
             here, options = mesh.points[site], self._heads[self._rows[site] : self._rows[site + 1]]
-            ends.append(End(here, site))
+            ends.append(end if site == end.site else End(here, site))
         return chain_of([self.source, *ends[::-1]])

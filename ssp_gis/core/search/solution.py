@@ -61,6 +61,8 @@ def verified(
     diagram: Diagram, chain: Chain | Tree, rules: PlanarRules | None = None, drift: float = 0.0
 ) -> Route:
     """Hand a chain to the verifier, which raises if a link or a rule fails."""
+    # A via site that had to be triangulated is new, also to a leg that only passes through it.
+    chain = chain._replace(movable=np.isin(chain.points, chain.points[chain.movable]))
     points, site, movable, witness = chain[:4]
     before, terminal = chain.before, chain.terminal
     others = np.concatenate([diagram.sites, diagram.guards])

@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+import shapely
 from helpers import (
     PEORIA,
     THREE_SETS,
@@ -13,7 +14,7 @@ from helpers import (
     uniform,
     validate,
 )
-from random_cases import SHAPES
+from random_cases import SHAPES, verify_stored
 
 from ssp_gis import Network, Rules
 
@@ -61,3 +62,20 @@ def test_via_sites_never_make_a_corridor_impossible(seed):
     corridor = Network(series(points)).corridor(0, len(points) - 1, via=via, rules=rules)
     validate(corridor, series(points))
     assert abs(np.diff(chain_of(corridor)[0])).min() > 1e-6
+
+
+@pytest.mark.parametrize("rules", [None, Rules(build_cost=0.5)])
+@pytest.mark.parametrize("area", ["hull", "box", shapely.box(0, 0, 1e5, 1e5)])
+def test_places_snapped_to_the_corners_of_the_area(area, rules):
+    sites = series(uniform(40))
+    network = Network(sites, area=area)
+    guards = network.corridor(0, 1).guards.geometry
+    start, via, end = guards.iloc[[0, len(guards) // 3, 2 * len(guards) // 3]]
+    validate(network.corridor(start, end, rules=rules), sites)
+    for ends in [(start, end), (0, 1), (0, 0)]:
+        corridor = network.corridor(*ends, via=[via], rules=rules)
+        validate(corridor, sites)
+        verify_stored(corridor, sites)
+        new = corridor.inserted_sites
+        assert list(new.geometry[new.pinned]) == [via]
+        assert not corridor.secured_sites.geom_equals(via).any()
