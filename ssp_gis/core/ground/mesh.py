@@ -263,11 +263,12 @@ class Mesh:
         return np.concatenate(owners), np.concatenate(triangles), grain
 
     def shut_in(self, points: Array) -> Array:
-        """Mark the places that no open disk holds or touches, as in a sharp corner."""
+        """Mark the places that no open disk holds, or touches at a site, as in a sharp corner."""
         gap, nearest = self.tree.query(as_xy(points))
         owner, edge = self.star(nearest)
         shut = np.ones(len(points), bool)
-        shut[owner[self.open[edge // 3] & (gap[owner] == 0)]] = False
+        on_site = (gap == 0) & (nearest < self.n_sites)
+        shut[owner[self.open[edge // 3] & on_site[owner]]] = False
         shut[self.holding(points, nearest)[0]] = False
         return shut
 

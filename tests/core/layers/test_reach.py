@@ -3,6 +3,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
@@ -222,3 +223,15 @@ def test_coverage_is_valid_around_cocircular_sites():
 def test_the_study_area_curves_in_another_crs():
     area = Network(series(uniform(200))).reach(0, max_hops=1).study_area
     assert abs(np.diff(points_of(area))).max() < area.length[0] / 500
+
+
+@pytest.mark.parametrize("area", ["hull", "box", shapely.box(0, 0, 1e5, 1e5)])
+def test_from_and_to_a_place_on_a_guard(area):
+    sites = series(uniform(40))
+    network = Network(sites, area=area)
+    for place in network.corridor(0, 1).guards.geometry[:9:3]:
+        reach, hops = network.reach(place), [network.corridor(place, k).hops for k in range(40)]
+        assert reach.hops_to(sites).tolist() == hops
+        assert network.reach(7).hops_to(gpd.GeoSeries([place])).tolist() == [hops[7]]
+        assert reach.reach.hops.max() >= max(hops)
+        assert_shows_the_hops(reach, sites)
