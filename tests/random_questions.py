@@ -67,7 +67,7 @@ def corridors(seed):
         {"corridors": int(exact.sum()), "corridors within bounds": int((plain & ~exact).sum())}
     )
     # The slow search passes through walls, and the two resolve slivers differently.
-    assert (fewest.min(axis=1) <= counts[:, 0])[plain & np.isfinite(fewest[:, 0])].all()
+    assert (fewest[:, 0] <= counts[:, 0])[plain & np.isfinite(fewest[:, 0])].all()
     if isinstance(area, str) and not exact.all():
         assert (fewest[:, 1] <= counts[:, 1])[plain].all()
         assert (counts <= hops_to_each(*question, 1e-4))[plain].all()

@@ -47,7 +47,8 @@ def hops_to_each(points, n_sites, start, ends, area, thinnest):
     """The same for several ends, as two columns that are infinite where there is no way."""
     i, j, first, last, width = pencils(points, area)
     site = points[i]
-    linked = (width > thinnest * abs(points[j] - site)) & (j < n_sites)
+    wide = width > thinnest * abs(points[j] - site)
+    linked = wide & (j < n_sites)
     baseline = _breadth_first(i[linked], j[linked], start, len(points))
     fewest = np.where(baseline < 2, baseline, np.inf)
 
@@ -62,7 +63,10 @@ def hops_to_each(points, n_sites, start, ends, area, thinnest):
     for hops in range(2, 10 * len(points)):
         hit_first = touches(first[:, None], site[:, None], centre, radius)
         hit_last = touches(last[:, None], site[:, None], centre, radius)
-        now_first, now_last = hit_first.any(axis=1), hit_last.any(axis=1)
+        # Disks that meet at a secured site need not overlap, if the door beyond it is open.
+        secured = (fewest < hops) & (np.arange(len(points)) < n_sites)
+        onward = wide & (secured[i] | secured[j])
+        now_first, now_last = hit_first.any(axis=1) | onward, hit_last.any(axis=1) | onward
         for side in (i[now_first | now_last], j[now_first | now_last]):
             fewest[side] = np.minimum(fewest[side], hops)
         new_first, new_last = now_first & ~had_first, now_last & ~had_last

@@ -2,7 +2,7 @@ import pytest
 import random_questions
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", [*range(18), 101654])
 def test_many_questions_of_one_input(seed):
     before = random_questions.ASKED.total()
     random_questions.check(seed)
