@@ -158,7 +158,7 @@ def check(seed, stored=True):
     if (fewest, baseline) == (corridor.hops, corridor.baseline_hops):
         return True
     # The slow search passes through walls, and the two resolve slivers differently.
-    assert fewest is None or min(fewest, baseline or fewest) <= corridor.hops
+    assert fewest is None or fewest <= corridor.hops
     if isinstance(area, str):
         most, most_baseline = fewest_hops(*question, 1e-4)
         assert most is None or corridor.hops <= most
