@@ -37,6 +37,9 @@ class Chain(NamedTuple):
     def end(self, step: int) -> End:
         return End(self.points[step], int(self.site[step]), bool(self.movable[step]))
 
+    def backwards(self) -> Chain:
+        return Chain(*(column[::-1] for column in self))
+
 
 class Tree(NamedTuple):
     """As a chain, but site ``k + 1`` is linked to site ``before[k]``, which comes earlier."""

@@ -44,6 +44,10 @@ def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> Chain:
         roomy = _thrifty(mesh, wave.source, goal, max(low * (1 - 1e-4), least), guide)
         if roomy is not None:
             return roomy
+        # A wall can stop a wave one way and not the other. Then take the way that arrived.
+        back = Wave(mesh, goal.end, [low], strip)
+        if _race(back, start, hops, part(progress, 1, 1))[0][0]:
+            return trace(back, start, hops).backwards()
     return trace(wave, goal, hops)
 
 

@@ -56,6 +56,11 @@ def through(diagram: Diagram, ends: list[End], room: float, progress: Progress) 
     if best is None:
         raise NoCorridorError(
             tr("No corridor was found whose new sites have that much room. Ask for less.")
+            if room
+            else tr(
+                "No corridor was found whose legs leave each other's doors open. Move a via "
+                "site, or give them in another order."
+            )
         )
     detour = (best.route.chain.hops - shortest) * (len(legs) > 1)
     return best._replace(bound=max(best.bound - detour, 0), detour=detour)
@@ -79,7 +84,7 @@ def _rearranged(
             chain = solve_leg(around, first, last, room, silent).chain
         except Blocked:
             return alone[k]
-        return alone[k]._replace(chain=Chain(*(column[::way] for column in chain)))
+        return alone[k]._replace(chain=chain if way == 1 else chain.backwards())
 
     def with_plain_legs(legs: list[Leg]) -> Iterator[list[Leg]]:
         yield list(legs)

@@ -1,13 +1,16 @@
 """New sites get room, and none is built in vain."""
 
 import numpy as np
+import pytest
 from helpers import (
     chain_of,
     hexagonal,
     points_of,
     series,
     uniform,
+    validate,
 )
+from random_trees import cornered
 
 from ssp_gis import Network, secure_corridor
 
@@ -27,6 +30,16 @@ def test_tolerance_is_near_the_largest(illinois, peoria):
     assert 45 < peoria.tolerance_m < 50
     ends = {"NAME": "Peoria city"}, {"NAME": "Champaign city"}
     assert secure_corridor(illinois, *ends, tolerance=1.05 * peoria.tolerance_m).hops == 11
+
+
+@pytest.mark.parametrize(("seed", "ends"), [(25, [1, 2]), (30, [0, 1]), (267, [0, 2])])
+def test_a_corridor_along_a_wall_has_as_much_room_from_either_end(seed, ends):
+    sites, network, places = cornered(seed, 0.3)
+    there, back = (network.corridor(*(places[k] for k in way)) for way in (ends, ends[::-1]))
+    for corridor in (there, back):
+        validate(corridor, sites)
+    assert there.hops == back.hops
+    assert there.tolerance_m == pytest.approx(back.tolerance_m, rel=0.03)
 
 
 def test_no_new_site_could_be_an_existing_one():

@@ -15,8 +15,10 @@ from helpers import (
     validate,
 )
 from random_cases import SHAPES, verify_stored
+from random_trees import cornered
 
-from ssp_gis import Network, Rules
+from ssp_gis import Network, NoCorridorError, Rules
+from ssp_gis.core.search import via as joining
 
 
 @pytest.mark.parametrize("name", THREE_SETS)
@@ -79,3 +81,15 @@ def test_places_snapped_to_the_corners_of_the_area(area, rules):
         new = corridor.inserted_sites
         assert list(new.geometry[new.pinned]) == [via]
         assert not corridor.secured_sites.geom_equals(via).any()
+
+
+@pytest.mark.filterwarnings("ignore::ssp_gis.SspWarning")
+def test_legs_are_threaded_into_a_spike_and_out_along_a_wall():
+    sites, network, places = cornered(2054, 0.6)
+    validate(network.corridor(places[0], places[-1], via=places[1:-1]), sites)
+
+
+def test_legs_that_cannot_be_joined_do_not_blame_a_tolerance(monkeypatch):
+    monkeypatch.setattr(joining, "_rearranged", lambda *_: [])
+    with pytest.raises(NoCorridorError, match="Move a via site"):
+        Network(series(uniform(40))).corridor(0, 1, via=[2])
