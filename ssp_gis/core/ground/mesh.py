@@ -10,8 +10,9 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..arrays import NONE, Array, as_xy, distinct, in_box, kd_tree, ranges, ulp
+from ..cores import meanwhile
 from ..triangulation.delaunay import triangulate
-from ..triangulation.halfedges import circumcentres, following, preceding
+from ..triangulation.halfedges import circumcentres, edges_of, following, preceding
 from .area import Area
 
 RESOLUTION = 1e-6
@@ -77,18 +78,12 @@ class Mesh:
         self.securable = np.append(securable, np.zeros(len(self.points) - self.n_sites, bool))
         self.convex = area.convex
         self.floor = 256 * ulp(np.array([area.low, area.high]))
-        # Transposing a matrix with one entry a half-edge is a counting sort by point.
-        every, shape = (
-            np.arange(len(self.corner) + 1, dtype=np.int32),
-            (len(self.corner), len(self.points)),
-        )
-        by_point = csr_matrix((np.ones(shape[0], bool), self.corner, every), shape).tocsc()
-        self.spokes, self.first_spoke = by_point.indices, by_point.indptr
+        self.spokes, self.first_spoke = meanwhile(self._by_point, self._find_disks, self.wall)
         """The half-edges in order of the point where they start, and where each point's begin."""
-        self._find_disks()
-        self.open = self._open_triangles(area)
-        """The triangles whose circumcentre is in the area."""
-        self._find_doors_and_walls(area, spacing)
+        self.grain = meanwhile(self._grain, lambda: self._find_walls(area, spacing), self.wall)
+        """The least overlap or door that counts, at each point."""
+        self.door = self._doors(area)
+        """The half-edges whose ends are linked."""
         self.spans = NONE
         """One half-edge of each door that has both ends outside the area."""
         self.doubtful = None if window is None else self._beyond(*window, margin=2 * spacing)
@@ -96,15 +91,23 @@ class Mesh:
     def _blocks(self) -> list[slice]:
         return [slice(t, min(t + _BLOCK, self.wall)) for t in range(0, self.wall, _BLOCK)]
 
+    def _by_point(self) -> tuple[Array, Array]:
+        # Transposing a matrix with one entry a half-edge is a counting sort by point.
+        size = len(self.corner)
+        entries = np.ones(size, bool), self.corner, np.arange(size + 1, dtype=np.int32)
+        by_point = csr_matrix(entries, (size, len(self.points))).tocsc()
+        return by_point.indices, by_point.indptr
+
     def _find_disks(self) -> None:
         self.centre, self.radius = np.zeros(self.wall + 1, complex), np.zeros(self.wall + 1)
         for block in self._blocks():
             a, b, c = self.points.take(self.corner.reshape(-1, 3)[block].T)
             self.centre[block] = circumcentres(a, b, c)
             self.radius[block] = abs(self.centre[block] - a)
+
+    def _grain(self) -> Array:
         smallest = np.minimum.reduceat(self.radius[self.spokes // 3], self.first_spoke[:-1])
-        self.grain = RESOLUTION * smallest + self.floor
-        """The least overlap or door that counts, at each point."""
+        return RESOLUTION * smallest + self.floor
 
     def _open_triangles(self, area: Area) -> Array:
         # A disk centred outside a padded area cannot reach a site without swallowing a guard.
@@ -116,23 +119,13 @@ class Mesh:
         inside[self.wall] = False
         return inside
 
-    def _find_doors_and_walls(self, area: Area, spacing: float) -> None:
-        self.door = np.empty(3 * self.wall, bool)
-        """The half-edges whose ends are linked."""
-        self.across = np.empty(3 * self.wall, np.int32)
+    def _find_walls(self, area: Area, spacing: float) -> None:
+        self.open = self._open_triangles(area)
+        """The triangles whose circumcentre is in the area."""
+        self.across = self.twin.copy()
         """As `twin`, but leading into the wall where the wave may not pass."""
-        for block in self._blocks():
-            edges = slice(3 * block.start, 3 * block.stop)
-            other = (self.twin[edges] // 3).astype(np.intp)
-            length = abs(self.centre.take(other) - self.centre[block].repeat(3))
-            wide = length > self.grain.take(self.corner[edges])
-            thin = (~wide).nonzero()[0]
-            wide[thin] = length[thin] > self.grain[self.corner[following(thin + edges.start)]]
-            passable = self.open.take(other)
-            self.door[edges] = wide & (passable | self.open[block].repeat(3))
-            self.across[edges] = np.where(passable, self.twin[edges], 3 * self.wall)
-        if not area.padding:
-            self.door[self._only_touching(area)] = False
+        shut = edges_of(np.flatnonzero(~self.open[:-1]))
+        self.across[np.where(self.twin[shut] < 0, shut, self.twin[shut])] = 3 * self.wall
         if not area.convex:
             self.across[self._leaving(area, spacing)] = 3 * self.wall
         self.walled = np.zeros(len(self.points), bool)
@@ -141,6 +134,26 @@ class Mesh:
         sides = self.across.reshape(-1, 3)
         self.ahead = sides.take([1, 2, 2, 0, 0, 1], axis=1).reshape(-1, 2)
         """Having come in by a half-edge, the two ways on."""
+
+    def _doors(self, area: Area) -> Array:
+        door, x = np.empty(3 * self.wall, bool), self.centre.real.copy()
+        for block in self._blocks():
+            edges = slice(3 * block.start, 3 * block.stop)
+            # Most are plainly wider than any grain near them. Only the rest are measured.
+            plain = 2 * (RESOLUTION * self.radius[block] + self.floor)
+            wide = abs(x.take(self.twin[edges] // 3) - x[block].repeat(3)) > plain.repeat(3)
+            edge = (~wide).nonzero()[0] + edges.start
+            length = abs(self.centre[self.twin[edge] // 3] - self.centre[edge // 3])
+            door[edges] = wide
+            door[edge] = length > self.grain[self.corner[np.stack([edge, following(edge)])]].min(
+                axis=0
+            )
+        shut = edges_of(np.flatnonzero(~self.open[:-1]))
+        inward = self.open[self.twin[shut] // 3]
+        door[shut[~inward]] = False
+        if not area.padding:
+            door[self._only_touching(area, self.twin[shut[inward & door[shut]]])] = False
+        return door
 
     def add_spans(self, area: Area, late: Array) -> None:
         """Give some sites every door that passes through the area, wherever its ends are.
@@ -157,12 +170,11 @@ class Mesh:
         self.door[both] = True
         self.spans = both[0, ~self.open[both // 3].any(axis=0)]
 
-    def _only_touching(self, area: Area) -> Array:
-        """The half-edges whose door has no more than one end in the area."""
-        edge = np.flatnonzero(self.door & (self.across == 3 * self.wall))
+    def _only_touching(self, area: Area, edge: Array) -> Array:
+        """Of doors that lead out of the area, those with only an end in it: both half-edges."""
         begin, span = self.centre[edge // 3], self.centre[self.twin[edge] // 3]
         span = (span - begin) * np.minimum(8 * area.slack / abs(span - begin), 1)
-        edge = edge[self.open[edge // 3] & ~area.covers(begin + span)]
+        edge = edge[~area.covers(begin + span)]
         return np.append(edge, self.twin[edge])
 
     def _leaving(self, area: Area, spacing: float) -> Array:
@@ -186,10 +198,12 @@ class Mesh:
         A half-edge that is no such link leads to a dead end, numbered after the sites.
         """
         site = np.where(self.securable, np.arange(len(self.points), dtype=np.int32), self.n_sites)
-        head = site.take(self.corner.take(self.twin))
+        tail = site[self.corner]
+        head = np.roll(tail, -1)
+        head[2::3] = tail[::3]
         head[~self.door] = self.n_sites
         rows = self.first_spoke[: self.n_sites + 1]
-        return head.take(self.spokes[: rows[-1]]), rows
+        return head[self.spokes[: rows[-1]]], rows
 
     @cached_property
     def roads(self) -> Roads:
@@ -225,14 +239,14 @@ class Mesh:
             raise LeftWindow
 
     def pencils(self, edge: Array) -> Pencils:
-        twin = self.twin.take(edge)
-        p, q = self.points.take(self.corner.take(edge)), self.points.take(self.corner.take(twin))
+        twin = self.twin[edge].astype(np.intp)
+        p, q = self.points.take(self.corner[edge]), self.points.take(self.corner[twin])
         chord = 0.5 * (q - p)
         middle, half = p + chord, abs(chord)
         normal = chord * (1j / half)
         to_axis = normal.conj()
-        low = ((self.centre.take(twin // 3) - middle) * to_axis).real
-        high = ((self.centre.take(edge // 3) - middle) * to_axis).real
+        low = ((self.centre[twin // 3] - middle) * to_axis).real
+        high = ((self.centre[edge // 3] - middle) * to_axis).real
         return Pencils(middle, half, normal, low, high)
 
     def star(self, point: Array) -> tuple[Array, Array]:

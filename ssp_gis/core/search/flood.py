@@ -11,6 +11,8 @@ from ..ground.mesh import Mesh, Pencils, Roads
 
 _SHALLOW = 12
 """Nearly every flood ends within this many steps; thinning those would cost more than it saves."""
+_LEVEL = 1e-3
+"""A fall of this fraction of the largest flooding disk may be rounding, and counts as none."""
 _STRIDE = 4096
 """The most pairs that a step tries down the roads."""
 _CROWD = 128
@@ -29,20 +31,22 @@ class Disks(NamedTuple):
 
 
 class Trail(NamedTuple):
-    """Each time a disk came to a half-edge, and whether it went in."""
+    """Each time a disk came to a half-edge, and each time one went in."""
 
     edge: Array
     disk: Array
-    state: Array
-    """``triangle * lanes + lane``"""
     entered: Array
+    """``triangle * lanes + lane``"""
+    entrant: Array
+    """The disk that went in."""
 
 
 def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> Trail:
-    """Send each disk from its edge over the unreached triangles whose disks it overlaps."""
-    steps: list[Trail] = []
-    pending = [(edge, np.arange(len(edge)), 0)]
+    """Send one or more disks from their edges over the unreached triangles that they overlap."""
     backlog, crowd = 0, max(6 * len(edge), 4 * _CROWD)
+    most = min(crowd, _PAIRS_AT_ONCE) if mesh.convex else 0
+    steps, edge, disk = _uphill(mesh, edge, disks, rounds, lanes, most)
+    pending = [(edge, disk, len(steps))] if len(edge) else []
     while pending:
         edge, disk, depth = pending.pop()
         if len(edge) > _CROWD and (depth > _SHALLOW or len(edge) > crowd):
@@ -54,14 +58,14 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
         if depth > _SHALLOW and stride > 3:
             edge, disk, step = _down_the_road(mesh.roads, edge, disk, stride)
         triangle = edge // 3
-        state = triangle if lanes == 1 else triangle * lanes + disks.lane.take(disk)
-        centre = disks.centre.take(disk)
-        apart = mesh.centre.take(triangle) - centre
-        enters = abs(apart) < mesh.radius.take(triangle) + disks.radius.take(disk)
-        enters &= rounds.take(state) == 0
+        state = triangle if lanes == 1 else triangle * lanes + disks.lane[disk]
+        centre = disks.centre[disk]
+        apart = mesh.centre[triangle] - centre
+        enters = abs(apart) < mesh.radius[triangle] + disks.radius[disk]
+        enters &= rounds[state] == 0
         going = enters.nonzero()[0]
         if depth and len(going):
-            cut = _interrupted(mesh, edge.take(going), centre.take(going), apart.take(going))
+            cut = _interrupted(mesh, edge[going], centre[going], apart[going])
             enters[going[cut]] = False
             going = going[~cut]
         taken = None
@@ -71,18 +75,42 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
             taken = np.append(np.where(step[1:] > 0, edge[1:], -1), -1).take(came)
             edge, disk, state, enters = (k.take(came) for k in (edge, disk, state, enters))
             going = enters.nonzero()[0]
-        steps.append(Trail(edge, disk, state, enters))
+        steps.append(Trail(edge, disk, state[going], disk[going]))
         backlog += len(edge)
         if backlog > 8 * _PAIRS_AT_ONCE:
             steps, backlog = [_condensed(mesh, _joined(steps), disks, lanes)], 0
         if len(going) and depth <= mesh.wall:
-            onward = mesh.ahead.take(edge.take(going), axis=0).ravel().astype(np.intp)
-            disk = disk.take(going).repeat(2)
+            onward = mesh.ahead.take(edge[going], axis=0).ravel().astype(np.intp)
+            disk = disk[going].repeat(2)
             if taken is not None:
                 fresh = onward != taken.take(going).repeat(2)
                 onward, disk = onward[fresh], disk[fresh]
             pending.append((onward, disk, depth + 1))
     return _joined(steps)
+
+
+def _uphill(
+    mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int, most: int
+) -> tuple[list[Trail], Array, Array]:
+    """The first steps of a flood in a convex area, and the edges and disks that are left to go on.
+
+    The gap from a disk's centre to the empty disks only grows along its flood, so refusing to go
+    downhill bars loops, far more cheaply than `_interrupted`. A disk may then reach a triangle from
+    behind a site as well. That is sound only where no wall can lie between them.
+    """
+    steps: list[Trail] = []
+    disk, least = np.arange(len(edge)), np.full(len(edge), -np.inf)
+    slack = _LEVEL * abs(disks.radius).max(initial=0) + mesh.floor
+    while 0 < len(edge) <= most and len(steps) <= _SHALLOW:
+        triangle = edge // 3
+        state = triangle if lanes == 1 else triangle * lanes + disks.lane[disk]
+        gap = abs(mesh.centre[triangle] - disks.centre[disk]) - mesh.radius[triangle]
+        going = ((least < gap) & (gap < disks.radius[disk]) & (rounds[state] == 0)).nonzero()[0]
+        entrant = disk[going]
+        steps.append(Trail(edge, disk, state[going], entrant))
+        edge = mesh.ahead.take(edge[going], axis=0).ravel().astype(np.intp)
+        disk, least = entrant.repeat(2), (gap[going] - slack).repeat(2)
+    return steps, edge, disk
 
 
 def glance(
@@ -92,24 +120,23 @@ def glance(
 
     Returns None where they are too many to try every pair.
     """
-    centre, radius = mesh.centre.take(layer), mesh.radius.take(layer)
+    centre, radius = mesh.centre[layer], mesh.radius[layer]
     if len(layer) * len(edge) > _FEW_PAIRS:
-        middle = disks.centre.mean()
+        middle = disks.centre.sum() / len(edge)
         reach = (abs(disks.centre - middle) + disks.radius).max()
-        near = (abs(centre - middle) < radius + reach).nonzero()[0]
-        layer, centre, radius = layer.take(near), centre.take(near), radius.take(near)
+        near = (abs(centre - middle) - radius < reach).nonzero()[0]
+        layer, centre, radius = layer[near], centre[near], radius[near]
     if len(layer) * (len(edge) + 1) > _PAIRS_A_GLANCE:
         return None
     overlap = abs(centre - disks.centre[:, None]) - radius < disks.radius[:, None]
-    disk, triangle = np.divmod(overlap.ravel().nonzero()[0], max(len(layer), 1))
-    triangle = layer.take(triangle)
-    fresh = (rounds.take(triangle * lanes + disks.lane.take(disk)) == 0).nonzero()[0]
-    disk, triangle = disk.take(fresh), triangle.take(fresh)
-    exits = mesh.across.reshape(-1, 3).take(triangle, axis=0).ravel()
-    disk = np.concatenate([disk, disk.repeat(3), np.arange(len(edge))])
-    edge = np.concatenate([3 * triangle, exits, edge])
-    state = edge // 3 * lanes + disks.lane.take(disk)
-    return Trail(edge, disk, state, np.arange(len(edge)) < len(fresh))
+    disk, triangle = overlap.nonzero()
+    triangle = layer[triangle]
+    state = triangle if lanes == 1 else triangle * lanes + disks.lane[disk]
+    fresh = (rounds[state] == 0).nonzero()[0]
+    disk = disk[fresh]
+    exits = mesh.across.reshape(-1, 3).take(triangle[fresh], axis=0).ravel()
+    came = np.concatenate([disk.repeat(3), np.arange(len(edge))])
+    return Trail(np.concatenate([exits, edge]), came, state[fresh], disk)
 
 
 def _down_the_road(roads: Roads, edge: Array, disk: Array, most: int) -> tuple[Array, Array, Array]:
@@ -186,10 +213,10 @@ def _joined(steps: list[Trail]) -> Trail:
 
 def _condensed(mesh: Mesh, trail: Trail, disks: Disks, lanes: int) -> Trail:
     """Keep one entry a triangle and the farthest stop an edge, which bounds the memory."""
-    entries = np.flatnonzero(trail.entered)
-    entries = entries[np.unique(trail.state[entries], return_index=True)[1]]
-    stops = np.flatnonzero(~trail.entered & (trail.edge < 3 * mesh.wall))
+    entered, first = np.unique(trail.entered, return_index=True)
+    state = trail.edge // 3 * lanes + disks.lane[trail.disk]
+    stops = np.flatnonzero(~np.isin(state, entered) & (trail.edge < 3 * mesh.wall))
     edge, disk = trail.edge[stops], trail.disk[stops]
     at = slide(mesh.pencils(edge), disks.centre[disk], disks.radius[disk])
-    keep = np.append(entries, stops[best_of_each(edge * lanes + disks.lane[disk], at)])
-    return Trail(*(column[keep] for column in trail))
+    keep = best_of_each(edge * lanes + disks.lane[disk], at)
+    return Trail(edge[keep], disk[keep], entered, trail.entrant[first])

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import NONE, Array, best_of_each, distinct
 from ..ground.mesh import End, Mesh
-from ..triangulation.halfedges import edges_of, preceding
+from ..triangulation.halfedges import preceding
 from .flood import Disks, flood, glance, slide
 
 UNREACHED = np.iinfo(np.int32).max // 2
@@ -41,9 +41,11 @@ class Guide(NamedTuple):
     layers: list[Array] | None = None
     """The triangles that each round entered or cut into. Only for when no corridor is shorter."""
 
-    def within(self, marked: Array) -> Guide:
-        """For waves that are known to enter none but the marked triangles."""
-        return self._replace(layers=self.layers and [t[marked.take(t)] for t in self.layers])
+    def within(self, triangles: Array) -> Guide:
+        """For waves that are known to enter none but these."""
+        marked = np.zeros(len(self.rounds), bool)
+        marked[triangles] = True
+        return self._replace(layers=self.layers and [t[marked[t]] for t in self.layers])
 
 
 class _Stops(NamedTuple):
@@ -100,17 +102,25 @@ class Wave:
         """Grow the reached region by one hop."""
         self.round += 1
         self._touched.append([])
+        disks, entered, stops = None, NONE, _Stops(NONE, NONE, NONE)
         if self.round == 1 and self.source.site < 0:
             disks, entered, stops = self._from_location()
-        else:
+        elif len(self.front.edge):
             disks, entered, stops = self._from_front()
         sites = [self._corners(entered), self._late_sites]
         stops = self._through_sites(stops, sites)
         self._mark_sites(np.concatenate(sites))
         self.front = front = self._farthest(stops, disks)
-        self._touched[-1].append(front.edge // 3 * self.lanes + front.lane)
+        self._touched[-1].append(self._state(front.edge // 3, front.lane))
         if self.lanes == 1:
             self.fronts.append(self.front)
+
+    def _state(self, index: Array, lane: Array) -> Array:
+        return index if self.lanes == 1 else index * self.lanes + lane
+
+    def _split(self, state: Array) -> tuple[Array, Array]:
+        index = state // self.lanes
+        return index, state - index * self.lanes
 
     def _from_location(self) -> tuple[Disks, Array, _Stops]:
         """The first round from where no site stands: the disks that hold that location."""
@@ -121,7 +131,7 @@ class Wave:
         k, lane = np.nonzero(depth[:, None] > room)
         entered = self._enter(around[k] * self.lanes + lane, lane)
         disks = Disks(np.full(self.lanes, point), -room, every)
-        return disks, entered, self._exits(around[k], lane, lane)
+        return disks, entered, self._standing(*self._exits(around[k], lane, lane))
 
     def _from_front(self) -> tuple[Disks, Array, _Stops]:
         mesh, front = self.mesh, self.front
@@ -132,39 +142,38 @@ class Wave:
         if guide is not None and guide.layers is not None and mesh.convex:
             trail = glance(*work, guide.layers[guide.limit + 1 - self.round])
         trail = trail or flood(*work)
-        entries = trail.entered.nonzero()[0]
+        entered, disk = trail.entered, trail.entrant
         if guide is not None and self.lanes == 1:
             # The last entry becomes the parent. Let geometry choose it, not the mesh's numbering.
-            disk, centre = trail.disk.take(entries), mesh.centre.take(trail.state.take(entries))
-            depth = disks.radius.take(disk) - abs(disks.centre.take(disk) - centre)
-            entries = entries.take(depth.argsort())
-        entered = self._enter(trail.state.take(entries), trail.disk.take(entries))
-        stops = (self.rounds.take(trail.state) == 0).nonzero()[0]
-        disk = trail.disk.take(stops)
-        return disks, entered, _Stops(trail.edge.take(stops), front.lane.take(disk), disk)
+            order = (disks.radius[disk] - abs(disks.centre[disk] - mesh.centre[entered])).argsort()
+            entered, disk = entered[order], disk[order]
+        entered = self._enter(entered, disk)
+        return disks, entered, self._standing(trail.edge, front.lane[trail.disk], trail.disk)
 
     def _through_sites(self, stops: _Stops, sites: list[Array]) -> _Stops:
         """Enter what is left around the sites of the last round: a secured site needs no overlap.
 
         Adds the sites that this reaches to `sites`, and returns the stops that still stand.
         """
-        mesh, lanes = self.mesh, self.lanes
+        mesh, guide, pivots = self.mesh, self.guide, self._pivots(stops)
         self._late_sites = NONE
-        site, lane = np.divmod(self._pivots(stops), lanes)
-        if not len(site):
+        if not len(pivots):
             return stops
+        site, lane = self._split(pivots)
         owner, edge = mesh.star(site)
-        triangle = edge // 3
-        state = triangle * lanes + lane.take(owner)
-        left = ((self.rounds.take(state) == 0) & mesh.open.take(triangle)).nonzero()[0]
+        triangle, lane = edge // 3, lane[owner]
+        state = self._state(triangle, lane)
+        wanted = mesh.open[triangle]
+        if guide is not None and guide.layers is not None and mesh.convex:
+            wanted &= guide.rounds[triangle] <= guide.limit + 1 - self.round
+        left = ((self.rounds[state] == 0) & wanted).nonzero()[0]
         if not len(left):
             return stops
-        edge, triangle, owner = edge[left], triangle[left], owner[left]
-        lane, parent = lane[owner], ~site[owner]
+        edge, triangle, lane, parent = edge[left], triangle[left], lane[left], ~site[owner[left]]
         self._enter(state[left], parent)
         spokes = np.concatenate([edge, mesh.twin[preceding(edge)]])
         both = np.concatenate([lane, lane])
-        neighbour = mesh.corner[mesh.twin[spokes]].astype(np.intp) * lanes + both
+        neighbour = self._state(mesh.corner[mesh.twin[spokes]].astype(np.intp), both)
         linked = mesh.door[spokes]
         sites.append(neighbour[linked])
         if not linked.all():
@@ -172,19 +181,18 @@ class Wave:
             roomy = np.tile(2 * mesh.radius[triangle], 2) > self.overlaps[both]
             self._late_sites = neighbour[roomy & ~linked]
         exits = self._exits(triangle, lane, parent)
-        standing = self.rounds.take(stops.edge // 3 * lanes + stops.lane) == 0
-        return _Stops(*(np.concatenate([old[standing], new]) for old, new in zip(stops, exits)))
+        return self._standing(*map(np.concatenate, zip(stops, exits)))
 
     def _pivots(self, stops: _Stops) -> Array:
         """The sites of the last round around which something may be left."""
         if self.guide is not None or self.lanes > 1 or self.overlaps[0] or self.round == 1:
             return self.new_sites
-        # A full flood goes right round a site unless it stops on one of its edges, or at a wall.
+        # A full flood goes right round a site unless it stops on an edge from it, or at a wall.
         mesh = self.mesh
-        ends = mesh.corner.take(np.append(stops.edge, mesh.twin.take(stops.edge)))
+        ends = mesh.corner.take(stops.edge)
         ends = ends[self.site_marks.take(ends) == self.round]
-        walled = self.new_sites[mesh.walled.take(self.new_sites)]
-        return distinct(np.append(ends[mesh.securable.take(ends)], walled))
+        ends = np.concatenate([ends, self.new_sites[mesh.walled[self.new_sites]]])
+        return distinct(ends[mesh.securable[ends]]) if len(ends) else ends
 
     def _enter(self, state: Array, parent: Array) -> Array:
         if self.lanes == 1:
@@ -198,55 +206,61 @@ class Wave:
         return state
 
     def _exits(self, triangle: Array, lane: Array, parent: Array) -> _Stops:
-        edge = self.mesh.across[edges_of(triangle)].astype(np.intp)
-        lane, parent = lane.repeat(3), parent.repeat(3)
-        outward = self.rounds[edge // 3 * self.lanes + lane] == 0
-        return _Stops(edge[outward], lane[outward], parent[outward])
+        edge = self.mesh.across.reshape(-1, 3).take(triangle, axis=0).ravel().astype(np.intp)
+        return _Stops(edge, lane.repeat(3), parent.repeat(3))
+
+    def _standing(self, edge: Array, lane: Array, parent: Array) -> _Stops:
+        """The stops before triangles that are still unreached."""
+        keep = (self.rounds[self._state(edge // 3, lane)] == 0).nonzero()[0]
+        return _Stops(edge[keep], lane[keep], parent[keep])
 
     def _corners(self, state: Array) -> Array:
         corners = self.mesh.corner.reshape(-1, 3)
         if self.lanes == 1:
-            return corners.take(state, axis=0).ravel()
-        triangle, lane = np.divmod(state, self.lanes)
-        return (corners.take(triangle, axis=0).astype(np.intp) * self.lanes + lane[:, None]).ravel()
+            return corners.take(state, axis=0).ravel().astype(np.intp)
+        triangle, lane = self._split(state)
+        return self._state(corners.take(triangle, axis=0).ravel().astype(np.intp), lane.repeat(3))
 
     def _mark_sites(self, state: Array) -> None:
-        state = _stamp(self.site_marks, state[self.site_marks.take(state) == 0], self.round + 1)
-        site = state // self.lanes
-        useful = self.mesh.securable.take(site)
+        fresh = (self.site_marks[state] == 0).nonzero()[0]
+        state = _stamp(self.site_marks, state[fresh], self.round + 1)
+        site = state if self.lanes == 1 else state // self.lanes
+        useful = self.mesh.securable[site]
         if self.guide is not None:
-            useful &= self.guide.site_hops.take(site) <= self.guide.limit - self.round
+            useful &= self.guide.site_hops[site] <= self.guide.limit - self.round
         self.new_sites = state[useful]
 
-    def _farthest(self, stops: _Stops, disks: Disks) -> Front:
+    def _farthest(self, stops: _Stops, disks: Disks | None) -> Front:
         """Slide the disk of each stop, and keep the farthest on each edge."""
-        mesh, guide = self.mesh, self.guide
+        mesh, guide, least = self.mesh, self.guide, None
+        mesh.check_window(stops.edge // 3)
+        if guide is not None:
+            stops, least = self._on_course(guide, stops)
         edge, lane, parent = stops
-        mesh.check_window(edge // 3)
         pencils = mesh.pencils(edge)
         at = pencils.low
-        if len(disks.centre):
+        if disks is not None:
             centre, radius = (column.take(parent, mode="clip") for column in disks[:2])
             at = np.where(parent < 0, at, slide(pencils, centre, radius))
-        keep = best_of_each(edge * self.lanes + lane, at)
-        radius = np.hypot(pencils.half.take(keep), at.take(keep))
-        useful = radius > 0.5005 * self.overlaps.take(lane.take(keep))
-        if guide is not None:
-            useful &= self._on_course(guide, edge.take(keep), at.take(keep))
+        keep = best_of_each(self._state(edge, lane), at)
+        radius = np.hypot(pencils.half[keep], at[keep])
+        useful = radius > 0.5005 * self.overlaps[lane[keep]]
+        if least is not None:
+            useful &= (at >= least)[keep]
         keep = keep[useful]
-        at = at.take(keep)
-        centre = pencils.middle.take(keep) + at * pencils.normal.take(keep)
-        return Front(
-            edge.take(keep), lane.take(keep), at, centre, radius[useful], parent.take(keep)
-        )
+        at = at[keep]
+        centre = pencils.middle[keep] + at * pencils.normal[keep]
+        return Front(edge[keep], lane[keep], at, centre, radius[useful], parent[keep])
 
-    def _on_course(self, guide: Guide, edge: Array, at: Array) -> Array:
-        """Mark the front disks that the wave from the far end reached in time."""
-        due, twin = guide.limit + 1 - self.round, self.mesh.twin.take(edge)
-        met = guide.rounds.take(edge // 3) <= due
-        if guide.slid is not None:
-            met &= at + guide.slid.take(twin) >= 0
-        return met | (guide.rounds.take(twin // 3) <= due)
+    def _on_course(self, guide: Guide, stops: _Stops) -> tuple[_Stops, Array | None]:
+        """The stops on pencils that the guide reached in time, and how far each must slide."""
+        due, twin = guide.limit + 1 - self.round, self.mesh.twin[stops.edge].astype(np.intp)
+        behind = guide.rounds[twin // 3] <= due
+        met = (behind | (guide.rounds[stops.edge // 3] <= due)).nonzero()[0]
+        stops = _Stops(stops.edge[met], stops.lane[met], stops.parent[met])
+        if guide.slid is None:
+            return stops, None
+        return stops, np.where(behind[met], -np.inf, -guide.slid[twin[met]])
 
     def keep_lanes(self, kept: Array) -> None:
         """Stop every lane that is not marked."""
@@ -258,10 +272,17 @@ class Wave:
         marks = self.site_marks[lane :: self.lanes].astype(np.int32)
         return np.where(marks > 0, marks - 1, np.int32(UNREACHED))
 
+    def entered_by(self, lane: int) -> Array:
+        """The triangles that a lane has entered."""
+        state = np.concatenate([part for parts in self._touched for part in parts])
+        triangle, own = self._split(state[self.rounds[state] > 0])
+        return triangle[own == lane]
+
     def as_guide(self, limit: int, lane: int = 0, *, fewest: bool = False) -> Guide:
         """Say `fewest` if no corridor is shorter than `limit`."""
-        rounds = self.rounds[lane :: self.lanes].astype(np.int32)
-        rounds[rounds == 0] = UNREACHED
+        rounds = np.full(self.mesh.wall + 1, UNREACHED, np.int32)
+        entered = np.append(self.entered_by(lane), self.mesh.wall)
+        rounds[entered] = self.rounds[entered * self.lanes + lane]
         slid = None
         if self.guide is None:
             slid = np.full(3 * self.mesh.wall, np.inf)
@@ -279,10 +300,9 @@ class Wave:
 
 def _stamp(marks: Array, index: Array, value: int) -> Array:
     """Set `marks` at `index`, and return the indices without repeats."""
-    index = index.astype(np.intp, copy=False)
     if len(index) < 65_000:  # Each repeat overwrites the last one's ticket: no need to sort.
         marks[index] = ticket = np.arange(len(index), dtype=marks.dtype)
-        index = index[marks.take(index) == ticket]
+        index = index[(marks[index] == ticket).nonzero()[0]]
     else:
         index = distinct(index)
     marks[index] = value
