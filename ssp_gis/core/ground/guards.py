@@ -37,7 +37,8 @@ def place_guards(area: Area, spacing: float, sites: Array, extra: Array) -> Arra
     count = np.maximum(count, 1)
     owner, k = ranges(np.zeros_like(count), count)
     step = ((end - begin) / count)[owner]
-    begin, end = begin[owner] + k * step, begin[owner] + (k + 1) * step
+    # Rounding must not carry a ring's last gap past its end.
+    begin, end = begin[owner] + k * step, np.minimum(begin[owner] + (k + 1) * step, end[owner])
     if area.padding:
         guards = boundary.at(np.sort(begin))
         return _clear_of(guards, extra) if len(extra) else guards

@@ -48,6 +48,14 @@ def test_sites_exactly_on_the_boundary(triangulator, crs):
         validate(secure_corridor(sites, start, end, area=box(*sites.total_bounds)), sites)
 
 
+def test_a_site_crowds_the_last_gap_of_the_boundary():
+    # This triangle's gaps add up to a hair more than its perimeter.
+    sites, area = series(uniform(300)), shapely.Polygon([(0, 0), (1e5, 0), (9e4, 25e3)])
+    corridor = secure_corridor(sites, Point(2e4, 2e3), Point(9e4, 2e4), area=area)
+    assert corridor.path.within(area).all()
+    validate(corridor, sites)
+
+
 def test_sites_outside_the_area_are_never_secured():
     sites, area = series(uniform(800)), box(0, 4e4, 1e5, 6e4)
     corridor = secure_corridor(sites, Point(1e3, 5e4), Point(99e3, 5e4), area=area)
