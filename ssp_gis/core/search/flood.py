@@ -43,13 +43,11 @@ class Trail(NamedTuple):
 
 def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> Trail:
     """Send one or more disks from their edges over the unreached triangles that they overlap."""
-    backlog, crowd = 0, max(6 * len(edge), 4 * _CROWD)
-    most = min(crowd, _PAIRS_AT_ONCE) if mesh.convex else 0
-    steps, edge, disk = _uphill(mesh, edge, disks, rounds, lanes, most)
-    pending = [(edge, disk, len(steps))] if len(edge) else []
+    steps, edge, disk = _uphill(mesh, edge, disks, rounds, lanes)
+    pending, backlog = [(edge, disk, len(steps))] if len(edge) else [], 0
     while pending:
         edge, disk, depth = pending.pop()
-        if len(edge) > _CROWD and (depth > _SHALLOW or len(edge) > crowd):
+        if len(edge) > _usual(disks, depth):
             edge, disk = undominated(mesh, edge, disk, disks, lanes)
         if len(edge) > _PAIRS_AT_ONCE:
             pending.append((edge[_PAIRS_AT_ONCE:], disk[_PAIRS_AT_ONCE:], depth))
@@ -89,8 +87,15 @@ def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> T
     return _joined(steps)
 
 
+def _usual(disks: Disks, depth: int) -> int:
+    """The most pairs that a flood has at this depth, unless it is in a void and worth thinning."""
+    if depth > _SHALLOW:
+        return _CROWD
+    return max(6 * len(disks.centre) >> max(depth - 3, 0), 4 * _CROWD)
+
+
 def _uphill(
-    mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int, most: int
+    mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int
 ) -> tuple[list[Trail], Array, Array]:
     """The first steps of a flood in a convex area, and the edges and disks that are left to go on.
 
@@ -101,7 +106,9 @@ def _uphill(
     steps: list[Trail] = []
     disk, least = np.arange(len(edge)), np.full(len(edge), -np.inf)
     slack = _LEVEL * abs(disks.radius).max(initial=0) + mesh.floor
-    while 0 < len(edge) <= most and len(steps) <= _SHALLOW:
+    for depth in range(_SHALLOW + 1 if mesh.convex else 0):
+        if not 0 < len(edge) <= min(_usual(disks, depth), _PAIRS_AT_ONCE):
+            break
         triangle = edge // 3
         state = triangle if lanes == 1 else triangle * lanes + disks.lane[disk]
         gap = abs(mesh.centre[triangle] - disks.centre[disk]) - mesh.radius[triangle]

@@ -164,7 +164,7 @@ class Wave:
         triangle, lane = edge // 3, lane[owner]
         state = self._state(triangle, lane)
         wanted = mesh.open[triangle]
-        if guide is not None and guide.layers is not None and mesh.convex:
+        if guide is not None and guide.layers is not None and mesh.convex:  # As in a glance.
             wanted &= guide.rounds[triangle] <= guide.limit + 1 - self.round
         left = ((self.rounds[state] == 0) & wanted).nonzero()[0]
         if not len(left):

@@ -26,6 +26,17 @@ def test_thinning_a_flood_loses_nothing(monkeypatch, seed):
     np.testing.assert_allclose(thinned.wavefront.radius_m, expected.wavefront.radius_m, rtol=1e-6)
 
 
+@pytest.mark.parametrize("seed", [*range(15), 55, 419, 970])
+def test_going_uphill_reaches_what_the_exact_flood_does(monkeypatch, seed):
+    """In the last three cases it would slip past a wall, were it used there."""
+    sites, start, _, area = random_cases.case(seed)
+    fast = Network(series(sites), area=area).reach(start)
+    monkeypatch.setattr(flood, "_uphill", lambda mesh, edge, *_: ([], edge, np.arange(len(edge))))
+    exact = Network(series(sites), area=area).reach(start)
+    assert fast.sites.hops.equals(exact.sites.hops)
+    np.testing.assert_allclose(fast.wavefront.radius_m, exact.wavefront.radius_m, rtol=1e-6)
+
+
 def test_a_round_lake_is_one_disk(triangulator):
     land = grid(60) - (29.5 + 29.5j)
     sites = np.append(random_cases.ring(2000, 20), land[abs(land) > 21])
