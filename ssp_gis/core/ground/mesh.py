@@ -144,10 +144,9 @@ class Mesh:
             wide = abs(x.take(self.twin[edges] // 3) - x[block].repeat(3)) > plain.repeat(3)
             edge = (~wide).nonzero()[0] + edges.start
             length = abs(self.centre[self.twin[edge] // 3] - self.centre[edge // 3])
+            ends = self.corner[np.stack([edge, following(edge)])]
             door[edges] = wide
-            door[edge] = length > self.grain[self.corner[np.stack([edge, following(edge)])]].min(
-                axis=0
-            )
+            door[edge] = length > self.grain[ends].min(axis=0)
         shut = edges_of(np.flatnonzero(~self.open[:-1]))
         inward = self.open[self.twin[shut] // 3]
         door[shut[~inward]] = False
