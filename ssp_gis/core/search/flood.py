@@ -41,9 +41,17 @@ class Trail(NamedTuple):
     """The disk that went in."""
 
 
-def flood(mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int) -> Trail:
-    """Send one or more disks from their edges over the unreached triangles that they overlap."""
-    steps, edge, disk = _uphill(mesh, edge, disks, rounds, lanes)
+def flood(
+    mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int, *, shallow: bool
+) -> Trail:
+    """Send one or more disks from their edges over the unreached triangles that they overlap.
+
+    Say `shallow` if few of them are likely to meet a void. That changes only the speed.
+    """
+    steps: list[Trail] = []
+    disk = np.arange(len(edge))
+    if shallow and lanes == 1 and mesh.convex:
+        steps, edge, disk = _uphill(mesh, edge, disks, rounds)
     pending, backlog = [(edge, disk, len(steps))] if len(edge) else [], 0
     while pending:
         edge, disk, depth = pending.pop()
@@ -95,26 +103,26 @@ def _usual(disks: Disks, depth: int) -> int:
 
 
 def _uphill(
-    mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int
+    mesh: Mesh, edge: Array, disks: Disks, rounds: Array
 ) -> tuple[list[Trail], Array, Array]:
     """The first steps of a flood in a convex area, and the edges and disks that are left to go on.
 
     The gap from a disk's centre to the empty disks only grows along its flood, so refusing to go
     downhill bars loops, far more cheaply than `_interrupted`. A disk may then reach a triangle from
-    behind a site as well. That is sound only where no wall can lie between them.
+    behind a site as well. That is sound only where no wall can lie between them, and in a void it
+    repeats work.
     """
     steps: list[Trail] = []
     disk, least = np.arange(len(edge)), np.full(len(edge), -np.inf)
     slack = _LEVEL * abs(disks.radius).max(initial=0) + mesh.floor
-    for depth in range(_SHALLOW + 1 if mesh.convex else 0):
+    for depth in range(_SHALLOW + 1):
         if not 0 < len(edge) <= min(_usual(disks, depth), _PAIRS_AT_ONCE):
             break
         triangle = edge // 3
-        state = triangle if lanes == 1 else triangle * lanes + disks.lane[disk]
         gap = abs(mesh.centre[triangle] - disks.centre[disk]) - mesh.radius[triangle]
-        going = ((least < gap) & (gap < disks.radius[disk]) & (rounds[state] == 0)).nonzero()[0]
+        going = ((least < gap) & (gap < disks.radius[disk]) & (rounds[triangle] == 0)).nonzero()[0]
         entrant = disk[going]
-        steps.append(Trail(edge, disk, state[going], entrant))
+        steps.append(Trail(edge, disk, triangle[going], entrant))
         edge = mesh.ahead.take(edge[going], axis=0).ravel().astype(np.intp)
         disk, least = entrant.repeat(2), (gap[going] - slack).repeat(2)
     return steps, edge, disk

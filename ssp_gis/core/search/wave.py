@@ -141,7 +141,7 @@ class Wave:
         work, guide, trail = (mesh, front.edge, disks, self.rounds, self.lanes), self.guide, None
         if guide is not None and guide.layers is not None and mesh.convex:
             trail = glance(*work, guide.layers[guide.limit + 1 - self.round])
-        trail = trail or flood(*work)
+        trail = trail or flood(*work, shallow=guide is None)
         entered, disk = trail.entered, trail.entrant
         if guide is not None and self.lanes == 1:
             # The last entry becomes the parent. Let geometry choose it, not the mesh's numbering.
