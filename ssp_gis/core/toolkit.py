@@ -31,6 +31,8 @@ class Toolkit(Protocol):
     def shapes(self, polygons: Sequence[bytes]) -> list[Shape]:
         """Read WKB, repairing what is not valid."""
 
+    def is_valid(self, polygons: bytes) -> bool: ...
+
     def to_wkb(self, shape: Shape) -> bytes: ...
 
     def union(self, shapes: Sequence[Shape]) -> Shape: ...
@@ -42,6 +44,13 @@ class Toolkit(Protocol):
 
 def shape_of(toolkit: Toolkit, region: Region) -> Shape:
     return toolkit.shapes([wkb.polygons(region)])[0]
+
+
+def repaired(toolkit: Toolkit, region: Region) -> Region:
+    """The region itself, if it is valid."""
+    if not region or toolkit.is_valid(wkb.polygons(region)):
+        return region
+    return region_of(toolkit, shape_of(toolkit, region))
 
 
 def ring_shapes(toolkit: Toolkit, rings: Sequence[Array]) -> list[Shape]:

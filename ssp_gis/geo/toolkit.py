@@ -73,6 +73,9 @@ class GeoToolkit:
         shapes[broken] = [_polygonal(shapely.make_valid(shape)) for shape in shapes[broken]]
         return list(shapes)
 
+    def is_valid(self, polygons: bytes) -> bool:
+        return bool(shapely.from_wkb(polygons).is_valid)
+
     def to_wkb(self, shape: Any) -> bytes:
         return bytes(shapely.to_wkb(shape, output_dimension=2))
 

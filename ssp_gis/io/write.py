@@ -8,6 +8,7 @@ import json
 import os
 import warnings
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ import shapely
 from ..core.arrays import Array
 from ..core.errors import SspError
 from ..core.layers.tables import MOST_FIELDS, readable
-from ..core.output.files import cannot_write, check_complete, check_target, replacing
+from ..core.output.files import cannot_write, check_complete, check_target, replacing, sync
 from ..geo.notes import listing, warn
 from .formats.gdal import engine_for
 from .formats.paths import for_writing
@@ -50,11 +51,14 @@ def write_geopackage(
 ) -> None:
     """Write frames by layer name, each with its geometry type or None. Geometry is in WKB."""
     tuned: contextlib.AbstractContextManager[None] = contextlib.nullcontext()
+    sizes = {
+        name: sum(map(len, frame["geometry"].to_numpy())) if kind else 0
+        for name, (kind, frame) in layers.items()
+    }
     if engine_for(engine) == "fiona":
         write, plane = _with_fiona, crs and crs.to_wkt()
     else:
-        shapes = (frame["geometry"].to_numpy() for kind, frame in layers.values() if kind)
-        tuned = _as_scratch(sum(sum(map(len, column)) for column in shapes))
+        tuned = _as_scratch(sum(sizes.values()))
         code = crs and crs.to_epsg()
         write, plane = _with_pyogrio, f"EPSG:{code}" if code else crs and crs.to_wkt("WKT1_GDAL")
     frames = {name: _fitted(name, kind, frame) for name, (kind, frame) in layers.items()}
@@ -66,9 +70,15 @@ def write_geopackage(
     ):
         warnings.simplefilter("ignore")  # That plain planar units have no CRS.
         try:
-            for name, (kind, _) in layers.items():
-                write(plain, name, kind, frames[name], plane if kind else None)
-            check_complete(plain, {name: len(frame) for name, frame in frames.items()})
+            with ThreadPoolExecutor(1) as disk:
+                syncs = []
+                for name, (kind, _) in layers.items():
+                    write(plain, name, kind, frames[name], plane if kind else None)
+                    if sizes[name] > _LARGE:  # The disk can take it while the rest is written.
+                        syncs.append(disk.submit(sync, plain))
+                check_complete(plain, {name: len(frame) for name, frame in frames.items()})
+            for one in syncs:
+                one.result()
         except Exception as error:  # Each engine has its own errors for a full disk.
             raise cannot_write(path, str(error) or type(error).__name__) from error
 

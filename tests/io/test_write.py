@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import errno
 import os
 import sqlite3
 
@@ -192,6 +193,25 @@ def test_only_a_large_file_has_large_pages(peoria, tmp_path, monkeypatch):
     assert page_size() == 4096
     monkeypatch.setattr(write, "_LARGE", 1000)
     assert page_size() == 32768
+
+
+@pytest.mark.parametrize("engine", ["pyogrio", "fiona"])
+def test_a_disk_that_fails_behind_the_writer_loses_nothing(peoria, tmp_path, monkeypatch, engine):
+    """A system may report such a failure to one sync only."""
+    faults = [OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))]
+
+    def fsync(file):
+        if faults:
+            raise faults.pop()
+
+    (path := tmp_path / "out.gpkg").write_text("earlier")
+    monkeypatch.setattr(write, "_LARGE", 1000)
+    monkeypatch.setattr(os, "fsync", fsync)
+    with pytest.raises(SspError, match="Make room"):
+        peoria.to_file(path, engine=engine, overwrite=True)
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "earlier"
+    peoria.to_file(path, engine=engine, overwrite=True)
+    assert len(gpd.read_file(path, layer="cells")) == peoria.hops + 1
 
 
 @pytest.mark.parametrize("own", [None, "cache_size=100"])

@@ -76,6 +76,9 @@ class QgisToolkit:
     def _polygonal(self, shape: QgsGeometry) -> QgsGeometry:
         return geometry_of(wkb.polygons(wkb.read_polygons(self.to_wkb(shape))))
 
+    def is_valid(self, polygons: bytes) -> bool:
+        return bool(geometry_of(polygons).isGeosValid())
+
     def to_wkb(self, shape: Any) -> bytes:
         return bytes(shape.asWkb())
 

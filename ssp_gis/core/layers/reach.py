@@ -13,7 +13,7 @@ from ..ground.area import Area
 from ..planner import Planner
 from ..search.reach import Reach, Spread
 from ..search.wave import UNREACHED
-from ..toolkit import Shape, region_of, shape_of
+from ..toolkit import Shape, region_of, repaired, shape_of
 from .common import Layers
 from .contours.convex import Convex
 from .contours.covered import covered
@@ -101,6 +101,6 @@ class ReachLayers(Layers):
                 shape = toolkit.intersection(shape_of(toolkit, region), self._outline)
                 drawn.append(region_of(toolkit, shape))
             else:
-                drawn.append(region_of(toolkit, shape_of(toolkit, cut)) if cut else [])
+                drawn.append(repaired(toolkit, cut or []))
             self.progress(k / count)
         return drawn

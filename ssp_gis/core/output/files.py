@@ -89,14 +89,19 @@ def replacing(path: Path, *, overwrite: bool) -> Iterator[Path]:
         with scratch_folder(target.parent, ".ssp-partial-", private=private) as folder:
             scratch = folder / ("output" + path.suffix[:16])
             yield scratch
-            with scratch.open("rb+") as written:
-                os.fsync(written.fileno())
+            sync(scratch)
             check_target(path, overwrite=overwrite)
             if target.exists():
                 shutil.copymode(target, scratch)
             os.replace(scratch, target)
     except OSError as error:
         raise cannot_write(path, error.strerror or str(error)) from error
+
+
+def sync(path: Path) -> None:
+    """Wait until the disk has all that was written to a file."""
+    with path.open("rb+") as written:
+        os.fsync(written.fileno())
 
 
 def check_complete(path: Path, counts: Mapping[str, int]) -> None:
