@@ -37,8 +37,7 @@ def place_guards(area: Area, spacing: float, sites: Array, extra: Array) -> Arra
     count = np.maximum(count, 1)
     owner, k = ranges(np.zeros_like(count), count)
     step = ((end - begin) / count)[owner]
-    # Rounding must not carry a ring's last gap past its end.
-    begin, end = begin[owner] + k * step, np.minimum(begin[owner] + (k + 1) * step, end[owner])
+    begin, end = begin[owner] + k * step, begin[owner] + (k + 1) * step
     if area.padding:
         guards = boundary.at(np.sort(begin))
         return _clear_of(guards, extra) if len(extra) else guards
@@ -129,7 +128,8 @@ class _Boundary:
     def nearest(self, points: Array, begin: Array, end: Array) -> Array:
         """For each point, the nearest spot on its own stretch of the boundary."""
         first = self.length.searchsorted(begin, "right") - 1
-        owner, side = ranges(first, self.length.searchsorted(end) - first)
+        # Rounding may carry the last stretch a hair past the last vertex.
+        owner, side = ranges(first, self.length[:-1].searchsorted(end) - first)
         a, along = self.vertices[side], self.vertices[side + 1] - self.vertices[side]
         length = self.length[side] + np.clip(
             dot(points[owner] - a, along) / abs(along), 0, abs(along)
