@@ -197,9 +197,7 @@ class Mesh:
         A half-edge that is no such link leads to a dead end, numbered after the sites.
         """
         site = np.where(self.securable, np.arange(len(self.points), dtype=np.int32), self.n_sites)
-        tail = site[self.corner]
-        head = np.roll(tail, -1)
-        head[2::3] = tail[::3]
+        head = site[self.corner.reshape(-1, 3).take([1, 2, 0], axis=1).ravel()]
         head[~self.door] = self.n_sites
         rows = self.first_spoke[: self.n_sites + 1]
         return head[self.spokes[: rows[-1]]], rows

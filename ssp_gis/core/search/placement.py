@@ -35,7 +35,7 @@ def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> Chain:
         if arrived.any():
             lane = int(arrived.nonzero()[0][-1])
             low, best = float(overlaps[lane]), (back, lane)
-            strip = strip.within(back.entered_by(lane))  # Later lanes get less far.
+            strip = strip.within(back.rounds[lane :: back.lanes] > 0)  # Later lanes get less far.
         high = float(overlaps[followed & (overlaps > low)].min(initial=high))
         passes += 1
     if best is not None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import NONE, Array, best_of_each, distinct
 from ..ground.mesh import End, Mesh
-from ..triangulation.halfedges import preceding
+from ..triangulation.halfedges import edges_of, preceding
 from .flood import Disks, flood, glance, slide
 
 UNREACHED = np.iinfo(np.int32).max // 2
@@ -41,11 +41,9 @@ class Guide(NamedTuple):
     layers: list[Array] | None = None
     """The triangles that each round entered or cut into. Only for when no corridor is shorter."""
 
-    def within(self, triangles: Array) -> Guide:
-        """For waves that are known to enter none but these."""
-        marked = np.zeros(len(self.rounds), bool)
-        marked[triangles] = True
-        return self._replace(layers=self.layers and [t[marked[t]] for t in self.layers])
+    def within(self, marked: Array) -> Guide:
+        """For waves that are known to enter none but the marked triangles."""
+        return self._replace(layers=self.layers and [t[marked.take(t)] for t in self.layers])
 
 
 class _Stops(NamedTuple):
@@ -118,10 +116,6 @@ class Wave:
     def _state(self, index: Array, lane: Array) -> Array:
         return index if self.lanes == 1 else index * self.lanes + lane
 
-    def _split(self, state: Array) -> tuple[Array, Array]:
-        index = state // self.lanes
-        return index, state - index * self.lanes
-
     def _from_location(self) -> tuple[Disks, Array, _Stops]:
         """The first round from where no site stands: the disks that hold that location."""
         mesh, point, every = self.mesh, self.source.point, np.arange(self.lanes)
@@ -159,7 +153,7 @@ class Wave:
         self._late_sites = NONE
         if not len(pivots):
             return stops
-        site, lane = self._split(pivots)
+        site, lane = np.divmod(pivots, self.lanes)
         owner, edge = mesh.star(site)
         triangle, lane = edge // 3, lane[owner]
         state = self._state(triangle, lane)
@@ -206,7 +200,7 @@ class Wave:
         return state
 
     def _exits(self, triangle: Array, lane: Array, parent: Array) -> _Stops:
-        edge = self.mesh.across.reshape(-1, 3).take(triangle, axis=0).ravel().astype(np.intp)
+        edge = self.mesh.across[edges_of(triangle)].astype(np.intp)
         return _Stops(edge, lane.repeat(3), parent.repeat(3))
 
     def _standing(self, edge: Array, lane: Array, parent: Array) -> _Stops:
@@ -218,7 +212,7 @@ class Wave:
         corners = self.mesh.corner.reshape(-1, 3)
         if self.lanes == 1:
             return corners.take(state, axis=0).ravel().astype(np.intp)
-        triangle, lane = self._split(state)
+        triangle, lane = np.divmod(state, self.lanes)
         return self._state(corners.take(triangle, axis=0).ravel().astype(np.intp), lane.repeat(3))
 
     def _mark_sites(self, state: Array) -> None:
@@ -272,17 +266,10 @@ class Wave:
         marks = self.site_marks[lane :: self.lanes].astype(np.int32)
         return np.where(marks > 0, marks - 1, np.int32(UNREACHED))
 
-    def entered_by(self, lane: int) -> Array:
-        """The triangles that a lane has entered."""
-        state = np.concatenate([part for parts in self._touched for part in parts])
-        triangle, own = self._split(state[self.rounds[state] > 0])
-        return triangle[own == lane]
-
     def as_guide(self, limit: int, lane: int = 0, *, fewest: bool = False) -> Guide:
         """Say `fewest` if no corridor is shorter than `limit`."""
-        rounds = np.full(self.mesh.wall + 1, UNREACHED, np.int32)
-        entered = np.append(self.entered_by(lane), self.mesh.wall)
-        rounds[entered] = self.rounds[entered * self.lanes + lane]
+        rounds = self.rounds[lane :: self.lanes].astype(np.int32)
+        rounds[rounds == 0] = UNREACHED
         slid = None
         if self.guide is None:
             slid = np.full(3 * self.mesh.wall, np.inf)
