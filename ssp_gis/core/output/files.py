@@ -15,6 +15,9 @@ from pathlib import Path
 from ..errors import SspError
 from ..language import tr
 
+_WITHOUT_INDEX = """SELECT table_name FROM gpkg_geometry_columns EXCEPT
+SELECT table_name FROM gpkg_extensions WHERE extension_name = 'gpkg_rtree_index'"""
+
 
 def check_target(path: Path, *, overwrite: bool) -> None:
     """Refuse, before any work, a path that could not or should not be written."""
@@ -105,12 +108,13 @@ def sync(path: Path) -> None:
 
 
 def check_complete(path: Path, counts: Mapping[str, int]) -> None:
-    """GDAL only logs a failure to flush as it closes a GeoPackage, so look at what arrived."""
+    """GDAL only logs a failure to index or flush as it closes a file, so look at what arrived."""
     try:
         with contextlib.closing(sqlite3.connect(path)) as database:
             sound = database.execute("PRAGMA quick_check").fetchall() == [("ok",)]
             stored = database.execute("SELECT table_name, feature_count FROM gpkg_ogr_contents")
             sound &= {name: count or 0 for name, count in stored} == counts
+            sound &= not database.execute(_WITHOUT_INDEX).fetchall()
     except sqlite3.Error as error:
         raise OSError(str(error)) from error
     if not sound:
@@ -126,7 +130,7 @@ def cannot_write(path: Path, reason: str) -> SspError:
         if remedy is None and shutil.disk_usage(_behind(path).parent).free < 2**22:
             remedy = _remedies()["disk is full"]
     reason = reason if len(reason) <= 160 else f"{reason[:60]} ... {reason[-95:]}"
-    remedy = remedy or tr("Try another name or folder.")
+    remedy = remedy or tr("Check that the disk takes a file of this size, or try another name.")
     return SspError(tr("Could not write {0} ({1}). {2}").format(path, reason, remedy))
 
 

@@ -13,7 +13,7 @@ from types import SimpleNamespace
 
 import pyogrio
 import pytest
-from helpers import CHAMPAIGN, PEORIA, PLACES
+from helpers import CHAMPAIGN, PEORIA, PLACES, ROOT
 
 from ssp_gis import SspError, secure_corridor
 from ssp_gis.core.output.files import replacing
@@ -63,17 +63,39 @@ def test_a_file_that_appears_during_the_write_is_kept(tmp_path, name, overwrite,
 def test_a_silently_incomplete_file_replaces_nothing(peoria, tmp_path, monkeypatch, engine, fault):
     write = getattr(writer, f"_with_{engine}")
 
-    def lossy(path, name, kind, frame):
+    def lossy(path, name, kind, frame, crs):
         if name != "cells" or fault != "layer":
-            write(path, name, kind, frame[1:] if (name, fault) == ("cells", "row") else frame)
+            write(path, name, kind, frame[1:] if (name, fault) == ("cells", "row") else frame, crs)
         if (name, fault) == ("layer_styles", "page"):
             os.truncate(path, path.stat().st_size - 4096)
 
     monkeypatch.setattr(writer, f"_with_{engine}", lossy)
     (path := tmp_path / "out.gpkg").write_bytes(b"earlier")
-    with pytest.raises(SspError, match="Could not write"):
+    with pytest.raises(SspError, match=r"Could not write.*(came out incomplete|is malformed)"):
         peoria.to_file(path, overwrite=True, engine=engine)
     assert path.read_bytes() == b"earlier"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs resource limits")
+def test_a_disk_with_no_room_for_the_spatial_index_gets_no_file(tmp_path, engine):
+    """GDAL drops the index without a word, and the smaller layers after it may still fit."""
+    script = f"""
+import os, resource, helpers, ssp_gis
+reach = ssp_gis.Network(helpers.series(helpers.uniform(8000, 0))).reach(0, max_hops=1)
+reach.to_file("whole.gpkg", engine="{engine}")
+whole = os.path.getsize("whole.gpkg")
+for share in (0.3, 0.7, 0.8, 0.9):
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(share * whole), whole))
+    try:
+        reach.to_file("out.gpkg", engine="{engine}", overwrite=True)
+    except ssp_gis.SspError as error:
+        print(error)
+"""
+    environment = {**os.environ, "PYTHONPATH": f"{ROOT}:{ROOT / 'tests'}"}
+    said = subprocess.check_output(
+        [sys.executable, "-Bc", script], cwd=tmp_path, env=environment, text=True
+    )
+    assert said.count("Check that the disk") == 4 and os.listdir(tmp_path) == ["whole.gpkg"]
 
 
 @pytest.mark.parametrize(
