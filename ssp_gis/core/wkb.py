@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from typing import Any
 
 import numpy as np
 
@@ -11,23 +12,23 @@ from .arrays import Array, Region
 _POINT, _LINE, _POLYGON, _MULTIPOLYGON = 1, 2, 3, 6
 
 
-def _counted(points: Array) -> bytes:
-    return struct.pack("<I", len(points)) + np.asarray(points, "<c16").tobytes()
+def _counted(points: Array) -> list[Any]:
+    return [struct.pack("<I", len(points)), np.ascontiguousarray(points, "<c16")]
 
 
 def line(points: Array) -> bytes:
-    return struct.pack("<BI", 1, _LINE) + _counted(points)
+    return b"".join([struct.pack("<BI", 1, _LINE), *_counted(points)])
 
 
 def polygons(region: Region, *, multi: bool = False) -> bytes:
     """A polygon if the region has one part and `multi` is not set, else a multipolygon."""
-    parts = [
-        struct.pack("<BII", 1, _POLYGON, len(rings)) + b"".join(map(_counted, rings))
-        for rings in region
-    ]
-    if len(parts) == 1 and not multi:
-        return parts[0]
-    return struct.pack("<BII", 1, _MULTIPOLYGON, len(parts)) + b"".join(parts)
+    single = len(region) == 1 and not multi
+    pieces = [] if single else [struct.pack("<BII", 1, _MULTIPOLYGON, len(region))]
+    for rings in region:
+        pieces.append(struct.pack("<BII", 1, _POLYGON, len(rings)))
+        for ring in rings:
+            pieces += _counted(ring)
+    return b"".join(pieces)
 
 
 def points(places: Array) -> list[bytes]:
@@ -40,8 +41,10 @@ def ring_polygons(closed: Array) -> list[bytes]:
 
 
 def _each(head: bytes, rows: Array) -> list[bytes]:
-    body = np.ascontiguousarray(rows, "<c16").view(f"V{16 * rows.shape[1]}")
-    return [head + row for row in body.ravel().tolist()]
+    table = np.empty(len(rows), [("head", f"V{len(head)}"), ("points", "<c16", rows.shape[1:])])
+    table["head"], table["points"] = np.void(head), rows
+    each: list[bytes] = table.view(f"V{table.itemsize}").tolist()
+    return each
 
 
 def read_polygons(data: bytes) -> Region:

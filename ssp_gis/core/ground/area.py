@@ -132,7 +132,8 @@ def distance_to_segment(point: Array | complex, a: Array, b: Array) -> Array:
 
 def signed_area(ring: Array) -> float:
     """The area of a closed ring, positive if it runs anticlockwise."""
-    return float(cross(ring[:-1] - ring[0], ring[1:] - ring[0]).sum() / 2)
+    local = ring - ring[0]
+    return float(cross(local[:-1], local[1:]).sum() / 2)
 
 
 def _wound(ring: Array, anticlockwise: bool) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import wkb
 from ..arrays import Array, Region
+from ..cores import meanwhile
 from ..errors import SspError
 from ..ground.area import Area
 from ..ground.diagram import Diagram
@@ -19,7 +20,7 @@ from ..progress import Progress, part, silent
 from ..search.wave import Wave
 from ..toolkit import Shape, region_of, shape_of
 from ..version import FORMAT_VERSION, VERSION
-from .curves import circles, subdivided, without_cracks
+from .curves import SIDES, circles, subdivided, without_cracks
 from .styles import style_table
 from .tables import Table, polygon_table, record_table
 
@@ -151,14 +152,17 @@ class Layers:
         centre = np.concatenate([np.zeros(0, complex), *(front.centre for front in fronts)])
         radius = np.concatenate([np.zeros(0), *(front.radius for front in fronts)])
         sizes = np.array([len(front.centre) for front in fronts], int)
-        disks = (wkb.ring_polygons(circles(front.centre, front.radius)) for front in fronts)
         columns = {
             "round": np.repeat(np.arange(1, len(fronts) + 1), sizes),
             "center_x": centre.real,
             "center_y": centre.imag,
-            "radius_m": self.metres(centre, centre + radius),
         }
-        return Table("Polygon", [disk for some in disks for disk in some], columns)
+        disks = meanwhile(
+            lambda: [x for f in fronts for x in wkb.ring_polygons(circles(f.centre, f.radius))],
+            lambda: columns.update(radius_m=self.metres(centre, centre + radius)),
+            SIDES * len(centre),
+        )
+        return Table("Polygon", disks, columns)
 
 
 def _padded(wave: Wave, last: int) -> list[Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Array, Region, cross, ranges, run_starts, ulp
+from ...arrays import Array, Region, cross, quarter_turns, ranges, run_starts, ulp
 from ...ground.area import signed_area
 from .rings import polygons
 
@@ -14,9 +14,9 @@ class Convex:
 
     def __init__(self, ring: Array) -> None:
         self._middle = ring[:-1].mean()
-        corner = np.roll(ring[:-1], -int(np.angle(ring[:-1] - self._middle).argmin()))
+        corner = np.roll(ring[:-1], -int(quarter_turns(ring[:-1] - self._middle).argmin()))
         self._corner, self._side = corner, np.roll(corner, -1) - corner
-        self._bearing = np.angle(corner - self._middle)
+        self._bearing = quarter_turns(corner - self._middle)
         height = cross(corner - self._middle, self._side)
         self._across = self._side / height
         # Outlines pass through guards, which are on the ring. They count as just outside it.
@@ -80,7 +80,7 @@ class Convex:
         return _sorted_out(found)
 
     def _sector(self, offset: Array) -> Array:
-        return self._bearing.searchsorted(np.angle(offset), "right") - 1
+        return self._bearing.searchsorted(quarter_turns(offset), "right") - 1
 
     def _passages(self, a: Array, b: Array, one: Array, other: Array) -> tuple[Array, Array]:
         """How far along each segment it comes in and goes out."""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ...arrays import NONE, Array, Region, distinct, group_leaders, run_starts
+from ...arrays import NONE, Array, Region, distinct, group_leaders, order_within, run_starts
 from ...search.wave import UNREACHED, Wave
 from .caps import caps_of, rounds_of
 from .kept import Kept
@@ -127,7 +127,7 @@ class _Cells:
         point = mesh.points[site]
         toward = mesh.points[self.head[gaps.edge]] - point
         heading = np.angle(toward)
-        order = np.lexsort((heading, site))
+        order = order_within(site, heading)
         first = np.flatnonzero(run_starts(site[order]))
         before, turned = np.roll(order, 1), np.zeros(len(order))
         before[first], turned[first] = order[np.roll(first, -1) - 1], 2 * np.pi

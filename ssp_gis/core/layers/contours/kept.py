@@ -11,6 +11,8 @@ from ...arrays import Array, cross, ranges
 _WIDEST, _NARROWEST = np.pi / 3, 1e-6
 """The angle that one side of a curve may take up, as seen from its site."""
 _PAIRS_AT_ONCE = 1 << 16
+_FEW_DISKS, _FEW_PAIRS = 4, 1 << 13
+"""Padding to this many disks a site, or pairs in all, costs less than another block."""
 
 
 class Kept:
@@ -32,24 +34,27 @@ class Kept:
         self._first = self._count.cumsum() - self._count
 
     def _blocks(self, site: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
-        """A few sites at a time: which, how many disks each, their offsets, and the disks."""
-        some = np.flatnonzero(self._count[site])
-        count = self._count[site[some]]
-        cuts = count.cumsum().searchsorted(np.arange(_PAIRS_AT_ONCE, count.sum(), _PAIRS_AT_ONCE))
-        for k, n in zip(np.split(some, cuts), np.split(count, cuts)):
-            if len(k):
-                offset = n.cumsum() - n
-                yield k, n, offset, (self._first[site[k]] - offset).repeat(n) + np.arange(n.sum())
+        """A few sites at a time: which, and a column of `a`, `x` and `y` for each.
+
+        Sites with about as many disks go together. One with fewer repeats its last.
+        """
+        first, count = self._first.take(site), self._count.take(site)
+        top = int(count.max(initial=0))
+        fewer, most = 0, min(top, max(_FEW_DISKS, _FEW_PAIRS // (len(site) + 1)))
+        while fewer < top:
+            alike = ((count > fewer) & (count <= most)).nonzero()[0]
+            size = _PAIRS_AT_ONCE // most + 1
+            for k in (alike[at : at + size] for at in range(0, len(alike), size)):
+                disk = first.take(k) + np.minimum(np.arange(most)[:, None], count.take(k) - 1)
+                yield k, self._a.take(disk), self._x.take(disk), self._y.take(disk)
+            fewer, most = most, min(2 * most, top)
 
     def nearness(self, site: Array, ways: Array, size: Array) -> Array:
         """For rows of unit directions, taking no region to go farther than twice `size`."""
         near = np.zeros(ways.shape)
-        for k, n, offset, disk in self._blocks(site):
-            a, x, y = self._a.take(disk), self._x.take(disk), self._y.take(disk)
-            owner = k.repeat(n)
+        for k, a, x, y in self._blocks(site):
             for row, way in enumerate(ways):
-                each = way.take(owner)
-                near[row, k] = np.maximum.reduceat(a + x * each.real + y * each.imag, offset)
+                near[row, k] = (a + x * way.real[k] + y * way.imag[k]).max(axis=0)
         return np.maximum(near, 0.5 / size)
 
     def of_side(
@@ -60,16 +65,16 @@ class Kept:
         half = (self._points[other] - point) / 2
         first, last = np.angle((begin - point) / half), np.angle((end - point) / half)
         low, high = first.copy(), last.copy()
-        for k, n, offset, disk in self._blocks(site):
+        for k, a, x, y in self._blocks(site):
             # At an angle φ from `half`, the side's own nearness is cos φ over its length.
-            u, a, x, y = half[k].repeat(n), self._a[disk], self._x[disk], self._y[disk]
+            u = half[k]
             along, across = 1 - (x * u.real + y * u.imag), x * u.imag - y * u.real
             least = a * abs(u)
             width = np.arctan2(np.sqrt(np.maximum(along**2 + across**2 - least**2, 0)), least)
             width[a == 0] = np.pi  # A neighbour: the side is within its bounds already.
             middle = np.where(a == 0, 0, np.arctan2(across, along))
-            low[k] = np.maximum(low[k], np.maximum.reduceat(middle - width, offset))
-            high[k] = np.minimum(high[k], np.minimum.reduceat(middle + width, offset))
+            low[k] = np.maximum(low[k], (middle - width).max(axis=0))
+            high[k] = np.minimum(high[k], (middle + width).min(axis=0))
         p, q = (point + half * (1 + 1j * np.tan(angle)) for angle in (low, high))
         p = np.where((low == first) | (abs(p - begin) < grain), begin, p)
         q = np.where((high == last) | (abs(q - end) < grain), end, q)

@@ -76,7 +76,6 @@ def _exposed(bulges: Caps, slack: float) -> Pieces:
 def _hidden(bulges: Caps, slack: float) -> tuple[Array, Array, Array, Array]:
     """Where a cap's circle runs in another's disk: whose, for what angle, from and to where."""
     i, j = meeting(bulges.balls())
-    i, j = i[i < j], j[i < j]
     apart = abs(bulges.centre[j] - bulges.centre[i])
     differ = apart > slack + 1e-9 * bulges.radius[i]
     i, j, apart = i[differ], j[differ], apart[differ]

@@ -78,7 +78,7 @@ def meeting(*sets: tuple[Array, Array, Array]) -> tuple[Array, Array]:
     row, column = np.divmod(np.arange(np.ptp(now) + 1), side)
     shift, slack = pitch * (column + 1j * row) - low, 1e-14 * (pitch * side + abs(low))
     balls = [Balls(c + shift[k - now.min()], r + slack) for k, c, r in sets]
-    return balls[0].meeting(balls[-1])
+    return balls[0].meeting(balls[1]) if len(balls) > 1 else balls[0].pairs()
 
 
 def linked(pieces: Pieces, batch: range, slack: float) -> list[Region | None]:
@@ -117,7 +117,7 @@ def linked(pieces: Pieces, batch: range, slack: float) -> list[Region | None]:
     points[stop - 1] = points[start]
 
     local = points - points[start].repeat(stop - start)
-    area = np.add.reduceat(cross(local, np.roll(local, -1)), start) if len(start) else start
+    area = np.add.reduceat(cross(local[:-1], local[1:]), start) if len(start) else start
     place = pieces.round[order[firsts[:-1]]]
     regions: list[Region | None] = []
     for now in batch:
