@@ -5,6 +5,7 @@ import datetime
 import errno
 import os
 import sqlite3
+from unittest.mock import Mock
 
 import geopandas as gpd
 import numpy as np
@@ -180,6 +181,51 @@ def test_long_ids_of_any_dtype_are_stored_exactly(tmp_path, engine):
     }
     corridor_with(columns).to_file(tmp_path / "out.gpkg", engine=engine)
     assert first_site(tmp_path / "out.gpkg", ",".join(columns)) == (big, big, str(10**20 + 1))
+
+
+@pytest.mark.parametrize("dated", [False, True])
+@pytest.mark.parametrize("installed", [True, False])
+def test_many_points_are_stored_as_few_are(tmp_path, monkeypatch, dated, installed):
+    """They go by way of Arrow, if it is there and they have no datetimes."""
+    columns = {
+        "OGC_FID": [7, 7, -(2**63), 2**63 - 1],
+        "wkb_geometry": ["", None, "=1+1", "'); --"],
+        "a.b": pd.Series(["東京", "\udce9", None, "x" * 70_000], dtype=object),
+        "held": pd.Series(["é", None, "", "a\nb"], dtype="string[pyarrow]"),
+        "plain": pd.Series(["é", None, "", "a\nb"], dtype="string[python]"),
+        "reals": [np.nan, np.inf, -0.5, 1e-320],
+        "gaps": pd.array([1, None, 3, 2**62]),
+        "flags": pd.array([True, None, False, True]),
+        "sure": [True, False, False, True],
+        "nothing": None,
+        **({"when": pd.Timestamp("1969-12-31 23:59:59.250Z")} if dated else {}),
+    }
+    points = series([0, 100, 100j, 100 + 90j]).array
+    reach = Network(gpd.GeoDataFrame(columns, geometry=points, crs=32616)).reach(0)
+
+    def stored(path):
+        reach.to_file(path, engine="pyogrio")
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            return [
+                database.execute(f"SELECT {query}").fetchall()
+                for query in (
+                    "* FROM sites",
+                    "* FROM rtree_sites_geom ORDER BY id",
+                    "name, sql FROM sqlite_master ORDER BY name",
+                    "table_name, min_x, max_y, srs_id FROM gpkg_contents",
+                    "held, plain FROM sites",
+                )
+            ]
+
+    few = stored(tmp_path / "few.gpkg")
+    monkeypatch.setattr(write, "_MANY_POINTS", 3)
+    monkeypatch.setattr(pyogrio.raw, "write_arrow", spy := Mock(wraps=pyogrio.raw.write_arrow))
+    if not installed:
+        monkeypatch.setattr(write, "sys", Mock(modules={}))
+    assert stored(tmp_path / "many.gpkg") == few
+    assert few[-1] == [(text, text) for text in ("é", None, "", "a\nb")]
+    layers = [call.kwargs["layer"] for call in spy.call_args_list]
+    assert ("sites" in layers) == (installed and not dated)
 
 
 def test_only_a_large_file_has_large_pages(peoria, tmp_path, monkeypatch):
