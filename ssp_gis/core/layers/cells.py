@@ -35,6 +35,8 @@ def cells_after(diagram: Diagram, chain: Chain | Tree, wanted: Array) -> list[Ar
     if not len(wanted):
         return []
     reach, known = 8 * diagram.spacing, diagram.triangulated and not len(diagram.obstacles)
+    if known and (chain.site >= 0).all():  # The diagram's own cells stand.
+        return cell_rings(diagram.mesh, diagram.mesh.tree.query(as_xy(wanted))[1])
     while True:
         near = diagram.sites[
             _neighbours(diagram.mesh, wanted) if known else near_any(diagram.sites, wanted, reach)
