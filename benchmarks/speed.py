@@ -31,6 +31,7 @@ import shapely
 
 import ssp_gis
 from ssp_gis.core.triangulation import delaunay
+from ssp_gis.io import write as writer
 
 PEER_SECONDS = 30.0
 TURNS = 5
@@ -137,10 +138,13 @@ def reach(args: argparse.Namespace, scratch: Path) -> None:
     for _ in range(TURNS):
         wave, result = timed(lambda: network.reach(0), 1)
         write = functools.partial(result.to_file, scratch / "reach.gpkg", overwrite=True)
-        times.append((wave, timed(write, 1)[0]))
-    wave, written = np.min(times, axis=0)
-    header("reach map of", "its wave", "drawn and written", "ratio")
-    row(f"{len(sites):,} places", f"{wave:.3f} s", f"{written:.2f} s", f"{written / wave:.1f}")
+        written = timed(write, 1)[0]
+        with mock.patch.object(writer, "_MANY_POINTS", len(sites)):
+            times.append((wave, written, timed(write, 1)[0]))
+    wave, *both = np.min(times, axis=0)
+    header("reach map of", "its wave", "drawn and written", "ratio", "without Arrow", "ratio")
+    cells = [text for seconds in both for text in (f"{seconds:.2f} s", f"{seconds / wave:.1f}")]
+    row(f"{len(sites):,} places", f"{wave:.3f} s", *cells)
 
 
 def peak_gib() -> float:
