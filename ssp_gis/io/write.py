@@ -8,7 +8,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -73,12 +73,13 @@ def write_geopackage(
         warnings.simplefilter("ignore")  # That plain planar units have no CRS.
         try:
             with ThreadPoolExecutor(1) as disk:
-                syncs: list[Future[None]] = []
-                for k, (name, (kind, _)) in enumerate(layers.items(), 1):
+                syncs = []
+                for name, (kind, _) in layers.items():
                     write(plain, name, kind, frames[name], plane if kind else None)
-                    # The disk can take it while the rest is written, and then checked.
-                    if sizes[name] > _LARGE or (syncs and k == len(layers)):
+                    if sizes[name] > _LARGE:  # The disk can take it while the rest is written.
                         syncs.append(disk.submit(sync, plain))
+                if syncs:  # And the rest, while the file is checked.
+                    syncs.append(disk.submit(sync, plain))
                 check_complete(plain, {name: len(frame) for name, frame in frames.items()})
             for one in syncs:
                 one.result()
