@@ -84,6 +84,7 @@ def test_dask_survives_a_lost_worker_and_sends_the_sites_once(network, cluster):
     pd.testing.assert_frame_equal(matrix, network.matrix(labels(80), labels(5)))
 
 
+@pytest.mark.slow
 def test_the_command_gives_one_answer_however_it_is_run(cli, cluster, tmp_path):
     for name, words in (
         ("a", ()),

@@ -81,7 +81,7 @@ def test_no_label_covers_a_site_or_stands_nearer_to_another(illinois, ends):
     assert len(check_labels(corridor)[0]) == corridor.hops + 1
 
 
-@pytest.mark.sampled
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_every_terminal_of_a_crowded_tree_is_named_on_the_map_or_under_it(illinois, seed):
     towns = illinois.sample(18, random_state=seed)

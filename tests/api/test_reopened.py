@@ -30,6 +30,7 @@ QUESTIONS = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_it_says_all_that_the_fresh_result_does(illinois, tmp_path, name):
     sites = illinois.assign(cost=7, route=2, mast_m="tall")  # These are the sites' own columns.
@@ -51,6 +52,7 @@ def test_it_says_all_that_the_fresh_result_does(illinois, tmp_path, name):
         assert len(again.plot_profile(Figure().add_subplot()).texts) == fresh.hops + 3
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     "file", sorted((ROOT / "tests/data").glob("format_*.gpkg")), ids=lambda x: x.stem
 )

@@ -9,6 +9,8 @@ from hills import JACKSBORO, MASTS
 
 from ssp_gis import Network, Rules, read_sites
 
+pytestmark = pytest.mark.xdist_group("profiles")  # So that one worker makes the file, once.
+
 
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
@@ -25,6 +27,7 @@ def test_it_verifies_with_and_without_the_raster(cli, stored):
     assert status == 0 and "give --terrain" not in out
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("change", "told"),
     [

@@ -153,6 +153,7 @@ def test_what_cannot_be_recomputed_is_named(cli, illinois):
     assert "Not checked: that no corridor is shorter" in said and "_" not in said
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("crs", [None, 32616])
 @pytest.mark.parametrize("seed", range(4))
 def test_sites_within_centimetres_far_from_the_origin(crs, seed):

@@ -144,6 +144,7 @@ def test_help_does_not_import_geopandas():
     assert "solve" in done.stdout and "geopandas" not in done.stderr and "numpy" not in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_progress_shows_on_a_terminal(tmp_path):
     import pty

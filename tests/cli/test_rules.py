@@ -14,6 +14,7 @@ from helpers import LAND, MICHIGAN, PLACES, ROOT
 ROUTE = "solve", MICHIGAN, "--from", "Alpena city", "--to", "Port Huron city"
 
 
+@pytest.mark.slow
 def test_the_report_gives_the_price_of_the_rules(cli):
     status, out, err = cli(*ROUTE, "--build-within", LAND, "-o", "out.gpkg")
     lines = dict(map(str.strip, line.split(":", 1)) for line in out.splitlines())
@@ -139,6 +140,7 @@ def test_one_message(cli, words, status, message):
 ILLINOIS = "solve", PLACES, "--from", "Peoria", "--to", "Champaign", "-o", "out.gpkg"
 
 
+@pytest.mark.slow
 def test_repeated_flags_add_up_each_with_its_own_options(cli):
     """The files differ in format and in CRS."""
     Path("west.json").write_text(geojson(polygon(ring(WEST)), kind="lake"))
@@ -173,6 +175,7 @@ def test_no_value_is_replaced_in_silence(cli):
     assert "given twice for one file" in cli(*ILLINOIS, *twice)[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flag", ["--no-build", "--build-within", "--candidates"])
 def test_a_layer_that_lies_elsewhere_gets_a_note(cli, flag):
     Path("near.json").write_text(geojson(polygon(ring(ZONE))))

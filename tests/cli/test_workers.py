@@ -13,6 +13,7 @@ from helpers import PLACES
 PAIRS = "--origins", "NAME LIKE 'Peo%'", "--destinations", "NAME LIKE 'Cham%'"
 
 
+@pytest.mark.slow
 def test_more_jobs_than_windows_can_wait_for(cli):
     assert cli("matrix", PLACES, *PAIRS, "-o", "a.csv", "--jobs", 62)[0] == 0
 
@@ -34,7 +35,7 @@ if __name__ == "__main__":
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("how", ["kill", "terminate", "Ctrl-C twice", "kill a worker"])
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_no_worker_outlives_the_command(tmp_path, how):
     (tmp_path / "endless.py").write_text(ENDLESS)
     command = [sys.executable, "endless.py", "matrix", PLACES, *PAIRS, "-o", "a.csv", "--jobs", "2"]

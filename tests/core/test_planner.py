@@ -24,6 +24,7 @@ def test_a_demanded_tolerance_costs_hops(illinois):
         validate(corridor, illinois, shakes=10)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", THREE_SETS)
 def test_tolerance_holds_and_hops_rise_with_it(name):
     sites = series(THREE_SETS[name])

@@ -49,6 +49,7 @@ def as_solved(network, layer, rule="no_build"):
     return getattr(network.corridor(first, first, rules=Rules(**{rule: layer})), rule)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", INVALID)
 def test_an_invalid_polygon_loses_no_ground(polygons, network, name):
     shape, right = INVALID[name]

@@ -32,6 +32,7 @@ COLUMNS = {
 }
 
 
+@pytest.mark.sampled
 def test_layers_read_back_as_they_were(peoria, tmp_path, engine):
     path = tmp_path / "out.gpkg"
     peoria.to_file(path, engine=engine)
@@ -51,6 +52,7 @@ def test_layers_read_back_as_they_were(peoria, tmp_path, engine):
     assert set(styles.f_table_name) == set(COLUMNS) and (styles.f_table_schema == "").all()
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("end", [33, 34, 66])
 def test_trivial_corridors_with_no_crs_write_and_verify(tmp_path, engine, cli, end):
     sites = series(grid(10))
@@ -67,6 +69,7 @@ def test_a_file_of_format_version_1_still_verifies(cli, engine):
     )
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     "index", [list("abcd"), [7, 7, 8, 9], pd.MultiIndex.from_product([[1, 2], ["x", "y"]])]
 )

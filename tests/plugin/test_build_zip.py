@@ -5,9 +5,12 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 import ssp_gis
 
 
+@pytest.mark.slow
 def test_the_zip_meets_the_repository_rules(plugin_zip, tmp_path):
     with zipfile.ZipFile(plugin_zip) as archive:
         names = [name.removeprefix("secure_corridor/") for name in archive.namelist()]

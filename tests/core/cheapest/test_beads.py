@@ -47,14 +47,14 @@ def test_a_corridor_comes_near_its_beads(seed):
 
 
 @pytest.mark.parametrize(("metres", "cost"), [(100, 670), (50, 1341)])
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_known_answers_are_proved(illinois, metres, cost):
     corridor = secure_corridor(illinois, PEORIA, CHAMPAIGN, rules=Rules(max_range=metres))
     assert corridor.cost == cost and corridor.optimal
 
 
 @pytest.mark.parametrize("metres", [400, 100])
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_a_string_goes_round_a_lake_along_its_corners(metres):
     sites = series([0, 6e4, -1e4 - 3e4j, 7e4 - 3e4j, -1e4 + 3e4j, 7e4 + 3e4j])
     lake = shapely.box(2e4, -1e4, 4e4, 1.2e4)

@@ -51,6 +51,7 @@ def test_the_balls_hold_all_the_land_at_no_higher_a_price(seed):
     assert (abs(points - balls.point) <= balls.radius).all() and (balls.price <= price).all()
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     "limits",
     [{}, {"max_range": 900}, {"max_range": 2000}, {"min_door": 200}, {"max_link": 1200}],

@@ -10,9 +10,9 @@ from ssp_gis.core.cheapest import best
 
 
 @pytest.mark.sampled
-@pytest.mark.parametrize("first", range(0, 60, 10))
-def test_against_every_subset(first):
-    assert sum(map(random_radios.check, range(first, first + 10))) >= 3
+@pytest.mark.parametrize(("first", "last"), [(0, 4), *((k, k + 10) for k in range(4, 64, 10))])
+def test_against_every_subset(first, last):
+    assert sum(map(random_radios.check, range(first, last))) >= 3
 
 
 def test_those_cases_hold_links_that_fail_after_insertion(monkeypatch):

@@ -16,7 +16,7 @@ ALPENA, PORT_HURON = {"NAME": "Alpena city"}, {"NAME": "Port Huron city"}
 
 
 @pytest.mark.parametrize("first", range(0, 80, 10))
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_candidates_are_exact(first):
     assert sum(map(random_rules.check_candidates, range(first, first + 10))) >= 8
 
@@ -28,7 +28,7 @@ def test_no_sample_of_the_land_undercuts_the_bound(seed):
 
 
 @pytest.mark.parametrize("first", range(0, 45, 15))
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_awkward_sites_and_areas(first):
     assert sum(map(random_rules.check_awkward, range(first, first + 15))) >= 8
 
@@ -56,6 +56,7 @@ def test_known_answers(illinois, ends, options, costs, baseline):
     obeys(corridor, illinois, rules)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("crs", [4269, 3857, 2253])
 def test_no_site_stands_in_a_lake(michigan, shore, crs):
     sites, rules = michigan.to_crs(crs), Rules(build_within=shore.to_crs(3078))
@@ -136,6 +137,7 @@ def test_a_via_site_must_obey_the_rules():
     assert secure_corridor(sites, 12, 13, rules=Rules(secure_cost="price")).cost == 0
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("kind", ["land", "candidates", "range"])
 def test_a_matrix_equals_single_corridors(kind):
     sites = series(uniform(80))
@@ -153,6 +155,7 @@ def test_a_matrix_equals_single_corridors(kind):
         )
 
 
+@pytest.mark.slow
 def test_progress_rises_and_cancels(michigan, shore):
     network, fractions = Network(michigan), []
     network.corridor(ALPENA, PORT_HURON, rules=Rules(build_within=shore), progress=fractions.append)

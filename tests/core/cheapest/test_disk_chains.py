@@ -64,7 +64,7 @@ def test_the_bound_leaves_room_for_a_corridor_that_is_known(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_disks_and_boxes_agree_on_what_is_possible(seed, monkeypatch):
     sites, rules = series(uniform(400, seed)), Rules(max_range=3500, build_cost=1 + seed % 2)
     by_disks = Network(sites).corridor(0, 1, rules=rules)

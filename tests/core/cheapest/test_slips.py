@@ -36,6 +36,7 @@ def test_a_door_wider_than_an_ends_cell(illinois, no_search, kind):
         QUESTIONS[kind](Network(illinois), Rules(min_door=5e5))
 
 
+@pytest.mark.slow
 def test_existing_sites_do_not_count_towards_the_limit():
     row = series([10.0 * k + 0.001j * (k % 2) for k in range(5200)])
     corridor = Network(row).corridor(0, 5199, rules=Rules(max_range=5.1, build_cost=2))
@@ -62,6 +63,7 @@ def test_a_flag_takes_a_unit(cli, typed, metres):
     assert status == 0 and json.loads(out)["max_range_m"] == pytest.approx(metres)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("metres", [1e12, 1e99, 1e300, sys.float_info.max])
 @pytest.mark.parametrize("rule", ["max_range", "max_link", "site_range"])
 def test_a_reach_beyond_all_distances_limits_nothing(rule, metres):

@@ -15,6 +15,7 @@ from ssp_gis import Network, NoCorridorError, Rules, secure_corridor
 ROW = np.arange(7) * 1000 + 0j
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("build", [{"candidates": series([])}, {"build_cost": 9}])
 @pytest.mark.parametrize("price", [10, np.nan])
 @pytest.mark.parametrize(("start", "end"), [(2, 4), (4, 2)])
@@ -35,6 +36,7 @@ def test_an_end_where_no_site_stood_is_passed_as_well():
     verify_stored(corridor, sites)
 
 
+@pytest.mark.slow
 def test_an_end_on_the_way_saves_a_site_on_open_land():
     """The end stands where the way to the via site would build. Counting hops misses the saving."""
     network = Network(sites := series(uniform(300)))
@@ -48,6 +50,7 @@ def test_an_end_on_the_way_saves_a_site_on_open_land():
     obeys(corridor, sites, rules)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("seed", range(40))
 def test_against_every_pair_of_spots(seed):
     random, sites, spots, limits = random_rules.case(seed, 25)

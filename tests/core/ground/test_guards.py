@@ -76,6 +76,7 @@ HARD_CASES = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", HARD_CASES)
 def test_hard_cases(name):
     random_cases.check(HARD_CASES[name])  # Asserts validity, and the slow search's bounds.

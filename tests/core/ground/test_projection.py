@@ -65,6 +65,7 @@ def test_the_antimeridian_and_the_poles_are_nothing_special(tilt):
     validate(corridor, sites)
 
 
+@pytest.mark.slow
 def test_the_whole_globe():
     vectors = on_sphere(1500)
     # The ellipsoid's circles are those of the sphere on which latitudes are conformal.

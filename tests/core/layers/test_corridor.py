@@ -16,6 +16,7 @@ from shapely import Point
 from ssp_gis import Network
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", THREE_SETS)
 def test_a_build_zone_is_where_the_hops_add_up(name):
     sites = series(THREE_SETS[name])

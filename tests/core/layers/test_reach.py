@@ -124,6 +124,7 @@ def test_polygons_go_on_beyond_a_shut_neck():
     assert_shows_the_hops(reach, series(uniform(1500)))
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("count", [150, 500])
 def test_polygons_at_the_antipode(count):
     random = np.random.default_rng(count)
@@ -228,7 +229,7 @@ def test_the_study_area_curves_in_another_crs():
 
 
 @pytest.mark.parametrize("area", ["hull", "box", shapely.box(0, 0, 1e5, 1e5)])
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_from_and_to_a_place_on_a_guard(area):
     sites = series(uniform(40))
     network = Network(sites, area=area)

@@ -26,6 +26,7 @@ def test_each_format_holds_every_step_in_wgs_84(peoria, tmp_path, suffix):
         peoria.export_sites(path)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("suffix", "layer"), [("kml", "Path"), ("gpx", "tracks")])
 def test_a_device_gets_the_path_and_plain_names(illinois, peoria, tmp_path, suffix, layer):
     network = Network(illinois)

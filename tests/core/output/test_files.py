@@ -59,6 +59,7 @@ def test_a_file_that_appears_during_the_write_is_kept(tmp_path, name, overwrite,
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {name: "theirs"}
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("fault", ["row", "layer", "page"])
 def test_a_silently_incomplete_file_replaces_nothing(peoria, tmp_path, monkeypatch, engine, fault):
     write = getattr(writer, f"_with_{engine}")
@@ -229,7 +230,7 @@ def solve_in_a_process(tmp_path, preparation, *more):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs resource limits")
 @pytest.mark.parametrize("size", [20_000, 200_000, 300_000])
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_earlier_file(tmp_path, engine, size):
     done = solve_in_a_process(
         tmp_path, f"resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))", "--engine", engine
@@ -244,7 +245,7 @@ def test_a_full_disk_leaves_the_earlier_file(tmp_path, engine, size):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM", "SIGINT"])
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_a_kill_during_the_write_leaves_the_earlier_file(tmp_path, name):
     kill = f"""
 import pyogrio

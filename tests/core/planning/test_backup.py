@@ -20,6 +20,7 @@ from ssp_gis.core.verify.whole import check_survival
 BACKUP = Rules(backup=True)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", THREE_SETS)
 def test_with_no_rules_it_costs_twice_the_corridor(name):
     sites, random = series(THREE_SETS[name]), np.random.default_rng(0)
@@ -40,6 +41,7 @@ def test_quincy_to_danville_under_a_range(illinois):
     verify_stored(plan, illinois)
 
 
+@pytest.mark.slow
 def test_a_tolerance_is_kept_and_free_ends_work(illinois):
     plan = Network(illinois).corridor(point(-89.5 + 40.6j), CHAMPAIGN, rules=BACKUP, tolerance=100)
     assert plan.tolerance_m >= 100 and plan.cost < plan.baseline_cost
@@ -47,6 +49,7 @@ def test_a_tolerance_is_kept_and_free_ends_work(illinois):
     verify_stored(plan, illinois)
 
 
+@pytest.mark.slow
 def test_on_terrain_both_routes_are_in_sight():
     masts = read_sites(MASTS, crs=4269)
     plan = Network(masts).corridor(0, 11, rules=Rules(backup=True, terrain=JACKSBORO))

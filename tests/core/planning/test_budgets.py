@@ -23,9 +23,11 @@ GAP = series([0, 3000, 13_000, 16_000, 8000 + 30_000j, 8000 - 30_000j])
 
 
 @pytest.mark.sampled
-@pytest.mark.parametrize("first", range(0, 90, 18))
-def test_budgets_backups_and_extensions_against_every_subset(first):
-    assert sum(map(random_plans.check, range(first, first + 18))) >= 5
+@pytest.mark.parametrize(
+    ("first", "last", "solvable"), [(0, 4, 3), *((k, k + 18, 5) for k in range(4, 94, 18))]
+)
+def test_budgets_backups_and_extensions_against_every_subset(first, last, solvable):
+    assert sum(map(random_plans.check, range(first, last))) >= solvable
 
 
 def test_each_new_site_saves_a_hop_from_quincy_to_danville(illinois):
@@ -42,6 +44,7 @@ def test_each_new_site_saves_a_hop_from_quincy_to_danville(illinois):
     assert list(curve.max_new) == list(range(len(curve))) and curve.optimal[:5].all()
 
 
+@pytest.mark.slow
 def test_a_budget_gives_the_corridor_of_its_row(illinois, peoria):
     network = Network(illinois)
     curve = network.tradeoff(PEORIA, CHAMPAIGN)
@@ -66,6 +69,7 @@ def test_no_list_of_points_undercuts_a_bound_on_land(seed):
     assert (bound <= over_points + 1e-9).all() and (cost <= over_points + 1e-9).mean() > 0.7
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     "more", [{}, {"candidates": series([6300, 9700, 8000])}], ids=["land", "list"]
 )
@@ -84,6 +88,7 @@ def test_too_small_a_budget_is_told_the_fewest(more):
     ).cost.isna().tolist() == [False, True]
 
 
+@pytest.mark.slow
 def test_the_legs_share_the_budget_and_a_new_via_site_counts(illinois):
     network, decatur = Network(illinois), {"NAME": "Decatur city"}
     legs = [network.tradeoff(*ends).cost for ends in ((PEORIA, decatur), (decatur, CHAMPAIGN))]
@@ -96,6 +101,7 @@ def test_the_legs_share_the_budget_and_a_new_via_site_counts(illinois):
         network.corridor(PEORIA, CHAMPAIGN, via=pin, rules=Rules(max_new=0))
 
 
+@pytest.mark.slow
 def test_a_budget_keeps_a_tolerance_and_holds_on_terrain(illinois):
     plan = Network(illinois).corridor(QUINCY, DANVILLE, tolerance=400, rules=Rules(max_new=2))
     assert plan.tolerance_m >= 400 and plan.n_inserted <= 2 and plan.cost < 24
@@ -112,6 +118,7 @@ def test_a_budget_is_a_whole_number(most):
         Rules(max_new=most)
 
 
+@pytest.mark.slow
 def test_the_command_line_prints_writes_and_draws_the_curve(cli, tmp_path):
     ask = "tradeoff", PLACES, "--from", "Quincy", "--to", "Danville", "--max-new", 2
     status, out, _ = cli(*ask, "-o", "curve.csv", "--plot", "curve.svg")

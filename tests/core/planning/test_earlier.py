@@ -28,6 +28,7 @@ def test_it_is_the_same_as_merging_the_layers_by_hand(illinois, peoria):
     verify_stored(tree, illinois)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "file", sorted((ROOT / "tests/data").glob("format_*.gpkg")), ids=lambda x: x.stem
 )
@@ -88,6 +89,7 @@ def crossing(spots):
     return plan, " ".join(str(note.message) for note in notes)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("reach", "fate", "told"),
     [(5000, "rerouted", "now run through a site of this plan: 1"), (900, "cut", "This plan cuts")],
@@ -105,6 +107,7 @@ def test_a_dearer_plan_is_taken_if_it_cuts_nothing():
     assert "link" not in notes
 
 
+@pytest.mark.slow
 def test_a_mast_keeps_its_planned_height_unless_its_row_has_another():
     masts = read_sites(MASTS, crs=4269).assign(today=[90, *[None] * 11])
     network, rules = Network(masts), {"terrain": JACKSBORO, "build_cost": 0.5}

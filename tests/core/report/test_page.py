@@ -45,6 +45,7 @@ def test_the_answer_comes_first_and_its_figures_are_the_layers(illinois, report)
         assert page.text.lower().index(word) == page.text.index(meaning) + meaning.index(word)
 
 
+@pytest.mark.slow
 def test_the_saving_the_proof_and_the_weakest_link(illinois, peoria, report):
     page = report(peoria)
     assert "costs 11. This one saves 2, or 18%" in page.text and "It is proved that" in page.text
@@ -64,6 +65,7 @@ def test_a_tolerance_is_never_rounded_up(metres, shown):
     assert allowance(metres) == shown
 
 
+@pytest.mark.slow
 def test_a_backup_on_terrain_has_each_site_once_and_each_link_from_the_side(report):
     rules = Rules(terrain=JACKSBORO, frequency_mhz=915, backup=True, mast_height=100)
     plan = secure_corridor(read_sites(MASTS, crs=4269), 0, 11, rules=rules)

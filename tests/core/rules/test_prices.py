@@ -110,6 +110,7 @@ def test_a_number_that_no_float_holds_is_refused(name, number):
         secure_corridor(FOUR_SITES, 0, 3, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("price", [1e-300, 1e300])
 def test_the_unit_of_money_does_not_matter(illinois, price):
     sites = illinois[::12]

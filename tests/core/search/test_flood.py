@@ -63,6 +63,7 @@ def test_roads_across_a_thin_lake_change_nothing(monkeypatch, seed):
     np.testing.assert_allclose(fast.wavefront.radius_m, slow.wavefront.radius_m, rtol=1e-6)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("few", [0, 10**9])
 def test_flooding_by_pairs_places_sites_as_floods_do(monkeypatch, seed, few):

@@ -14,6 +14,7 @@ def test_the_first_corridor_has_no_narrow_door(illinois, peoria):
     assert Network(illinois).reach(PEORIA).corridor_to(CHAMPAIGN).summary == peoria.summary
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("listed", [False, True])
 def test_under_rules_only_a_site_that_is_no_dearer_takes_over(illinois, peoria, listed):
     where = {"no_build": shapely.box(-88, 38, -87.9, 38.1)}

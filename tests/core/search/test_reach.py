@@ -22,7 +22,7 @@ from ssp_gis import Network, NoCorridorError
 
 @pytest.mark.parametrize("name", THREE_SETS)
 @pytest.mark.parametrize("start", [40, Point(31e3, 52e3)])
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_reach_agrees_with_single_solves(name, start):
     sites = series(THREE_SETS[name])
     network = Network(sites)
@@ -41,6 +41,7 @@ def test_reach_agrees_with_single_solves(name, start):
     assert reach.hops_to(sites).tolist() == reach.sites.hops.tolist()
 
 
+@pytest.mark.slow
 def test_reach_agrees_with_single_solves_in_a_real_boundary(illinois):
     state = gpd.read_file(BOUNDARY)
     network = Network(illinois, area=state)
@@ -87,6 +88,7 @@ def test_one_answer_beyond_a_thin_neck(seed):
     assert hops == network.corridor(order[0], place).hops
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("seed", [120, 739, 2712, 3339, 4062, 10437, 11506])
 def test_one_answer_in_sharp_corners_and_between_twins(seed):
     points, start, end, area = random_cases.case(seed)

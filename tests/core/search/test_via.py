@@ -23,7 +23,7 @@ from ssp_gis.core.search import via as joining
 
 @pytest.mark.parametrize("name", THREE_SETS)
 @pytest.mark.parametrize("metres", [0, 150])
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_via_uses_its_sites_in_order_even_when_doubling_back(name, metres):
     sites, random = series(THREE_SETS[name]), np.random.default_rng(2)
     network = Network(sites)
@@ -37,6 +37,7 @@ def test_via_uses_its_sites_in_order_even_when_doubling_back(name, metres):
         validate(corridor, sites)
 
 
+@pytest.mark.slow
 def test_doubling_back_gives_the_same_hops_from_either_end_and_says_what_it_cost(illinois):
     network, via, end = Network(illinois), {"NAME": "Rockford city"}, {"NAME": "Springfield city"}
     alone = network.corridor(PEORIA, via).hops + network.corridor(via, end).hops
@@ -49,7 +50,7 @@ def test_doubling_back_gives_the_same_hops_from_either_end_and_says_what_it_cost
 
 
 @pytest.mark.parametrize("seed", [*range(12), 146])
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_via_sites_never_make_a_corridor_impossible(seed):
     random = np.random.default_rng(seed)
     shape = SHAPES[["uniform", "grid", "lake", "few", "clustered", "line"][seed % 6]]

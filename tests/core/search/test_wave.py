@@ -82,7 +82,7 @@ def test_equals_the_slow_search(triangulator, kind, seed):
 
 
 @pytest.mark.parametrize("first", range(0, 300, 30))
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_awkward_inputs(first):
     assert (
         sum(random_cases.check(seed, stored=seed % 7 == 0) for seed in range(first, first + 30))
@@ -90,6 +90,7 @@ def test_awkward_inputs(first):
     )
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("kind", ["uniform", "clustered", "grid"])
 @pytest.mark.parametrize("shaped", [False, True])
 @pytest.mark.parametrize("seed", range(3))

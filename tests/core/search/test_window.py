@@ -1,6 +1,7 @@
 """A window against the whole."""
 
 import numpy as np
+import pytest
 from helpers import (
     both_hops,
     series,
@@ -12,6 +13,7 @@ from ssp_gis import Network, secure_corridor
 from ssp_gis.core.search import window
 
 
+@pytest.mark.slow
 def test_a_window_gives_the_answer_of_the_whole(monkeypatch):
     random = np.random.default_rng(0)
     sites = uniform(9000)

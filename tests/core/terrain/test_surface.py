@@ -111,6 +111,7 @@ def test_a_broken_file_is_refused(terrain, tmp_path):
             clearance(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("void", "nodata"), [(0, 0), (np.nan, None), (-32768, None)])
 def test_a_void_is_never_clear_and_is_located(terrain, void, nodata):
     heights = flat()
@@ -129,6 +130,7 @@ def test_a_blocked_link_is_named_with_the_masts_that_clear_it(terrain):
     assert 0 < clearance(path, mast_height=56) < 1
 
 
+@pytest.mark.slow
 def test_on_open_land_a_mast_goes_on_the_ridge_and_has_no_tolerance(terrain, tmp_path):
     network, rules = Network(TWO), Rules(terrain=terrain(with_ridge(200)))
     corridor = network.corridor(0, 1, rules=rules)
@@ -161,6 +163,7 @@ def masts():
     return read_sites(MASTS, crs=4269)
 
 
+@pytest.mark.slow
 def test_a_network_tests_no_link_twice(masts, monkeypatch):
     tested, real = [], sight._Links.__init__
 
@@ -175,6 +178,7 @@ def test_a_network_tests_no_link_twice(masts, monkeypatch):
     assert len(tested) == len(set(tested)) > 1000
 
 
+@pytest.mark.slow
 def test_a_search_of_the_hilltops_can_be_cancelled(masts):
     seen = []
 
@@ -191,6 +195,7 @@ def test_a_search_of_the_hilltops_can_be_cancelled(masts):
     assert network.corridor(0, 11, rules=rules).cost == fresh.cost
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("gdal_viewshed"), reason="GDAL's programs are not installed")
 def test_sight_agrees_with_gdal_viewshed(tmp_path):
     with rasterio.open(JACKSBORO) as source:

@@ -77,6 +77,7 @@ def test_the_beads_allow_for_a_fork(side, metres, sites):
     assert 0.9 * sites <= bound_by_beads(lens, list(map(diagram.at, corners)), 1e3, silent) <= sites
 
 
+@pytest.mark.slow
 def test_ten_terminals_alone_are_no_dearer_than_beads_on_their_spanning_tree():
     points, metres = uniform(10), 1500
     lengths = minimum_spanning_tree(abs(points[:, None] - points)).data

@@ -66,6 +66,7 @@ def test_places_by_the_boundary_are_joined_if_corridors_join_them(seed):
     random_trees.check_cornered(seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("x", [0, 1])
 def test_a_tolerance_with_a_terminal_at_the_tip_of_a_spike(x):
     area = shapely.Polygon([(-3e4, 5e4), (0, 48500), (0, 51500)]) | shapely.box(0, 0, 1e5, 1e5)
@@ -138,6 +139,7 @@ def test_the_groups_that_stay_apart_are_named():
             secure_tree(sites, [0, 4], **options)
 
 
+@pytest.mark.slow
 def test_the_command_writes_draws_exports_and_verifies(cli, three):
     chosen = "--terminal", "Peoria", "--terminals", "NAME IN ('Champaign city', 'Springfield city')"
     extras = "--plot", "map.png", "--export-sites", "crew.csv", "--layers", "all", "--json"
@@ -152,6 +154,7 @@ def test_the_command_writes_draws_exports_and_verifies(cli, three):
     assert cli("tree", PLACES, "-o", "other.gpkg")[0] == 2
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("count", [1, 2, 4])
 def test_a_tree_between_clicks_in_a_polygon_verifies(cli, count):
     clicks = ["-89.5,40.5", "-88.9,40.1", "-89.9,39.9", "-89.1,41"][:count]
@@ -160,6 +163,7 @@ def test_a_tree_between_clicks_in_a_polygon_verifies(cli, count):
     assert cli("verify", "out.gpkg", PLACES)[0] == 0
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("name", "spoil", "message"),
     [
@@ -213,7 +217,7 @@ def test_the_bounds_of_terminals_on_a_row_worked_by_hand(count, by_tours, by_bal
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_no_bound_is_above_a_tree_that_stands(seed):
     sites, rules = uniform(300, seed), Rules(build_cost=2, secure_cost=2)
     network = Network(series(sites))

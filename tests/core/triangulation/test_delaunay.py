@@ -29,6 +29,7 @@ SETS = {
 }
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", SETS)
 def test_degenerate_sites(triangulator, name):
     sites = series(SETS[name])
@@ -38,6 +39,7 @@ def test_degenerate_sites(triangulator, name):
     validate(corridor, sites)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", SETS)
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_triangulation_is_whole_and_delaunay(triangulator, name, threads, monkeypatch):

@@ -46,6 +46,7 @@ def test_two_feeds(read, wells):
     wells.check(read(both, "a.zip", layer="tram/stops"), "stop_name")
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("other", ["b.shp", "b.gpkg", "b.geojson", "b.gml"])
 @pytest.mark.parametrize("sites", ["a.csv", "a.json", "a.gml"])
 def test_points_go_before_polygons_and_lines(read, wells, engine, tmp_path, sites, other):
@@ -80,6 +81,7 @@ def test_the_same_sites_in_several_formats(read, wells, engine):
     wells.check(read(zipped(members | wells.files("a.shp")), "a.zip", engine=engine))
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("packer", [gzip, bz2, lzma])
 @pytest.mark.parametrize("name", ["a.geojson", "a.gpkg", "a.fgb", "a.kml", "a.gml", "a.csv"])
 def test_packed_files(read, wells, engine, packer, name):

@@ -8,6 +8,7 @@ from ssp_gis import SspError, SspWarning, read_sites
 MAPINFO = {"driver": "MapInfo File"}
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("folder", ["plain", "new!;%41"])
 @pytest.mark.parametrize("name", ["a.gdb", "a.tab", "a.mif"])
 def test_loose_and_zipped(read, spread, wells, engine, monkeypatch, name, folder):

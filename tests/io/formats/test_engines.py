@@ -59,6 +59,7 @@ def kml(text):
     return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{text}</Document></kml>'
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson", "fgb", "kml", "parquet", "csv"])
 def test_blanks_change_no_other_value(tmp_path, cli, engine, suffix):
     write_gappy(path := tmp_path / f"a.{suffix}")

@@ -40,6 +40,7 @@ def names_in(path, **options):
     return sorted(read_sites(path, **options).rename(columns=str.lower)["name"])
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".geojson", ".fgb", ".kml", ".parquet"])
 def test_a_name_reads_its_own_file(tmp_path, monkeypatch, engine, suffix):
     monkeypatch.chdir(tmp_path)
@@ -48,6 +49,7 @@ def test_a_name_reads_its_own_file(tmp_path, monkeypatch, engine, suffix):
         assert names_in(place(tmp_path, stem, suffix).name, engine=engine) == list("abcd")
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("folder", [*NAMES, "a.zip!", "/".join(["deep" * 50] * 4)], ids=range(9))
 def test_any_folder_working_folder_and_tmpdir(tmp_path, monkeypatch, engine, folder):
     path = place(tmp_path / folder, "towns", ".gpkg")

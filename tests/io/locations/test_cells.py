@@ -19,6 +19,7 @@ def cells(pattern, sites=SITES):
     ]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("header", "pattern"),
     [

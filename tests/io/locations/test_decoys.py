@@ -41,6 +41,7 @@ def test_other_columns_that_are_named_like_minutes(read):
     assert_at(read(ends, x="lon1", y="lat1"), WHOLE)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("name", ["wing", "type", "dir", "Direction", "ref"])
 @pytest.mark.parametrize("side", "WSNE")
 def test_one_column_of_sides_is_no_hemisphere(read, name, side):

@@ -10,6 +10,7 @@ from ssp_gis import SspError
 from ssp_gis.io.locations import numbers
 
 
+@pytest.mark.slow
 def test_arbitrary_text_gives_coordinates_or_our_error():
     draw = random.Random(0)
     for trial in range(400):

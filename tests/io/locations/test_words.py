@@ -49,6 +49,7 @@ TABLES = [
 ]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("header", "name", "encodings"), TABLES)
 def test_headers_and_their_encodings(read, header, name, encodings):
     text = text_of(header, name, *SITES[::-1], mark=";")

@@ -98,7 +98,7 @@ def test_any_dialect_reads_back(read, first):
 
 
 @pytest.mark.parametrize("first", range(0, 600, 200))
-@pytest.mark.sampled
+@pytest.mark.slow
 def test_arbitrary_bytes_give_sites_or_our_error(read, first):
     outcomes = set()
     for seed in range(first, first + 200):

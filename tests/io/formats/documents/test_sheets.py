@@ -34,6 +34,7 @@ def test_stored_values_under_a_title(read, wells):
     wells.check(read(zipped({"a.ods": book(wells=rows)}), "a.zip"))
 
 
+@pytest.mark.slow
 def test_repeats_count_against_the_limits(read):
     for times, words in ((10**9, "30,000,000 rows"), (10**5, "100 times its size")):
         with pytest.raises(SspError, match=words):
