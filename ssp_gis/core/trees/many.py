@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..arrays import Array
 from ..cheapest.graph import Graph
 from ..margins import SAME_COST
 from ..progress import Progress, part
-from .ascent import ascend
+from .ascent import Ascent
 from .build import tree_in
 from .trades import traded
 
@@ -27,20 +29,35 @@ def bounded(
     graph = graph.paired(part(progress, 0, 0))  # Hubs blur which link enters a node.
     cost, bound = _cost(graph, terminals, nodes), 0.0
     roots = _ROOTS if len(terminals) <= _MANY_FOR_ROOTS else 1
-    for k in range(roots):
+    ascents: list[Ascent] = []
+    # An ascent from each root, then the best of them improved, and last the trades.
+    shares = [part(progress, k / (roots + 2), (k + 1) / (roots + 2)) for k in range(roots + 2)]
+    for k, share in enumerate(shares[:-1]):
         if bound >= cost * SAME_COST:
             return nodes, bound
-        share = part(progress, k / (roots + 1), (k + 1) / (roots + 1))
-        rooted = np.roll(terminals, k * len(terminals) // roots)
-        ascent = ascend(graph, rooted, cost, part(share, 0, 0.5))
-        bound = max(bound, ascent.bound)
+        if k < roots:
+            rooted = np.roll(terminals, k * len(terminals) // roots)
+            ascents.append(ascent := Ascent(graph, rooted, cost, part(share, 0, 0.5)))
+        else:
+            ascent = max(ascents, key=lambda one: one.bound)
+            ascent.improve(cost, part(share, 0, 0.5))
+        bound = max(bound, _rounded_up(ascent.bound, graph.price))
         if bound < cost * SAME_COST:
-            other = _tree_among(graph, terminals, ascent.nodes, part(share, 0.5, 1))
+            other = _tree_among(graph, terminals, ascent.nodes(), part(share, 0.5, 1))
             if other is not None and (cheaper := _cost(graph, terminals, other)) < cost:
                 nodes, cost = other, cheaper
     if graph.direct and len(nodes) <= _MOST_NODES:
-        nodes = traded(graph, terminals, nodes, bound, part(progress, roots / (roots + 1), 1))
+        nodes = traded(graph, terminals, nodes, bound, shares[-1])
     return nodes, bound
+
+
+def _rounded_up(bound: float, prices: Array) -> float:
+    """Where every price is a multiple of the lowest, so is the cost of any tree."""
+    prices = prices[(prices > 0) & (prices < np.inf)]
+    lowest = float(prices.min(initial=np.inf))
+    if not bound * (1 - SAME_COST) < lowest < np.inf or (prices % lowest).any():
+        return bound
+    return math.ceil(bound * SAME_COST / lowest) * lowest
 
 
 def _tree_among(graph: Graph, terminals: Array, nodes: Array, progress: Progress) -> Array | None:

@@ -7,7 +7,7 @@ from helpers import points_of, series, uniform, validate
 from random_rules import priced
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from slow_prices import links_among
 
 from ssp_gis import Network, Rules, secure_tree
@@ -16,8 +16,9 @@ from ssp_gis.core.cheapest.graph import Graph
 from ssp_gis.core.cheapest.lens import whole_lens
 from ssp_gis.core.cheapest.spots import spots_at
 from ssp_gis.core.progress import silent
-from ssp_gis.core.trees.ascent import ascend
+from ssp_gis.core.trees.ascent import Ascent
 from ssp_gis.core.trees.bounds import bound_by_beads
+from ssp_gis.core.trees.many import _rounded_up
 
 
 def exact_cost(links, prices, n_terminals):
@@ -54,17 +55,70 @@ def test_the_exact_cost_lies_between_the_bound_and_the_cost(seed):
     assert exact - 1e-6 <= tree.cost <= 1.1 * exact
 
 
+def graph_of(network, rules):
+    """Of the existing sites alone."""
+    diagram = network._planner.diagram
+    planar = network._planner.prepared(diagram, network._sites.rules(rules), silent)
+    return Graph(whole_lens(diagram, planar), spots_at(np.zeros(0, complex)), silent)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 4])  # In most cases this small, the first order is exact.
+def test_other_orders_raise_the_ascent_but_never_above_the_exact_cost(seed):
+    sites, area = uniform(120, seed), shapely.box(-1e3, -1e3, 1.01e5, 1.01e5)
+    network = Network(series(sites), area=area)
+    graph, diagram = graph_of(network, Rules(secure_cost=2)), network._planner.diagram
+    exact = exact_cost(
+        links_among(sites, np.append(sites, diagram.guards), area, None), np.full(120, 2), 16
+    )
+    ascent = Ascent(graph, graph.nodes_of(list(map(diagram.at, sites[:16]))), 1e3, silent)
+    first = ascent.bound
+    ascent.improve(1e3, silent)
+    assert first < ascent.bound <= exact + 1e-6
+
+
+@pytest.mark.parametrize("dearest", [1, 3])
+def test_the_moves_of_an_improved_ascent_prove_its_bound(dearest):
+    """Each move charges every way from the root to its terminal, and no arc is overcharged."""
+    sites, prices = uniform(600), np.random.default_rng(0).uniform(1, dearest, 600)
+    network = Network(priced(sites, prices))
+    graph = graph_of(network, Rules(secure_cost="price"))
+    terminals = graph.nodes_of(list(map(network._planner.diagram.at, sites[:40])))
+    ascent = Ascent(graph, terminals, 1e3, silent)
+    first = ascent.bound
+    ascent.improve(1e3, silent)
+    arcs, shape = (ascent._tail, ascent._head), (graph.size, graph.size)
+    charged, proved = np.zeros(len(arcs[0])), 0.0
+    for move in ascent._moves:
+        charge = np.bincount(move.arcs, move.fall, len(charged))
+        ways = dijkstra(sparse.csr_matrix((charge + 1e-15, arcs), shape), indices=terminals[0])
+        charged, proved = charged + charge, proved + ways[move.terminal]
+    assert (charged <= np.where(np.isin(arcs[1], terminals), 0, graph.price[arcs[1]]) + 1e-9).all()
+    assert first < ascent.bound <= proved + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("bound", "prices", "rounded"),
+    [
+        (10.5, [0, 1, 3, np.inf], 11),
+        (10 + 1e-12, [1, 3], 10),
+        (50_000, [15_000, 120_000], 60_000),
+        (10.5, [2, 3], 10.5),
+        (2.0**900, [2.0**-900, 2.0**900], 2.0**900),
+        (0, [0, np.inf], 0),
+    ],
+)
+def test_a_bound_rises_to_a_cost_that_the_prices_can_add_up_to(bound, prices, rounded):
+    assert _rounded_up(bound, np.array(prices, float)) == rounded
+
+
 def test_the_ascent_takes_no_more_than_is_left_of_an_arc():
     """Each gap between the terminals needs one site, so the bound is the sum of their prices."""
     row, prices = 1000.0 * np.arange(7), np.array([0, 1, 0, 1.3, 0, 2.1, 0])
     network = Network(priced(row + 1j * (row % 2000 > 0), prices), area="box")
-    diagram, rules = network._planner.diagram, Rules(secure_cost="price", max_range=600)
-    lens = whole_lens(
-        diagram, network._planner.prepared(diagram, network._sites.rules(rules), silent)
-    )
-    graph = Graph(lens, spots_at(np.zeros(0, complex)), silent)
-    terminals = graph.nodes_of([diagram.at(complex(x)) for x in row[::2]])
-    assert ascend(graph, terminals, 100.0, silent).bound == pytest.approx(4.4)
+    graph = graph_of(network, Rules(secure_cost="price", max_range=600))
+    terminals = graph.nodes_of([network._planner.diagram.at(complex(x)) for x in row[::2]])
+    assert Ascent(graph, terminals, 100.0, silent).bound == pytest.approx(4.4)
 
 
 @pytest.mark.parametrize(("side", "metres", "sites"), [(1e4, 100, 85), (1700, 500, 1)])
