@@ -17,6 +17,8 @@ from .limits import Limits, Scale
 
 MOST_NEW_SITES = 5000
 """Between two places. A range of 1 km takes some 2,000 across a continent."""
+_TINY_M, _MOST_TINY_SITES = 50.0, 1000
+"""A reach of fewer metres than this is likelier a number of kilometres, and has a lower limit."""
 
 
 def refuse_slips(diagram: Diagram, rules: PlanarRules, ends: Sequence[End]) -> None:
@@ -44,20 +46,26 @@ def refuse_short_range(diagram: Diagram, rules: PlanarRules, ends: Sequence[End]
     noun = tr("longest link") if by_link else tr("range")
     metres = rules.longest_link if by_link else rules.longest_link / 2
     points = np.array([end.point for end in ends])
-    needed = _fewest_new_sites(diagram, rules, points[0], points[abs(points - points[0]).argmax()])
-    if needed > MOST_NEW_SITES:
+    most = _MOST_TINY_SITES if metres < _TINY_M else MOST_NEW_SITES
+    farthest = points[abs(points - points[0]).argmax()]
+    if (needed := _fewest_new_sites(diagram, rules, points[0], farthest, most)) > most:
         raise NoCorridorError(
             tr(
                 "A {5} of {0} would take at least {1:,.7g} new sites, and the limit is {2:,}. "
                 "It is in metres: if you meant {3:g} km, give {4:g}."
-            ).format(distance(metres), needed, MOST_NEW_SITES, metres, 1000 * metres, noun)
+            ).format(distance(metres), needed, most, metres, 1000 * metres, noun)
         )
 
 
-def _fewest_new_sites(diagram: Diagram, rules: PlanarRules, a: complex, b: complex) -> float:
-    """Each existing site saves one at most, and only to a corridor long enough to pass it."""
+def _fewest_new_sites(
+    diagram: Diagram, rules: PlanarRules, a: complex, b: complex, harmless: int
+) -> float:
+    """Each existing site saves one at most, and only to a corridor long enough to pass it.
+
+    A count that is surely below `harmless` is given as 0.
+    """
     stride = Limits(rules, diagram.area, diagram.sites).stride
-    if abs(b - a) < MOST_NEW_SITES * stride:
+    if abs(b - a) < harmless * stride:
         return 0.0
     sites = np.append(diagram.sites, rules.spare.points)
     lengths = np.append(abs(b - a), np.sort(abs(sites - a) + abs(sites - b)))

@@ -26,8 +26,23 @@ def no_search(monkeypatch):
 
 @pytest.mark.parametrize("kind", QUESTIONS)
 def test_kilometres_given_as_metres(illinois, no_search, kind):
-    with pytest.raises(NoCorridorError, match=r"limit is 5,000.*if you meant 12 km, give 12000"):
+    with pytest.raises(NoCorridorError, match=r"limit is 1,000.*if you meant 12 km, give 12000"):
         QUESTIONS[kind](Network(illinois), Rules(max_range=12))
+
+
+@pytest.mark.parametrize(
+    ("km", "metres", "limit"), [(72, 12, "1,000"), (100, 49, "1,000"), (510, 50, "5,000")]
+)
+def test_a_range_under_50_m_has_a_lower_limit(no_search, km, metres, limit):
+    with pytest.raises(NoCorridorError, match=f"the limit is {limit}. It is in metres"):
+        Network(series([0, 1000 * km, 9e4j])).corridor(0, 1, rules=Rules(max_range=metres))
+
+
+def test_a_tiny_range_is_solved_over_a_short_way():
+    corridor = Network(series([0, 1000, 900j]), area="box").corridor(
+        0, 1, rules=Rules(max_range=12)
+    )
+    assert corridor.n_inserted == 41 and corridor.optimal
 
 
 @pytest.mark.parametrize("kind", ["corridor", "tree"])
