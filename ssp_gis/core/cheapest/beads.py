@@ -24,7 +24,8 @@ from .lens import Lens
 
 _MOST_SITES = 12_000
 """The work grows as their square. Those with the least detour are taken."""
-_PAIRS_AT_ONCE = 1 << 20
+_PAIRS_AT_ONCE = 1 << 16
+"""So few stay in the processor's cache."""
 _FLATTEST = 6_399_594.0
 """The Earth's largest radius of curvature, in metres. No way over it undercuts such an arc."""
 _ROUNDING = 1 + 2e-5
@@ -131,7 +132,7 @@ class Beads:
             if goal in settled:
                 limit = cost[goal]
                 break
-            for batch in np.array_split(settled, len(settled) * len(waiting) // _PAIRS_AT_ONCE + 1):
+            for batch in _batches(settled, len(waiting)):
                 offers = self._beads(batch, waiting) * self.new_price
                 for u, v in avoided:
                     offers[np.ix_(batch == u, waiting == v)] += self.new_price
@@ -156,12 +157,20 @@ class Beads:
         If `paid`, the site may be one of those nodes too, and its own price is included.
         """
         found, leaving = np.full(len(centre), np.inf), ways.cost + self.price
-        for batch in np.array_split(nodes, len(nodes) * len(centre) // _PAIRS_AT_ONCE + 1):
-            gap = (cdist(as_xy(self.points[batch]), as_xy(centre)) - radius).clip(0)
-            beads = (np.ceil if paid else np.floor)(gap / (self._planar_stride * _ROUNDING))
+        stride = self._planar_stride * _ROUNDING
+        own, balls = as_xy(self.points / stride), as_xy(centre / stride)
+        for batch in _batches(nodes, len(centre)):
+            gap = np.maximum(cdist(own[batch], balls) - radius / stride, 0)
+            beads = np.ceil(gap) if paid else np.floor(gap)
             offers = leaving[batch, None] + beads * self.new_price
             found = np.minimum(found, offers.min(axis=0, initial=np.inf))
         return found
+
+
+def _batches(nodes: Array, n_others: int) -> list[Array]:
+    """The nodes, a few at a time, for pairing each with so many others."""
+    size = _PAIRS_AT_ONCE // (n_others + 1) + 1
+    return [nodes[first : first + size] for first in range(0, len(nodes), size)]
 
 
 class BoxSieve:

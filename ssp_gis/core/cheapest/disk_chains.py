@@ -14,7 +14,7 @@ from ..margins import SAME_COST
 from .beads import BoxSieve
 from .best import Best
 from .boxes import Sieve
-from .disk_samples import sampled_disks
+from .disk_samples import real_disks, sampled_disks
 from .disk_search import DiskSearch
 from .lens import Lens, whole_lens
 from .limits import graph_decides
@@ -25,8 +25,12 @@ from .strung import on_open_land
 
 _STEPS_A_RANGE = (3, 6, 12, 24, 48, 96, 192)
 """How close the samples of each round are. The bound loses about one step in each hop."""
-_MOST_DISKS, _LEAST_SHARE = 140_000, 0.25
-"""In all rounds together, which comes to about a second; and the share that any search gets."""
+_USUAL_DISKS, _USUAL_GAP = 220_000, 0.05
+"""The budget of all rounds together, at this gap between the cost and its bound: about a second."""
+_LEAST_SHARE, _MOST_SHARE = 0.25, 2.0
+"""Of that budget. A search gets more for a wider gap, and less as the branch of a tree."""
+_HOPS_TO_DOUBLE = 50
+"""Each hop reads all the samples, so in a chain this long each takes twice the time."""
 _SHORT = 2
 """In site spacings. A longer range limits few links, and its samples are too coarse for doors."""
 _POLISH_FROM, _POLISH_STEPS, _POLISH_ROUNDS = 12, 3, 10
@@ -45,11 +49,11 @@ def suits_disks(problem: Problem) -> bool:
 def chain_disks(best: Best, by_beads: BoxSieve, bound: float) -> float:
     """Try to better the best chain, and return a bound that is no lower than the one given."""
     lens = whole_lens(best.problem.diagram, best.problem.rules)
-    reach, left = lens.limits.far, _MOST_DISKS * max(best.problem.budget, _LEAST_SHARE)
+    reach, spent = lens.limits.far, 0
     sieve, proving = _centres_by(by_beads, reach), True
     for steps in _STEPS_A_RANGE:
         disks = sampled_disks(lens, step := reach / steps, sieve)
-        if (left := left - len(disks.centre)) < 0:
+        if (spent := spent + len(disks.centre)) > _affordable(best, bound):
             break
         forth = DiskSearch(best, lens, disks, disks.outer)
         if proving:
@@ -60,9 +64,9 @@ def chain_disks(best: Best, by_beads: BoxSieve, bound: float) -> float:
         through = forth.to_disks + back.to_disks
         if steps >= _POLISH_FROM:
             _try_way(best, lens, forth, step)
-        real = disks.only(best.beats(through) & (disks.inner > 0))
+        real = real_disks(lens, disks.only(best.beats(through)))
         _try_way(best, lens, DiskSearch(best, lens, real, real.inner), step)
-        hopeful = best.beats(through)
+        hopeful, left = best.beats(through), _affordable(best, bound) - spent
         if 4 * hopeful.sum() > left:
             # Too many for a proof. Those on the cheapest ways may still give a better chain.
             hopeful, proving = hopeful & (through * SAME_COST <= forth.to_the_end), False
@@ -70,6 +74,14 @@ def chain_disks(best: Best, by_beads: BoxSieve, bound: float) -> float:
             break
         sieve = _centres_near(disks.centre[hopeful], step)
     return bound
+
+
+def _affordable(best: Best, bound: float) -> float:
+    """How many samples may be taken in all, to close the gap between the best chain and a bound."""
+    gap = 1 - bound / best.cost if best.cost else 0.0
+    share = min(gap / _USUAL_GAP, _MOST_SHARE) * best.problem.budget
+    hops = 0 if best.chain is None else best.chain.hops
+    return _USUAL_DISKS * max(share, _LEAST_SHARE) / (1 + hops / _HOPS_TO_DOUBLE)
 
 
 def _centres_by(by_beads: BoxSieve, reach: float) -> Sieve:

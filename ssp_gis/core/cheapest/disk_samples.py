@@ -34,14 +34,40 @@ class Disks(NamedTuple):
 def sampled_disks(lens: Lens, step: float, sieve: Sieve) -> Disks:
     """Each stands for disks whose centres are within `step` of its own, and pass the `sieve`."""
     kinds = (
-        _on_pencils(lens.mesh, lens.limits.far, step, sieve),
+        *_one_site_unless_linked(lens, _on_pencils(lens.mesh, lens.limits.far, step, sieve)),
         _around_sites(lens.mesh, lens.limits.far, step, sieve),
         _in_the_open(lens, step, sieve),
     )
-    disks = Disks(*map(np.concatenate, zip(*kinds)))
-    # The plane's scale is known only within limits, and a real disk must be in range at the worst.
-    inner = np.minimum(disks.inner, lens.limits.near)
-    return disks._replace(inner=np.where(lens.diagram.area.covers(disks.centre), inner, -np.inf))
+    return Disks(*map(np.concatenate, zip(*kinds)))
+
+
+def real_disks(lens: Lens, samples: Disks) -> Disks:
+    """The samples' empty disks that a corridor is sure to be able to use.
+
+    The plane's scale is known only within limits, so they must be in range at the worst. One that
+    is too large shrinks towards the site on its rim, and is dropped if it has two.
+    """
+    one, other = samples.touches.T
+    near = lens.limits.near
+    disks = samples.only((samples.inner > 0) & ((samples.inner <= near) | (one == other)))
+    site, inner = disks.touches[:, 0], np.minimum(disks.inner, near)
+    fixed = np.where(site < 0, disks.centre, lens.mesh.points[site])
+    disks = disks._replace(centre=fixed + (disks.centre - fixed) * inner / disks.inner, inner=inner)
+    return disks.only(lens.diagram.area.covers(disks.centre))
+
+
+def _one_site_unless_linked(lens: Lens, disks: Disks) -> tuple[Disks, Disks]:
+    """Two sites that are just out of range on the ground may share a sample. Each gets its own."""
+    size = len(lens.mesh.points)
+    p, q = (lens.sites[side] for side in lens.links)
+    one, other = disks.touches.T.astype(np.int64)
+    linked = np.isin(one * size + other, np.append(p * size + q, q * size + p))
+    parted = lens.mesh.securable[one] & lens.mesh.securable[other] & ~linked
+    first = disks._replace(touches=np.column_stack([one, np.where(parted, one, other)]))
+    second = disks._replace(
+        touches=np.column_stack([other, other]), pencil=lens.mesh.twin[disks.pencil]
+    )
+    return first, second.only(parted)
 
 
 def _on_pencils(mesh: Mesh, reach: float, step: float, sieve: Sieve) -> Disks:

@@ -28,6 +28,10 @@ _AMPLE = 20
 """Room of so many softnesses more than the tightest link's has no say in the choice."""
 _OFF_THE_EDGE = 20
 """A site keeps clear of a parcel's edge too, by the room over this."""
+_FORBIDDEN = 1e12
+"""The strain of a site where none may stand."""
+_MOST_STRAIN = 600.0
+"""Its exponential, and a long sum of those, is still a float."""
 _ZOOMS, _TRIES_A_ZOOM = 5, 9
 """The search along a pencil: each zoom keeps the two steps around the best try."""
 
@@ -79,7 +83,7 @@ def polished(
             tried
         )
         room[may_move] = np.where(
-            allowed, np.where(clear < 0.999 * enough, clear, np.inf), -1e6 * soft
+            allowed, np.where(clear < 0.999 * enough, clear, np.inf), -_FORBIDDEN * soft
         ).reshape(-1, len(pattern))
         site, disk = _best_choice(-room / soft, -ends[0] / soft, -ends[1] / soft, before)
         points, centres = sites[np.arange(len(sites)), site], disks[own - 1, disk]
@@ -88,23 +92,30 @@ def polished(
 
 def _empty_disks(tree: Any, centres: Array) -> tuple[Array, Array]:
     """These centres and the same on the nearest edge of a cell, where the best disks are."""
-    p, q = as_points(tree.data[tree.query(as_xy(centres.ravel()), 2)[1].T]).reshape(
-        2, *centres.shape
-    )
+    away, nearest = tree.query(as_xy(centres.ravel()), 2)
+    p, q = as_points(tree.data[nearest.T]).reshape(2, *centres.shape)
     along = 1j * (q - p) / abs(q - p)
-    centres = np.append(centres, (p + q) / 2 + along * dot(centres - (p + q) / 2, along), axis=1)
-    return centres, tree.query(as_xy(centres.ravel()))[0].reshape(centres.shape)
+    on_edge = (p + q) / 2 + along * dot(centres - (p + q) / 2, along)
+    radii = away[:, 0], tree.query(as_xy(on_edge.ravel()))[0]
+    return np.hstack([centres, on_edge]), np.hstack([one.reshape(p.shape) for one in radii])
 
 
 def _best_choice(site: Array, upper: Array, lower: Array, before: Array) -> tuple[Array, Array]:
     """Choose a site and a disk everywhere, for the least sum of the exponentials of the strains."""
-    site, below, through = site.clip(-1e300), [], []
+    # Only ratios matter. Those to the worst as things stand keep the sums within a float's range.
+    standing = np.concatenate([site[:, 0], upper[:, 0, 0], lower[:, 0, 0]])
+    worst = standing[standing < _FORBIDDEN / 2].max(initial=-_FORBIDDEN)
+    site, upper, lower = (
+        np.exp((strain - worst).clip(-_MOST_STRAIN, _MOST_STRAIN))
+        for strain in (site, upper, lower)
+    )
+    below, through = [], []
     for link in reversed(range(len(before))):
-        strain = np.logaddexp(lower[link], site[link + 1])
+        strain = lower[link] + site[link + 1]
         below.append(strain.argmin(axis=1))
-        strain = np.logaddexp(upper[link], strain.min(axis=1)[:, None])
+        strain = upper[link] + strain.min(axis=1)[:, None]
         through.append(strain.argmin(axis=0))
-        site[before[link]] = np.logaddexp(site[before[link]], strain.min(axis=0))
+        site[before[link]] += strain.min(axis=0)
     chosen, disk = np.full(len(site), site[0].argmin()), np.zeros(len(before), int)
     for link, (sites, disks) in enumerate(zip(reversed(below), reversed(through))):
         disk[link] = disks[chosen[before[link]]]

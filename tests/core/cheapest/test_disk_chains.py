@@ -9,7 +9,7 @@ from ssp_gis import Network, Rules
 from ssp_gis.core.cheapest import disk_chains, leg
 from ssp_gis.core.cheapest.beads import BoxSieve
 from ssp_gis.core.cheapest.best import Best
-from ssp_gis.core.cheapest.disk_samples import sampled_disks
+from ssp_gis.core.cheapest.disk_samples import real_disks, sampled_disks
 from ssp_gis.core.cheapest.lens import whole_lens
 from ssp_gis.core.cheapest.problem import Problem
 from ssp_gis.core.cheapest.strung import beads_for
@@ -25,7 +25,7 @@ def prepared(network, rules):
 @pytest.mark.parametrize("metres", [3000, 7000, 15_000])
 def test_every_empty_disk_in_range_lies_in_a_sample(metres):
     diagram, rules = prepared(Network(series(uniform(60))), Rules(max_range=metres))
-    disks = sampled_disks(whole_lens(diagram, rules), metres / 5, lambda z, _: z == z)
+    disks = sampled_disks(lens := whole_lens(diagram, rules), metres / 5, lambda z, _: z == z)
     points = np.append(diagram.sites, diagram.guards)
     centres = uniform(1500, 1)
     for centre in centres[diagram.area.covers(centres)]:
@@ -34,9 +34,33 @@ def test_every_empty_disk_in_range_lies_in_a_sample(metres):
         if gaps[nearest] <= metres and nearest < len(diagram.sites):
             holds &= (disks.touches == nearest).any(axis=1)
         assert holds.any(), centre
-    real = disks.only(disks.inner > 0)
+    real = real_disks(lens, disks)
     assert (abs(real.centre[:, None] - points).min(axis=1) >= real.inner * (1 - 1e-8)).all()
     assert 0.99 * metres < real.inner.max() <= metres * (1 + 1e-9)
+
+
+def test_a_sample_claims_no_link_that_is_just_out_of_range(illinois):
+    """The plane's scale varies, so in it these two sites seem to be within reach of each other."""
+    network = Network(illinois)
+    sites = network._planner.diagram.sites
+    p, q = abs(sites - sites[0]).argsort()[:2].tolist()
+    pair = illinois.geometry.iloc[network._planner.diagram.row_of_site[[p, q]]]
+    apart = illinois.crs.get_geod().line_length(pair.x, pair.y)
+    lens = whole_lens(*prepared(network, Rules(max_range=apart / 2 * (1 - 1e-4))))
+    disks = sampled_disks(lens, 1000.0, lambda z, radius: abs(z - sites[p]) < 3e4 + radius)
+    on_pencil = disks.only(np.isin(disks.pencil, np.intersect1d(*edges_at(lens.mesh, p, q))))
+    assert {tuple(pair) for pair in on_pencil.touches.tolist()} == {(p, p), (q, q)}
+    real = real_disks(lens, disks)
+    disk, side = np.nonzero(real.touches >= 0)
+    rim = abs(lens.mesh.points[real.touches[disk, side]] - real.centre[disk])
+    assert (
+        rim == pytest.approx(real.inner[disk], rel=1e-9) and rim.max() < 1.000001 * lens.limits.near
+    )
+
+
+def edges_at(mesh, *sites):
+    """For each site, the half-edges that begin or end at it."""
+    return [np.flatnonzero((mesh.corner == k) | (mesh.corner[mesh.twin] == k)) for k in sites]
 
 
 @pytest.mark.parametrize("seed", range(24))
