@@ -8,8 +8,10 @@ The file is the Census Bureau's Gazetteer of places.
 from __future__ import annotations
 
 import argparse
+import collections
 import dataclasses
 import functools
+import itertools
 import multiprocessing
 import warnings
 from collections.abc import Callable
@@ -91,14 +93,18 @@ def _tree_row(title: str, sites: gpd.GeoDataFrame, terminals: list[Any], rules: 
     return tree
 
 
+def _candidates(sites: gpd.GeoDataFrame, dice: np.random.Generator) -> gpd.GeoDataFrame:
+    west, south, east, north = sites.total_bounds
+    spots = gpd.points_from_xy(dice.uniform(west, east, 6000), dice.uniform(south, north, 6000))
+    return gpd.GeoDataFrame({"price": dice.uniform(1, 4, 6000)}, geometry=spots, crs=sites.crs)
+
+
 def trees(census: Path) -> None:
     sites, dice = places(census, "IL"), np.random.default_rng(0)
     header("tree in Illinois", "cost", "bound", "time")
     rules = Rules(max_range=7000, candidates=sites.geometry[:0])
     _tree_row("20 cities, 7 km, no building", sites, cities(TWENTY), rules)
-    west, south, east, north = sites.total_bounds
-    spots = gpd.points_from_xy(dice.uniform(west, east, 6000), dice.uniform(south, north, 6000))
-    spots = gpd.GeoDataFrame({"price": dice.uniform(1, 4, 6000)}, geometry=spots, crs=sites.crs)
+    spots = _candidates(sites, dice)
     for count, price in ((12, 1), (50, 1), (50, "price"), (150, 1)):
         rules = Rules(max_range=7000, candidates=spots, build_cost=price)
         title = f"{count} places, 7 km, {'unit' if price == 1 else 'priced'} candidates"
@@ -110,6 +116,25 @@ def trees(census: Path) -> None:
     first = _tree_row("20 cities, the same", sites, cities(TWENTY), rules)
     extended = dataclasses.replace(rules, built=first)
     _tree_row("5 more, with that tree built", sites, cities(TWENTY + FIVE_MORE), extended)
+
+
+def random_trees(census: Path) -> None:
+    """Trees of 12 to 150 random places in three states, over existing sites or candidates."""
+    dice = np.random.default_rng(0)
+    shares: dict[str, list[float]] = collections.defaultdict(list)
+    for state, count in itertools.product(("IL", "OH", "IA"), (12, 25, 50, 150)):
+        sites = places(census, state)
+        spots, terminals = _candidates(sites, dice), list(dice.choice(sites.index, count, False))
+        for kind, rules in {
+            "existing sites, 12 km": Rules(max_range=12_000, candidates=spots[:0]),
+            "unit candidates, 7 km": Rules(max_range=7000, candidates=spots),
+            "priced candidates, 7 km": Rules(max_range=7000, candidates=spots, build_cost="price"),
+        }.items():
+            tree = secure_tree(sites, terminals, rules=rules)
+            shares[kind].append(tree.cost_lower_bound / tree.cost)
+    header("trees over", "trees", "proved", "median bound", "lowest bound")
+    for kind, some in {**shares, "all": list(itertools.chain(*shares.values()))}.items():
+        row(kind, len(some), some.count(1), f"{np.median(some):.1%}", f"{min(some):.1%}")
 
 
 def run(description: str | None, *sections: Callable[[Path], None]) -> None:
@@ -125,4 +150,4 @@ def run(description: str | None, *sections: Callable[[Path], None]) -> None:
 
 
 if __name__ == "__main__":
-    run(__doc__, known, random, trees)
+    run(__doc__, known, random, trees, random_trees)
