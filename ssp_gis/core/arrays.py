@@ -83,6 +83,12 @@ def ranges(start: Array, count: Array) -> tuple[Array, Array]:
     return owner, np.arange(len(owner)) + (start + count - count.cumsum()).take(owner)
 
 
+def batches(items: Array, others: int, pairs: int) -> Iterator[Array]:
+    """The items, so few at a time that with so many `others` they make about so many `pairs`."""
+    size = pairs // max(others, 1) + 1
+    return (items[first : first + size] for first in range(0, len(items), size))
+
+
 def run_starts(ordered: Array) -> Array:
     """Mark the first of each run of equal values."""
     first = np.empty(len(ordered), bool)

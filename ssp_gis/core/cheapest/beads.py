@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..arrays import Array, as_xy
+from ..arrays import Array, as_xy, batches
 from ..ground.mesh import End
 from ..margins import SAME_COST
 from ..progress import Progress
@@ -132,7 +132,7 @@ class Beads:
             if goal in settled:
                 limit = cost[goal]
                 break
-            for batch in _batches(settled, len(waiting)):
+            for batch in batches(settled, len(waiting), _PAIRS_AT_ONCE):
                 offers = self._beads(batch, waiting) * self.new_price
                 for u, v in avoided:
                     offers[np.ix_(batch == u, waiting == v)] += self.new_price
@@ -158,19 +158,13 @@ class Beads:
         """
         found, leaving = np.full(len(centre), np.inf), ways.cost + self.price
         stride = self._planar_stride * _ROUNDING
-        own, balls = as_xy(self.points / stride), as_xy(centre / stride)
-        for batch in _batches(nodes, len(centre)):
-            gap = np.maximum(cdist(own[batch], balls) - radius / stride, 0)
+        own, centres, radii = as_xy(self.points / stride), as_xy(centre / stride), radius / stride
+        for batch in batches(nodes, len(centre), _PAIRS_AT_ONCE):
+            gap = np.maximum(cdist(own[batch], centres) - radii, 0)
             beads = np.ceil(gap) if paid else np.floor(gap)
             offers = leaving[batch, None] + beads * self.new_price
             found = np.minimum(found, offers.min(axis=0, initial=np.inf))
         return found
-
-
-def _batches(nodes: Array, n_others: int) -> list[Array]:
-    """The nodes, a few at a time, for pairing each with so many others."""
-    size = _PAIRS_AT_ONCE // (n_others + 1) + 1
-    return [nodes[first : first + size] for first in range(0, len(nodes), size)]
 
 
 class BoxSieve:

@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..arrays import Array, as_xy, bounds, in_box, kd_tree, run_starts, traced
+from ..arrays import Array, as_xy, batches, bounds, in_box, kd_tree, run_starts, traced
 from ..balls import Balls
 from .best import Best
 from .disk_samples import Disks
@@ -117,7 +117,7 @@ class DiskSearch:
         # The two outermost disks of one pencil cover all those between them.
         outermost = run_starts(pencil) | run_starts(pencil[::-1])[::-1]
         if len(small := reached[(pencil >= 0) & outermost]):
-            for batch in np.array_split(others, len(others) * len(small) // _PAIRS_AT_ONCE + 1):
+            for batch in batches(others, len(small), _PAIRS_AT_ONCE):
                 gaps = cdist(as_xy(centre[batch]), as_xy(centre[small])) - radius[small]
                 meets = gaps.min(axis=1) < radius[batch]
                 self._offer(small[gaps.argmin(axis=1)[meets]], batch[meets], cost)

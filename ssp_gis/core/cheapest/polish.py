@@ -28,8 +28,14 @@ _AMPLE = 20
 """Room of so many softnesses more than the tightest link's has no say in the choice."""
 _OFF_THE_EDGE = 20
 """A site keeps clear of a parcel's edge too, by the room over this."""
+_DISK_PLAY = 0.05
+"""A disk may move by this share of its link's length, beyond what its sites' steps call for."""
+_ON_THE_RIM = 1e-9
+"""A site this share of the radius outside a disk is on its rim, but for rounding."""
+_AT_THE_CAP = 0.999
+"""Distances to an edge are capped. One of this share of the cap means that no edge is near."""
 _FORBIDDEN = 1e12
-"""The strain of a site where none may stand."""
+"""The strain of a site where none may stand. A strain is minus the room, in softnesses."""
 _MOST_STRAIN = 600.0
 """Its exponential, and a long sum of those, is still a float."""
 _ZOOMS, _TRIES_A_ZOOM = 5, 9
@@ -55,7 +61,8 @@ def polished(
     centres = witnesses(lens.mesh, points[before], points[own], fixed[before], fixed[own])
     middles = (points[before] + points[own]) / 2
     centres = np.where(abs(centres - points[own]) <= far, centres, middles)
-    reach = 2 * np.maximum(step[before], step[own]) + 0.05 * abs(points[before] - points[own])
+    lengths = abs(points[before] - points[own])
+    reach = 2 * np.maximum(step[before], step[own]) + _DISK_PLAY * lengths
     step = np.where(may_move, step, 0)
     for now in range(rounds):
         pattern, scale = _PATTERN * _TURN ** (now / 3), _CLOSER**now
@@ -67,13 +74,7 @@ def polished(
             None, far
         )
         tried, room = sites[may_move].ravel(), np.full(sites.shape, np.inf)
-        ends = [
-            radius[:, :, None] - abs(disks[:, :, None] - sites[k, None, :]) for k in (before, own)
-        ]
-        for k, depth in zip((before, own), ends):
-            depth[fixed[k]] = np.where(
-                depth[fixed[k]] > -1e-9 * radius[fixed[k], :, None], np.inf, depth[fixed[k]]
-            )
+        ends = [_depths(disks, radius, sites[k], fixed[k]) for k in (before, own)]
         soft = _SOFTNESS * scale * float(step[may_move].mean())
         enough = max(min(float(depth[:, 0, 0].min()) for depth in ends), 0) + _AMPLE * soft
         clear = _OFF_THE_EDGE * land.distance(tried, enough / _OFF_THE_EDGE)
@@ -83,11 +84,22 @@ def polished(
             tried
         )
         room[may_move] = np.where(
-            allowed, np.where(clear < 0.999 * enough, clear, np.inf), -_FORBIDDEN * soft
+            allowed, np.where(clear < _AT_THE_CAP * enough, clear, np.inf), -_FORBIDDEN * soft
         ).reshape(-1, len(pattern))
         site, disk = _best_choice(-room / soft, -ends[0] / soft, -ends[1] / soft, before)
         points, centres = sites[np.arange(len(sites)), site], disks[own - 1, disk]
     return points
+
+
+def _depths(disks: Array, radius: Array, sites: Array, fixed: Array) -> Array:
+    """For one end of each link, how deep each try of its site lies in each try of its disk.
+
+    A fixed site needs no room, so it is deep enough in any disk that holds it.
+    """
+    depth: Array = radius[:, :, None] - abs(disks[:, :, None] - sites[:, None, :])
+    held = depth[fixed] > -_ON_THE_RIM * radius[fixed, :, None]
+    depth[fixed] = np.where(held, np.inf, depth[fixed])
+    return depth
 
 
 def _empty_disks(tree: Any, centres: Array) -> tuple[Array, Array]:

@@ -27,28 +27,50 @@ def bounded(
 ) -> tuple[Array, float]:
     """The nodes of a tree no dearer than that of `nodes`, and what no tree can undercut."""
     graph = graph.paired(part(progress, 0, 0))  # Hubs blur which link enters a node.
-    cost, bound = _cost(graph, terminals, nodes), 0.0
+    best, ascents = _Best(graph, terminals, nodes), []
     roots = _ROOTS if len(terminals) <= _MANY_FOR_ROOTS else 1
-    ascents: list[Ascent] = []
-    # An ascent from each root, then the best of them improved, and last the trades.
-    shares = [part(progress, k / (roots + 2), (k + 1) / (roots + 2)) for k in range(roots + 2)]
-    for k, share in enumerate(shares[:-1]):
-        if bound >= cost * SAME_COST:
-            return nodes, bound
-        if k < roots:
-            rooted = np.roll(terminals, k * len(terminals) // roots)
-            ascents.append(ascent := Ascent(graph, rooted, cost, part(share, 0, 0.5)))
-        else:
-            ascent = max(ascents, key=lambda one: one.bound)
-            ascent.improve(cost, part(share, 0, 0.5))
-        bound = max(bound, _rounded_up(ascent.bound, graph.price))
-        if bound < cost * SAME_COST:
-            other = _tree_among(graph, terminals, ascent.nodes(), part(share, 0.5, 1))
-            if other is not None and (cheaper := _cost(graph, terminals, other)) < cost:
-                nodes, cost = other, cheaper
-    if graph.direct and len(nodes) <= _MOST_NODES:
-        nodes = traded(graph, terminals, nodes, bound, shares[-1])
-    return nodes, bound
+    *of_roots, of_improving, of_trades = (
+        part(progress, k / (roots + 2), (k + 1) / (roots + 2)) for k in range(roots + 2)
+    )
+    for k, share in enumerate(of_roots):
+        if best.proved:
+            break
+        rooted = np.roll(terminals, k * len(terminals) // roots)
+        ascents.append(Ascent(graph, rooted, best.cost, part(share, 0, 0.5)))
+        best.learn_from(ascents[-1], part(share, 0.5, 1))
+    if best.proved:
+        return best.nodes, best.bound
+    highest = max(ascents, key=lambda ascent: ascent.bound)
+    highest.improve(best.cost, part(of_improving, 0, 0.5))
+    best.learn_from(highest, part(of_improving, 0.5, 1))
+    if not graph.direct or len(best.nodes) > _MOST_NODES:
+        return best.nodes, best.bound
+    return traded(graph, terminals, best.nodes, best.bound, of_trades), best.bound
+
+
+class _Best:
+    """The cheapest tree and the highest bound so far."""
+
+    def __init__(self, graph: Graph, terminals: Array, nodes: Array) -> None:
+        self._graph, self._terminals = graph, terminals
+        self.nodes, self.bound = nodes, 0.0
+
+    @property
+    def cost(self) -> float:
+        return _cost(self._graph, self._terminals, self.nodes)
+
+    @property
+    def proved(self) -> bool:
+        return self.bound >= self.cost * SAME_COST
+
+    def learn_from(self, ascent: Ascent, progress: Progress) -> None:
+        """Take its bound, and the tree among its nodes, where they are better."""
+        self.bound = max(self.bound, _rounded_up(ascent.bound, self._graph.price))
+        if self.proved:
+            return
+        other = _tree_among(self._graph, self._terminals, ascent.nodes(), progress)
+        if other is not None and _cost(self._graph, self._terminals, other) < self.cost:
+            self.nodes = other
 
 
 def _rounded_up(bound: float, prices: Array) -> float:

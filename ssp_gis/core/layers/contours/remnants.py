@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Array, cross, ranges
+from ...arrays import Array, batches, cross, ranges
 
 _WIDEST, _NARROWEST = np.pi / 3, 1e-6
 """The angle that one side of a curve may take up, as seen from its site."""
@@ -43,8 +43,7 @@ class Remnants:
         fewer, most = 0, min(top, max(_FEW_DISKS, _FEW_PAIRS // (len(site) + 1)))
         while fewer < top:
             alike = ((count > fewer) & (count <= most)).nonzero()[0]
-            size = _PAIRS_AT_ONCE // most + 1
-            for k in (alike[at : at + size] for at in range(0, len(alike), size)):
+            for k in batches(alike, most, _PAIRS_AT_ONCE):
                 disk = first.take(k) + np.minimum(np.arange(most)[:, None], count.take(k) - 1)
                 yield k, self._a.take(disk), self._x.take(disk), self._y.take(disk)
             fewer, most = most, min(2 * most, top)
