@@ -53,7 +53,7 @@ def thin_lake(n: int) -> Any:
 def census(path: Path, where: str | None = None) -> Any:
     """A file's distinct sites, in the plane that ssp_gis picks for it."""
     sites = ssp_gis.read_sites(path, where=where)
-    planar = sites.to_crs(ssp_gis.Network(sites).corridor(0, 0).crs).geometry
+    planar = sites.to_crs(ssp_gis.Network(sites).corridor(0, 0).planar_crs).geometry
     return np.unique(planar.x + 1j * planar.y)
 
 

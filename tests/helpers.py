@@ -44,13 +44,27 @@ def points_of(layer):
     return xy[:, 0] + 1j * xy[:, 1]
 
 
+class InPlane:
+    """A result with its layers, and its `crs`, in the plane of the solve."""
+
+    def __init__(self, result):
+        self.result = getattr(result, "result", result)
+        self.crs = self.result.planar_crs
+
+    def __getattr__(self, name):
+        value = getattr(self.result, name)
+        return self.result._planar(name) if isinstance(value, gpd.GeoDataFrame) else value
+
+
 def chain_of(corridor):
-    """The corridor's sites in order, and which of them are inserted."""
+    """The corridor's sites in order, in the plane, and which of them are inserted."""
+    corridor = InPlane(corridor)
     old, new = corridor.secured_sites, corridor.inserted_sites
-    steps = np.concatenate([old.iloc[:, 0], new.iloc[:, 0]])
-    assert sorted(steps) == list(range(len(corridor.disks) + 1))
-    order = steps.argsort()
-    return np.append(points_of(old), points_of(new))[order], order >= len(old)
+    chain = np.append(points_of(old)[:1], points_of(corridor.links)[1::2])
+    for layer in (old, new):
+        assert (chain[layer.iloc[:, 0]] == points_of(layer)).all()
+    assert set(chain) == {*points_of(old), *points_of(new)}
+    return chain, np.isin(chain, points_of(new))
 
 
 def nulls_as_none(values):
@@ -59,6 +73,7 @@ def nulls_as_none(values):
 
 def validate(corridor, sites, shakes=3):
     """Check a corridor or a tree by brute force, from its public layers."""
+    corridor = InPlane(corridor)
     if sites.crs is not None:
         sites = sites.to_crs(corridor.crs)
     chain, inserted = chain_of(corridor)
@@ -68,10 +83,10 @@ def validate(corridor, sites, shakes=3):
     fixed = fixed[abs(fixed[:, None] - chain).min(axis=1) > 1e-10 * size]
     tree, after = "to_node" in corridor.disks, np.arange(1, len(chain))
     before = corridor.disks.from_node.to_numpy() if tree else after - 1
-    ends = corridor.summary["n_terminals"] if tree else min(corridor.hops + 1, 2)
+    ends = corridor.summary["n_terminals"] if tree else len({chain[0], chain[-1]})
     standing = corridor.summary["n_standing"] or 0
-    assert corridor.n_inserted + corridor.n_secured + standing + ends == len(chain)
-    assert corridor.n_inserted == inserted.sum()
+    assert corridor.n_inserted + corridor.n_secured + standing + ends == len(set(chain))
+    assert corridor.n_inserted == len(set(chain[inserted])) == len(corridor.inserted_sites)
     may_move = inserted.any() and not corridor.summary["terrain"]
     assert (corridor.tolerance_m is not None) == may_move
     if tree:
@@ -99,11 +114,12 @@ def validate(corridor, sites, shakes=3):
             assert door_width(moved[a], moved[b], everything) > 0, f"link {b} is shut"
 
     cells, area = corridor.cells, corridor.study_area.geometry[0].buffer(2 * slack)
-    assert list(cells["node" if tree else "step"]) == list(range(len(chain)))
+    listed = sorted([*corridor.secured_sites.iloc[:, 0], *corridor.inserted_sites.iloc[:, 0]])
+    assert list(cells["node" if tree else "step"]) == listed
     assert cells.is_valid.all() and (cells.area > 0).all() and cells.within(area).all()
-    assert (cells.distance(series(chain, cells.crs)) <= slack).all()
+    assert (cells.distance(series(chain[listed], cells.crs)) <= slack).all()
     everything = np.append(fixed, chain)
-    for cell, site in zip(cells.geometry, chain):
+    for cell, site in zip(cells.geometry, chain[listed]):
         corners = shapely.get_coordinates(cell).view(complex)[:200]
         assert (abs(corners - site)[:, 0] <= abs(corners - everything).min(axis=1) + slack).all()
     if len(after):
@@ -155,6 +171,7 @@ def necked(seed):
 
 def validate_backup(plan, sites):
     """Check by brute force that both routes hold at once, and share no site."""
+    plan = InPlane(plan)
     sites = sites.to_crs(plan.crs) if sites.crs else sites
     both = pd.concat([plan.secured_sites, plan.inserted_sites]).sort_values(["route", "step"])
     points, route = points_of(both), both.route.to_numpy()

@@ -69,7 +69,7 @@ if __name__ == "__main__":
         assert (layers.figures["hops"], layers.figures["baseline_hops"]) == expected
         assert (
             len(layers.disks().geometry)
-            == planner.reach(Place(start), None).hops_to(points[[end]])[0]
+            == planner.reach(Place(start), None, print).hops_to(points[[end]])[0]
         )
     corners = np.array([0, 9, 9 + 9j, 6 + 9j, 4.5 + 2j, 3 + 9j, 9j, 0])
     diagram, area = Planner(None, points[:300] * 9e-5, None).diagram, Area([[corners]])

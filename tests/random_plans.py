@@ -4,11 +4,12 @@ For more than the tests run: python tests/random_plans.py FIRST_SEED COUNT
 """
 
 import dataclasses
+import functools
 import tempfile
 
 import numpy as np
 import pandas as pd
-from helpers import points_of, series, validate, validate_backup
+from helpers import nulls_as_none, points_of, series, validate, validate_backup
 from random_cases import case as awkward_case
 from random_cases import run, scatter, verify_stored
 from random_radios import N_SITES, Case, found
@@ -40,7 +41,7 @@ def check_budgets(case, ends):
 
 
 def check_backup(case, ends):
-    rules = dataclasses.replace(case.rules, backup=True)
+    rules = dataclasses.replace(case.rules, backup=True, separation=0)
     plan = found(lambda: case.network.corridor(*ends, rules=rules))
     right = case.slow.cheapest(ends, survives)
     assert (plan and plan.cost) == right
@@ -50,6 +51,10 @@ def check_backup(case, ends):
         assert plan.baseline_cost == existing
         validate_backup(plan, case.standing(plan))
         verify_stored(plan, case.sites)
+        apart = case.network.corridor(*ends, rules=dataclasses.replace(rules, separation=None))
+        assert apart.cost_lower_bound == right <= apart.cost
+        validate_backup(apart, case.standing(apart))
+        verify_stored(apart, case.sites)
     return plan is not None
 
 
@@ -82,6 +87,43 @@ def check_extension(case, ends):
         assert (j in links[i]) == (fate == "holds")
     verify_stored(plan, case.sites)
     return True
+
+
+def check_via(case, ends):
+    """The cheapest corridor through via sites is the cheapest tree of its stops, in any budget."""
+    stops = list(dict.fromkeys([*ends, *case.places(2)]))
+    if not np.isfinite(case.slow.prices[stops[2:]]).all():
+        return False
+    budget = [None, 0, 1, 2][case.random.integers(4)]
+    rules = dataclasses.replace(case.rules, max_new=budget)
+    plan = found(lambda: case.network.corridor(*ends, via=stops[2:], rules=rules))
+    most = np.inf if budget is None else budget
+    tree = case.slow.cheapest(stops, joined, lambda k: sum(x >= N_SITES for x in k) <= most)
+    if plan is None:
+        assert tree is None
+        return False
+    right = tree + case.slow.prices[stops[2:]].sum()
+    assert plan.cost_lower_bound <= right == plan.cost and plan.n_inserted <= most
+    validate(plan, case.standing(plan))
+    verify_stored(plan, case.sites)
+    return plan.optimal
+
+
+def check_agreement(case, ends):
+    """The corridor, the trade-off and the matrix give one answer, also beside what is built."""
+    first = found(lambda: case.network.corridor(*case.places(2), rules=case.rules))
+    for more in ({}, {"built": first}, {"built": first, "max_new": 1}, {"backup": True}):
+        rules = dataclasses.replace(case.rules, **more)
+        plan = found(functools.partial(case.network.corridor, *ends, rules=rules))
+        pair = case.network.matrix(ends[:1], ends[1:], rules=rules).iloc[0]
+        assert nulls_as_none([pair.cost, pair.cost_lower_bound]) == [
+            plan and plan.cost,
+            plan and plan.cost_lower_bound,
+        ]
+        if "backup" not in more:
+            curve = found(functools.partial(case.network.tradeoff, *ends, rules=rules))
+            assert (None if curve is None else curve.cost.iloc[-1]) == (plan and plan.cost)
+    return plan is not None
 
 
 def check_awkward(seed):
@@ -119,7 +161,8 @@ def check(seed):
         return check_awkward(seed // 4)
     with tempfile.TemporaryDirectory() as folder:
         case = Case(seed, folder)
-        return [check_budgets, check_backup, check_extension][seed % 3](case, case.places(2))
+        checks = check_budgets, check_backup, check_extension, check_via, check_agreement
+        return checks[seed % 5](case, case.places(2))
 
 
 if __name__ == "__main__":

@@ -70,6 +70,7 @@ class Case:
             points_of(free.guards),
             free.study_area.geometry[0],
             self.fits,
+            self.ranges,
         )
 
     def fits(self, i, j, width, needed):

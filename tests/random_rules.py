@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
-from helpers import chain_of, point, points_of, series, validate
+from helpers import InPlane, chain_of, point, points_of, series, validate
 from random_cases import SHAPES, run, scatter, verify_stored
 from random_cases import case as awkward_case
 from slow_prices import cheapest, links_among
@@ -56,6 +56,7 @@ def case(seed, most=45):
 def obeys(corridor, sites, rules):
     """Check the corridor and each rule from the public layers."""
     validate(corridor, sites)
+    corridor = InPlane(corridor)
     new, old = corridor.inserted_sites, corridor.secured_sites
     assert corridor.cost == pytest.approx(new.cost.sum() + old.cost.sum())
     assert (

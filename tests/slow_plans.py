@@ -9,10 +9,12 @@ from slow_prices import door, subsets
 class SlowPlanner:
     """The nodes marked `optional` have no cell unless they are used.
 
-    `fits(i, j, width, range_needed)` says whether the rules allow a link that has a door.
+    `fits(i, j, width, range_needed)` says whether the rules allow a link that has a door, whose
+    width is taken within the `ranges` of both nodes.
     """
 
-    def __init__(self, nodes, prices, optional, guards, area, fits):
+    def __init__(self, nodes, prices, optional, guards, area, fits, ranges):
+        self.ranges = ranges
         self.nodes, self.prices, self.optional = nodes, prices, optional
         self.guards, self.area, self.fits, self._diagrams = guards, area, fits, {}
 
@@ -21,7 +23,8 @@ class SlowPlanner:
             blockers = np.append(self.nodes[sorted(standing)], self.guards)
             links = self._diagrams[standing] = {k: set() for k in standing}
             for i, j in itertools.combinations(sorted(standing), 2):
-                width, needed = door(self.nodes[i], self.nodes[j], blockers, self.area)
+                reach = self.ranges[[i, j]].min()
+                width, needed = door(self.nodes[i], self.nodes[j], blockers, self.area, reach)
                 if width > 0 and self.fits(i, j, width, needed):
                     links[i].add(j)
                     links[j].add(i)

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 
-def door(a, b, points, area):
-    """The width of a door within the area, and the least range that it needs."""
+def door(a, b, points, area, reach=None):
+    """The width of a door within the area and the range, and the least range that it needs."""
     points = points[(points != a) & (points != b)]
     middle, normal = (a + b) / 2, 1j * (b - a) / abs(b - a)
     side = (2 * (points - middle) * normal.conjugate()).real
@@ -21,14 +21,22 @@ def door(a, b, points, area):
     inside = area.intersection(shapely.LineString(zip(ends.real, ends.imag)))
     if inside.is_empty:
         return 0, np.inf
-    return inside.length, inside.distance(shapely.Point(a.real, a.imag))
+    needed = inside.distance(shapely.Point(a.real, a.imag))
+    if reach is not None and needed <= reach < np.inf:
+        along = [
+            np.sort(((shapely.get_coordinates(x).view(complex)[:, 0] - middle) / normal).real)
+            for x in shapely.get_parts(inside)
+        ]
+        half = np.sqrt(max(reach**2 - abs(b - middle) ** 2, 0))
+        return max(sum(np.ptp(x.clip(-half, half)) for x in along), 1e-9), needed
+    return inside.length, needed
 
 
 def links_among(nodes, blockers, area, max_range=None, min_door=None):
     links = [[] for _ in nodes]
     for i, a in enumerate(nodes):
         for j, b in enumerate(nodes[:i]):
-            width, needed = door(a, b, blockers, area) if a != b else (0, np.inf)
+            width, needed = door(a, b, blockers, area, max_range) if a != b else (0, np.inf)
             if width > 0 and width >= (min_door or 0) and needed <= (max_range or np.inf):
                 links[i].append(j)
                 links[j].append(i)

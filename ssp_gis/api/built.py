@@ -7,14 +7,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pandas as pd
 import shapely
 
 from ..core.arrays import as_points
 from ..core.errors import VerificationError
-from ..core.result_kinds import LINE_LAYERS, SITE_LAYERS, has_masts
+from ..core.result_kinds import BUILT_LAYERS, EarlierResult
 from ..core.rules.built import Built, built_of, no_result
-from ..core.words import name_column
 from ..geo.toolkit import crs_text
 from ..io.stored import Stored
 
@@ -29,22 +28,19 @@ def earlier_result(given: Any) -> Built:
         return built_from(path.name, stored.layers, crs_text(stored.crs), stored.summary)
     if not hasattr(given, "standing_sites"):
         raise no_result(f"A {type(given).__name__}")
-    layers = {name: getattr(given, name) for name in (*SITE_LAYERS, *LINE_LAYERS)}
-    return built_from("the earlier result", layers, crs_text(given.crs), given.summary)
+    layers = {name: given._planar(name) for name in BUILT_LAYERS}
+    return built_from("the earlier result", layers, crs_text(given.planar_crs), given.summary)
 
 
 def built_from(name: str, layers: Mapping[str, Any], crs: str | None, summary: Any) -> Built:
-    """From those of a result's layers that are given."""
-    sites: list[Any] = []
-    lines = []
-    for key in (key for key in SITE_LAYERS if key in layers):
-        layer, masts = layers[key], np.full(len(layers[key]), np.nan)
-        if has_masts(key, isinstance(summary.get("terrain"), str)):
-            masts = layer["mast_m"].to_numpy(float, na_value=np.nan)
-        names: list[str | None] = [None] * len(layer)
-        if (column := name_column(layer.columns)) is not None:
-            names = [x and str(x) for x in layer[column].to_numpy(object, na_value=None)]
-        sites += zip(layer.geometry.x, layer.geometry.y, masts, names, strict=True)
-    for key in (key for key in LINE_LAYERS if key in layers):
-        lines += [as_points(shapely.get_coordinates(line)) for line in layers[key].geometry]
-    return built_of(name, crs, sites, lines)
+    """From those of a result's planar layers that are given."""
+    figures = {key: value for key, value in dict(summary).items() if isinstance(value, str)}
+    rows = {key: _rows(layers[key]) for key in BUILT_LAYERS if key in layers}
+    return built_of(EarlierResult(name, crs, figures, rows))
+
+
+def _rows(layer: Any) -> list[tuple[list[complex], Mapping[str, Any]]]:
+    table = pd.DataFrame(layer.drop(columns="geometry")).astype(object)
+    cells = table.where(table.notna(), None).to_dict("records")
+    vertices = [as_points(shapely.get_coordinates(shape)).tolist() for shape in layer.geometry]
+    return list(zip(vertices, cells, strict=True))

@@ -13,7 +13,7 @@ from ..core.output.crew import write_steps
 from ..core.profiles import Profile
 from ..core.report.page import Picture, Report, brief, check_report_target, write_report
 from ..core.steps import Step
-from ..core.words import cost_details, headline, is_priced
+from ..core.words import cost_details, headline, is_priced, total_price
 from ..geo.notes import require
 
 _REPORT_DPI, _REPORT_SIZE = 200, 0.85
@@ -21,7 +21,7 @@ _REPORT_DPI, _REPORT_SIZE = 200, 0.85
 
 
 class Handover:
-    """A subclass has `summary`, `crs` and the layers, and gives the steps and the profiles."""
+    """A subclass has `summary`, two CRSs and the layers in each, and gives steps and profiles."""
 
     summary: dict[str, Any]
     _ground: Ground
@@ -31,10 +31,12 @@ class Handover:
 
     def _take_figures(self) -> None:
         self.cost: float = self.summary["cost"]
+        self.total_cost: float | None = self.summary["total_cost"]
         self.baseline_cost: float | None = self.summary["baseline_cost"]
         self.cost_lower_bound: float = self.summary["cost_lower_bound"]
         self.optimal: bool = self.summary["optimal"]
         self.n_inserted: int = self.summary["n_inserted"]
+        self.n_new_ends: int = self.summary["n_new_ends"]
         self.n_secured: int = self.summary["n_secured"]
         self.tolerance_m: float | None = self.summary["tolerance_m"]
 
@@ -89,7 +91,12 @@ class Handover:
 
         png = io.BytesIO()
         width, height = (_REPORT_SIZE * inches for inches in size_for(self))
-        save(png, (width, height), lambda ax: draw_plan(self, ax, titled=False), _REPORT_DPI)
+        save(
+            png,
+            (width, height),
+            lambda ax: draw_plan(self, ax, titled=False, planar=True),
+            _REPORT_DPI,
+        )
         return Picture(png.getvalue())
 
     def _repr_html_(self) -> str:
@@ -97,4 +104,5 @@ class Handover:
 
     def __repr__(self) -> str:
         cost = f"; cost {cost_details(self.summary)[0][1]}" if is_priced(self.summary) else ""
-        return f"<{type(self).__name__}: {headline(self.summary)}{cost}>"
+        total = f"; total cost {total_price(self.summary)}" if self.n_new_ends else ""
+        return f"<{type(self).__name__}: {headline(self.summary)}{total}{cost}>"

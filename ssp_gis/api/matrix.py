@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import SspError
-from ..core.pairs import PAIR
+from ..core.pairs import PAIR, first_notes
 from ..core.planner import Planner
 from ..core.progress import Progress, part
 from ..core.rules.given import Rules
@@ -36,17 +36,27 @@ def hop_matrix(
     counts = np.empty((len(origins), len(destinations)), PAIR)
     progress(0.0)
     planner.prepared(planner.diagram, rules, part(progress, 0, 0), warn)
+    notes: list[str] = []
     if executor is None or not counts.size:
         for k, origin in enumerate(origins):
             share = part(progress, k / len(origins), (k + 1) / len(origins))
-            counts[k] = planner.matrix_row(origin, destinations, rules, share)
+            counts[k] = planner.matrix_row(origin, destinations, notes.append, rules, share)
             progress((k + 1) / len(origins))
-        return counts
+    else:
+        notes = _share_out((planner, destinations, rules), origins, counts, executor, progress)
+    for note in first_notes(notes):
+        warn(note)
+    return counts
+
+
+def _share_out(
+    job: Any, origins: Array, counts: Array, executor: Any, progress: Progress
+) -> list[str]:
+    """Have the workers fill the rows of `counts`. Returns their warnings, in order of origin."""
     if not hasattr(executor, "submit"):
         raise SspError(
             f"The executor must be a concurrent.futures one or a Dask Client, not {executor!r:.60}."
         )
-    job: Any = (planner, destinations, rules)
     if not isinstance(executor, ThreadPoolExecutor):
         job = pickle.dumps(job)
     tasks, client = min(len(origins), _MOST_TASKS), _dask_client(executor)
@@ -57,12 +67,12 @@ def hop_matrix(
             job = client.submit(bytes, job, pure=False)
         tasks = min(len(origins), 16 * _MOST_TASKS)
         executor = client.get_executor(pure=False) if executor is client else executor
-    futures, done = {}, 0
+    futures, notes, done = {}, {}, 0
     try:
         for batch in np.array_split(np.arange(len(origins)), tasks):
             futures[executor.submit(_waves, job, origins[batch])] = batch
         for future in as_completed(futures):
-            counts[futures[future]] = _result(future)
+            counts[futures[future]], notes[future] = _result(future)
             done += len(futures[future])
             progress(done / len(origins))
     except BrokenExecutor as error:
@@ -71,7 +81,7 @@ def hop_matrix(
         for future in futures:
             with contextlib.suppress(Exception):
                 future.cancel()
-    return counts
+    return [note for future in futures for note in notes[future]]
 
 
 def _dask_client(executor: Any) -> Any:
@@ -80,14 +90,13 @@ def _dask_client(executor: Any) -> Any:
     return client if distributed is not None and isinstance(client, distributed.Client) else None
 
 
-def _result(future: Any) -> Array:
+def _result(future: Any) -> Any:
     try:
-        counts: Array = future.result()
+        return future.result()
     except SspError:
         raise
     except Exception as error:
         raise _lost(error) from error
-    return counts
 
 
 def _lost(error: Exception) -> SspError:
@@ -103,6 +112,8 @@ def _unpacked(job: bytes) -> Any:
     return pickle.loads(job)
 
 
-def _waves(job: Any, origins: Array) -> Array:
+def _waves(job: Any, origins: Array) -> tuple[Array, list[str]]:
     planner, destinations, rules = _unpacked(job) if isinstance(job, bytes) else job
-    return np.array([planner.matrix_row(origin, destinations, rules) for origin in origins])
+    notes: list[str] = []
+    rows = [planner.matrix_row(origin, destinations, notes.append, rules) for origin in origins]
+    return np.array(rows), notes

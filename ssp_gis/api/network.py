@@ -29,8 +29,8 @@ class Network:
     area : "hull", "box", polygon, GeoDataFrame or GeoSeries
         Where the corridor may run. A shapely polygon is in the sites' CRS.
     planar_crs : optional
-        The CRS to solve in. By default the sites' own if it is projected; for degrees and Web
-        Mercator, a stereographic one centred on the sites.
+        The CRS to solve in. By default the sites' own if it is conformal there, and else a
+        stereographic one centred on the sites.
     """
 
     def __init__(self, sites: Any, *, area: Any = "hull", planar_crs: Any = None) -> None:
@@ -111,7 +111,7 @@ class Network:
     ) -> Reach:
         """Grow one wave from `start`, over the whole area or for `max_hops` hops."""
         with reporting(progress, "Growing the wave") as report:
-            survey = self._planner.reach(self._sites.place(start, "start"), max_hops, report)
+            survey = self._planner.reach(self._sites.place(start, "start"), max_hops, warn, report)
         return Reach(self._sites, survey)
 
     def matrix(

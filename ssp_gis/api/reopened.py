@@ -12,6 +12,7 @@ import pandas as pd
 import shapely
 
 from ..core import wkb
+from ..core.arrays import as_points
 from ..core.errors import SspError, VerificationError
 from ..core.ground.projection import Ground
 from ..core.layers.cells import within_range
@@ -19,8 +20,10 @@ from ..core.layers.corridor import CorridorLayers
 from ..core.layers.listing import Drawing, steps_of
 from ..core.layers.tree import TreeLayers
 from ..core.profiles import Profile
-from ..core.steps import Step
-from ..geo.toolkit import GeoToolkit, crs_text
+from ..core.steps import AGAIN, Step
+from ..core.words import listed_notes
+from ..geo.from_plane import FromPlane
+from ..geo.toolkit import GeoToolkit, crs_text, parse_crs
 from ..io.outline import outline_of
 from ..io.stored import Stored, numbers
 from .handover import Handover
@@ -61,15 +64,17 @@ class StoredResult(Handover):
     _reopened = True
 
     def __init__(self, stored: Stored) -> None:
-        self.crs, self._ground = stored.crs, Ground(GeoToolkit(), crs_text(stored.crs))
+        self.planar_crs, self._ground = stored.crs, Ground(GeoToolkit(), crs_text(stored.crs))
         self._outline, self._marks = outline_of(stored)
         self._layers = {name: x.reset_index(drop=True) for name, x in stored.every_layer().items()}
         self.summary = _figures(stored)
         self._take_figures()
+        self.crs = self.summary["sites_crs"] and parse_crs(self.summary["sites_crs"])
+        self._from_plane = FromPlane(self.planar_crs, self.crs)
         if stored.kind.is_chain:
             self.hops, self.baseline_hops = self.summary["hops"], self.summary["baseline_hops"]
         for name, columns in _EMPTY_UNLESS_STORED.items():
-            empty = gpd.GeoDataFrame(columns=columns, geometry=[], crs=self.crs)
+            empty = gpd.GeoDataFrame(columns=columns, geometry=[], crs=self.planar_crs)
             self._layers.setdefault(name, empty)
         if "served" not in self._layers:
             self._layers["served"] = self._cells_within_range()
@@ -78,6 +83,12 @@ class StoredResult(Handover):
     def __getattr__(self, name: str) -> Any:
         if name not in vars(self).get("_layers", ()):
             raise AttributeError(f"This stored result has no layer or figure called {name!r}.")
+        layer = self._layers[name]
+        is_drawn = isinstance(layer, gpd.GeoDataFrame)
+        vars(self)[name] = self._from_plane.layer(layer) if is_drawn else layer
+        return vars(self)[name]
+
+    def _planar(self, name: str) -> gpd.GeoDataFrame:
         return self._layers[name]
 
     def __dir__(self) -> list[str]:
@@ -86,30 +97,46 @@ class StoredResult(Handover):
     def _cells_within_range(self) -> gpd.GeoDataFrame:
         """Before format 3, a file with a range had no such layer."""
         if (metres := self.summary.get("max_range_m")) is None:
-            return self.cells
-        cells = [wkb.read_polygons(cell) for cell in self.cells.geometry.to_wkb()]
+            return self._layers["cells"]
+        cells = [wkb.read_polygons(cell) for cell in self._layers["cells"].geometry.to_wkb()]
         regions = within_range(
             self._ground, cells, self._outline.points, np.full(len(cells), metres)
         )
-        return self.cells.set_geometry(
-            shapely.from_wkb(list(map(wkb.polygons, regions))), crs=self.crs
+        return self._layers["cells"].set_geometry(
+            shapely.from_wkb(list(map(wkb.polygons, regions))), crs=self.planar_crs
         )
 
     def _steps(self) -> list[Step]:
-        old, new, row = self.secured_sites, self.inserted_sites, self._marks.row
+        old, new, row = (
+            self._layers["secured_sites"],
+            self._layers["inserted_sites"],
+            self._marks.row,
+        )
+        again = self._marks.again
         roles = np.append(old["role"].to_numpy(object), np.full(len(new), "inserted", object))[row]
         # With no rules, a column called "cost" may be one of the sites' own.
         own = {"cost": np.isin(roles, ["secured", "inserted"]) * 1.0, "pinned": self._marks.pinned}
         terrain = bool(self.summary.get("terrain"))
         for name in ["cost"] * bool(self.summary["rules"]) + ["ground_m", "mast_m"] * terrain:
             own[name] = np.append(numbers(old[name]), numbers(new[name]))[row]
-        links = {x: numbers(self.disks[x]) for x in ["door_m", *["clearance_m"] * terrain]}
+        if self.n_new_ends:
+            none = np.zeros(len(new))
+            own["to_build"] = (np.append(numbers(old["to_build"]), none)[row] == 1) & ~again
+            if self.summary.get("backup_hops"):
+                own["to_build"][-1] = False  # The end closes both routes.
+            prices = np.append(numbers(old["build_price"]), none)[row]
+            own["cost"] = np.where(own["to_build"], prices, own["cost"])
+        roles[again], own["cost"][again] = AGAIN, 0.0
+        links = {
+            x: numbers(self._layers["disks"][x]) for x in ["door_m", *["clearance_m"] * terrain]
+        }
         named = [*_named(old, "site_id"), *_named(new, "candidate_id")]
-        points, before, _, gates = self._outline
-        built = self.standing_sites
+        points, before, _, _ = self._outline
+        ways = [as_points(shapely.get_coordinates(line)) for line in self._layers["path"].geometry]
+        built = self._layers["standing_sites"]
         names = built["name"].to_numpy(object, na_value=None)
         standing = dict(zip(built.geometry.x + 1j * built.geometry.y, names, strict=True))
-        plan = Drawing(points, before, gates, roles, own, links, standing)
+        plan = Drawing(points, before, ways, roles, own, links, standing)
         return steps_of(plan, [named[k] for k in row], self._ground, self.summary)
 
     def _profiles(self) -> list[Profile]:
@@ -133,7 +160,7 @@ def _named(layer: pd.DataFrame, key: str) -> list[tuple[Any, Any]]:
 
 
 def _figures(stored: Stored) -> dict[str, Any]:
-    """The summary in plain values. Format 1 had no costs, as every site cost 1."""
+    """The summary in plain values. A figure that had another meaning is named in its warnings."""
     kinds = (CorridorLayers if stored.kind.is_chain else TreeLayers).all_figures()
     figures: dict[str, Any] = {
         name: None if pd.isna(value) else kinds[name].kind(value)
@@ -143,15 +170,7 @@ def _figures(stored: Stored) -> dict[str, Any]:
     since = [name for name, figure in kinds.items() if figure.since <= figures["format_version"]]
     if lacking := [name for name in since if name not in figures]:
         raise VerificationError(f"Its summary has lost the column {lacking[0]}.")
-    if figures["format_version"] == 1:
-        cost, baseline = max(figures["hops"] - 1.0, 0.0), figures["baseline_hops"]
-        # Legs between via sites may have taken a detour, of which the file says nothing.
-        bound = 0.0 if figures["n_via"] else max(cost - figures["hops_for_tolerance"], 0.0)
-        figures |= {
-            "cost": cost,
-            "cost_lower_bound": bound,
-            "optimal": bound == cost,
-            "rules": None,
-        }
-        figures["baseline_cost"] = None if baseline is None else max(baseline - 1.0, 0.0)
+    notes = [f"When this file was written, {one.how}. Solve again." for one in stored.redefined]
+    if notes:
+        figures["warnings"] = listed_notes([*(figures.get("warnings") or "").splitlines(), *notes])
     return figures

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,7 @@ from ..core.search.wave import UNREACHED
 from ..core.steps import Step
 from ..core.words import no_zones_note
 from ..geo.frames import frame_of
+from ..geo.from_plane import FromPlane
 from ..geo.notes import recorded, require, warn
 from ..geo.toolkit import crs_text
 from ..io.write import check_geopackage, write_geopackage
@@ -57,7 +59,7 @@ class _Layer:
     def __get__(self, result: _Result | None, owner: type) -> Any:
         if result is None:
             return self
-        frame = vars(result)[self._name] = result._frame(result._layers.table(self._name))
+        frame = vars(result)[self._name] = result._from_plane.layer(result._planar(self._name))
         return frame
 
 
@@ -68,13 +70,26 @@ class _Result:
     def __init__(self, sites: Sites, layers: Layers) -> None:
         self._sites, self._layers = sites, layers
         self._candidates: tuple[pd.DataFrame, Array] | None = None
-        self.crs: pyproj.CRS | None = _plane(layers.crs) if layers.crs else None
+        self.crs: pyproj.CRS | None = sites.crs
+        self.planar_crs: pyproj.CRS | None = _plane(layers.crs) if layers.crs else None
         self.summary: dict[str, Any] = dict(layers.figures)
+        self._ground = layers.ground
+        self._planar_layers: dict[str, gpd.GeoDataFrame] = {}
+
+    @cached_property
+    def _from_plane(self) -> FromPlane:
+        return FromPlane(self.planar_crs, self.crs, *self._layers.given_points())
+
+    def _planar(self, name: str) -> gpd.GeoDataFrame:
+        """A layer in the plane of the solve."""
+        if name not in self._planar_layers:
+            self._planar_layers[name] = self._frame(self._layers.table(name))
+        return self._planar_layers[name]
 
     def _frame(self, table: Table, *, as_wkb: bool = False) -> Any:
         own = self._sites.table, self._sites.row
         rows = self._candidates or own if table.source == "candidate" else own
-        return frame_of(table, self.crs, *rows, as_wkb=as_wkb)
+        return frame_of(table, self.planar_crs, *rows, as_wkb=as_wkb)
 
     def to_file(
         self,
@@ -105,7 +120,7 @@ class _Result:
         frames = {
             name: (table.kind, self._frame(table, as_wkb=True)) for name, table in tables.items()
         }
-        write_geopackage(path, frames, self.crs, overwrite=overwrite, engine=engine)
+        write_geopackage(path, frames, self.planar_crs, overwrite=overwrite, engine=engine)
 
 
 class _Joined(_Result, Handover):
@@ -117,6 +132,7 @@ class _Joined(_Result, Handover):
     served = _Layer("The same, as far as each is within its site's range.")
     disks = _Layer("One empty disk a link, through both of its sites.")
     path = _Layer("A way from end to end that never leaves the cells.")
+    links = _Layer("A straight line for each link.")
     baseline_path = _Layer("The best route over existing sites only.")
     baseline_cells = _Layer("The cells of that route.")
     diagram = _Layer("The cells of the corridor and its surroundings, after insertion.")
@@ -130,7 +146,6 @@ class _Joined(_Result, Handover):
         super().__init__(sites, layers)
         self._candidates = candidate_rows(rules)
         self._surface = layers.plan.rules and layers.plan.rules.surface
-        self._ground = layers.plan.solution.diagram.ground
         self._take_figures()
 
     def _profiles(self) -> list[Profile]:
@@ -159,16 +174,22 @@ class Corridor(_Joined):
         The hops over existing sites alone, if there is such a route.
     cost, baseline_cost : float
         The prices of the sites between the ends; the second is None if there is no baseline.
+    total_cost : float or None
+        `cost`, and the price of building the ends at which no site stands, unless that is unknown.
     cost_lower_bound : float
         What no corridor can undercut, as proved.
     optimal : bool
         Whether the cost equals that bound.
     n_inserted, n_secured : int
-        The new and the existing sites between the ends.
+        The new and the existing sites between the ends, each once.
+    n_new_ends : int
+        The ends at which no site stands.
     tolerance_m : float or None
         How far all new sites may be off at once; None if there are none.
     crs : pyproj.CRS or None
-        The planar CRS of every layer.
+        That of the sites, and of every layer.
+    planar_crs : pyproj.CRS or None
+        The plane in which it was solved, and in which its GeoPackage is written.
     summary : dict
     """
 
@@ -217,7 +238,7 @@ class Reach(_Result):
         require("matplotlib", "Drawing a map")
         from .maps.reach import draw_reach
 
-        return draw_reach(self, self._reach.diagram.ground, ax)
+        return draw_reach(self, ax)
 
     def hops_to(self, points: Any) -> pd.Series:
         """The hops of a corridor to each location in a GeoSeries of points, in any CRS.

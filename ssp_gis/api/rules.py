@@ -93,6 +93,9 @@ class Rules:
         The most new sites between a corridor's ends.
     backup : bool
         Whether a corridor's ends must stay joined if any one site between them is lost.
+    separation : float, optional
+        With `backup`, the least metres between a site of one route and a site of the other. By
+        default a quarter of the single corridor's median link, or as much less as it takes.
     built : result, path or list of these, optional
         Earlier corridors or trees. All their sites stand, and cost nothing.
     """
@@ -113,6 +116,7 @@ class Rules:
     frequency_mhz: float | None = None
     max_new: int | None = None
     backup: bool = False
+    separation: float | None = None
     built: Any = None
 
     def __post_init__(self) -> None:

@@ -122,6 +122,7 @@ class Sites:
         place, diagram = self.place(given, role), self.planner.diagram
         if place.row >= 0:
             return place.row
+        (place,) = self.planner.located([place], [role], warn, name=self.name)
         if (site := diagram.end(place, role).site) < 0:
             raise SspError(f"A matrix joins existing sites, and none stands at that {role}.")
         return int(diagram.row_of_site[site])

@@ -66,7 +66,9 @@ def check_profiles(rules: PlanarRules, route: Route, raster: Raster | None, of: 
         if fresh.clearance < -0.02:
             too_high = length(-fresh.clearance)
             raise VerificationError(f"{of}Link {k} is blocked in {raster.name}, by {too_high}.")
-        off = abs(np.interp(fresh.distance, profile.distance, profile.ground) - fresh.ground).max()
+        share = profile.distance / (profile.distance[-1] or 1.0)
+        cells = real.surface.cells_between(a[k - 1 : k], b[k - 1 : k], share)
+        off = np.nanmax(abs(real.surface.heights(cells) - profile.ground))
         if off > _SAME_HEIGHT:
             raise VerificationError(
                 f"{of}The stored profile of link {k} differs from {raster.name} by {length(off)}."

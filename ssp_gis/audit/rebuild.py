@@ -23,6 +23,7 @@ from ..core.ground.round_trip import check_sample
 from ..core.layers.backup import corridor_layers
 from ..core.layers.common import STANDING_LAYERS
 from ..core.layers.corridor import CorridorLayers
+from ..core.layers.tables import Table
 from ..core.layers.tree import TreeLayers
 from ..core.margins import MOST_DRIFT_M, proved_bound
 from ..core.plan import Plan, tolerance_of
@@ -37,12 +38,13 @@ from ..core.terrain.raster import Raster
 from ..core.toolkit import region_of
 from ..core.verify.doors import link_name
 from ..core.verify.limits import link_ranges, ranges_at
-from ..core.words import length
+from ..core.words import length, price
 from ..geo.notes import warn
 from ..geo.points import split_frame
 from ..geo.toolkit import GeoToolkit, crs_text
 from ..io.outline import Outline, baseline_of, outline_of
 from ..io.stored import Stored
+from ..io.upgrade import Redefined
 from .compare import compare
 from .profiles import check_profiles
 from .rules import stored_rules
@@ -72,7 +74,7 @@ class _Audit:
             raise SspError("This result was solved without terrain. Leave out --terrain.")
         self.stored, self.toolkit, self.is_tree = stored, GeoToolkit(), not stored.kind.is_chain
         self.unchecked = [f"that no {stored.kind.label.lower()} is shorter or cheaper"]
-        self.own, (self.movable, self.pinned, listed, _) = outline_of(stored)
+        self.own, (self.movable, self.pinned, listed, *_) = outline_of(stored)
         self.points = self.own.points
         projected = stored.crs is not None and stored.crs.is_projected
         self.ground = Ground(self.toolkit, crs_text(stored.crs))
@@ -90,6 +92,7 @@ class _Audit:
         self.planner = Planner(self.toolkit, rows, crs, kind, crs)
         self.diagram = self.planner.diagram.changed(area=self.area, guards=stored.points("guards"))
         self.version = stored.number("format_version")
+        self.redefined_columns = {name for one in stored.redefined for name in one.columns}
         self.priced = self.version > 1
         self.own_cost = "cost" in [str(name).strip().lower() for name in table.columns]
         rules = stored_rules(stored, table) if self.priced else None
@@ -145,19 +148,18 @@ class _Audit:
         layers = (TreeLayers if self.is_tree else corridor_layers)(self.planner, plan, {})
         self._check_boundary()
         for name in layers.standard:
-            table = layers.table(name).as_of(self.version)
-            if self.own_cost:
-                table = table.beside(["cost"])
-            compare(name, stored.layers[name], table, self.slack, self.ground.unit)
+            self._compare(name, layers.table(name))
         if self.rules is not None:
             self.unchecked.append(
                 "that these are the rules you gave, which candidate each site is, and the hops "
                 "with no rules [candidate_id, hops_without_rules]"
             )
         for name in {*STANDING_LAYERS, "served"} & set(layers.present()) & set(stored.layers):
-            compare(name, stored.layers[name], layers.table(name), self.slack, self.ground.unit)
+            self._compare(name, layers.table(name))
         for name, table in layers.records().items():
-            compare(name, stored.layers[name], table, self.slack, self.ground.unit)
+            self._compare(name, table)
+        if note := self.ground.distortion(self.points):
+            warn(note)
         if stored.text("terrain") and self.raster is None:
             self.unchecked.append("that the stored profiles are the real ground: give --terrain")
         self._check_summary(layers)
@@ -166,8 +168,8 @@ class _Audit:
             self.unchecked.append(f"the optional {titles} [{', '.join(more)}]")
         return {
             "hops": route.layout.n_links,
-            "n_inserted": int(self.movable.sum()),
-            "tolerance_m": self._tolerance_in_range(plan),
+            "n_inserted": layers.figures["n_inserted"],
+            "tolerance_m": plan.tolerance_m,
             "tolerance_ignores": layers.figures["tolerance_ignores"],
             "longest_link_m": layers.figures["longest_link_m"],
             **{
@@ -175,24 +177,22 @@ class _Audit:
                 for name in ("terrain", "frequency_mhz", "least_clearance_m")
             },
             "cost": layers.figures["cost"],
+            "n_new_ends": layers.figures["n_new_ends"],
+            "total_cost": layers.figures["total_cost"],
             "rules": layers.figures["rules"],
             "not_checked": self.unchecked + _RECORDS,
         }
 
-    def _tolerance_in_range(self, plan: Plan) -> float | None:
-        """Before format 3 the stored tolerance ignored the range. Give the one that keeps it."""
-        ranged = self.rules is not None and "max_range" in self.rules.given.limits
-        if self.version >= 3 or not ranged or plan.tolerance_m is None:
-            return plan.tolerance_m
-        route = verified(self.diagram, plan.solution.route.layout, self.rules, self.drift)
-        metres = tolerance_of(self.diagram, plan.solution._replace(route=route))
-        if metres >= 0.99 * plan.tolerance_m:
-            return min(metres, plan.tolerance_m)
-        warn(
-            f"The file states a tolerance of {length(plan.tolerance_m)}, which ignores the range. "
-            f"Within the range it is {length(metres)}. Give the crew that figure, or solve again."
-        )
-        return metres
+    def _compare(self, name: str, fresh: Table) -> None:
+        """Compare a layer, but for what the file's format defined otherwise."""
+        stored, other = self.stored.layers[name], self.redefined_columns
+        if name in other:
+            return
+        fresh = fresh.as_of(self.version).beside(["cost"] * self.own_cost)
+        columns = {key: values for key, values in fresh.columns.items() if key not in other}
+        if "repeats" in other and "step" in columns:
+            stored = stored[stored["step"].isin(columns["step"])]
+        compare(name, stored, fresh._replace(columns=columns), self.slack, self.ground.unit)
 
     def _fates(self, solution: Solution) -> Array:
         """Of the earlier links. The file lacks the ground and the own ranges of those it leaves."""
@@ -219,9 +219,7 @@ class _Audit:
         layout = Layout(points, site, movable, terminal, before, np.arange(1, len(points)), hints)
         try:
             # The secured sites lie exactly on the file's, so the verifier knows them.
-            route = verified(
-                self.diagram, layout, self.rules, self.drift, keep_range=self.version >= 3
-            )
+            route = verified(self.diagram, layout, self.rules, self.drift)
         except VerificationError as error:
             link = getattr(error, "link", 0)
             text = str(error).replace(link_name(link), self._link_name(layout, link))
@@ -284,16 +282,17 @@ class _Audit:
         stored, n_links = self.stored, solution.route.layout.n_links
         hops = n_links if self.is_tree else solution.route.chain.hops
         claimed, found = stored.number("tolerance_m"), tolerance_of(self.diagram, solution)
+        is_todays = "tolerance_m" not in self.redefined_columns
         if self.movable.any():
             margin = 1e-3 * found + (4 * self.drift + self.rounding) * self.ground.unit
-            if claimed > found + margin:
+            if claimed > found + margin and is_todays:
                 raise VerificationError(
                     f"{link_name(int(solution.route.links.room.argmin()))} is open, but is shown "
                     f"to allow only {found:.3g} m of the {claimed:.3g} m of tolerance claimed."
                 )
-            found = claimed if claimed >= found - margin else found
+            found = claimed if abs(claimed - found) <= margin else found
         required, extra = stored.number("tolerance_required_m"), stored.number("hops_for_tolerance")
-        if not 0 <= required <= found:
+        if not 0 <= required <= (found if is_todays else claimed):
             raise VerificationError("The tolerance_required_m of the summary is not met.")
         extra = int(extra) if required and 0 <= extra < hops else 0
         if required:
@@ -346,6 +345,9 @@ class _Audit:
         kinds = layers.figure_kinds
         names = [name for name in kinds if not kinds[name].since > self.version]
         names = [name for name in (*names, "area") if name != "rows_unusable"]
+        for one in stored.redefined:
+            names = [name for name in names if name not in one.figures]
+            warn(_restated(one, stored, layers.figures))
         columns = {name: table.columns[name] for name in names}
         fresh = table._replace(columns=columns)
         compare("summary", stored.layers["summary"], fresh, self.slack, self.ground.unit)
@@ -356,6 +358,18 @@ class _Audit:
                 f"the number of sites, as these are {self.planner.n_sites:,} and the plan was made "
                 f"among {stored.number('n_sites'):,.0f} [n_sites]"
             )
+
+
+def _restated(redefined: Redefined, stored: Stored, figures: dict[str, Any]) -> str:
+    """Say what a figure meant when it was stored, and give today's value where that differs."""
+    said = [f"When this file was written, {redefined.how}."]
+    for name in redefined.figures:
+        then, now = stored.number(name), figures.get(name)
+        if name in ("cost_lower_bound", "optimal") or now is None or np.isclose(then, now, 1e-3):
+            continue
+        shown = length if name.endswith("_m") else price
+        said.append(f"Its {name} is {shown(then)}, and by today's rules {shown(now)}.")
+    return " ".join(said)
 
 
 def _empty(tree: Any, centre: Array, a: Array, b: Array, slack: float, rank: int) -> Array:

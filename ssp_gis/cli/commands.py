@@ -188,7 +188,7 @@ def verify(args: Namespace) -> None:
         lines.append(
             (
                 "Rules",
-                f"{figures['rules']}: all obeyed, at a cost of {words.price(figures['cost'])}",
+                f"{figures['rules']}: all obeyed, at a cost of {words.total_price(figures)}",
             )
         )
     if figures["tolerance_m"] is not None:
@@ -240,7 +240,7 @@ def _title(network: Network, place: Place) -> str:
 
 def _deliver(args: Namespace, result: Any, layers: list[str], lines: list[tuple[str, str]]) -> None:
     write_result(args, result, layers)
-    crs = None if result.crs is None else result.crs.to_string()
+    crs = None if result.planar_crs is None else result.planar_crs.to_string()
     figures = {"crs": _source_crs(result._sites), **result.summary, "planar_crs": crs}
     _print(args, figures, [*lines, ("Wrote", " and ".join(outputs_of(args)))])
 

@@ -67,10 +67,11 @@ def write_result(args: Namespace, result: Any, layers: list[str]) -> None:
     with contextlib.ExitStack() as stack, bar("Writing") as progress:
         scratch = _scratch_files(args, stack, but="output")
         if "plot" in scratch:
-            from ..api.maps import canvas, plan
+            from ..api.maps import canvas, plan, reach
 
             size = canvas.MAP_SIZE if args.command == "reach" else plan.size_for(result)
-            canvas.save(scratch["plot"], size, result.plot)
+            draw: Any = reach.draw_reach if args.command == "reach" else plan.draw_plan
+            canvas.save(scratch["plot"], size, lambda ax: draw(result, ax, planar=True))
         if "profile" in scratch:
             from ..api.maps import canvas, profile
 

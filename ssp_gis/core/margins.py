@@ -21,4 +21,4 @@ SAME_VERTEX = 1e-3
 
 def proved_bound(bound: float, cost: float) -> float:
     """The bound to report beside a cost: that very cost, if it is met but for rounding."""
-    return cost if bound >= cost * SAME_COST else bound
+    return float(cost if bound >= cost * SAME_COST else bound)

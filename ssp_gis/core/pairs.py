@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Array
+from .language import tr
+
+_OPENING = 30
 
 
 class Pair(NamedTuple):
@@ -34,3 +38,11 @@ def pairs_of(**columns: Array) -> Array:
 
 def count_unproved(pairs: Array) -> int:
     return int((pairs["cost_lower_bound"] < pairs["cost"]).sum())
+
+
+def first_notes(notes: Iterable[str]) -> list[str]:
+    """What a matrix tells of its pairs' warnings: the first of each kind, by its opening words."""
+    kinds: dict[str, str] = {}
+    for note in notes:
+        kinds.setdefault(note[:_OPENING], note)
+    return [tr("For at least one pair: {0}").format(note) for note in kinds.values()]

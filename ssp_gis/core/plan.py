@@ -13,6 +13,7 @@ from .arrays import NONE, Array
 from .cheapest.blocked import note_missing_ground
 from .errors import NoCorridorError
 from .ground.diagram import Diagram, Place
+from .ground.margin import in_margin
 from .ground.naming import PlaceNames
 from .language import tr
 from .margins import EXTRA_ROOM
@@ -26,6 +27,8 @@ Warn = Callable[[str], object]
 
 _TOLERANCE_TRIES, _MORE_EACH_TRY = 8, 1.15
 """How often more room is sought when the verifier measures too little, and how much more."""
+_FEWEST_WITH_AN_EDGE = 20
+"""Fewer sites have no inside to speak of."""
 _MOST_ROOM = 2
 """In widths of the study area. No new site has so much, so it is not searched for."""
 
@@ -137,7 +140,13 @@ def plan_of(
             rows[step] = place.row
     rows[-1] = rows[steps[-1]]  # A backup has the end twice.
     pinned = np.zeros(len(rows), bool)
-    pinned[steps[1:-1]] = True
+    # A via site is marked where it is listed: at its first visit, or as an end.
+    listed = np.flatnonzero(~solution.route.layout.repeats)
+    for step in steps[1:-1]:
+        own = listed[(solution.route.layout.points[listed] == chain.points[step]).argmax()]
+        pinned[own], rows[own] = True, rows[step]
+    if solution.baseline is not None and solution.baseline.layout.movable.any():
+        solution = solution._replace(baseline=None)  # It would have to build a via site.
     if solution.detour:
         warn(
             tr(
@@ -182,6 +191,7 @@ def _rows(diagram: Diagram, layout: Layout, warn: Warn, rules: PlanarRules | Non
     diagram.confirm(layout.points, layout.site)
     if note := diagram.ground.distortion(layout.points):
         warn(note)
+    _note_margin(diagram, layout, warn, rules)
     known = (layout.site >= 0) & (layout.site < len(diagram.row_of_site))
     rows = np.full(len(known), -1)
     rows[known] = (rules or diagram).row_of_site[layout.site[known]]
@@ -189,3 +199,31 @@ def _rows(diagram: Diagram, layout: Layout, warn: Warn, rules: PlanarRules | Non
         spare = rules.spare.find(layout.points)
         rows[spare >= 0] = rules.spare_rows[spare[spare >= 0]]
     return rows
+
+
+def _note_margin(diagram: Diagram, layout: Layout, warn: Warn, rules: PlanarRules | None) -> None:
+    """Say so if the plan builds beyond the sites, and the user has not said where the land is."""
+    chose_land = rules is not None and (rules.given.build_within or rules.given.candidates)
+    if chose_land or not diagram.area.padding or len(diagram.sites) < _FEWEST_WITH_AN_EDGE:
+        return
+    new = np.unique(layout.points[layout.movable])
+    if (beyond := int(in_margin(diagram.sites, new, diagram.spacing).sum())) > 1:
+        note = tr(
+            "{0:,} of the {1:,} new sites stand in the empty margin beyond the edge of the data. "
+            "The plan gains by having no neighbours there, though the file may merely lack them. "
+            "Add the sites of the neighbouring ground, or give the region's boundary as the study "
+            "area."
+        )
+        warn(note.format(beyond, len(new)))
+
+
+def note_cut_baseline(solution: Solution, warn: Warn) -> None:
+    """Name the cause if there is no baseline, where the rules cannot be it."""
+    if solution.baseline is None:
+        warn(
+            tr(
+                "The boundary of the study area cuts every route over existing sites: where it "
+                "runs close, it takes the ground between their cells. Widen the area there to "
+                "compare the plan with one."
+            )
+        )

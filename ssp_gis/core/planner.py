@@ -12,10 +12,9 @@ import numpy as np
 from .arrays import Array
 from .budget import Budget
 from .cheapest.blocked import note_missing_ground, refuse_ends_off_terrain
-from .cheapest.corridor import cheapest
 from .cheapest.matrix import costs_from, one_search_does
 from .cheapest.obstacles import why_not
-from .cheapest.slips import refuse_short_range, refuse_slips
+from .cheapest.slips import Slip, refuse_slips
 from .errors import NoCorridorError, SspError
 from .ground.antimeridian import the_short_way
 from .ground.atlas import Atlas
@@ -23,12 +22,14 @@ from .ground.diagram import Diagram, Place, TooFewSites
 from .ground.naming import PlaceNames
 from .ground.polygons import Polygons
 from .language import tr
+from .new_ends import new_ends
 from .pairs import PAIR, Pair, pairs_of
-from .plan import Plan, Warn, finished, plan_of, tree_plan, with_tolerance
-from .planning.tradeoff import budgets_of, options
+from .plan import Plan, Warn, finished, note_cut_baseline, plan_of, tree_plan, with_tolerance
+from .planning.earlier import sparing_options
+from .planning.tradeoff import Curve, budgets_of
 from .planning.whole import cheapest_plan
 from .progress import Progress, part, silent
-from .question import check_for_trees, check_tolerance, check_via, ends_of, restaged
+from .question import check_for_trees, check_tolerance, check_via, ends_of, located, roles_of
 from .rules.given import Rules, not_with
 from .rules.planar import PlanarRules
 from .rules.staging import staged
@@ -60,6 +61,20 @@ class _Asked(NamedTuple):
     names: PlaceNames
     unruled_hops: int
     """Among all the sites."""
+
+    def solved(
+        self, tolerance: float, warn: Warn, progress: Progress, *, placed: bool = True
+    ) -> tuple[Solution, Solution, Array] | None:
+        """The cheapest corridor, and then what `finished` makes of it. None if there is none."""
+
+        def solve_under(rules: PlanarRules, room: float) -> Solution | None:
+            stage = (_CHEAPEST_DONE, 1.0) if room else (_RULES_READY, _CHEAPEST_DONE)
+            share = part(progress, *stage)
+            return cheapest_plan(self.unruled, rules, room, share, self.names, placed=placed)
+
+        if (tight := solve_under(self.rules, 0.0)) is None:
+            return None
+        return tight, *finished(tight, self.rules, solve_under, tolerance, self.names, warn)
 
 
 class Planner:
@@ -115,17 +130,15 @@ class Planner:
         """The corridor from the first place to the last. `name` gives a row's, for messages."""
         check_tolerance(tolerance, rules)
         check_via(rules, places)
+        places = self.located(places, roles_of(places), warn, rules, name, progress)
         if rules is None or not rules.in_force:
             return self._plain_corridor(places, tolerance, warn, progress)
         asked = self._asked(places, rules, warn, progress, name)
-
-        def solved(planar: PlanarRules, room: float) -> Solution | None:
-            stage = (_CHEAPEST_DONE, 1.0) if room else (_RULES_READY, _CHEAPEST_DONE)
-            return cheapest_plan(asked.unruled, planar, room, part(progress, *stage), asked.names)
-
-        if (tight := solved(asked.rules, 0.0)) is None:
+        if (found := asked.solved(tolerance, warn, progress)) is None:
             raise why_not(asked.unruled, asked.rules.plain, asked.names, progress)
-        solution, fates = finished(tight, asked.rules, solved, tolerance, asked.names, warn)
+        tight, solution, fates = found
+        if asked.unruled.baseline is None:
+            note_cut_baseline(solution, warn)
         fewest = (tight if tolerance else solution).route.chain.hops
         plan = plan_of(asked.diagram, solution, places, tolerance, fewest, warn, asked.rules)
         return plan._replace(unruled_hops=asked.unruled_hops, fates=fates)
@@ -139,7 +152,43 @@ class Planner:
             return solve(tight.diagram, tight.ends, room, lambda _: progress(1.0))
 
         solution = with_tolerance(tight, again, tolerance)
+        note_cut_baseline(solution, warn)
         return plan_of(diagram, solution, places, tolerance, tight.route.chain.hops, warn)
+
+    def located(
+        self,
+        places: Sequence[Place],
+        roles: Sequence[str],
+        warn: Warn,
+        rules: Rules | None = None,
+        name: Callable[[int], str | None] | None = None,
+        progress: Progress = silent,
+    ) -> list[Place]:
+        """The places, with each typed location on the site that it means. `roles` name them."""
+        if all(place.row >= 0 for place in places):
+            return list(places)
+        diagram = self.atlas.around(places)
+        planar = self.prepared(diagram, rules, part(progress, 0, 0))
+        return located(diagram, places, roles, planar, PlaceNames(diagram, name), warn)
+
+    def _staged(
+        self,
+        diagram: Diagram,
+        stops: Array,
+        rules: Rules,
+        names: PlaceNames,
+        warn: Warn,
+        progress: Progress,
+    ) -> tuple[Diagram, PlanarRules]:
+        """The way in for every question under rules: the sites that stand, and what is refused."""
+        planar = self._planar(diagram, rules, progress).for_one_question()
+        for note in planar.notes:
+            warn(note)
+        stage, planar = staged(diagram, planar, stops)
+        ends = [stage.at(stop) for stop in stops]
+        refuse_ends_off_terrain(planar, ends, names)
+        refuse_slips(stage, planar, ends)
+        return stage, planar
 
     def _asked(
         self,
@@ -150,14 +199,12 @@ class Planner:
         name: Callable[[int], str | None] | None,
     ) -> _Asked:
         diagram, unruled = self._unruled(places, part(progress, 0, _UNRULED_DONE))
-        planar = self._planar(diagram, rules, part(progress, _UNRULED_DONE, _RULES_READY))
-        for note in planar.notes:
-            warn(note)
-        names, hops = PlaceNames(diagram, name), unruled.route.chain.hops
-        diagram, unruled, planar = restaged(diagram, unruled, planar, places)
-        refuse_slips(unruled.diagram, planar, unruled.ends)
-        refuse_ends_off_terrain(planar, unruled.ends, names)
-        return _Asked(diagram, unruled, planar, names, hops)
+        names, stops = PlaceNames(diagram, name), np.array([end.point for end in unruled.ends])
+        share, hops = part(progress, _UNRULED_DONE, _RULES_READY), unruled.route.chain.hops
+        stage, planar = self._staged(diagram, stops, rules, names, warn, share)
+        if stage is not diagram:
+            unruled = solve(stage, ends_of(stage, places))
+        return _Asked(stage, unruled, planar, names, hops)
 
     def tradeoff(
         self,
@@ -170,13 +217,20 @@ class Planner:
         """The cheapest corridor found for each budget of new sites, up to any in the rules."""
         if rules is not None and rules.backup:
             raise not_with("backup", tr("the trade-off"))
+        places = self.located(places, roles_of(places), warn, rules, name, progress)
         asked = self._asked(places, rules or _NO_RULES, warn, progress, name)
         plain, later = asked.rules.plain, part(progress, _RULES_READY, 1)
-        if (uncapped := cheapest(asked.unruled, plain, 0.0, part(later, 0, 0.3))) is None:
+        curve = Curve(asked.unruled, plain, 0.0, later)
+        if curve.uncapped is None:
             raise why_not(asked.unruled, plain, asked.names, progress)
+        options = curve.options
+        if plain.given.built:
+            options = sparing_options(curve, asked.unruled, plain, asked.names, warn, later)
         note_missing_ground(plain, asked.names, warn)
-        curve, most = options(uncapped, plain, 0.0, part(later, 0.3, 1)), asked.rules.given.max_new
-        return budgets_of(curve, most)
+        if n_new := len(new_ends(curve.uncapped.diagram, curve.uncapped.route.layout, plain)):
+            note = tr("No site stands at {0} of the ends. Building there comes on top of each row.")
+            warn(note.format(n_new))
+        return budgets_of(options, asked.rules.given.max_new)
 
     def tree(
         self,
@@ -192,11 +246,10 @@ class Planner:
         check_for_trees(rules)
         if not places:
             raise SspError(tr("There are no terminals to join. Give at least one."))
+        roles = [tr("terminal {0}").format(k + 1) for k in range(len(places))]
+        places = self.located(places, roles, warn, rules, name, progress)
         diagram = self.atlas.around(places)
         terminals, places = distinct_terminals(diagram, places, warn)
-        # Fewer terminals make a corridor, which gives the notes itself.
-        told = warn if len(terminals) > 2 else None
-        planar = self.prepared(diagram, rules, part(progress, 0, 0.05), told)
 
         rows = [
             place.row if place.row >= 0 or end.site < 0 else int(diagram.row_of_site[end.site])
@@ -216,12 +269,10 @@ class Planner:
             except NoCorridorError as error:
                 raise apart_error(np.arange(2), title, str(error)) from None
         names = PlaceNames(diagram, name)
-        if planar is not None:
-            diagram, planar = staged(diagram, planar, np.array([end.point for end in terminals]))
-            terminals = [diagram.at(end.point) for end in terminals]
-        priced = planar or self._planar(diagram, _NO_RULES, silent)
-        refuse_slips(diagram, priced, terminals)
-        refuse_ends_off_terrain(priced, terminals, names)
+        stops, share = np.array([end.point for end in terminals]), part(progress, 0, 0.05)
+        diagram, priced = self._staged(diagram, stops, rules or _NO_RULES, names, warn, share)
+        terminals = [diagram.at(stop) for stop in stops]
+        planar = priced if priced.given.in_force else None
         solution = cheapest_tree(diagram, priced, terminals, 0.0, part(progress, 0.05, 1))
         if isinstance(solution, Apart):
             remedy = apart_remedy(by_rules=planar is not None)
@@ -239,6 +290,8 @@ class Planner:
             return None if isinstance(found, Apart) else found
 
         solution, fates = finished(solution, priced, solved, tolerance, names, warn)
+        if planar is None:
+            note_cut_baseline(solution, warn)
         named = {end.point: place.row for end, place in zip(terminals, places)}
         return tree_plan(diagram, solution, named, tolerance, warn, planar)._replace(fates=fates)
 
@@ -271,12 +324,15 @@ class Planner:
                 return known
         return Surface(raster, diagram.ground)
 
-    def reach(self, start: Place, max_hops: int | None, progress: Progress = silent) -> Reach:
+    def reach(
+        self, start: Place, max_hops: int | None, warn: Warn, progress: Progress = silent
+    ) -> Reach:
         """The hops from a place to everywhere, in each plane that holds it."""
         if max_hops is not None and not (isinstance(max_hops, numbers.Integral) and max_hops >= 0):
             raise SspError(
                 tr("The most hops must be a whole number, 0 or more, not {0}.").format(max_hops)
             )
+        (start,) = self.located([start], [tr("start")], warn)
         diagram = self.atlas.around([start])
         diagram.confirm_sites()
         max_hops = max_hops and min(max_hops, UNREACHED - 1)
@@ -292,6 +348,7 @@ class Planner:
 
     def corridor_from(self, reach: Reach, end: Place, warn: Warn) -> Plan:
         """As `corridor`, from the wave that a reach has already grown."""
+        (end,) = self.located([end], [tr("end")], warn)
         places = [reach.start, end]
         if reach.max_hops is not None:
             given = self.points[end.row] if end.row >= 0 else end.point
@@ -305,12 +362,14 @@ class Planner:
         if reach.planes:
             return self.corridor(places, 0.0, warn)
         solution = reach.solution_to(ends_of(reach.diagram, places)[1])
+        note_cut_baseline(solution, warn)
         return plan_of(reach.diagram, solution, places, 0.0, solution.route.chain.hops, warn)
 
     def matrix_row(
         self,
         origin: int,
         destinations: Array,
+        warn: Warn,
         rules: Rules | None = None,
         progress: Progress = silent,
     ) -> Array:
@@ -333,7 +392,7 @@ class Planner:
             shares = (part(progress, k / count, (k + 1) / count) for k in range(count))
             ends = zip(destinations, shares)
             return np.array(
-                [self._pair(origin, end, planar.given, share) for end, share in ends], PAIR
+                [self._pair(origin, end, planar.given, warn, share) for end, share in ends], PAIR
             )
         return pairs_of(
             hops=hops,
@@ -343,29 +402,31 @@ class Planner:
             cost_lower_bound=cost,
         )
 
-    def _pair(self, origin: int, destination: int, rules: Rules, progress: Progress) -> Pair:
+    def _pair(
+        self, origin: int, destination: int, rules: Rules, warn: Warn, progress: Progress
+    ) -> Pair:
         """Solve one pair of a matrix as a corridor, unless the way back has settled it."""
         settled = self._planar(self.diagram, rules, progress).settled_pairs
         if (destination, origin) in settled:
             return settled[destination, origin]
         if not self.diagram.securable[self.diagram.site_of_row[[origin, destination]]].all():
             return Pair()
-        places = [Place(origin), Place(destination)]
+        notes: list[str] = []
         try:
-            diagram, unruled = self._unruled(places, silent)
-            planar = self._planar(diagram, rules, progress)
-            _, unruled, planar = restaged(diagram, unruled, planar, places)
+            places = [Place(origin), Place(destination)]
+            asked = self._asked(places, rules, lambda _: None, progress, None)
+            # Moving sites for room changes no figure, unless it shuts the door of another.
+            found = asked.solved(0.0, notes.append, progress, placed=bool(rules.built))
+        except Slip:
+            raise
         except NoCorridorError:
             return Pair()
-        refuse_short_range(unruled.diagram, planar, unruled.ends)
-        try:
-            solution = cheapest_plan(
-                unruled, planar, 0.0, progress, PlaceNames(self.diagram), placed=False
-            )
-        except NoCorridorError:
-            solution = None
-        if solution is None:
+        if found is None:
+            note_missing_ground(asked.rules, asked.names, warn)
             return Pair()
+        for note in notes:
+            warn(note)
+        solution = found[1]
         route, baseline = solution.route, solution.baseline
         pair = Pair(hops=route.chain.hops, cost=route.cost, cost_lower_bound=solution.bound)
         if baseline is not None:

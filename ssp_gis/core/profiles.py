@@ -28,25 +28,39 @@ class Profile(NamedTuple):
     @property
     def bulged(self) -> Array:
         """The ground as a straight line of sight meets it, raised by the Earth's curve."""
-        return self.ground + self.distance * (self.distance[-1] - self.distance) / (2 * RADIO_EARTH)
+        return self.ground + self._bulge_at(self.distance)
 
     @property
     def line(self) -> Array:
         """The height of the line of sight."""
-        tops = self.ground[[0, -1]] + self.masts
-        return np.interp(self.distance, self.distance[[0, -1]], tops)
+        return self._line_at(self.distance)
 
     @property
     def zone(self) -> Array:
         """How far below that line the ground must stay."""
-        wavelength = LIGHT / self.frequency_mhz if self.frequency_mhz else 0.0
-        whole = self.distance[-1] or 1.0
-        return FRESNEL_SHARE * np.sqrt(wavelength * self.distance * (1 - self.distance / whole))
+        return self._zone_at(self.distance)
 
     @property
     def clearances(self) -> Array:
         """What there is to spare at each sample. It is negative where the link is blocked."""
-        return self.line - self.zone - self.bulged
+        return self.clearances_at(self.distance, self.ground)
+
+    def clearances_at(self, distance: Array, ground: Array) -> Array:
+        """What there is to spare over ground of these heights, so far along the link."""
+        return (
+            self._line_at(distance) - self._zone_at(distance) - (ground + self._bulge_at(distance))
+        )
+
+    def _line_at(self, distance: Array) -> Array:
+        return np.interp(distance, self.distance[[0, -1]], self.ground[[0, -1]] + self.masts)
+
+    def _bulge_at(self, distance: Array) -> Array:
+        return distance * (self.distance[-1] - distance) / (2 * RADIO_EARTH)
+
+    def _zone_at(self, distance: Array) -> Array:
+        wavelength = LIGHT / self.frequency_mhz if self.frequency_mhz else 0.0
+        rest = np.maximum(1 - distance / (self.distance[-1] or 1.0), 0)
+        return FRESNEL_SHARE * np.sqrt(wavelength * distance * rest)
 
     @property
     def clearance(self) -> float:

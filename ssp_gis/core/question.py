@@ -3,37 +3,76 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Callable
 
 import numpy as np
 
 from .errors import NoCorridorError, SspError
 from .ground.diagram import Diagram, Place
 from .ground.mesh import End
+from .ground.naming import PlaceNames
+from .ground.snapping import nearest_sites
 from .language import tr
 from .rules.given import Rules, is_length, not_with, shown
 from .rules.planar import PlanarRules
-from .rules.staging import staged
 from .rules.table import all_rules
-from .search.corridor import solve
-from .search.solution import Solution
+from .words import length
 
 
-def restaged(
-    diagram: Diagram, unruled: Solution, rules: PlanarRules, places: Sequence[Place]
-) -> tuple[Diagram, Solution, PlanarRules]:
-    """The same three, where the rules change which sites stand."""
-    stage, rules = staged(diagram, rules, np.array([end.point for end in unruled.ends]))
-    return stage, unruled if stage is diagram else solve(stage, ends_of(stage, places)), rules
+def located(
+    diagram: Diagram,
+    places: Sequence[Place],
+    roles: Sequence[str],
+    rules: PlanarRules | None,
+    names: PlaceNames,
+    warn: Callable[[str], object],
+) -> list[Place]:
+    """Move each typed location onto the site that it means: existing, built or else a candidate."""
+    found, typed = list(places), {}
+    for k, place in enumerate(places):
+        if place.row < 0:
+            point = diagram.project(np.array([place.point]), place.crs or diagram.source)[0]
+            typed.update({k: point} if abs(point) < 1e30 else {})
+    if not typed:
+        return found
+
+    points, sites = np.array(list(typed.values())), diagram.sites
+    if rules is not None:
+        sites = np.append(sites, rules.standing.points[rules.standing.site < 0])
+    nearest = nearest_sites(diagram.ground, sites, points)
+    meant, target, metres = nearest.is_meant, sites[nearest.site], nearest.metres
+    if rules is not None and len(rules.candidates) and not meant.all():
+        spots = np.unique(np.append(sites, rules.candidates))
+        spot = nearest_sites(diagram.ground, spots, points)
+        target = np.where(spot.is_meant & ~meant, spots[spot.site], target)
+        metres = np.where(spot.is_meant & ~meant, spot.metres, metres)
+        meant = meant | spot.is_meant
+
+    apart, keys = abs(target - points) > diagram.snap, np.array(list(typed))
+    for k, point in zip(keys[meant & apart], target[meant & apart]):
+        found[k] = Place(point=point, crs=diagram.crs)
+    moved = tr("The {0} is taken to be the site {1}, which is {2} from it.")
+    near = tr(
+        "The {0} is a new site, though it is only {2} from the site {1}. If you mean that one, "
+        "name it or give its exact location."
+    )
+    for marked, text in ((meant & apart, moved), (nearest.is_close & ~meant & apart, near)):
+        for k in np.flatnonzero(marked)[:1]:
+            note = text.format(roles[keys[k]], names.site(target[k]), length(metres[k]))
+            more = tr("The same goes for {0:,} more.").format(marked.sum() - 1)
+            warn(f"{note} {more}" if marked.sum() > 1 else note)
+    return found
+
+
+def roles_of(places: Sequence[Place]) -> list[str]:
+    """What messages call each place of a corridor."""
+    via = (tr("via site {0}").format(k) for k in range(1, len(places) - 1))
+    return [tr("start"), *via, tr("end")]
 
 
 def ends_of(diagram: Diagram, places: Sequence[Place]) -> list[End]:
     """Find each place. Locations that coincide become one, and a via location is a new site."""
-    roles = [
-        tr("start"),
-        *(tr("via site {0}").format(k) for k in range(1, len(places) - 1)),
-        tr("end"),
-    ]
-    ends = [diagram.end(place, role) for place, role in zip(places, roles)]
+    ends = [diagram.end(place, role) for place, role in zip(places, roles_of(places))]
     for k in [len(ends) - 1, *range(1, len(ends) - 1)]:
         if ends[k].site < 0:
             earlier = [ends[0]] if k == len(ends) - 1 else [*ends[:k], ends[-1]]

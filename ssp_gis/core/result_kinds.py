@@ -5,8 +5,8 @@ It needs no numpy, as the QGIS panel shows a stored result without one.
 
 from __future__ import annotations
 
-from collections.abc import Container
-from typing import NamedTuple
+from collections.abc import Container, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from .language import tr
 
@@ -55,10 +55,15 @@ def kind_of(summary: Container[str]) -> ResultKind:
 
 
 SITE_LAYERS = ("inserted_sites", "secured_sites", "standing_sites")
-LINE_LAYERS = ("path", "standing_links")
-"""Where a result has all that stands once it is built."""
+BUILT_LAYERS = (*SITE_LAYERS, "links", "path", "standing_links")
+"""Where a result has all that stands once it is built. Before format 4, its path has its links."""
 
 
-def has_masts(layer: str, under_terrain: bool) -> bool:
-    """Whether its `mast_m` holds planned heights, and is no column of the sites' own."""
-    return layer == "standing_sites" or under_terrain
+class EarlierResult(NamedTuple):
+    """A result as a front end reads it for the rule `built`, in plain values."""
+
+    name: str
+    crs: str | None
+    summary: Mapping[str, Any]
+    layers: Mapping[str, Sequence[tuple[list[complex], Mapping[str, Any]]]]
+    """Those of `BUILT_LAYERS` that it has: the vertices and the attributes of each row."""

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+AGAIN = "again"
+"""The role of a step at a site that an earlier step has passed, and paid for."""
+
 
 class Step(NamedTuple):
     """Plain values only, so that a project can store it. None stands for what does not apply."""
@@ -19,7 +22,8 @@ class Step(NamedTuple):
     distance_m: float | None
     door_m: float | None
     """These two are of the link that leads to it."""
-    cost: float
+    cost: float | None
+    """For an end that must be built, its price, which is None if that is unknown."""
     tolerance_m: float | None
     pinned: bool = False
     tolerance_note: str | None = None
@@ -35,9 +39,10 @@ class Step(NamedTuple):
     x: float | None = None
     y: float | None = None
     """In the result's plane."""
-    door_lon: float | None = None
-    door_lat: float | None = None
-    """Where the path crosses the door on its way here."""
+    way: Sequence[Sequence[float]] = ()
+    """The longitude and latitude of each vertex of a line of the path, if one ends here."""
+    to_build: bool = False
+    """Whether it is an end or a terminal at which no site stands."""
 
     @property
     def label(self) -> str:

@@ -18,6 +18,8 @@ class CrsFacts(NamedTuple):
     proj: str
     """The PROJ string; empty for a CRS that is not tied to the Earth."""
     metres_per_unit: float
+    code: str
+    """Such as EPSG:4326 if it has one, and else its WKT."""
 
 
 class Toolkit(Protocol):

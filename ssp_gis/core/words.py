@@ -11,6 +11,7 @@ from .budget import Budget
 from .language import tr
 from .result_kinds import kind_of
 from .rules.table import Kind, all_rules
+from .steps import AGAIN, Step
 
 _FINEST_KEPT_M = 3.0
 
@@ -109,17 +110,55 @@ def role_names() -> dict[str, str]:
         "inserted": tr("New site"),
         "secured": tr("Upgrade"),
         "standing": tr("Built already"),
+        AGAIN: tr("Passed again"),
     }
+
+
+def work_at(step: Step) -> str:
+    """A step's role in those words. An end at which no site stands is work too."""
+    role = role_names()[step.role]
+    return tr("{0} (new site)").format(role) if step.to_build else role
+
+
+def n_to_build(figures: Mapping[str, Any]) -> int:
+    """The new sites, with those at the ends."""
+    return int(figures["n_inserted"] + (figures.get("n_new_ends") or 0))
+
+
+def total_price(figures: Mapping[str, Any]) -> str:
+    """What all the work costs, with the ends at which no site stands."""
+    if (total := figures.get("total_cost", figures["cost"])) is not None:
+        return price(total)
+    unpriced = count(figures["n_new_ends"], "new site")
+    return tr("{0} plus the unknown price of {1}").format(price(figures["cost"]), unpriced)
 
 
 def is_priced(figures: Mapping[str, Any]) -> bool:
     """Whether its cost says more than its hops do."""
-    return bool(figures["rules"]) or not kind_of(figures).is_chain
+    if not kind_of(figures).is_chain:
+        return True
+    return bool(figures["rules"]) or figures["cost"] != max(figures["hops"] - 1, 0)
 
 
 def summary_lines(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """A result's summary as labels and values, for the command line, Processing and the panel."""
-    return [(kind_of(figures).label, headline(figures)), *details(figures)]
+    return [*_work(figures), (kind_of(figures).label, headline(figures)), *details(figures)]
+
+
+def _work(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """All that is to be done, and its price."""
+    is_chain, secured = kind_of(figures).is_chain, count(figures["n_secured"], "existing site")
+    new = count(n_to_build(figures), "new site")
+    if at_ends := figures.get("n_new_ends"):
+        text = (
+            tr("{0}, {1:,} of them at the ends") if is_chain else tr("{0}, {1:,} of them terminals")
+        )
+        new = text.format(new, at_ends)
+    return [
+        (tr("To build"), new),
+        (tr("To secure"), tr("{0} between the ends").format(secured) if is_chain else secured),
+        (tr("Total cost"), total_price(figures)),
+    ]
 
 
 def headline(figures: Mapping[str, Any]) -> str:
@@ -132,7 +171,7 @@ def headline(figures: Mapping[str, Any]) -> str:
     if figures.get("backup_hops"):
         return tr("{0}, and a backup of {1:,}").format(hops, figures["backup_hops"])
     if baseline is None:
-        return tr("{0}; there is no route over existing sites alone").format(hops)
+        return tr("{0}; {1}").format(hops, _no_baseline(figures))
     saved = figures["hops_saved"]
     if figures["rules"]:
         return tr("{0}, against {1:,} over existing sites").format(hops, baseline)
@@ -142,15 +181,21 @@ def headline(figures: Mapping[str, Any]) -> str:
     return tr("{0}, against {1:,} over existing sites ({2})").format(hops, baseline, saving)
 
 
+def _no_baseline(figures: Mapping[str, Any]) -> str:
+    """Why there is nothing to compare with. Without a boundary or a rule there always is."""
+    if figures.get("n_via") and figures["rules"]:
+        return tr("no route over existing sites alone obeys the rules and passes the via sites")
+    if figures.get("n_via"):
+        return tr("no route over existing sites alone passes the via sites")
+    if figures["rules"]:
+        return tr("no route over existing sites keeps to the rules and the study area")
+    return tr("the study area's boundary cuts every route over existing sites")
+
+
 def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The rest of a corridor's summary, as labels and values."""
-    is_chain, secured = kind_of(figures).is_chain, count(figures["n_secured"], "existing site")
-    lines = [
-        *(cost_details(figures) if is_priced(figures) else []),
-        (tr("To build"), count(figures["n_inserted"], "new site")),
-        (tr("To secure"), tr("{0} between the ends").format(secured) if is_chain else secured),
-    ]
-    lines += _plan_details(figures)
+    is_chain = kind_of(figures).is_chain
+    lines = [*(cost_details(figures) if is_priced(figures) else []), *_plan_details(figures)]
     if figures["tolerance_m"] is not None:
         lines.append(
             (
@@ -198,6 +243,9 @@ def _plan_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
         direct = tr("none is needed, as no site lies between the ends")
         survives = tr("the ends stay joined if any one site between them is lost")
         lines.append((tr("Backup"), survives if figures["backup_hops"] else direct))
+        if figures.get("separation_m") is not None:
+            apart = tr("at least {0} between the two routes' sites")
+            lines.append((tr("Separation"), apart.format(allowance(figures["separation_m"]))))
         if note := tight_note(figures):
             lines.append((tr("Too tight"), note))
     return lines
@@ -255,14 +303,17 @@ def cost_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
             least_price(figures["cost_lower_bound"])
         )
     baseline = figures["baseline_cost"]
-    none = tr("no route obeys the rules") if figures["rules"] else tr("no route")
-    lines = [
-        (tr("Cost"), f"{price(figures['cost'])}, {proof}"),
-        (
-            tr("Existing only"),
-            none if baseline is None else tr("costs {0}").format(price(baseline)),
-        ),
-    ]
+    cost = price(figures["cost"])
+    existing = (
+        _no_baseline(figures) if baseline is None else tr("costs {0}").format(price(baseline))
+    )
+    if figures.get("n_new_ends"):
+        cost = tr("{0} between the ends").format(cost)
+        if baseline is not None:
+            existing = tr("{0} between the ends, which must still be built").format(existing)
+    if figures.get("n_via"):
+        proof = tr("{0}, through these via sites").format(proof)
+    lines = [(tr("Cost"), f"{cost}, {proof}"), (tr("Existing only"), existing)]
     if "hops_without_rules" in figures:
         lines.append((tr("With no rules"), count(figures["hops_without_rules"], "hop")))
     return lines

@@ -54,7 +54,9 @@ def _facts(text: str) -> CrsFacts:
             except pyproj.exceptions.CRSError:
                 proj = ""
     unit = 1.0 if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
-    return CrsFacts(crs.name, crs.is_geographic, proj, unit or 1.0)
+    own = crs.to_json_dict().get("id")  # `to_authority` would search PROJ's database.
+    code = f"{own['authority']}:{own['code']}" if own else text
+    return CrsFacts(crs.name, crs.is_geographic, proj, unit or 1.0, code)
 
 
 class GeoToolkit:

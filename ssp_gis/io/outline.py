@@ -29,6 +29,8 @@ class Marks(NamedTuple):
     """Whether it is from the sites' file."""
     row: Array
     """Among those of `secured_sites`, and then of `inserted_sites`."""
+    again: Array
+    """Whether that row is another step's."""
 
 
 def outline_of(stored: Stored) -> tuple[Outline, Marks]:
@@ -36,28 +38,23 @@ def outline_of(stored: Stored) -> tuple[Outline, Marks]:
     hops, second = stored.number(stored.kind.size), np.nan_to_num(stored.number("backup_hops"))
     step = np.append(*(stored.positions(layer, hops, stored.kind.key) for layer in (old, new)))
     last = hops + max(second - 1, 0)
-    for k in range(int(min(last, len(step))) + 1 if last >= 0 else 0):
-        if (found := int((step == k).sum())) != 1:
-            raise VerificationError(
-                f"{link_name(max(k - 1, 0))} is broken: step {k} has {found} sites."
-            )
+    sites = np.append(stored.points("secured_sites"), stored.points("inserted_sites"))
+    order = _rows_by_step(stored, step, sites, last)
     secured, standing = (
         (old["role"] == x).to_numpy(bool, na_value=False) for x in ("secured", "standing")
     )
-    claims = [last, stored.number("n_inserted"), stored.number("n_secured")]
-    if not len(old) or hops < 0 or claims != [len(step) - 1, len(new), secured.sum()]:
+    claims = [stored.number("n_inserted"), stored.number("n_secured"), len(set(order))]
+    if not len(old) or hops < 0 or claims != [len(new), secured.sum(), len(step)]:
         raise VerificationError("The counts in the summary are not those of the site layers.")
     points, none = stored.points("secured_sites"), np.zeros(len(new), bool)
     # A corridor may pass its own start or end again, where no site of the file need stand.
     at_an_end = np.isin(points, points[~secured & ~standing])
     listed = np.append(old["site_id"].notna() | (secured & ~at_an_end), none)
     pinned = np.append(numbers(old["pinned"]), numbers(new["pinned"])) == 1
-    order = step.argsort()
-    order = np.append(order, order[int(hops)]) if second else order
-    points, links = (
-        np.append(points, stored.points("inserted_sites"))[order],
-        np.arange(len(order) - 1),
-    )
+    again = step[order] != np.arange(len(order))
+    if second:
+        order, again = np.append(order, order[int(hops)]), np.append(again, False)
+    points, links = sites[order], np.arange(len(order) - 1)
     if stored.kind.is_chain:
         before = np.where(links == hops, 0, links)
         terminal = np.isin(np.arange(len(order)), [0, hops, len(links)])
@@ -66,9 +63,23 @@ def outline_of(stored: Stored) -> tuple[Outline, Marks]:
         terminal = np.append(old["role"] == "terminal", none)[order]
     if len(gates := stored.pairs("disks", "center")) != len(links):
         raise VerificationError("The disks layer does not hold one disk for each link.")
-    return Outline(points, before, terminal, gates), Marks(
-        order >= len(old), pinned[order], listed[order], order
-    )
+    marks = Marks(order >= len(old), pinned[order] & ~again, listed[order], order, again)
+    return Outline(points, before, terminal, gates), marks
+
+
+def _rows_by_step(stored: Stored, step: Array, sites: Array, last: float) -> Array:
+    """The row of each step's site. A step at a site that has another's row is told by its link."""
+    heads, rows = [line[-1] for line in stored.lines("links")], []
+    for k in range(int(min(last, len(step) + len(heads))) + 1):
+        found = np.flatnonzero(step == k)
+        if not len(found) and 0 < k <= len(heads):
+            found = np.flatnonzero(sites == heads[k - 1])[:1]
+        if len(found) != 1:
+            raise VerificationError(
+                f"{link_name(max(k - 1, 0))} is broken: step {k} has {len(found)} sites."
+            )
+        rows.append(found[0])
+    return np.array(rows, int)
 
 
 def baseline_of(stored: Stored, own: Outline) -> Outline | None:

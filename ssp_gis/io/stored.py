@@ -15,9 +15,28 @@ from ..core.layers.common import STANDING_LAYERS
 from ..core.result_kinds import kind_of
 from ..core.version import FORMAT_VERSION
 from .formats.gdal import defined_crs, engine_for, existing_file, list_layers, read_layer
+from .upgrade import redefined, upgrade
 
 _POINT, _LINE, _POLYGON = (0,), (1,), (3, 6)
 _BEYOND_ANY_STEP = 1e9
+_NEVER_NULL = (
+    "format_version",
+    "n_inserted",
+    "n_secured",
+    "n_new_ends",
+    "n_terminals",
+    "n_via",
+    "cost",
+    "cost_lower_bound",
+    "optimal",
+    "length_m",
+    "tolerance_required_m",
+    "hops_for_tolerance",
+    "n_sites",
+    "rows_read",
+    "rows_skipped",
+    "duplicates_merged",
+)
 _NEEDED = {
     "summary": ((), ("format_version", "hops", "n_inserted", "n_secured", "tolerance_m")),
     "inserted_sites": (_POINT, ("step", "lon", "lat", "pinned")),
@@ -25,6 +44,7 @@ _NEEDED = {
     "disks": (_POLYGON, ("step", "center_x", "center_y", "witness_x", "witness_y")),
     "cells": (_POLYGON, ("step",)),
     "path": (_LINE, ()),
+    "links": (_LINE, ("step",)),
     "baseline_path": (_LINE, ()),
     "baseline_cells": (_POLYGON, ("step",)),
     "guards": (_POINT, ()),
@@ -67,6 +87,8 @@ class Stored:
             **_NEEDED,
             **{k: v for k, v in _RULES.items() if k in listed or k in self.names},
         }
+        if version is not None and not (numbers(version) >= 4).any():
+            del self._forms["links"]  # The upgrade makes it.
         for name, (_, columns) in self._forms.items():
             columns = columns if self.kind.is_chain else _as_in_a_tree(name, columns)
             lacking = [column for column in columns if column not in self.layers.get(name, ())]
@@ -82,6 +104,16 @@ class Stored:
             for key in {self.kind.key, "to_node"} & set(layer.columns[:2]):
                 order = self.positions(layer, _BEYOND_ANY_STEP, key)
                 self.layers[name] = layer.iloc[order.argsort(kind="stable")]
+        self._check_figures()
+        upgrade(self.layers, self.crs)
+        self.summary = self.layers["summary"].iloc[0]
+        self.redefined = redefined(self.summary)
+
+    def _check_figures(self) -> None:
+        """Raise if a number is missing that every result of its format has."""
+        for name in (*_NEVER_NULL, self.kind.size):
+            if name in self.summary and not np.isfinite(self.number(name)):
+                raise VerificationError(f"The {name} of the summary is empty, or is no number.")
 
     def positions(self, layer: Any, first_route: float, key: str) -> Array:
         """The numbers in a column, counted on after the first route for a backup's second."""
@@ -147,7 +179,7 @@ class Stored:
 
 
 def _as_in_a_tree(name: str, columns: tuple[str, ...]) -> tuple[str, ...]:
-    if name in ("disks", "path", "baseline_path"):
+    if name in ("disks", "links", "path", "baseline_path"):
         return ("from_node", "to_node", *columns[1:])
     return tuple({"step": "node", "hops": "n_links"}.get(column, column) for column in columns)
 

@@ -22,8 +22,11 @@ from .locations.numbers import as_numbers
 
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|\[([^\]]*)\]|`([^`]*)`|(\w+)""")
 # Beside a number, a column of text is compared by value: SQLite would put '9' after 10.
-_NUMBER_AFTER = re.compile(r"\s*([<>=!]+|[-+*/]|(NOT\s+)?(BETWEEN|IN\s*\())\s*[-+]?\.?\d", re.I)
-_NUMBER_BEFORE = re.compile(r"\d\s*[<>=!]+\s*$")
+_NUMBER = r"(?<![\w.])(\d+\.?\d*|\.\d+)(E[-+]?\d+)?(?![\w.])"  # Not the digits in a name.
+_NUMBER_AFTER = re.compile(
+    rf"\s*([<>=!]+|[-+*/]|(NOT\s+)?(BETWEEN|IN\s*\())\s*[-+]?{_NUMBER}", re.I
+)
+_NUMBER_BEFORE = re.compile(rf"{_NUMBER}\s*[<>=!]+\s*$", re.I)
 _ALLOWED = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
 
 

@@ -1,8 +1,8 @@
 <qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="0">
   <renderer-v2 type="RuleRenderer">
     <rules key="root">
-      <rule key="rule0" symbol="0" label="Cell of a new site" filter="&quot;role&quot; = 'inserted'"/>
-      <rule key="rule1" symbol="1" label="Cell of a secured site" filter="&quot;role&quot; NOT IN ('inserted', 'standing')"/>
+      <rule key="rule0" symbol="0" label="Cell of a new site" filter="&quot;role&quot; = 'inserted' OR attribute('to_build')"/>
+      <rule key="rule1" symbol="1" label="Cell of a secured site" filter="&quot;role&quot; NOT IN ('inserted', 'standing') AND NOT coalesce(attribute('to_build'), false)"/>
       <!-- with built -->
       <rule key="rule2" symbol="2" label="Cell of a site built already" filter="&quot;role&quot; = 'standing'"/>
       <!-- end -->

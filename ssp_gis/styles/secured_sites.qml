@@ -6,6 +6,9 @@
       <!-- with built -->
       <rule key="rule2" symbol="2" label="Built already" filter="&quot;role&quot; = 'standing'"/>
       <!-- end -->
+      <!-- with new ends -->
+      <rule key="rule3" symbol="3" label="New site at a place to join" filter="&quot;to_build&quot;"/>
+      <!-- end -->
     </rules>
     <symbols>
       <symbol type="marker" name="0" alpha="1">
@@ -39,6 +42,19 @@
             <Option type="QString" name="size" value="3.2"/>
             <Option type="QString" name="outline_color" value="255,255,255,255"/>
             <Option type="QString" name="outline_width" value="0.3"/>
+          </Option>
+        </layer>
+      </symbol>
+      <!-- end -->
+      <!-- with new ends -->
+      <symbol type="marker" name="3" alpha="1">
+        <layer class="SimpleMarker" enabled="1" pass="2">
+          <Option type="Map">
+            <Option type="QString" name="name" value="square"/>
+            <Option type="QString" name="color" value="213,94,0,255"/>
+            <Option type="QString" name="size" value="3.4"/>
+            <Option type="QString" name="outline_color" value="0,0,0,255"/>
+            <Option type="QString" name="outline_width" value="0.5"/>
           </Option>
         </layer>
       </symbol>

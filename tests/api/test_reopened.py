@@ -1,5 +1,7 @@
 """Results that reopen, and results in a notebook."""
 
+import contextlib
+import re
 import shutil
 import sqlite3
 
@@ -118,3 +120,22 @@ def test_sites_of_one_name_are_told_apart_by_type_and_position():
     sites = FOUR_SITES.assign(name=["Elm", "Elm", "Oak", "Ash"], kind=["School", "Tower", "", ""])
     with pytest.raises(SspError, match=r"Elm \(.*School, at 0,0\), Elm \(.*Tower, at 9,0\)"):
         secure_corridor(sites, "Elm", "Ash")
+
+
+@pytest.mark.parametrize("column", ["cost", "cost_lower_bound", "length_m", "hops", "n_sites"])
+def test_an_emptied_figure_is_named(peoria, tmp_path, column):
+    peoria.to_file(path := tmp_path / "plan.gpkg")
+    with contextlib.closing(sqlite3.connect(path)) as file, file:
+        file.execute(f"UPDATE summary SET {column} = NULL")
+    with pytest.raises(SspError, match=f"The {column} of the summary is empty"):
+        read_result(path)
+
+
+def test_a_file_that_paid_for_each_pass_says_so(cli):
+    """It has a new start, and goes out to Mason City and back."""
+    file = ROOT / "tests/data/format_3_via.gpkg"
+    plan = read_result(file)
+    assert (plan.n_new_ends, plan.total_cost) == (1, plan.cost + 2) and plan.crs == "EPSG:4269"
+    assert len(plan.links) == plan.hops and "paid for at every pass" in plan.summary["warnings"]
+    status, _, err = cli("verify", file, PLACES)
+    assert status == 0 and re.search(rf"Its cost is {plan.cost:g}, and by today's rules \d+", err)

@@ -35,3 +35,9 @@ def test_where_compares_numbers_by_value(read):
     ):
         assert read(text, where=where).GEOID.tolist() == expected
     assert len(read("lat;lon\n9,5;1\n40,5;1\n", where="lat > 40")) == 1
+
+
+@pytest.mark.parametrize("where", ["adm1 = adm2", "adm2=adm1", "adm1 = 2nd", "NOT adm1 <> adm2"])
+def test_a_digit_in_a_name_is_no_number(read, where):
+    text = "adm1,adm2,2nd,lat,lon\nIL,IL,IL,40.1,-89.1\nMO,KS,KS,38.1,-91.2\nWI,WI,WI,43.1,-89.2\n"
+    assert read(text, where=where).adm1.tolist() == ["IL", "WI"]

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
-from helpers import PEORIA, PLACES, ROOT, grid, series
+from helpers import PEORIA, PLACES, ROOT, InPlane, grid, series
 from shapely import Point
 
 from ssp_gis import Network, SspError, SspWarning, secure_corridor
@@ -25,6 +25,7 @@ COLUMNS = {
     "cells": ["step", "role"],
     "disks": ["step", "center_x", "center_y", "radius_m", "door_m", "witness_x", "witness_y"],
     "path": ["hops", "length_m"],
+    "links": ["step", "length_m"],
     "baseline_path": ["hops", "length_m"],
     "baseline_cells": ["step", "role"],
     "study_area": ["kind"],
@@ -35,6 +36,7 @@ COLUMNS = {
 @pytest.mark.sampled
 def test_layers_read_back_as_they_were(peoria, tmp_path, engine):
     path = tmp_path / "out.gpkg"
+    peoria = InPlane(peoria)
     peoria.to_file(path, engine=engine)
     assert set(pyogrio.list_layers(path)[:, 0]) == {*COLUMNS, "summary", "layer_styles"}
     for name, columns in COLUMNS.items():
@@ -241,7 +243,7 @@ def test_only_a_large_file_has_large_pages(peoria, tmp_path, monkeypatch):
         with contextlib.closing(sqlite3.connect(tmp_path / "out.gpkg")) as database:
             return database.execute("PRAGMA page_size").fetchone()[0]
 
-    box = tuple(peoria.cells.total_bounds)
+    box = tuple(InPlane(peoria).cells.total_bounds)
     assert page_size() == 4096
     monkeypatch.setattr(write, "_LARGE", 1000)
     assert page_size() == 32768

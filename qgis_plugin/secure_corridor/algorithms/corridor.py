@@ -17,7 +17,7 @@ class Corridor(Joining):
     key = "securecorridor"
     tree = False
     extra_layers = ("build_zones", "wavefront", "diagram")
-    counts = ("hops", "baseline_hops", "n_inserted", "n_secured", "tolerance_m")
+    counts = ("hops", "baseline_hops", "n_inserted", "n_new_ends", "n_secured", "tolerance_m")
 
     def displayName(self) -> str:
         return tr("Shortest secure corridor")
@@ -28,7 +28,7 @@ class Corridor(Joining):
             "on it is newly built or existing and secured, at the same cost unless rules set "
             "prices: then it finds the cheapest that it can, and says whether that is proved. The "
             "corridor is verified, and compared with the best route over existing sites only.\n"
-            "<b>Start and end</b> within a millimetre of a site are that site; elsewhere they "
+            "<b>Start and end</b> within 10 m of a site are that site; elsewhere they "
             "become new sites. <b>Via sites</b> must be used, in the order of their features.\n"
             "<b>Tolerance</b> is how far every new site may be misplaced, all at once. More "
             "tolerance may cost hops.\n"

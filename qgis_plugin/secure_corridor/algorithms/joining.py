@@ -21,6 +21,7 @@ def _count_titles() -> dict[str, str]:
         "baseline_hops": tr("Hops over existing sites only"),
         "n_terminals": tr("Terminals joined"),
         "n_inserted": tr("Sites to build"),
+        "n_new_ends": tr("Ends to build"),
         "n_secured": tr("Sites to secure"),
         "tolerance_m": tr("Tolerance found, in metres"),
     }

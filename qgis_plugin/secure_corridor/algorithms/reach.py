@@ -33,5 +33,5 @@ class Reach(Algorithm):
 
     def answer(self, run: Run) -> dict[str, Any]:
         limit = run.get("Int", "MAX_HOPS") if run.given("MAX_HOPS") else None
-        outcome = run.study.reach(run.point("START"), limit, run.solving)
+        outcome = run.study.reach(run.point("START"), limit, run.warn, run.solving)
         return {"N_REACHED": outcome.figures["n_reached"], **run.deliver(outcome, tr("Reach map"))}

@@ -20,7 +20,8 @@ def rules_help() -> str:
         "<b>Rules</b> are among the advanced parameters. New sites may stand on the land to build "
         "on or at the candidates, or anywhere if neither is given, but never on no-build "
         "land. A column of prices takes the place of the one price, and a row whose price is "
-        "empty is not used. The ends cost nothing. With a terrain, every link needs a line of "
+        "empty is not used. An end at which no site stands must be built, and counts in the total "
+        "cost. With a terrain, every link needs a line of "
         "sight between its masts."
     )
 
@@ -90,7 +91,8 @@ def _price(run: Run, name: str) -> float | str:
 
 def add_costs(algorithm: Algorithm) -> None:
     for name, title in (
-        ("COST", tr("Cost")),
+        ("TOTAL_COST", tr("Cost of all the work")),
+        ("COST", tr("Cost between the ends")),
         ("BASELINE_COST", tr("Cost over existing sites only")),
         ("COST_LOWER_BOUND", tr("Proved lower bound on the cost")),
     ):
@@ -105,5 +107,5 @@ def report_costs(run: Run, figures: Mapping[str, Any]) -> dict[str, Any]:
         cost, bound = figures["cost"], figures["cost_lower_bound"]
         note = note if bound else tr("This is not proved cheapest. It costs {0}.")
         run.warn(note.format(words.price(cost), words.price(bound)))
-    names = ("cost", "baseline_cost", "cost_lower_bound", "optimal")
+    names = ("total_cost", "cost", "baseline_cost", "cost_lower_bound", "optimal")
     return {name.upper(): figures[name] for name in names}

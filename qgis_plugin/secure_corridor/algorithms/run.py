@@ -8,12 +8,13 @@ from typing import Any
 
 from qgis import core
 
-from ..bridge.built import BuiltSource, from_result
+from ..bridge.built import from_result
 from ..bridge.late import study_class
 from ..bridge.source import RasterSource, Source, from_parameter, from_raster
 from ..common import Cancelled, tr
 from ..core.errors import SspError
 from ..core.progress import Progress, part
+from ..core.result_kinds import EarlierResult
 from ..project.completion import load_on_completion
 from ..project.storage import can_open, copied, file_of, layer_uri, temporary
 
@@ -78,7 +79,7 @@ class Run:
             raise SspError(self._algorithm.invalidRasterError(self._parameters, name))
         return from_raster(layer)
 
-    def results(self, name: str) -> list[BuiltSource]:
+    def results(self, name: str) -> list[EarlierResult]:
         """Earlier results, each given by its file or by any of its layers."""
         given = self._parameters.get(name) if self.given(name) else []
         layers = self.get("LayerList", name) if given else []

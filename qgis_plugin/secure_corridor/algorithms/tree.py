@@ -16,7 +16,7 @@ class Tree(Joining):
     key = "tree"
     tree = True
     extra_layers = ("diagram",)
-    counts = ("n_terminals", "n_inserted", "n_secured", "tolerance_m")
+    counts = ("n_terminals", "n_inserted", "n_new_ends", "n_secured", "tolerance_m")
 
     def displayName(self) -> str:
         return tr("Secure tree (join places)")
@@ -27,9 +27,9 @@ class Tree(Joining):
             "share sites, and fork wherever that saves some. The tree is verified, and compared "
             "with the best found over existing sites only. The results say whether it is proved "
             "cheapest, and what no tree can undercut.\n"
-            "<b>Terminals</b> within a millimetre of a site are that site; elsewhere they become "
-            "new sites. They cost nothing. To join some of the sites, select them, choose their "
-            "layer here too, and tick <i>Selected features only</i>.\n"
+            "<b>Terminals</b> within 10 m of a site are that site; elsewhere they become "
+            "new sites, which count in the total cost. To join some of the sites, select them, "
+            "choose their layer here too, and tick <i>Selected features only</i>.\n"
             "<b>Tolerance</b> is how far every new site may be misplaced, all at once.\n"
             "The tree stays within the <b>study area</b>: by default, the sites' padded hull."
         )

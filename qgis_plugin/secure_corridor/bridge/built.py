@@ -2,28 +2,18 @@
 
 from __future__ import annotations
 
-import math
 import os
-from typing import Any, NamedTuple
+from typing import Any
 
 from osgeo import ogr
 
 from ..common import tr
 from ..core.errors import SspError
-from ..core.result_kinds import LINE_LAYERS, SITE_LAYERS, has_masts
+from ..core.result_kinds import BUILT_LAYERS, EarlierResult
 from ..core.version import FORMAT_VERSION
-from ..core.words import name_column
 
 
-class BuiltSource(NamedTuple):
-    name: str
-    crs: str | None
-    sites: list[tuple[float, float, float, str | None]]
-    """The x, y, mast and name of each."""
-    lines: list[list[complex]]
-
-
-def from_result(path: str) -> BuiltSource:
+def from_result(path: str) -> EarlierResult:
     name = os.path.basename(path)
     text = tr("{0} is missing, or is not a whole corridor or tree. Choose a result's GeoPackage.")
     try:
@@ -36,31 +26,18 @@ def from_result(path: str) -> BuiltSource:
         raise SspError(text.format(name))
     if (summary.items().get("format_version") or 0) > FORMAT_VERSION:
         raise SspError(tr("{0} was written by a later version. Update the plugin.").format(name))
-    sites, lines = [], []
-    for key in (key for key in (*SITE_LAYERS, *LINE_LAYERS) if key in layers):
-        with_masts = has_masts(key, bool(summary.items().get("terrain")))
-        for feature in layers[key]:
-            if not (vertices := _vertices(feature)):
-                raise SspError(text.format(name))
-            if key in LINE_LAYERS:
-                lines.append([complex(*vertex[:2]) for vertex in vertices])
-            else:
-                cells = feature.items()
-                mast, title = (
-                    cells.get("mast_m") if with_masts else None,
-                    cells.get(name_column(cells)),
-                )
-                sites.append(
-                    (
-                        vertices[0][0],
-                        vertices[0][1],
-                        math.nan if mast is None else mast,
-                        title and str(title),
-                    )
-                )
+    rows = {
+        key: [(_vertices(feature), feature.items()) for feature in layers[key]]
+        for key in BUILT_LAYERS
+        if key in layers
+    }
+    if not all(vertices for layer in rows.values() for vertices, _ in layer):
+        raise SspError(text.format(name))
     crs = layers["secured_sites"].GetSpatialRef()
-    return BuiltSource(name, crs.ExportToWkt() if crs and crs.IsProjected() else None, sites, lines)
+    wkt = crs.ExportToWkt() if crs and crs.IsProjected() else None
+    return EarlierResult(name, wkt, summary.items(), rows)
 
 
-def _vertices(feature: Any) -> Any:
-    return feature.geometry() and feature.geometry().GetPoints()
+def _vertices(feature: Any) -> list[complex]:
+    points = feature.geometry() and feature.geometry().GetPoints()
+    return [complex(*point[:2]) for point in points or ()]

@@ -101,10 +101,7 @@ class RuleReader:
         for name in names_of(Kind.RASTER):
             if name in values:
                 values[name] = raster_of(values[name], self._toolkit)
-        values["built"] = [
-            built_of(one.name, one.crs, one.sites, [np.array(line) for line in one.lines])
-            for one in values.get("built", ())
-        ]
+        values["built"] = [built_of(one) for one in values.get("built", ())]
         circles = [self._circle(*circle) for circle in given.forbidden]
         values["no_build"] = [*values.get("no_build", ()), *circles]
         secure = values["secure_cost"]

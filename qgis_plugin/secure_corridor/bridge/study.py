@@ -21,7 +21,7 @@ from ..core.layers.reach import ReachLayers
 from ..core.layers.tree import TreeLayers
 from ..core.output.files import replacing
 from ..core.output.spreadsheet import write_matrix
-from ..core.pairs import count_unproved
+from ..core.pairs import count_unproved, first_notes
 from ..core.plan import Warn
 from ..core.planner import Planner
 from ..core.progress import Progress, part
@@ -146,7 +146,8 @@ class Study:
                 other if row >= 0 else own
                 for own, other, row in zip(named, listed, route.candidate)
             ]
-        cells = dict(zip(route.layout.points.tolist(), tables["cells"].geometry))
+        sites = route.layout.points[layers.listed(route)]
+        cells = dict(zip(sites.tolist(), tables["cells"].geometry))
         places = [
             (referenced(point, outcome.crs), geometry_of(cells[point]).boundingBox())
             for point in route.layout.points.tolist()
@@ -155,9 +156,9 @@ class Study:
         return outcome._replace(steps=layers.steps(named), places=places, sketches=sketches)
 
     def reach(
-        self, start: QgsReferencedPointXY, max_hops: int | None, progress: Progress
+        self, start: QgsReferencedPointXY, max_hops: int | None, warn: Warn, progress: Progress
     ) -> Outcome:
-        reach = self.planner.reach(self.place(start), max_hops, part(progress, 0, 0.1))
+        reach = self.planner.reach(self.place(start), max_hops, warn, part(progress, 0, 0.1))
         layers = ReachLayers(self.planner, reach, self._source())
         return self._outcome(layers, (), part(progress, 0.1, 1))[0]
 
@@ -168,19 +169,22 @@ class Study:
         context: Any,
         path: Path,
         progress: Progress,
-        rules: RuleSources | None = None,
-        warn: Warn | None = None,
+        rules: RuleSources | None,
+        warn: Warn,
     ) -> int:
         """Write the hops between the sites that two expressions pick, and count the pairs."""
         starts, ends = self._matching(origins, context), self._matching(destinations, context)
-        binding = self._rules.rules(rules, warn or (lambda _: None), part(progress, 0, 0))
+        binding = self._rules.rules(rules, warn, part(progress, 0, 0))
         self.planner.prepared(self.planner.diagram, binding, part(progress, 0, 0), warn)
         counts = []
+        notes: list[str] = []
         for k, origin in enumerate(starts):
             share = part(progress, k / len(starts), (k + 1) / len(starts))
             share(0.0)
-            counts.append(self.planner.matrix_row(origin, ends, binding, share))
-        if warn and (unproved := sum(map(count_unproved, counts))):
+            counts.append(self.planner.matrix_row(origin, ends, notes.append, binding, share))
+        for note in first_notes(notes):
+            warn(note)
+        if unproved := sum(map(count_unproved, counts)):
             warn(
                 tr(
                     "Pairs that are not proved cheapest: {0}. See the column cost_lower_bound."

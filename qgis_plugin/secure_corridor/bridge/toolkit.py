@@ -62,7 +62,7 @@ class QgisToolkit:
         unit = (
             1.0 if crs.isGeographic() else QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metres)
         )
-        return CrsFacts(crs.description() or text, crs.isGeographic(), crs.toProj(), unit)
+        return CrsFacts(crs.description() or text, crs.isGeographic(), crs.toProj(), unit, text)
 
     def transform(self, points: Array, source: str, target: str) -> Array:
         transform = QgsCoordinateTransform(self.crs(source), self.crs(target), self._context)

@@ -17,7 +17,7 @@ RESULT_PROPERTY = "secure_corridor/result"
 
 _TITLE = "secure_corridor/title"
 """The name that the plugin last gave a group. Any other is the user's, and stays."""
-_UNTICKED = ("guards", "baseline_cells", "coverage")
+_UNTICKED = ("links", "guards", "baseline_cells", "coverage")
 
 
 def titles() -> dict[str, str]:
@@ -27,6 +27,7 @@ def titles() -> dict[str, str]:
         "secured_sites": tr("Sites to secure"),
         "sites": tr("Sites"),
         "path": tr("Path"),
+        "links": tr("Links"),
         "baseline_path": tr("Baseline path"),
         "standing_sites": tr("Sites built already"),
         "standing_links": tr("Links built already"),

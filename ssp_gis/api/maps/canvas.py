@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import offset_copy
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from ...core.ground.projection import Ground
+from .view import View
 
 MAP_SIZE = (9.0, 7.5)
 _SCALE_BAR_HEIGHT = 24
@@ -37,10 +37,10 @@ def save(
     figure.savefig(target, dpi=dpi, bbox_inches="tight")
 
 
-def finish(ax: Any, ground: Ground, handles: list[Any]) -> None:
+def finish(ax: Any, view: View, handles: list[Any]) -> None:
     """Add the scale bar, and the legend under it."""
-    ax.set(aspect="equal", xticks=[], yticks=[])
-    _scale_bar(ax, ground)
+    ax.set(aspect=view.aspect, xticks=[], yticks=[])
+    _scale_bar(ax, view)
     below = offset_copy(ax.transAxes, ax.figure, y=-_SCALE_BAR_HEIGHT, units="points")
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
     ax.legend(handles=handles, ncols=3, frameon=False, fontsize=9, **place)
@@ -68,7 +68,8 @@ def in_view(ax: Any, shapes: Any) -> bool:
 
 def lines(shapes: Any) -> Any:
     """All the lines as one, with a gap after each."""
-    return np.vstack([[*line.coords, (np.nan, np.nan)] for line in shapes]).T
+    parts = shapely.get_parts(list(shapes))
+    return np.vstack([[*line.coords, (np.nan, np.nan)] for line in parts]).T
 
 
 def polygons(ax: Any, shapes: Any, **look: Any) -> None:
@@ -82,24 +83,26 @@ def polygons(ax: Any, shapes: Any, **look: Any) -> None:
     ax.add_collection(PathCollection(paths, transform=ax.transData, **look), autolim=False)
 
 
-def look_at(ax: Any, shapes: list[Any], margin: float) -> None:
+def look_at(ax: Any, shapes: list[Any], margin: float, aspect: float) -> None:
+    """Set the limits so that the shapes show, on a map that is not too narrow."""
     left, bottom, right, top = shapely.total_bounds(shapes)
-    longest = max(right - left, top - bottom)
-    for limit, low, high in ((ax.set_xlim, left, right), (ax.set_ylim, bottom, top)):
-        half = max(high - low, 0.55 * longest) / 2 + margin * longest
+    longest = max(right - left, (top - bottom) * aspect)
+    sides = (ax.set_xlim, left, right, longest), (ax.set_ylim, bottom, top, longest / aspect)
+    for limit, low, high, whole in sides:
+        half = max(high - low, 0.55 * whole) / 2 + margin * whole
         limit((low + high) / 2 - half, (low + high) / 2 + half)
 
 
-def _scale_bar(ax: Any, ground: Ground) -> None:
+def _scale_bar(ax: Any, view: View) -> None:
     """A round length, of at most a fifth of the map, as measured at its middle."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    middle = np.array([complex(left + right, bottom + top) / 2])
+    middle = complex(left + right, bottom + top) / 2
     width = (right - left) / 5
-    metres = float(ground.metres(middle - width / 2, middle + width / 2)[0])
+    metres = view.metres(middle - width / 2, middle + width / 2)
     power = 10.0 ** math.floor(math.log10(metres))
     shown = max(step * power for step in (1, 2, 5) if step * power <= metres * (1 + 1e-9))
     text = f"{shown / 1000:g} km" if shown >= 1000 else f"{shown:g} m"
-    text = text if ground.crs is not None else f"{shown:g} units"
+    text = text if view.ground.crs is not None else f"{shown:g} units"
     bar = AnchoredSizeBar(
         ax.transData,
         width * shown / metres,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,23 +12,27 @@ import shapely
 from matplotlib import colors
 from matplotlib.patches import Patch
 
+from ...core.arrays import Array, as_points, as_xy
 from ...core.result_kinds import kind_of
-from ...core.steps import Step
+from ...core.steps import AGAIN, Step
 from ...core.words import (
     allowance,
     cost_details,
     count,
     headline,
     is_priced,
+    n_to_build,
     price,
     printable,
     tolerance_caveat,
+    total_price,
 )
 from ...geo.notes import warn
 from .canvas import MAP_SIZE, finish, in_view, lines, look_at, new_axes, polygons, study_area
-from .colours import BACKUP, BASELINE, CELL_COLOURS, LOST, NEW, OLD, STANDING
+from .colours import BACKUP, BASELINE, CELL_COLOURS, LOST, NEW, OLD, STANDING, cell_roles
 from .fonts import families_for
 from .labels import Label, add_labels
+from .view import View
 
 _PLACES = ("start", "end", "terminal")
 _MOST_LABELS = 70
@@ -41,20 +45,22 @@ _SHADE_PIXELS = 700
 _TITLE_WIDTH, _LONGEST_NAME = 80, 40
 
 
-def draw_plan(result: Any, ax: Any = None, *, titled: bool = True) -> Any:
+def draw_plan(result: Any, ax: Any = None, *, titled: bool = True, planar: bool = False) -> Any:
     """Draw from the ground up: land, cells, paths, sites, and last the labels."""
-    ax, steps = ax or new_axes(size_for(result)), result._steps()
-    steps = steps[:-1] if result.summary.get("backup_hops") else steps  # The end only once.
+    view = View(result, "served", ax, planar=planar)
+    ax = ax or new_axes(size_for(result))
+    steps = _steps_on(view)
     size = next(share for most, share in _SIZES if len(steps) <= most)
-    look_at(ax, _shown(result), 0.08)
-    land = _land(ax, result)
+    look_at(ax, _shown(view.layer, result.n_inserted), 0.08, view.aspect)
+    land = _land(ax, view)
     opacity = _OVER_TERRAIN if result._surface else _OVER_LAND if land else 1
-    ground = [*_served(ax, result, size, opacity), *_others(ax, result, size), *land]
-    ground += study_area(ax, result.study_area)
+    ground = [*_served(ax, view, size, opacity), *_others(ax, view, size), *land]
+    ground += study_area(ax, view.layer("study_area"))
     if result._surface is not None:
-        _hillshade(ax, result._surface)
-    paths = [*_standing(ax, result, size), *_paths(ax, result, size)]
-    finish(ax, result._ground, [*_sites(ax, result, steps, size), *reversed(paths), *ground])
+        _hillshade(ax, view, result._surface)
+    paths = [*_standing(ax, view, size), *_paths(ax, view, size)]
+    finish(ax, view, [*_sites(ax, view, steps, size), *reversed(paths), *ground])
+
     places = [step for step in steps if step.role in _PLACES]
     names, family = _names(places)
     if titled:
@@ -66,55 +72,74 @@ def draw_plan(result: Any, ax: Any = None, *, titled: bool = True) -> Any:
     if len(steps) <= _MOST_LABELS:
         labels += [Label(x.label, complex(x.x, x.y)) for x in steps if x.role not in _PLACES]
     sites = np.array([complex(step.x, step.y) for step in steps])
-    add_labels(
-        ax, labels if len(places) <= _MOST_LABELS else [], sites, _dots(result), family, size
-    )
+    add_labels(ax, labels if len(places) <= _MOST_LABELS else [], sites, _dots(view), family, size)
     return ax
+
+
+def _steps_on(view: View) -> list[Any]:
+    """A step for each site, with its place on the map."""
+    steps = [step for step in view.result._steps() if step.role != AGAIN]
+    steps = steps[:-1] if view.summary.get("backup_hops") else steps  # The end only once.
+    points = view.points([complex(step.x, step.y) for step in steps])
+    return [step._replace(x=z.real, y=z.imag) for step, z in zip(steps, points, strict=True)]
 
 
 def size_for(result: Any) -> tuple[float, float]:
     """Of a figure that fits the plan: it is taller for one that runs from north to south."""
-    left, bottom, right, top = shapely.total_bounds(_shown(result))
+    left, bottom, right, top = shapely.total_bounds(_shown(result._planar, result.n_inserted))
     width, height = MAP_SIZE
     return width, height * float(np.clip((top - bottom) / (right - left), 1, _TALLEST))
 
 
-def _shown(result: Any) -> list[Any]:
-    """The shapes that must be in view."""
-    baseline = result.baseline_path.geometry if result.n_inserted else []
-    return [*result.served.geometry, *baseline, *result.standing_sites.geometry]
+def _shown(layer: Callable[[str], Any], n_inserted: int) -> list[Any]:
+    """The shapes that must be in view, given the way to get a layer."""
+    names = ["served", "standing_sites", *["baseline_path"] * bool(n_inserted)]
+    return [shape for name in names for shape in layer(name).geometry]
 
 
-def _dots(result: Any) -> Any:
+def _dots(view: View) -> Array:
     """The sites on the map that are not the plan's."""
-    layers = [result.standing_sites, result.candidates]
-    xy = [shapely.get_coordinates(layer.geometry.array) for layer in layers]
-    xy += [np.array(line.coords)[::2] for line in result.baseline_path.geometry]
-    if hasattr(result, "diagram"):
-        xy.append(result.diagram[["site_x", "site_y"]].to_numpy())
-    return np.vstack(xy) @ [1, 1j]
+    layers = [view.layer("standing_sites"), view.layer("candidates")]
+    dots = [as_points(shapely.get_coordinates(layer.geometry.array)) for layer in layers]
+    dots.append(_baseline_sites(view))
+    if hasattr(view.result, "diagram"):
+        dots.append(_sites_of(view, view.layer("diagram")))
+    return np.concatenate(dots)
 
 
-def _hillshade(ax: Any, surface: Any) -> None:
+def _baseline_sites(view: View) -> Array:
+    """In the plane, its lines run from site to door to site."""
+    ways = view.result._planar("baseline_path").geometry
+    return view.points([complex(*xy) for way in ways for xy in way.coords[::2]])
+
+
+def _sites_of(view: View, cells: Any) -> Array:
+    return view.points(as_points(cells[["site_x", "site_y"]].to_numpy()))
+
+
+def _hillshade(ax: Any, view: View, surface: Any) -> None:
     """Over the filled land and under all else, lit from the north-west. Missing ground is blank."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     x, y = np.linspace(left, right, _SHADE_PIXELS), np.linspace(top, bottom, _SHADE_PIXELS)
-    points = (x + 1j * y[:, None]).ravel()
+    points = view.from_plane.to_plane((x + 1j * y[:, None]).ravel())
     heights = surface.heights(surface.cells_at(points)).reshape(len(y), len(x))
-    steps = (surface.ground.unit * abs(along[1] - along[0]) for along in (y, x))
+    middle = complex(x.mean(), y.mean())
+    steps = (view.metres(middle, middle + step) for step in (1j * (y[1] - y[0]), x[1] - x[0]))
     south, east = np.gradient(heights, *steps)
     light = (1.4 + 2 * (east + south)) / np.sqrt(1 + 4 * (east**2 + south**2)) / 2
     shadow = np.zeros((*light.shape, 4))
     shadow[..., 3] = np.nan_to_num(0.55 * (0.95 - light).clip(0, 1))
-    ax.imshow(shadow, extent=(left, right, bottom, top), zorder=1.1)
+    ax.imshow(shadow, extent=(left, right, bottom, top), zorder=1.1, aspect=view.aspect)
 
 
-def _served(ax: Any, result: Any, size: float, opacity: float) -> list[Any]:
+def _served(ax: Any, view: View, size: float, opacity: float) -> list[Any]:
     """The cells that are used, as far as their sites' ranges go."""
-    roles = result.served.role.where(result.served.role.isin(CELL_COLOURS), "secured")
+    roles = cell_roles(view.layer("served"))
     faces = [colors.to_rgba(CELL_COLOURS[role], opacity) for role in roles]
     edge = 0.7 * size if size > _SIZES[-1][1] else 0
-    polygons(ax, result.served.geometry, facecolors=faces, edgecolors="#555555", linewidths=edge)
+    polygons(
+        ax, view.layer("served").geometry, facecolors=faces, edgecolors="#555555", linewidths=edge
+    )
     meanings = {
         "inserted": "Served by a new site",
         "secured": "Served by a secured site",
@@ -127,11 +152,11 @@ def _served(ax: Any, result: Any, size: float, opacity: float) -> list[Any]:
     ]
 
 
-def _others(ax: Any, result: Any, size: float) -> list[Any]:
+def _others(ax: Any, view: View, size: float) -> list[Any]:
     """The sites that are not used, with the outlines of all cells. A file may lack them."""
-    if not hasattr(result, "diagram"):
+    if not hasattr(view.result, "diagram"):
         return []
-    diagram = result.diagram
+    diagram = view.layer("diagram")
     others, dot = diagram[diagram.role == "other"], min(3.5, 90 / math.sqrt(len(diagram)))
     drawn = diagram if size > _SIZES[-1][1] else others
     polygons(
@@ -142,13 +167,13 @@ def _others(ax: Any, result: Any, size: float) -> list[Any]:
         linewidths=0.5 * size,
         zorder=0.9,
     )
-    dots = ax.plot(others.site_x, others.site_y, ".", c="#8A8A8A", ms=dot, label="Other site")
+    dots = ax.plot(*as_xy(_sites_of(view, others)).T, ".", c="#8A8A8A", ms=dot, label="Other site")
     return list(dots) if len(others) else []
 
 
-def _standing(ax: Any, result: Any, size: float) -> list[Any]:
+def _standing(ax: Any, view: View, size: float) -> list[Any]:
     """The earlier links, and the earlier sites that this plan does not use."""
-    links, sites, handles = result.standing_links, result.standing_sites, []
+    links, sites, handles = view.layer("standing_links"), view.layer("standing_sites"), []
     for holds, look in (
         (True, {"c": STANDING, "lw": 1.2 * size, "label": "Link built already"}),
         (False, {"c": LOST, "ls": ":", "lw": 2, "zorder": 3, "label": "Earlier link that is lost"}),
@@ -159,19 +184,21 @@ def _standing(ax: Any, result: Any, size: float) -> list[Any]:
     return handles
 
 
-def _paths(ax: Any, result: Any, size: float) -> list[Any]:
+def _paths(ax: Any, view: View, size: float) -> list[Any]:
     """The baseline, dashed and with a ring at each of its sites, under the safe path."""
-    figures, handles = result.summary, []
+    figures, handles = view.summary, []
     is_single = kind_of(figures).is_chain and not figures.get("backup_hops")
-    if len(result.baseline_path) and result.n_inserted:
-        cost = f"cost {price(result.baseline_cost)}"
+    if len(view.layer("baseline_path")) and figures["n_inserted"]:
+        cost = f"cost {price(figures['baseline_cost'])}"
         label = (
             f"Existing sites only: {count(figures['baseline_hops'], 'hop') if is_single else cost}"
         )
-        rings = {"marker": "o", "ms": 4 * size, "mfc": "white", "markevery": 2}
-        xy = lines(result.baseline_path.geometry)
-        handles += ax.plot(*xy, c=BASELINE, ls="--", lw=1.3 * size, label=label, **rings)
-    routes = result.path.geometry
+        dashes = {"c": BASELINE, "ls": "--", "lw": 1.3 * size}
+        rings = {"marker": "o", "ms": 4 * size, "mfc": "white"}
+        xy = lines(view.layer("baseline_path").geometry)
+        handles += ax.plot(*xy, label=label, markevery=[], **dashes, **rings)
+        ax.plot(*as_xy(_baseline_sites(view)).T, c=BASELINE, ls="", **rings)
+    routes = view.layer("path").geometry
     if figures.get("backup_hops"):
         label = f"Route 2, the backup: {count(figures['backup_hops'], 'hop')}"
         # It is wider, so as to show where it runs close beside the first.
@@ -184,18 +211,23 @@ def _paths(ax: Any, result: Any, size: float) -> list[Any]:
     return handles
 
 
-def _sites(ax: Any, result: Any, steps: Sequence[Step], size: float) -> list[Any]:
+def _sites(ax: Any, view: View, steps: Sequence[Step], size: float) -> list[Any]:
     """A marker for each site of the plan."""
     handles, rim = [], size if size > _SIZES[-1][1] else 0
     for roles, marker, colour, points, label in (
         (["standing"], "h", STANDING, 8 * size, "Site built already ({:,} used)"),
         (["secured"], "o", OLD, 8 * max(size, 0.5), "Existing site to secure ({:,})"),
         (["inserted"], "D", NEW, 7 * size, "New site to build ({:,})"),
-        (_PLACES, "s", "black", 9 * max(size, 0.7), kind_of(result.summary).ends),
+        (_PLACES, "s", "black", 9 * max(size, 0.7), kind_of(view.summary).ends),
     ):
         if xy := [(step.x, step.y) for step in steps if step.role in roles]:
             look = {"c": colour, "ms": points, "mec": "white", "mew": rim}
             handles += ax.plot(*np.array(xy).T, marker, label=label.format(len(xy)), **look)
+    if xy := [(step.x, step.y) for step in steps if step.to_build]:
+        look = {"c": NEW, "ms": 9 * max(size, 0.7), "mec": "black", "mew": 1.5 * size}
+        handles += ax.plot(
+            *np.array(xy).T, "s", label=f"New site at a place to join ({len(xy):,})", **look
+        )
     return handles[::-1]
 
 
@@ -220,23 +252,26 @@ def _title(summary: Any, names: list[str]) -> str:
         else [f"{kind.title}: {facts}"]
     )
     cost = f"Cost {cost_details(summary)[0][1]}" if is_priced(summary) else None
-    said = filter(None, [*first, cost, tolerance_caveat(summary)])
+    work = f"{count(n_to_build(summary), 'new site')} in all; total cost {total_price(summary)}"
+    said = filter(
+        None, [*first, work if summary["n_new_ends"] else None, cost, tolerance_caveat(summary)]
+    )
     return "\n".join(textwrap.fill(line, _TITLE_WIDTH) for line in said).replace("\xa0", " ")
 
 
-def _land(ax: Any, result: Any) -> list[Any]:
+def _land(ax: Any, view: View) -> list[Any]:
     """The land and the candidates of the rules. Like the others, it returns its legend entries."""
     handles = []
     for layer, label, face, edge in (
-        (result.build_within, "Land to build on", "#DDEFE0", "#5E9C76"),
-        (result.no_build, "No building", "#F0D3E0", "#AA285A"),
+        (view.layer("build_within"), "Land to build on", "#DDEFE0", "#5E9C76"),
+        (view.layer("no_build"), "No building", "#F0D3E0", "#AA285A"),
     ):
         if in_view(ax, layer.geometry):
             polygons(
                 ax, layer.geometry, zorder=0.8, linewidths=0.6, facecolors=face, edgecolors=edge
             )
             handles.append(Patch(label=label, fc=face, ec=edge))
-    if len(spots := result.candidates):
+    if len(spots := view.layer("candidates")):
         size = min(4.5, 120 / math.sqrt(len(spots)))
         handles += ax.plot(
             spots.geometry.x, spots.geometry.y, "^", c="#009E73", ms=size, mew=0, label="Candidate"

@@ -9,16 +9,17 @@ from matplotlib import cm, colormaps, colors
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...core.ground.projection import Ground
 from ...core.words import count
 from .canvas import MAP_SIZE, finish, look_at, new_axes, polygons, study_area
 from .colours import NEW
+from .view import View
 
 
-def draw_reach(reach: Any, ground: Ground, ax: Any = None) -> Any:
+def draw_reach(reach: Any, ax: Any = None, *, planar: bool = False) -> Any:
     """The region of most hops goes first, as each holds those of fewer."""
+    view = View(reach, "reach", ax, planar=planar)
     ax = ax or new_axes(MAP_SIZE)
-    regions, sites = reach.reach.iloc[::-1], reach.sites
+    regions, sites, area = view.layer("reach")[::-1], view.layer("sites"), view.layer("study_area")
     last = int(regions.hops.max()) if len(regions) else 1
     scale = cm.ScalarMappable(
         colors.Normalize(0.5, last + 0.5), colormaps["viridis_r"].resampled(last)
@@ -29,16 +30,16 @@ def draw_reach(reach: Any, ground: Ground, ax: Any = None) -> Any:
     )
     dot = min(2.0, 80 / math.sqrt(len(sites)))
     ax.plot(sites.geometry.x, sites.geometry.y, ".", c="black", ms=dot, mew=0, rasterized=True)
-    start = reach.summary["start_x"], reach.summary["start_y"]
-    handles = ax.plot(*start, "s", c=NEW, ms=8, mec="white", label="Start")
+    start = view.points([complex(reach.summary["start_x"], reach.summary["start_y"])])
+    handles = ax.plot(start.real, start.imag, "s", c=NEW, ms=8, mec="white", label="Start")
     ax.figure.colorbar(
         scale, ax=ax, shrink=0.6, label="Hops from the start", ticks=MaxNLocator(integer=True)
     )
-    look_at(ax, list(regions.geometry[:1]) or list(reach.study_area.geometry), 0.03)
+    look_at(ax, list(regions.geometry[:1]) or list(area.geometry), 0.03, view.aspect)
     reached, hops = reach.summary["n_reached"], reach.summary["most_hops"]
     ax.set_title(
         f"Reach: {count(reached, 'site')} within {count(hops, 'hop')}", loc="left", fontsize=11
     )
     handles.append(Line2D([], [], marker=".", ls="", c="black", label="Site"))
-    finish(ax, ground, [*handles, *study_area(ax, reach.study_area)])
+    finish(ax, view, [*handles, *study_area(ax, area)])
     return ax

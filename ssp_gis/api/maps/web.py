@@ -10,8 +10,9 @@ import folium
 import geopandas as gpd
 import shapely
 
-from ...core.words import price, printable, role_names
-from .colours import BACKUP, BASELINE, CELL_COLOURS, LOST, NEW, OLD, STANDING
+from ...core.steps import AGAIN
+from ...core.words import price, printable, work_at
+from .colours import BACKUP, BASELINE, CELL_COLOURS, LOST, NEW, OLD, STANDING, cell_roles
 
 _SITE_COLOURS = {"inserted": NEW, "secured": OLD, "standing": STANDING}
 
@@ -45,32 +46,35 @@ def _layers(result: Any) -> Iterator[tuple[str, gpd.GeoDataFrame, dict[str, Any]
     def drawn(name: str, layer: Any, colour: Any, **style: Any) -> Any:
         return name, layer[["geometry"]], {"color": colour, "style_kwds": style}
 
-    fills = [CELL_COLOURS.get(role, CELL_COLOURS["secured"]) for role in result.served.role]
-    yield drawn("Ground served", result.served, fills, color="#555555", weight=1, fillOpacity=0.55)
-    yield drawn("Study area", result.study_area, "#333333", fill=False, weight=1)
-    yield drawn("Land to build on", result.build_within, "#5E9C76", weight=1, fillOpacity=0.15)
-    yield drawn("No building", result.no_build, "#AA285A", weight=1, fillOpacity=0.2)
-    earlier = [STANDING if fate == "holds" else LOST for fate in result.standing_links.fate]
-    yield drawn("Links built already", result.standing_links, earlier, weight=2)
-    yield drawn("Existing sites only", result.baseline_path, BASELINE, weight=2, dashArray="6")
+    planar = result._planar
+    fills = [CELL_COLOURS[role] for role in cell_roles(planar("served"))]
+    yield drawn(
+        "Ground served", planar("served"), fills, color="#555555", weight=1, fillOpacity=0.55
+    )
+    yield drawn("Study area", planar("study_area"), "#333333", fill=False, weight=1)
+    yield drawn("Land to build on", planar("build_within"), "#5E9C76", weight=1, fillOpacity=0.15)
+    yield drawn("No building", planar("no_build"), "#AA285A", weight=1, fillOpacity=0.2)
+    earlier = [STANDING if fate == "holds" else LOST for fate in planar("standing_links").fate]
+    yield drawn("Links built already", planar("standing_links"), earlier, weight=2)
+    yield drawn("Existing sites only", planar("baseline_path"), BASELINE, weight=2, dashArray="6")
     if result.summary.get("backup_hops"):
-        yield drawn("Route 2, the backup", result.path[1:], BACKUP, weight=6)
-        yield drawn("Route 1", result.path[:1], "black", weight=3)
+        yield drawn("Route 2, the backup", planar("path")[1:], BACKUP, weight=6)
+        yield drawn("Route 1", planar("path")[:1], "black", weight=3)
     else:
-        yield drawn("Path", result.path, "black", weight=3)
-    steps = result._steps()
+        yield drawn("Path", planar("path"), "black", weight=3)
+    steps = [step for step in result._steps() if step.role != AGAIN]
     columns = {
         "No.": [step.label for step in steps],
-        "Work": [role_names()[step.role] for step in steps],
+        "Work": [work_at(step) for step in steps],
         # A tooltip is HTML, and folium passes its page through a template.
         "Name": [html.escape(printable(x.name or "")).replace("{", "&#123;") for x in steps],
-        "Cost": [price(step.cost) for step in steps],
+        "Cost": ["unknown" if step.cost is None else price(step.cost) for step in steps],
     }
     points = gpd.points_from_xy([x.x for x in steps], [x.y for x in steps])
     look = {
-        "color": [_SITE_COLOURS.get(step.role, "black") for step in steps],
+        "color": [NEW if x.to_build else _SITE_COLOURS.get(x.role, "black") for x in steps],
         "tooltip": list(columns),
         "marker_kwds": {"radius": 6},
         "style_kwds": {"color": "white", "weight": 1, "fillOpacity": 1},
     }
-    yield "Sites", gpd.GeoDataFrame(columns, geometry=points, crs=result.crs), look
+    yield "Sites", gpd.GeoDataFrame(columns, geometry=points, crs=result.planar_crs), look

@@ -77,9 +77,10 @@ def branched(
             bound = min(bound, branch.price)
         nodes = np.unique(branch.nodes)
         p, q = (int(nodes[abs(graph.points[nodes] - end).argmin()]) for end in fault[:2])
-        if p != q:
+        is_link = p != q and not fault.rivals
+        if is_link:
             newest += grown(branch.barred | {(min(p, q), max(p, q))}, branch.dropped)
-        for node in [p] if p == q else culprits(graph, nodes, fault):
+        for node in culprits(graph, nodes, fault) if is_link else sorted({p, q}):
             newest += [] if node in kept else grown(branch.barred, branch.dropped | {node})
     graph.bar_only(())
     return min([bound, *(branch.price for branch in (*waiting, *newest))])

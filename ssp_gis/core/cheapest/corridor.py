@@ -61,12 +61,16 @@ def cheapest(
         return None
     stops = np.array([end.point for end in ends])
     if placed and effort == 1:
-        route = roomier(problem, route, stops)
-        route = with_wider_doors(route, stops, functools.partial(_swapped, problem, stops))
+        route = well_placed(problem, route, stops)
     legs = legs_of(route.chain, unruled.legs)
-    via = float(route.costs[np.unique(np.cumsum([leg.chain.hops for leg in legs]))].sum())
-    bound = sum(search.bound for search in searches) + via
+    bound = max(search.bound for search in searches)  # Legs may share their sites.
     return Solution(diagram, route, baseline, legs, proved_bound(bound, route.cost))
+
+
+def well_placed(problem: Problem, route: Route, stops: Array) -> Route:
+    """Move the new sites for room, and swap existing ones with narrow doors. The `stops` stay."""
+    route = roomier(problem, route, stops)
+    return with_wider_doors(route, stops, functools.partial(_swapped, problem, stops))
 
 
 def _check_via_sites(diagram: Diagram, rules: PlanarRules, ends: list[End]) -> None:

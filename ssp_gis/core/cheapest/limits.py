@@ -16,7 +16,7 @@ from ..ground.projection import Ground
 from ..progress import Progress, silent
 from ..rules.given import Rules
 from ..rules.planar import PlanarRules
-from ..verify.limits import ranges_at
+from ..verify.limits import link_ranges, part_in_range, ranges_at
 from .sight import in_sight
 
 _ROUNDING = 1 + 1e-10
@@ -119,10 +119,17 @@ class InRange(LinkTest):
 class MinDoor(LinkTest):
     def allows(self, links: Trial, progress: Progress) -> Array:
         doors, metres = links.doors, self.rules.given.limits["min_door"]
-        width = (doors.high - doors.low) * _ROUNDING
-        fits = width * self.scale.most >= metres
-        k = np.flatnonzero(fits & (width * self.scale.fewest < metres))
-        fits[k] = self.scale.ground.metres(*_ends_of(doors, k)) * _ROUNDING >= metres
+        ranges = link_ranges(self.rules, links.a, links.b) * _ROUNDING
+
+        def width_within(radius: Array) -> Array:
+            reach = np.sqrt(np.maximum(radius**2 - doors.half**2, 0))
+            return (np.minimum(doors.high, reach) - np.maximum(doors.low, -reach)) * _ROUNDING
+
+        fits = width_within(ranges / self.scale.fewest) * self.scale.most >= metres
+        sure = width_within(ranges / self.scale.most) * self.scale.fewest >= metres
+        k, ground = np.flatnonzero(fits & ~sure), self.scale.ground
+        served = part_in_range(ground, links.a[k], links.b[k], *_ends_of(doors, k), ranges[k])
+        fits[k] = ground.metres(*served) * _ROUNDING >= metres
         return fits
 
     def sure_radius(self, of_balls: bool) -> float:
@@ -178,14 +185,14 @@ def graph_decides(rules: Rules) -> bool:
 
     A site that falls in a link's disk makes two smaller disks, so one range for all is kept.
     """
-    return not any(name in LINK_TESTS and name != "max_range" for name in rules.in_force)
+    return not any(name in LINK_TESTS and name != "max_range" for name in rules.to_check)
 
 
 class Limits:
     """All the tests that are in force, for links near some points. Its lengths are planar."""
 
     def __init__(self, rules: PlanarRules, area: Area, points: Array) -> None:
-        self.area, in_force = area, rules.given.in_force
+        self.area, in_force = area, rules.given.to_check
         tests = dict.fromkeys(test for name, test in LINK_TESTS.items() if name in in_force)
         points = np.append(points, rules.spare.points) if tests else points[:0]
         scale = Scale(rules.ground, points)

@@ -57,8 +57,9 @@ def why_not(
                 tr("{0} {1}").format(none, why_blocked(rules, route, under, names))
             )
         rules = rules.flat
-    if rules.given.site_range:
-        if (route := under(eased := rules.eased(site_range=None))) is not None:
+    if "site_range" in rules.given.to_check:
+        eased = rules.eased(**rules.given.without_own_ranges()._asdict())
+        if (route := under(eased)) is not None:
             return NoCorridorError(tr("{0} {1}").format(none, _own_range(rules, route, names)))
         rules = eased
 
@@ -147,7 +148,7 @@ def _ranges(rules: PlanarRules, route: Route) -> Array:
 
 
 def _widths(rules: PlanarRules, route: Route) -> Array:
-    return door_widths(rules.ground, *route.layout.link_ends, route.links)
+    return door_widths(rules.ground, *route.layout.link_ends, route.links, rules)
 
 
 def _cut_off(unruled: Solution, rules: PlanarRules, names: PlaceNames, progress: Progress) -> str:

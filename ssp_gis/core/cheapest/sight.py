@@ -15,6 +15,8 @@ from ..terrain.surface import Surface
 _SAMPLES_AT_ONCE = 1 << 18
 _FIRST_LOOK = 12
 """Samples by which most blocked links are told at once."""
+_LAST_LOOK = 48
+"""The fewest samples of a link that passes: on a coarse raster the ground bows within a cell."""
 _LENIENCY = 0.03
 """Metres. The verifier rounds to centimetres, and no link that it would pass may be refused."""
 
@@ -56,7 +58,7 @@ class _Links:
             (abs(span) / 4, None),
             (abs(span.real), np.real),
             (abs(span.imag), np.imag),
-            (abs(span) * 2, None),
+            (np.maximum(abs(span) * 2, _LAST_LOOK), None),
         ]
         for counts, axis in looks:
             link = np.flatnonzero(least >= -_LENIENCY)

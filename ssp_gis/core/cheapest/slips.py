@@ -21,12 +21,28 @@ _TINY_M, _MOST_TINY_SITES = 50.0, 1000
 """A reach of fewer metres than this is likelier a number of kilometres, and has a lower limit."""
 
 
+class Slip(NoCorridorError):
+    """A limit that is wrong for any question, so that a matrix does not go on to its next pair."""
+
+
 def refuse_slips(diagram: Diagram, rules: PlanarRules, ends: Sequence[End]) -> None:
     """Raise if straight lines alone show that these places cannot be joined within reason."""
-    refuse_short_range(diagram, rules, ends)
+    _refuse_wide_doors(diagram, rules, ends)
+    _refuse_short_range(diagram, rules, ends)
+
+
+def _refuse_wide_doors(diagram: Diagram, rules: PlanarRules, ends: Sequence[End]) -> None:
+    """Raise if the range, or the cell of a place to join, has no room for such a door."""
     metres = rules.given.limits.get("min_door")
     if metres is None or len({end.point for end in ends}) < 2:
         return
+    if metres >= (chord := 2 * rules.ranges.span[1]):
+        raise NoCorridorError(
+            tr(
+                "There is no corridor with doors of {0}: under a range of {1}, less than {2} of a "
+                "door is served. Ask for less, or raise the range."
+            ).format(distance(metres), distance(chord / 2), distance(chord))
+        )
     widest = min(_widest_door(diagram, end) for end in ends)
     widest *= Scale(rules.ground, np.append(diagram.area.rings[0], ends[0].point)).most
     if metres > widest:
@@ -38,18 +54,18 @@ def refuse_slips(diagram: Diagram, rules: PlanarRules, ends: Sequence[End]) -> N
         )
 
 
-def refuse_short_range(diagram: Diagram, rules: PlanarRules, ends: Sequence[End]) -> None:
+def _refuse_short_range(diagram: Diagram, rules: PlanarRules, ends: Sequence[End]) -> None:
     """Raise if the first place and the one farthest from it need too many new sites."""
     if not rules.on_land or rules.longest_link == math.inf:
         return
     by_link = rules.longest_link == rules.given.limits.get("max_link")
     noun = tr("longest link") if by_link else tr("range")
-    metres = rules.longest_link if by_link else rules.longest_link / 2
+    metres = rules.longest_link if by_link else rules.ranges.span[1]
     points = np.array([end.point for end in ends])
     most = _MOST_TINY_SITES if metres < _TINY_M else MOST_NEW_SITES
     farthest = points[abs(points - points[0]).argmax()]
     if (needed := _fewest_new_sites(diagram, rules, points[0], farthest, most)) > most:
-        raise NoCorridorError(
+        raise Slip(
             tr(
                 "A {5} of {0} would take at least {1:,.7g} new sites, and the limit is {2:,}. "
                 "It is in metres: if you meant {3:g} km, give {4:g}."

@@ -51,7 +51,7 @@ class Atlas:
             if self.crs is None:
                 raise SspError(tr("The sites have no CRS to project from. Set their CRS first."))
             return chosen
-        if self.crs is None or not projection.needs_projecting(self.toolkit.describe(self.crs)):
+        if self.crs is None or projection.keeps_circles(self.toolkit, self.crs, self.points):
             return self.crs
         sites = self._directions(self.points, self.crs)
         centre = projection.mean_direction(sites)

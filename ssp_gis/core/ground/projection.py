@@ -17,18 +17,36 @@ from ..toolkit import CrsFacts, Toolkit
 LONLAT = "EPSG:4326"
 
 _EQUATOR, _ECCENTRICITY_2, _MEAN_RADIUS = 6378137.0, 0.00669437999014, 6371008.8
+_MOST_SQUASH = 1.0002
+"""The most that a conformal plane shows. Its ellipsoid may differ so much from that of WGS 84."""
+_MOST_STRETCH = 1.05
+"""Beyond this, as in Mercator far from the equator, a conformal plane bends the cells' edges."""
+_SAMPLE = 30
+"""Sites at which a plane is measured, beside the outermost."""
 
 
-def needs_projecting(facts: CrsFacts) -> bool:
+def is_world_map(facts: CrsFacts) -> bool:
     """Whether this is a geographic CRS or Web Mercator."""
     terms = set(facts.proj.split())
     on_web_sphere = bool(terms & {"+b=6378137", "+R=6378137"})
     return facts.geographic or "+proj=webmerc" in terms or ("+proj=merc" in terms and on_web_sphere)
 
 
+def keeps_circles(toolkit: Toolkit, crs: str, points: Array) -> bool:
+    """Whether circles around these points are circles on the ground too, as a solve needs."""
+    if is_world_map(toolkit.describe(crs)):
+        return False
+    outermost = [
+        pick(axis) for axis in (points.real, points.imag) for pick in (np.argmin, np.argmax)
+    ]
+    sample = np.append(points[:: len(points) // _SAMPLE + 1], points[outermost])
+    squash, stretch = Ground(toolkit, crs).distortions(sample)
+    return squash <= _MOST_SQUASH and stretch <= _MOST_STRETCH
+
+
 def world_width(facts: CrsFacts) -> float:
     """How far x runs before the map repeats itself; 0 unless it is in degrees or Web Mercator."""
-    if not needs_projecting(facts):
+    if not is_world_map(facts):
         return 0.0
     return 360.0 if facts.geographic else 2 * np.pi * _EQUATOR / facts.metres_per_unit
 
@@ -136,16 +154,20 @@ class Ground:
         jacobian[~np.isfinite(jacobian).all(axis=(1, 2))] = self.unit * np.eye(3, 2)
         return np.linalg.svd(jacobian, compute_uv=False)
 
-    def distortion(self, points: Array) -> str | None:
-        """Say so if the plane is badly stretched at these points."""
+    def distortions(self, points: Array) -> tuple[float, float]:
+        """The worst ratios at these points: of one direction's scale to another's, and to 1."""
         most, fewest = (self.scales(points) / self.unit).T
         fewest = np.maximum(fewest, 1e-9)
-        squash, stretch = (most / fewest).max(), max(most.max(), 1 / fewest.min())
-        if squash > 1.1:
+        return float((most / fewest).max()), float(max(most.max(), 1 / fewest.min()))
+
+    def distortion(self, points: Array) -> str | None:
+        """Say so if cells in the plane are not those on the ground at these points."""
+        squash, stretch = self.distortions(points)
+        if squash > _MOST_SQUASH**2:
             return tr(
-                "The planar CRS is stretched {0:.0%} more one way than another along the "
-                "corridor, so its cells are not those on the ground. Reproject the sites "
-                "to longitude and latitude, or choose a conformal planar CRS."
+                "The planar CRS is stretched {0:.2%} more one way than another along the "
+                "corridor, so a door that is open in it may be shut on the ground. Solve with no "
+                "planar CRS, or with a conformal one."
             ).format(squash - 1)
         if stretch > 1.2:
             return tr(

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..plan import Plan
 from ..planner import Planner
-from ..search.solution import Route
+from ..search.solution import Route, separation_of
 from .corridor import CorridorLayers
 from .tables import Table
 
@@ -24,13 +24,15 @@ class BackupLayers(CorridorLayers):
     def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
         super().__init__(planner, plan, source)
         self.figures["backup_hops"] = self.route.layout.n_links - self.figures["hops"] or None
+        metres = separation_of(self.ground, self.route.layout)
+        self.figures["separation_m"] = metres if metres < np.inf else None
 
     def _hops(self, route: Route) -> int:
         return route.chain.hops
 
-    def _listed(self, route: Route) -> Array:
+    def listed(self, route: Route) -> Array:
         """The end only once."""
-        sites = super()._listed(route)
+        sites = super().listed(route)
         return sites if len(route.layout.routes()) == 1 else sites[:-1]
 
     def _numbered(self, route: Route, sites: Array) -> dict[str, Array]:
@@ -45,8 +47,8 @@ class BackupLayers(CorridorLayers):
     def _link_columns(self, route: Route) -> dict[str, Any]:
         return self._numbered(route, route.layout.head)
 
-    def _path(self, route: Route | None) -> Table:
-        table = super()._path(route)
+    def _path(self, route: Route | None, ways: list[Array]) -> Table:
+        table = super()._path(route, ways)
         return table._replace(
             columns={**table.columns, "route": 1 + np.arange(len(table.geometry))}
         )

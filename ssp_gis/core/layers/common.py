@@ -45,6 +45,7 @@ _COMMON = {
     **_COUNTS,
     "area": Figure(str),
     "planar_crs": Figure(str),
+    "sites_crs": Figure(str, since=4),
     **_SOURCE,
     **dict.fromkeys(("source_rules", "warnings"), Figure(str, since=3)),
     "version": Figure(str),
@@ -62,7 +63,7 @@ class Layers:
 
     def __init__(self, planner: Planner, diagram: Diagram, source: Mapping[str, Any]) -> None:
         self._diagram, self.toolkit = diagram, diagram.toolkit
-        self.crs = diagram.crs
+        self.crs, self.ground = diagram.crs, diagram.ground
         self.progress: Progress = silent
         self.figures: dict[str, Any] = {
             **dict.fromkeys(self.all_figures()),
@@ -73,6 +74,7 @@ class Layers:
             **source,
             "area": planner.area_kind,
             "planar_crs": diagram.crs and (self.toolkit.describe(diagram.crs).proj or None),
+            "sites_crs": planner.crs and self.toolkit.describe(planner.crs).code,
             "version": VERSION,
             "format_version": FORMAT_VERSION,
         }
@@ -133,6 +135,11 @@ class Layers:
 
     def metres(self, a: Array, b: Array) -> Array:
         return self._diagram.ground.metres(a, b)
+
+    def given_points(self) -> tuple[Array, Array]:
+        """The sites in the plane, and the same as the user gave them."""
+        rows = self._diagram.row_of_site
+        return self._diagram.sites[: len(rows)], self._diagram.rows[rows]
 
     def summary(self) -> Table:
         return record_table(self.figures, self.all_figures())

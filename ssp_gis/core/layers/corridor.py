@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
@@ -10,11 +11,12 @@ import numpy as np
 
 from .. import wkb
 from ..arrays import NONE, Array, Region
+from ..new_ends import new_ends, prices_to_build
 from ..plan import Plan
 from ..planner import Planner
 from ..planning.earlier import HOLDS
 from ..search.solution import Route
-from ..steps import Step
+from ..steps import AGAIN, Step
 from ..toolkit import region_of
 from ..verify.limits import door_widths
 from ..verify.rules import not_kept_by_tolerance
@@ -27,6 +29,7 @@ from .regions import zones
 from .rules import RULE_FIGURES, candidate_table, land_table, rule_figures, rule_sources
 from .standing import standing_link_table, standing_site_table
 from .tables import Figure, Table, polygon_table
+from .ways import Doors, along_links, has_shortcuts
 
 _PRICED_SINCE = {"cost": 2}
 _NEAR_THE_SEAM = 150
@@ -41,6 +44,7 @@ class CorridorLayers(Layers):
         "inserted_sites",
         "secured_sites",
         "path",
+        "links",
         "baseline_path",
         "disks",
         "cells",
@@ -63,6 +67,8 @@ class CorridorLayers(Layers):
         "tolerance_ignores": Figure(str, since=3),
         "least_clearance_m": Figure(float, since=3),
         **dict.fromkeys(("backup_hops", "n_standing", "n_links_lost"), Figure(int, since=3)),
+        "n_new_ends": Figure(int, since=4),
+        **dict.fromkeys(("total_cost", "separation_m"), Figure(float, since=4)),
     }
 
     def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
@@ -71,6 +77,14 @@ class CorridorLayers(Layers):
         layout = self.route.layout
         hops, baseline_hops = self._hops(self.route), self.baseline and self._hops(self.baseline)
         self.roles, cost = self._roles(self.route), float(self.route.costs.sum())
+        self._to_build = np.isin(
+            np.arange(len(self.roles)), new_ends(self._diagram, layout, plan.rules)
+        )
+        self._end_prices = np.full(len(self.roles), np.nan)
+        self._end_prices[self._to_build] = prices_to_build(
+            plan.rules, layout.points[self._to_build]
+        )
+        total = cost + float(self._end_prices[self._to_build].sum())
         unkept = []
         if plan.rules is not None and plan.tolerance_m is not None:
             unkept = not_kept_by_tolerance(plan.rules.given)
@@ -82,13 +96,15 @@ class CorridorLayers(Layers):
             n_secured=int((self.roles == "secured").sum()),
             tolerance_m=plan.tolerance_m,
             narrowest_door_m=float(self._door_widths().min()) if layout.n_links else None,
-            length_m=float(self._lengths(self.route).sum()),
+            length_m=float(self._lengths_of(self._ways).sum()),
             tolerance_required_m=plan.required_m,
             hops_for_tolerance=hops - plan.fewest_hops,
             n_via=plan.n_via,
             cost=cost,
+            n_new_ends=int(self._to_build.sum()),
+            total_cost=None if math.isnan(total) else total,
             baseline_cost=None if self.baseline is None else float(self.baseline.costs.sum()),
-            cost_lower_bound=min(plan.solution.bound, cost),
+            cost_lower_bound=min(float(plan.solution.bound), cost),
             optimal=bool(plan.solution.bound >= cost),
             hops_without_rules=plan.unruled_hops,
             **rule_figures(plan.rules),
@@ -105,7 +121,7 @@ class CorridorLayers(Layers):
         return route.layout.n_links
 
     def present(self, extra: Iterable[str] = ()) -> list[str]:
-        rules = self.plan.rules.given.in_force if self.plan.rules else []
+        rules = self.plan.rules.given.to_check if self.plan.rules else []
         of_rules = [name for name in RULE_LAYERS if name in rules]
         of_rules += ["served"] * ("max_range" in rules or "site_range" in rules)
         return [*self.names(extra), *of_rules, *(STANDING_LAYERS if "built" in rules else ())]
@@ -114,6 +130,18 @@ class CorridorLayers(Layers):
         if self.route.profiles is None:
             return {}
         return {"profiles": profile_table(self.route, self.baseline)}
+
+    def given_points(self) -> tuple[Array, Array]:
+        """With the sites that are off, and any candidates that were given in the sites' CRS."""
+        pairs, rules = [super().given_points()], self.plan.rules
+        if rules is not None:
+            pairs.append((rules.spare.points, self._diagram.rows[rules.spare_rows]))
+            layers = rules.given.candidates
+            if layers and all(layer.crs == self._diagram.source for layer in layers):
+                given = np.concatenate([layer.points for layer in layers])
+                pairs.append((rules.candidates, given[rules.row]))
+        planar, given = map(np.concatenate, zip(*pairs))
+        return planar, given
 
     def _clearances(self) -> dict[str, Array]:
         """Under terrain, a column for the links."""
@@ -156,13 +184,21 @@ class CorridorLayers(Layers):
         roles = np.where(route.layout.movable, "inserted", "secured").astype(object)
         if self.plan.rules is not None:
             roles[np.isin(route.layout.points, self.plan.rules.standing.points)] = "standing"
+        roles[route.layout.repeats] = AGAIN
         if self.key == "step":
             roles[route.layout.terminal], roles[0] = "end", "start"
         return roles
 
-    def _listed(self, route: Route) -> Array:
+    def listed(self, route: Route) -> Array:
         """The sites of a layout that have a row in its layers."""
-        return np.arange(len(route.layout.points))
+        return np.flatnonzero(~route.layout.repeats)
+
+    def _new_end_columns(self, sites: Array, *, priced: bool = False) -> dict[str, Array]:
+        """If an end must be built, the columns that say so of these sites."""
+        if not self._to_build.any():
+            return {}
+        prices = {"build_price": self._end_prices[sites]} if priced else {}
+        return {"to_build": self._to_build[sites], **prices}
 
     def _site_columns(self, route: Route, sites: Array) -> dict[str, Any]:
         """What numbers these sites of a layout."""
@@ -171,26 +207,50 @@ class CorridorLayers(Layers):
     def _link_columns(self, route: Route) -> dict[str, Any]:
         return {"step": np.arange(1, route.layout.n_links + 1)}
 
-    def _lengths(self, route: Route) -> Array:
-        """Of the path along each link."""
-        (a, b), gate = route.layout.link_ends, route.links.gate
-        return self.metres(a, gate) + self.metres(gate, b)
+    def _along_links(self, route: Route) -> list[Array]:
+        """The lines of a path that crosses the door of every link."""
+        return along_links(route)
+
+    def _shortened(self, doors: Doors, way: Array) -> Array:
+        layout = self.route.layout
+        return doors.shortened(way, layout.points[layout.terminal | self.plan.pinned])
+
+    @cached_property
+    def _ways(self) -> list[Array]:
+        """The lines of the path."""
+        ways, rules = self._along_links(self.route), self.plan.rules
+        if rules is None or not has_shortcuts(rules) or self.route.layout.n_links < 2:
+            return ways
+        doors = Doors(self._diagram, self.route, rules)
+        return [self._shortened(doors, way) for way in ways]
+
+    def _lengths_of(self, ways: list[Array]) -> Array:
+        """The metres of each line."""
+        a, b = (
+            np.concatenate([np.zeros(0, complex), *(way[k] for way in ways)])
+            for k in (np.s_[:-1], np.s_[1:])
+        )
+        line = np.repeat(np.arange(len(ways)), [len(way) - 1 for way in ways] or 0)
+        return np.bincount(line, self.metres(a, b), len(ways)).astype(float)
 
     def _distances(self) -> Array:
         """From site to site, for each link."""
         return self.metres(*self.route.layout.link_ends)
 
     def _door_widths(self) -> Array:
-        return door_widths(self._diagram.ground, *self.route.layout.link_ends, self.route.links)
+        a, b = self.route.layout.link_ends
+        return door_widths(self.ground, a, b, self.route.links, self.plan.rules)
 
     def steps(self, named: Sequence[tuple[Any, Any]]) -> list[Step]:
         """A record for each site, given its name and its id."""
-        own = {"cost": self.route.costs, "pinned": self.plan.pinned, **self._heights(slice(None))}
+        costs = np.where(self._to_build, self._end_prices, self.route.costs)
+        own = {"cost": costs, "pinned": self.plan.pinned, "to_build": self._to_build}
+        own |= self._heights(slice(None))
         links = {"door_m": self._door_widths(), **self._clearances()}
-        layout, gates = self.route.layout, self.route.links.gate
+        layout = self.route.layout
         built = self.standing_sites()
         standing = dict(zip(built.geometry, built.columns["name"]))
-        plan = Drawing(layout.points, layout.tail, gates, self.roles, own, links, standing)
+        plan = Drawing(layout.points, layout.tail, self._ways, self.roles, own, links, standing)
         return steps_of(plan, named, self._diagram.ground, self.figures)
 
     def inserted_sites(self) -> Table:
@@ -212,10 +272,11 @@ class CorridorLayers(Layers):
         return Table("Point", points, columns, rows, "candidate", since=_PRICED_SINCE)
 
     def secured_sites(self) -> Table:
-        step = np.intersect1d(np.flatnonzero(self.roles != "inserted"), self._listed(self.route))
+        step = np.intersect1d(np.flatnonzero(self.roles != "inserted"), self.listed(self.route))
         columns = self._site_columns(self.route, step)
         columns |= {"role": self.roles[step], "pinned": self.plan.pinned[step]}
         columns |= {"cost": self.route.costs[step], **self._heights(step)}
+        columns |= self._new_end_columns(step, priced=True)
         points, rows = self.route.layout.points[step], self.plan.rows[step]
         table = Table("Point", points, columns, rows, since=_PRICED_SINCE)
         # With no rules, a column of the sites called "cost" keeps its name.
@@ -237,47 +298,51 @@ class CorridorLayers(Layers):
         )
 
     def path(self) -> Table:
-        return self._path(self.route)
+        return self._path(self.route, self._ways)
+
+    def links(self) -> Table:
+        """A straight line for each link."""
+        lines = [wkb.line(pair) for pair in np.column_stack(self.route.layout.link_ends)]
+        columns = {**self._link_columns(self.route), "length_m": self._distances()}
+        return Table("LineString", lines, {**columns, **self._clearances()})
 
     def baseline_path(self) -> Table:
-        return self._path(self.baseline)
+        return self._path(self.baseline, self._along_links(self.baseline) if self.baseline else [])
 
     def cells(self) -> Table:
         return self._cells(self.route)
 
     def served(self) -> Table:
         """Each cell, as far as it is within its site's range."""
-        sites, rules = self._listed(self.route), self.plan.rules
+        sites, rules = self.listed(self.route), self.plan.rules
         points = self.route.layout.points[sites]
         metres = np.full(len(sites), np.inf) if rules is None else rules.ranges.at(points)
         regions = within_range(self._diagram.ground, self._own_cells, points, metres)
         columns = self._site_columns(self.route, sites)
-        return polygon_table(regions, **columns, role=self.roles[sites])
+        return polygon_table(
+            regions, **columns, role=self.roles[sites], **self._new_end_columns(sites)
+        )
 
     @cached_property
     def _own_cells(self) -> list[Region]:
-        return self._cell_regions(self.route, self.route.layout.points[self._listed(self.route)])
+        return self._cell_regions(self.route, self.route.layout.points[self.listed(self.route)])
 
     def baseline_cells(self) -> Table:
         return self._cells(self.baseline)
 
-    def _path(self, route: Route | None) -> Table:
-        ways = _ways(route) if route is not None and route.layout.n_links else []
-        columns = {
-            "hops": np.array([len(way) // 2 for way in ways], int),
-            "length_m": np.array([self.metres(w[:-1], w[1:]).sum() for w in ways], float),
-        }
+    def _path(self, route: Route | None, ways: list[Array]) -> Table:
+        hops = [len(sites) - 1 for sites in route.layout.routes()] if route and ways else []
+        columns = {"hops": np.array(hops, int), "length_m": self._lengths_of(ways)}
         return Table("LineString", [wkb.line(way) for way in ways], columns)
 
     def _cells(self, route: Route | None) -> Table:
         if route is None:
             return polygon_table([], **{self.key: NONE}, role=np.zeros(0, object))
-        sites = self._listed(route)
+        sites = self.listed(route)
         own, points = route is self.route, route.layout.points[sites]
         regions = self._own_cells if own else self._cell_regions(route, points)
-        return polygon_table(
-            regions, **self._site_columns(route, sites), role=self._roles(route)[sites]
-        )
+        columns = {**self._site_columns(route, sites), "role": self._roles(route)[sites]}
+        return polygon_table(regions, **columns, **(self._new_end_columns(sites) if own else {}))
 
     def _cell_regions(self, route: Route, sites: Array) -> list[Region]:
         rings = cells_after(self._diagram, route.layout, sites)
@@ -290,7 +355,8 @@ class CorridorLayers(Layers):
         others = np.setdiff1d(
             self._diagram.sites[around(self._diagram.sites, both, self._diagram.spacing)], own
         )
-        first = np.sort(np.unique(own, return_index=True)[1])
+        first = self.listed(self.route)
+        first = first[np.sort(np.unique(own[first], return_index=True)[1])]
         sites = np.append(own[first], others)
         return polygon_table(
             self._cell_regions(self.route, sites),
@@ -311,12 +377,3 @@ class CorridorLayers(Layers):
             steps += range(passed + 1, passed + leg.chain.hops)
             passed += leg.chain.hops
         return polygon_table(self._within_area(shapes, len(shapes)), step=np.array(steps, int))
-
-
-def _ways(route: Route) -> list[Array]:
-    """Site, door, site, door and so on. Cells are convex, so each piece stays within one."""
-    ways = []
-    for sites in route.layout.routes():
-        ways.append(way := np.empty(2 * len(sites) - 1, complex))
-        way[::2], way[1::2] = route.layout.points[sites], route.links.gate[sites[1:] - 1]
-    return ways

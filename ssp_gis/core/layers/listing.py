@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, as_xy
 from ..ground.projection import Ground
 from ..result_kinds import kind_of
 from ..steps import Step
@@ -20,7 +20,8 @@ class Drawing(NamedTuple):
 
     points: Array
     tail: Array
-    gates: Array
+    ways: Sequence[Array]
+    """The lines of its path: one for each route, or for each link of a tree."""
     roles: Array
     of_sites: Mapping[str, Array]
     of_links: Mapping[str, Array]
@@ -33,12 +34,10 @@ def steps_of(
     plan: Drawing, named: Sequence[tuple[Any, Any]], ground: Ground, figures: Mapping[str, Any]
 ) -> list[Step]:
     """`named` has each site's name and id. With a backup, the end closes both routes."""
-    lonlat, gates = ground.lonlat(plan.points), ground.lonlat(plan.gates)
+    lonlat = ground.lonlat(plan.points)
     of_links = {
         "distance_m": ground.metres(plan.points[plan.tail], plan.points[1:]),
         **plan.of_links,
-        "door_lon": gates.real,
-        "door_lat": gates.imag,
     }
     columns = {
         "lon": lonlat.real,
@@ -57,17 +56,19 @@ def steps_of(
     }
     tolerance = figures["tolerance_m"] and math.floor(1e3 * figures["tolerance_m"]) / 1e3
     caveat, steps = tolerance_caveat(figures), []
+    ways = _ways_by_step(plan, ground, figures)
     for k, ((name, key), role) in enumerate(zip(named, plan.roles)):
         own: Any = {field: None if x[k] != x[k] else x[k] for field, x in lists.items()}
         own["tolerance_m"] = tolerance if role == "inserted" else None
         own["tolerance_note"] = caveat if role == "inserted" else None
+        own["way"] = ways.get(k, ())
         name = plan.standing.get(plan.points[k]) if name is None else name
         steps.append(Step(role=role, name=None if name is None else str(name), id=key, **own))
     return steps
 
 
 _DECIMALS = {
-    **dict.fromkeys(("lon", "lat", "door_lon", "door_lat"), 8),
+    **dict.fromkeys(("lon", "lat"), 8),
     "distance_m": 2,
     "door_m": 3,
 }
@@ -81,3 +82,14 @@ def _numbering(plan: Drawing, figures: Mapping[str, Any]) -> dict[str, Array]:
         return {"number": number}
     second, is_end = number > figures["hops"], np.isin(plan.roles, ["start", "end"])
     return {"number": number - second * figures["hops"], "route": np.where(is_end, 0, 1 + second)}
+
+
+def _ways_by_step(plan: Drawing, ground: Ground, figures: Mapping[str, Any]) -> dict[int, Any]:
+    """Each line of the path in WGS 84, by the step at which it ends."""
+    if ground.crs is None or not plan.ways:
+        return {}
+    is_chain = kind_of(figures).is_chain
+    ends = np.flatnonzero(plan.roles == "end") if is_chain else np.arange(1, len(plan.points))
+    lonlat = as_xy(ground.lonlat(np.concatenate(plan.ways))).round(8)
+    lines = np.split(lonlat, np.cumsum([len(way) for way in plan.ways]))
+    return {step: line.tolist() for step, line in zip(ends.tolist(), lines)}

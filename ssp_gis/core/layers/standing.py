@@ -12,12 +12,19 @@ from .tables import Table
 
 
 def standing_site_table(rules: PlanarRules | None, route: Route) -> Table:
-    if rules is None:
-        points, masts, names = np.zeros(0, complex), np.zeros(0), np.zeros(0, object)
-    else:
-        points, _, masts, names, _ = rules.standing
-    used = np.isin(points, route.layout.points)
-    return Table("Point", points, {"name": names, "used": used, "mast_m": masts})
+    """Each site with the height and the range that a later plan must keep to."""
+    points, masts, ranges, names = (
+        np.zeros(0, complex),
+        np.zeros(0),
+        np.zeros(0),
+        np.zeros(0, object),
+    )
+    if rules is not None:
+        points, _, masts, ranges, names, _ = rules.standing
+        ranges = np.where(rules.ranges.holds(points), rules.ranges.at(points), ranges)
+        ranges = np.where(np.isinf(ranges), np.nan, ranges)
+    columns = {"name": names, "used": np.isin(points, route.layout.points), "mast_m": masts}
+    return Table("Point", points, {**columns, "range_m": ranges}, since={"range_m": 4})
 
 
 def standing_link_table(rules: PlanarRules | None, fates: Array) -> Table:

@@ -14,8 +14,8 @@ from .tables import Table
 
 _FOLDER = Path(__file__).parents[2] / "styles"
 
-_WITH_BUILT = r"(?s) *<!-- with built -->\n.*?<!-- end -->\n"
-"""A part of a style that only a result with earlier sites needs in its legend."""
+_ONLY_WITH = r"(?s) *<!-- with {0} -->\n.*?<!-- end -->\n"
+"""A part of a style that only some results need in their legend."""
 _NUMBER = "to_string(&quot;step&quot;)"
 _MOST_CLASSES = 12
 _VIRIDIS = np.array([(253, 231, 37), (94, 201, 98), (33, 145, 140), (59, 82, 139), (68, 1, 84)])
@@ -116,7 +116,9 @@ def _style(name: str, tables: Mapping[str, Table]) -> str:
         name = "path_backup"
     text = renumbered((_FOLDER / f"{name}.qml").read_text("utf-8"), kind_of(summary).key)
     if "built" not in in_force:
-        text = re.sub(_WITH_BUILT, "", text)
+        text = re.sub(_ONLY_WITH.format("built"), "", text)
+    if not summary.get("n_new_ends", [0])[0]:
+        text = re.sub(_ONLY_WITH.format("new ends"), "", text)
     if "backup" in in_force:  # As in the report, a number on the second route has a b.
         text = text.replace(_NUMBER, f"{_NUMBER} || if(attribute('route') = 2, 'b', '')")
     if name == "sites" and len(radii := tables["wavefront"].columns["radius_m"]):

@@ -14,6 +14,7 @@ from ..planner import Planner
 from ..search.solution import Route
 from .corridor import CorridorLayers
 from .tables import Figure, Table
+from .ways import Doors
 
 _OF_A_CORRIDOR = (
     "hops",
@@ -23,6 +24,7 @@ _OF_A_CORRIDOR = (
     "n_via",
     "hops_without_rules",
     "backup_hops",
+    "separation_m",
 )
 
 
@@ -49,12 +51,14 @@ class TreeLayers(CorridorLayers):
     def _link_columns(self, route: Route) -> dict[str, Any]:
         return {"from_node": route.layout.tail, "to_node": route.layout.head}
 
-    def _path(self, route: Route | None) -> Table:
-        if route is None:
-            return Table(
-                "LineString", [], {"from_node": NONE, "to_node": NONE, "length_m": np.zeros(0)}
-            )
+    def _along_links(self, route: Route) -> list[Array]:
         a, b = route.layout.link_ends
-        ways = np.column_stack([a, route.links.gate, b])
-        columns = {**self._link_columns(route), "length_m": self._lengths(route)}
+        return list(np.column_stack([a, route.links.gate, b]))
+
+    def _shortened(self, doors: Doors, way: Array) -> Array:
+        return doors.shortest(way[0], way[-1], self.route.layout.points)
+
+    def _path(self, route: Route | None, ways: list[Array]) -> Table:
+        columns = self._link_columns(route) if route else {"from_node": NONE, "to_node": NONE}
+        columns["length_m"] = self._lengths_of(ways)
         return Table("LineString", [wkb.line(way) for way in ways], columns)

@@ -12,8 +12,8 @@ from typing import Any
 
 from ..errors import SspError
 from ..language import tr
-from ..steps import Step, step_before
-from ..words import printable, role_names
+from ..steps import Step
+from ..words import printable, work_at
 from .files import check_target, replacing
 from .spreadsheet import as_id, as_text
 
@@ -49,6 +49,8 @@ def _rows(steps: Sequence[Step]) -> Rows:
     """The steps under the file's headers, without the columns that would be empty."""
     in_tree = steps[0].role == "terminal"
     names = ["role", "name", "id", "lon", "lat", "distance_m", "door_m", "cost", "tolerance_m"]
+    if any(step.to_build for step in steps):
+        names.insert(1, "to_build")
     if steps[0].route is not None:
         names.insert(0, "route")
     if steps[0].mast_m is not None:
@@ -124,15 +126,14 @@ def _gpx(steps: Sequence[Step]) -> str:
     return f"{_XML}<{root}>\n{''.join(parts)}</gpx>\n"
 
 
-def _paths(steps: Sequence[Step]) -> list[tuple[str, list[tuple[Any, Any]]]]:
+def _paths(steps: Sequence[Step]) -> list[tuple[str, list[Sequence[float]]]]:
     """A name and a line for the path, or for each route or branch of it."""
-    lines: list[list[tuple[Any, Any]]] = []
-    for k, step in enumerate(steps[1:], 1):
-        if (before := step_before(steps, k)) is not steps[k - 1] or not lines:
-            lines.append([(before.lon, before.lat)])
-        # A project of format 2 did not keep where the path crosses each door.
-        lines[-1] += [(step.door_lon, step.door_lat)] * (step.door_lon is not None)
-        lines[-1].append((step.lon, step.lat))
+    lines: list[list[Sequence[float]]] = []
+    for way in (step.way for step in steps if step.way):
+        if lines and list(lines[-1][-1]) == list(way[0]):
+            lines[-1] += way[1:]
+        else:
+            lines.append(list(way))
     name = tr("Route {0}") if steps[0].route is not None else tr("Branch {0}")
     return [(name.format(k) if len(lines) > 1 else tr("Path"), x) for k, x in enumerate(lines, 1)]
 
@@ -143,7 +144,7 @@ def _facts(row: Mapping[str, Any]) -> list[tuple[str, Any]]:
 
 def _title(step: Step) -> str:
     """As in "3 New site" or "4 Upgrade: Morton"."""
-    title = f"{step.label} {role_names()[step.role]}"
+    title = f"{step.label} {work_at(step)}"
     return _xml(f"{title}: {step.name}" if step.name else title)
 
 

@@ -1,10 +1,10 @@
-"""The cheapest two routes that share no site between the ends. See docs/method.md.
+"""The cheapest two routes whose sites stand apart. See docs/method.md.
 
-Each route is a corridor, so twice the bound of one is a bound. Three things give plans:
+Each route is a corridor, so twice the bound of one is a bound. So is the cheapest flow of two units
+over a list of spots, which knows no separation. Two things give plans:
 
-1. twins for the sites of the cheapest corridor, which meet that bound if all sites cost the same;
-2. the cheapest flow of two units over a list of spots, with branching where its links fail;
-3. a second corridor beside a given one, whose doors it keeps open.
+1. a second corridor beside a given one, which `beside.py` finds;
+2. that flow, with branching where its links fail or its sites stand too near.
 """
 
 from __future__ import annotations
@@ -21,7 +21,6 @@ from ..cheapest.branching import branched, culprits
 from ..cheapest.corridor import cheapest
 from ..cheapest.graph import Graph
 from ..cheapest.hilltops import LEVELS, hilltops_around, with_others
-from ..cheapest.leg import Search
 from ..cheapest.lens import Lens, Lenses, whole_lens
 from ..cheapest.problem import Problem, check
 from ..cheapest.refining import FIRST_BOXES, seeds_along, share_spent
@@ -32,28 +31,28 @@ from ..ground.naming import PlaceNames
 from ..language import tr
 from ..margins import SAME_COST, proved_bound
 from ..progress import Progress, part
-from ..rules.kept_open import KeptOpen
 from ..rules.planar import PlanarRules
 from ..search.chain import Chain, both_routes
-from ..search.inserted import Inserted
 from ..search.leg import legs_of
-from ..search.solution import Fault, Route, Solution, verified
-from ..verify.limits import usable_doors
+from ..search.solution import Fault, Route, Solution, separation_of, verified
+from ..verify.whole import least_metres
+from ..words import distance
+from .beside import plan_beside, with_more_room
 from .flow import two_ways
-from .twins import twinned, widest_for
 
 _SINGLE_DONE = 0.3
-_DOOR_SHARES = (0.7, 0.4, 0.15, 0.95, 0.02)
-"""Of each door, within which the disks for twins are tried."""
-_DOOR_KEPT = 0.8
-"""Of a first route's door, the middle share of which its backup must leave some."""
 _PATIENCE = 0.04
 """The share of a proof's budget for each search on land."""
 _ROUNDS, _DIVES = 5, 8
 _BRANCHING_WORK, _FEWEST_BRANCHES, _MOST_BRANCHES = 300_000, 12, 1500
 """Branches times the arcs of the graph, and the limits to their number."""
-_MORE_ROOM = (3, 9)
-"""Twins share the room of their corridor, which must then have some times the room needed."""
+_USUAL_SEPARATION = 0.25
+"""Of the single corridor's median link."""
+_CREW_ROOM_M, _LEAST_WORTH_ROOM = 10.0, 20
+"""A handheld receiver finds a point within so many metres. Routes that are not so many times as far
+apart are at a scale where that has no meaning."""
+_EASINGS = 0.7 ** np.arange(9)
+"""The shares of the usual separation that are tried in turn."""
 
 
 def with_backup(
@@ -69,30 +68,62 @@ def with_backup(
         return single
     ends, later = single.ends, part(progress, _SINGLE_DONE, 1)
     problem = Problem(single.diagram, rules.plain, room, True, later, 1.0, tuple(ends), _PATIENCE)
-    lens = whole_lens(problem.diagram, problem.rules)
-    existing = _TwoRoutes(problem._replace(build=False, room=0.0), single)
-    existing.take_exactly(existing.graph_of(lens, all_of(existing.ends, spares_of(lens)), None))
-    search = _TwoRoutes(problem, single)
-    search.keep(existing.route)
-    search.run()
-    for times in _MORE_ROOM if room and rules.on_land else ():
-        if not search.settled and (roomy := cheapest(unruled, rules.plain, times * room, later)):
-            search.take_twins(roomy.route)
-    if search.route is None:
-        raise _no_backup(search, names)
-    route = verified(single.diagram, search.route.layout, rules)
-    bound = proved_bound(min(search.bound, route.cost), route.cost)
-    return Solution(single.diagram, route, existing.route, legs_of(route.chain, single.legs), bound)
+    existing_only = problem._replace(build=False, room=0.0)
+    separations = _separations(single.route, rules)
+
+    # The searches with no separation give the bound, and routes to stand beside.
+    search = _TwoRoutes(problem, single, separations[0])
+    search.take_beside(single.route.chain)
+    free, free_existing = _TwoRoutes(problem, single, 0.0), _TwoRoutes(existing_only, single, 0.0)
+    free_existing.take_flows()
+    free.keep(free_existing.route)
+    free.keep(search.route)
+    free.run()
+    if free.route is None:
+        raise _no_backup(free, names)
+
+    at_least = separation_of(rules.ground, free.route.layout)
+    if rules.given.separation is None and separations[-1] > at_least:
+        separations.append(at_least)
+    for metres in separations:
+        search = search if metres == search.metres else _TwoRoutes(problem, single, metres)
+        existing = _TwoRoutes(existing_only, single, metres)
+        existing.stand_apart(free_existing)
+        search.keep(existing.route)
+        search.stand_apart(free)
+        if search.route is not None:
+            route = verified(single.diagram, search.placed(search.route).layout, rules)
+            legs, bound = legs_of(route.chain, single.legs), proved_bound(free.bound, route.cost)
+            return Solution(single.diagram, route, existing.route, legs, bound)
+    text = tr(
+        "No backup was found whose sites stand {0} from those of the other route. One was found "
+        "at {1}. Ask for less, or leave the separation out."
+    )
+    raise NoCorridorError(text.format(distance(separations[0]), distance(at_least, math.floor)))
+
+
+def _separations(single: Route, rules: PlanarRules) -> list[float]:
+    """The metres to try: those that were given, or else the usual ones and then ever less."""
+    if rules.given.separation is not None:
+        return [float(rules.given.separation)]
+    median = np.median(rules.ground.metres(*single.layout.link_ends))
+    return list(_USUAL_SEPARATION * median * _EASINGS)
 
 
 class _TwoRoutes(Best):
-    """Holds the best verified `route` of both, its `cost`, and a `bound`."""
+    """Holds the best verified `route` of both whose sites are `metres` apart, and its `cost`.
 
-    def __init__(self, problem: Problem, single: Solution) -> None:
+    Its `bound` holds for any plan only if those metres are 0.
+    """
+
+    def __init__(self, problem: Problem, single: Solution, metres: float) -> None:
         start, end = single.ends
         super().__init__(problem, start, end, lambda _: None)
         self.single, self.bound = single, 2 * single.bound
+        self.metres = metres
         self.route: Route | None = None
+        self._stood: list[bytes] = []
+        """The routes beside which a second was sought."""
         self.neck: complex | None = None
         """A site that every route over the last list of spots had to pass."""
         self.clash: complex | None = None
@@ -103,71 +134,89 @@ class _TwoRoutes(Best):
         return not self.beats(self.bound)
 
     def keep(self, route: Route | None) -> None:
-        """If it is cheaper than the best, or as cheap with more room."""
+        """Keep a plan that stands apart, if it is cheaper than the best or has more room."""
         if route is None or route.cost * SAME_COST > self.cost:
+            return
+        if separation_of(self.problem.rules.ground, route.layout) < self.metres:
             return
         if self.route is None or self.beats(route.cost) or route.room > self.route.room:
             self.route, self.cost = route, route.cost
 
     def run(self) -> None:
-        """Try the quick ways to a plan, and then flows, until the bound is met."""
-        rules, first = self.problem.rules, self.single.route
-        if not self.settled and rules.on_land:
-            self.take_twins(first)
-        if not self.settled:
-            self._take_beside(first.chain)
-        if self.settled or (rules.on_land and self.bound >= self.cost * NEAR_ENOUGH):
+        """Try a route beside the single corridor, and then flows, until the bound is met."""
+        on_land = self.problem.rules.on_land
+        if self.route is None:
+            self.take_beside(self.single.route.chain)
+        if not (self.settled or (on_land and self.bound >= self.cost * NEAR_ENOUGH)):
+            self.take_flows()
+
+    def stand_apart(self, free: _TwoRoutes) -> None:
+        """Start from what a search with no separation found, and let each route stand in turn."""
+        if free.route is None:
             return
-        lens = whole_lens(self.problem.diagram, rules)
+        self.bound = free.bound
+        self.keep(free.route)
+        single = self.single.route if self.problem.build else self.single.baseline
+        for chain in [*([single.chain] if single else []), *free.route.layout.chains()]:
+            self.take_beside(chain)
+        if self.metres and not (self.settled or self._builds_on_land):
+            self.take_flows()
+            self.bound = free.bound
+        for chain in self.route.layout.chains() if self.route else ():
+            self.take_beside(chain)
+
+    def placed(self, plan: Route) -> Route:
+        """Place a plan for room. If it still takes a surveyor, seek one that a crew can build."""
+        problem, unit = self.problem, self.problem.rules.ground.unit
+        plan, room = with_more_room(problem, plan, self.metres), _CREW_ROOM_M / unit
+        too_tight = plan.room < room and self.metres > _LEAST_WORTH_ROOM * _CREW_ROOM_M
+        if too_tight and self._builds_on_land and not problem.rules.given.terrain:
+            for chain in (self.single.route.chain, *plan.layout.chains()):
+                if other := plan_beside(problem._replace(room=room), chain, self.metres, math.inf):
+                    return with_more_room(problem, other, self.metres)
+        return plan
+
+    @property
+    def _builds_on_land(self) -> bool:
+        return self.problem.build and self.problem.rules.on_land
+
+    def take_flows(self) -> None:
+        """Search by flows: exactly over a list of spots, and on land over boxes or hilltops."""
+        problem, rules = self.problem, self.problem.rules
+        lens = whole_lens(problem.diagram, rules)
         # The other route costs at least what a single corridor does.
-        if (hops := self.hops_for(self.cost - self.single.bound)) < math.inf:
-            lenses = Lenses(self.problem.diagram, rules, self.start, self.end)
-            lens = lenses.within(hops, self.problem.progress)
-        listed = all_of(self.ends, candidates_in(lens, self.problem.room))
-        if not rules.on_land:
-            self.bound = max(self.bound, self.take_exactly(self.graph_of(lens, listed, None)))
-            return
-        (self._on_hilltops if rules.given.terrain else self._on_boxes)(lens, listed)
-        for chain in [] if self.route is None or self.settled else self.route.layout.chains():
-            self._take_beside(chain)
+        if problem.build and (hops := self.hops_for(self.cost - self.single.bound)) < math.inf:
+            lens = Lenses(problem.diagram, rules, self.start, self.end).within(
+                hops, problem.progress
+            )
+        others = candidates_in(lens, problem.room) if problem.build else spares_of(lens)
+        listed = all_of(self.ends, others)
+        if self._builds_on_land:
+            (self._on_hilltops if rules.given.terrain else self._on_boxes)(lens, listed)
+        else:
+            bound = self.take_exactly(self.graph_of(lens, listed, None))
+            self.bound = max(self.bound, min(bound, self.cost))
+
+    def take_beside(self, first: Chain) -> None:
+        """Let one route stand, and search for the other among the remaining sites."""
+        if not self.settled and first.hops > 1 and first.points.tobytes() not in self._stood:
+            self._stood.append(first.points.tobytes())
+            self.keep(plan_beside(self.problem, first, self.metres, self.cost))
 
     def _offer_chains(self, one: Chain, other: Chain) -> Fault | None:
         shared = np.intersect1d(one.points[1:-1], other.points[1:-1])
         if len(shared):
             return Fault(shared[0], shared[0])
+        if self.metres and min(one.hops, other.hops) > 1:
+            p, q = one.points[1:-1], other.points[1:-1]
+            if least_metres(self.problem.rules.ground, p, q) < self.metres:
+                gap, nearest = kd_tree(q).query(as_xy(p))
+                return Fault(p[gap.argmin()], q[nearest[gap.argmin()]], rivals=True)
         if isinstance(outcome := check(self.problem, both_routes(one, other)), Route):
             self.keep(outcome)
             return None
         self.clash = (outcome.a + outcome.b) / 2 if self.clash is None else self.clash
         return outcome
-
-    def take_twins(self, route: Route) -> None:
-        for share in _DOOR_SHARES if route.chain.hops > 1 else ():
-            self.problem.progress(0.0)
-            self._offer_chains(*twinned(self.problem, route, share))
-
-    def _take_beside(self, first: Chain) -> None:
-        """Let one route stand, and search for the other among the remaining sites."""
-        problem, ends = self.problem, [self.start, self.end]
-        if isinstance(route := check(problem, first.layout()), Fault):
-            return
-        inserted, (a, b) = Inserted(problem.diagram, ends, first.new_points), route.layout.link_ends
-        prices = inserted.rules(problem.rules, a[:0]).prices(inserted.diagram)
-        prices[[inserted.site_of(first.end(step)) for step in range(1, first.hops)]] = np.inf
-        doors = usable_doors(a, b, route.links, widest_for(problem, route), _DOOR_KEPT)
-        rules = problem.rules.repriced(prices).keeping_open(KeptOpen(a, *doors))
-        start, end = map(inserted.as_site, ends)
-
-        def judge(chain: Chain) -> Fault | None:
-            fault = self._offer_chains(first, chain._replace(site=inserted.as_before(chain.site)))
-            added = chain.new_points
-            if fault is None or np.isin(fault[:2], chain.points).all() or not len(added):
-                return fault
-            culprit = added[abs(added - (fault.a + fault.b) / 2).argmin()]
-            return Fault(culprit, culprit)
-
-        beside = problem._replace(diagram=inserted.diagram, rules=rules, unpaid=(start, end))
-        Search(beside, start, end, judge).run(None, self.cost - route.cost, a[:0])
 
     def _cheapest_flow(self, graph: Graph, toll: Array) -> tuple[float, Array] | None:
         """Its price, and the nodes of one way and then of the other."""
@@ -219,6 +268,9 @@ class _TwoRoutes(Best):
                 or not (fault := self._offer(graph, flow[1]))
             ):
                 return
+            if fault.rivals:
+                toll[: len(graph.points)][graph.points == fault.b] = np.inf
+                continue
             blamed = [] if fault.a == fault.b else culprits(graph, np.unique(flow[1]), fault)
             for node in np.setdiff1d(blamed, ends).astype(int)[:1]:
                 fault = Fault(graph.points[node], graph.points[node])

@@ -28,7 +28,7 @@ from ..ground.mesh import End
 from ..margins import SAME_COST
 from ..search.chain import Chain, chain_of
 from ..search.solution import Fault
-from .layered import Layered
+from .layered import Layered, new_nodes, start_at
 from .thrift import thrifty_strings
 
 _TRIES = 12
@@ -92,21 +92,17 @@ class Budgets(Best):
         self, graph: Graph, toll: Array, side: int = 0, most: int | None = None
     ) -> Layered:
         """From the start, or with `side` 1 from the end, as far as a way could still help."""
-        is_new, spots = np.zeros(graph.size, bool), graph.spots
-        is_spare = self.problem.rules.spare.holds(spots.point) & (spots.radius <= 0)
-        is_new[graph.first : len(graph.points)] = ~is_spare
-        unpaid = self.unpaid_in(graph)
-        is_new[unpaid[unpaid >= 0]] = False
+        is_new = new_nodes(graph, self.unpaid_in(graph))
         limits = self.costs[: None if most is None else most + 1] + 2 * graph.tie * graph.size
-        source = self.ends_in(graph)[side]
-        return Layered(graph, toll, is_new, source, limits, self.problem.progress)
+        starts = start_at(graph, self.ends_in(graph)[side])
+        return Layered(graph, toll, is_new, starts, limits, self.problem.progress)
 
     def _ways(self, graph: Graph, layers: Layered) -> dict[int, Array]:
         """The cheapest way of each budget that has a cheaper one than the budget before."""
         end = self.ends_in(graph)[1]
         costs = layers.costs(np.array([end]))[:, 0]
         falls = np.flatnonzero(costs < np.append(np.inf, costs[:-1]))
-        return {k: layers.way(end, k) for k in falls.tolist()}
+        return {k: layers.way(end, k)[0] for k in falls.tolist()}
 
     def _bounds_by(self, graph: Graph, ways: dict[int, Array]) -> Array:
         prices = np.full(len(self.costs), np.inf)
@@ -157,7 +153,7 @@ class Budgets(Best):
             layers = self._layered(graph, toll, most=budget)
             if layers.costs(np.array(ends[1:]))[budget, 0] == math.inf:
                 return None
-            way = layers.way(ends[1], budget)
+            way = layers.way(ends[1], budget)[0]
             return price_of(graph, way), way
 
         def worth(price: float, _: Array) -> bool:

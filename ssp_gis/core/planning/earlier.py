@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Callable
 
 import numpy as np
@@ -13,12 +14,15 @@ from ..ground.diagram import Diagram
 from ..ground.mesh import End
 from ..ground.naming import PlaceNames
 from ..language import tr
+from ..margins import proved_bound
+from ..progress import Progress
 from ..rules.kept_open import KeptOpen
 from ..rules.planar import PlanarRules
 from ..search.chain import Layout
 from ..search.inserted import Inserted
 from ..search.solution import Fault, Route, Solution, route_or_fault
 from ..verify.limits import usable_doors, widest_disks
+from .tradeoff import Curve, Option
 
 HOLDS, REROUTED, CUT, UNFIT = "holds", "rerouted", "cut", "unfit"
 """A link still holds; or a new site has shut it, and its two sites are or are not joined through
@@ -61,6 +65,38 @@ def without_cuts(
     if other is None or ((then := fates(other, rules)) == CUT).sum() >= (found == CUT).sum():
         return solution, found
     return other._replace(bound=solution.bound), then
+
+
+def sparing_options(
+    curve: Curve,
+    unruled: Solution,
+    rules: PlanarRules,
+    names: PlaceNames,
+    warn: Callable[[str], object],
+    progress: Progress,
+) -> list[Option]:
+    """The trade-off, with each budget's corridor put through `without_cuts` as a single one is."""
+    sparing: list[Curve] = []
+
+    def within(budget: int, kept_open: PlanarRules) -> Solution | None:
+        if not sparing:  # The doors to keep open are the same for every budget.
+            sparing.append(Curve(unruled, kept_open, 0.0, progress))
+        return sparing[0].within(budget)
+
+    found: list[Option] = []
+    cutting = []
+    while len(found) < max(len(one.options) for one in (curve, *sparing)):
+        budget = len(found)
+        option = curve.options[min(budget, len(curve.options) - 1)]
+        if option.route is not None and (solution := curve.within(budget)) is not None:
+            solution, then = without_cuts(solution, rules, functools.partial(within, budget))
+            option = Option(solution.route, proved_bound(solution.bound, solution.route.cost))
+            cutting += [str(budget)] * bool((then == CUT).any())
+        found.append(option)
+    if cutting:
+        note = tr("With at most {0} new sites, the only corridor found cuts a link that is built.")
+        warn(note.format(tr(" or ").join(cutting)))
+    return found
 
 
 def fate_notes(found: Array, plan: Layout, rules: PlanarRules, names: PlaceNames) -> list[str]:

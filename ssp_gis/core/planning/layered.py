@@ -27,28 +27,35 @@ class _Layer(NamedTuple):
 
 
 class Layered:
-    """`is_new` marks the nodes that count. `limits` has the highest cost of each layer."""
+    """`is_new` marks the nodes that count. `limits` has the highest cost of each layer.
+
+    `starts` has a row for each of the first layers: what it costs to set out from each node in it.
+    """
 
     def __init__(
         self,
         graph: Graph,
         toll: Array,
         is_new: Array,
-        source: int,
+        starts: Array,
         limits: Array,
         progress: Progress,
     ) -> None:
-        self._graph, self._is_new, self._source = graph, is_new, source
+        self._graph, self._is_new = graph, is_new
         self._count = len(limits)
         self._layers: list[_Layer] = []
         tail, head = graph.arcs()
         tail, head = tail[is_new[tail]], head[is_new[tail]]
         closed, least = np.where(is_new, np.inf, toll), np.full(graph.size, np.inf)
         offer, by = least.copy(), np.full(graph.size, -1)
-        offer[source] = 0.0
-        for limit in limits:
+        for layer, limit in enumerate(limits):
             progress(0.0)
-            if not len(sources := np.flatnonzero(offer < least * _CHEAPER)):
+            if layer < len(starts):
+                by[starts[layer] <= offer] = -1
+                offer = np.minimum(offer, starts[layer])
+            if not len(sources := np.flatnonzero(offer < least * _CHEAPER)) and layer >= len(
+                starts
+            ):
                 break
             cost, before = graph.spread(closed, sources, offer[sources], limit)
             better = cost < least * _CHEAPER
@@ -69,15 +76,35 @@ class Layered:
         found[len(self._layers) :] = least[nodes]
         return found
 
-    def way(self, node: int, count: int) -> Array:
-        """The sites and spots of the cheapest way with at most so many, which must exist."""
+    def way(self, node: int, count: int) -> tuple[Array, int]:
+        """The sites and spots of the cheapest way with at most so many, which must exist.
+
+        Also the layer in which it sets out.
+        """
         nodes, count = [node], min(count, len(self._layers) - 1)
-        while node != self._source:
+        while True:
             layer = self._layers[count]
             k = layer.nodes.searchsorted(node)
             if k == len(layer.nodes) or layer.nodes[k] != node:
                 count -= 1
-                continue
-            nodes.append(node := int(layer.before[k]))
-            count -= int(self._is_new[node])
-        return np.array([k for k in reversed(nodes) if k < len(self._graph.points)])
+            elif (node := int(layer.before[k])) < 0:
+                return np.array([k for k in reversed(nodes) if k < len(self._graph.points)]), count
+            else:
+                nodes.append(node)
+                count -= int(self._is_new[node])
+
+
+def new_nodes(graph: Graph, unpaid: Array) -> Array:
+    """Mark the nodes that count against a budget: the spots, but for spares and these."""
+    is_new, spots = np.zeros(graph.size, bool), graph.spots
+    is_spare = graph.lens.rules.spare.holds(spots.point) & (spots.radius <= 0)
+    is_new[graph.first : len(graph.points)] = ~is_spare
+    is_new[unpaid[unpaid >= 0]] = False
+    return is_new
+
+
+def start_at(graph: Graph, node: int) -> Array:
+    """The `starts` of a search from one node."""
+    starts = np.full((1, graph.size), np.inf)
+    starts[0, node] = 0.0
+    return starts

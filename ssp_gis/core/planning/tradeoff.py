@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..budget import Budget
-from ..cheapest.corridor import cheapest, relinked, roomier
+from ..cheapest.corridor import relinked, roomier
+from ..cheapest.graph import Graph
+from ..cheapest.hilltops import with_others
+from ..cheapest.lens import whole_lens
 from ..cheapest.problem import Problem, check, fault_in
+from ..cheapest.spots import all_of, candidates_in, spots_at
 from ..errors import NoCorridorError
 from ..language import tr
 from ..margins import ENOUGH_ROOM, SAME_COST, proved_bound
@@ -20,8 +26,11 @@ from ..rules.planar import PlanarRules
 from ..search.chain import Chain, joined
 from ..search.leg import legs_of
 from ..search.solution import Route, Solution, verified
+from ..trees.build import build_tree
 from ..words import count
 from .budgets import Budgets
+from .layered_trees import MOST_STOPS, LayeredTrees
+from .via import as_terminals, cheapest_through, price_of_stops, walked
 
 _UNCAPPED_DONE = 0.3
 
@@ -33,11 +42,41 @@ class Option(NamedTuple):
     bound: float
 
 
-def options(
+class Curve:
+    """One corridor's question, for any budget of new sites. `rules` have no budget themselves."""
+
+    def __init__(
+        self, unruled: Solution, rules: PlanarRules, room: float, progress: Progress
+    ) -> None:
+        self._rules, self._room, self._later = rules, room, part(progress, _UNCAPPED_DONE, 1)
+        self.uncapped = cheapest_through(unruled, rules, room, part(progress, 0, _UNCAPPED_DONE))
+
+    @cached_property
+    def options(self) -> list[Option]:
+        """For each budget from 0, up to the first that costs no more than any other."""
+        if self.uncapped is None:
+            return []
+        return _options(self.uncapped, self._rules, self._room, self._later)
+
+    def within(self, most: int) -> Solution | None:
+        """The trade-off's corridor for a budget. It raises if only the budget leaves none."""
+        uncapped = self.uncapped
+        if uncapped is None or uncapped.route.layout.n_new <= most:
+            return uncapped
+        route, bound = self.options[min(most, len(self.options) - 1)]
+        if route is None:
+            raise too_few(most, self.options)
+        problem = Problem(uncapped.diagram, self._rules, self._room, True, self._later)
+        route = roomier(problem, route, np.array([end.point for end in uncapped.ends]))
+        route = verified(uncapped.diagram, route.layout, self._rules.eased(max_new=most))
+        return uncapped._replace(route=route, legs=legs_of(route.chain, uncapped.legs), bound=bound)
+
+
+def _options(
     uncapped: Solution, rules: PlanarRules, room: float, progress: Progress
 ) -> list[Option]:
-    """For each budget from 0, up to the first that costs no more than any other."""
-    ends, most = uncapped.ends, _n_new(uncapped.route)
+    """Search each leg for all budgets, and keep each budget's best of the routes that verify."""
+    ends, most = uncapped.ends, uncapped.route.layout.n_new
     problem = Problem(uncapped.diagram, rules, room, True, progress, unpaid=(ends[0], ends[-1]))
     legs = []
     for k, leg in enumerate(uncapped.legs):
@@ -45,40 +84,78 @@ def options(
         judge = functools.partial(fault_in, problem)
         legs.append(Budgets(problem._replace(progress=share), ends[k], ends[k + 1], judge, most))
         legs[-1].run(leg.chain.new_points, uncapped.bound if len(ends) == 2 else 0.0)
-    steps = np.unique(np.cumsum([leg.chain.hops for leg in uncapped.legs]))
-    via_cost, pins = uncapped.route.costs[steps].sum(), uncapped.route.layout.movable[steps].sum()
-    bounds = _shared_out([leg.bounds for leg in legs])[0] + via_cost
-    costs, shares = _shared_out([leg.costs for leg in legs])
-    found, route = [Option(None, math.inf)] * pins, None
-    for k in range(most + 1 - pins):
-        progress(1.0)
-        others = [route, uncapped.baseline, uncapped.route]
-        if costs[k] + via_cost < (math.inf if route is None else route.cost * SAME_COST):
-            chains = [leg.chains[share] for leg, share in zip(legs, shares[k])]
-            others.insert(1, _as_one(problem, uncapped, [x for x in chains if x is not None]))
-        for other in others:
-            if other is not None and other.room >= ENOUGH_ROOM * room and _n_new(other) <= k + pins:
-                route = other if route is None or other.cost < route.cost * SAME_COST else route
-        bound = max(float(bounds[k]), uncapped.bound)
+
+    problem = problem._replace(progress=lambda _: progress(1.0))
+    routes = [*_leg_by_leg(problem, uncapped, legs), uncapped.baseline, uncapped.route]
+    bounds = np.max([leg.bounds for leg in legs], axis=0)  # Legs may share their sites.
+    if len(legs) > 1:
+        trees, by_trees = _along_trees(problem, uncapped, legs)
+        routes, bounds = routes + trees, np.maximum(bounds, by_trees)
+
+    usable = [one for one in routes if one is not None and one.room >= ENOUGH_ROOM * room]
+    found, route = [], None
+    for budget, bound in enumerate(np.maximum(bounds, uncapped.bound).tolist()):
+        for other in usable:
+            if other.layout.n_new <= budget and (not route or other.cost < route.cost * SAME_COST):
+                route = other
         found.append(Option(route, bound if route is None else proved_bound(bound, route.cost)))
     return found[: 1 + next(k for k, one in enumerate(found) if one.route is route)]
 
 
+def _leg_by_leg(
+    problem: Problem, uncapped: Solution, legs: list[Budgets]
+) -> Iterator[Route | None]:
+    """Join the legs' own chains, for each budget whose best shares cost less than the last."""
+    least = math.inf
+    for cost, shares in zip(*_shared_out([leg.costs for leg in legs])):
+        if cost < least * SAME_COST:
+            chains = [leg.chains[share] for leg, share in zip(legs, shares)]
+            yield (route := _as_one(problem, uncapped, [x for x in chains if x is not None]))
+            least = least if route is None else cost
+
+
+def _along_trees(
+    problem: Problem, uncapped: Solution, legs: list[Budgets]
+) -> tuple[list[Route | None], Array]:
+    """Corridors whose legs share sites, and each budget's bound. On land the legs give spots."""
+    stops, most = uncapped.ends, uncapped.route.layout.n_new
+    terminals = as_terminals(stops)
+    pins = len({stop.point for stop in stops if stop.movable})
+    bounds = np.where(np.arange(most + 1) < pins, np.inf, 0.0)
+    if not 2 <= len(terminals) <= MOST_STOPS:
+        return [], bounds
+
+    lens, routes = whole_lens(problem.diagram, problem.rules), []
+    spots = spots_at(np.array([stop.point for stop in terminals if stop.site < 0], complex))
+    chains = [uncapped.route.chain, *(x for leg in legs for x in leg.chains if x is not None)]
+    on_land = legs[0].on_the_land(np.concatenate([chain.new_points for chain in chains]))
+    spots = with_others(all_of(spots, candidates_in(lens, problem.room)), on_land)
+    graph = Graph(lens, spots, problem.progress)
+    nodes = graph.nodes_of(terminals)
+    trees = LayeredTrees(graph, nodes, most - pins, problem.progress)
+    for budget in range(most + 1 - pins):
+        cost = math.inf
+        if (chosen := trees.nodes_within(budget)) is not None:
+            chosen = np.setdiff1d(chosen, nodes)
+            cost = graph.price[chosen].sum() + price_of_stops(uncapped.route, stops)
+            tree = build_tree(problem._replace(unpaid=()), terminals, graph.ends(chosen))
+            routes.append(walked(problem, tree, stops) if isinstance(tree, Route) else None)
+        if not (problem.rules.on_land and budget):  # Then the graph has every spot.
+            bounds[budget + pins] = cost
+    return routes, bounds
+
+
 def budgets_of(curve: list[Option], most: int | None) -> list[Budget]:
-    """Up to any `max_new`. It raises if that leaves no corridor."""
+    """The rows of the trade-off, up to any `max_new`. It raises if that leaves no corridor."""
     if most is not None and (curve[: most + 1])[-1].route is None:
-        raise _too_few(most, curve)
+        raise too_few(most, curve)
     return [
         Budget(k)
         if route is None
-        else Budget(k, _n_new(route), route.chain.hops, route.cost, bound, bound >= route.cost)
+        else Budget(k, route.layout.n_new, route.chain.hops, route.cost, bound, bound >= route.cost)
         for k, (route, bound) in enumerate(curve)
         if most is None or k <= most
     ]
-
-
-def _n_new(route: Route) -> int:
-    return int((route.layout.movable & ~route.layout.terminal).sum())
 
 
 def _shared_out(legs: list[Array]) -> tuple[Array, list[list[int]]]:
@@ -100,28 +177,7 @@ def _as_one(problem: Problem, uncapped: Solution, legs: list[Chain]) -> Route | 
     return route if isinstance(route, Route) else None
 
 
-def within_budget(
-    unruled: Solution, rules: PlanarRules, room: float, progress: Progress
-) -> Solution | None:
-    """As `cheapest`, with `max_new`. It raises if only that rule leaves no corridor.
-
-    All budgets are searched, so that this is the very corridor that the trade-off lists.
-    """
-    most, plain = rules.given.max_new or 0, rules.plain
-    uncapped = cheapest(unruled, plain, room, part(progress, 0, _UNCAPPED_DONE))
-    if uncapped is None or _n_new(uncapped.route) <= most:
-        return uncapped
-    curve = options(uncapped, plain, room, part(progress, _UNCAPPED_DONE, 1))
-    route, bound = curve[min(most, len(curve) - 1)]
-    if route is None:
-        raise _too_few(most, curve)
-    problem = Problem(uncapped.diagram, plain, room, True, progress)
-    route = roomier(problem, route, np.array([end.point for end in uncapped.ends]))
-    route = verified(uncapped.diagram, route.layout, rules)
-    return uncapped._replace(route=route, legs=legs_of(route.chain, uncapped.legs), bound=bound)
-
-
-def _too_few(most: int, curve: list[Option]) -> NoCorridorError:
+def too_few(most: int, curve: list[Option]) -> NoCorridorError:
     fewest = next(k for k, option in enumerate(curve) if option.route is not None)
     none = (
         tr("There is no corridor") if curve[most].bound == math.inf else tr("No corridor was found")

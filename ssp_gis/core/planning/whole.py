@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from ..cheapest.corridor import cheapest
 from ..ground.naming import PlaceNames
 from ..progress import Progress
 from ..rules.planar import PlanarRules
 from ..search.solution import Solution
 from .backup import with_backup
-from .tradeoff import within_budget
+from .tradeoff import Curve
+from .via import cheapest_through
 
 
 def cheapest_plan(
@@ -24,5 +24,5 @@ def cheapest_plan(
     if rules.given.backup:
         return with_backup(unruled, rules, room, progress, names)
     if rules.given.max_new is not None:
-        return within_budget(unruled, rules, room, progress)
-    return cheapest(unruled, rules, room, progress, placed=placed)
+        return Curve(unruled, rules.plain, room, progress).within(rules.given.max_new)
+    return cheapest_through(unruled, rules, room, progress, placed=placed)

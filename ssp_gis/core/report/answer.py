@@ -8,8 +8,18 @@ from typing import Any
 
 from ..language import tr
 from ..result_kinds import kind_of
-from ..steps import Step
-from ..words import allowance, count, least_price, length, price, role_names, tolerance_caveat
+from ..steps import AGAIN, Step
+from ..words import (
+    allowance,
+    count,
+    least_price,
+    length,
+    n_to_build,
+    price,
+    role_names,
+    tolerance_caveat,
+    total_price,
+)
 from .markup import Html, table, tag, together
 
 _MOST_NAMES = 25
@@ -45,14 +55,14 @@ def answer(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
 
 
 def _lead(figures: Mapping[str, Any]) -> str:
-    new, old = figures["n_inserted"], figures["n_secured"]
+    new, old = n_to_build(figures), figures["n_secured"]
     text = {
         (True, True): tr("Build {0} and upgrade {1}, for a total cost of {2}."),
         (True, False): tr("Build {0}, for a total cost of {2}."),
         (False, True): tr("Build nothing, and upgrade {1}, for a total cost of {2}."),
         (False, False): tr("There is nothing to build or to upgrade, so the cost is {2}."),
     }[new > 0, old > 0]
-    return text.format(count(new, "new site"), count(old, "existing site"), price(figures["cost"]))
+    return text.format(count(new, "new site"), count(old, "existing site"), total_price(figures))
 
 
 def _subtotals(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
@@ -62,11 +72,15 @@ def _subtotals(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
     }
     if figures.get("n_standing") is not None:
         labels["standing"] = role_names()["standing"]
+    groups = {label: [x for x in steps if x.role == role] for role, label in labels.items()}
+    if ends := [step for step in steps if step.to_build]:
+        groups = {tr("New sites at the places to join"): ends, **groups}
     rows: list[Sequence[object]] = []
-    for role, label in labels.items():
-        costs = [step.cost for step in steps if step.role == role]
-        rows.append([label, f"{len(costs):,}", price(math.fsum(costs))])
-    total = tr("Total"), f"{sum(step.role in labels for step in steps):,}", price(figures["cost"])
+    for label, group in groups.items():
+        costs = [step.cost for step in group if step.cost is not None]
+        subtotal = price(math.fsum(costs)) if len(costs) == len(group) else tr("unknown")
+        rows.append([label, f"{len(group):,}", subtotal])
+    total = tr("Total"), f"{sum(map(len, groups.values())):,}", total_price(figures)
     return table(["", tr("Sites"), tr("Cost")], [*rows, [tag("b", x) for x in total]], 1)
 
 
@@ -92,34 +106,39 @@ def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
         said = [tr("It is a chain of {0} from site to site, along {1}.").format(links, along)]
     if via := [site_name(step) for step in steps if step.pinned]:
         said.append(tr("As asked, it passes {0}.").format("; ".join(via)))
-    paid = [(step.x, step.y) for step in steps if step.role in ("inserted", "secured", "standing")]
-    if steps[0].x is not None and (again := len(paid) - len(set(paid))):
-        text = tr(
-            "It comes back to sites that it has passed: {0:,} of the counted ones are repeats."
-        )
-        said += [
-            text.format(again),
-            tr("Each is priced every time, so the work itself costs less."),
-        ]
+    if any(step.role == AGAIN for step in steps):
+        said.append(tr("It comes back over sites that it has passed. Each is paid for once."))
+    if (metres := figures.get("separation_m")) is not None:
+        text = tr("The sites of one route are at least {0} from those of the other.")
+        said.append(text.format(allowance(metres)))
     if lost := figures.get("n_links_lost"):
         said.append(tr("Earlier links that no longer hold: {0:,}. See the warnings.").format(lost))
-    said.append(tr("The places that it joins cost nothing."))
+    if at_ends := figures.get("n_new_ends"):
+        text = tr("No site stands at {0:,} of the places that it joins, so one is built there.")
+        said.append(text.format(at_ends))
+    else:
+        said.append(tr("A site stands at each place that it joins, and costs nothing."))
     if not {"build_cost", "secure_cost"} & set((figures["rules"] or "").split(", ")):
         said.append(tr("No prices were given, so each site of new work counts as 1."))
     return " ".join(said)
 
 
+def _at_the_ends(figures: Mapping[str, Any]) -> float:
+    """What every plan pays to build at the places that it joins, as far as that is known."""
+    total = figures.get("total_cost")
+    return 0.0 if total is None else float(total - figures["cost"])
+
+
 def _saving(figures: Mapping[str, Any]) -> str:
-    cost, without = figures["cost"], figures["baseline_cost"]
     if not figures["n_inserted"]:
         return ""
-    if without is None:
+    if figures["baseline_cost"] is None:
         return tr("No plan was found that does without building.")
-    text = tr("The best plan found over existing sites costs {0}.").format(price(without))
-    if figures.get("n_via"):
-        text = tr("The best plan found over existing and via sites costs {0}.").format(
-            price(without)
-        )
+    cost, without = (figures[key] + _at_the_ends(figures) for key in ("cost", "baseline_cost"))
+    text = tr("The best plan found over existing sites costs {0}.")
+    if figures.get("n_new_ends"):
+        text = tr("The best plan found that builds only at the places to join costs {0}.")
+    text = text.format(price(without))
     if cost >= without:
         return f"{text} {tr('This one saves nothing on that.')}"
     saved = tr("This one saves {0}, or {1:.0%}.").format(price(without - cost), 1 - cost / without)
@@ -127,15 +146,17 @@ def _saving(figures: Mapping[str, Any]) -> str:
 
 
 def _proof(figures: Mapping[str, Any]) -> str:
+    plans = tr("plan through the same via sites") if figures.get("n_via") else tr("plan")
     if figures["optimal"]:
-        return tr("It is proved that no plan under the same rules and in the same area is cheaper.")
+        text = tr("It is proved that no {0} under the same rules and in the same area is cheaper.")
+        return text.format(plans)
     if not (bound := figures["cost_lower_bound"]):
         return tr("This is the cheapest plan that was found. It is not proved cheapest.")
     text = tr(
-        "This is the cheapest plan that was found. It is not proved cheapest, but none under the "
-        "same rules can cost less than {0}."
+        "This is the cheapest plan that was found. It is not proved cheapest, but no {0} under "
+        "the same rules can cost less than {1}."
     )
-    return text.format(least_price(bound))
+    return text.format(plans, least_price(bound + _at_the_ends(figures)))
 
 
 def _doors(figures: Mapping[str, Any]) -> str:

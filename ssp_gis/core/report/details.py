@@ -9,7 +9,7 @@ from ..language import tr
 from ..result_kinds import kind_of
 from ..rules.table import Kind, Rule, all_rules
 from ..steps import Step, step_before
-from ..words import allowance, clearance, count, length, price, role_names, tight_note
+from ..words import allowance, clearance, count, length, price, tight_note, work_at
 from .answer import site_name
 from .markup import Html, facts, table, tag, together
 
@@ -25,13 +25,13 @@ def site_table(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
     on_earth = steps[0].lon is not None
     columns: dict[str, Any] = {
         tr("No."): lambda step: step.label,
-        tr("Work"): lambda step: role_names()[step.role],
+        tr("Work"): work_at,
         tr("Name"): _name_or_id,
         tr("Latitude, longitude") if on_earth else "x, y": _place,
         tr("Linked to"): lambda step: step.from_node,
         tr("Ground"): lambda step: _metres(step.ground_m),
         tr("Mast"): lambda step: _metres(step.mast_m),
-        tr("Cost"): lambda step: price(step.cost),
+        tr("Cost"): lambda step: tr("unknown") if step.cost is None else price(step.cost),
         tr("Tolerance"): lambda x: None if x.tolerance_m is None else allowance(x.tolerance_m),
     }
     cells = {header: list(map(value, listed)) for header, value in columns.items()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,10 @@ from ..ground.diagram import Diagram
 from ..ground.sites import first_at_location
 from ..language import tr
 from ..margins import MOST_DRIFT_M
+from ..result_kinds import SITE_LAYERS, EarlierResult
+from ..words import name_column
+from .own import own_values
+from .table import rule_named
 
 
 class Built(NamedTuple):
@@ -23,31 +27,54 @@ class Built(NamedTuple):
     points: Array
     masts: Array
     """The height of each, if it was planned under terrain; else NaN."""
+    ranges: Array
+    """The range of each in metres, if it has its own; else NaN."""
     names: list[str | None]
     links: Array
     """A row of two points for each."""
 
 
-def built_of(
-    name: str, crs: str | None, sites: Sequence[Sequence[Any]], lines: Sequence[Array]
-) -> Built:
-    """From a result's layers: each site's x, y, mast and name, and the vertices of each line.
+def built_of(result: EarlierResult) -> Built:
+    """Gather the sites and the links from a result's layers."""
+    points, masts, ranges, names = [], [], [], []
+    for layer in SITE_LAYERS:
+        rows = [cells for _, cells in result.layers.get(layer, ())]
+        points += [vertices[0] for vertices, _ in result.layers.get(layer, ())]
+        stood = layer == "standing_sites"
+        # On flat ground, a column called mast_m can only be one of the sites' own.
+        masts += _column(rows, "mast_m" if stood or result.summary.get("terrain") else None)
+        column = "range_m" if stood else result.summary.get("site_range_column") or ""
+        ranges += list(
+            own_values(rule_named("site_range"), _column(rows, column), column, result.name)
+        )
+        names += _column(rows, name_column(rows[0]) if rows else None)
 
-    A line of two vertices is one link. A longer one runs from site to door to site, and so on.
-    """
-    x, y, masts = np.array([site[:3] for site in sites], float).reshape(-1, 3).T
-    stops = [line if len(line) == 2 else line[::2] for line in lines]
-    links = [np.column_stack([one[:-1], one[1:]]) for one in stops]
-    if not len(x) or not np.isfinite(np.concatenate([x, y, *stops])).all():
-        raise no_result(name)
+    lines = [
+        vertices if len(vertices) == 2 else vertices[::2]
+        for layer in ("links" if "links" in result.layers else "path", "standing_links")
+        for vertices, _ in result.layers.get(layer, ())
+    ]
+    links = np.array([pair for line in lines for pair in zip(line, line[1:])], complex)
+    if not points or not np.isfinite(np.append(np.array(points), links)).all():
+        raise no_result(result.name)
     return Built(
-        name,
-        crs,
-        x + 1j * y,
-        masts,
-        [site[3] for site in sites],
-        np.concatenate([np.zeros((0, 2), complex), *links]),
+        result.name,
+        result.crs,
+        np.array(points, complex),
+        np.array(masts, float),
+        np.array(ranges, float),
+        [name and str(name) for name in names],
+        links.reshape(-1, 2),
     )
+
+
+def _column(rows: Sequence[Mapping[str, Any]], name: str | None) -> list[Any]:
+    """The cells of a column, whose name may differ in case. With no such column they are None."""
+    same = [
+        key for key in (rows[0] if rows else ()) if name and key.lower() == name.strip().lower()
+    ]
+    key = name if name in same else next(iter(same), "")
+    return [row.get(key or "") for row in rows]
 
 
 def no_result(name: str) -> SspError:
@@ -62,13 +89,15 @@ class Standing(NamedTuple):
     site: Array
     """The diagram's site at each, or -1 where it has none."""
     masts: Array
+    ranges: Array
     names: Array
     links: Array
     """A row for each, of two numbers among the points."""
 
 
 def standing_in(diagram: Diagram, results: Sequence[Built]) -> Standing:
-    planar = [(np.zeros(0, complex), np.zeros(0), np.zeros((0, 2), int))]
+    """Carry the earlier results into a diagram's plane, and merge the sites that they share."""
+    planar = [(np.zeros(0, complex), np.zeros(0), np.zeros(0), np.zeros((0, 2), int))]
     for one in results:
         if (one.crs is None) != (diagram.crs is None):
             text = tr("Only one of {0} and the sites has a CRS, so they cannot be laid together.")
@@ -76,20 +105,23 @@ def standing_in(diagram: Diagram, results: Sequence[Built]) -> Standing:
         if not np.isfinite(points := diagram.project(one.points, one.crs)).all():
             raise SspError(tr("{0} lies too far from the sites. Check both.").format(one.name))
         links = kd_tree(one.points).query(as_xy(one.links.ravel()))[1].reshape(-1, 2)
-        planar.append((points, one.masts, links + sum(len(before[0]) for before in planar)))
-    points, masts, links = map(np.concatenate, zip(*planar))
+        links = links + sum(len(before[0]) for before in planar)
+        planar.append((points, one.masts, one.ranges, links))
+    points, masts, ranges, links = map(np.concatenate, zip(*planar))
     if not len(points):
-        return Standing(points, links[:, 0], masts, np.zeros(0, object), links)
+        return Standing(points, links[:, 0], masts, ranges, np.zeros(0, object), links)
+
     first, number = np.unique(first_at_location(points, diagram.snap), return_inverse=True)
-    tallest = np.full(len(first), np.nan)
+    tallest, shortest = np.full((2, len(first)), np.nan)
     np.fmax.at(tallest, number, masts)
+    np.fmin.at(shortest, number, ranges)
     names = np.full(len(first), None, object)
     for k, name in zip(number, (name for one in results for name in one.names)):
         names[k] = names[k] or name
     links = np.unique(np.sort(number[links], axis=1), axis=0) if len(links) else links
     site = _same_sites(diagram, points := points[first])
     points = np.where(site < 0, points, diagram.sites[site])
-    return Standing(points, site, tallest, names, links[links[:, 0] != links[:, 1]])
+    return Standing(points, site, tallest, shortest, names, links[links[:, 0] != links[:, 1]])
 
 
 def _same_sites(diagram: Diagram, points: Array) -> Array:

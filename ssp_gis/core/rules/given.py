@@ -66,6 +66,7 @@ class Rules(NamedTuple):
     frequency_mhz: float | None = None
     max_new: int | None = None
     backup: bool = False
+    separation: float | None = None
     built: Sequence[Built] = ()
     own: Mapping[str, Array] = {}
     """As for `Candidates`, for the planner's points."""
@@ -100,6 +101,16 @@ class Rules(NamedTuple):
     def in_force(self) -> list[str]:
         """The names of the rules that differ from the paper's."""
         return [rule.name for rule in all_rules() if self._applies(rule)]
+
+    @property
+    def to_check(self) -> list[str]:
+        """The rules in force, and `site_range` if a site that is built has a range of its own."""
+        inherited = not self.site_range and any(np.isfinite(x.ranges).any() for x in self.built)
+        return self.in_force + ["site_range"] * inherited
+
+    def without_own_ranges(self) -> Rules:
+        built = [one._replace(ranges=one.ranges * np.nan) for one in self.built]
+        return self._replace(site_range=None, built=built)
 
     def _applies(self, rule: Rule) -> bool:
         if rule.kind is Kind.LENGTH:

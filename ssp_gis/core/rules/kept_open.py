@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import NONE, Array
 from ..balls import Balls
 
 
@@ -12,10 +12,12 @@ class KeptOpen:
     """Each door is given by a site of its link, and by two points near its ends.
 
     The empty disks at those points share only what all the disks between them do. So a site in
-    both shuts the door between them, and any other leaves some of it.
+    both shuts the door between them, and any other leaves some of it. No site may stand within
+    the balls `around` either.
     """
 
-    def __init__(self, site: Array, first: Array, last: Array) -> None:
+    def __init__(self, site: Array, first: Array, last: Array, around: Balls | None = None) -> None:
+        self._around = around
         self._first = Balls(first, abs(first - site) * (1 - 1e-9))
         self._last, self._radius = last, abs(last - site) * (1 - 1e-9)
 
@@ -23,4 +25,5 @@ class KeptOpen:
         """Mark the points at which a new site would shut one."""
         door, point = self._first.meeting(Balls(points))
         inside = abs(points[point] - self._last[door]) < self._radius[door]
-        return np.bincount(point[inside], minlength=len(points)) > 0
+        near = NONE if self._around is None else self._around.meeting(Balls(points))[1]
+        return np.bincount(np.append(point[inside], near), minlength=len(points)) > 0

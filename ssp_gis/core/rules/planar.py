@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..arrays import NONE, Array, in_box, run_starts
+from ..arrays import NONE, Array, Region, in_box, run_starts
 from ..balls import Balls
 from ..ground.antimeridian import the_short_way
 from ..ground.diagram import Diagram
@@ -83,8 +84,8 @@ class PlanarRules:
         self.standing = standing_in(diagram, rules.built)
         if rules.built and not diagram.area.covers(self.standing.points).any():
             self.notes.append(_elsewhere(tr("what is built")))
-        self.masts = self._with_standing_masts(self._by_place(diagram, "site_height"))
-        self.ranges = self._by_place(diagram, "site_range")
+        self.masts = self._or_as_built(self._by_place(diagram, "site_height"), self.standing.masts)
+        self.ranges = self._or_as_built(self._by_place(diagram, "site_range"), self.standing.ranges)
         self.spare, self.spare_rows = nowhere(np.inf), NONE
         """The prices and the rows of the existing sites that are off, once a question is staged."""
         self.woken = np.zeros(0, complex)
@@ -121,27 +122,34 @@ class PlanarRules:
             values[values >= _AS_GOOD_AS_ENDLESS] = np.inf
         return ByPlace(points[first], values[first], usual, self.snap)
 
-    def _with_standing_masts(self, masts: ByPlace) -> ByPlace:
-        """A mast that is built keeps its height, unless today's sites give it another."""
-        known = ~np.isnan(self.standing.masts)
-        known &= ~((self.standing.site >= 0) & masts.holds(self.standing.points))
+    def _or_as_built(self, own: ByPlace, as_built: Array) -> ByPlace:
+        """A site that is built keeps its height or range, unless today's sites give it another."""
+        known = ~np.isnan(as_built) & ~((self.standing.site >= 0) & own.holds(self.standing.points))
         if not known.any():
-            return masts
-        built = ByPlace(self.standing.points[known], self.standing.masts[known], 0.0, self.snap)
-        other = ~built.holds(masts.points)
-        points = np.append(built.points, masts.points[other])
-        return ByPlace(points, np.append(built.values, masts.values[other]), masts.usual, self.snap)
+            return own
+        built = ByPlace(self.standing.points[known], as_built[known], 0.0, self.snap)
+        other = ~built.holds(own.points)
+        points = np.append(built.points, own.points[other])
+        return ByPlace(points, np.append(built.values, own.values[other]), own.usual, self.snap)
 
     @property
     def longest_link(self) -> float:
         """In metres, between any two sites."""
-        return min(2 * self.ranges.span[1], self._reach("max_link"))
+        return self._link_within(self.ranges.span[1])
 
     @property
     def longest_new_link(self) -> float:
         """In metres, from a new site."""
         most = self.ranges.at(self.candidates).max(initial=self.ranges.usual)
-        return min(2 * float(most), self.longest_link)
+        return self._link_within(float(most))
+
+    def _link_within(self, reach: float) -> float:
+        """The longest link at this range. The narrowest door is a chord of the disks in range."""
+        half_door = min(self.given.limits.get("min_door", 0.0) / 2, reach * (1 - 1e-9))
+        by_range = (
+            2 * math.sqrt((reach - half_door) * (reach + half_door)) if half_door else 2 * reach
+        )
+        return min(by_range, self._reach("max_link"))
 
     @property
     def flat(self) -> PlanarRules:
@@ -156,7 +164,7 @@ class PlanarRules:
         if self.given.max_new is None and not self.given.backup:
             return self
         if "plain" not in self.cache:
-            self.cache["plain"] = self.eased(max_new=None, backup=False)
+            self.cache["plain"] = self.eased(max_new=None, backup=False, separation=None)
         return self.cache["plain"]
 
     def keeping_open(self, doors: KeptOpen) -> PlanarRules:
@@ -164,11 +172,26 @@ class PlanarRules:
         other.kept_open, other.cache = doors, {}
         return other
 
+    def without_land(self, polygons: Region) -> PlanarRules:
+        """A copy whose land to build on lacks these polygons."""
+        other, toolkit = copy.copy(self), self.ground.toolkit
+        barred = Land(toolkit, parcels_of(polygons)).shore
+        other.land, other.cache = allowed_land(toolkit, self.land.parcels, barred, silent), {}
+        return other
+
+    def for_one_question(self) -> PlanarRules:
+        """Under terrain, a copy that knows nothing of the missing ground that others have met."""
+        if self.surface is None:
+            return self
+        other = copy.copy(self)
+        other.unseen, other.cache = [], {}
+        return other
+
     def eased(self, **given: Any) -> PlanarRules:
         """A copy with other values of some rules, which may not be layers or prices."""
         other = copy.copy(self)
         other.given, other.cache = self.given._replace(**given), {}
-        own = self.ranges if other.given.site_range else nowhere(np.inf)
+        own = self.ranges if "site_range" in other.given.to_check else nowhere(np.inf)
         other.ranges = ByPlace(own.points, own.values, other._usual("site_range"), self.snap)
         other.surface = self.surface if other.given.terrain else None
         return other

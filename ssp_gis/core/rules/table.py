@@ -64,6 +64,8 @@ class Rule(NamedTuple):
     """What a site may do to this rule if it is off by the tolerance, as in "a site may still ...".
     Leave it empty only if `verify/` makes the tolerance keep the rule."""
     for_trees: bool = True
+    stored_as: str = ""
+    """Its column of the summary, if the usual name is that of a measured figure."""
 
     @property
     def flag(self) -> str:
@@ -76,6 +78,8 @@ class Rule(NamedTuple):
     @property
     def figure(self) -> str:
         """The column of the summary that stores its value."""
+        if self.stored_as:
+            return self.stored_as
         if self.kind is Kind.COLUMN:
             return f"{self.name}_column"
         return f"{self.name}_m" if self.in_metres else self.name
@@ -246,6 +250,21 @@ def all_rules(*kinds: Kind) -> list[Rule]:
             for_trees=False,
         ),
         Rule(
+            "separation",
+            Kind.NUMBER,
+            label=tr("Separation"),
+            title=tr("Least metres between the sites of the two routes"),
+            help=tr("The least metres between a site of one route and a site of its backup"),
+            since=4,
+            noun=tr("separation"),
+            may_be_zero=True,
+            unit="m",
+            needs="backup",
+            risk=tr("stand nearer to the other route than the separation"),
+            for_trees=False,
+            stored_as="separation_required_m",
+        ),
+        Rule(
             "built",
             Kind.RESULTS,
             label=tr("Already built"),
@@ -259,3 +278,7 @@ def all_rules(*kinds: Kind) -> list[Rule]:
 
 def names_of(*kinds: Kind) -> tuple[str, ...]:
     return tuple(rule.name for rule in all_rules(*kinds))
+
+
+def rule_named(name: str) -> Rule:
+    return next(rule for rule in all_rules() if rule.name == name)

@@ -70,6 +70,18 @@ class Layout(NamedTuple):
         """The points at the tail and at the head of each link."""
         return self.points[self.tail], self.points[self.head]
 
+    @property
+    def repeats(self) -> Array:
+        """Marks the steps between the ends at a site that is an end, or that was passed before."""
+        again = np.ones(len(self.points), bool)
+        again[np.unique(self.points, return_index=True)[1]] = False
+        return (again | np.isin(self.points, self.points[self.terminal])) & ~self.terminal
+
+    @property
+    def n_new(self) -> int:
+        """The sites to build between the ends, each once."""
+        return int((self.movable & ~self.terminal & ~self.repeats).sum())
+
     def routes(self) -> list[Array]:
         """For a corridor, the sites along each of its one or two routes."""
         later = np.split(self.head, np.flatnonzero(self.tail == 0)[1:])

@@ -14,6 +14,7 @@ from ..progress import Progress, silent
 from .guarded import within_area
 from .leg import Blocked
 from .narrow import widened
+from .retrace import with_shared_sites
 from .solution import Solution
 from .via import through
 
@@ -48,7 +49,7 @@ def levels(diagram: Diagram) -> Iterator[Diagram]:
 
 def _within_area(diagram: Diagram, ends: list[End], room: float, progress: Progress) -> Solution:
     solution = within_area(diagram, ends, lambda guarded: through(guarded, ends, room, progress))
-    return widened(solution, room)
+    return with_shared_sites(widened(solution, room), room, lambda _: progress(1.0))
 
 
 def opened(diagram: Diagram, ends: list[End], marked: Array) -> tuple[Diagram, list[End]]:

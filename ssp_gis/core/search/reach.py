@@ -13,6 +13,7 @@ from ..ground.diagram import Diagram, Place
 from ..ground.mesh import End
 from ..ground.round_trip import check_sample
 from ..ground.sites import spatial_order
+from ..ground.snapping import nearest_sites
 from ..language import tr
 from ..progress import Progress, part, silent
 from ..triangulation.halfedges import edges_of
@@ -150,7 +151,9 @@ class Reach:
     def hops_to(self, points: Array) -> Array:
         """The hops to a site at each planar location, from the disks that hold it."""
         hops = np.full(len(points), UNREACHED)
-        inside = np.flatnonzero(np.isfinite(points))
+        inside, points = np.flatnonzero(abs(points) < 1e30), points.copy()
+        nearest = nearest_sites(self.diagram.ground, self.diagram.sites, points[inside])
+        points[inside[nearest.is_meant]] = self.diagram.sites[nearest.site[nearest.is_meant]]
         inside = inside[self.diagram.area.covers(points[inside])]
         hops[inside] = self._counts(points[inside], None)[:, 0]
         return hops

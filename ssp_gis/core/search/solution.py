@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..ground.diagram import Diagram
 from ..ground.mesh import End
+from ..ground.projection import Ground
 from ..language import tr
 from ..margins import REPORTED_ROOM
 from ..profiles import Profile
@@ -19,7 +20,7 @@ from ..verify.limits import Measured, widest_disks, within_limits
 from ..verify.links import Links, verify
 from ..verify.rules import Unlawful, permits
 from ..verify.sight import clear_profiles
-from ..verify.whole import check_budget, check_survival
+from ..verify.whole import check_budget, check_separation, check_survival, least_metres
 from .chain import Chain, Layout, joined
 from .leg import Leg
 
@@ -30,7 +31,7 @@ class Route(NamedTuple):
     layout: Layout
     links: Links
     costs: Array
-    """For each step; 0 at the ends."""
+    """For each step; 0 at the ends, and where a site is passed again."""
     candidate: Array
     """For each step, the row of its candidate, or -1."""
     profiles: list[Profile] | None = None
@@ -68,6 +69,8 @@ class Fault(NamedTuple):
     """In the verifier's words."""
     alone: bool = False
     """Whether it fails whatever else is built."""
+    rivals: bool = False
+    """Whether `a` and `b` are no link, but two sites of which a plan must give up one."""
 
 
 class Solution(NamedTuple):
@@ -127,12 +130,10 @@ def verified(
     drift: float = 0.0,
     *,
     unpaid: Sequence[End] = (),
-    keep_range: bool = True,
 ) -> Route:
     """Hand a layout to the verifier, which raises if a link or a rule fails.
 
     If it is one leg, `unpaid` holds the ends of the whole corridor, which cost nothing.
-    Without `keep_range`, the room is that of the doors and the land alone, as in format 2.
     """
     # A via site that had to be triangulated is new, also to a leg that only passes through it.
     points, site = layout.points, layout.site
@@ -141,22 +142,23 @@ def verified(
     others = np.concatenate([diagram.sites, diagram.guards])
     if (movable & (site >= 0)).any():
         others = np.delete(others, site[movable & (site >= 0)])
-    widest = None
-    if rules is not None and keep_range:
-        widest = widest_disks(rules, diagram.area, *layout.link_ends)
+    widest = None if rules is None else widest_disks(rules, diagram.area, *layout.link_ends)
     pairs = layout.tail, layout.head
     links = verify(others, points, movable, layout.witness, diagram.area, drift, pairs, widest)
     if rules is None:
-        return Route(layout, links, np.where(layout.terminal, 0.0, 1.0), np.full(len(points), -1))
+        costs = np.where(layout.terminal | layout.repeats, 0.0, 1.0)
+        return Route(layout, links, costs, np.full(len(points), -1))
     n_moving = movable[layout.tail].astype(int) + movable[layout.head]
     links = within_limits(Measured(rules, diagram.area, *layout.link_ends, n_moving, links))
     route = _priced(diagram, rules, layout, links, unpaid)
     if rules.given.terrain:
         route = route._replace(profiles=clear_profiles(rules, *layout.link_ends))
     if rules.given.max_new is not None:
-        check_budget(int((movable & ~layout.terminal).sum()), rules.given.max_new)
+        check_budget(layout.n_new, rules.given.max_new)
     if rules.given.backup:
         check_survival(*layout.link_ends, points[0], points[-1])
+    if rules.given.separation:
+        check_separation(separation_of(diagram.ground, layout), rules.given.separation)
     return route
 
 
@@ -181,6 +183,12 @@ def _priced(
         raise Unlawful(
             tr("The site of step {0} has no price, so it cannot be used.").format(step), step
         )
-    costs[layout.terminal] = 0
+    costs[layout.terminal | layout.repeats] = 0
     on_land = REPORTED_ROOM * np.minimum(clearance[layout.tail], clearance[layout.head])
     return Route(layout, links._replace(room=np.minimum(links.room, on_land)), costs, candidate)
+
+
+def separation_of(ground: Ground, layout: Layout) -> float:
+    """The least metres between a site of one route and one of the other, the ends aside."""
+    inner = [layout.points[sites[1:-1]] for sites in layout.routes()]
+    return least_metres(ground, *inner) if len(inner) == 2 else np.inf

@@ -36,7 +36,7 @@ def through(
     legs = []
     for k, pair in enumerate(pairs):
         share = part(progress, k / len(pairs), (k + 1) / len(pairs))
-        around = _among(diagram, pins, pair, 0.0)
+        around = among(diagram, pins, pair, 0.0)
         try:
             legs.append(solve_leg(around, *pair, room, share))
         except Blocked:
@@ -70,8 +70,7 @@ def through(
                 "site, or give them in another order."
             )
         )
-    detour = best.route.chain.hops - shortest if len(legs) > 1 else 0
-    return best._replace(bound=max(best.bound - detour, 0), detour=detour)
+    return best._replace(detour=best.route.chain.hops - shortest if len(legs) > 1 else 0)
 
 
 def _lone_leg(diagram: Diagram, leg: Leg, baseline: Chain | None) -> Solution | Strays:
@@ -98,9 +97,7 @@ def _rearranged(
             new += [leg.chain.witness[np.isfinite(leg.chain.witness)] for leg in others]
         first, last = pairs[k][::way]
         try:
-            around = _among(
-                diagram, np.concatenate([pins, *new]), pairs[k], room if others else 0.0
-            )
+            around = among(diagram, np.concatenate([pins, *new]), pairs[k], room if others else 0.0)
             chain = solve_leg(around, first, last, room, silent).chain
         except Blocked:
             return alone[k]
@@ -139,7 +136,7 @@ def _relinked(diagram: Diagram, pairs: list[tuple[End, End]], legs: list[Leg]) -
     return relinked
 
 
-def _among(diagram: Diagram, others: Array, ends: tuple[End, End], room: float) -> Diagram:
+def among(diagram: Diagram, others: Array, ends: tuple[End, End], room: float) -> Diagram:
     """Block disks at the new sites of other legs, and wherever within `room` they may end up."""
     others = np.unique(others[(others != ends[0].point) & (others != ends[1].point)])
     if room:

@@ -42,6 +42,10 @@ class Surface:
         self.sights: dict[float | None, dict[tuple[complex, complex, float, float], float]] = {}
         """By frequency, what the search has found of each link that it tested."""
 
+    def __reduce__(self) -> tuple[type[Surface], tuple[Raster, Ground]]:
+        """Leave the lock and the tiles out of a pickle. The tiles are read again when needed."""
+        return Surface, (self.raster, self.ground)
+
     def cells_at(self, points: Array) -> Array:
         """From the plane."""
         if self.ground.crs is None:

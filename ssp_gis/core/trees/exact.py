@@ -20,14 +20,11 @@ def exact_tree(graph: Graph, toll: Array, terminals: Array, progress: Progress) 
     # For a subset and a node: the cheapest tree that joins them, without that node's own toll.
     joined = np.full((whole + 1, size), np.inf)
 
-    def halves(subset: int) -> list[int]:
-        return [half for half in range(1, subset) if half & subset == half and half < subset ^ half]
-
     def search(subset: int) -> tuple[Array, Array]:
         forks = np.full(size, np.inf)
-        for half in halves(subset):
+        for half in halves_of(subset):
             np.minimum(forks, joined[half] + joined[subset ^ half], out=forks)
-        if not halves(subset):
+        if not halves_of(subset):
             forks[others[subset.bit_length() - 1]] = 0
         sources = np.flatnonzero(forks < np.inf)
         return graph.spread(toll, sources, forks[sources])
@@ -44,8 +41,13 @@ def exact_tree(graph: Graph, toll: Array, terminals: Array, progress: Progress) 
         subset, node = waiting.pop()
         way = graph.way(search(subset)[1], node).tolist()
         links += zip(way, way[1:])
-        if options := halves(subset):
+        if options := halves_of(subset):
             costs = [joined[half, way[0]] + joined[subset ^ half, way[0]] for half in options]
             half = options[int(np.argmin(costs))]
             waiting += [(half, way[0]), (subset ^ half, way[0])]
     return links
+
+
+def halves_of(subset: int) -> list[int]:
+    """Each way to part a set of bits in two, as its lower part."""
+    return [half for half in range(1, subset) if half & subset == half and half < subset ^ half]

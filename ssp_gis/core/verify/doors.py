@@ -13,6 +13,8 @@ from ..language import tr
 
 _GATES = np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.08, 0.92, 0.02, 0.98])
 """Where a path may cross a door, as fractions of its width, the best first."""
+_INSET_OF_DOOR, _INSET_OF_LINK = 0.25, 0.1
+"""A path keeps off a door's ends by the less of these shares, of the door and of its link."""
 
 
 class Shut(VerificationError):
@@ -81,9 +83,8 @@ def gates(
     """A point of each door that both sites see within the area; the door's width and middle."""
     gate, middle, door = centre.copy(), centre.copy(), np.zeros(len(a))
     span, width = end - begin, abs(end - begin)
-    straight = (((a + b)[link] / 2 - begin) * span.conj()).real / np.maximum(width**2, 1e-300)
     waiting = np.argsort(width)
-    for fraction in (np.clip(straight, 0.25, 0.75), *_GATES):
+    for fraction in (nearest_crossing(a[link], b[link], begin, end), *_GATES):
         point = (begin + span * fraction)[waiting]
         own = link[waiting]
         fits = area.covers_segments(a[own], point) & area.covers_segments(point, b[own])
@@ -102,3 +103,15 @@ def gates(
     cuts = (tail[k] + (head - tail)[k] * pieces.begin)[pieces.begin > 0]
     cuts = cuts if len(cuts) else (a[bad] + b[bad]) / 2
     raise Strayed(int(bad[0]), cuts)
+
+
+def nearest_crossing(a: Array, b: Array, begin: Array, end: Array) -> Array:
+    """Where the shortest way from `a` to `b` crosses its door, as a fraction of the door's width.
+
+    It keeps a little off the door's ends, where other cells begin.
+    """
+    span = end - begin
+    width = np.maximum(abs(span), 1e-150)
+    straight = (((a + b) / 2 - begin) * span.conj()).real / width**2
+    inset = np.minimum(_INSET_OF_DOOR, _INSET_OF_LINK * abs(b - a) / width)
+    return np.clip(straight, inset, 1 - inset)

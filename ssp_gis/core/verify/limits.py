@@ -22,6 +22,8 @@ from .links import Links
 _TOWARDS_THE_MIDDLE = (0.5, 0.25, 0.1, 0.03, 0.01, 1e-3, 1e-5, 1e-8)
 """Where to try a gate: these shares of the way from a door's nearest point to its middle."""
 _ROUNDING = 1 + 1e-9
+_RANGE_STEPS = 3
+"""A range is turned into planar units by the scale where it ends. Each step gains three digits."""
 
 
 class Measured(NamedTuple):
@@ -38,7 +40,7 @@ class Measured(NamedTuple):
 
 def within_limits(measured: Measured) -> Links:
     """Raise `Shut` unless every link obeys every limit. A check may change gates and rooms."""
-    in_force = measured.rules.given.in_force if len(measured.a) else []
+    in_force = measured.rules.given.to_check if len(measured.a) else []
     for check in dict.fromkeys(LINK_CHECKS[name] for name in in_force if name in LINK_CHECKS):
         measured = measured._replace(links=check(measured))
     return measured.links
@@ -65,7 +67,7 @@ def _check_range(measured: Measured) -> Links:
 def _check_door(measured: Measured) -> Links:
     rules, _, a, b, _, links = measured
     metres = rules.given.limits["min_door"]
-    if (narrow := door_widths(rules.ground, a, b, links) * _ROUNDING < metres).any():
+    if (narrow := door_widths(rules.ground, a, b, links, rules) * _ROUNDING < metres).any():
         fault = tr("has a door narrower than {0}").format(distance(metres))
         raise Shut(int(narrow.argmax()), fault)
     return links
@@ -96,9 +98,41 @@ def link_ranges(rules: PlanarRules, a: Array, b: Array) -> Array:
     return np.minimum(rules.ranges.at(a), rules.ranges.at(b))
 
 
-def door_widths(ground: Ground, a: Array, b: Array, links: Links) -> Array:
+def door_widths(
+    ground: Ground, a: Array, b: Array, links: Links, rules: PlanarRules | None
+) -> Array:
+    """The metres of each door that are within the range of both of its sites."""
     half = 0.5j * links.door * (b - a) / abs(b - a)
-    return ground.metres(links.gate - half, links.gate + half)
+    first, last = links.middle - half, links.middle + half
+    if rules is not None:
+        first, last = part_in_range(ground, a, b, first, last, link_ranges(rules, a, b) * _ROUNDING)
+    return ground.metres(links.gate - (last - first) / 2, links.gate + (last - first) / 2)
+
+
+def part_in_range(
+    ground: Ground, a: Array, b: Array, first: Array, last: Array, metres: Array
+) -> tuple[Array, Array]:
+    """Cut each door, from `first` to `last`, to what is within so many metres of its two sites.
+
+    A door that is wholly out of range shrinks to a point.
+    """
+    if np.isinf(metres).all():
+        return first, last
+    ends = np.append(first, last)
+    a, b, metres = (np.tile(values, 2) for values in (a, b, metres))
+    between, along, half = (a + b) / 2, 1j * (b - a) / abs(b - a), abs(b - a) / 2
+    offset = dot(ends - between, along)
+    low, high = np.tile(np.sort(offset.reshape(2, -1), axis=0), 2)
+    needed = ranges_at(ground, a, b, ends)
+    k = np.flatnonzero(needed > metres)
+    needed, side = needed[k], np.sign(offset[k])
+    for _ in range(_RANGE_STEPS if len(k) else 0):
+        radius = abs(ends[k] - a[k]) * metres[k] / needed
+        reach = np.sqrt(np.maximum(radius**2 - half[k] ** 2, 0))
+        ends[k] = between[k] + along[k] * np.clip(side * reach, low[k], high[k])
+        needed = ranges_at(ground, a[k], b[k], ends[k])
+    first, last = np.split(ends, 2)
+    return first, last
 
 
 def ranges_at(ground: Ground, a: Array, b: Array, gate: Array) -> Array:

@@ -40,17 +40,8 @@ class Unlawful(VerificationError):
 
 def permits(rules: PlanarRules, points: Array, most: float) -> Permits:
     """Raise unless a new site may stand at each point. Clearances are measured up to `most`."""
-    given, toolkit = rules.given, rules.ground.toolkit
-    anywhere = not (given.build_within or given.candidates)
-    price = np.full(len(points), float(given.build_cost) if anywhere else np.inf)
-    candidate, clearance = np.full(len(points), -1), np.full(len(points), most)
-    if rules.build_within is not None:
-        for held, cost in _holding(rules.build_within, points):
-            price[held] = np.minimum(price[held], cost)
-    near, k = rules.candidate_balls.meeting(Balls(points, rules.snap))
-    for j in best_of_each(k, -rules.price[near]):
-        if rules.price[near[j]] <= price[k[j]]:
-            price[k[j]], candidate[k[j]] = rules.price[near[j]], rules.row[near[j]]
+    price, candidate = listed_prices(rules, points)
+    toolkit, clearance = rules.ground.toolkit, np.full(len(points), most)
     for held, _ in _holding(rules.no_build, points):
         raise Unlawful(tr("stands where building is forbidden"), int(held.argmax()))
     if np.isinf(price).any():
@@ -64,6 +55,22 @@ def permits(rules: PlanarRules, points: Array, most: float) -> Permits:
         _keep_clear(room, points[on_land], dissolved(toolkit, parts) if len(parts) > 1 else parts)
         clearance[on_land] = room
     return Permits(price, candidate, clearance)
+
+
+def listed_prices(rules: PlanarRules, points: Array) -> tuple[Array, Array]:
+    """The lowest price of the land and the candidates at each point, and that candidate's row."""
+    given = rules.given
+    anywhere = not (given.build_within or given.candidates)
+    price = np.full(len(points), float(given.build_cost) if anywhere else np.inf)
+    candidate = np.full(len(points), -1)
+    if rules.build_within is not None:
+        for held, cost in _holding(rules.build_within, points):
+            price[held] = np.minimum(price[held], cost)
+    near, k = rules.candidate_balls.meeting(Balls(points, rules.snap))
+    for j in best_of_each(k, -rules.price[near]):
+        if rules.price[near[j]] <= price[k[j]]:
+            price[k[j]], candidate[k[j]] = rules.price[near[j]], rules.row[near[j]]
+    return price, candidate
 
 
 def _holding(parcels: Parcels, points: Array) -> Iterator[tuple[Array, float]]:

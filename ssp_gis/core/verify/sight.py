@@ -20,6 +20,8 @@ from .doors import Unfit
 SAMPLES_A_CELL = 3
 _KNOTS = 33
 """Places along a link by which its length in cells is judged."""
+_ZOOMS, _TRIES_A_ZOOM = 3, 9
+"""The search between two samples: each zoom keeps the quarter around the worst try."""
 
 
 def clear_profiles(rules: PlanarRules, a: Array, b: Array) -> list[Profile]:
@@ -38,35 +40,69 @@ def clear_profiles(rules: PlanarRules, a: Array, b: Array) -> list[Profile]:
 def profiles_of(rules: PlanarRules, a: Array, b: Array) -> list[Profile]:
     """From the raster; or, for a stored result that is checked without one, from its own file."""
     masts = zip(rules.masts.at(a).tolist(), rules.masts.at(b).tolist())
-    found = []
+    mhz, found = rules.given.frequency_mhz, []
     for start, end, heights in zip(a.tolist(), b.tolist(), masts):
         if rules.surface is None:
-            distance, ground = rules.given.surveyed[start, end]
-            found.append(Profile(distance, ground, heights, rules.given.frequency_mhz))
-            continue
-        # Always sampled from the same end, so that the direction of a link cannot matter.
-        turned = (end.real, end.imag) < (start.real, start.imag)
-        distance, ground = _survey(rules.surface, *((end, start) if turned else (start, end)))
-        profile = Profile(distance, ground, heights, rules.given.frequency_mhz)
-        found.append(profile.backwards()._replace(masts=heights) if turned else profile)
+            found.append(Profile(*rules.given.surveyed[start, end], heights, mhz))
+        elif (start.real, start.imag) <= (end.real, end.imag):
+            found.append(_survey(rules.surface, start, end, heights, mhz))
+        else:  # Always sampled from the same end, so that the direction of a link cannot matter.
+            found.append(_survey(rules.surface, end, start, heights[::-1], mhz).backwards())
     return found
 
 
-def _survey(surface: Surface, start: complex, end: complex) -> tuple[Array, Array]:
-    """Distances and heights, in whole centimetres, as a file stores them.
+def _survey(
+    surface: Surface, start: complex, end: complex, masts: tuple[float, float], mhz: float | None
+) -> Profile:
+    """Sample a link, and where it has least to spare. In whole centimetres, as a file stores it."""
+    a, b = np.array([start]), np.array([end])
+    metres, share = surface.ground.metres(a, b)[0], _sample_shares(surface, a, b)
 
-    The ground has a crease on each line through the cells' centres, so those are sampled too.
+    def ground_at(shares: Array) -> Array:
+        return surface.heights(surface.cells_between(a, b, shares))
+
+    ground, halfway = ground_at(share), ground_at((share[:-1] + share[1:]) / 2)
+    if metres and not np.isnan(np.append(ground, halfway)).any():
+        worst = _worst_place(Profile(share * metres, ground, masts, mhz), halfway) / metres
+    else:  # A void may lie between two samples.
+        worst = (share[:-1] + share[1:])[np.isnan(halfway).argmax()] / 2
+    if worst not in share:
+        k = share.searchsorted(worst).clip(1, len(share) - 1)
+        share, ground = (
+            np.insert(share, k, worst),
+            np.insert(ground, k, ground_at(np.array([worst]))),
+        )
+    return Profile((share * metres).round(2), ground.round(2), masts, mhz)
+
+
+def _sample_shares(surface: Surface, a: Array, b: Array) -> Array:
+    """Even samples along one link, and one on each crease: a line through the cells' centres."""
+    even = np.linspace(0, 1, _KNOTS)
+    if not surface.covers(knots := surface.cells_between(a, b, even)).all():
+        return even
+    even = np.linspace(0, 1, math.ceil(SAMPLES_A_CELL * abs(np.diff(knots)).sum()) + 2)
+    shares, cells = [even], surface.cells_between(a, b, even)
+    for across in (cells.real, cells.imag):
+        k = np.flatnonzero(np.diff(np.floor(across)))
+        crease = np.floor(np.maximum(across[k], across[k + 1]))
+        shares.append(even[k] + even[1] * (crease - across[k]) / (across[k + 1] - across[k]))
+    return np.unique(np.concatenate(shares).clip(0, 1))
+
+
+def _worst_place(profile: Profile, halfway: Array) -> float:
+    """The metres along a link at which it has least to spare, between its samples too.
+
+    Between two creases bilinear ground is a parabola, which the heights `halfway` fix.
     """
-    a, b, even = np.array([start]), np.array([end]), np.linspace(0, 1, _KNOTS)
-    shares, knots = [even], surface.cells_between(a, b, even)
-    if surface.covers(knots).all():
-        shares = [np.linspace(0, 1, math.ceil(SAMPLES_A_CELL * abs(np.diff(knots)).sum()) + 2)]
-        cells = surface.cells_between(a, b, shares[0])
-        for across in (cells.real, cells.imag):
-            k = np.flatnonzero(np.diff(np.floor(across)))
-            crease = np.floor(np.maximum(across[k], across[k + 1]))
-            part = (crease - across[k]) / (across[k + 1] - across[k])
-            shares.append(shares[0][k] + part * shares[0][1])
-    share = np.unique(np.concatenate(shares))
-    ground = surface.heights(surface.cells_between(a, b, share))
-    return (share * surface.ground.metres(a, b)[0]).round(2), ground.round(2)
+    near, far = profile.ground[:-1, None], profile.ground[1:, None]
+    bow = 4 * halfway[:, None] - 2 * (near + far)
+    pieces = np.arange(len(halfway))
+    low, high = np.zeros(len(pieces)), np.ones(len(pieces))
+    for _ in range(_ZOOMS):
+        part = np.linspace(low, high, _TRIES_A_ZOOM, axis=1)
+        distance = profile.distance[:-1, None] + part * np.diff(profile.distance)[:, None]
+        ground = near + part * (far - near + (1 - part) * bow)
+        spare = profile.clearances_at(distance, ground)
+        best = spare.argmin(axis=1)
+        low, high = (part[pieces, np.clip(best + k, 0, _TRIES_A_ZOOM - 1)] for k in (-1, 1))
+    return float(distance.flat[spare.argmin()])

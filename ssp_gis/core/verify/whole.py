@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_flow
 
-from ..arrays import Array
+from ..arrays import Array, as_xy, kd_tree
 from ..errors import VerificationError
+from ..ground.projection import Ground
 from ..language import tr
+from ..words import distance
 
 
 def check_budget(n_new: int, most: int) -> None:
@@ -33,3 +37,18 @@ def check_survival(a: Array, b: Array, start: complex, end: complex) -> None:
     arcs = csr_matrix((capacity, (tail.astype(np.int32), head.astype(np.int32))), (2 * size,) * 2)
     if maximum_flow(arcs, int(source + size), int(sink)).flow_value < 2:
         raise VerificationError(tr("There is no backup: the loss of one site would part the ends."))
+
+
+def least_metres(ground: Ground, one: Array, other: Array) -> float:
+    """The least distance on the ground between two sets of points. Infinite if one is empty."""
+    if not len(one) or not len(other):
+        return np.inf
+    # The plane's scale varies, so the nearest on the ground may not be the nearest in the plane.
+    near = kd_tree(other).query(as_xy(one), min(4, len(other)))[1].reshape(len(one), -1)
+    return float(ground.metres(one.repeat(near.shape[1]), other[near.ravel()]).min())
+
+
+def check_separation(metres: float, least: float) -> None:
+    if metres * (1 + 1e-9) < least:
+        text = tr("The two routes have sites {0} apart, and the separation asks for {1}.")
+        raise VerificationError(text.format(distance(metres, math.floor), distance(least)))

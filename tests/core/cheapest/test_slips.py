@@ -20,7 +20,7 @@ QUESTIONS = {
 
 @pytest.fixture
 def no_search(monkeypatch):
-    for search in ("cheapest", "cheapest_tree"):
+    for search in ("cheapest_plan", "cheapest_tree"):
         monkeypatch.setattr(planner, search, None)
 
 

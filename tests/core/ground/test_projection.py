@@ -3,7 +3,7 @@
 import numpy as np
 import pyproj
 import pytest
-from helpers import CHAMPAIGN, PEORIA, chain_of, series, uniform, validate
+from helpers import CHAMPAIGN, PEORIA, InPlane, chain_of, series, uniform, validate
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import ConvexHull
@@ -26,17 +26,29 @@ def on_sphere(n):
     return vectors / np.linalg.norm(vectors, axis=1)[:, None]
 
 
-@pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:4326", "EPSG:32616", "EPSG:3435", "EPSG:4807"])
+@pytest.mark.parametrize(
+    "crs",
+    [
+        "EPSG:3857",
+        "EPSG:4326",
+        "EPSG:32616",
+        "EPSG:3435",
+        "EPSG:4807",
+        "EPSG:5070",
+        "EPSG:3395",
+        "EPSG:6933",
+    ],
+)
 def test_any_crs_gives_the_same_corridor_in_metres(illinois, peoria, crs):
     corridor = secure_corridor(illinois.to_crs(crs), PEORIA, CHAMPAIGN)
     assert (corridor.hops, corridor.baseline_hops) == (10, 12)
-    assert (corridor.crs == crs) == (crs in ("EPSG:32616", "EPSG:3435"))
+    assert (corridor.planar_crs == crs) == (crs in ("EPSG:32616", "EPSG:3435"))
     assert corridor.tolerance_m == pytest.approx(peoria.tolerance_m, rel=0.05)
     assert corridor.summary["length_m"] == pytest.approx(peoria.summary["length_m"], rel=0.01)
-    centre = series(corridor.disks.center_x + 1j * corridor.disks.center_y, corridor.crs).to_crs(
-        4326
-    )
-    site = series(chain_of(corridor)[0][1:], corridor.crs).to_crs(4326)
+    centre = series(
+        corridor.disks.center_x + 1j * corridor.disks.center_y, corridor.planar_crs
+    ).to_crs(4326)
+    site = series(chain_of(corridor)[0][1:], corridor.planar_crs).to_crs(4326)
     metres = pyproj.Geod(ellps="WGS84").inv(centre.x, centre.y, site.x, site.y)[2]
     np.testing.assert_allclose(corridor.disks.radius_m, metres, rtol=1e-6)
     np.testing.assert_allclose(
@@ -126,9 +138,9 @@ def test_an_area_cut_at_the_antimeridian_is_whole_again():
             sites, *ends, area=box(174, -6, 180, 7) | box(-180, -6, -174, top)
         )
         assert (corridor.hops, corridor.baseline_hops) == (expected.hops, expected.baseline_hops)
-        assert corridor.study_area.geometry[0].boundary.geom_type == "LineString"
+        assert InPlane(corridor).study_area.geometry[0].boundary.geom_type == "LineString"
     polar = series(uniform(200).real * 0.0036 - 180 + 1j * (81 + uniform(200).imag / 12e3), 4326)
-    cap = secure_corridor(polar, 0, 1, area=box(-180, 80, 180, 90)).study_area.geometry[0]
+    cap = InPlane(secure_corridor(polar, 0, 1, area=box(-180, 80, 180, 90))).study_area.geometry[0]
     assert cap.length == pytest.approx(cap.convex_hull.length)
     with pytest.raises(SspError, match="opposite side of the globe"):
         secure_corridor(sites, *ends, area=box(-180, -90, 180, 90))

@@ -4,6 +4,7 @@ import geopandas as gpd
 import pytest
 from helpers import (
     THREE_SETS,
+    InPlane,
     chain_of,
     point,
     points_of,
@@ -42,6 +43,7 @@ def test_a_build_zone_is_where_the_hops_add_up(name):
 
 
 def test_wavefront_disks_are_empty_and_diagram_cells_tile(illinois, peoria):
+    peoria = InPlane(peoria)
     front, sites = peoria.wavefront, points_of(illinois.to_crs(peoria.crs))
     assert sorted(set(front["round"])) == list(range(1, 11))
     centres = (front.center_x + 1j * front.center_y).to_numpy()

@@ -19,7 +19,8 @@ def test_each_format_holds_every_step_in_wgs_84(peoria, tmp_path, suffix):
         else found.lon.astype(float) + 1j * found.lat.astype(float)
     )
     assert (
-        abs(points - points_of(series(chain_of(peoria)[0], peoria.crs).to_crs(4326))).max() < 1e-7
+        abs(points - points_of(series(chain_of(peoria)[0], peoria.planar_crs).to_crs(4326))).max()
+        < 1e-7
     )
     assert found.rename(columns=str.lower)["name"].iloc[-1].endswith("Champaign city")
     with pytest.raises(SspError, match="already exists"):

@@ -5,7 +5,18 @@ import sqlite3
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import CHAMPAIGN, PEORIA, PLACES, THREE_SETS, point, series, validate_backup
+import shapely
+from helpers import (
+    CHAMPAIGN,
+    PEORIA,
+    PLACES,
+    THREE_SETS,
+    InPlane,
+    point,
+    points_of,
+    series,
+    validate_backup,
+)
 from hills import JACKSBORO, MASTS
 from random_cases import verify_stored
 
@@ -15,20 +26,48 @@ from ssp_gis.core.cheapest.lens import whole_lens
 from ssp_gis.core.cheapest.spots import Spots
 from ssp_gis.core.planning.flow import two_ways
 from ssp_gis.core.progress import silent
-from ssp_gis.core.verify.whole import check_survival
+from ssp_gis.core.verify.whole import check_separation, check_survival
 
 BACKUP = Rules(backup=True)
 
 
+def least_apart(plan):
+    """Between the sites of the two routes, by brute force in the plane."""
+    both = pd.concat([InPlane(plan).secured_sites, InPlane(plan).inserted_sites])
+    return abs(points_of(both[both.route == 1])[:, None] - points_of(both[both.route == 2])).min()
+
+
 @pytest.mark.sampled
 @pytest.mark.parametrize("name", THREE_SETS)
-def test_with_no_rules_it_costs_twice_the_corridor(name):
+def test_with_no_rules_the_routes_stand_a_quarter_of_a_link_apart(name):
     sites, random = series(THREE_SETS[name]), np.random.default_rng(0)
     network = Network(sites)
-    for ends in random.choice(len(sites), (8, 2), replace=False).tolist():
-        plan = network.corridor(*ends, rules=BACKUP)
-        assert (plan.cost, plan.optimal) == (2 * network.corridor(*ends).cost, True)
+    for ends in random.choice(len(sites), (3, 2), replace=False).tolist():
+        plan, single = network.corridor(*ends, rules=BACKUP), network.corridor(*ends)
+        assert plan.cost_lower_bound == 2 * single.cost and plan.cost <= 2.3 * single.cost + 1
+        if single.hops > 1:
+            assert plan.summary["separation_m"] == pytest.approx(least_apart(plan))
+            assert least_apart(plan) >= single.links.length_m.median() / 4
         validate_backup(plan, sites)
+
+
+def test_peoria_to_champaign_has_a_tolerance_that_a_crew_can_keep(illinois):
+    rules = Rules(backup=True, separation=3500)
+    plan = Network(illinois).corridor(PEORIA, CHAMPAIGN, rules=rules)
+    assert (plan.cost, plan.cost_lower_bound, plan.optimal) == (20, 18, False)
+    assert least_apart(plan) >= 3500 and plan.tolerance_m > 10
+    verify_stored(plan, illinois)
+
+
+def test_a_given_separation_must_be_met_and_the_usual_one_gives_way():
+    sites, limits = series([0, 1000 + 50j, 1000 - 50j, 2000]), {"candidates": series([])}
+    network = Network(sites, area=shapely.box(-3000, -3000, 5000, 3000))
+    plan = network.corridor(0, 3, rules=Rules(backup=True, **limits))
+    assert (plan.cost, plan.optimal, plan.summary["separation_m"]) == (2, True, 100)
+    with pytest.raises(NoCorridorError, match=r"stand 101 m from .* One was found at 100 m"):
+        network.corridor(0, 3, rules=Rules(backup=True, separation=101, **limits))
+    with pytest.raises(VerificationError, match="100 m apart, and the separation asks for 101 m"):
+        check_separation(100.0, 101.0)
 
 
 def test_quincy_to_danville_under_a_range(illinois):
@@ -96,12 +135,11 @@ def test_what_it_does_not_combine_with_is_refused(illinois):
 
 def test_the_crew_gets_both_routes_and_verify_asks_for_both(cli, illinois):
     ask = "solve", PLACES, "--from", "Peoria", "--to", "Champaign", "--overwrite"
-    assert (
-        "and a backup of 10" in cli(*ask, "--backup", "-o", "a.gpkg", "--export-sites", "a.csv")[1]
-    )
+    out = cli(*ask, "--backup", "-o", "a.gpkg", "--export-sites", "a.csv")[1]
+    assert "10 hops, and a backup of 12" in out and "Separation:" in out
     crew = pd.read_csv("a.csv")
-    assert list(crew.route) == [0, *[1] * 9, 0, *[2] * 9, 0]
-    assert list(crew.step) == [*range(11), *range(1, 11)] and crew.distance_m[1:].notna().all()
+    assert list(crew.route) == [0, *[1] * 9, 0, *[2] * 11, 0]
+    assert list(crew.step) == [*range(11), *range(1, 13)] and crew.distance_m[1:].notna().all()
     assert "a flow shows" in cli("verify", "a.gpkg", PLACES)[1]
     Network(illinois).corridor(PEORIA, CHAMPAIGN).to_file("b.gpkg")
     with sqlite3.connect("b.gpkg") as file:

@@ -24,7 +24,7 @@ GAP = series([0, 3000, 13_000, 16_000, 8000 + 30_000j, 8000 - 30_000j])
 
 @pytest.mark.sampled
 @pytest.mark.parametrize(
-    ("first", "last", "solvable"), [(0, 4, 3), *((k, k + 18, 5) for k in range(4, 94, 18))]
+    ("first", "last", "solvable"), [(0, 5, 3), *((k, k + 18, 5) for k in range(5, 131, 18))]
 )
 def test_budgets_backups_and_extensions_against_every_subset(first, last, solvable):
     assert sum(map(random_plans.check, range(first, last))) >= solvable

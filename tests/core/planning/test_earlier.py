@@ -4,11 +4,12 @@ import warnings
 
 import pandas as pd
 import pytest
+import shapely
 from helpers import CHAMPAIGN, PEORIA, PLACES, ROOT, series, validate
 from hills import JACKSBORO, MASTS
 from random_cases import verify_stored
 
-from ssp_gis import Network, Rules, SspError, SspWarning, read_result, read_sites
+from ssp_gis import Network, NoCorridorError, Rules, SspError, SspWarning, read_result, read_sites
 from ssp_gis.core.trees import search
 
 DECATUR = {"NAME": "Decatur city"}
@@ -166,3 +167,36 @@ def test_a_new_town_is_not_tried_against_every_place_that_stands(illinois, monke
     assert tree.cost <= sum(
         network.corridor("Peoria", x, rules=rules).cost for x in ("Moline", "Olney")
     )
+
+
+def with_columns(points, **columns):
+    return series(points).to_frame("geometry").assign(**columns)
+
+
+@pytest.mark.parametrize("today", [{}, {"max_range": 9000}])
+def test_a_mast_keeps_its_own_range_from_plan_to_plan(today, tmp_path):
+    sites = with_columns([0, 4000, 2000 + 9000j], reach=[9000, 9000, 9000])
+    network = Network(sites, area=shapely.box(-2e4, -2e4, 3e4, 3e4))
+    mast = with_columns([2000 + 1500j], reach=["1.3 km"])
+    first = network.corridor(0, 1, rules=Rules(candidates=mast, site_range="reach", max_link=3000))
+    first.to_file(tmp_path / "first.gpkg")
+    second = network.corridor(0, 1, rules=Rules(built=tmp_path / "first.gpkg"))
+    assert sorted(second.standing_sites.range_m) == [1300, 9000, 9000]
+    verify_stored(second, sites)
+    for built in (first, second):
+        with pytest.raises(NoCorridorError, match="own range"):
+            network.corridor(
+                0, 2, rules=Rules(built=built, candidates=mast[:0], max_link=8000, **today)
+            )
+
+
+def test_the_tradeoff_and_the_matrix_spare_what_is_built_as_a_corridor_does():
+    network = Network(with_columns([-2000, 2000, -2500j, 2500j], reach=[None, None, 900, 900]))
+    spots = [-800j, 800j, -1300 - 1700j, -1300 + 1700j]
+    spots = with_columns(spots, price=[1, 1, 5, 5], reach=[900, 900, 5000, 5000])
+    rules = Rules(
+        built=network.corridor(0, 1), candidates=spots, build_cost="price", site_range="reach"
+    )
+    assert network.corridor(2, 3, rules=rules).cost == 10
+    assert network.tradeoff(2, 3, rules=rules).cost.min() == 10
+    assert network.matrix([2], [3], rules=rules).cost[0] == 10

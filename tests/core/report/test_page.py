@@ -4,7 +4,7 @@ import re
 
 import geopandas as gpd
 import pytest
-from helpers import FOUR_SITES, LAND, MICHIGAN, PLACES, chain_of, series
+from helpers import FOUR_SITES, LAND, MICHIGAN, PLACES, chain_of, point, series
 from hills import JACKSBORO, MASTS
 from pages import Page
 
@@ -120,14 +120,26 @@ def test_a_bad_target_is_refused_before_anything_is_written(cli, peoria, tmp_pat
     assert [(x.name, x.read_text()) for x in tmp_path.iterdir()] == [("a.html", "mine")]
 
 
-def test_a_site_that_is_paid_for_twice_is_owned_up_to(report):
+def test_a_site_that_is_passed_twice_is_paid_for_once(report):
     row = series([0, 1000, 2000 + 5j, 3000, 4000])
     rules = Rules(candidates=row[:0], max_link=1100)
-    assert (
-        "2 of the counted ones are repeats"
-        in report(secure_corridor(row, 0, 1, via=[4], rules=rules)).text
-    )
-    assert "repeats" not in report(secure_corridor(row, 0, 4, rules=rules)).text
+    text = report(secure_corridor(row, 0, 1, via=[4], rules=rules)).text
+    assert "upgrade 3 existing sites, for a total cost of 3." in text
+    assert "proved that no plan through the same via sites" in text and "Passed again" in text
+
+
+def test_an_unproved_plan_states_its_bound_and_not_its_cost(report, illinois):
+    plan = secure_corridor(illinois, "Peoria", "Champaign", via=["Springfield"])
+    assert (plan.cost, plan.cost_lower_bound) == (18, 14)
+    assert "can cost less than 14." in report(plan).text
+
+
+def test_the_ends_that_must_be_built_lead_the_answer(report):
+    row = series([0, 1000, 2000 + 5j, 3000, 4000, 2000 + 3000j])
+    rules = Rules(build_cost=200_000, secure_cost=25_000, max_link=1100)
+    text = report(secure_corridor(row, point(500 + 300j), point(3500 + 300j), rules=rules)).text
+    assert "Build 2 new sites and upgrade 3 existing sites, for a total cost of 475,000." in text
+    assert "Start (new site)" in text and "costs nothing" not in text
 
 
 def test_a_site_with_no_name_is_listed_by_its_id(illinois, report):

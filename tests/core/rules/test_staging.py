@@ -44,7 +44,7 @@ def test_it_is_the_same_as_listing_the_sites_as_candidates(illinois):
     on = network.corridor(PEORIA, CHAMPAIGN, rules=Rules(**limits))
     off = network.corridor(PEORIA, CHAMPAIGN, rules=Rules(**limits, switch_off=True))
     ends = illinois[illinois.NAME.isin([PEORIA["NAME"], CHAMPAIGN["NAME"]])]
-    listed = Network(ends, area=off.study_area, planar_crs=off.crs).corridor(
+    listed = Network(ends, area=off.study_area, planar_crs=off.planar_crs).corridor(
         PEORIA, CHAMPAIGN, rules=Rules(max_range=9000, candidates=illinois.drop(ends.index))
     )
     assert off.cost == listed.cost < on.cost and off.optimal

@@ -40,6 +40,7 @@ BROKEN_BY = {
     "frequency_mhz": 10,
     "max_new": 0,
     "backup": True,
+    "separation": 5,
     "built": "earlier.gpkg",
 }
 """For each rule, a value that the chain 0, 600, 1200 (new), 1800 breaks. A new rule needs one."""
@@ -53,9 +54,8 @@ def broken(rule, tmp_path, monkeypatch):
         Network(SITES).corridor(3, 4).to_file("earlier.gpkg")
     for name, metres in (("ridge.tif", 50), ("bank.tif", 10)):
         write_raster(name, np.where(np.arange(60) == 23, metres, 0.0) * np.ones((60, 1)), *CORNER)
-    return Rules(
-        **{rule.name: BROKEN_BY[rule.name]}, **{"terrain": "bank.tif"} if rule.needs else {}
-    )
+    needed = {"terrain": {"terrain": "bank.tif"}, "backup": {"backup": True}, "": {}}[rule.needs]
+    return Rules(**{rule.name: BROKEN_BY[rule.name]}, **needed)
 
 
 STAGING = ["switch_off", "built"]

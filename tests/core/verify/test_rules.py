@@ -7,7 +7,7 @@ from helpers import series
 from random_rules import priced
 from shapely import box
 
-from ssp_gis import Network, Rules, VerificationError
+from ssp_gis import Network, NoCorridorError, Rules, VerificationError
 from ssp_gis.core.ground.mesh import End
 from ssp_gis.core.search.chain import Layout, chain_of
 from ssp_gis.core.search.solution import verified
@@ -115,3 +115,14 @@ def test_a_layout_may_hold_a_cycle():
         verified(
             diagram, ring._replace(tail=np.array([0, 1, 2, 3, 2]), head=np.array([1, 2, 3, 4, 0]))
         )
+
+
+def test_a_door_is_as_wide_as_its_part_in_range():
+    sites, area = series([0, 8000, 4000 + 19_000j, 4000 - 19_000j]), box(-2e4, -2e4, 3e4, 3e4)
+    network, limits = Network(sites, area=area), {"max_range": 5000, "candidates": series([])}
+    plan = network.corridor(0, 1, rules=Rules(min_door=5999, **limits))
+    assert plan.summary["narrowest_door_m"] == pytest.approx(6000)
+    with pytest.raises(NoCorridorError, match="the best has one of 6 km"):
+        network.corridor(0, 1, rules=Rules(min_door=6001, **limits))
+    with pytest.raises(NoCorridorError, match="less than 10 km of a door is served"):
+        network.corridor(0, 1, rules=Rules(min_door=10_000, max_range=5000))

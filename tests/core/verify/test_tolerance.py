@@ -94,10 +94,13 @@ def test_every_output_says_what_the_tolerance_does_not_keep(cli, illinois):
 def test_a_file_of_format_2_verifies_and_is_given_its_true_tolerance(cli, engine):
     file = ROOT / "tests/data/format_2_range.gpkg"
     status, out, err = cli("verify", file, PLACES, "--json", "--engine", engine)
-    assert status == 0 and "states a tolerance of 8,083 m, which ignores the range" in err
+    assert status == 0 and "ignored the range. Its tolerance_m is 8,083 m, and by today" in err
     assert json.loads(out)["tolerance_m"] == pytest.approx(2484.66, rel=0.005)
 
 
-def test_a_file_of_format_3_verifies(cli, engine):
-    status, out, err = cli("verify", ROOT / "tests/data/format_3.gpkg", PLACES, "--engine", engine)
+@pytest.mark.parametrize("version", [3, 4])
+def test_a_file_of_a_later_format_verifies(cli, engine, version):
+    file = ROOT / f"tests/data/format_{version}.gpkg"
+    status, out, err = cli("verify", file, PLACES, "--engine", engine)
     assert status == 0 and "max_range, min_door: all obeyed" in out and "ignores" not in err
+    assert ("a door's width counted the part that is out of range" in err) == (version == 3)

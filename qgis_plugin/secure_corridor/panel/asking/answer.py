@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ...core.result_kinds import ResultKind, kind_of
 from ...core.sketch import Sketch
-from ...core.steps import Step
+from ...core.steps import Step, step_before
 from ...core.words import tolerance_caveat
 from .question import MapPoint, crs_text, plain
 
@@ -53,12 +53,26 @@ class Answer(NamedTuple):
             saved = json.loads(text)
             rows = [
                 Row(Step(**row["step"]), MapPoint(**row["spot"]), row["extent"])
-                for row in (saved["rows"] if "rows" in saved else _rows_of_format_2(saved))
+                for row in _upgraded_rows(saved)
             ]
             sketches = [Sketch(**sketch) for sketch in saved.get("sketches", ())]
             return cls(saved["figures"], saved["crs"], rows, saved["digest"], sketches)
-        except (ValueError, TypeError, KeyError):
+        except (ValueError, TypeError, LookupError):
             return None
+
+
+def _upgraded_rows(saved: dict[str, Any]) -> list[dict[str, Any]]:
+    """The rows in today's form. Before format 4, each step had only the door on its way."""
+    rows = saved["rows"] if "rows" in saved else _rows_of_format_2(saved)
+    if "way" in rows[0]["step"]:
+        return rows
+    doors = [[row["step"].pop(key, None) for key in ("door_lon", "door_lat")] for row in rows]
+    steps = [Step(**row["step"]) for row in rows]
+    for k, step in enumerate(steps[1:], 1):
+        before = step_before(steps, k)
+        way = [before.lon, before.lat], doors[k], [step.lon, step.lat]
+        rows[k]["step"]["way"] = [vertex for vertex in way if vertex[0] is not None]
+    return rows
 
 
 def _rows_of_format_2(saved: dict[str, Any]) -> list[dict[str, Any]]:

@@ -35,7 +35,7 @@ class Snapshot:
     def digest(self, values: Iterable[Any], progress: Any) -> str:
         """Of the shapes, and of the fields that are named among these values of rules."""
         if isinstance(self.source, list):  # Of earlier results.
-            return repr([(one.sites, one.lines) for one in self.source])
+            return repr([one.layers for one in self.source])
         if isinstance(self.source, RasterSource):  # Not of its path, as a project may move.
             return repr((crs_text(self.source.crs), self.source.voids, self.source.stamp))
         fields = tuple(value for value in values if value in self.source.fields.names())
@@ -107,7 +107,9 @@ class Work:
     def reach(self, task: Task) -> Any:
         """Its outcome, and its file."""
         study, limit = self._prepare(task), self.question.max_hops or None
-        outcome = study.reach(self._points[0], limit, part(task.report, 0.3, 0.8))
+        outcome = study.reach(
+            self._points[0], limit, task.notes.append, part(task.report, 0.3, 0.8)
+        )
         return outcome, outcome.write(self._path, part(task.report, 0.8, 1))
 
     def _prepare(self, task: Task) -> Any:

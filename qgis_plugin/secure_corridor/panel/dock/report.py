@@ -14,8 +14,8 @@ from qgis.PyQt.QtGui import QColor
 
 from ...common import tr
 from ...core.result_kinds import kind_of
-from ...core.steps import Step, step_before
-from ...core.words import count, length, price, printable, summary_lines
+from ...core.steps import AGAIN, Step, step_before
+from ...core.words import count, length, n_to_build, price, printable, summary_lines, total_price
 from ...project.kept import Kept, kept_results
 from ..asking.answer import Answer
 from ..asking.names import coordinates
@@ -141,8 +141,8 @@ def _brief(figures: Mapping[str, Any]) -> str:
     kind = kind_of(figures)
     return tr("{0} · build {1} · cost {2} · {3}").format(
         count(figures[kind.size], kind.link_noun),
-        figures["n_inserted"],
-        price(figures["cost"]),
+        n_to_build(figures),
+        total_price(figures),
         length(figures["length_m"]),
     )
 
@@ -155,9 +155,11 @@ def _step(steps: list[Step], k: int) -> str:
         "end": tr("End"),
         "terminal": tr("Terminal"),
         "standing": tr("Built already"),
+        AGAIN: tr("Passed again"),
         "secured": tr("Secure (via)") if step.pinned else tr("Secure"),
         "inserted": tr("Build (pinned)") if step.pinned else tr("Build"),
     }[step.role]
+    role = tr("{0} (to build)").format(role) if step.to_build else role
     name = printable(step.name or "") or coordinates(step.lon, step.lat)
     title = f"{step.number}  {role}: {name}"
     if step.route:
@@ -170,12 +172,13 @@ def _step(steps: list[Step], k: int) -> str:
     origin = tr("step {0}").format(before.number)
     if before.role == "terminal" and before.name:
         origin = printable(before.name)
+    is_free = step.role in ("end", "terminal", AGAIN) and not step.to_build
     facts = [
         words.format(form(value), origin)
         for words, form, value in (
             (tr("{0} from {1}"), length, step.distance_m),
             (tr("door {0}"), length, step.door_m),
-            (tr("cost {0}"), price, None if step.role in ("end", "terminal") else step.cost),
+            (tr("cost {0}"), price, None if is_free else step.cost),
         )
         if value is not None and math.isfinite(value)
     ]

@@ -145,6 +145,7 @@ class Number(QtWidgets.QWidget):
         self._blank = rule.default or (-1.0 if rule.may_be_zero else 0.0)
         """What the box holds while it is blank."""
         text = tr("None") if rule.unit else tr("No limit")
+        text = tr("Automatic") if rule.name == "separation" else text
         text = text if rule.default is None else f"{rule.default:g} {rule.unit}"
         self.number: NumberBox
         if rule.in_metres:

@@ -1,0 +1,125 @@
+"""Bring a stored result of an earlier format to today's, as it is read.
+
+What a later format added is filled in where the file implies it. No stored value is changed:
+`redefined` names those that had another meaning.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..core.arrays import as_points
+from ..core.ground.projection import Ground
+from ..geo.toolkit import GeoToolkit, crs_text
+
+_PLACES = ("start", "end", "terminal")
+_DEGREES = {"NAD83": "EPSG:4269", "NAD27": "EPSG:4267", "WGS84": "EPSG:4326"}
+_CENTRED = rf"\+proj=stere .* \+k=1 \+x_0=0 \+y_0=0 \+datum=({'|'.join(_DEGREES)}) .*"
+
+
+class Redefined(NamedTuple):
+    """Stored figures that an earlier format worked out in another way."""
+
+    figures: tuple[str, ...]
+    """Of the summary."""
+    columns: tuple[str, ...]
+    """Of the layers. "path" stands for that layer, and "repeats" for the rows of later passes."""
+    how: str
+
+
+def upgrade(layers: dict[str, Any], crs: Any) -> None:
+    """Add what format 4 has to a file's layers, which are in order and in the plane `crs`."""
+    summary = layers["summary"].iloc[0].to_dict()
+    if summary["format_version"] >= 4:
+        return
+    added = _costs_of_format_1(summary) if summary["format_version"] == 1 else {}
+    added |= _new_ends(layers, summary | added)
+    # The solver centred a plane on sites in degrees. Any other plane was the sites' own.
+    centred = re.fullmatch(_CENTRED, str(summary.get("planar_crs")))
+    added["sites_crs"] = _DEGREES[centred[1]] if centred else crs_text(crs)
+    layers["summary"] = layers["summary"].assign(**added)
+    layers["links"] = _links(layers, Ground(GeoToolkit(), crs_text(crs)))
+
+
+def _costs_of_format_1(summary: dict[str, Any]) -> dict[str, Any]:
+    """It had no costs, as every site cost 1."""
+    cost, baseline = max(summary["hops"] - 1.0, 0.0), summary.get("baseline_hops", np.nan)
+    # Legs between via sites may have taken a detour, of which the file says nothing.
+    bound = 0.0 if summary.get("n_via") else max(cost - summary.get("hops_for_tolerance", 0), 0.0)
+    return {
+        "cost": cost,
+        "cost_lower_bound": bound,
+        "optimal": bound == cost,
+        "baseline_cost": np.nan if pd.isna(baseline) else max(baseline - 1.0, 0.0),
+        "build_cost": 1.0,
+        "rules": None,
+    }
+
+
+def _new_ends(layers: dict[str, Any], summary: dict[str, Any]) -> dict[str, Any]:
+    """Mark the ends that are in no file of sites, and return the figures that count them."""
+    sites = layers["secured_sites"]
+    points = as_points(shapely.get_coordinates(sites.geometry.array))
+    new = (sites["role"].isin(_PLACES) & sites["site_id"].isna()).to_numpy(bool, na_value=False)
+    new = new & ~pd.Series(points).where(new).duplicated().to_numpy()
+    if "standing_sites" in layers:
+        stood = as_points(shapely.get_coordinates(layers["standing_sites"].geometry.array))
+        new &= ~np.isin(points, stood)
+    cost, price = pd.to_numeric([summary.get("cost"), summary.get("build_cost")], errors="coerce")
+    if new.any():
+        sites = sites.copy()
+        at = sites.columns.get_loc("site_id")
+        sites.insert(at, "build_price", np.where(new, price, np.nan), allow_duplicates=True)
+        sites.insert(at, "to_build", new, allow_duplicates=True)
+        layers["secured_sites"], key = sites, sites.columns[0]
+        for name in {"cells", "served"} & set(layers):
+            is_end = layers[name]["role"].isin(_PLACES)
+            layers[name] = layers[name].assign(
+                to_build=is_end & layers[name][key].isin(sites[key][new])
+            )
+    return {"n_new_ends": new.sum(), "total_cost": cost + (new.sum() * price if new.any() else 0)}
+
+
+def _links(layers: dict[str, Any], ground: Ground) -> gpd.GeoDataFrame:
+    """The path ran along the links, from site to door to site. The disks number them."""
+    path, disks = layers["path"], layers["disks"]
+    sites = [as_points(shapely.get_coordinates(line))[::2] for line in path.geometry]
+    a, b = (
+        np.concatenate([np.zeros(0, complex), *(x[k] for x in sites)])
+        for k in (np.s_[:-1], np.s_[1:])
+    )
+    numbers = [x for x in ("step", "route", "from_node", "to_node") if x in disks]
+    table = pd.DataFrame(disks).reset_index(drop=True).reindex(range(len(a)))
+    links = table[numbers].assign(length_m=ground.metres(a, b))
+    if "clearance_m" in table:
+        links["clearance_m"] = table["clearance_m"]
+    lines = shapely.linestrings(np.column_stack([a, b]).view(float).reshape(-1, 2, 2))
+    return gpd.GeoDataFrame(links, geometry=lines, crs=path.crs)
+
+
+def redefined(summary: Any) -> list[Redefined]:
+    """What a result's own format meant otherwise, as far as its question brings that out."""
+    version, rules = summary["format_version"], str(summary.get("rules")).split(", ")
+    found = []
+    if version < 3 and "max_range" in rules:
+        found.append(
+            Redefined(("tolerance_m",), ("tolerance_m",), "the tolerance ignored the range")
+        )
+    if version < 4 and {"max_range", "site_range"} & set(rules):
+        how = "a door's width counted the part that is out of range"
+        found.append(Redefined(("narrowest_door_m",), ("door_m",), how))
+    if version < 4 and {"max_link", "terrain"} & set(rules):
+        how = "the path crossed the door of every link, however far off"
+        found.append(Redefined(("length_m",), ("path",), how))
+    if version < 4 and summary.get("n_via"):
+        counts = "n_inserted", "n_secured", "n_standing"
+        costs = "cost", "total_cost", "baseline_cost", "cost_lower_bound", "optimal"
+        how = "a site was paid for at every pass, and a proof held only for that way of counting"
+        found.append(Redefined((*counts, *costs), ("pinned", "repeats"), how))
+    return found
