@@ -5,6 +5,7 @@ From the project's root: PYTHONPATH=. python3.9 tests/oldest_core.py
 
 import importlib
 import pkgutil
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -17,10 +18,12 @@ from ssp_gis.core.layers.cells import cells_after
 from ssp_gis.core.layers.corridor import CorridorLayers
 from ssp_gis.core.planner import Planner
 from ssp_gis.core.report.page import Picture, Report, page
+from ssp_gis.core.result_kinds import EarlierResult
 from ssp_gis.core.rules.built import built_of
 from ssp_gis.core.rules.given import Candidates, Rules
 from ssp_gis.core.search.corridor import solve
-from ssp_gis.core.terrain.raster import Band, Raster
+from ssp_gis.core.terrain.raster import open_terrain
+from ssp_gis.core.terrain.tile import Given, Header
 
 
 def plans(planner):
@@ -28,20 +31,25 @@ def plans(planner):
     ends = [Place(0), Place(1)]
     single = planner.corridor(ends, 0.0, print).solution.route
     heights = 100 * np.sin(np.arange(300) / 9) * np.cos(np.arange(300) / 7)[:, None]
-    terrain = Raster(
-        *("hills", 0, 300, 300, (-25e3, 500, 0, 125e3, 0, -500), None),
-        Band(1, False, False, 1, 0, "m"),
-        lambda x, y, width, height: heights[y : y + height, x : x + width],
-    )
-    sites = [(z.real, z.imag, np.nan, None) for z in single.layout.points]
-    built = built_of("earlier", None, sites, list(np.column_stack(single.layout.link_ends)))
+    header = Header("", 300, 300, (-25e3, 500, 0, 125e3, 0, -500), "", ["gray"], unit="m")
+
+    def read(name, band, window, shape, masked):
+        return heights[window[1] :, window[0] :][: window[3], : window[2]].astype("f4")
+
+    gdal = SimpleNamespace(header=lambda name: header, read=read)
+    terrain = open_terrain(gdal, None, [Given(__file__)], None, print)
+    layers = {
+        "secured_sites": [([z], {}) for z in single.layout.points],
+        "links": [(pair, {}) for pair in np.column_stack(single.layout.link_ends).tolist()],
+    }
+    built = built_of(EarlierResult("earlier", None, {}, layers))
     costs = []
     for rule in (
         {"backup": True},
         {"built": [built]},
         {"backup": True, "build_cost": 3, "switch_off": True, "max_link": 9000},
         {"max_new": 1, "max_range": 6000},
-        {"terrain": terrain},
+        {"terrain": terrain, "sea_level": False},
     ):
         plan = planner.corridor(ends, 0.0, print, rules=Rules.of(rule))
         layers = corridor_layers(planner, plan, {})

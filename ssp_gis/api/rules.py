@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import hashlib
 import itertools
-import os
 import pickle
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -21,7 +20,7 @@ from ..core.ground.polygons import Polygons
 from ..core.rules import given
 from ..core.rules.own import own_values
 from ..core.rules.prices import Prices, no_column, prices_of
-from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules, names_of
+from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules, names_of, rule_named
 from ..core.words import count
 from ..geo.notes import recorded, warn
 from ..geo.points import split_frame
@@ -81,8 +80,14 @@ class Rules:
         A column of the sites and candidates: each one's own range in metres, or else `max_range`.
     switch_off : bool or str
         True, or a yes-or-no column: the existing sites that have no cell unless they are used.
-    terrain : path, optional
-        A raster of ground heights, in any CRS. Every link needs a line of sight over it.
+    terrain : path or list of paths, optional
+        Rasters of ground heights in any CRS, or a folder or a ZIP of them. Every link needs a line
+        of sight over them.
+    terrain_unit : {"m", "ft", "us-ft"}, optional
+        The unit of their heights, in place of what they say.
+    sea_level : float or False, optional
+        Metres. Lower ground is water at this height, and takes no new site. False says that all is
+        land. One of the two is needed if much of the study area lies well below 0.
     mast_height : float
         Metres from the ground to an antenna.
     site_height : str, optional
@@ -110,7 +115,9 @@ class Rules:
     max_link: float | None = None
     site_range: str | None = None
     switch_off: bool | str = False
-    terrain: str | os.PathLike[str] | None = None
+    terrain: Any = None
+    terrain_unit: str | None = None
+    sea_level: float | bool | None = None
     mast_height: float = 30.0
     site_height: str | None = None
     frequency_mhz: float | None = None
@@ -121,7 +128,10 @@ class Rules:
 
     def __post_init__(self) -> None:
         listed = {name: _listed(getattr(self, name), name) for name in names_of(*LAYER_KINDS)}
-        vars(self).update(_raster=None if self.terrain is None else open_raster(self.terrain))
+        given.check_choice(rule_named("terrain_unit"), self.terrain_unit)
+        with recorded() as of_terrain:
+            raster = None if self.terrain is None else open_raster(self.terrain, self.terrain_unit)
+        vars(self).update(_raster=raster)
         earlier = self.built if isinstance(self.built, list | tuple) else [self.built]
         vars(self).update(_built=[earlier_result(one) for one in earlier if one is not None])
         given.check_values(_numbers(self) | listed)
@@ -139,7 +149,7 @@ class Rules:
                     _snapshot(value, rule, name, columns.get(rule.name))
                     for value, name in zip(listed[rule.name], names, strict=False)
                 ]
-        vars(self).update(_layers=layers, _warnings=notes)
+        vars(self).update(_layers=layers, _warnings=[*of_terrain, *notes])
 
     def __repr__(self) -> str:
         own = {

@@ -10,7 +10,6 @@ from ..core.arrays import Array
 from ..core.errors import VerificationError
 from ..core.rules.planar import PlanarRules
 from ..core.search.solution import Route
-from ..core.terrain.raster import Raster
 from ..core.terrain.surface import Surface
 from ..core.verify.sight import profiles_of
 from ..core.words import length
@@ -45,7 +44,7 @@ def stored_profiles(stored: Stored) -> _Surveyed:
     return found
 
 
-def check_profiles(rules: PlanarRules, route: Route, raster: Raster | None, of: str) -> None:
+def check_profiles(rules: PlanarRules, route: Route, surface: Surface | None, of: str) -> None:
     """Each must span its link and meet the next, and have the raster's ground."""
     (a, b), profiles = route.layout.link_ends, route.profiles or []
     feet: dict[complex, float] = {}
@@ -56,10 +55,12 @@ def check_profiles(rules: PlanarRules, route: Route, raster: Raster | None, of: 
         )
         if not (meets and abs(profile.distance[-1] - metres) <= 0.02 + 1e-5 * metres):
             raise VerificationError(f"{of}The profile of link {k + 1} does not fit its two sites.")
-    if raster is None:
+    if surface is None:
         return
-    real = copy.copy(rules)
-    real.surface = Surface(raster, rules.ground)
+    real, raster = copy.copy(rules), surface.raster
+    real.surface = surface
+    if surface.is_water(route.layout.points[route.layout.movable]).any():
+        raise VerificationError(f"{of}A new site stands in the water of {raster.name}.")
     for k, (profile, fresh) in enumerate(zip(profiles, profiles_of(real, a, b), strict=True), 1):
         if np.isnan(fresh.ground).any():
             raise VerificationError(f"{of}Link {k} crosses ground that {raster.name} lacks.")

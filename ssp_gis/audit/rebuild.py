@@ -7,6 +7,7 @@ are verified, every layer is made from them afresh, and what that cannot confirm
 from __future__ import annotations
 
 import warnings
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from ..core.ground.round_trip import check_sample
 from ..core.layers.backup import corridor_layers
 from ..core.layers.common import STANDING_LAYERS
 from ..core.layers.corridor import CorridorLayers
+from ..core.layers.rules import TERRAIN_FIGURES
 from ..core.layers.tables import Table
 from ..core.layers.tree import TreeLayers
 from ..core.margins import MOST_DRIFT_M, proved_bound
@@ -35,6 +37,7 @@ from ..core.search.baseline import Baseline
 from ..core.search.chain import Layout
 from ..core.search.solution import Route, Solution, verified
 from ..core.terrain.raster import Raster
+from ..core.terrain.surface import Surface
 from ..core.toolkit import region_of
 from ..core.verify.doors import link_name
 from ..core.verify.limits import link_ranges, ranges_at
@@ -104,6 +107,14 @@ class _Audit:
         # Far corners of a cell move by many times what its neighbours do.
         self.slack = 100 * self.drift + self.rounding + self.area.slack / 1000
 
+    @cached_property
+    def _surface(self) -> Surface | None:
+        """The raster's ground. The file was solved, so what lies below the sea is in no doubt."""
+        if self.raster is None or self.rules is None:
+            return None
+        level = self.rules.given.sea_level
+        return Surface(self.raster, self.ground, self.area, False if level is None else level)
+
     def _in_plane(self, sites: Any, crs: str | None) -> Array:
         given = points = as_points(shapely.get_coordinates(sites.geometry.array))
         if crs is not None and sites.crs is not None and sites.crs != self.stored.crs:
@@ -160,6 +171,10 @@ class _Audit:
             self._compare(name, table)
         if note := self.ground.distortion(self.points):
             warn(note)
+        if stored.text("terrain_unit"):
+            self.unchecked.append(
+                f"how the terrain and the masts were read [{', '.join(TERRAIN_FIGURES)}]"
+            )
         if stored.text("terrain") and self.raster is None:
             self.unchecked.append("that the stored profiles are the real ground: give --terrain")
         self._check_summary(layers)
@@ -231,7 +246,7 @@ class _Audit:
             needed = ranges_at(self.ground, a[crossed], b[crossed], gates[crossed])
             crossed[crossed] = needed <= link_ranges(self.rules, a, b)[crossed] * (1 + 1e-6)
             if self.rules.given.terrain:
-                check_profiles(self.rules, route, self.raster, of)
+                check_profiles(self.rules, route, self._surface, of)
         for end in (a, b):
             crossed[crossed] = self.area.covers_segments(end[crossed], gates[crossed])
         proved = _empty(tree, hints, a, b, 4 * self.drift + self.rounding, 3) | (links.room == 0)
@@ -344,7 +359,9 @@ class _Audit:
         stored, table = self.stored, layers.summary()
         kinds = layers.figure_kinds
         names = [name for name in kinds if not kinds[name].since > self.version]
-        names = [name for name in (*names, "area") if name != "rows_unusable"]
+        names = [
+            name for name in (*names, "area") if name not in ("rows_unusable", *TERRAIN_FIGURES)
+        ]
         for one in stored.redefined:
             names = [name for name in names if name not in one.figures]
             warn(_restated(one, stored, layers.figures))

@@ -14,7 +14,7 @@ from ..core.layers.common import STANDING_LAYERS
 from ..core.layers.rules import OWN_COLUMNS
 from ..core.rules.given import Candidates, Rules, Zones
 from ..core.rules.prices import Prices, prices_of
-from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules
+from ..core.rules.table import LAYER_KINDS, TEXT_KINDS, Kind, Rule, all_rules
 from ..geo.notes import warn
 from ..geo.toolkit import crs_text
 from ..io.stored import Stored, numbers
@@ -38,7 +38,10 @@ def stored_rules(stored: Stored, table: pd.DataFrame) -> Rules:
     for rule in all_rules(Kind.NUMBER):
         number = stored.number(rule.figure)
         values[rule.name] = rule.default if np.isnan(number) else number
-    for rule in all_rules(Kind.COLUMN, Kind.RASTER):
+    for rule in all_rules(Kind.LEVEL):
+        metres, is_set = stored.number(rule.figure), rule.name in (stored.text("rules") or "")
+        values[rule.name] = (False if is_set else None) if np.isnan(metres) else metres
+    for rule in all_rules(*TEXT_KINDS):
         values[rule.name] = stored.text(rule.figure)
     for rule in all_rules(Kind.SWITCH):
         values[rule.name] = stored.text(f"{rule.name}_column") or stored.number(rule.figure) == 1

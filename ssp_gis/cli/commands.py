@@ -178,7 +178,8 @@ def verify(args: Namespace) -> None:
             "Read the sites as the corridor did: "
             + ", ".join(f'--{k} "{v}"' for k, v in stored.items())
         )
-    figures = audit(corridor, sites, args.terrain and open_raster(args.terrain))
+    raster = args.terrain and open_raster(args.terrain, corridor.text("terrain_unit_given"))
+    figures = audit(corridor, sites, raster)
     backed_up = corridor.number("backup_hops") > 0
     size = words.count(figures["hops"], "link" if backed_up else corridor.kind.link_noun)
     lines = [("Verified", f"{size}; every link has a door within the area")]

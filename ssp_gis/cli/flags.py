@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from ..core.errors import SspError
-from ..core.lengths import typed_length
+from ..core.lengths import typed_frequency, typed_length, typed_level
 
 FILE_OPTIONS = {
     "where": ("SQL", "keep the rows of that file that meet this"),
@@ -76,10 +77,24 @@ class LastWins(argparse.Action):
 
 def length(text: str) -> float:
     """The metres in a flag's value. A bare number is left for the solver to judge."""
+    return float(_typed(typed_length, text))
+
+
+def frequency(text: str) -> float:
+    """The MHz in a flag's value."""
+    return float(_typed(typed_frequency, text))
+
+
+def level(text: str) -> float | bool:
+    """The metres of a sea level, or False for none."""
+    return _typed(typed_level, text)
+
+
+def _typed(read: Callable[[str], float | bool], text: str) -> float | bool:
     try:
         return float(text)
     except ValueError:
         try:
-            return typed_length(text)
+            return read(text)
         except SspError as error:
             raise argparse.ArgumentTypeError(str(error)) from None

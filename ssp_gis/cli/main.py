@@ -17,7 +17,7 @@ from ..core.errors import NoCorridorError, SspError, SspWarning, VerificationErr
 from ..core.rules.table import Kind, all_rules
 from ..core.version import VERSION
 from ..core.words import printable
-from .flags import FILE_OPTIONS, POINT_OPTIONS, LastWins, add_file_flags, length
+from .flags import FILE_OPTIONS, POINT_OPTIONS, LastWins, add_file_flags, frequency, length, level
 
 _SITE = "a name, COLUMN=VALUE, or X,Y in the sites' CRS"
 _REPEATS = (
@@ -102,7 +102,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--terminals", metavar="SQL", help="also join the sites that meet this condition")
     add = command("verify", "check a stored corridor or tree against the sites")
-    add("--terrain", metavar="FILE", help="also check the stored profiles against this raster")
+    add(
+        "--terrain",
+        action="append",
+        metavar="FILE",
+        help="also check the profiles against this raster; repeatable",
+    )
     command("info", "show how a sites file is understood")
     add = command("reach", "map the hops from one start to everywhere", "OUT.gpkg")
     add("--max-hops", type=int, metavar="K", help="stop after this many hops")
@@ -180,8 +185,17 @@ def _ruling(group: Any) -> None:
             add(rule.flag, nargs="?", const=True, metavar="COLUMN", help=text)
         elif rule.kind is Kind.SWITCH:
             add(rule.flag, action="store_const", const=True, help=text)
-        elif rule.kind in (Kind.COLUMN, Kind.RASTER):
-            add(rule.flag, metavar="COLUMN" if rule.kind is Kind.COLUMN else "FILE", help=text)
+        elif rule.kind is Kind.COLUMN:
+            add(rule.flag, metavar="COLUMN", help=text)
+        elif rule.kind is Kind.RASTER:
+            text += "; or a folder or a ZIP of them; repeatable"
+            add(rule.flag, action="append", metavar="FILE", help=text)
+        elif rule.kind is Kind.CHOICE:
+            add(rule.flag, choices=rule.choices, help=text)
+        elif rule.kind is Kind.LEVEL:
+            add(rule.flag, type=level, metavar="LENGTH|none", help=text)
+        elif rule.unit == "MHz":
+            add(rule.flag, type=frequency, metavar="MHZ", help=f"{text} (or as in 5.8GHz)")
         elif rule.kind is Kind.RESULTS:
             add(rule.flag, action="append", metavar="OUT.gpkg", help=f"{text}; repeatable")
         elif rule.in_metres:
@@ -192,7 +206,7 @@ def _ruling(group: Any) -> None:
             )
             add(rule.flag, type=length, metavar="LENGTH", help=text)
         else:
-            add(rule.flag, type=float, metavar=rule.unit.upper() or "N", help=text)
+            add(rule.flag, type=float, metavar="N", help=text)
 
 
 def _joined(argv: Sequence[str]) -> list[str]:
@@ -201,7 +215,7 @@ def _joined(argv: Sequence[str]) -> list[str]:
     for word in argv:
         if (
             words
-            and words[-1] in ("--from", "--to", "--via", "--terminal")
+            and words[-1] in ("--from", "--to", "--via", "--terminal", "--sea-level")
             and re.match(r"-[\d.]", word)
         ):
             words[-1] += f"={word}"
@@ -251,6 +265,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     except OSError as error:
         subject = printable(error.filename or "A file")[-200:]
-        print(f"error: {subject}: {error.strerror}. Check the name and folder.", file=sys.stderr)
+        print(
+            f"error: {subject}: {error.strerror or printable(error)}. Check the name and folder.",
+            file=sys.stderr,
+        )
         return 2
     return 0

@@ -41,7 +41,7 @@ def _value(rule: Rule, args: Namespace) -> Any:
 
 def rule_paths(args: Namespace) -> list[str | None]:
     files = (getattr(args, name, None) or () for name in names_of(*LAYER_KINDS))
-    others = [getattr(args, "terrain", None), *(getattr(args, "built", None) or ())]
+    others = [path for name in ("terrain", "built") for path in getattr(args, name, None) or ()]
     return [file.path for several in files for file in several] + others
 
 

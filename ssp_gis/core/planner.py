@@ -320,9 +320,9 @@ class Planner:
         if not isinstance(raster := rules.terrain, Raster):
             return None
         for known in (planar.surface for planar in self._prepared):
-            if known and known.ground is diagram.ground and known.raster.stamp == raster.stamp:
+            if known and known.is_for(raster, diagram.ground, rules.sea_level):
                 return known
-        return Surface(raster, diagram.ground)
+        return Surface(raster, diagram.ground, diagram.area, rules.sea_level)
 
     def reach(
         self, start: Place, max_hops: int | None, warn: Warn, progress: Progress = silent

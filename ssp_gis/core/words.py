@@ -219,6 +219,7 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
         lines.append((tr("Longest link"), length(figures["longest_link_m"])))
     if figures.get("least_clearance_m") is not None:
         lines.append((tr("Least clearance"), clearance(figures)))
+    lines += terrain_details(figures)
     if figures["length_m"]:
         lines.append(
             (tr("Total length"), tr("{0} along the path").format(length(figures["length_m"])))
@@ -281,6 +282,23 @@ def clearance(figures: Mapping[str, Any]) -> str:
         return tr("{0} between a line of sight and the ground").format(metres)
     text = tr("{0} beyond 60% of the Fresnel zone at {1:g} MHz")
     return text.format(metres, figures["frequency_mhz"])
+
+
+def terrain_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """How the raster and the masts were read, so that a slip can be seen."""
+    if not figures.get("terrain_unit"):
+        return []
+    names = {"m": tr("metres"), "ft": tr("feet"), "us-ft": tr("US survey feet")}
+    unit = tr(" and ").join(names.get(key, key) for key in figures["terrain_unit"].split(", "))
+    ground = tr("{0}, read in {1}; its ground is from {2:,.0f} to {3:,.0f} m")
+    ground = ground.format(
+        figures["terrain"], unit, figures["terrain_lowest_m"], figures["terrain_highest_m"]
+    )
+    masts = tr("{0} of the plan took the default height of {1:g} m")
+    masts = masts.format(
+        count(figures["n_default_masts"], "site"), round(figures["mast_height_m"], 2)
+    )
+    return [(tr("Terrain"), ground), (tr("Masts"), masts)]
 
 
 def tolerance_caveat(figures: Mapping[str, Any]) -> str | None:

@@ -1,10 +1,10 @@
-"""Open a raster of ground heights with rasterio. Its cells are read as they are needed."""
+"""Read rasters of ground heights with rasterio. Their cells are read as they are needed."""
 
 from __future__ import annotations
 
 import contextlib
-import functools
 import os
+import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,55 +14,77 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import SspError
-from ..core.terrain.raster import Band, Raster, checked, not_local, unreadable
-from ..geo.notes import require
+from ..core.terrain.files import title_of, unreadable, why_unopened
+from ..core.terrain.raster import Raster, open_terrain
+from ..core.terrain.tile import Given, Header, Window
+from ..geo.notes import require, warn
+from ..geo.toolkit import GeoToolkit
 from .formats.gdal import existing_file
 
 
-def open_raster(path: Any) -> Raster:
-    if not isinstance(path, str | os.PathLike):
-        raise SspError(f"The terrain must be the path of a raster file, not {path!r:.60}.")
-    path = existing_file(Path(os.path.expanduser(path))).absolute()
-    with _opened(path, stamp := _stamp(path)) as file:
-        not_local(path.name, file.driver, file.files)
-        if not file.count:
-            raise unreadable(path.name, "it has no band")
-        band = Band(
-            n_bands=file.count,
-            is_bytes=file.dtypes[0] == "uint8",
-            has_palette=file.colorinterp[0].name == "palette",
-            scale=file.scales[0],
-            offset=file.offsets[0],
-            unit=(file.units[0] or "").strip(),
+def open_raster(paths: Any, unit: str | None = None) -> Raster:
+    """Open a raster, a folder or a ZIP of them, or a list of these, as one terrain."""
+    paths = list(paths) if isinstance(paths, list | tuple) else [paths]
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise SspError(
+            f"The terrain must be the path of a raster, or a list of them, not {paths!r:.60}."
         )
-        crs, place = file.crs.to_wkt() if file.crs else None, file.transform.to_gdal()
-        read = functools.partial(_read, path, stamp)
-        return checked(Raster(path.name, stamp, file.width, file.height, place, crs, band, read))
+    return open_terrain(_RASTERIO, GeoToolkit(), [Given(_name(path)) for path in paths], unit, warn)
 
 
-def _read(path: Path, stamp: Any, column: int, row: int, width: int, height: int) -> Array:
-    with _opened(path, stamp) as file:
-        values = file.read(1, window=((row, row + height), (column, column + width)), masked=True)
-    filled: Array = values.astype(np.float32).filled(np.nan)
-    return filled
+def _name(path: str | os.PathLike[str]) -> str:
+    """An absolute path, unless it is one of GDAL's own names, such as GPKG:file:table."""
+    text = os.path.expanduser(path)
+    if os.path.isdir(text):
+        return os.path.abspath(text)
+    is_gdals = not os.path.exists(text) and re.match(r"/vsi|[A-Za-z]\w+:(?!//)", text)
+    return text if is_gdals else str(existing_file(Path(text)).absolute())
 
 
-def _stamp(path: Path) -> tuple[str, int, int]:
-    facts = existing_file(path).stat()
-    return str(path), facts.st_size, facts.st_mtime_ns
+class _Rasterio:
+    """Each reading opens the file anew, so that any thread or process may do it."""
+
+    def header(self, name: str) -> Header:
+        with _opened(name) as file:
+            place, wkt = file.transform.to_gdal(), file.crs.to_wkt() if file.crs else ""
+            colours = [colour.name for colour in file.colorinterp] if file.count else []
+            header = Header(file.driver, file.width, file.height, place, wkt, colours)
+            if not colours:
+                return header
+            return header._replace(
+                is_bytes=file.dtypes[0] == "uint8",
+                scale=file.scales[0],
+                offset=file.offsets[0],
+                unit=(file.units[0] or "").strip(),
+                vrt="".join(file.tags(ns="xml:VRT").values()) if file.driver == "VRT" else "",
+            )
+
+    def read(
+        self, name: str, band: int, window: Window, shape: tuple[int, int], masked: bool
+    ) -> Array:
+        column, row, width, height = window
+        part = (row, row + height), (column, column + width)
+        with _opened(name) as file:
+            values = file.read(band, window=part, out_shape=shape, masked=masked)
+        with np.errstate(over="ignore"):
+            return np.ma.filled(values.astype(np.float32), np.nan)
+
+
+_RASTERIO = _Rasterio()
 
 
 @contextlib.contextmanager
-def _opened(path: Path, stamp: Any) -> Iterator[Any]:
-    """Each reading opens the file anew, so that any thread or process may do it."""
+def _opened(name: str) -> Iterator[Any]:
     rasterio = require("rasterio", "Terrain")
-    if _stamp(path) != stamp:
-        raise SspError(f"The terrain {path.name} has changed. Make the rules again.")
+    errors = rasterio.errors.RasterioError, OSError  # Before 1.4 it raises a plain OSError.
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            file = rasterio.open(path)
+            file = rasterio.open(name)
+    except errors as error:
+        raise why_unopened(name, error) from error
+    try:
         with file:
             yield file
-    except rasterio.errors.RasterioError as error:
-        raise unreadable(path.name, error.__cause__ or error) from error
+    except errors as error:
+        raise unreadable(title_of(name), error.__cause__ or error) from error

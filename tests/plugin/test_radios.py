@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import series, zipped
 from hills import JACKSBORO, MASTS, write_raster
 
 from ssp_gis import Network, Rules, read_sites
@@ -26,7 +27,41 @@ def job(in_window, tmp_path_factory, masts):
     work = tmp_path_factory.mktemp("radios")
     masts.to_file(work / "masts.gpkg")
     write_raster(work / "picture.tif", np.ones((9, 9), "u1"), -85, 37, 0.2, crs=4269)
+    write_forms(work)
     return in_window(work, "radios.py")
+
+
+def write_forms(work):
+    """Ground at 10 m with a bank at 20 m, between two sites."""
+    ground, place = np.full((60, 60), 10, "f4"), (4_006_000, 100)
+    ground[:, 30] = 20
+    series([500_500 + 4_003_000j, 505_500 + 4_003_000j], 32616).to_file(work / "two.gpkg")
+    (work / "tiles").mkdir()
+    for k in (0, 20, 40):
+        write_raster(
+            work / f"tiles/{k}.tif", ground[:, k : k + 20], 500_000 + 100 * k, *place, crs=32616
+        )
+    for name, heights, options in (
+        ("plain", ground, {}),
+        ("feet", ground / 0.3048, {}),
+        ("scaled", (ground * 10).astype("i2"), {"scale": 0.1}),
+        ("declared", ground, {"nodata": 20}),
+    ):
+        write_raster(work / f"{name}.tif", heights, 500_000, *place, crs=32616, **options)
+    (work / "plain.zip").write_bytes(zipped({"plain.tif": (work / "plain.tif").read_bytes()}))
+
+
+def test_terrain_is_read_in_every_form_with_the_voids_that_the_layer_has(job):
+    seen = job["as_downloaded"]
+    assert seen["same"] == pytest.approx([30 - 10 - 0.37] * 11, abs=0.02)
+    assert seen["flooded"] == pytest.approx(30 - 0.37, abs=0.02)
+    assert all(
+        str(one).startswith(("No corridor", "There is no corridor")) for one in seen["voids"]
+    )
+
+
+def test_the_panel_tells_a_sea_level_of_0_from_none(job):
+    assert job["sea_and_frequency_in_the_panel"] == [[5800, None, True], [5800, 0, True]]
 
 
 def test_the_panel_solves_on_a_raster_layer_and_shades_it(job, masts):

@@ -19,13 +19,13 @@ from .run import Run
 if since(36):
     _KINDS = core.Qgis.ProcessingSourceType
     POINTS, POLYGONS = _KINDS.VectorPoint, _KINDS.VectorPolygon
-    ANY_SHAPES = _KINDS.VectorAnyGeometry
+    ANY_SHAPES, RASTERS = _KINDS.VectorAnyGeometry, _KINDS.Raster
     _ADVANCED = core.Qgis.ProcessingParameterFlag.Advanced
     REAL = core.Qgis.ProcessingNumberParameterType.Double
 else:
     _KINDS = core.QgsProcessing.SourceType
     POINTS, POLYGONS = _KINDS.TypeVectorPoint, _KINDS.TypeVectorPolygon
-    ANY_SHAPES = _KINDS.TypeVectorAnyGeometry
+    ANY_SHAPES, RASTERS = _KINDS.TypeVectorAnyGeometry, _KINDS.TypeRaster
     _ADVANCED = core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
     REAL = core.QgsProcessingParameterNumber.Type.Double
 
@@ -51,8 +51,10 @@ class Algorithm(core.QgsProcessingAlgorithm):
 
     def add(self, kind: str, *arguments: Any, advanced: bool = False, **options: Any) -> None:
         parameter = getattr(core, f"QgsProcessingParameter{kind}")(*arguments, **options)
-        if advanced:
-            parameter.setFlags(parameter.flags() | _ADVANCED)
+        (self.add_advanced if advanced else self.addParameter)(parameter)
+
+    def add_advanced(self, parameter: Any) -> None:
+        parameter.setFlags(parameter.flags() | _ADVANCED)
         self.addParameter(parameter)
 
     def initAlgorithm(self, configuration: Any = None) -> None:

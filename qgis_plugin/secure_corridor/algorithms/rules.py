@@ -10,9 +10,10 @@ from qgis import core
 from ..bridge.source import RuleSources
 from ..common import tr
 from ..core import words
+from ..core.lengths import typed_level
 from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules
-from .base import ANY_SHAPES, POINTS, POLYGONS, REAL, Algorithm
-from .run import Run
+from .base import ANY_SHAPES, POINTS, POLYGONS, RASTERS, REAL, Algorithm
+from .run import Run, holds_tiles
 
 
 def rules_help() -> str:
@@ -24,6 +25,17 @@ def rules_help() -> str:
         "cost. With a terrain, every link needs a line of "
         "sight between its masts."
     )
+
+
+class _Tiles(core.QgsProcessingParameterMultipleLayers):
+    """Raster layers, among which a folder or a ZIP of rasters may stand."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        layers = [x for x in (value if isinstance(value, list) else [value]) if not holds_tiles(x)]
+        return bool(
+            not layers
+            or super().checkValueIsAcceptable(layers if isinstance(value, list) else value, context)
+        )
 
 
 def add_rules(algorithm: Algorithm) -> None:
@@ -40,10 +52,12 @@ def add_rules(algorithm: Algorithm) -> None:
                 [POINTS if rule.kind is Kind.POINTS else POLYGONS],
             )
         elif rule.kind is Kind.RASTER:
-            add("RasterLayer", name, rule.title)
+            algorithm.add_advanced(_Tiles(name, rule.title, RASTERS, optional=True))
+        elif rule.kind is Kind.CHOICE:
+            add("Enum", name, rule.title, list(rule.choices), usesStaticStrings=True)
         elif rule.kind is Kind.RESULTS:
             add("MultipleLayers", name, rule.title, ANY_SHAPES)
-        elif rule.kind is Kind.COLUMN:
+        elif rule.kind in (Kind.COLUMN, Kind.LEVEL):
             add("String", name, rule.title)
         elif rule.kind is Kind.SWITCH:
             add("Boolean", name, rule.title, False)
@@ -71,7 +85,11 @@ def _value(run: Run, rule: Rule) -> Any:
     if rule.kind in LAYER_KINDS:
         return run.source(name)
     if rule.kind is Kind.RASTER:
-        return run.raster(name)
+        return run.rasters(name) or None
+    if rule.kind is Kind.CHOICE:
+        return run.get("String", name) if run.given(name) else None
+    if rule.kind is Kind.LEVEL:
+        return typed_level(run.get("String", name)) if run.given(name) else None
     if rule.kind is Kind.RESULTS:
         return run.results(name) or None
     if rule.kind is Kind.COLUMN:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,20 @@ from qgis import core
 
 from ..bridge.built import from_result
 from ..bridge.late import study_class
-from ..bridge.source import RasterSource, Source, from_parameter, from_raster
+from ..bridge.source import RasterSource, Source, from_parameter, from_raster, from_tiles
 from ..common import Cancelled, tr
 from ..core.errors import SspError
 from ..core.progress import Progress, part
 from ..core.result_kinds import EarlierResult
 from ..project.completion import load_on_completion
 from ..project.storage import can_open, copied, file_of, layer_uri, temporary
+
+
+def holds_tiles(value: Any) -> bool:
+    """Whether a parameter's value names a folder or a ZIP, which is no one layer to QGIS."""
+    return isinstance(value, str) and (
+        os.path.isdir(value) or (value.lower().endswith(".zip") and os.path.isfile(value))
+    )
 
 
 class Run:
@@ -72,12 +80,19 @@ class Run:
         features = self.features(name)
         return None if features is None else from_parameter(features)
 
-    def raster(self, name: str) -> RasterSource | None:
-        if not self.given(name):
-            return None
-        if (layer := self.get("RasterLayer", name)) is None:
-            raise SspError(self._algorithm.invalidRasterError(self._parameters, name))
-        return from_raster(layer)
+    def rasters(self, name: str) -> list[RasterSource]:
+        """Raster layers, and folders or ZIPs of rasters."""
+        given, found = self._parameters.get(name) if self.given(name) else [], []
+        for value in given if isinstance(given, list) else [given]:
+            if holds_tiles(value):
+                found.append(from_tiles(value))
+            elif layers := self._algorithm.parameterAsLayerList(
+                {name: [value]}, name, self._context
+            ):
+                found += map(from_raster, layers)
+            else:
+                raise SspError(self._algorithm.invalidRasterError({name: value}, name))
+        return found
 
     def results(self, name: str) -> list[EarlierResult]:
         """Earlier results, each given by its file or by any of its layers."""
@@ -128,7 +143,7 @@ class Run:
         from ..project.picture import picture_of
 
         file = Path(layer.rpartition("|layername=")[0])
-        picture = picture_of(file, self._context.transformContext(), self.raster("TERRAIN"))
+        picture = picture_of(file, self._context.transformContext(), self.rasters("TERRAIN"))
         report = Report(outcome.figures, outcome.steps, outcome.sketches)
         write_report(path, report, picture, overwrite=True)
         return str(path)

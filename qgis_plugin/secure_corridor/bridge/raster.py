@@ -1,64 +1,83 @@
-"""A raster layer as the core's terrain. GDAL reads it, in whichever thread asks."""
+"""Raster layers as the core's terrain. GDAL reads them, in whichever thread asks."""
 
 from __future__ import annotations
 
-import functools
-import os
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Callable
 
 import numpy as np
 from osgeo import gdal
 
-from ..common import tr
 from ..core.arrays import Array
-from ..core.terrain.raster import Band, Raster, checked, not_local, unreadable
+from ..core.language import tr
+from ..core.terrain.files import title_of, unreadable, why_unopened
+from ..core.terrain.raster import Raster, open_terrain
+from ..core.terrain.tile import Given, Header, Window
 from .source import RasterSource
 from .toolkit import QgisToolkit
 
 
-def raster_of(source: RasterSource, toolkit: QgisToolkit) -> Raster:
-    """In the CRS that the layer has in QGIS, and with the voids that the user has added there."""
-    file = _opened(source)
-    not_local(source.name, file.GetDriver().ShortName, file.GetFileList() or [source.path])
-    if not file.RasterCount:
-        raise unreadable(source.name, tr("it has no band"))
-    first = file.GetRasterBand(1)
-    band = Band(
-        n_bands=file.RasterCount,
-        is_bytes=first.DataType == gdal.GDT_Byte,
-        has_palette=first.GetColorTable() is not None,
-        scale=first.GetScale() or 1.0,
-        offset=first.GetOffset() or 0.0,
-        unit=(first.GetUnitType() or "").strip(),
-    )
-    size, crs = (file.RasterXSize, file.RasterYSize), toolkit.name(source.crs)
-    read = functools.partial(_read, source)
-    return checked(Raster(source.name, source, *size, file.GetGeoTransform(), crs, band, read))
+def raster_of(
+    sources: Sequence[RasterSource],
+    unit: str | None,
+    toolkit: QgisToolkit,
+    warn: Callable[[str], object],
+) -> Raster:
+    """In the CRS that each layer has in QGIS, and with the voids that the user has set there."""
+    given = []
+    for one in sources:
+        if one.provider != "gdal":
+            raise unreadable(one.name, tr("it is not a file on this computer"))
+        given.append(Given(one.path, toolkit.name(one.crs), one.voids, one.uses_nodata, one.name))
+    return open_terrain(_GDAL, toolkit, given, unit, warn)
 
 
-def _opened(source: RasterSource) -> Any:
-    if source.provider != "gdal" or not os.path.isfile(source.path):
-        raise unreadable(source.name, tr("it is not a file on this computer"))
+class _Gdal:
+    """Each reading opens the file anew. GDAL may raise or return None, as others have set it."""
+
+    def header(self, name: str) -> Header:
+        file = _opened(name)
+        bands = [file.GetRasterBand(k + 1) for k in range(file.RasterCount)]
+        colours = [
+            gdal.GetColorInterpretationName(x.GetColorInterpretation()).lower() for x in bands
+        ]
+        size, driver = (file.RasterXSize, file.RasterYSize), file.GetDriver().ShortName
+        header = Header(driver, *size, file.GetGeoTransform(), file.GetProjection(), colours)
+        if not bands:
+            return header
+        return header._replace(
+            is_bytes=bands[0].DataType == gdal.GDT_Byte,
+            scale=bands[0].GetScale() or 1.0,
+            offset=bands[0].GetOffset() or 0.0,
+            unit=(bands[0].GetUnitType() or "").strip(),
+            vrt="".join(file.GetMetadata("xml:VRT") or ()) if driver == "VRT" else "",
+        )
+
+    def read(
+        self, name: str, band: int, window: Window, shape: tuple[int, int], masked: bool
+    ) -> Array:
+        file = _opened(name)
+        own = file.GetRasterBand(band)
+        try:
+            stored = own.ReadRaster(*window, *shape[::-1], buf_type=gdal.GDT_Float32)
+            mask = own.GetMaskBand().ReadRaster(*window, *shape[::-1], buf_type=gdal.GDT_Byte)
+        except RuntimeError as error:
+            raise unreadable(title_of(name), error) from error
+        if stored is None or mask is None:
+            raise unreadable(title_of(name), gdal.GetLastErrorMsg())
+        known = np.frombuffer(mask, np.uint8) > 0
+        known |= not masked and own.GetMaskFlags() == gdal.GMF_NODATA
+        return np.where(known, np.frombuffer(stored, np.float32), np.float32(np.nan)).reshape(shape)
+
+
+_GDAL = _Gdal()
+
+
+def _opened(name: str) -> Any:
     try:
-        file = gdal.Open(source.path)
-    except RuntimeError as error:  # If anyone has turned GDAL's exceptions on.
-        raise unreadable(source.name, error) from error
-    if file is None:
-        raise unreadable(source.name, gdal.GetLastErrorMsg())
-    return file
-
-
-def _read(source: RasterSource, column: int, row: int, width: int, height: int) -> Array:
-    file, window = _opened(source), (column, row, width, height)
-    band = file.GetRasterBand(1)
-    try:
-        stored = band.ReadRaster(*window, buf_type=gdal.GDT_Float32)
-        mask = band.GetMaskBand().ReadRaster(*window, buf_type=gdal.GDT_Byte)
+        file = gdal.Open(name)
     except RuntimeError as error:
-        raise unreadable(source.name, error) from error
-    if stored is None or mask is None:
-        raise unreadable(source.name, gdal.GetLastErrorMsg())
-    values, known = np.frombuffer(stored, np.float32), np.frombuffer(mask, np.uint8) > 0
-    for low, high in source.voids:
-        known &= ~((values >= low) & (values <= high))
-    return np.where(known, values, np.nan).reshape(height, width)
+        raise why_unopened(name, error) from error
+    if file is None:
+        raise why_unopened(name, gdal.GetLastErrorMsg())
+    return file

@@ -16,10 +16,10 @@ from ..core.plan import Warn
 from ..core.planner import Planner
 from ..core.progress import Progress
 from ..core.rules.built import built_of
-from ..core.rules.given import Candidates, Rules, Zones
+from ..core.rules.given import Candidates, Rules, Zones, check_choice
 from ..core.rules.own import own_values
 from ..core.rules.prices import Prices, no_column, prices_of
-from ..core.rules.table import Kind, all_rules, names_of
+from ..core.rules.table import Kind, all_rules, names_of, rule_named
 from ..core.words import unusable_note
 from .raster import raster_of
 from .reading import Sites, as_complex, check_shapes, layer_name, polygons_of
@@ -60,7 +60,10 @@ class RuleReader:
             (as_complex(p), self._toolkit.name(p.crs()), size) for p, size in given.forbidden
         ]
         key = given._replace(forbidden=circles, left_out=sorted(given.left_out))
-        rules: Rules = self._once("rules", key, warn, lambda told: self._made(key, told))
+        all_is_land = given.values.get("sea_level") is False  # It would equal a level of 0.
+        rules: Rules = self._once(
+            "rules", (key, all_is_land), warn, lambda told: self._made(key, told)
+        )
         return rules
 
     def _once(self, name: str, key: Any, warn: Warn, read: Callable[[Warn], Any]) -> Any:
@@ -100,7 +103,9 @@ class RuleReader:
             ]
         for name in names_of(Kind.RASTER):
             if name in values:
-                values[name] = raster_of(values[name], self._toolkit)
+                check_choice(rule_named("terrain_unit"), unit := values.get("terrain_unit"))
+                layers = values[name] if isinstance(values[name], list) else [values[name]]
+                values[name] = raster_of(layers, unit, self._toolkit, warn)
         values["built"] = [built_of(one) for one in values.get("built", ())]
         circles = [self._circle(*circle) for circle in given.forbidden]
         values["no_build"] = [*values.get("no_build", ()), *circles]

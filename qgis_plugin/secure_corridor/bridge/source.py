@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-import os
+import contextlib
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsVectorLayerFeatureSource
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsVectorLayerFeatureSource,
+)
 
 from ..common import since
+from ..core.errors import SspError
+from ..core.terrain.files import stamp_of, title_of
 
 
 class Source(NamedTuple):
@@ -37,6 +45,8 @@ class RasterSource(NamedTuple):
     """The ranges of values that the user has declared to be no data."""
     stamp: tuple[int, int] | None
     """The size and the time of its file."""
+    uses_nodata: bool = True
+    """Whether the user has left the file's own value for no data in force."""
 
 
 class RuleSources(NamedTuple):
@@ -65,11 +75,28 @@ def from_layer(layer: Any, selected_only: bool = False) -> Source:
 
 
 def from_raster(layer: Any) -> RasterSource:
+    """Take what the solver needs of a raster layer. Call this on the thread that owns it."""
     path, stamp, provider = layer.source(), None, layer.dataProvider()
-    if os.path.isfile(path):
-        stamp = os.path.getsize(path), os.stat(path).st_mtime_ns
-    voids = [(void.min(), void.max()) for void in provider.userNoDataValues(1)] if provider else []
-    return RasterSource(layer.name(), layer.providerType(), path, layer.crs(), voids, stamp)
+    with contextlib.suppress(SspError):  # The solver says so, if it is no file.
+        stamp = stamp_of(path)
+    voids, uses_nodata = [], True
+    if provider is not None:
+        ranges = provider.userNoDataValues(1)
+        voids = [(_or(void.min(), -math.inf), _or(void.max(), math.inf)) for void in ranges]
+        uses_nodata = provider.useSourceNoDataValue(1) or not provider.sourceHasNoDataValue(1)
+    return RasterSource(
+        layer.name(), layer.providerType(), path, layer.crs(), voids, stamp, uses_nodata
+    )
+
+
+def from_tiles(path: str) -> RasterSource:
+    """A folder or a ZIP of rasters, which is no layer."""
+    return RasterSource(title_of(path), "gdal", path, QgsCoordinateReferenceSystem(), [], None)
+
+
+def _or(bound: float, open_end: float) -> float:
+    """QGIS gives NaN for the open end of a range."""
+    return open_end if math.isnan(bound) else bound
 
 
 def from_parameter(source: Any) -> Source:

@@ -34,7 +34,7 @@ def export_report(parent: Any, answer: Answer, file: str, terrain: Any, messages
     from ..project.picture import picture_of
 
     def write(path: Path) -> None:
-        raster = None if terrain is None else from_raster(terrain)
+        raster = [] if terrain is None else [from_raster(terrain)]
         picture = picture_of(Path(file), QgsProject.instance().transformContext(), raster)
         write_report(path, report, picture, overwrite=True)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from ..common import since, tr
 from ..core.report.page import Picture
+from ..core.terrain.files import rasters_in
 from ..core.words import distance
 from .groups import titles
 from .shading import hillshade
@@ -32,8 +34,8 @@ _LEFT_OUT = (
 )
 
 
-def picture_of(file: Path, context: Any, terrain: Any = None) -> Picture:
-    """`terrain` has the `path` and the `crs` of a raster, if there is one to shade."""
+def picture_of(file: Path, context: Any, terrain: Sequence[Any] = ()) -> Picture:
+    """`terrain` has the `path` and the `crs` of each raster to shade, or of a folder of them."""
     names = (name for name in titles() if name not in _LEFT_OUT)
     layers = {x: core.QgsVectorLayer(layer_uri(file, x), titles()[x], "ogr") for x in names}
     layers = {name: x for name, x in layers.items() if x.isValid() and x.featureCount()}
@@ -47,7 +49,7 @@ def picture_of(file: Path, context: Any, terrain: Any = None) -> Picture:
     extent = served.extent()
     for name in {"baseline_path", "standing_sites"} & set(layers):
         extent.combineExtentWith(layers[name].extent())
-    shaded = [] if terrain is None else [hillshade(terrain.path, terrain.crs)]
+    shaded = [hillshade(name, one.crs) for one in terrain for name in rasters_in(one.path)]
     settings = _settings([*layers.values(), *shaded], extent, context)
     return Picture(_png(_drawn(settings)), [row for x in layers.values() for row in _legend(x)])
 

@@ -28,7 +28,7 @@ def shade(project: Any, terrain: Any) -> None:
 
 def hillshade(path: str, crs: Any) -> QgsRasterLayer:
     layer = QgsRasterLayer(path)
-    layer.setCrs(crs)
+    layer.setCrs(crs := crs if crs.isValid() else layer.crs())
     renderer = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)
     renderer.setZFactor(1 / _METRES_A_DEGREE if crs.isGeographic() else 1)
     layer.setRenderer(renderer)

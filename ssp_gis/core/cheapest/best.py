@@ -74,7 +74,7 @@ class Best:
         rules, room = self.problem.rules, self.problem.room
         price = rules.land.price_at(points)
         fit = np.isfinite(price) & self.problem.diagram.area.covers(points)
-        fit &= ~rules.spare.holds(points)
+        fit &= ~rules.spare.holds(points) & ~rules.on_water(points)
         fit[fit] = rules.land.distance(points[fit], rules.snap) >= rules.snap
         if room:
             fit[fit] = rules.land.shore.distance(points[fit], room) >= room

@@ -54,7 +54,7 @@ class Hilltops:
         rules, price = lens.rules, lens.rules.land.price_at(points)
         fit = np.isfinite(price + heights) & lens.diagram.area.covers(points)
         fit[fit] = rules.land.distance(points[fit], rules.snap) >= rules.snap
-        fit &= ~rules.spare.holds(points)
+        fit &= ~rules.spare.holds(points) & ~rules.on_water(points)
         self._spots, self._height = spots_at(points, 0.0, price).only(fit), heights[fit]
 
     def _width(self, level: int) -> float:
@@ -79,16 +79,15 @@ def _summits(
     surface: Surface, low: complex, high: complex, width: float, progress: Progress
 ) -> tuple[Array, Array]:
     """The highest cells of blocks about so wide, within a box: where they are, and how high."""
-    shares, raster = np.linspace(0, 1, 17), surface.raster
+    shares = np.linspace(0, 1, 17)
     lattice = low + shares * (high - low).real + 1j * shares[:, None] * (high - low).imag
     cells = surface.cells_at(lattice.ravel()).reshape(lattice.shape)
     found = [(np.zeros(0, complex), np.zeros(0))]
     if np.isfinite(cells).all():
         across, down = (np.median(abs(np.diff(cells, axis=axis))) for axis in (1, 0))
         cells_a_unit = 16 * math.sqrt(across * down / (high - low).real / (high - low).imag)
-        first, last = bounds(cells.ravel())
-        first = complex(max(first.real, 0), max(first.imag, 0))
-        last = complex(min(last.real + 2, raster.width), min(last.imag + 2, raster.height))
+        column, row, columns, rows = surface.window_over(low, high)
+        first, last = complex(column, row), complex(column + columns, row + rows)
         for batch in surface.summits(first, last, max(round(width * cells_a_unit), 1)):
             progress(0.0)
             found.append(batch)

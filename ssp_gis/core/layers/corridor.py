@@ -26,7 +26,15 @@ from .curves import two_arcs
 from .listing import Drawing, steps_of
 from .profiles import profile_table
 from .regions import zones
-from .rules import RULE_FIGURES, candidate_table, land_table, rule_figures, rule_sources
+from .rules import (
+    RULE_FIGURES,
+    TERRAIN_FIGURES,
+    candidate_table,
+    land_table,
+    rule_figures,
+    rule_sources,
+    terrain_figures,
+)
 from .standing import standing_link_table, standing_site_table
 from .tables import Figure, Table, polygon_table
 from .ways import Doors, along_links, has_shortcuts
@@ -67,6 +75,7 @@ class CorridorLayers(Layers):
         "tolerance_ignores": Figure(str, since=3),
         "least_clearance_m": Figure(float, since=3),
         **dict.fromkeys(("backup_hops", "n_standing", "n_links_lost"), Figure(int, since=3)),
+        **TERRAIN_FIGURES,
         "n_new_ends": Figure(int, since=4),
         **dict.fromkeys(("total_cost", "separation_m"), Figure(float, since=4)),
     }
@@ -108,6 +117,7 @@ class CorridorLayers(Layers):
             optimal=bool(plan.solution.bound >= cost),
             hops_without_rules=plan.unruled_hops,
             **rule_figures(plan.rules),
+            **terrain_figures(plan.rules, self.route),
             source_rules=rule_sources(plan.rules),
             longest_link_m=float(self._distances().max()) if layout.n_links else None,
             tolerance_ignores=", ".join(unkept) or None,

@@ -12,7 +12,7 @@ from ..ground.diagram import Diagram
 from ..rules.given import Rules
 from ..rules.parcels import parcels_of
 from ..rules.planar import PlanarRules
-from ..rules.table import Kind, all_rules, names_of
+from ..rules.table import TEXT_KINDS, Kind, all_rules, names_of
 from ..search.solution import Route
 from ..terrain.raster import Raster
 from ..words import count, listed_notes
@@ -32,12 +32,33 @@ RULE_FIGURES = {
     "rows_unusable": Figure(int, since=2),
     **{
         rule.figure: Figure(float if rule.unit else int, rule.since)
-        for rule in all_rules(Kind.NUMBER)
+        for rule in all_rules(Kind.NUMBER, Kind.LEVEL)
     },
-    **{rule.figure: Figure(str, rule.since) for rule in all_rules(Kind.COLUMN, Kind.RASTER)},
+    **{rule.figure: Figure(str, rule.since) for rule in all_rules(*TEXT_KINDS)},
     **{rule.figure: Figure(bool, rule.since) for rule in all_rules(Kind.SWITCH)},
     **{f"{x.name}_column": Figure(str, x.since) for x in all_rules(Kind.SWITCH) if x.column_title},
 }
+
+
+TERRAIN_FIGURES = {
+    "terrain_unit": Figure(str, since=4),
+    **dict.fromkeys(("terrain_lowest_m", "terrain_highest_m"), Figure(float, since=4)),
+    "n_default_masts": Figure(int, since=4),
+}
+"""How the terrain and the masts were read, so that a slip can be seen."""
+
+
+def terrain_figures(rules: PlanarRules | None, route: Route) -> dict[str, Any]:
+    """The `TERRAIN_FIGURES`, if the raster is at hand."""
+    if rules is None or rules.surface is None:
+        return {}
+    lowest, highest = (round(metres, 2) for metres in rules.surface.span)
+    return {
+        "terrain_unit": rules.surface.raster.unit,
+        "terrain_lowest_m": lowest,
+        "terrain_highest_m": highest,
+        "n_default_masts": int((~rules.masts.holds(np.unique(route.layout.points))).sum()),
+    }
 
 
 def rule_figures(rules: PlanarRules | None) -> dict[str, Any]:
@@ -54,11 +75,15 @@ def rule_figures(rules: PlanarRules | None) -> dict[str, Any]:
         column = isinstance(price, str)
         figures[rule.figure] = None if column or math.isinf(float(price)) else float(price)
         figures[f"{rule.name}_column"] = price if column else None
-    for rule in all_rules(Kind.NUMBER):
+    for rule in all_rules(Kind.NUMBER, Kind.LEVEL):
         number = getattr(given, rule.name)
-        counts = number is not None and (not rule.needs or getattr(given, rule.needs))
+        counts = (
+            number is not None
+            and number is not False
+            and (not rule.needs or getattr(given, rule.needs))
+        )
         figures[rule.figure] = (float if rule.unit else int)(number) if counts else None
-    for rule in all_rules(Kind.COLUMN, Kind.RASTER):
+    for rule in all_rules(*TEXT_KINDS):
         value = getattr(given, rule.name)
         figures[rule.figure] = value.name if isinstance(value, Raster) else value
     for rule in all_rules(Kind.SWITCH):

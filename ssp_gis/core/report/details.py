@@ -9,7 +9,7 @@ from ..language import tr
 from ..result_kinds import kind_of
 from ..rules.table import Kind, Rule, all_rules
 from ..steps import Step, step_before
-from ..words import allowance, clearance, count, length, price, tight_note, work_at
+from ..words import allowance, clearance, count, length, price, terrain_details, tight_note, work_at
 from .answer import site_name
 from .markup import Html, facts, table, tag, together
 
@@ -108,7 +108,9 @@ def _value(rule: Rule, figures: Mapping[str, Any]) -> str:
         return tr("Not allowed") if value is None else price(value)
     if rule.kind is Kind.SWITCH:
         return tr("Yes")
-    if rule.kind in (Kind.LENGTH, Kind.NUMBER):
+    if rule.kind is Kind.LEVEL and value is None:
+        return tr("None: all is land")
+    if rule.kind in (Kind.LENGTH, Kind.NUMBER, Kind.LEVEL):
         return _exactly(value) if rule.in_metres else f"{value:,.10g} {rule.unit}".strip()
     lines = (line.partition(": ") for line in (figures.get("source_rules") or "").splitlines())
     named = "; ".join(source for name, _, source in lines if name == rule.name)
@@ -137,6 +139,7 @@ def sources_table(figures: Mapping[str, Any]) -> Html:
         (tr("Read in the CRS"), figures["source_crs"]),
         (tr("Encoding"), figures["source_encoding"]),
         (tr("Rows"), rows),
+        *terrain_details(figures),
         (tr("Planned in the plane"), figures["planar_crs"]),
         (tr("Planned by"), f"ssp_gis {figures['version']}"),
     ]

@@ -61,6 +61,8 @@ class Rules(NamedTuple):
     switch_off: bool | str = False
     terrain: Raster | str | None = None
     """Only its name, if a stored result is checked by the profiles that it has `surveyed`."""
+    terrain_unit: str | None = None
+    sea_level: float | bool | None = None
     mast_height: float = 30.0
     site_height: str | None = None
     frequency_mhz: float | None = None
@@ -118,7 +120,9 @@ class Rules(NamedTuple):
         if rule.name == "secure_cost" and self.site_prices is not None:
             return True
         value = getattr(self, rule.name)
-        return bool(value != rule.default if rule.kind in (Kind.PRICE, Kind.NUMBER) else value)
+        return bool(
+            value != rule.default if rule.kind in (Kind.PRICE, Kind.NUMBER, Kind.LEVEL) else value
+        )
 
     @property
     def unusable(self) -> dict[str, int]:
@@ -145,9 +149,10 @@ def check_values(values: Mapping[str, Any]) -> None:
         layers = [values.get(name) for name in rule.priced_layers]
         if isinstance(value, str) and layers and not any(layers):
             raise _column_of_nothing(value)
-    for rule in all_rules(Kind.NUMBER, Kind.COLUMN, Kind.SWITCH):
+    for rule in all_rules(Kind.NUMBER, Kind.LEVEL, Kind.CHOICE, Kind.COLUMN, Kind.SWITCH):
         value = values.get(rule.name, rule.default)
-        (_check_number if rule.kind is Kind.NUMBER else _check_choice)(rule, value)
+        checks = {Kind.NUMBER: _check_number, Kind.LEVEL: _check_level, Kind.CHOICE: check_choice}
+        checks.get(rule.kind, _check_column)(rule, value)
         if rule.needs and value != rule.default and not values.get(rule.needs):
             raise SspError(
                 tr("{0} does nothing without {1}. Give that too, or leave this out.").format(
@@ -176,7 +181,20 @@ def _check_number(rule: Rule, value: Any) -> None:
         raise SspError(tr("The {0} is too high. For no limit, leave it out.").format(rule.noun))
 
 
-def _check_choice(rule: Rule, value: Any) -> None:
+def _check_level(rule: Rule, value: Any) -> None:
+    if not (value is None or value is False or (_is_number(value) and -500 <= value <= 9000)):
+        text = tr("{0} must be a height in metres, or False if all is land, not {1}.")
+        raise SspError(text.format(rule.name, shown(value)))
+
+
+def check_choice(rule: Rule, value: Any) -> None:
+    """Raise unless this is one of a rule's choices, or None."""
+    if value is not None and not (isinstance(value, str) and value in rule.choices):
+        text = tr("{0} must be one of {1}, not {2}.")
+        raise SspError(text.format(rule.name, ", ".join(rule.choices), shown(value)))
+
+
+def _check_column(rule: Rule, value: Any) -> None:
     """A column's name, or for a switch yes or no."""
     takes_column = rule.kind is Kind.COLUMN or bool(rule.column_title)
     if takes_column and isinstance(value, str) and value:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -12,7 +13,7 @@ from .. import numerals
 from ..arrays import Array, as_xy, kd_tree
 from ..errors import SspError
 from ..language import tr
-from ..lengths import typed_length
+from ..lengths import header_unit, typed_length
 from .table import Kind, Rule
 
 _YES_OR_NO = {
@@ -52,15 +53,22 @@ def nowhere(usual: float) -> ByPlace:
 
 
 def own_values(rule: Rule, cells: Iterable[Any], column: str, layer: str) -> Array:
-    """Read a rule's column: metres, or 1 and 0 for yes and no. What is empty becomes NaN."""
+    """Read a rule's column: metres, or 1 and 0 for yes and no. What is empty becomes NaN.
+
+    A number with no unit of its own is in the one that the column's name gives.
+    """
     cells = [cell if isinstance(cell, Hashable) else str(cell) for cell in cells]
     texts = {cell for cell in cells if isinstance(cell, str)}
-    decimal = "," if any(numerals.decimal_mark(text) == "," for text in texts) else "."
-    read = {}
+    decimal = (
+        ","
+        if any(numerals.decimal_mark(re.sub(r"[^\d.,]", "", text)) == "," for text in texts)
+        else "."
+    )
+    unit, read = 1.0 if rule.kind is Kind.SWITCH else header_unit(column), {}
     for cell in set(cells):
         if cell is None or cell != cell or not str(cell).strip():
             continue
-        if (value := _value(rule, cell, decimal)) is None:
+        if (value := _value(rule, cell, decimal, unit)) is None:
             wanted = tr("0 or more metres") if rule.may_be_zero else tr("more than 0 metres")
             raise SspError(
                 tr(
@@ -78,11 +86,11 @@ def own_values(rule: Rule, cells: Iterable[Any], column: str, layer: str) -> Arr
     return np.array([read.get(cell, math.nan) for cell in cells], float)
 
 
-def _value(rule: Rule, cell: Any, decimal: str) -> float | None:
+def _value(rule: Rule, cell: Any, decimal: str, unit: float) -> float | None:
     if rule.kind is Kind.SWITCH:
         return _YES_OR_NO.get(str(cell).strip().lower())
     try:
-        metres = typed_length(cell, decimal) if isinstance(cell, str) else float(cell)
+        metres = typed_length(cell, decimal, unit) if isinstance(cell, str) else float(cell) * unit
     except (SspError, TypeError, ValueError, OverflowError):
         return None
     return metres if 0 <= metres < math.inf and (metres or rule.may_be_zero) else None

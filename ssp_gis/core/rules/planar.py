@@ -19,6 +19,7 @@ from ..ground.sites import first_at_location
 from ..language import tr
 from ..pairs import Pair
 from ..progress import Progress, part, silent
+from ..terrain.doubts import refuse_heights_above_sea
 from ..terrain.surface import Surface
 from .built import standing_in
 from .given import Rules, Zones
@@ -55,6 +56,7 @@ class PlanarRules:
         """What the user should know of how the layers were read."""
         if (mhz := rules.frequency_mhz) and not _RADIO_MHZ[0] <= mhz <= _RADIO_MHZ[1]:
             self.notes.append(_odd_frequency(mhz))
+        self.notes += surface.notes if surface else []
         toolkit = diagram.toolkit
         self.no_build = self._parcels(diagram, rules.no_build, 0, part(progress, 0, 0.2))
         self.build_within: Parcels | None = None
@@ -84,7 +86,10 @@ class PlanarRules:
         self.standing = standing_in(diagram, rules.built)
         if rules.built and not diagram.area.covers(self.standing.points).any():
             self.notes.append(_elsewhere(tr("what is built")))
-        self.masts = self._or_as_built(self._by_place(diagram, "site_height"), self.standing.masts)
+        own_masts = self._by_place(diagram, "site_height")
+        if surface is not None and rules.site_height:
+            _check_masts(rules.site_height, own_masts, surface)
+        self.masts = self._or_as_built(own_masts, self.standing.masts)
         self.ranges = self._or_as_built(self._by_place(diagram, "site_range"), self.standing.ranges)
         self.spare, self.spare_rows = nowhere(np.inf), NONE
         """The prices and the rows of the existing sites that are off, once a question is staged."""
@@ -225,6 +230,7 @@ class PlanarRules:
             layers.append((points, price, near))
         points, price, near = map(np.concatenate, zip(*layers))
         row = np.flatnonzero(near & (price < np.inf))
+        row = row[~self.on_water(points[row])]
         if self.no_build.parts:
             row = row[np.isinf(self.barred.price_at(points[row]))]
             row = row[self.barred.distance(points[row], self.snap) >= self.snap]
@@ -243,6 +249,12 @@ class PlanarRules:
     def on_land(self) -> bool:
         """Whether new sites may stand on open ground, and not only at candidates."""
         return bool(self.land.parcels.parts)
+
+    def on_water(self, points: Array) -> Array:
+        """Mark the points at which the terrain has water, and so takes no new site."""
+        return (
+            np.zeros(len(points), bool) if self.surface is None else self.surface.is_water(points)
+        )
 
     def repriced(self, site_prices: Array) -> PlanarRules:
         """A copy in which the sites cost this."""
@@ -284,3 +296,11 @@ def _odd_frequency(mhz: float) -> str:
 
 def _per_row(prices: Prices | None, price: float | str, rows: int) -> Array:
     return np.full(rows, float(price) if rows else 0.0) if prices is None else prices.values
+
+
+def _check_masts(column: str, masts: ByPlace, surface: Surface) -> None:
+    """Raise if these are heights above the sea. An even sample and the tallest few will tell."""
+    on_raster = np.flatnonzero(surface.covers(cells := surface.cells_at(masts.points)))
+    order = on_raster[masts.values[on_raster].argsort()]
+    sample = np.union1d(order[:: len(order) // 50 + 1], order[-5:])
+    refuse_heights_above_sea(column, masts.values[sample], surface.heights(cells[sample]))

@@ -21,6 +21,10 @@ class Kind(enum.Enum):
     """Metres. Each such rule limits links, with a test in `cheapest/limits.py`."""
     NUMBER = "number"
     """Any other, in the rule's `unit`."""
+    LEVEL = "level"
+    """A height in metres, which may be below 0; or False for none."""
+    CHOICE = "choice"
+    """One of the rule's `choices`."""
     COLUMN = "column"
     """The name of a column of metres, in the sites and the candidates."""
     SWITCH = "switch"
@@ -31,6 +35,8 @@ class Kind(enum.Enum):
 
 
 LAYER_KINDS = (Kind.POLYGONS, Kind.POINTS)
+TEXT_KINDS = (Kind.COLUMN, Kind.CHOICE, Kind.RASTER)
+"""The summary stores these as text."""
 
 
 class Rule(NamedTuple):
@@ -63,6 +69,7 @@ class Rule(NamedTuple):
     risk: str = ""
     """What a site may do to this rule if it is off by the tolerance, as in "a site may still ...".
     Leave it empty only if `verify/` makes the tolerance keep the rule."""
+    choices: tuple[str, ...] = ()
     for_trees: bool = True
     stored_as: str = ""
     """Its column of the summary, if the usual name is that of a measured figure."""
@@ -192,6 +199,27 @@ def all_rules(*kinds: Kind) -> list[Rule]:
             title=tr("Terrain"),
             help=tr("A raster of ground heights, over which every link needs a line of sight"),
             since=3,
+        ),
+        Rule(
+            "terrain_unit",
+            Kind.CHOICE,
+            label=tr("Terrain unit"),
+            title=tr("Unit of the terrain's heights"),
+            help=tr("The unit of the terrain's heights, in place of what the raster says"),
+            since=4,
+            needs="terrain",
+            choices=("m", "ft", "us-ft"),
+            stored_as="terrain_unit_given",
+        ),
+        Rule(
+            "sea_level",
+            Kind.LEVEL,
+            label=tr("Sea level"),
+            title=tr("Sea level in metres, or none if all is land"),
+            help=tr("Lower ground is water at this height; with none, all is land"),
+            since=4,
+            unit="m",
+            needs="terrain",
         ),
         Rule(
             "mast_height",

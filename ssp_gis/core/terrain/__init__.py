@@ -1,3 +1,3 @@
-"""In: a raster, as a front end opened it.
-Out: the height of the ground anywhere, its summits, and the profile of a link.
+"""In: the files of an elevation model, and a front end's way to read one with GDAL.
+Out: the height of the ground anywhere, in metres, and its summits.
 """

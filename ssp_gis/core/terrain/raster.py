@@ -1,62 +1,151 @@
-"""A raster of ground heights, and the checks that every front end shares."""
+"""The tiles of an elevation model as one grid of heights in metres."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable
-from typing import Any, Callable, NamedTuple
+import re
+from collections.abc import Sequence
+from typing import Any, Callable
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import SspError
 from ..language import tr
+from ..toolkit import Toolkit
+from .files import rasters_in, title_of
+from .tile import Gdal, Given, NoHeights, Tile, Window, open_tile
 
-_METRES_IN = {
-    **dict.fromkeys(("", "m", "metre", "metres", "meter", "meters"), 1.0),
-    **dict.fromkeys(("ft", "foot", "feet", "international foot"), 0.3048),
-    **dict.fromkeys(("us survey foot", "us survey feet", "ftus", "us-ft", "foot_us"), 1200 / 3937),
-    **dict.fromkeys(("dm", "decimetre", "decimeter"), 0.1),
-    **dict.fromkeys(("cm", "centimetre", "centimeter"), 0.01),
-}
-_SERVICES = ("WMS", "WMTS", "WCS", "STACIT", "STACTA", "OGCAPI", "PostGISRaster")
-_LOWEST, _HIGHEST = -500.0, 9000.0
-"""No dry land lies beyond these. Such a value is a void that was not declared, or a sea bed."""
+_OFF_THE_GRID = 0.02
+"""In cells. Tiles of one model agree far better, but for the rounding of their corners."""
+_FOOT = 0.3048
 
 
-class Band(NamedTuple):
-    """What GDAL says of a file's values."""
+def open_terrain(
+    gdal: Gdal,
+    toolkit: Toolkit,
+    given: Sequence[Given],
+    unit: str | None,
+    warn: Callable[[str], object],
+) -> Raster:
+    """Open every raster that is given, and lay them on one grid. `unit` replaces their own."""
+    tiles: list[Tile] = []
+    for one in given:
+        names, opened, refusals = rasters_in(one.path), [], []
+        for name in names:
+            try:
+                opened.append(open_tile(gdal, name, one, unit))
+            except NoHeights as error:  # A download may have a hillshade beside its heights.
+                refusals.append((title_of(name), error))
+        if not opened:
+            raise refusals[0][1]
+        if refusals:
+            note = tr("Left out the files of the terrain that are no heights: {0:,}, such as {1}.")
+            warn(note.format(len(refusals), refusals[0][0]))
+        tiles += opened
 
-    n_bands: int
-    is_bytes: bool
-    has_palette: bool
-    scale: float
-    offset: float
-    unit: str
+    title = given[0].title or title_of(given[0].path)
+    title = tr("{0} and {1:,} more").format(title, len(given) - 1) if len(given) > 1 else title
+    facts = [tile.crs and toolkit.describe(tile.crs) for tile in tiles]
+    planes = {
+        re.sub(r" \+(vunits|vto_meter|geoid\w+)=\S+", "", x.proj) if x else None for x in facts
+    }
+    if len(planes) > 1:
+        raise _no_common_grid(title, tr("differ in their CRS"))
+    in_feet = facts[0] and abs(facts[0].metres_per_unit - _FOOT) < 1e-3
+    tiles = _with_units(tiles, title, in_feet=bool(in_feet))
+    return Raster(title, tiles, in_degrees=bool(facts[0] and facts[0].geographic))
 
 
-class Raster(NamedTuple):
-    name: str
-    stamp: Any
-    """Differs if the file or the way to read it does."""
-    width: int
-    height: int
-    transform: tuple[float, ...]
-    """GDAL's six numbers, from a column and a row to x and y."""
-    crs: str | None
-    band: Band
-    read: Callable[[int, int, int, int], Array]
-    """From a first column and row, a width and a height: the stored values, NaN in a void."""
+def _with_units(tiles: list[Tile], title: str, *, in_feet: bool) -> list[Tile]:
+    """A tile that states no unit has that of the others, or else metres."""
+    stated = {tile.unit for tile in tiles} - {""}
+    if all(tile.unit for tile in tiles):
+        return tiles
+    if len(stated) > 1 or (in_feet and not stated):
+        text = tr(
+            "The terrain {0} does not say whether its heights are in feet or in metres, and its "
+            "CRS or some of its tiles are in feet. Give terrain_unit: m, ft or us-ft."
+        )
+        raise SspError(text.format(title))
+    unit = next(iter(stated), "m")
+    return [tile._replace(unit=unit) for tile in tiles]
 
-    def metres(self, column: int, row: int, width: int, height: int) -> Array:
-        """The heights in a window, NaN where there are none."""
-        band, stored = self.band, self.read(column, row, width, height)
-        with np.errstate(over="ignore", invalid="ignore"):
-            heights = (stored * band.scale + band.offset) * _METRES_IN[band.unit.lower()]
-            return np.where((heights >= _LOWEST) & (heights <= _HIGHEST), heights, np.nan)
+
+def _no_common_grid(title: str, fault: str) -> SspError:
+    text = tr(
+        "The tiles of the terrain {0} {1}. Join them into one raster first, as with: gdalwarp "
+        "-r bilinear -dstnodata -32768 TILES... joined.tif"
+    )
+    return SspError(text.format(title, fault))
+
+
+class Raster:
+    """Tiles on one grid. A *cell* is a column plus i times a row, which are whole at its centre."""
+
+    def __init__(self, name: str, tiles: Sequence[Tile], *, in_degrees: bool = False) -> None:
+        self.name, self.crs, self.transform = name, tiles[0].crs, tiles[0].header.transform
+        self.unit = ", ".join(dict.fromkeys(tile.unit for tile in tiles))
+        self.stamp: Any = [(tile.name, tile.given, tile.stamp, tile.unit) for tile in tiles]
+        """Differs if a file or the way to read it does."""
+        placed = self._placed(tiles, in_degrees=in_degrees)
+        self._tiles, boxes = list(placed.values()), np.array(list(placed))
+        first = boxes[:, :2].min(axis=0)
+        self._boxes = boxes - np.tile(first, 2)
+        """For each tile, its first column and row, and those after its last."""
+        self.width, self.height = self._boxes[:, 2:].max(axis=0).tolist()
+        corner = self.places(np.array([complex(*first) - (0.5 + 0.5j)]))[0]
+        _, across_x, down_x, _, across_y, down_y = self.transform
+        self.transform = corner.real, across_x, down_x, corner.imag, across_y, down_y
+
+    def _placed(self, tiles: Sequence[Tile], *, in_degrees: bool) -> dict[tuple[int, ...], Tile]:
+        """Each tile by its box of cells on the grid of the first."""
+        placed: dict[tuple[int, ...], Tile] = {}
+        for tile in tiles:
+            x, across_x, down_x, y, across_y, down_y = tile.header.transform
+            x -= 360 * round((x - self.transform[0]) / 360) * in_degrees
+            width, height = tile.header.width, tile.header.height
+            sides = np.array(
+                [0, width * complex(across_x, across_y), height * complex(down_x, down_y)]
+            )
+            corners = self.cells(complex(x, y) + sides) + (0.5 + 0.5j)
+            first = corners[0].round()
+            if abs(corners - first - [0, width, 1j * height]).max() > _OFF_THE_GRID:
+                raise _no_common_grid(
+                    self.name, tr("differ in their cells, or lie between each other's")
+                )
+            box = (
+                int(first.real),
+                int(first.imag),
+                int(first.real) + width,
+                int(first.imag) + height,
+            )
+            one, other = (title_of(x.name) for x in (placed.setdefault(box, tile), tile))
+            if one.removesuffix(".gz") != other.removesuffix(".gz"):  # Else it is a packed copy.
+                text = tr(
+                    "The terrain's files {0} and {1} cover the same ground. Give only the heights."
+                )
+                raise SspError(text.format(one, other))
+        return placed
+
+    def metres(self, window: Window, step: int = 1) -> Array:
+        """The heights at every so many cells of a window, with NaN where no tile has one."""
+        first, size = np.array(window[:2]), np.array(window[2:])
+        heights = np.full(-(-size[::-1] // step), np.nan, np.float32)
+        low, high = (
+            np.maximum(self._boxes[:, :2], first),
+            np.minimum(self._boxes[:, 2:], first + size),
+        )
+        begin, end = -((first - low) // step), -((first - high) // step)
+        for k in np.flatnonzero((begin < end).all(axis=1)):
+            part = heights[begin[k, 1] : end[k, 1], begin[k, 0] : end[k, 0]]
+            column, row = (low[k] - self._boxes[k, :2]).tolist()
+            width, height = (high[k] - low[k]).tolist()
+            # Where tiles overlap, the lower of two heights may be a fill along an edge.
+            np.fmax(part, self._tiles[k].metres((column, row, width, height), part.shape), out=part)
+        return heights
 
     def places(self, cells: Array) -> Array:
-        """From columns and rows, as complex numbers that are whole at the cells' centres."""
+        """From cells to the raster's own coordinates."""
         x, across_x, down_x, y, across_y, down_y = self.transform
         across, down = complex(across_x, across_y), complex(down_x, down_y)
         return complex(x, y) + (cells.real + 0.5) * across + (cells.imag + 0.5) * down
@@ -68,38 +157,9 @@ class Raster(NamedTuple):
         column, row = east * down_y - north * down_x, north * across_x - east * across_y
         return (column + 1j * row) / (across_x * down_y - down_x * across_y) - (0.5 + 0.5j)
 
-
-def checked(raster: Raster) -> Raster:
-    """Raise unless this can be a grid of heights."""
-    band, (_, across_x, down_x, _, across_y, down_y) = raster.band, raster.transform
-    if band.n_bands != 1:
-        fault = tr("has {0} bands, where heights take one").format(band.n_bands)
-    elif band.has_palette:
-        fault = tr("holds the colours of a picture")
-    elif band.is_bytes and (band.scale, band.offset, band.unit) == (1, 0, ""):
-        fault = tr("holds only bytes with no unit, as a hillshade or another picture does")
-    elif band.unit.lower() not in _METRES_IN:
-        fault = tr("has the unit '{0}', which is neither metres nor feet").format(band.unit)
-    elif raster.transform == (0, 1, 0, 0, 0, 1) or across_x * down_y == down_x * across_y:
-        fault = tr("does not say where on the ground it lies")
-    else:
-        return raster
-    raise SspError(
-        tr(
-            "The terrain {0} {1}. Give an elevation model: one band of heights, such as a GeoTIFF "
-            "or an SRTM .hgt file."
-        ).format(raster.name, fault)
-    )
-
-
-def unreadable(name: str, cause: object) -> SspError:
-    text = tr(
-        "The terrain {0} cannot be read as a raster ({1}). Give a whole GeoTIFF or .hgt file."
-    )
-    return SspError(text.format(name, " ".join(str(cause).split())[:200].rstrip(".")))
-
-
-def not_local(name: str, driver: str, files: Iterable[str]) -> None:
-    """Raise if the file only points to a server, or to other files that are not here."""
-    if driver in _SERVICES or not all(map(os.path.exists, files)):
-        raise unreadable(name, tr("it points to a server, or to a file that is missing"))
+    @property
+    def fits_degrees(self) -> bool:
+        """Whether its coordinates could be degrees, as those in metres seldom can."""
+        corners = self.places(np.array([0, complex(self.width - 1, self.height - 1)]))
+        in_range = (abs(corners.real) <= 360).all() and (abs(corners.imag) <= 90.001).all()
+        return bool(in_range and abs(complex(*self.transform[1::3])) < 0.5)

@@ -228,7 +228,9 @@ class _TreeSearch:
         if isinstance(on_flat, Strays):
             return _Found(on_flat)
         if isinstance(on_flat, Solution):
-            listed, bound = with_others(listed, _built(on_flat.route)), on_flat.bound
+            built = _built(on_flat.route)
+            built = built.only(~self.rules.on_water(built.point))
+            listed, bound = with_others(listed, built), on_flat.bound
         places, best = np.array([end.point for end in self.terminals]), None
         progress = self.finishing.progress
         for hills in hilltops_around(self.lens, places, progress):

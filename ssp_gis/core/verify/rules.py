@@ -44,6 +44,8 @@ def permits(rules: PlanarRules, points: Array, most: float) -> Permits:
     toolkit, clearance = rules.ground.toolkit, np.full(len(points), most)
     for held, _ in _holding(rules.no_build, points):
         raise Unlawful(tr("stands where building is forbidden"), int(held.argmax()))
+    if (wet := rules.on_water(points)).any():
+        raise Unlawful(tr("stands in the water"), int(wet.argmax()))
     if np.isinf(price).any():
         reason = tr("stands neither on a usable candidate nor on the land to build within")
         raise Unlawful(reason, int(np.isinf(price).argmax()))

@@ -35,6 +35,8 @@ BROKEN_BY = {
     "site_range": "reach",
     "switch_off": True,
     "terrain": "ridge.tif",
+    "terrain_unit": "m",
+    "sea_level": 20,
     "mast_height": 5,
     "site_height": "mast",
     "frequency_mhz": 10,
@@ -54,7 +56,11 @@ def broken(rule, tmp_path, monkeypatch):
         Network(SITES).corridor(3, 4).to_file("earlier.gpkg")
     for name, metres in (("ridge.tif", 50), ("bank.tif", 10)):
         write_raster(name, np.where(np.arange(60) == 23, metres, 0.0) * np.ones((60, 1)), *CORNER)
+    write_raster(
+        "feet.tif", np.where(np.arange(60) == 23, 50, 0.0) * np.ones((60, 1)), *CORNER, unit="ft"
+    )
     needed = {"terrain": {"terrain": "bank.tif"}, "backup": {"backup": True}, "": {}}[rule.needs]
+    needed = {"terrain": "feet.tif"} if rule.name == "terrain_unit" else needed
     return Rules(**{rule.name: BROKEN_BY[rule.name]}, **needed)
 
 

@@ -155,7 +155,8 @@ def test_only_tiles_under_the_links_are_read_and_few_need_be_held(terrain, monke
     ends = ORIGIN + 50 + 50j, ORIGIN + 20_050 + 50j
     right = slow_clearance(heights, PLACE["west"], PLACE["north"], 25, *ends, (30, 30))
     assert clearance(path) == pytest.approx(right, abs=0.05)
-    assert {rows for rows, _ in windows} == {(768, 1025)}
+    assert windows[0] == ((0, 1600), (0, 1600))  # One look over it all, for fills.
+    assert {rows for rows, _ in windows[1:]} == {(768, 1025)}
 
 
 @pytest.fixture(scope="module")

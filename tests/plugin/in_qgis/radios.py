@@ -10,6 +10,7 @@ import harness
 import processing
 from desk import controller, enter, fill_in, photograph, project, settle
 from harness import SAMPLE, WORK
+from osgeo import gdal
 from qgis import core
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QDockWidget
@@ -106,5 +107,73 @@ def in_processing():
     return processing.run("ssp:securecorridor", {**given, **ends})["COST"]
 
 
-SCENARIOS = on_terrain, profile_of_a_step, reopened, a_picture, in_processing
+def as_downloaded():
+    """The clearance between two sites over each form of one terrain, or the refusal."""
+
+    def clearance(terrain, **more):
+        given = {"SITES": str(WORK / "two.gpkg"), "TERRAIN": terrain, "MAX_NEW": 0, "LOAD": False}
+        given |= {
+            "START": "500500,4003000",
+            "END": "505500,4003000",
+            "OUTPUT": str(WORK / "o.gpkg"),
+        }
+        try:
+            processing.run("ssp:securecorridor", {**given, **more})
+        except core.QgsProcessingException as error:
+            return str(error)
+        summary = core.QgsVectorLayer(f"{WORK / 'o.gpkg'}|layername=summary")
+        return next(summary.getFeatures())["least_clearance_m"]
+
+    def layer(name, void=None, uses_own=True):
+        raster = core.QgsRasterLayer(str(WORK / name))
+        raster.dataProvider().setUseSourceNoDataValue(1, uses_own)
+        if void is not None:
+            raster.dataProvider().setUserNoDataValue(1, [core.QgsRasterRange(void, void)])
+        return raster
+
+    gdal.Translate(
+        str(WORK / "both.gpkg"), str(WORK / "plain.tif"), creationOptions=["RASTER_TABLE=dem"]
+    )
+    table, member = f"GPKG:{WORK / 'both.gpkg'}:dem", f"/vsizip/{WORK / 'plain.zip'}/plain.tif"
+    tiles = sorted(map(str, (WORK / "tiles").iterdir()))
+    for name, sources in (("packed", [member]), ("table", [table]), ("holed", tiles[::2])):
+        gdal.BuildVRT(str(WORK / f"{name}.vrt"), sources).FlushCache()
+    return {
+        "same": [
+            *map(clearance, (str(WORK / "plain.tif"), tiles, str(WORK / "tiles"), table, member)),
+            *(clearance(str(WORK / name)) for name in ("plain.zip", "packed.vrt", "table.vrt")),
+            clearance(str(WORK / "feet.tif"), TERRAIN_UNIT="ft", SEA_LEVEL="none"),
+            clearance(layer("scaled.tif")),
+            clearance(layer("declared.tif", uses_own=False)),
+        ],
+        "voids": [
+            *map(
+                clearance, (str(WORK / "holed.vrt"), layer("scaled.tif", 20), layer("declared.tif"))
+            )
+        ],
+        "flooded": clearance(str(WORK / "plain.tif"), SEA_LEVEL=25),
+    }
+
+
+def sea_and_frequency_in_the_panel():
+    found = []
+    fill_in(panel().rules.fields["frequency_mhz"].number, "5.8GHz")
+    for text in ("none", "0"):
+        fill_in(panel().rules.fields["sea_level"].number, text)
+        figures = seen()["figures"]
+        found.append(
+            [figures["frequency_mhz"], figures["sea_level_m"], "sea_level" in figures["rules"]]
+        )
+    return found
+
+
+SCENARIOS = (
+    on_terrain,
+    profile_of_a_step,
+    reopened,
+    a_picture,
+    in_processing,
+    as_downloaded,
+    sea_and_frequency_in_the_panel,
+)
 QTimer.singleShot(0, lambda: harness.run(*SCENARIOS))

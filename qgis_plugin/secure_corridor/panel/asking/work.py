@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ...bridge.source import RasterSource, RuleSources, Source
 from ...common import tr
+from ...core.lengths import typed_level
 from ...core.progress import part
 from ...core.rules.table import Kind, names_of
 from ...project import storage
@@ -37,7 +38,8 @@ class Snapshot:
         if isinstance(self.source, list):  # Of earlier results.
             return repr([one.layers for one in self.source])
         if isinstance(self.source, RasterSource):  # Not of its path, as a project may move.
-            return repr((crs_text(self.source.crs), self.source.voids, self.source.stamp))
+            facts = repr((crs_text(self.source.crs), self.source.voids, self.source.stamp))
+            return facts if self.source.uses_nodata else f"{facts} without its own voids"
         fields = tuple(value for value in values if value in self.source.fields.names())
         if fields not in self._digests:
             found = hashlib.sha256(crs_text(self.source.crs).encode())
@@ -160,6 +162,8 @@ class Work:
         if rules == Rules() and not left_out and not forbidden:
             return None
         given = {name: value for name, value in rules._asdict().items() if value not in ("", None)}
+        if "sea_level" in given:
+            given["sea_level"] = typed_level(given["sea_level"])
         given.update({name: layer.source for name, layer in self._layers.items()})
         return RuleSources(given, forbidden=forbidden, left_out=left_out)
 

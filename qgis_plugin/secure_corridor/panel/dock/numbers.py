@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QLocale, pyqtSignal
 
 from ...common import tr
 from ...core.errors import SspError
-from ...core.lengths import typed_length
+from ...core.lengths import typed_frequency, typed_length, typed_level
 from ...core.numerals import typed_number
 from .controls import narrow
 
@@ -71,3 +71,32 @@ class LengthBox(NumberBox):
     def _shown(self, value: float) -> str:
         digits = super()._shown
         return f"{digits(value / 1000)} km" if value >= 1000 else f"{digits(value)} m"
+
+
+class FrequencyBox(NumberBox):
+    """MHz, which may be typed as GHz."""
+
+    def _read(self, text: str) -> float:
+        return typed_frequency(text, QLocale().decimalPoint())
+
+
+class LevelBox(LengthBox):
+    """A height that may be below 0, or "none". The two infinities stand for blank and for that."""
+
+    def __init__(self, tip: str) -> None:
+        super().__init__(tr("Not set"), tip, math.inf)
+
+    def level(self) -> str | None:
+        """As `typed_level` reads it."""
+        return {math.inf: None, -math.inf: "none"}.get(self.value(), f"{self.value():.12g} m")
+
+    def set_level(self, text: str | None) -> None:
+        level = math.inf if text is None else typed_level(text)
+        self.setValue(-math.inf if level is False else level)
+
+    def _read(self, text: str) -> float:
+        level = typed_level(text, QLocale().decimalPoint())
+        return -math.inf if level is False else level
+
+    def _shown(self, value: float) -> str:
+        return "none" if value == -math.inf else super()._shown(value)

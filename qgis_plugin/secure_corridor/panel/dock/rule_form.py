@@ -13,7 +13,7 @@ from ...core.rules.table import Kind, Rule, all_rules
 from ..asking.question import RULE_LAYERS, Rules
 from .built_choice import BuiltChoice
 from .controls import FILTER, form_of, layer_box, narrow, row_of, scrolling
-from .numbers import LengthBox, NumberBox
+from .numbers import FrequencyBox, LengthBox, LevelBox, NumberBox
 
 
 def rule_titles() -> dict[str, str]:
@@ -150,6 +150,8 @@ class Number(QtWidgets.QWidget):
         self.number: NumberBox
         if rule.in_metres:
             self.number = LengthBox(text, rule.help, self._blank)
+        elif rule.unit == "MHz":
+            self.number = FrequencyBox(self._blank, text, rule.help)
         else:
             self.number = NumberBox(self._blank, text, rule.help, tr("number"))
         self.setLayout(row_of(self.number))
@@ -160,6 +162,24 @@ class Number(QtWidgets.QWidget):
 
     def set_value(self, value: float | None) -> None:
         self.number.setValue(self._blank if value is None else value)
+
+
+class Level(QtWidgets.QWidget):
+    """A sea level. Its value is text, as a question could not tell a level of 0 from False."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, rule: Rule) -> None:
+        super().__init__()
+        self.number = LevelBox(rule.help)
+        self.setLayout(row_of(self.number))
+        self.number.valueChanged.connect(self.changed)
+
+    def value(self) -> str | None:
+        return self.number.level()
+
+    def set_value(self, value: str | None) -> None:
+        self.number.set_level(value)
 
 
 def _field_for(rule: Rule) -> Any:
@@ -173,6 +193,10 @@ def _field_for(rule: Rule) -> Any:
         return LayerChoice(layers[rule.kind], rule.help)
     if rule.kind is Kind.RESULTS:
         return BuiltChoice(rule.help)
+    if rule.kind is Kind.LEVEL:
+        return Level(rule)
+    if rule.kind is Kind.CHOICE:
+        return FieldChoice(rule.help, [(tr("As it says"), None), *((x, x) for x in rule.choices)])
     if rule.kind is Kind.COLUMN:
         return FieldChoice(rule.help, [(tr("Same for all"), None)])
     if rule.kind is Kind.SWITCH:
