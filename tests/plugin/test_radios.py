@@ -53,7 +53,7 @@ def write_forms(work):
 
 def test_terrain_is_read_in_every_form_with_the_voids_that_the_layer_has(job):
     seen = job["as_downloaded"]
-    assert seen["same"] == pytest.approx([30 - 10 - 0.37] * 11, abs=0.02)
+    assert seen["same"] == pytest.approx([30 - 10 - 0.37] * 13, abs=0.02)
     assert seen["flooded"] == pytest.approx(30 - 0.37, abs=0.02)
     assert all(
         str(one).startswith(("No corridor", "There is no corridor")) for one in seen["voids"]

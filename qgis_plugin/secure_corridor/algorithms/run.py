@@ -16,15 +16,21 @@ from ..common import Cancelled, tr
 from ..core.errors import SspError
 from ..core.progress import Progress, part
 from ..core.result_kinds import EarlierResult
+from ..core.terrain.files import file_behind
 from ..project.completion import load_on_completion
 from ..project.storage import can_open, copied, file_of, layer_uri, temporary
 
 
 def holds_tiles(value: Any) -> bool:
-    """Whether a parameter's value names a folder or a ZIP, which is no one layer to QGIS."""
-    return isinstance(value, str) and (
-        os.path.isdir(value) or (value.lower().endswith(".zip") and os.path.isfile(value))
-    )
+    """Whether a parameter's value names rasters in a way that Processing does not open.
+
+    That is a folder, a ZIP, or one of GDAL's own names, such as GPKG:file:table.
+    """
+    try:
+        file = file_behind(value) if isinstance(value, str) else ""
+    except SspError:
+        return False
+    return bool(file) and (file != value or os.path.isdir(file) or file.lower().endswith(".zip"))
 
 
 class Run:

@@ -144,6 +144,7 @@ def as_downloaded():
             *(clearance(str(WORK / name)) for name in ("plain.zip", "packed.vrt", "table.vrt")),
             clearance(str(WORK / "feet.tif"), TERRAIN_UNIT="ft", SEA_LEVEL="none"),
             clearance(layer("scaled.tif")),
+            *(clearance(core.QgsRasterLayer(name)) for name in (table, member)),
             clearance(layer("declared.tif", uses_own=False)),
         ],
         "voids": [
