@@ -20,7 +20,7 @@ TESTS = Path(__file__).resolve().parent.parent / "tests"
 
 
 def main() -> None:
-    sys.path += [str(TESTS), str(TESTS / "plugin")]
+    sys.path += [str(TESTS / "support"), str(TESTS / "plugin")]
     from launch import build_zip, has_qgis, run_window
 
     parser = argparse.ArgumentParser(description=__doc__)

@@ -56,8 +56,8 @@ def questions() -> Iterator[tuple[str, Callable[[], Any]]]:
         for kind, count in (("corridor", 4), ("budget", 3), ("backup", 2), ("via", 1), ("tree", 3)):
             for k in range(count):
                 places = dice.choice(len(given), 11, replace=False).tolist()
-                more = {"budget": {"max_new": k + 1}, "backup": {"backup": True}}.get(kind, {})
-                ask = functools.partial(
+                more: Any = {"budget": {"max_new": k + 1}, "backup": {"backup": True}}.get(kind, {})
+                ask: Any = functools.partial(
                     network.corridor, *places[:2], via=places[2 : 2 + (kind == "via")]
                 )
                 if kind == "tree":
@@ -85,9 +85,8 @@ def compare(before: dict[str, Any], after: dict[str, Any]) -> None:
             print(f"worse: {name}: {old} became {new}")
     cheaper = sum(after[name]["cost"] * DEARER < old["cost"] for name, old in before.items())
     ratios = [after[name]["seconds"] / old["seconds"] for name, old in before.items()]
-    print(
-        f"{cheaper} of {len(before)} are cheaper; the time is {np.exp(np.log(ratios).mean()):.2f} times"
-    )
+    mean = np.exp(np.log(ratios).mean())
+    print(f"{cheaper} of {len(before)} are cheaper. The time is {mean:.2f} times what it was.")
 
 
 def main() -> None:

@@ -15,7 +15,8 @@ NAME = "secure_corridor"
 
 
 def contents() -> dict[str, bytes]:
-    plugin, library = ROOT / "qgis_plugin" / NAME, ROOT / "ssp_gis"
+    plugin = ROOT / "qgis_plugin" / NAME
+    library = ROOT / "ssp_gis"
     files = {"LICENSE": (ROOT / "LICENSE").read_bytes()}
     for base, patterns in (
         (plugin, ("**/*.py", "*.svg", "metadata.txt", "i18n/*.qm")),
@@ -23,7 +24,7 @@ def contents() -> dict[str, bytes]:
     ):
         for path in (path for pattern in patterns for path in base.glob(pattern)):
             files[path.relative_to(base).as_posix()] = path.read_bytes()
-    version = runpy.run_path(str(library / "core" / "version.py"))["VERSION"]
+    version = runpy.run_path(str(library / "core/common/version.py"))["VERSION"]
     files["metadata.txt"] = files["metadata.txt"].replace(b"@VERSION@", version.encode())
     return files
 

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from .api.reopened import read_result
     from .api.results import Corridor, Reach, Tree
     from .api.rules import Rules
-    from .core.errors import NoCorridorError, SspError, SspWarning, VerificationError
+    from .core.common.errors import NoCorridorError, SspError, SspWarning, VerificationError
     from .io.read import read_sites
 
 __all__ = [
@@ -45,10 +45,10 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        return importlib.import_module(".core.version", __name__).VERSION
+        return importlib.import_module(".core.common.version", __name__).VERSION
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES.get(name, ".core.errors"), __name__), name)
+    return getattr(importlib.import_module(_HOMES.get(name, ".core.common.errors"), __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -82,7 +82,8 @@ def on_lasting_thread(work: Callable[[], Any], context: Any = None) -> Any:
     """Do `work` and wait for it. A Processing `context` goes along, to load layers into."""
     if on_main_thread():
         return work()
-    here, worker = QThread.currentThread(), _take_worker()
+    here = QThread.currentThread()
+    worker = _take_worker()
     try:
         if context is None or context.thread() != here:
             return worker.call(work)

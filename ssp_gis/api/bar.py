@@ -8,8 +8,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..core.errors import SspError
-from ..core.progress import Progress, rising
+from ..core.common.errors import SspError
+from ..core.common.progress import Progress, rising
 
 _DELAY = 0.3
 

@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 import shapely
 
-from ..core.arrays import as_points
-from ..core.errors import VerificationError
-from ..core.result_kinds import BUILT_LAYERS, EarlierResult
+from ..core.common.arrays import as_points
+from ..core.common.errors import VerificationError
 from ..core.rules.built import Built, built_of, no_result
+from ..core.rules.earlier_result import BUILT_LAYERS, EarlierResult
 from ..geo.toolkit import crs_text
 from ..io.stored import Stored
 

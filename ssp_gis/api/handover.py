@@ -7,16 +7,17 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import SspError
-from ..core.ground.projection import Ground
-from ..core.output.crew import write_steps
-from ..core.profiles import Profile
-from ..core.report.page import Picture, Report, brief, check_report_target, write_report
-from ..core.steps import Step
-from ..core.words import cost_details, headline, is_priced, total_price
+from ..core.common.errors import SspError
+from ..core.earth.projection import Ground
+from ..core.results.output.crew import write_steps
+from ..core.results.report.page import Picture, Report, brief, check_report_target, write_report
+from ..core.results.steps import Step
+from ..core.results.words import cost_details, headline, is_priced, total_price
+from ..core.terrain.profile import Profile
 from ..geo.notes import require
 
-_REPORT_DPI, _REPORT_SIZE = 200, 0.85
+_REPORT_DPI = 200
+_REPORT_SIZE = 0.85
 """The report's map is drawn smaller than a plot, so that its words can be read on a phone."""
 
 

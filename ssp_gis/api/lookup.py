@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from ..core.errors import SspError
-from ..core.words import id_column, name_column
+from ..core.common.arrays import Array
+from ..core.common.errors import SspError
+from ..core.common.phrases import id_column, name_column
 from ..geo.notes import listing
 
 _KINDS_OF_PLACE = re.compile(
@@ -95,13 +95,16 @@ def by_name(table: pd.DataFrame, name: str) -> Array:
     written = table[column].astype(object).fillna("").astype(str)
     if (written == name).any():
         return np.flatnonzero(written == name)
-    names, state = written.map(_folded), _state_column(table)
-    wanted, allowed = _folded(name), np.ones(len(table), bool)
+    names = written.map(_folded)
+    state = _state_column(table)
+    wanted = _folded(name)
+    allowed = np.ones(len(table), bool)
     place, comma, after = name.rpartition(",")
     if comma and state is not None:
         in_state = (table[state].astype(str).str.lower() == after.strip().lower()).to_numpy(bool)
         if in_state.any():
-            wanted, allowed = _folded(place), in_state
+            wanted = _folded(place)
+            allowed = in_state
     begins = np.flatnonzero(allowed & names.str.startswith(wanted).to_numpy(bool))
     rest = [text[len(wanted) :] for text in names.iloc[begins]]
     for fits in ("".__eq__, _KINDS_OF_PLACE.match):
@@ -159,8 +162,11 @@ def _telling_columns(table: pd.DataFrame, rows: Array, known: list[Any]) -> list
 
 def candidates(table: pd.DataFrame, rows: Array, points: Array | None = None) -> str:
     """List rows so that the user can tell them apart. `points` are where they lie."""
-    name, state, key = name_column(table.columns), _state_column(table), key_column(table, rows)
-    texts, telling = [], _telling_columns(table, rows, [name, state, key])
+    name = name_column(table.columns)
+    state = _state_column(table)
+    key = key_column(table, rows)
+    texts = []
+    telling = _telling_columns(table, rows, [name, state, key])
     for k, row in enumerate(rows[:8]):
         notes = [] if state is None else [str(table[state].iloc[row])]
         notes += [f"{value:.40}" for value in table.iloc[row, telling].dropna()]

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import SspError
-from ..core.pairs import PAIR, first_notes
-from ..core.planner import Planner
-from ..core.progress import Progress, part
-from ..core.rules.given import Rules
+from ..core.common.arrays import Array
+from ..core.common.errors import SspError
+from ..core.common.progress import Progress, part
+from ..core.questions.pairs import PAIR, first_notes
+from ..core.questions.planner import Planner
+from ..core.rules.given import GivenRules
 from ..geo.notes import one_line, warn
 
 _MOST_TASKS = 64
@@ -28,7 +28,7 @@ def hop_matrix(
     planner: Planner,
     origins: Array,
     destinations: Array,
-    rules: Rules | None,
+    rules: GivenRules | None,
     executor: Any,
     progress: Progress,
 ) -> Array:
@@ -59,7 +59,8 @@ def _share_out(
         )
     if not isinstance(executor, ThreadPoolExecutor):
         job = pickle.dumps(job)
-    tasks, client = min(len(origins), _MOST_TASKS), _dask_client(executor)
+    tasks = min(len(origins), _MOST_TASKS)
+    client = _dask_client(executor)
     if client is not None:
         # As the result of a task, the sites travel once to each worker and outlive a lost one.
         with warnings.catch_warnings():
@@ -67,7 +68,9 @@ def _share_out(
             job = client.submit(bytes, job, pure=False)
         tasks = min(len(origins), 16 * _MOST_TASKS)
         executor = client.get_executor(pure=False) if executor is client else executor
-    futures, notes, done = {}, {}, 0
+    futures = {}
+    notes = {}
+    done = 0
     try:
         for batch in np.array_split(np.arange(len(origins)), tasks):
             futures[executor.submit(_waves, job, origins[batch])] = batch

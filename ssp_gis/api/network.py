@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.budget import Budget
+from ..core.questions.budget import Budget
 from ..geo.notes import recorded, warn
 from .bar import reporting
 from .matrix import hop_matrix

@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core import wkb
-from ..core.arrays import as_points
-from ..core.errors import SspError, VerificationError
-from ..core.ground.projection import Ground
-from ..core.layers.cells import within_range
-from ..core.layers.corridor import CorridorLayers
-from ..core.layers.listing import Drawing, steps_of
-from ..core.layers.tree import TreeLayers
-from ..core.profiles import Profile
-from ..core.steps import AGAIN, Step
-from ..core.words import listed_notes
+from ..core.common import wkb
+from ..core.common.arrays import as_points
+from ..core.common.errors import SspError, VerificationError
+from ..core.common.phrases import listed_notes
+from ..core.earth.projection import Ground
+from ..core.results.layers.cells import within_range
+from ..core.results.layers.corridor import CorridorLayers
+from ..core.results.layers.listing import Drawing, steps_of
+from ..core.results.layers.tree import TreeLayers
+from ..core.results.steps import AGAIN, Step
+from ..core.terrain.profile import Profile
 from ..geo.from_plane import FromPlane
 from ..geo.toolkit import GeoToolkit, crs_text, parse_crs
 from ..io.outline import outline_of
@@ -64,7 +64,8 @@ class StoredResult(Handover):
     _reopened = True
 
     def __init__(self, stored: Stored) -> None:
-        self.planar_crs, self._ground = stored.crs, Ground(GeoToolkit(), crs_text(stored.crs))
+        self.planar_crs = stored.crs
+        self._ground = Ground(GeoToolkit(), crs_text(stored.crs))
         self._outline, self._marks = outline_of(stored)
         self._layers = {name: x.reset_index(drop=True) for name, x in stored.every_layer().items()}
         self.summary = _figures(stored)
@@ -72,7 +73,8 @@ class StoredResult(Handover):
         self.crs = self.summary["sites_crs"] and parse_crs(self.summary["sites_crs"])
         self._from_plane = FromPlane(self.planar_crs, self.crs)
         if stored.kind.is_chain:
-            self.hops, self.baseline_hops = self.summary["hops"], self.summary["baseline_hops"]
+            self.hops = self.summary["hops"]
+            self.baseline_hops = self.summary["baseline_hops"]
         for name, columns in _EMPTY_UNLESS_STORED.items():
             empty = gpd.GeoDataFrame(columns=columns, geometry=[], crs=self.planar_crs)
             self._layers.setdefault(name, empty)
@@ -107,11 +109,9 @@ class StoredResult(Handover):
         )
 
     def _steps(self) -> list[Step]:
-        old, new, row = (
-            self._layers["secured_sites"],
-            self._layers["inserted_sites"],
-            self._marks.row,
-        )
+        old = self._layers["secured_sites"]
+        new = self._layers["inserted_sites"]
+        row = self._marks.row
         again = self._marks.again
         roles = np.append(old["role"].to_numpy(object), np.full(len(new), "inserted", object))[row]
         # With no rules, a column called "cost" may be one of the sites' own.
@@ -126,7 +126,8 @@ class StoredResult(Handover):
                 own["to_build"][-1] = False  # The end closes both routes.
             prices = np.append(numbers(old["build_price"]), none)[row]
             own["cost"] = np.where(own["to_build"], prices, own["cost"])
-        roles[again], own["cost"][again] = AGAIN, 0.0
+        roles[again] = AGAIN
+        own["cost"][again] = 0.0
         links = {
             x: numbers(self._layers["disks"][x]) for x in ["door_m", *["clearance_m"] * terrain]
         }
@@ -142,7 +143,8 @@ class StoredResult(Handover):
     def _profiles(self) -> list[Profile]:
         if not self._surveys:
             return []
-        masts, mhz = [step.mast_m or 0.0 for step in self._steps()], self.summary["frequency_mhz"]
+        masts = [step.mast_m or 0.0 for step in self._steps()]
+        mhz = self.summary["frequency_mhz"]
         ends = zip(self._surveys, self._outline.before, masts[1:], strict=True)
         return [Profile(*survey, (masts[tail], mast), mhz) for survey, tail, mast in ends]
 

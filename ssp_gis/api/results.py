@@ -14,22 +14,22 @@ import pandas as pd
 import pyproj
 import shapely
 
-from ..core.arrays import Array
-from ..core.errors import SspError
-from ..core.ground.projection import named_plane
-from ..core.layers.backup import corridor_layers
-from ..core.layers.common import Layers
-from ..core.layers.corridor import CorridorLayers
-from ..core.layers.reach import ReachLayers
-from ..core.layers.tables import Table
-from ..core.layers.tree import TreeLayers
-from ..core.plan import Plan
-from ..core.profiles import Profile
-from ..core.progress import Progress, silent
-from ..core.search import reach as core_reach
-from ..core.search.wave import UNREACHED
-from ..core.steps import Step
-from ..core.words import no_zones_note
+from ..core.common.arrays import Array
+from ..core.common.errors import SspError
+from ..core.common.progress import Progress, silent
+from ..core.earth.projection import named_plane
+from ..core.questions.plan import Plan
+from ..core.results.layers.backup import corridor_layers
+from ..core.results.layers.common import Layers
+from ..core.results.layers.corridor import CorridorLayers
+from ..core.results.layers.reach import ReachLayers
+from ..core.results.layers.tables import Table
+from ..core.results.layers.tree import TreeLayers
+from ..core.results.steps import Step
+from ..core.results.words import no_zones_note
+from ..core.terrain.profile import Profile
+from ..core.wave import reach as core_reach
+from ..core.wave.wave import UNREACHED
 from ..geo.frames import frame_of
 from ..geo.from_plane import FromPlane
 from ..geo.notes import recorded, require, warn
@@ -68,7 +68,8 @@ class _Result:
     guards = _Layer("The points along that boundary that block disks.")
 
     def __init__(self, sites: Sites, layers: Layers) -> None:
-        self._sites, self._layers = sites, layers
+        self._sites = sites
+        self._layers = layers
         self._candidates: tuple[pd.DataFrame, Array] | None = None
         self.crs: pyproj.CRS | None = sites.crs
         self.planar_crs: pyproj.CRS | None = _plane(layers.crs) if layers.crs else None

@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.arrays import Array, as_points
-from ..core.errors import SspError
-from ..core.ground.polygons import Polygons
+from ..core.common.arrays import Array, as_points
+from ..core.common.errors import SspError
+from ..core.common.phrases import count
+from ..core.earth.polygons import Polygons
 from ..core.rules import given
 from ..core.rules.own import own_values
 from ..core.rules.prices import Prices, no_column, prices_of
 from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules, names_of, rule_named
-from ..core.words import count
 from ..geo.notes import recorded, warn
 from ..geo.points import split_frame
 from ..geo.toolkit import crs_text
@@ -195,7 +195,7 @@ def candidate_rows(rules: Rules | None) -> tuple[pd.DataFrame, Array] | None:
     return (table if table.index.is_unique else table.reset_index(drop=True)), rows
 
 
-def for_core(rules: Rules, table: pd.DataFrame, row: Array, crs: Any) -> given.Rules:
+def for_core(rules: Rules, table: pd.DataFrame, row: Array, crs: Any) -> given.GivenRules:
     """The rules for the sites in `table`, whose points are those of the rows `row`."""
 
     def crs_of(layer: _Layer) -> str | None:
@@ -207,7 +207,8 @@ def for_core(rules: Rules, table: pd.DataFrame, row: Array, crs: Any) -> given.R
             )
         return crs_text(crs) if layer.bare else layer.crs
 
-    values, layers = _numbers(rules), vars(rules)["_layers"]
+    values = _numbers(rules)
+    layers = vars(rules)["_layers"]
     for name in names_of(Kind.POLYGONS):
         values[name] = [
             given.Zones(Polygons(x.shapes, crs_of(x)), x.name, x.prices, x.source)
@@ -222,7 +223,7 @@ def for_core(rules: Rules, table: pd.DataFrame, row: Array, crs: Any) -> given.R
         ]
     secure = rules.secure_cost
     prices = column_prices(table, secure, "the sites", row) if isinstance(secure, str) else None
-    return given.Rules.of(values, prices, own_columns(values, table, "the sites", row))
+    return given.GivenRules.of(values, prices, own_columns(values, table, "the sites", row))
 
 
 def _own(rules: Rules, table: pd.DataFrame, layer: str, rows: Array) -> dict[str, Array]:
@@ -304,21 +305,25 @@ def _snapshot(value: Any, rule: Rule, name: str, column: str | None) -> _Layer:
     if wanted:
         stored: Any = list(shapely.to_wkb(shapes, output_dimension=2))
     else:
-        stored, row = as_points(xy), row[owner]
+        stored = as_points(xy)
+        row = row[owner]
     if lost := len(table) - int(np.count_nonzero(np.bincount(row))):
         warn(f"Skipped {count(lost, 'row')} of {name} with no geometry.")
     prices = None if column is None else column_prices(table, column, name, row)
     read = report_of(value) if hasattr(value, "attrs") else None
-    crs, source = crs_text(geometry.crs), read.source if read else ""
+    crs = crs_text(geometry.crs)
+    source = read.source if read else ""
     return _Layer(name, table.copy(), stored, row, crs, bare, prices, source)
 
 
 def _parts(shapes: Array, wanted: int, name: str) -> tuple[Array, Array]:
     """The geometries of the wanted dimension, out of any collections, each with its row."""
-    row, kind = np.arange(len(shapes)), shapely.get_type_id(shapes)
+    row = np.arange(len(shapes))
+    kind = shapely.get_type_id(shapes)
     while (bundle := (kind == 7) | (kind == 4)).any():  # Collections and multipoints.
         parts, owner = shapely.get_parts(shapes[bundle], return_index=True)
-        shapes, row = np.append(shapes[~bundle], parts), np.append(row[~bundle], row[bundle][owner])
+        shapes = np.append(shapes[~bundle], parts)
+        row = np.append(row[~bundle], row[bundle][owner])
         kind = shapely.get_type_id(shapes)
     if not wanted and (kind == 0).all():
         return shapes, row

@@ -10,13 +10,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.arrays import Array
-from ..core.errors import SspError
+from ..core.common.arrays import Array
+from ..core.common.errors import SspError
+from ..core.common.phrases import (
+    listed_notes,
+    name_column,
+    no_polygon_note,
+    skipped_note,
+    unusable_note,
+)
+from ..core.earth.polygons import Polygons
 from ..core.ground.diagram import Place
-from ..core.ground.polygons import Polygons
-from ..core.planner import Planner
+from ..core.questions.planner import Planner
 from ..core.rules import given as core_rules
-from ..core.words import listed_notes, name_column, no_polygon_note, skipped_note, unusable_note
 from ..geo.notes import recorded, warn
 from ..geo.points import points_of, split_frame
 from ..geo.toolkit import GeoToolkit, crs_text
@@ -34,22 +40,25 @@ class Sites:
         read = report_of(sites)
         self.warnings = [*(read.warnings if read else ()), *notes]
         """Of reading and preparing them, for every result."""
-        self._rules: dict[bytes, tuple[core_rules.Rules, list[str]]] = {}
+        self._rules: dict[bytes, tuple[core_rules.GivenRules, list[str]]] = {}
 
     def _take(self, sites: Any, area: Any, planar_crs: Any) -> None:
         self.table, geometry = split_frame(sites)
-        crs, read = geometry.crs, report_of(sites)
+        crs = geometry.crs
+        read = report_of(sites)
         row, points, _ = points_of(np.asarray(geometry.array), self.table, crs)
         usable = np.isfinite(points)
         skipped = np.zeros(0, int)
         if not usable.all():
             skipped = np.setdiff1d(row, row[usable])
-            row, points = row[usable], points[usable]
+            row = row[usable]
+            points = points[usable]
         if len(skipped):
             warn(skipped_note(list(self.table.index[skipped[:5]]), len(skipped)))
         if crs is None and not (read and read.planar):
             warn("The sites have no CRS, so their coordinates are taken as metres on a plane.")
-        self.crs, self.row = crs, row
+        self.crs = crs
+        self.row = row
         self.planner = Planner(
             GeoToolkit(), points, crs_text(crs), _outline(area, crs), crs_text(planar_crs)
         )
@@ -64,7 +73,7 @@ class Sites:
         of_rules = self._rules.get(fingerprint(rules), (None, []))[1] if rules else []
         return {**self.source, "warnings": listed_notes([*self.warnings, *of_rules, *notes])}
 
-    def rules(self, rules: Rules | None) -> core_rules.Rules | None:
+    def rules(self, rules: Rules | None) -> core_rules.GivenRules | None:
         """The same object for the same rules, so that the planner prepares them once."""
         if rules is None:
             return None
@@ -119,7 +128,8 @@ class Sites:
         return Place(point=points[0], crs=crs_text(geometry.crs))
 
     def site(self, given: Any, role: str) -> int:
-        place, diagram = self.place(given, role), self.planner.diagram
+        place = self.place(given, role)
+        diagram = self.planner.diagram
         if place.row >= 0:
             return place.row
         (place,) = self.planner.located([place], [role], warn, name=self.name)

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.arrays import Array, as_points, as_xy
-from ..core.errors import VerificationError
-from ..core.ground.projection import directions
-from ..core.layers.tables import Table
-from ..core.margins import MOST_DRIFT_M
+from ..core.common.arrays import Array, as_points, as_xy
+from ..core.common.errors import VerificationError
+from ..core.common.margins import MOST_DRIFT_M
+from ..core.earth.projection import directions
+from ..core.results.layers.tables import Table
 from ..io.stored import numbers
 
 
@@ -33,7 +33,8 @@ def compare(name: str, stored: Any, fresh: Table, slack: float, unit: float) -> 
             continue
         wrong = _differing(stored[column], values, slack * (unit if column.endswith("_m") else 1))
         if wrong.any():
-            claimed, found = stored[column].iloc[wrong.argmax()], values[wrong.argmax()]
+            claimed = stored[column].iloc[wrong.argmax()]
+            found = values[wrong.argmax()]
             raise VerificationError(
                 f"The {column} of {row(wrong)} is {_shown(claimed)}, but should be {_shown(found)}."
             )

@@ -6,13 +6,13 @@ import copy
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import VerificationError
+from ..core.common.arrays import Array
+from ..core.common.errors import VerificationError
+from ..core.common.phrases import length
 from ..core.rules.planar import PlanarRules
-from ..core.search.solution import Route
 from ..core.terrain.surface import Surface
 from ..core.verify.sight import profiles_of
-from ..core.words import length
+from ..core.wave.solution import Verified
 from ..io.stored import Stored
 
 _SAME_HEIGHT = 0.5
@@ -44,9 +44,10 @@ def stored_profiles(stored: Stored) -> _Surveyed:
     return found
 
 
-def check_profiles(rules: PlanarRules, route: Route, surface: Surface | None, of: str) -> None:
+def check_profiles(rules: PlanarRules, route: Verified, surface: Surface | None, of: str) -> None:
     """Each must span its link and meet the next, and have the raster's ground."""
-    (a, b), profiles = route.layout.link_ends, route.profiles or []
+    (a, b) = route.layout.link_ends
+    profiles = route.profiles or []
     feet: dict[complex, float] = {}
     for k, (profile, metres) in enumerate(zip(profiles, rules.ground.metres(a, b), strict=True)):
         meets = all(
@@ -57,7 +58,8 @@ def check_profiles(rules: PlanarRules, route: Route, surface: Surface | None, of
             raise VerificationError(f"{of}The profile of link {k + 1} does not fit its two sites.")
     if surface is None:
         return
-    real, raster = copy.copy(rules), surface.raster
+    real = copy.copy(rules)
+    raster = surface.raster
     real.surface = surface
     if surface.is_water(route.layout.points[route.layout.movable]).any():
         raise VerificationError(f"{of}A new site stands in the water of {raster.name}.")

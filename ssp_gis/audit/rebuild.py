@@ -14,34 +14,34 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..core.arrays import NONE, Array, as_points, as_xy, kd_tree, ulp
-from ..core.errors import SspError, VerificationError
-from ..core.ground.area import Area
+from ..core.common.arrays import NONE, Array, as_points, as_xy, kd_tree, ulp
+from ..core.common.errors import SspError, VerificationError
+from ..core.common.margins import MOST_DRIFT_M, proved_bound
+from ..core.common.phrases import length, price
+from ..core.common.progress import silent
+from ..core.common.toolkit import region_of
+from ..core.earth.area import Area
+from ..core.earth.polygons import Polygons
+from ..core.earth.projection import Ground
+from ..core.earth.round_trip import check_sample
 from ..core.ground.mesh import End
-from ..core.ground.polygons import Polygons
-from ..core.ground.projection import Ground
-from ..core.ground.round_trip import check_sample
-from ..core.layers.backup import corridor_layers
-from ..core.layers.common import STANDING_LAYERS
-from ..core.layers.corridor import CorridorLayers
-from ..core.layers.rules import TERRAIN_FIGURES
-from ..core.layers.tables import Table
-from ..core.layers.tree import TreeLayers
-from ..core.margins import MOST_DRIFT_M, proved_bound
-from ..core.plan import Plan, tolerance_of
-from ..core.planner import Planner
-from ..core.planning.earlier import fates
-from ..core.progress import silent
+from ..core.questions.corridors.earlier import fates
+from ..core.questions.plan import Plan, tolerance_of
+from ..core.questions.planner import Planner
+from ..core.results.layers.backup import corridor_layers
+from ..core.results.layers.common import STANDING_LAYERS
+from ..core.results.layers.corridor import CorridorLayers
+from ..core.results.layers.rules import TERRAIN_FIGURES
+from ..core.results.layers.tables import Table
+from ..core.results.layers.tree import TreeLayers
 from ..core.rules.staging import staged
-from ..core.search.baseline import Baseline
-from ..core.search.chain import Layout
-from ..core.search.solution import Route, Solution, verified
 from ..core.terrain.raster import Raster
 from ..core.terrain.surface import Surface
-from ..core.toolkit import region_of
 from ..core.verify.doors import link_name
 from ..core.verify.limits import link_ranges, ranges_at
-from ..core.words import length, price
+from ..core.wave.baseline import Baseline
+from ..core.wave.chain import Layout
+from ..core.wave.solution import Solution, Verified, verified
 from ..geo.notes import warn
 from ..geo.points import split_frame
 from ..geo.toolkit import GeoToolkit, crs_text
@@ -75,7 +75,9 @@ class _Audit:
         self.raster = raster
         if raster is not None and not stored.text("terrain"):
             raise SspError("This result was solved without terrain. Leave out --terrain.")
-        self.stored, self.toolkit, self.is_tree = stored, GeoToolkit(), not stored.kind.is_chain
+        self.stored = stored
+        self.toolkit = GeoToolkit()
+        self.is_tree = not stored.kind.is_chain
         self.unchecked = [f"that no {stored.kind.label.lower()} is shorter or cheaper"]
         self.own, (self.movable, self.pinned, listed, *_) = outline_of(stored)
         self.points = self.own.points
@@ -200,7 +202,8 @@ class _Audit:
 
     def _compare(self, name: str, fresh: Table) -> None:
         """Compare a layer, but for what the file's format defined otherwise."""
-        stored, other = self.stored.layers[name], self.redefined_columns
+        stored = self.stored.layers[name]
+        other = self.redefined_columns
         if name in other:
             return
         fresh = fresh.as_of(self.version).beside(["cost"] * self.own_cost)
@@ -224,9 +227,10 @@ class _Audit:
             return stored
         return fates(solution, self.rules)
 
-    def _route(self, outline: Outline, movable: Array, hints: Array, of: str) -> Route:
+    def _route(self, outline: Outline, movable: Array, hints: Array, of: str) -> Verified:
         """Verify its links, and that it crosses each door at the centre of an empty disk."""
-        sites, (points, before, terminal, gates) = self.diagram.sites, outline
+        sites = self.diagram.sites
+        (points, before, terminal, gates) = outline
         gap, site = kd_tree(sites).query(as_xy(points))
         site[movable | (gap > self.diagram.resolution + 4 * self.drift)] = -1
         others = np.append(np.delete(sites, site[site >= 0]), self.diagram.guards)
@@ -263,17 +267,19 @@ class _Audit:
             return link_name(link, tree=self.is_tree)
         return f"{link_name(link - hops)} of route 2"
 
-    def _bound(self, route: Route) -> float:
+    def _bound(self, route: Verified) -> float:
         """Only a search could confirm it, but it must agree with the cost and with `optimal`."""
-        bound, cost = self.stored.number("cost_lower_bound"), float(route.costs.sum())
+        bound = self.stored.number("cost_lower_bound")
+        cost = float(route.costs.sum())
         if self.priced:
             self.unchecked[0] += " than the stated bound [cost_lower_bound]"
         return proved_bound(bound, cost) if bound >= 0 else cost
 
-    def _baseline(self) -> Route | None:
+    def _baseline(self) -> Verified | None:
         route = None
         if (baseline := baseline_of(self.stored, self.own)) is not None:
-            points, pins = baseline.points, self.points[self.pinned | self.own.terminal]
+            points = baseline.points
+            pins = self.points[self.pinned | self.own.terminal]
             movable = np.isin(points, self.points[self.pinned & self.movable])
             route = self._route(baseline, movable, baseline.gates, "In the baseline: ")
             usable = (route.layout.site >= 0) | np.isin(points, pins)
@@ -294,9 +300,11 @@ class _Audit:
 
     def _plan(self, solution: Solution) -> Plan:
         """The figures that only the question could settle are taken as given, within bounds."""
-        stored, n_links = self.stored, solution.route.layout.n_links
+        stored = self.stored
+        n_links = solution.route.layout.n_links
         hops = n_links if self.is_tree else solution.route.chain.hops
-        claimed, found = stored.number("tolerance_m"), tolerance_of(self.diagram, solution)
+        claimed = stored.number("tolerance_m")
+        found = tolerance_of(self.diagram, solution)
         is_todays = "tolerance_m" not in self.redefined_columns
         if self.movable.any():
             margin = 1e-3 * found + (4 * self.drift + self.rounding) * self.ground.unit
@@ -306,7 +314,8 @@ class _Audit:
                     f"to allow only {found:.3g} m of the {claimed:.3g} m of tolerance claimed."
                 )
             found = claimed if abs(claimed - found) <= margin else found
-        required, extra = stored.number("tolerance_required_m"), stored.number("hops_for_tolerance")
+        required = stored.number("tolerance_required_m")
+        extra = stored.number("hops_for_tolerance")
         if not 0 <= required <= (found if is_todays else claimed):
             raise VerificationError("The tolerance_required_m of the summary is not met.")
         extra = int(extra) if required and 0 <= extra < hops else 0
@@ -315,7 +324,8 @@ class _Audit:
                 "the tolerance that was asked for, and the hops that it cost "
                 "[tolerance_required_m, hops_for_tolerance]"
             )
-        pins, n_via = int(self.pinned.sum()), stored.number("n_via")
+        pins = int(self.pinned.sum())
+        n_via = stored.number("n_via")
         if pins and self.is_tree:
             raise VerificationError("A tree has no pinned sites.")
         if pins and pins < n_via < 1e9:  # Several via sites may be one.
@@ -337,7 +347,8 @@ class _Audit:
         )
 
     def _check_boundary(self) -> None:
-        fresh, guards = self.planner.diagram, self.diagram.guards
+        fresh = self.planner.diagram
+        guards = self.diagram.guards
         edge = self.stored.layers["study_area"].geometry.iloc[0].boundary
         shapely.prepare(edge)
         on_edge = shapely.dwithin(edge, shapely.points(as_xy(guards)), self.slack)
@@ -356,7 +367,8 @@ class _Audit:
             self.unchecked.append("where on the boundary the guards stand")
 
     def _check_summary(self, layers: CorridorLayers) -> None:
-        stored, table = self.stored, layers.summary()
+        stored = self.stored
+        table = layers.summary()
         kinds = layers.figure_kinds
         names = [name for name in kinds if not kinds[name].since > self.version]
         names = [
@@ -381,7 +393,8 @@ def _restated(redefined: Redefined, stored: Stored, figures: dict[str, Any]) -> 
     """Say what a figure meant when it was stored, and give today's value where that differs."""
     said = [f"When this file was written, {redefined.how}."]
     for name in redefined.figures:
-        then, now = stored.number(name), figures.get(name)
+        then = stored.number(name)
+        now = figures.get(name)
         if name in ("cost_lower_bound", "optimal") or now is None or np.isclose(then, now, 1e-3):
             continue
         shown = length if name.endswith("_m") else price

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..api.built import built_from
 from ..api.rules import column_prices, own_columns
-from ..core.ground.polygons import Polygons
-from ..core.layers.common import STANDING_LAYERS
-from ..core.layers.rules import OWN_COLUMNS
-from ..core.rules.given import Candidates, Rules, Zones
+from ..core.earth.polygons import Polygons
+from ..core.results.layers.common import STANDING_LAYERS
+from ..core.results.layers.rules import OWN_COLUMNS
+from ..core.rules.given import Candidates, GivenRules, Zones
 from ..core.rules.prices import Prices, prices_of
 from ..core.rules.table import LAYER_KINDS, TEXT_KINDS, Kind, Rule, all_rules
 from ..geo.notes import warn
@@ -21,7 +21,7 @@ from ..io.stored import Stored, numbers
 from .profiles import stored_profiles
 
 
-def stored_rules(stored: Stored, table: pd.DataFrame) -> Rules:
+def stored_rules(stored: Stored, table: pd.DataFrame) -> GivenRules:
     """`table` holds the attributes of the sites. The layers are in the plane already."""
     values: dict[str, Any] = {}
     for rule in all_rules(Kind.LENGTH):
@@ -29,7 +29,8 @@ def stored_rules(stored: Stored, table: pd.DataFrame) -> Rules:
         values[rule.name] = None if np.isnan(metres) else metres
     priced: list[str] = []
     for rule in all_rules(Kind.PRICE):
-        column, price = stored.text(f"{rule.name}_column"), stored.number(rule.figure)
+        column = stored.text(f"{rule.name}_column")
+        price = stored.number(rule.figure)
         values[rule.name] = column or (np.inf if np.isnan(price) else price)
         priced += rule.priced_layers if column else ()
     for rule in all_rules(*LAYER_KINDS):
@@ -39,7 +40,8 @@ def stored_rules(stored: Stored, table: pd.DataFrame) -> Rules:
         number = stored.number(rule.figure)
         values[rule.name] = rule.default if np.isnan(number) else number
     for rule in all_rules(Kind.LEVEL):
-        metres, is_set = stored.number(rule.figure), rule.name in (stored.text("rules") or "")
+        metres = stored.number(rule.figure)
+        is_set = rule.name in (stored.text("rules") or "")
         values[rule.name] = (False if is_set else None) if np.isnan(metres) else metres
     for rule in all_rules(*TEXT_KINDS):
         values[rule.name] = stored.text(rule.figure)
@@ -48,12 +50,13 @@ def stored_rules(stored: Stored, table: pd.DataFrame) -> Rules:
     if "standing_sites" in stored.layers:
         layers = {name: stored.layers[name] for name in STANDING_LAYERS}
         values["built"] = [built_from("standing_sites", layers, crs_text(stored.crs), {})]
-    secure, site_prices = values["secure_cost"], None
+    secure = values["secure_cost"]
+    site_prices = None
     if isinstance(secure, str):
         site_prices = column_prices(table, secure, "the sites", np.arange(len(table)))
     elif "secure_cost" in (stored.text("rules") or ""):
         site_prices = Prices(np.full(len(table), secure))
-    rules = Rules.of(
+    rules = GivenRules.of(
         values, site_prices, own_columns(values, table, "the sites", np.arange(len(table)))
     )
     return rules._replace(surveyed=stored_profiles(stored)) if rules.terrain else rules

@@ -20,14 +20,15 @@ from ..api.network import Network
 from ..api.rules import Rules
 from ..api.sites import Sites
 from ..audit.rebuild import audit, in_words
-from ..core import words
-from ..core.errors import SspError
+from ..core.common import phrases
+from ..core.common.errors import SspError
 from ..core.ground.diagram import Place
-from ..core.layers.corridor import CorridorLayers
-from ..core.layers.tree import TreeLayers
-from ..core.output.files import replacing
-from ..core.output.spreadsheet import write_matrix
-from ..core.pairs import count_unproved
+from ..core.questions.pairs import count_unproved
+from ..core.results import words
+from ..core.results.layers.corridor import CorridorLayers
+from ..core.results.layers.tree import TreeLayers
+from ..core.results.output.files import replacing
+from ..core.results.output.spreadsheet import write_matrix
 from ..geo.notes import one_line, recorded, require, warn
 from ..io.raster import open_raster
 from ..io.read import read_sites
@@ -44,7 +45,8 @@ _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
 def solve(args: Namespace) -> None:
     layers = _extra_layers(args, CorridorLayers)
     network, rules = _prepare(args)
-    start, end = _place(network, args.start, "--from"), _place(network, args.end, "--to")
+    start = _place(network, args.start, "--from")
+    end = _place(network, args.end, "--to")
     via = [_place(network, text, "--via") for text in args.via]
     with bar("Solving") as progress:
         corridor = network.corridor(
@@ -77,7 +79,8 @@ def tree(args: Namespace) -> None:
 
 def tradeoff(args: Namespace) -> None:
     network, rules = _prepare(args)
-    start, end = _place(network, args.start, "--from"), _place(network, args.end, "--to")
+    start = _place(network, args.start, "--from")
+    end = _place(network, args.end, "--to")
     with bar("Solving") as progress:
         budgets = network._budgets(start, end, rules, progress)
     route = f"{_title(network, start)} to {_title(network, end)}"
@@ -97,7 +100,7 @@ def _extra_layers(args: Namespace, kind: type[CorridorLayers]) -> list[str]:
 
 
 def _verified(figures: dict[str, Any]) -> tuple[str, str]:
-    sites = words.count(figures["n_sites"], "site")
+    sites = phrases.count(figures["n_sites"], "site")
     return "Verified", f"every link{' and rule' * bool(figures['rules'])}, among {sites}"
 
 
@@ -109,10 +112,10 @@ def reach(args: Namespace) -> None:
     figures = result.summary
     lines = [
         ("Start", _title(network, start)),
-        ("Reached", f"{figures['n_reached']:,} of {words.count(figures['n_sites'], 'site')}"),
+        ("Reached", f"{figures['n_reached']:,} of {phrases.count(figures['n_sites'], 'site')}"),
         (
             "Farthest",
-            f"{words.count(figures['most_hops'], 'hop')}, against "
+            f"{phrases.count(figures['most_hops'], 'hop')}, against "
             f"{figures['most_baseline_hops']:,} over existing sites",
         ),
     ]
@@ -141,15 +144,15 @@ def matrix(args: Namespace) -> None:
         "n_destinations": len(destinations),
         "n_unjoined": unjoined,
     }
-    size = " by ".join(map(words.count, counts.shape, ("origin", "destination")))
+    size = " by ".join(map(phrases.count, counts.shape, ("origin", "destination")))
     lines = [
         ("Matrix", size),
-        ("No corridor", words.count(unjoined, "pair")),
+        ("No corridor", phrases.count(unjoined, "pair")),
         ("Wrote", args.output),
     ]
     if rules is not None:
         figures["n_unproved"] = count_unproved(counts)
-        lines.insert(2, ("Not proved cheapest", words.count(figures["n_unproved"], "pair")))
+        lines.insert(2, ("Not proved cheapest", phrases.count(figures["n_unproved"], "pair")))
     _print(args, figures, lines)
 
 
@@ -172,7 +175,9 @@ def verify(args: Namespace) -> None:
     except SspError:
         if not stored:
             raise
-        sites, stored = _sites(args), {}  # Another file of the same sites may need none of them.
+        # Another file of the same sites may need none of them.
+        sites = _sites(args)
+        stored = {}
     if stored:
         warn(
             "Read the sites as the corridor did: "
@@ -181,7 +186,7 @@ def verify(args: Namespace) -> None:
     raster = args.terrain and open_raster(args.terrain, corridor.text("terrain_unit_given"))
     figures = audit(corridor, sites, raster)
     backed_up = corridor.number("backup_hops") > 0
-    size = words.count(figures["hops"], "link" if backed_up else corridor.kind.link_noun)
+    size = phrases.count(figures["hops"], "link" if backed_up else corridor.kind.link_noun)
     lines = [("Verified", f"{size}; every link has a door within the area")]
     if backed_up:
         lines.append(("Backup", "a flow shows that the ends stay joined if any one site is lost"))
@@ -193,7 +198,7 @@ def verify(args: Namespace) -> None:
             )
         )
     if figures["tolerance_m"] is not None:
-        lines.append(("Tolerance", words.allowance(figures["tolerance_m"])))
+        lines.append(("Tolerance", phrases.allowance(figures["tolerance_m"])))
     if caveat := words.tolerance_caveat(figures):
         lines.append(("Caution", caveat))
     if figures["least_clearance_m"] is not None:
@@ -232,7 +237,7 @@ def _place(network: Network, text: str, flag: str) -> Place:
 
 
 def _title(network: Network, place: Place) -> str:
-    column = words.name_column(network._sites.table.columns)
+    column = phrases.name_column(network._sites.table.columns)
     if place.row >= 0 and column is not None:
         return str(network._sites.table[column].iloc[network._sites.row[place.row]])
     point = place.point if place.row < 0 else network._planner.points[place.row]
@@ -252,7 +257,7 @@ def _source_crs(sites: Sites) -> str | None:
 
 def _print(args: Namespace, figures: dict[str, Any], lines: list[tuple[str, str]]) -> None:
     width = max(len(label) for label, _ in lines) + 2
-    text = "\n".join(f"{label + ':':<{width}}{words.printable(value)}" for label, value in lines)
+    text = "\n".join(f"{label + ':':<{width}}{phrases.printable(value)}" for label, value in lines)
     print(json.dumps(figures) if args.json else text, flush=True)
 
 

@@ -8,8 +8,8 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from ..core.errors import SspError
-from ..core.lengths import typed_frequency, typed_length, typed_level
+from ..core.common.errors import SspError
+from ..core.common.lengths import typed_frequency, typed_length, typed_level
 
 FILE_OPTIONS = {
     "where": ("SQL", "keep the rows of that file that meet this"),

@@ -13,10 +13,10 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from ..core.errors import NoCorridorError, SspError, SspWarning, VerificationError
+from ..core.common.errors import NoCorridorError, SspError, SspWarning, VerificationError
+from ..core.common.phrases import printable
+from ..core.common.version import VERSION
 from ..core.rules.table import Kind, all_rules
-from ..core.version import VERSION
-from ..core.words import printable
 from .flags import FILE_OPTIONS, POINT_OPTIONS, LastWins, add_file_flags, frequency, length, level
 
 _SITE = "a name, COLUMN=VALUE, or X,Y in the sites' CRS"

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ..api.bar import bar
-from ..core.budget import Budget
-from ..core.errors import SspError
-from ..core.output.crew import check_steps_target, steps_as
-from ..core.output.files import check_target, replacing
-from ..core.output.spreadsheet import write_tradeoff
-from ..core.report.page import check_report_target, page
+from ..core.common.errors import SspError
+from ..core.questions.budget import Budget
+from ..core.results.output.crew import check_steps_target, steps_as
+from ..core.results.output.files import check_target, replacing
+from ..core.results.output.spreadsheet import write_tradeoff
+from ..core.results.report.page import check_report_target, page
 from ..geo.notes import require
 from ..io.write import check_geopackage
 from .rules import rule_paths
@@ -35,7 +35,8 @@ def outputs_of(args: Namespace) -> list[str]:
 
 def check_outputs(args: Namespace) -> None:
     paths = {flag: Path(name) for flag, name in _named(args).items()}
-    output, table = paths.get("output"), _TABLES.get(args.command)
+    output = paths.get("output")
+    table = _TABLES.get(args.command)
     if table and output and output.suffix.lower() not in (".csv", ".txt"):
         raise SspError(f"The {table} is a CSV file, so its name must end in .csv, unlike {output}.")
     if len(set(map(os.path.abspath, paths.values()))) < len(paths):

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..api.rules import Rules
-from ..core.errors import SspError, SspWarning
+from ..core.common.errors import SspError, SspWarning
 from ..core.rules.prices import typed_price
 from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules, names_of
 from ..geo.notes import recorded, warn

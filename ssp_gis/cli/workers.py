@@ -21,7 +21,8 @@ class Workers(Executor):
     """Each task waits in a thread of ours for the worker that took it."""
 
     def __init__(self, count: int) -> None:
-        context, count = multiprocessing.get_context("spawn"), min(count, os.cpu_count() or 1)
+        context = multiprocessing.get_context("spawn")
+        count = min(count, os.cpu_count() or 1)
         self._threads = ThreadPoolExecutor(count)
         self._idle: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._processes = []

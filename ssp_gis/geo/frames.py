@@ -8,9 +8,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..core import wkb
-from ..core.arrays import Array
-from ..core.layers.tables import Table, attribute_names
+from ..core.common import wkb
+from ..core.common.arrays import Array
+from ..core.results.layers.tables import Table, attribute_names
 
 
 def frame_of(

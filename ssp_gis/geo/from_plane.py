@@ -13,10 +13,11 @@ import pandas as pd
 import pyproj
 import shapely
 
-from ..core.arrays import Array, as_points, as_xy
+from ..core.common.arrays import Array, as_points, as_xy
 from .toolkit import GeoToolkit
 
-_LONGEST_SIDE_M, _SHORTEST_SIDE_M = 30_000.0, 200.0
+_LONGEST_SIDE_M = 30_000.0
+_SHORTEST_SIDE_M = 200.0
 """A straight side is a curve in another CRS. Cut to the first length at the equator, and to less
 towards the poles, it bows by under 0.1% of its length."""
 _INSIDE_THE_EDGE = 180 - 1e-9
@@ -41,7 +42,8 @@ class FromPlane:
         self.crs = crs
         self.moves = plane is not None and crs is not None and plane != crs
         self._plane: Any = plane
-        self._planar, self._given = planar, given
+        self._planar = planar
+        self._given = given
 
     def layer(self, planar: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """A copy of a layer, in the sites' CRS."""

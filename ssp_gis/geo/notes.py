@@ -12,7 +12,7 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
-from ..core.errors import SspError, SspWarning
+from ..core.common.errors import SspError, SspWarning
 
 _PACKAGE = str(Path(__file__).parents[1])
 _RECORD: ContextVar[list[str]] = ContextVar("warnings")
@@ -24,7 +24,8 @@ def warn(message: str) -> None:
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, SspWarning, stacklevel=level)
 
 

@@ -9,14 +9,18 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.arrays import Array, as_points
-from ..core.errors import SspError
-from ..core.ground.degrees import CENSUS_CRS, internal_point_columns
-from ..core.words import polygon_note
+from ..core.common.arrays import Array, as_points
+from ..core.common.errors import SspError
+from ..core.common.phrases import polygon_note
+from ..core.earth.degrees import CENSUS_CRS, internal_point_columns
 from .notes import warn
 from .toolkit import GeoToolkit
 
-_POINT, _POLYGON, _MULTIPOINT, _MULTIPOLYGON, _COLLECTION = 0, 3, 4, 6, 7
+_POINT = 0
+_POLYGON = 3
+_MULTIPOINT = 4
+_MULTIPOLYGON = 6
+_COLLECTION = 7
 
 
 class Points(NamedTuple):
@@ -37,16 +41,18 @@ def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
     row = np.arange(len(geometry))
     while (bundle := np.isin(kind, (_MULTIPOINT, _COLLECTION))).any():
         parts, owner = shapely.get_parts(geometry[bundle], return_index=True)
-        geometry, row = (
-            np.append(geometry[~bundle], parts),
-            np.append(row[~bundle], row[bundle][owner]),
-        )
+        geometry = np.append(geometry[~bundle], parts)
+        row = np.append(row[~bundle], row[bundle][owner])
         kind = shapely.get_type_id(geometry)
     keep = np.isin(kind, (_POINT, _POLYGON, _MULTIPOLYGON)) & ~shapely.is_empty(geometry)
-    geometry, row, areal = geometry[keep], row[keep], kind[keep] != _POINT
+    geometry = geometry[keep]
+    row = row[keep]
+    areal = kind[keep] != _POINT
     if (np.diff(np.sort(row)) == 0).any():
         keep = _without_outlines(geometry, row, areal)
-        geometry, row, areal = geometry[keep], row[keep], areal[keep]
+        geometry = geometry[keep]
+        row = row[keep]
+        areal = areal[keep]
     geometry[areal] = shapely.point_on_surface(geometry[areal])
     points = shapely.get_x(geometry) + 1j * shapely.get_y(geometry)
     if areal.any():
@@ -55,7 +61,8 @@ def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
         points[np.flatnonzero(areal)[known]] = internal[known]
         warn(polygon_note(int(areal.sum()), int(known.sum())))
     nowhere = np.setdiff1d(np.arange(len(attributes)), row)
-    row, points = np.append(row, nowhere), np.append(points, np.full(len(nowhere), np.nan))
+    row = np.append(row, nowhere)
+    points = np.append(points, np.full(len(nowhere), np.nan))
     order = np.argsort(row, kind="stable")
     return Points(row[order], points[order], False)
 

@@ -11,10 +11,10 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..core.arrays import Array, as_points
-from ..core.errors import SspError
-from ..core.ground.repair import valid_shape
-from ..core.toolkit import CrsFacts
+from ..core.common.arrays import Array, as_points
+from ..core.common.errors import SspError
+from ..core.common.toolkit import CrsFacts
+from ..core.earth.repair import valid_shape
 
 
 def parse_crs(crs: Any) -> pyproj.CRS:
@@ -36,7 +36,8 @@ def _transformer(source: str, target: str) -> pyproj.Transformer:
     try:
         return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError as error:
-        one, other = parse_crs(source).name, parse_crs(target).name
+        one = parse_crs(source).name
+        other = parse_crs(target).name
         raise SspError(f"There is no way from the CRS '{one}' to '{other}'. Check both.") from error
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..core.errors import SspError
+from ..core.common.errors import SspError
 
 MOST_ROWS = 30_000_000
 LONGEST_LINE = 4 * 2**20

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import VerificationError
+from ..core.common.arrays import Array
+from ..core.common.errors import VerificationError
 from ..core.verify.doors import link_name
 from .stored import Stored, numbers
 
@@ -20,7 +20,7 @@ class Outline(NamedTuple):
     gates: Array
 
 
-class Marks(NamedTuple):
+class SiteMarks(NamedTuple):
     """For each site of the result itself."""
 
     new: Array
@@ -33,9 +33,11 @@ class Marks(NamedTuple):
     """Whether that row is another step's."""
 
 
-def outline_of(stored: Stored) -> tuple[Outline, Marks]:
-    old, new = stored.layers["secured_sites"], stored.layers["inserted_sites"]
-    hops, second = stored.number(stored.kind.size), np.nan_to_num(stored.number("backup_hops"))
+def outline_of(stored: Stored) -> tuple[Outline, SiteMarks]:
+    old = stored.layers["secured_sites"]
+    new = stored.layers["inserted_sites"]
+    hops = stored.number(stored.kind.size)
+    second = np.nan_to_num(stored.number("backup_hops"))
     step = np.append(*(stored.positions(layer, hops, stored.kind.key) for layer in (old, new)))
     last = hops + max(second - 1, 0)
     sites = np.append(stored.points("secured_sites"), stored.points("inserted_sites"))
@@ -46,15 +48,18 @@ def outline_of(stored: Stored) -> tuple[Outline, Marks]:
     claims = [stored.number("n_inserted"), stored.number("n_secured"), len(set(order))]
     if not len(old) or hops < 0 or claims != [len(new), secured.sum(), len(step)]:
         raise VerificationError("The counts in the summary are not those of the site layers.")
-    points, none = stored.points("secured_sites"), np.zeros(len(new), bool)
+    points = stored.points("secured_sites")
+    none = np.zeros(len(new), bool)
     # A corridor may pass its own start or end again, where no site of the file need stand.
     at_an_end = np.isin(points, points[~secured & ~standing])
     listed = np.append(old["site_id"].notna() | (secured & ~at_an_end), none)
     pinned = np.append(numbers(old["pinned"]), numbers(new["pinned"])) == 1
     again = step[order] != np.arange(len(order))
     if second:
-        order, again = np.append(order, order[int(hops)]), np.append(again, False)
-    points, links = sites[order], np.arange(len(order) - 1)
+        order = np.append(order, order[int(hops)])
+        again = np.append(again, False)
+    points = sites[order]
+    links = np.arange(len(order) - 1)
     if stored.kind.is_chain:
         before = np.where(links == hops, 0, links)
         terminal = np.isin(np.arange(len(order)), [0, hops, len(links)])
@@ -63,13 +68,14 @@ def outline_of(stored: Stored) -> tuple[Outline, Marks]:
         terminal = np.append(old["role"] == "terminal", none)[order]
     if len(gates := stored.pairs("disks", "center")) != len(links):
         raise VerificationError("The disks layer does not hold one disk for each link.")
-    marks = Marks(order >= len(old), pinned[order] & ~again, listed[order], order, again)
+    marks = SiteMarks(order >= len(old), pinned[order] & ~again, listed[order], order, again)
     return Outline(points, before, terminal, gates), marks
 
 
 def _rows_by_step(stored: Stored, step: Array, sites: Array, last: float) -> Array:
     """The row of each step's site. A step at a site that has another's row is told by its link."""
-    heads, rows = [line[-1] for line in stored.lines("links")], []
+    heads = [line[-1] for line in stored.lines("links")]
+    rows = []
     for k in range(int(min(last, len(step) + len(heads))) + 1):
         found = np.flatnonzero(step == k)
         if not len(found) and 0 < k <= len(heads):
@@ -95,11 +101,14 @@ def baseline_of(stored: Stored, own: Outline) -> Outline | None:
     elif any(len(line) != 3 for line in lines):
         raise VerificationError("The baseline_path does not hold one line a link.")
     way = np.concatenate([lines[0][:1], *(line[1:] for line in lines)])
-    points, gates, hops = way[::2], way[1::2], len(lines[0]) // 2
+    points = way[::2]
+    gates = way[1::2]
+    hops = len(lines[0]) // 2
     if not stored.kind.is_chain:
         before = _parents(stored, "baseline_path", len(points))
         return Outline(points, before, np.isin(points, own.points[own.terminal]), gates)
-    links, terminal = np.arange(len(gates)), np.isin(np.arange(len(points)), [0, hops, len(gates)])
+    links = np.arange(len(gates))
+    terminal = np.isin(np.arange(len(points)), [0, hops, len(gates)])
     return Outline(points, np.where(links == hops, 0, links), terminal, gates)
 
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import SspError
+from ..core.common.arrays import Array
+from ..core.common.errors import SspError
 from ..core.terrain.files import title_of, unreadable, why_unopened
 from ..core.terrain.raster import Raster, open_terrain
 from ..core.terrain.tile import Given, Header, Window
@@ -46,7 +46,8 @@ class _Rasterio:
 
     def header(self, name: str) -> Header:
         with _opened(name) as file:
-            place, wkt = file.transform.to_gdal(), file.crs.to_wkt() if file.crs else ""
+            place = file.transform.to_gdal()
+            wkt = file.crs.to_wkt() if file.crs else ""
             colours = [colour.name for colour in file.colorinterp] if file.count else []
             header = Header(file.driver, file.width, file.height, place, wkt, colours)
             if not colours:

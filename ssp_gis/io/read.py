@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.arrays import Array, as_xy
-from ..core.errors import SspError
-from ..core.layers.tables import readable
+from ..core.common.arrays import Array, as_xy
+from ..core.common.errors import SspError
+from ..core.common.phrases import count, skipped_note
+from ..core.results.layers.tables import readable
 from ..core.rules.given import lost_zones
-from ..core.words import count, skipped_note
 from ..geo.notes import recorded, warn
 from ..geo.toolkit import parse_crs
 from .formats.detect import read_records
@@ -84,7 +84,8 @@ def read_sites(
     with recorded() as notes, _opened(path) as file:
         records = _rows(file, options, where)
         (row, points, unchanged), found_crs = locate(records, given, planar)
-        table, usable = records.table, np.isfinite(points)
+        table = records.table
+        usable = np.isfinite(points)
         if not usable.any():
             raise SspError(
                 f"None of its {len(table):,} rows has a usable location in {_origin(records)}. "
@@ -102,8 +103,11 @@ def read_sites(
         _origin(records),
     )
     report.reason = records.location.why if records.location else ""
-    report.planar, report.rows_read, report.n_points = planar, len(table), int(usable.sum())
-    report.rows_skipped, report.first_skipped = len(skipped), skipped[:5].tolist()
+    report.planar = planar
+    report.rows_read = len(table)
+    report.n_points = int(usable.sum())
+    report.rows_skipped = len(skipped)
+    report.first_skipped = skipped[:5].tolist()
     if len(skipped):
         notes.append(skipped_note(report.first_skipped, len(skipped)))
         warn(notes[-1])
@@ -148,7 +152,8 @@ def _rows_with_shapes(records: Records, forbidding: bool) -> Array:
     shapes = np.full(len(records.table), None) if records.geometry is None else records.geometry
     missing = shapely.is_missing(shapes) | shapely.is_empty(shapes)  # GDAL gives either.
     dimension = np.where(missing, -1, shapely.get_dimensions(shapes))
-    numbers, cause = records.table.index[missing].tolist(), records.why_unreadable
+    numbers = records.table.index[missing].tolist()
+    cause = records.why_unreadable
     if not (dimension == 2).any():
         raise SspError(f"It has no polygons. {cause or 'Check that it is the right file.'}")
     if numbers and forbidding:
@@ -209,7 +214,8 @@ def _origin(records: Records) -> str:
 
 
 def _frame(records: Records, rows: Any, geometry: Any, crs: Any) -> gpd.GeoDataFrame:
-    table, location = records.table, records.location
+    table = records.table
+    location = records.location
     if location is not None:
         unused = [
             name

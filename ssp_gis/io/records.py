@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..core.arrays import Array
-from ..core.errors import SspError
+from ..core.common.arrays import Array
+from ..core.common.errors import SspError
 
 
 class NoLocations(SspError):

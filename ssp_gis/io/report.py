@@ -7,9 +7,9 @@ from typing import Any
 
 import shapely
 
-from ..core.arrays import as_points
+from ..core.common.arrays import as_points
 from ..core.ground.diagram import TooFewSites
-from ..core.planner import Planner
+from ..core.questions.planner import Planner
 from ..geo.notes import listing
 from ..geo.toolkit import GeoToolkit, crs_text
 
@@ -52,7 +52,8 @@ def report_of(sites: Any) -> ReadReport | None:
 
 def describe_sites(sites: Any) -> tuple[dict[str, Any], list[tuple[str, str]]]:
     """What `ssp-gis info` shows, as figures and as lines for people."""
-    read, crs = ReadReport(**sites.attrs[_KEY]), sites.crs
+    read = ReadReport(**sites.attrs[_KEY])
+    crs = sites.crs
     points = as_points(shapely.get_coordinates(sites.geometry.array))
     try:
         merged = Planner(GeoToolkit(), points, crs_text(crs), "box").duplicates_merged

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.layers.tables import MOST_FIELDS, readable
+from ..core.results.layers.tables import MOST_FIELDS, readable
 from ..geo.notes import listing, warn
 
 
@@ -49,7 +49,8 @@ def _storable(column: pd.Series) -> pd.Series:
                 column = column.infer_objects().convert_dtypes()
             elif inferred == "datetime":
                 column = pd.to_datetime(column, utc=True)
-    kind, plain = column.dtype.kind, isinstance(column.dtype, np.dtype)
+    kind = column.dtype.kind
+    plain = isinstance(column.dtype, np.dtype)
     if kind == "b":
         return column if plain else column.astype("boolean")
     if kind == "i" or (kind == "u" and not (column >= 2**63).any()):

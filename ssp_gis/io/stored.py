@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.arrays import Array, as_points
-from ..core.errors import SspError, VerificationError
-from ..core.layers.common import STANDING_LAYERS
-from ..core.result_kinds import kind_of
-from ..core.version import FORMAT_VERSION
+from ..core.common.arrays import Array, as_points
+from ..core.common.errors import SspError, VerificationError
+from ..core.common.version import FORMAT_VERSION
+from ..core.results.kinds import kind_of
+from ..core.results.layers.common import STANDING_LAYERS
 from .formats.gdal import defined_crs, engine_for, existing_file, list_layers, read_layer
 from .upgrade import redefined, upgrade
 
-_POINT, _LINE, _POLYGON = (0,), (1,), (3, 6)
+_POINT = (0,)
+_LINE = (1,)
+_POLYGON = (3, 6)
 _BEYOND_ANY_STEP = 1e9
 _NEVER_NULL = (
     "format_version",
@@ -68,7 +70,8 @@ class Stored:
     def __init__(
         self, path: Path, engine: str | None, remedy: str = "Give a result's GeoPackage."
     ) -> None:
-        self._path, self._engine = path, (engine := engine_for(engine))
+        self._path = path
+        self._engine = (engine := engine_for(engine))
         with existing_file(path).open("rb") as file:
             is_database = file.read(15) == b"SQLite format 3"
         try:
@@ -146,7 +149,8 @@ class Stored:
 
     def surveys(self) -> list[tuple[Array, Array]]:
         """For each row of the profiles, the distances along its link and the heights there."""
-        table, found = self.layers.get("profiles"), []
+        table = self.layers.get("profiles")
+        found = []
         rows = () if table is None else zip(table.distances, table.heights, strict=True)
         for row, texts in enumerate(rows, 1):
             try:

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.arrays import as_points
-from ..core.ground.projection import Ground
+from ..core.common.arrays import as_points
+from ..core.earth.projection import Ground
 from ..geo.toolkit import GeoToolkit, crs_text
 
 _PLACES = ("start", "end", "terminal")
@@ -49,7 +49,8 @@ def upgrade(layers: dict[str, Any], crs: Any) -> None:
 
 def _costs_of_format_1(summary: dict[str, Any]) -> dict[str, Any]:
     """It had no costs, as every site cost 1."""
-    cost, baseline = max(summary["hops"] - 1.0, 0.0), summary.get("baseline_hops", np.nan)
+    cost = max(summary["hops"] - 1.0, 0.0)
+    baseline = summary.get("baseline_hops", np.nan)
     # Legs between via sites may have taken a detour, of which the file says nothing.
     bound = 0.0 if summary.get("n_via") else max(cost - summary.get("hops_for_tolerance", 0), 0.0)
     return {
@@ -77,7 +78,8 @@ def _new_ends(layers: dict[str, Any], summary: dict[str, Any]) -> dict[str, Any]
         at = sites.columns.get_loc("site_id")
         sites.insert(at, "build_price", np.where(new, price, np.nan), allow_duplicates=True)
         sites.insert(at, "to_build", new, allow_duplicates=True)
-        layers["secured_sites"], key = sites, sites.columns[0]
+        layers["secured_sites"] = sites
+        key = sites.columns[0]
         for name in {"cells", "served"} & set(layers):
             is_end = layers[name]["role"].isin(_PLACES)
             layers[name] = layers[name].assign(
@@ -88,7 +90,8 @@ def _new_ends(layers: dict[str, Any], summary: dict[str, Any]) -> dict[str, Any]
 
 def _links(layers: dict[str, Any], ground: Ground) -> gpd.GeoDataFrame:
     """The path ran along the links, from site to door to site. The disks number them."""
-    path, disks = layers["path"], layers["disks"]
+    path = layers["path"]
+    disks = layers["disks"]
     sites = [as_points(shapely.get_coordinates(line))[::2] for line in path.geometry]
     a, b = (
         np.concatenate([np.zeros(0, complex), *(x[k] for x in sites)])
@@ -105,7 +108,8 @@ def _links(layers: dict[str, Any], ground: Ground) -> gpd.GeoDataFrame:
 
 def redefined(summary: Any) -> list[Redefined]:
     """What a result's own format meant otherwise, as far as its question brings that out."""
-    version, rules = summary["format_version"], str(summary.get("rules")).split(", ")
+    version = summary["format_version"]
+    rules = str(summary.get("rules")).split(", ")
     found = []
     if version < 3 and "max_range" in rules:
         found.append(

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from ..core.errors import SspError
+from ..core.common.arrays import Array
+from ..core.common.errors import SspError
 from ..geo.notes import listing, one_line
 from .locations.numbers import as_numbers
 
@@ -43,7 +43,8 @@ def matching(table: pd.DataFrame, condition: str, option: str = "--where") -> Ar
         name = name.replace('""', '"')
         same = [column for column in table.columns if str(column).lower() == name.lower()]
         if same and not (token[4] and name.isdigit()):
-            before, after = condition[: token.start()], condition[token.end() :]
+            before = condition[: token.start()]
+            after = condition[token.end() :]
             numeric = bool(_NUMBER_AFTER.match(after) or _NUMBER_BEFORE.search(before))
             key = name if name in same else same[0], numeric
             return used.setdefault(key, f"column_{len(used)}")
@@ -95,9 +96,11 @@ def _faulty(table: pd.DataFrame, condition: str, option: str, reason: str) -> Ss
 
 def _stored(column: pd.Series, by_value: bool) -> tuple[str, list[Any]]:
     """A column's affinity, and its values."""
-    known, numeric = column.notna(), pd.api.types.is_numeric_dtype(column)
+    known = column.notna()
+    numeric = pd.api.types.is_numeric_dtype(column)
     if not numeric or (column.dtype.kind == "u" and (column >= 2**63).any()):
-        column, numeric = column.astype(object).astype(str), False
+        column = column.astype(object).astype(str)
+        numeric = False
     if by_value and not numeric:
         numbers = as_numbers(column)
         values = np.where(known, numbers, np.nan).tolist()

@@ -17,9 +17,9 @@ import pandas as pd
 import pyproj
 import shapely
 
-from ..core.arrays import Array
-from ..core.errors import SspError
-from ..core.output.files import cannot_write, check_complete, check_target, replacing, sync
+from ..core.common.arrays import Array
+from ..core.common.errors import SspError
+from ..core.results.output.files import cannot_write, check_complete, check_target, replacing, sync
 from .formats.gdal import engine_for
 from .formats.paths import for_writing
 from .storable import attributes_of, fitted
@@ -58,11 +58,13 @@ def write_geopackage(
         for name, (kind, frame) in layers.items()
     }
     if engine_for(engine) == "fiona":
-        write, plane = _with_fiona, crs and crs.to_wkt()
+        write = _with_fiona
+        plane = crs and crs.to_wkt()
     else:
         tuned = _as_scratch(sum(sizes.values()))
         code = crs and crs.to_epsg()
-        write, plane = _with_pyogrio, f"EPSG:{code}" if code else crs and crs.to_wkt("WKT1_GDAL")
+        write = _with_pyogrio
+        plane = f"EPSG:{code}" if code else crs and crs.to_wkt("WKT1_GDAL")
     frames = {name: fitted(name, kind, frame) for name, (kind, frame) in layers.items()}
     with (
         replacing(path, overwrite=overwrite) as scratch,

@@ -15,7 +15,7 @@ from shapely import affinity
 
 from ssp_gis import SspError, VerificationError, secure_corridor
 from ssp_gis.audit.rebuild import audit
-from ssp_gis.core.layers.corridor import CorridorLayers
+from ssp_gis.core.results.layers.corridor import CorridorLayers
 from ssp_gis.io.stored import Stored
 
 LAYERS = [

@@ -16,7 +16,7 @@ from helpers import PEORIA, PLACES, ROOT, InPlane, grid, series
 from shapely import Point
 
 from ssp_gis import Network, SspError, SspWarning, secure_corridor
-from ssp_gis.core.version import FORMAT_VERSION
+from ssp_gis.core.common.version import FORMAT_VERSION
 from ssp_gis.io import write
 
 COLUMNS = {

@@ -20,7 +20,7 @@ def test_the_zip_meets_the_repository_rules(plugin_zip, tmp_path):
         "__init__.py",
         "metadata.txt",
         "LICENSE",
-        "core/search/wave.py",
+        "core/wave/wave.py",
         "styles/cells.qml",
         "styles/report.css",
     } <= set(names)

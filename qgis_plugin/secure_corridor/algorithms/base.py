@@ -9,7 +9,7 @@ from qgis import core, utils
 
 from ..bridge.late import study_class
 from ..common import Cancelled, icon, since, tr
-from ..core.errors import SspError
+from ..core.common.errors import SspError
 from ..project.groups import is_result, titles
 from ..project.offers import likeliest_sites
 from ..project.storage import check_output
@@ -18,14 +18,18 @@ from .run import Run
 
 if since(36):
     _KINDS = core.Qgis.ProcessingSourceType
-    POINTS, POLYGONS = _KINDS.VectorPoint, _KINDS.VectorPolygon
-    ANY_SHAPES, RASTERS = _KINDS.VectorAnyGeometry, _KINDS.Raster
+    POINTS = _KINDS.VectorPoint
+    POLYGONS = _KINDS.VectorPolygon
+    ANY_SHAPES = _KINDS.VectorAnyGeometry
+    RASTERS = _KINDS.Raster
     _ADVANCED = core.Qgis.ProcessingParameterFlag.Advanced
     REAL = core.Qgis.ProcessingNumberParameterType.Double
 else:
     _KINDS = core.QgsProcessing.SourceType
-    POINTS, POLYGONS = _KINDS.TypeVectorPoint, _KINDS.TypeVectorPolygon
-    ANY_SHAPES, RASTERS = _KINDS.TypeVectorAnyGeometry, _KINDS.TypeRaster
+    POINTS = _KINDS.TypeVectorPoint
+    POLYGONS = _KINDS.TypeVectorPolygon
+    ANY_SHAPES = _KINDS.TypeVectorAnyGeometry
+    RASTERS = _KINDS.TypeRaster
     _ADVANCED = core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
     REAL = core.QgsProcessingParameterNumber.Type.Double
 

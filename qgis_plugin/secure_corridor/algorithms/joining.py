@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 from qgis import core
 
 from ..common import tr
-from ..core import words
-from ..core.result_kinds import result_kind
+from ..core.results import words
+from ..core.results.kinds import result_kind
 from ..project.groups import titles
 from .base import REAL, Algorithm
 from .rules import add_costs, add_rules, read_rules, report_costs
@@ -69,7 +69,8 @@ class Joining(Algorithm):
             read_rules(run),
             tree=self.tree,
         )
-        layers, figures = run.deliver(outcome, result_kind(tree=self.tree).title), outcome.figures
+        layers = run.deliver(outcome, result_kind(tree=self.tree).title)
+        figures = outcome.figures
         if report is not None:
             layers["REPORT"] = run.write_report(report, outcome, layers["CELLS"])
         for label, value in words.summary_lines(figures):

@@ -37,7 +37,8 @@ class Matrix(Algorithm):
         origins, destinations = (
             run.get("Expression", name) for name in ("ORIGINS", "DESTINATIONS")
         )
-        context, rules = run.expression_context(), read_rules(run)
+        context = run.expression_context()
+        rules = read_rules(run)
         pairs = run.study.matrix(
             origins, destinations, context, self.path, run.progress, rules, run.warn
         )

@@ -9,8 +9,8 @@ from qgis import core
 
 from ..bridge.source import RuleSources
 from ..common import tr
-from ..core import words
-from ..core.lengths import typed_level
+from ..core.common import phrases
+from ..core.common.lengths import typed_level
 from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules
 from .base import ANY_SHAPES, POINTS, POLYGONS, RASTERS, REAL, Algorithm
 from .run import Run, holds_tiles
@@ -101,7 +101,8 @@ def _value(run: Run, rule: Rule) -> Any:
 
 
 def _price(run: Run, name: str) -> float | str:
-    number, column = run.number(name), run.get("String", f"{name}_FIELD")
+    number = run.number(name)
+    column = run.get("String", f"{name}_FIELD")
     if column and number not in (None, 1):
         run.warn(tr("{0} is not used, as the column '{1}' gives the prices.").format(name, column))
     return column or (1.0 if number is None else number)
@@ -122,8 +123,9 @@ def report_costs(run: Run, figures: Mapping[str, Any]) -> dict[str, Any]:
     """The results that `add_costs` declared, with a warning if a cheaper answer may exist."""
     if not figures["optimal"]:
         note = tr("This is not proved cheapest. It costs {0}, and none can cost less than {1}.")
-        cost, bound = figures["cost"], figures["cost_lower_bound"]
+        cost = figures["cost"]
+        bound = figures["cost_lower_bound"]
         note = note if bound else tr("This is not proved cheapest. It costs {0}.")
-        run.warn(note.format(words.price(cost), words.price(bound)))
+        run.warn(note.format(phrases.price(cost), phrases.price(bound)))
     names = ("total_cost", "cost", "baseline_cost", "cost_lower_bound", "optimal")
     return {name.upper(): figures[name] for name in names}

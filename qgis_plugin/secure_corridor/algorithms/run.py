@@ -13,9 +13,9 @@ from ..bridge.built import from_result
 from ..bridge.late import study_class
 from ..bridge.source import RasterSource, Source, from_parameter, from_raster, from_tiles
 from ..common import Cancelled, tr
-from ..core.errors import SspError
-from ..core.progress import Progress, part
-from ..core.result_kinds import EarlierResult
+from ..core.common.errors import SspError
+from ..core.common.progress import Progress, part
+from ..core.rules.earlier_result import EarlierResult
 from ..core.terrain.files import file_behind
 from ..project.completion import load_on_completion
 from ..project.storage import can_open, copied, file_of, layer_uri, temporary
@@ -37,10 +37,14 @@ class Run:
     """One run's parameters, with its sites read."""
 
     def __init__(self, algorithm: Any, parameters: Any, context: Any, feedback: Any) -> None:
-        self._algorithm, self._parameters, self._context = algorithm, parameters, context
-        self.feedback, self.warn = feedback, feedback.pushWarning
+        self._algorithm = algorithm
+        self._parameters = parameters
+        self._context = context
+        self.feedback = feedback
+        self.warn = feedback.pushWarning
         sites = self.features("SITES", needed=True)
-        self._sites, self.crs = sites, sites.sourceCrs()
+        self._sites = sites
+        self.crs = sites.sourceCrs()
         area = self.source("AREA") or ("hull", "box")[self.get("Enum", "SHAPE")]
         planar = self.get("Crs", "PLANAR_CRS") if self.given("PLANAR_CRS") else None
         if planar is not None and not planar.isValid():
@@ -88,7 +92,8 @@ class Run:
 
     def rasters(self, name: str) -> list[RasterSource]:
         """Raster layers, and folders or ZIPs of rasters."""
-        given, found = self._parameters.get(name) if self.given(name) else [], []
+        given = self._parameters.get(name) if self.given(name) else []
+        found = []
         for value in given if isinstance(given, list) else [given]:
             if holds_tiles(value):
                 found.append(from_tiles(value))
@@ -136,7 +141,9 @@ class Run:
 
     def report_path(self) -> Path | None:
         """Checked before any slow work."""
-        from ..core.report.page import check_report_target  # It needs numpy, which a run has.
+        from ..core.results.report.page import (
+            check_report_target,  # It needs numpy, which a run has.
+        )
 
         if not self.given("REPORT") or not (name := self.get("FileOutput", "REPORT")):
             return None
@@ -145,7 +152,7 @@ class Run:
 
     def write_report(self, path: Path, outcome: Any, layer: str) -> str:
         """`layer` is the address of any in the result's file."""
-        from ..core.report.page import Report, write_report
+        from ..core.results.report.page import Report, write_report
         from ..project.picture import picture_of
 
         file = Path(layer.rpartition("|layername=")[0])

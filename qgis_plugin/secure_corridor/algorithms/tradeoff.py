@@ -7,7 +7,7 @@ from typing import Any
 from qgis import core
 
 from ..common import tr
-from ..core import words
+from ..core.results import words
 from .base import Algorithm
 from .rules import add_rules, read_rules, rules_help
 from .run import Run
@@ -36,8 +36,8 @@ class Tradeoff(Algorithm):
 
     def answer(self, run: Run) -> dict[str, Any]:
         # These need numpy, which the plugin loads without.
-        from ..core.output.files import replacing
-        from ..core.output.spreadsheet import write_tradeoff
+        from ..core.results.output.files import replacing
+        from ..core.results.output.spreadsheet import write_tradeoff
 
         ends = [run.point("START"), run.point("END")]
         budgets = run.study.tradeoff(ends, run.warn, run.progress, read_rules(run))

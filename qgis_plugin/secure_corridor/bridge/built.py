@@ -8,9 +8,9 @@ from typing import Any
 from osgeo import ogr
 
 from ..common import tr
-from ..core.errors import SspError
-from ..core.result_kinds import BUILT_LAYERS, EarlierResult
-from ..core.version import FORMAT_VERSION
+from ..core.common.errors import SspError
+from ..core.common.version import FORMAT_VERSION
+from ..core.rules.earlier_result import BUILT_LAYERS, EarlierResult
 
 
 def from_result(path: str) -> EarlierResult:

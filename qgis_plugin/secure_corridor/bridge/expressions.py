@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsExpression, QgsFeatureRequest
 
 from ..common import tr
-from ..core.errors import SspError
+from ..core.common.errors import SspError
 from .source import Source
 
 _BINDERS = {"with_variable", "array_foreach", "array_filter", "aggregate", "relation_aggregate"}
@@ -33,7 +33,8 @@ def matching(condition: str, source: Source, context: Any) -> list[int]:
                 raise refusal(tr("there is no variable @{0}").format(name))
     context.setFields(source.fields)
     # The wrapper applies QGIS's own rule of what is true.
-    test, ids = QgsExpression(f"if(({condition}\n), 1, 0)"), []
+    test = QgsExpression(f"if(({condition}\n), 1, 0)")
+    ids = []
     test.prepare(context)
     for feature in source.features(QgsFeatureRequest()):
         context.setFeature(feature)

@@ -6,8 +6,8 @@ import importlib
 from typing import Any
 
 from ..common import tr
-from ..core.errors import SspError
-from ..core.language import translate_with
+from ..core.common.errors import SspError
+from ..core.common.language import translate_with
 
 translate_with(tr)
 

@@ -8,8 +8,8 @@ from typing import Any, Callable
 import numpy as np
 from osgeo import gdal
 
-from ..core.arrays import Array
-from ..core.language import tr
+from ..core.common.arrays import Array
+from ..core.common.language import tr
 from ..core.terrain.files import title_of, unreadable, why_unopened
 from ..core.terrain.raster import Raster, open_terrain
 from ..core.terrain.tile import Given, Header, Window
@@ -41,7 +41,8 @@ class _Gdal:
         colours = [
             gdal.GetColorInterpretationName(x.GetColorInterpretation()).lower() for x in bands
         ]
-        size, driver = (file.RasterXSize, file.RasterYSize), file.GetDriver().ShortName
+        size = (file.RasterXSize, file.RasterYSize)
+        driver = file.GetDriver().ShortName
         header = Header(driver, *size, file.GetGeoTransform(), file.GetProjection(), colours)
         if not bands:
             return header

@@ -17,14 +17,14 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..common import tr
-from ..core import wkb, words
-from ..core.arrays import Array, Region
-from ..core.errors import SspError
-from ..core.ground.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
-from ..core.ground.polygons import Polygons
-from ..core.ground.repair import with_closed_rings
-from ..core.plan import Warn
-from ..core.progress import Progress
+from ..core.common import phrases, wkb
+from ..core.common.arrays import Array, Region
+from ..core.common.errors import SspError
+from ..core.common.progress import Progress
+from ..core.earth.degrees import CENSUS_CRS, internal_point_columns, usable_degrees
+from ..core.earth.polygons import Polygons
+from ..core.earth.repair import with_closed_rings
+from ..core.questions.plan import Warn
 from ..core.rules.given import lost_zones, wrong_shapes
 from .source import Source
 from .toolkit import QgisToolkit
@@ -40,7 +40,9 @@ class Sites:
     def __init__(
         self, source: Source, toolkit: QgisToolkit, warn: Warn, progress: Progress
     ) -> None:
-        self.source, self._toolkit, self.crs = source, toolkit, crs_of(source, toolkit)
+        self.source = source
+        self._toolkit = toolkit
+        self.crs = crs_of(source, toolkit)
         self._internal = internal_point_columns(source.fields.names())
         self._polygons = self._internal_points = 0
         # QGIS shows a GeoPackage's feature id as a first field. It becomes `site_id` instead.
@@ -52,14 +54,16 @@ class Sites:
         request = QgsFeatureRequest().setSubsetOfAttributes(
             list(self._internal or ()), source.fields
         )
-        ids, points = [], []
+        ids = []
+        points = []
         for k, feature in enumerate(source.features(request)):
             if not k % 1000:
                 progress(k / max(source.size, 1))
             for point in self._points(feature, feature.geometry()) or [math.nan]:
                 ids.append(feature.id())
                 points.append(point)
-        self.ids, self.points = np.array(ids, np.int64), np.array(points, complex)
+        self.ids = np.array(ids, np.int64)
+        self.points = np.array(points, complex)
         facts = toolkit.describe(self.crs)
         if facts.geographic and len(ids):
             swap = tr("Add the layer again with its X and Y fields exchanged.")
@@ -70,11 +74,12 @@ class Sites:
         usable = np.isfinite(self.points)
         skipped = np.setdiff1d(self.ids, self.ids[usable])
         self.counts = {"rows_read": len(np.unique(self.ids)), "rows_skipped": len(skipped)}
-        self.ids, self.points = self.ids[usable], self.points[usable]
+        self.ids = self.ids[usable]
+        self.points = self.points[usable]
         if self._polygons:
-            warn(words.polygon_note(self._polygons, self._internal_points))
+            warn(phrases.polygon_note(self._polygons, self._internal_points))
         if len(skipped):
-            warn(words.skipped_note(skipped[:5].tolist(), len(skipped), "feature"))
+            warn(phrases.skipped_note(skipped[:5].tolist(), len(skipped), "feature"))
 
     def _points(self, feature: Any, geometry: QgsGeometry) -> list[complex]:
         """A feature's points, or if it has none its largest polygon: the rest only outline it."""
@@ -109,13 +114,14 @@ class Sites:
             if f.id() in wanted
         }
 
-    def texts(self, rows: Array, choose: Any = words.name_column) -> list[str | None]:
+    def texts(self, rows: Array, choose: Any = phrases.name_column) -> list[str | None]:
         """The names of these points, or another column; None for -1 and where there is none."""
         columns = [field.name() for field in self.fields]
         column = choose(columns)
         if column is None:
             return [None] * len(rows)
-        found, k = self.attributes(rows[rows >= 0]), columns.index(column)
+        found = self.attributes(rows[rows >= 0])
+        k = columns.index(column)
         values = [
             found[self.ids[row]][k] if row >= 0 and self.ids[row] in found else None for row in rows
         ]
@@ -170,7 +176,11 @@ def polygons_of(
     A feature that has none is skipped with a note. But a line in the layer of a `rule` is an
     error, and so is forbidden ground that cannot be read.
     """
-    crs, shapes, ids, skipped, unreadable = crs_of(source, toolkit), [], [], [], []
+    crs = crs_of(source, toolkit)
+    shapes = []
+    ids = []
+    skipped = []
+    unreadable = []
     for feature in source.features(QgsFeatureRequest().setNoAttributes()):
         parts = _parts(feature.geometry())
         regions = [_region(part) for part in parts if part.type() == _POLYGON]
@@ -186,7 +196,7 @@ def polygons_of(
     if unreadable and rule == "no_build":
         raise lost_zones(layer_name(source), unreadable)
     if skipped:
-        warn(words.no_polygon_note(len(skipped), layer_name(source)))
+        warn(phrases.no_polygon_note(len(skipped), layer_name(source)))
     return Polygons(shapes, crs), np.array(ids, np.int64)
 
 

@@ -8,19 +8,19 @@ import numpy as np
 from qgis.core import NULL, QgsFeatureRequest
 
 from ..common import tr
-from ..core import wkb
-from ..core.arrays import Array
-from ..core.ground.polygons import Polygons
-from ..core.layers.curves import circles
-from ..core.plan import Warn
-from ..core.planner import Planner
-from ..core.progress import Progress
+from ..core.common import wkb
+from ..core.common.arrays import Array
+from ..core.common.phrases import unusable_note
+from ..core.common.progress import Progress
+from ..core.earth.polygons import Polygons
+from ..core.questions.plan import Warn
+from ..core.questions.planner import Planner
+from ..core.results.layers.curves import circles
 from ..core.rules.built import built_of
-from ..core.rules.given import Candidates, Rules, Zones, check_choice
+from ..core.rules.given import Candidates, GivenRules, Zones, check_choice
 from ..core.rules.own import own_values
 from ..core.rules.prices import Prices, no_column, prices_of
 from ..core.rules.table import Kind, all_rules, names_of, rule_named
-from ..core.words import unusable_note
 from .raster import raster_of
 from .reading import Sites, as_complex, check_shapes, layer_name, polygons_of
 from .source import RuleSources, Source
@@ -42,14 +42,17 @@ class RuleReader:
     """Reads a layer once. The same sources give the same object, which is prepared once."""
 
     def __init__(self, sites: Sites, planner: Planner, toolkit: QgisToolkit) -> None:
-        self._sites, self._planner, self._toolkit = sites, planner, toolkit
+        self._sites = sites
+        self._planner = planner
+        self._toolkit = toolkit
         self._read: dict[str, tuple[Any, Any, list[str]]] = {}
         self.warnings: list[str] = []
         """Of reading the latest rules, also if that was done for an earlier question."""
         self.candidates: Sites | None = None
 
-    def rules(self, given: RuleSources | None, warn: Warn, progress: Progress) -> Rules | None:
-        self.candidates, self.warnings = None, []
+    def rules(self, given: RuleSources | None, warn: Warn, progress: Progress) -> GivenRules | None:
+        self.candidates = None
+        self.warnings = []
         if given is None:
             return None
         if (source := given.values.get("candidates")) is not None:
@@ -61,14 +64,15 @@ class RuleReader:
         ]
         key = given._replace(forbidden=circles, left_out=sorted(given.left_out))
         all_is_land = given.values.get("sea_level") is False  # It would equal a level of 0.
-        rules: Rules = self._once(
+        rules: GivenRules = self._once(
             "rules", (key, all_is_land), warn, lambda told: self._made(key, told)
         )
         return rules
 
     def _once(self, name: str, key: Any, warn: Warn, read: Callable[[Warn], Any]) -> Any:
         if name not in self._read or self._read[name][0] != key:
-            before, (told, notes) = len(self.warnings), recording(warn)
+            before = len(self.warnings)
+            (told, notes) = recording(warn)
             self._read[name] = key, read(told), notes + self.warnings[before:]
         self.warnings += self._read[name][2]
         return self._read[name][1]
@@ -84,7 +88,7 @@ class RuleReader:
         )
         return Zones(polygons, layer_name(source), _prices(source, column, ids, warn), source.name)
 
-    def _made(self, given: RuleSources, warn: Warn) -> Rules:
+    def _made(self, given: RuleSources, warn: Warn) -> GivenRules:
         values = {rule.name: rule.default for rule in all_rules(Kind.PRICE)} | dict(given.values)
         prices_in = {
             name: values[price.name]
@@ -111,7 +115,7 @@ class RuleReader:
         values["no_build"] = [*values.get("no_build", ()), *circles]
         secure = values["secure_cost"]
         prices = _prices(self._sites.source, secure, self._sites.ids, warn)
-        rules = Rules.of(values, prices, _own(self._sites, values, Kind.COLUMN, Kind.SWITCH))
+        rules = GivenRules.of(values, prices, _own(self._sites, values, Kind.COLUMN, Kind.SWITCH))
         if rules.unusable:
             warn(unusable_note(rules.unusable, all_off=rules.switch_off is True))
         if given.left_out:  # With any other row at the same site.
@@ -133,7 +137,8 @@ def _prices(source: Source, column: Any, ids: Array, warn: Warn) -> Prices | Non
     """The price of each of these features, if it comes from a field."""
     if not isinstance(column, str):
         return None
-    layer, field = layer_name(source), source.fields.lookupField(column)
+    layer = layer_name(source)
+    field = source.fields.lookupField(column)
     if field < 0:
         raise no_column(column, layer, source.fields.names())
     return prices_of(_cells(source, field, ids), column, layer, warn)
@@ -141,7 +146,8 @@ def _prices(source: Source, column: Any, ids: Array, warn: Warn) -> Prices | Non
 
 def _own(sites: Sites, values: dict[str, Any], *kinds: Kind) -> dict[str, Array]:
     """By rule, each point's value in the field that it names, if the layer has that."""
-    found, source = {}, sites.source
+    found = {}
+    source = sites.source
     for rule in all_rules(*kinds):
         column = values.get(rule.name)
         if isinstance(column, str) and (field := source.fields.lookupField(column)) >= 0:

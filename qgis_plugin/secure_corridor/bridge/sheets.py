@@ -12,8 +12,8 @@ from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsPoint, Qg
 from qgis.PyQt import QtCore
 
 from ..common import since, tr
-from ..core.errors import SspError
-from ..core.layers.tables import MOST_FIELDS, Table, attribute_names
+from ..core.common.errors import SspError
+from ..core.results.layers.tables import MOST_FIELDS, Table, attribute_names
 from .reading import Sites
 from .toolkit import geometry_of
 

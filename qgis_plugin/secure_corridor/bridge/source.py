@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from ..common import since
-from ..core.errors import SspError
+from ..core.common.errors import SspError
 from ..core.terrain.files import stamp_of, title_of
 
 
@@ -76,10 +76,13 @@ def from_layer(layer: Any, selected_only: bool = False) -> Source:
 
 def from_raster(layer: Any) -> RasterSource:
     """Take what the solver needs of a raster layer. Call this on the thread that owns it."""
-    path, stamp, provider = layer.source(), None, layer.dataProvider()
+    path = layer.source()
+    stamp = None
+    provider = layer.dataProvider()
     with contextlib.suppress(SspError):  # The solver says so, if it is no file.
         stamp = stamp_of(path)
-    voids, uses_nodata = [], True
+    voids = []
+    uses_nodata = True
     if provider is not None:
         ranges = provider.userNoDataValues(1)
         voids = [(_or(void.min(), -math.inf), _or(void.max(), math.inf)) for void in ranges]

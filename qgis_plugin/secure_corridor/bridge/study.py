@@ -10,24 +10,25 @@ import numpy as np
 from qgis.core import QgsReferencedPointXY
 
 from ..common import tr
-from ..core.arrays import Array
-from ..core.budget import Budget
-from ..core.errors import SspError
+from ..core.common.arrays import Array
+from ..core.common.errors import SspError
+from ..core.common.phrases import id_column, listed_notes
+from ..core.common.progress import Progress, part
 from ..core.ground.diagram import Place
-from ..core.layers.backup import corridor_layers
-from ..core.layers.common import Layers
-from ..core.layers.corridor import CorridorLayers
-from ..core.layers.reach import ReachLayers
-from ..core.layers.tree import TreeLayers
-from ..core.output.files import replacing
-from ..core.output.spreadsheet import write_matrix
-from ..core.pairs import count_unproved, first_notes
-from ..core.plan import Warn
-from ..core.planner import Planner
-from ..core.progress import Progress, part
-from ..core.sketch import Sketch
-from ..core.steps import Step
-from ..core.words import id_column, listed_notes, no_zones_note
+from ..core.questions.budget import Budget
+from ..core.questions.pairs import count_unproved, first_notes
+from ..core.questions.plan import Warn
+from ..core.questions.planner import Planner
+from ..core.results.layers.backup import corridor_layers
+from ..core.results.layers.common import Layers
+from ..core.results.layers.corridor import CorridorLayers
+from ..core.results.layers.reach import ReachLayers
+from ..core.results.layers.tree import TreeLayers
+from ..core.results.output.files import replacing
+from ..core.results.output.spreadsheet import write_matrix
+from ..core.results.steps import Step
+from ..core.results.words import no_zones_note
+from ..core.terrain.sketch import Sketch
 from .expressions import matching
 from .reading import Sites, as_complex, polygons_of, referenced
 from .rules import RuleReader, recording
@@ -82,7 +83,8 @@ class Study:
 
     def snapped(self, point: QgsReferencedPointXY, radius: float) -> QgsReferencedPointXY:
         """The nearest site, if it is within `radius` in the point's own CRS; else the point."""
-        place, diagram = self.place(point), self.planner.diagram
+        place = self.place(point)
+        diagram = self.planner.diagram
         crs = place.crs or self.sites.crs
         planar = diagram.project(np.array([place.point]), crs)[0]
         if not radius or not np.isfinite(planar):
@@ -136,7 +138,8 @@ class Study:
         self, layers: CorridorLayers, extra: Iterable[str], warn: Warn, progress: Progress
     ) -> Outcome:
         outcome, tables = self._outcome(layers, extra, progress)
-        plan, route = layers.plan, layers.route
+        plan = layers.plan
+        route = layers.route
         if "build_zones" in tables and plan.rules is not None:
             warn(no_zones_note())
         named = self._named(plan.rows)
@@ -173,7 +176,8 @@ class Study:
         warn: Warn,
     ) -> int:
         """Write the hops between the sites that two expressions pick, and count the pairs."""
-        starts, ends = self._matching(origins, context), self._matching(destinations, context)
+        starts = self._matching(origins, context)
+        ends = self._matching(destinations, context)
         binding = self._rules.rules(rules, warn, part(progress, 0, 0))
         self.planner.prepared(self.planner.diagram, binding, part(progress, 0, 0), warn)
         counts = []
@@ -222,7 +226,8 @@ class Study:
     def _outcome(
         self, layers: Layers, extra: Iterable[str], progress: Progress
     ) -> tuple[Outcome, dict[str, Any]]:
-        tables, crs = layers.tables(extra, progress), self.toolkit.named_crs(layers.crs)
+        tables = layers.tables(extra, progress)
+        crs = self.toolkit.named_crs(layers.crs)
         sheets = sheets_of(tables, {"site": self.sites, "candidate": self._rules.candidates})
         styled = tables["layer_styles"].columns
         styles = dict(zip(styled["f_table_name"], styled["styleQML"]))

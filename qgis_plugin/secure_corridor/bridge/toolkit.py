@@ -16,11 +16,11 @@ from qgis.core import (
 )
 
 from ..common import tr
-from ..core.arrays import Array
-from ..core.errors import SspError
-from ..core.ground.projection import named_plane
-from ..core.ground.repair import valid_shape
-from ..core.toolkit import CrsFacts
+from ..core.common.arrays import Array
+from ..core.common.errors import SspError
+from ..core.common.toolkit import CrsFacts
+from ..core.earth.projection import named_plane
+from ..core.earth.repair import valid_shape
 
 
 def geometry_of(data: bytes) -> QgsGeometry:
@@ -58,7 +58,8 @@ class QgisToolkit:
         return crs if named == wkt else QgsCoordinateReferenceSystem.fromWkt(named)
 
     def describe(self, text: str) -> CrsFacts:
-        crs, metres = self.crs(text), QgsUnitTypes.decodeDistanceUnit("meters")[0]
+        crs = self.crs(text)
+        metres = QgsUnitTypes.decodeDistanceUnit("meters")[0]
         unit = (
             1.0 if crs.isGeographic() else QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), metres)
         )

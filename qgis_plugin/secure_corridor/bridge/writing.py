@@ -15,8 +15,8 @@ from qgis.core import (
 )
 from qgis.PyQt import QtCore, sip
 
-from ..core.output.files import cannot_write, check_complete, replacing
-from ..core.progress import Progress, part
+from ..core.common.progress import Progress, part
+from ..core.results.output.files import cannot_write, check_complete, replacing
 from .sheets import DATETIME, Sheet
 
 _ISO = QtCore.Qt.DateFormat.ISODateWithMs
@@ -43,7 +43,9 @@ def write_geopackage(path: Path, sheets: Mapping[str, Sheet], crs: Any, progress
 
 def _writer(path: Path, name: str, sheet: Sheet, crs: Any) -> QgsVectorFileWriter:
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName, options.fileEncoding = "GPKG", name, "UTF-8"
+    options.driverName = "GPKG"
+    options.layerName = name
+    options.fileEncoding = "UTF-8"
     if path.exists():
         options.actionOnExistingFile = (
             QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QObject
 
 from ..bridge.late import study_class
 from ..common import tr
-from ..core.errors import SspError
+from ..core.common.errors import SspError
 from ..project.kept import Kept
 from ..project.shading import shade
 from .asking.described import places_of, rules_of
@@ -31,9 +31,12 @@ class Controller(QObject):
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self.iface, self.canvas, self.project = iface, iface.mapCanvas(), QgsProject.instance()
+        self.iface = iface
+        self.canvas = iface.mapCanvas()
+        self.project = QgsProject.instance()
         self.panel = panel = Panel(iface.mainWindow())
-        self.state, self.messages = State(self), Messages(iface.messageBar())
+        self.state = State(self)
+        self.messages = Messages(iface.messageBar())
         self.inputs, self.rule_inputs = Inputs(panel, self), RuleInputs(self)
         self.results = Results(self.canvas, panel.report, self.messages)
         self.picker = Picker(self.canvas, self.state, self.results.steps)
@@ -253,7 +256,8 @@ class Controller(QObject):
             self.messages.complain(str(error))
 
     def _options_changed(self) -> None:
-        before, choices = self.state.question, self.panel.choices()
+        before = self.state.question
+        choices = self.panel.choices()
         if choices["rules"] != before.rules:
             self.state.do(tr("change a rule"), **choices)
         elif choices["options"].tolerance != before.options.tolerance:
@@ -285,7 +289,8 @@ class Controller(QObject):
         if now._replace(max_hops=before.max_hops, refusal_m=before.refusal_m) == before:
             return
         self.solving.cancel()  # First: while the layers are emptied, a task may end.
-        self.results.spared, self.solving.revealing = "", False
+        self.results.spared = ""
+        self.solving.revealing = False
         if now._replace(rules=now.rules._replace(max_new=before.rules.max_new)) != before:
             self.panel.report.budgets.show_budgets(())
         if now.start != before.start or now.joining != before.joining:

@@ -10,8 +10,8 @@ from qgis.PyQt.QtWidgets import QFileDialog
 
 from ..bridge.source import from_raster
 from ..common import tr
-from ..core.errors import SspError
-from ..core.steps import Step
+from ..core.common.errors import SspError
+from ..core.results.steps import Step
 from ..project.storage import check_output
 from .asking.answer import Answer
 from .asking.messages import Messages
@@ -21,7 +21,7 @@ _FOLDER = "secure_corridor/export_folder"
 
 
 def export_steps(parent: Any, steps: list[Step], messages: Messages) -> None:
-    from ..core.output.crew import write_steps
+    from ..core.results.output.crew import write_steps
 
     if (path := _chosen_file(parent, tr("Export the steps"), _FORMATS)) is not None:
         done = tr("Wrote the steps to {0}.")
@@ -30,7 +30,7 @@ def export_steps(parent: Any, steps: list[Step], messages: Messages) -> None:
 
 def export_report(parent: Any, answer: Answer, file: str, terrain: Any, messages: Messages) -> None:
     """`file` holds the result, and `terrain` is its raster layer, if any."""
-    from ..core.report.page import Report, write_report
+    from ..core.results.report.page import Report, write_report
     from ..project.picture import picture_of
 
     def write(path: Path) -> None:

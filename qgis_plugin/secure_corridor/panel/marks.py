@@ -17,11 +17,9 @@ from qgis.PyQt.QtGui import QColor
 from .asking.question import MapPoint, Question, Refusal, all_seen_in
 
 _SHAPES = QgsVertexMarker.IconType
-START, VIA, END = (
-    ("#009E73", _SHAPES.ICON_CIRCLE),
-    ("#CC79A7", _SHAPES.ICON_CIRCLE),
-    ("#0072B2", _SHAPES.ICON_BOX),
-)
+START = ("#009E73", _SHAPES.ICON_CIRCLE)
+VIA = ("#CC79A7", _SHAPES.ICON_CIRCLE)
+END = ("#0072B2", _SHAPES.ICON_BOX)
 
 
 class Marks:
@@ -68,7 +66,8 @@ class Marks:
 
 def outline(refusal: Refusal, crs: Any) -> QgsGeometry:
     """The forbidden circle on the ground, as a CRS shows it."""
-    earth, ring = QgsDistanceArea(), []
+    earth = QgsDistanceArea()
+    ring = []
     earth.setEllipsoid("WGS84")
     if (centre := refusal.spot.seen_in(QgsCoordinateReferenceSystem("EPSG:4326"))) is not None:
         for k in range(48):

@@ -10,7 +10,7 @@ from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 from ..common import tr
-from ..core.words import length
+from ..core.common.phrases import length
 from .asking.answer import Row
 from .asking.question import MapPoint, Refusal, all_seen_in
 from .asking.state import State
@@ -36,7 +36,9 @@ class Picker(QgsMapTool):
     def __init__(self, canvas: Any, state: State, steps: Callable[[], list[Row]]) -> None:
         super().__init__(canvas)
         self.setCursor(Qt.CursorShape.CrossCursor)
-        self._state, self._steps, self._marks = state, steps, Marks(canvas)
+        self._state = state
+        self._steps = steps
+        self._marks = Marks(canvas)
         self.adding_via = False
         self._held: _Hit | None = None
         self._pressed: Any = None
@@ -86,7 +88,8 @@ class Picker(QgsMapTool):
     def canvasPressEvent(self, event: Any) -> None:
         left = event.button() == Qt.MouseButton.LeftButton
         self._held = self._grabbed(event) if left else None
-        self._pressed, self._dragged = event.pixelPoint(), False
+        self._pressed = event.pixelPoint()
+        self._dragged = False
 
     def canvasMoveEvent(self, event: Any) -> None:
         if self._held is not None:
@@ -102,7 +105,8 @@ class Picker(QgsMapTool):
         )
 
     def canvasReleaseEvent(self, event: Any) -> None:
-        held, self._held = self._held, None
+        held = self._held
+        self._held = None
         self.draw(self._state.question)
         if event.button() == Qt.MouseButton.RightButton:
             self._right_click(event)
@@ -127,7 +131,9 @@ class Picker(QgsMapTool):
         return self._state.question.with_markers(markers)
 
     def _click(self, event: Any) -> None:
-        question, spot, do = self._state.question, self._spot(event), self._state.do
+        question = self._state.question
+        spot = self._spot(event)
+        do = self._state.do
         if question.joining:
             do(tr("add a terminal"), terminals=(*question.terminals, spot))
         elif question.start is None:
@@ -141,7 +147,10 @@ class Picker(QgsMapTool):
 
     def _pin(self, number: int, event: Any) -> None:
         """Make a via site of a step, in its turn among the others."""
-        via, steps, at, before = self._state.question.via, self._steps(), 0, 0
+        via = self._state.question.via
+        steps = self._steps()
+        at = 0
+        before = 0
         for spot in via:
             away = self._pixels([step.spot for step in steps], spot.seen_in(self._crs()))
             at = min(range(at, len(steps)), key=away.__getitem__)
@@ -149,12 +158,14 @@ class Picker(QgsMapTool):
         self._state.do(tr("pin a new site"), via=(*via[:before], self._spot(event), *via[before:]))
 
     def _right_click(self, event: Any) -> None:
-        question, do = self._state.question, self._state.do
+        question = self._state.question
+        do = self._state.do
         hit = self._hit(event, "marker", "refusal", "inserted", "secured") or self._ground(event)
         if hit is None:
             return
         kind, k = hit
-        refusals, via = question.refusals, question.via
+        refusals = question.refusals
+        via = question.via
         if kind == "refusal":
             do(tr("allow again"), refusals=refusals[:k] + refusals[k + 1 :])
         elif kind == "secured":

@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from ..common import SCOPE, tr
-from ..core.errors import SspError
+from ..core.common.errors import SspError
 from ..project import kept, storage
 from ..project.contents import holds
 from ..project.groups import ResultGroup
@@ -37,7 +37,9 @@ class Results:
     """`outcome` answers the present question and is what the layers show, or is None."""
 
     def __init__(self, canvas: Any, report: Report, messages: Messages) -> None:
-        self.canvas, self.report, self.messages = canvas, report, messages
+        self.canvas = canvas
+        self.report = report
+        self.messages = messages
         self.project = QgsProject.instance()
         self.corridor = ResultGroup(self.project, "corridor_layers")
         """Or the tree."""
@@ -56,7 +58,8 @@ class Results:
     def restore(self, asked: bool) -> None:
         """Take up the answer that the project was saved with, if its file still holds that one."""
         saved = self.project.readEntry(SCOPE, "answer")[0]
-        self.outcome, self.spared = Answer.from_json(saved) if asked else None, ""
+        self.outcome = Answer.from_json(saved) if asked else None
+        self.spared = ""
         for group in (self.corridor, self.reach):
             for layer in group.layers().values():
                 layer.setReadOnly(True)  # Those of format 2 were not.

@@ -11,10 +11,10 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..bridge.built import from_result
 from ..bridge.source import from_layer, from_raster
 from ..common import tr
-from ..core.errors import SspError
+from ..core.common.errors import SspError
 from ..project.kept import built_file
 from .asking.inputs import check_available
-from .asking.question import RULE_LAYERS, Rules
+from .asking.question import RULE_LAYERS, RuleValues
 from .asking.watch import Watch, describe_layer
 from .asking.work import Snapshot
 from .dock.rule_form import rule_titles
@@ -34,7 +34,7 @@ class RuleInputs(QObject):
         self._watch.changed.connect(self._edited)
         QgsProject.instance().layersRemoved.connect(self._watch.compare)
 
-    def follow(self, rules: Rules) -> None:
+    def follow(self, rules: RuleValues) -> None:
         self._watch.compare()
         self._built = rules.built
         self._ids = {name: key for name in RULE_LAYERS if (key := getattr(rules, name))}
@@ -43,7 +43,9 @@ class RuleInputs(QObject):
         self._watch.accept()
 
     def forget(self) -> None:
-        self._ids, self._snapshots, self._built = {}, {}, None
+        self._ids = {}
+        self._snapshots = {}
+        self._built = None
         self._watch.follow([])
         self._watch.accept()
 

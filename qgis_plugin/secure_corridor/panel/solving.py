@@ -8,7 +8,7 @@ from typing import Any, Callable
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..common import tr
-from ..core.errors import SspError
+from ..core.common.errors import SspError
 from ..project.storage import discard
 from .asking.inputs import Inputs
 from .asking.names import name_of
@@ -33,8 +33,12 @@ class Solving(QObject):
         self, panel: Panel, state: State, inputs: Inputs, rule_inputs: RuleInputs, results: Results
     ) -> None:
         super().__init__(state)
-        self._panel, self._state, self._inputs = panel, state, inputs
-        self._rule_inputs, self._results, self._messages = rule_inputs, results, results.messages
+        self._panel = panel
+        self._state = state
+        self._inputs = inputs
+        self._rule_inputs = rule_inputs
+        self._results = results
+        self._messages = results.messages
         self.runner = Runner(panel.report, self._messages.note, self)
         self.revealing = False
         """Whether the map is to move to the next result, as its places were not clicked."""
@@ -55,7 +59,8 @@ class Solving(QObject):
 
         A result that was saved with the project stands, if its features do.
         """
-        results, solving = self._results, asked or self._panel.automatic.isChecked()
+        results = self._results
+        solving = asked or self._panel.automatic.isChecked()
         if not self._state.question.markers:
             self._messages.complain(None)
         elif work := self._prepare(ruled=True):
@@ -95,7 +100,8 @@ class Solving(QObject):
     def _prepare(self, *, ruled: bool) -> Work | None:
         self._messages.complain(None)
         try:
-            question, ground = self._state.question, self._inputs.ground()
+            question = self._state.question
+            ground = self._inputs.ground()
             layers = self._rule_inputs.snapshots(question.options.output) if ruled else {}
             return Work(question, ground, layers)
         except SspError as error:

@@ -10,7 +10,7 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
 )
 
-from ..core.errors import SspError
+from ..core.common.errors import SspError
 from .groups import RESULT_PROPERTY, add_node, titles
 from .storage import attach, file_of, is_temporary, layer_uri
 
@@ -22,11 +22,14 @@ class _IntoGroup(QgsProcessingLayerPostProcessorInterface):
         super().__init__()
         self.copies = copies
         """Shared by one result's layers: where the project keeps a temporary file."""
-        self.name, self.names, self.title = name, names, title
+        self.name = name
+        self.names = names
+        self.title = title
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         layer.setName(titles()[self.name])
-        root, file = context.project().layerTreeRoot(), file_of(layer)
+        root = context.project().layerTreeRoot()
+        file = file_of(layer)
         if is_temporary(Path(file)):
             try:
                 if file not in self.copies:

@@ -102,7 +102,8 @@ class ResultGroup:
     """
 
     def __init__(self, project: Any, key: str) -> None:
-        self.project, self._key = project, key
+        self.project = project
+        self._key = key
 
     def layers(self) -> dict[str, Any]:
         """Those that the user has not removed, by their names in the result's file."""
@@ -162,7 +163,8 @@ class ResultGroup:
         self, outcome: Any, title: str, position: int, fill: Callable[[str, Any], None]
     ) -> None:
         """Fill the layers that the result has, adding any that are missing, and empty the rest."""
-        present, added = self.layers(), {}
+        present = self.layers()
+        added = {}
         for name, layer in present.items():
             if name not in outcome.layers:
                 _empty(layer)
@@ -209,7 +211,8 @@ class ResultGroup:
 
     def _move_others_out(self, group: Any) -> None:
         """QGIS adds a user's layer beside the active one, which may be in this group."""
-        parent, ours = group.parent(), list(map(group.findLayer, self.layers().values()))
+        parent = group.parent()
+        ours = list(map(group.findLayer, self.layers().values()))
         for node in [node for node in group.children() if node not in ours]:
             parent.insertChildNode(parent.children().index(group), node.clone())
             group.removeChildNode(node)

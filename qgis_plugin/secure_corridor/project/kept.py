@@ -11,12 +11,13 @@ from qgis.core import QgsRenderContext, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 
 from ..common import tr
-from ..core.errors import SspError
-from ..core.words import printable
+from ..core.common.errors import SspError
+from ..core.common.phrases import printable
 from .groups import RESULT_PROPERTY, ResultGroup, add_node, groups_below, is_result, titles
 from .storage import attach, file_of, layer_uri
 
-_FIGURES, _ASKED = "secure_corridor/kept", "secure_corridor/asked"
+_FIGURES = "secure_corridor/kept"
+_ASKED = "secure_corridor/asked"
 _COLOURS = ("#AA3377", "#117733", "#997700", "#332288", "#44AA99")
 
 
@@ -43,10 +44,12 @@ def kept_results(project: Any) -> list[Kept]:
 
 def keep(result: ResultGroup, about: str, figures: dict[str, Any], asked: dict[str, Any]) -> None:
     """Copy a result. Only its path and new sites are ticked, in a colour of their own."""
-    project, names = result.project, list(result.filled())
+    project = result.project
+    names = list(result.filled())
     path = attach(project, Path(result.file()))
     number = 1 + max((other.figures["number"] for other in kept_results(project)), default=0)
-    colour, title = _COLOURS[(number - 1) % len(_COLOURS)], tr("Kept {0}").format(number)
+    colour = _COLOURS[(number - 1) % len(_COLOURS)]
+    title = tr("Kept {0}").format(number)
     group = project.layerTreeRoot().insertGroup(1, f"{title}: {printable(about)}")
     for name in names:
         layer = QgsVectorLayer(layer_uri(path, name), titles()[name], "ogr")

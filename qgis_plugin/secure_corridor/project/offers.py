@@ -20,7 +20,8 @@ def point_layers(project: Any) -> list[Any]:
 
 def likeliest_sites(project: Any, active: Any) -> Any:
     """The active layer of points, the panel's choice, or the topmost that will do; else None."""
-    points, chosen = point_layers(project), project.mapLayer(project.readEntry(SCOPE, "sites")[0])
+    points = point_layers(project)
+    chosen = project.mapLayer(project.readEntry(SCOPE, "sites")[0])
     if active in points:
         return active
     if chosen is not None:

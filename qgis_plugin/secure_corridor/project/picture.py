@@ -12,14 +12,16 @@ from qgis.PyQt.QtCore import QBuffer, QIODevice, QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from ..common import since, tr
-from ..core.report.page import Picture
+from ..core.common.phrases import distance
+from ..core.results.report.page import Picture
 from ..core.terrain.files import rasters_in
-from ..core.words import distance
 from .groups import titles
 from .shading import hillshade
 from .storage import layer_uri
 
-_WIDTH, _DPI, _STRIP = 1400, 190, 70
+_WIDTH = 1400
+_DPI = 190
+_STRIP = 70
 """In pixels. The strip under the map holds the scale bar."""
 _MOST_NUMBERED = 70
 _LEFT_OUT = (
@@ -61,7 +63,8 @@ def _name_only_the_places(layers: dict[str, Any]) -> None:
             symbol.setSize(symbol.size() * 0.55)
         labels = layers[name].labeling().settings()
         places = "role IN ('start', 'end', 'terminal')" if name == "secured_sites" else "false"
-        labels.fieldName, labels.isExpression = f"if({places}, {labels.fieldName}, NULL)", True
+        labels.fieldName = f"if({places}, {labels.fieldName}, NULL)"
+        labels.isExpression = True
         layers[name].setLabeling(core.QgsVectorLayerSimpleLabeling(labels))
 
 
@@ -107,7 +110,8 @@ def _drawn(settings: Any) -> QImage:
 
 def _metres_a_pixel(settings: Any) -> float:
     """On the ground, at the middle of the map."""
-    step, middle = settings.mapUnitsPerPixel(), settings.visibleExtent().center()
+    step = settings.mapUnitsPerPixel()
+    middle = settings.visibleExtent().center()
     if not settings.destinationCrs().isValid():
         return float(step)
     ruler = core.QgsDistanceArea()

@@ -14,8 +14,8 @@ from typing import Any
 from qgis.core import QgsProcessingUtils, QgsProviderRegistry
 
 from ..common import tr
-from ..core.errors import SspError
-from ..core.output.files import cannot_write, check_target, replacing
+from ..core.common.errors import SspError
+from ..core.results.output.files import cannot_write, check_target, replacing
 
 _ATTACHED = "secure_corridor.gpkg"
 

@@ -33,7 +33,7 @@ def restyle(layer: Any, default: str, *, if_unknown: bool) -> None:
 
 def renumber(layer: Any, key: str) -> None:
     """Have the style, also the user's own, read the column that now numbers the sites."""
-    from ..core.layers.styles import renumbered  # It needs numpy, which a result has.
+    from ..core.results.layers.styles import renumbered  # It needs numpy, which a result has.
 
     document = QDomDocument()
     layer.exportNamedStyle(document, categories=_LOOK)

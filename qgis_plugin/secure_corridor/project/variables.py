@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ..core.words import headline, summary_lines
+from ..core.results.words import headline, summary_lines
 
 _PREFIX = "secure_corridor_"
 

@@ -62,7 +62,8 @@ def study_area(ax: Any, area: Any) -> list[Any]:
 
 
 def in_view(ax: Any, shapes: Any) -> bool:
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    (left, right) = ax.get_xlim()
+    (bottom, top) = ax.get_ylim()
     return bool(shapely.intersects(list(shapes), shapely.box(left, bottom, right, top)).any())
 
 
@@ -95,7 +96,8 @@ def look_at(ax: Any, shapes: list[Any], margin: float, aspect: float) -> None:
 
 def _scale_bar(ax: Any, view: View) -> None:
     """A round length, of at most a fifth of the map, as measured at its middle."""
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    (left, right) = ax.get_xlim()
+    (bottom, top) = ax.get_ylim()
     middle = complex(left + right, bottom + top) / 2
     width = (right - left) / 5
     metres = view.metres(middle - width / 2, middle + width / 2)

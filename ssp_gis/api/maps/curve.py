@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ...core.budget import Budget
-from ...core.words import price, printable
+from ...core.common.phrases import price, printable
+from ...core.questions.budget import Budget
 from .colours import BASELINE, NEW
 from .fonts import families_for
 
@@ -20,7 +20,8 @@ _MOST_LABELS = 16
 def draw_curve(budgets: Sequence[Budget], title: str, ax: Any) -> None:
     """The bounds are drawn only if some budget is not proved."""
     most, _, hops, cost, bound, proved = np.array(budgets, float).T
-    found, few = ~np.isnan(cost), np.count_nonzero(~np.isnan(cost)) <= _MOST_LABELS
+    found = ~np.isnan(cost)
+    few = np.count_nonzero(~np.isnan(cost)) <= _MOST_LABELS
     ax.plot(most, cost, "D-", c=NEW, ms=6 if few else 2, label="Cheapest corridor found")
     if (proved == 0).any():
         ax.plot(most, bound, "--", c=BASELINE, lw=1.2, label="None can cost less")

@@ -13,13 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib import patheffects
 
-from ...core.arrays import Array, as_points, as_xy
+from ...core.common.arrays import Array, as_points, as_xy
 
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(48) / 48)
 _GAPS = np.array([2.5, 0.5, 6.0])
 """In points, beyond the site's marker, the best first."""
-_MARKER, _DOT, _SPARE = 5.5, 1.5, 0.1
+_MARKER = 5.5
+_DOT = 1.5
+_SPARE = 0.1
 """In points: half the largest marker, half a dot, and what a label's own site must be nearer by."""
 _LAYOUTS = 3
 """The list of names shrinks the map, so that more names may lose their place."""
@@ -66,7 +68,9 @@ class _Placer:
     def __init__(
         self, ax: Any, sites: Array, dots: Array, family: list[str], size: float, named: Array
     ) -> None:
-        self._ax, self._family, self._marker = ax, family, _MARKER * max(size, 0.7)
+        self._ax = ax
+        self._family = family
+        self._marker = _MARKER * max(size, 0.7)
         self._scale = 72 / ax.figure.dpi
         self._sites, self._dots = self._on_page(sites), self._on_page(dots)
         self._named = self._on_page(named)
@@ -105,7 +109,8 @@ class _Placer:
 
     def _best_place(self, own: complex, half: complex) -> complex | None:
         """Of the places that fit, one that is plainly its own site's and covers few dots."""
-        way, gap = np.tile(_DIRECTIONS, len(_GAPS)), _GAPS.repeat(len(_DIRECTIONS))
+        way = np.tile(_DIRECTIONS, len(_GAPS))
+        gap = _GAPS.repeat(len(_DIRECTIONS))
         # The box slides round the marker, with its nearest side or corner at the gap.
         shift = (2 * way.real).clip(-1, 1) * half.real + 1j * (2 * way.imag).clip(-1, 1) * half.imag
         centres = (

@@ -12,18 +12,15 @@ import shapely
 from matplotlib import colors
 from matplotlib.patches import Patch
 
-from ...core.arrays import Array, as_points, as_xy
-from ...core.result_kinds import kind_of
-from ...core.steps import AGAIN, Step
-from ...core.words import (
-    allowance,
+from ...core.common.arrays import Array, as_points, as_xy
+from ...core.common.phrases import allowance, count, price, printable
+from ...core.results.kinds import kind_of
+from ...core.results.steps import AGAIN, Step
+from ...core.results.words import (
     cost_details,
-    count,
     headline,
     is_priced,
     n_to_build,
-    price,
-    printable,
     tolerance_caveat,
     total_price,
 )
@@ -38,11 +35,13 @@ _PLACES = ("start", "end", "terminal")
 _MOST_LABELS = 70
 _SIZES = ((41, 1.0), (100, 0.7), (400, 0.5), (math.inf, 0.22))
 """Up to so many sites, lines and markers have this share of their size."""
-_OVER_LAND, _OVER_TERRAIN = 0.65, 0.4
+_OVER_LAND = 0.65
+_OVER_TERRAIN = 0.4
 """The opacity of cells through which land and candidates, or the hills, must show."""
 _TALLEST = 1.5
 _SHADE_PIXELS = 700
-_TITLE_WIDTH, _LONGEST_NAME = 80, 40
+_TITLE_WIDTH = 80
+_LONGEST_NAME = 40
 
 
 def draw_plan(result: Any, ax: Any = None, *, titled: bool = True, planar: bool = False) -> Any:
@@ -119,8 +118,10 @@ def _sites_of(view: View, cells: Any) -> Array:
 
 def _hillshade(ax: Any, view: View, surface: Any) -> None:
     """Over the filled land and under all else, lit from the north-west. Missing ground is blank."""
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    x, y = np.linspace(left, right, _SHADE_PIXELS), np.linspace(top, bottom, _SHADE_PIXELS)
+    (left, right) = ax.get_xlim()
+    (bottom, top) = ax.get_ylim()
+    x = np.linspace(left, right, _SHADE_PIXELS)
+    y = np.linspace(top, bottom, _SHADE_PIXELS)
     points = view.from_plane.to_plane((x + 1j * y[:, None]).ravel())
     heights = surface.heights(surface.cells_at(points)).reshape(len(y), len(x))
     middle = complex(x.mean(), y.mean())
@@ -157,7 +158,8 @@ def _others(ax: Any, view: View, size: float) -> list[Any]:
     if not hasattr(view.result, "diagram"):
         return []
     diagram = view.layer("diagram")
-    others, dot = diagram[diagram.role == "other"], min(3.5, 90 / math.sqrt(len(diagram)))
+    others = diagram[diagram.role == "other"]
+    dot = min(3.5, 90 / math.sqrt(len(diagram)))
     drawn = diagram if size > _SIZES[-1][1] else others
     polygons(
         ax,
@@ -173,7 +175,9 @@ def _others(ax: Any, view: View, size: float) -> list[Any]:
 
 def _standing(ax: Any, view: View, size: float) -> list[Any]:
     """The earlier links, and the earlier sites that this plan does not use."""
-    links, sites, handles = view.layer("standing_links"), view.layer("standing_sites"), []
+    links = view.layer("standing_links")
+    sites = view.layer("standing_sites")
+    handles = []
     for holds, look in (
         (True, {"c": STANDING, "lw": 1.2 * size, "label": "Link built already"}),
         (False, {"c": LOST, "ls": ":", "lw": 2, "zorder": 3, "label": "Earlier link that is lost"}),
@@ -186,7 +190,8 @@ def _standing(ax: Any, view: View, size: float) -> list[Any]:
 
 def _paths(ax: Any, view: View, size: float) -> list[Any]:
     """The baseline, dashed and with a ring at each of its sites, under the safe path."""
-    figures, handles = view.summary, []
+    figures = view.summary
+    handles = []
     is_single = kind_of(figures).is_chain and not figures.get("backup_hops")
     if len(view.layer("baseline_path")) and figures["n_inserted"]:
         cost = f"cost {price(figures['baseline_cost'])}"
@@ -203,7 +208,8 @@ def _paths(ax: Any, view: View, size: float) -> list[Any]:
         label = f"Route 2, the backup: {count(figures['backup_hops'], 'hop')}"
         # It is wider, so as to show where it runs close beside the first.
         handles += ax.plot(*lines(routes[1:]), c=BACKUP, lw=3.6 * size, label=label)
-        routes, label = routes[:1], f"Route 1: {count(figures['hops'], 'hop')}"
+        routes = routes[:1]
+        label = f"Route 1: {count(figures['hops'], 'hop')}"
     else:
         label = f"Safe path: {count(figures['hops'], 'hop')}" if is_single else "Safe paths"
     if len(routes):
@@ -213,7 +219,8 @@ def _paths(ax: Any, view: View, size: float) -> list[Any]:
 
 def _sites(ax: Any, view: View, steps: Sequence[Step], size: float) -> list[Any]:
     """A marker for each site of the plan."""
-    handles, rim = [], size if size > _SIZES[-1][1] else 0
+    handles = []
+    rim = size if size > _SIZES[-1][1] else 0
     for roles, marker, colour, points, label in (
         (["standing"], "h", STANDING, 8 * size, "Site built already ({:,} used)"),
         (["secured"], "o", OLD, 8 * max(size, 0.5), "Existing site to secure ({:,})"),
@@ -243,7 +250,8 @@ def _names(places: Sequence[Step]) -> tuple[list[str], list[str]]:
 
 
 def _title(summary: Any, names: list[str]) -> str:
-    facts, kind = headline(summary), kind_of(summary)
+    facts = headline(summary)
+    kind = kind_of(summary)
     if summary["tolerance_m"] is not None:
         facts += "; " + f"tolerance {allowance(summary['tolerance_m'])}".replace(" ", "\xa0")
     first = (

@@ -8,9 +8,9 @@ from typing import Any
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...core.profiles import Profile
-from ...core.steps import Step, step_before
-from ...core.words import printable
+from ...core.common.phrases import printable
+from ...core.results.steps import Step, step_before
+from ...core.terrain.profile import Profile
 from .canvas import new_axes
 from .colours import GROUND, NEW, OLD, ZONE
 from .fonts import families_for
@@ -26,8 +26,10 @@ def draw_profile(profiles: Sequence[Profile], steps: Sequence[Step], ax: Any = N
     ax = ax or new_axes(SIZE)
     low = min(one.ground.min() for one in profiles)
     high = max(max(one.line.max(), one.bulged.max()) for one in profiles)
-    floor, whole = low - 0.08 * (high - low) - 1, sum(one.distance[-1] for one in profiles) / 1000
-    start, masts = 0.0, {}
+    floor = low - 0.08 * (high - low) - 1
+    whole = sum(one.distance[-1] for one in profiles) / 1000
+    start = 0.0
+    masts = {}
     for k, one in enumerate(profiles):
         before = step_before(steps, k + 1)
         start += _GAP * whole * (before is not steps[k])

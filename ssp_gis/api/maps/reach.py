@@ -9,7 +9,7 @@ from matplotlib import cm, colormaps, colors
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...core.words import count
+from ...core.common.phrases import count
 from .canvas import MAP_SIZE, finish, look_at, new_axes, polygons, study_area
 from .colours import NEW
 from .view import View
@@ -19,7 +19,9 @@ def draw_reach(reach: Any, ax: Any = None, *, planar: bool = False) -> Any:
     """The region of most hops goes first, as each holds those of fewer."""
     view = View(reach, "reach", ax, planar=planar)
     ax = ax or new_axes(MAP_SIZE)
-    regions, sites, area = view.layer("reach")[::-1], view.layer("sites"), view.layer("study_area")
+    regions = view.layer("reach")[::-1]
+    sites = view.layer("sites")
+    area = view.layer("study_area")
     last = int(regions.hops.max()) if len(regions) else 1
     scale = cm.ScalarMappable(
         colors.Normalize(0.5, last + 0.5), colormaps["viridis_r"].resampled(last)
@@ -36,7 +38,8 @@ def draw_reach(reach: Any, ax: Any = None, *, planar: bool = False) -> Any:
         scale, ax=ax, shrink=0.6, label="Hops from the start", ticks=MaxNLocator(integer=True)
     )
     look_at(ax, list(regions.geometry[:1]) or list(area.geometry), 0.03, view.aspect)
-    reached, hops = reach.summary["n_reached"], reach.summary["most_hops"]
+    reached = reach.summary["n_reached"]
+    hops = reach.summary["most_hops"]
     ax.set_title(
         f"Reach: {count(reached, 'site')} within {count(hops, 'hop')}", loc="left", fontsize=11
     )

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Array
-from ...core.ground.projection import Ground
+from ...core.common.arrays import Array
+from ...core.earth.projection import Ground
 from ...geo.from_plane import FromPlane
 
 
@@ -20,7 +20,8 @@ class View:
     """
 
     def __init__(self, result: Any, outline: str, ax: Any, *, planar: bool = False) -> None:
-        self.result, self.summary = result, result.summary
+        self.result = result
+        self.summary = result.summary
         self.ground: Ground = result._ground
         shapes = np.asarray(result._planar(outline).geometry.array)
         self._planar = planar or (ax is None and result._from_plane.torn(shapes).any())

@@ -10,8 +10,9 @@ import folium
 import geopandas as gpd
 import shapely
 
-from ...core.steps import AGAIN
-from ...core.words import price, printable, work_at
+from ...core.common.phrases import price, printable
+from ...core.results.steps import AGAIN
+from ...core.results.words import work_at
 from .colours import BACKUP, BASELINE, CELL_COLOURS, LOST, NEW, OLD, STANDING, cell_roles
 
 _SITE_COLOURS = {"inserted": NEW, "secured": OLD, "standing": STANDING}

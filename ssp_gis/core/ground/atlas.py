@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import SspError
-from ..language import tr
-from ..toolkit import Toolkit
-from . import projection
+from ..common.arrays import Array
+from ..common.errors import SspError
+from ..common.language import tr
+from ..common.toolkit import Toolkit
+from ..earth import projection
+from ..earth.polygons import Polygons
 from .diagram import Diagram, Place
-from .polygons import Polygons
 
 _TETRAHEDRON = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / np.sqrt(3)
 _NEAR = np.cos(np.radians(10))
@@ -31,7 +31,10 @@ class Atlas:
         area: str | Polygons,
         planar_crs: str | None,
     ) -> None:
-        self.toolkit, self.points, self.crs, self.area = toolkit, points, crs, area
+        self.toolkit = toolkit
+        self.points = points
+        self.crs = crs
+        self.area = area
         self._globe = np.zeros((0, 3))
         """The sites' directions, if they are all over the globe."""
         self.diagram = self._recent = Diagram(toolkit, points, crs, self._plane(planar_crs), area)
@@ -58,7 +61,8 @@ class Atlas:
         if (sites @ centre).min() < 0:
             if not isinstance(self.area, Polygons):
                 void, width = projection.widest_void(sites)
-                centre, self._globe = -void, sites if width < 60 else self._globe
+                centre = -void
+                self._globe = sites if width < 60 else self._globe
             elif len(corners := self.area.corners()):
                 centre = projection.mean_direction(self._directions(corners, self.area.crs))
         return self._centred(centre, sites)
@@ -71,7 +75,8 @@ class Atlas:
         lonlat = self.toolkit.transform(points, str(crs or self.crs), projection.LONLAT)
         bad = np.flatnonzero(~((abs(lonlat.imag) <= 90 + 1e-9) & (abs(lonlat.real) <= 360)))
         if len(bad):
-            x, y = points[bad[0]].real, points[bad[0]].imag
+            x = points[bad[0]].real
+            y = points[bad[0]].imag
             name = self.toolkit.describe(str(crs or self.crs)).name
             hint = tr("Its x and y look swapped: longitude comes first.")
             raise SspError(

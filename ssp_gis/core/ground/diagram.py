@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import SspError
-from ..language import tr
-from ..toolkit import Toolkit
-from .area import Area, padded_box, padded_hull
+from ..common.arrays import Array
+from ..common.errors import SspError
+from ..common.language import tr
+from ..common.toolkit import Toolkit
+from ..earth.area import Area, padded_box, padded_hull
+from ..earth.polygons import Polygons, planar_region
+from ..earth.projection import Ground
+from ..earth.round_trip import check_round_trip, check_sample
 from .guards import MOST_GUARDS, guard_spacing, place_guards
 from .mesh import End, Mesh
-from .polygons import Polygons, planar_region
-from .projection import Ground
-from .round_trip import check_round_trip, check_sample
 from .sites import first_at_location, merge_distance, spatial_order
 
 _LEVELS = 5
@@ -51,7 +51,10 @@ class Diagram:
         crs: str | None,
         area: str | Polygons,
     ) -> None:
-        self.toolkit, self.rows, self.source, self.crs = toolkit, rows, source, crs
+        self.toolkit = toolkit
+        self.rows = rows
+        self.source = source
+        self.crs = crs
         self.ground = Ground(toolkit, crs)
         points = self.project(rows, source)
         lost = np.flatnonzero(~(abs(points) < _LARGEST))
@@ -105,7 +108,8 @@ class Diagram:
 
     def with_guards(self, ends: Array, exits: Any = (), finer: float = 1.0) -> Diagram:
         """Guard afresh: also where a corridor left the area, and more finely by this factor."""
-        exits, spacing = np.append(self._exits, exits), self.spacing / finer
+        exits = np.append(self._exits, exits)
+        spacing = self.spacing / finer
         guards = place_guards(self.area, spacing, np.append(self.sites, ends), exits)
         return self.changed(guards=guards, spacing=spacing, _exits=exits, _guarded=len(self.sites))
 
@@ -209,7 +213,8 @@ class Diagram:
             )
             raise SspError(tr("The {0} lies outside the study area. {1}").format(role, remedy))
         if place.row < 0:
-            given, crs = np.array([place.point]), place.crs or self.source
+            given = np.array([place.point])
+            crs = place.crs or self.source
             check_round_trip(self.ground, given, crs, np.array([point]))
         return found
 

@@ -8,8 +8,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, as_xy, best_of_each, bounds, cross, dot, kd_tree, near_any, ranges, ulp
-from .area import Area, distance_to_segment
+from ..common.arrays import (
+    Array,
+    as_xy,
+    best_of_each,
+    bounds,
+    cross,
+    dot,
+    kd_tree,
+    near_any,
+    ranges,
+    ulp,
+)
+from ..earth.area import Area, distance_to_segment
 from .sites import first_at_location, merge_distance
 
 MOST_GUARDS = 50_000
@@ -45,7 +56,8 @@ def place_guards(area: Area, spacing: float, sites: Array, extra: Array) -> Arra
         spots = boundary.nearest(np.full(len(begin), point), begin, end)
         k = abs(boundary.at(spots) - point).argmin()
         if begin[k] + boundary.finest < spots[k] < end[k] - boundary.finest:
-            begin, end = np.append(begin, spots[k]), np.append(end, end[k])
+            begin = np.append(begin, spots[k])
+            end = np.append(end, end[k])
             end[k] = spots[k]
     sites = sites[near_any(sites, boundary.at(begin), spacing)]
     for _ in range(40):
@@ -53,7 +65,8 @@ def place_guards(area: Area, spacing: float, sites: Array, extra: Array) -> Arra
         if not len(crowded) or len(begin) + len(crowded) > MOST_GUARDS:
             break
         middle = begin[crowded] + fraction * (end - begin)[crowded]
-        begin, end = np.append(begin, middle), np.append(end, end[crowded])
+        begin = np.append(begin, middle)
+        end = np.append(end, end[crowded])
         end[crowded] = middle
     return _clear_of(boundary.at(np.sort(begin)), sites)
 
@@ -77,8 +90,11 @@ def _splits(
     A point within a gap's diametral disk pushes the centres of the disks there out of the area,
     which would shut a neck or leave ground unreached. A guard opposite it brings them back.
     """
-    a, b = boundary.at(begin), boundary.at(end)
-    middle, chord, half = (a + b) / 2, b - a, abs(b - a) / 2
+    a = boundary.at(begin)
+    b = boundary.at(end)
+    middle = (a + b) / 2
+    chord = b - a
+    half = abs(b - a) / 2
     fraction = np.where(half > 0.5 * spacing * (1 + _TIE), 0.5, np.nan)
     within = half * (1 - 1e-9) - boundary.rounding
     if len(sites):
@@ -119,7 +135,8 @@ class _Boundary:
         step[self.last[:-1]] = spacing
         self.length = np.append(0, step.cumsum())
         sizes = np.array([abs(high - low) for low, high in map(bounds, rings)])
-        self.finest, self.rounding = 2 * merge_distance(self.vertices), 64 * ulp(self.vertices)
+        self.finest = 2 * merge_distance(self.vertices)
+        self.rounding = 64 * ulp(self.vertices)
         self.bend = np.minimum(spacing, sizes) / 8
 
     def at(self, length: Array) -> Array:
@@ -130,7 +147,8 @@ class _Boundary:
         first = self.length.searchsorted(begin, "right") - 1
         # Rounding may carry the last stretch a hair past the last vertex.
         owner, side = ranges(first, self.length[:-1].searchsorted(end) - first)
-        a, along = self.vertices[side], self.vertices[side + 1] - self.vertices[side]
+        a = self.vertices[side]
+        along = self.vertices[side + 1] - self.vertices[side]
         length = self.length[side] + np.clip(
             dot(points[owner] - a, along) / abs(along), 0, abs(along)
         )
@@ -148,7 +166,9 @@ class _Boundary:
 
     def corners(self) -> tuple[Array, Array]:
         """Cut the rings into nearly straight pieces, as Douglas and Peucker simplify a line."""
-        begin, end, bend = np.append(0, self.last[:-1] + 1), self.last.copy(), self.bend
+        begin = np.append(0, self.last[:-1] + 1)
+        end = self.last.copy()
+        bend = self.bend
         for _ in range(60):
             piece, vertex = ranges(begin, end - begin)
             z = self.vertices
@@ -160,8 +180,10 @@ class _Boundary:
             if not len(bent) or len(begin) + len(bent) > max(MOST_GUARDS, 4 * len(self.last)):
                 break
             cut = vertex[worst[bent]]
-            begin, end = np.append(begin, cut), np.append(end, end[bent])
-            end[bent], bend = cut, np.append(bend, bend[bent])
+            begin = np.append(begin, cut)
+            end = np.append(end, end[bent])
+            end[bent] = cut
+            bend = np.append(bend, bend[bent])
         return self.length[begin], self.length[end]
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, batches, near_any
+from ..common.arrays import Array, batches, near_any
 
 _OPEN_ANGLE = np.radians(120)
 """Beyond a straight edge half of the horizon has no site, and in a shallow bay a third."""
-_FIRST_SAMPLE, _SECOND_SAMPLE = 256, 4096
+_FIRST_SAMPLE = 256
+_SECOND_SAMPLE = 4096
 _PAIRS_AT_ONCE = 1 << 20
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..arrays import NONE, Array, as_xy, distinct, in_box, kd_tree, ranges, ulp
+from ..common.arrays import NONE, Array, as_xy, distinct, in_box, kd_tree, ranges, ulp
+from ..earth.area import Area
 from ..triangulation.delaunay import triangulate
 from ..triangulation.halfedges import circumcentres, edges_of, following, preceding
-from .area import Area
 
 RESOLUTION = 1e-6
 """Overlaps and doors thinner than this fraction of the local site spacing count as none."""
@@ -74,7 +74,8 @@ class Mesh:
         window: tuple[complex, complex] | None = None,
     ) -> None:
         self.points, self.corner, self.twin = triangulate(points)
-        self.n_sites, self.n_points = len(securable), len(points)
+        self.n_sites = len(securable)
+        self.n_points = len(points)
         self.n_triangles = len(self.corner) // 3
         self.securable = np.append(securable, np.zeros(len(self.points) - self.n_sites, bool))
         self.convex = area.convex
@@ -143,7 +144,8 @@ class Mesh:
 
     def _doors(self, area: Area) -> Array:
         """Mark the half-edges whose cells share more than a corner, within the area."""
-        door, x = np.empty(3 * self.n_triangles, bool), self.centre.real.copy()
+        door = np.empty(3 * self.n_triangles, bool)
+        x = self.centre.real.copy()
         for block in self._blocks():
             edges = slice(3 * block.start, 3 * block.stop)
             # Most are plainly wider than any thinnest near them. Only the rest are measured.
@@ -178,7 +180,8 @@ class Mesh:
 
     def _only_touching(self, area: Area, edge: Array) -> Array:
         """Of doors that lead out of the area, those with only an end in it: both half-edges."""
-        begin, span = self.centre[edge // 3], self.centre[self.twin[edge] // 3]
+        begin = self.centre[edge // 3]
+        span = self.centre[self.twin[edge] // 3]
         span = (span - begin) * np.minimum(8 * area.slack / abs(span - begin), 1)
         edge = edge[~area.covers(begin + span)]
         return np.append(edge, self.twin[edge])
@@ -244,9 +247,11 @@ class Mesh:
 
     def pencils(self, edge: Array) -> Pencils:
         twin = self.twin[edge].astype(np.intp)
-        p, q = self.points.take(self.corner[edge]), self.points.take(self.corner[twin])
+        p = self.points.take(self.corner[edge])
+        q = self.points.take(self.corner[twin])
         chord = 0.5 * (q - p)
-        middle, half = p + chord, abs(chord)
+        middle = p + chord
+        half = abs(chord)
         normal = chord * (1j / half)
         to_axis = normal.conj()
         low = ((self.centre[twin // 3] - middle) * to_axis).real
@@ -268,7 +273,8 @@ class Mesh:
         thinnest = np.minimum(self.thinnest[nearest], RESOLUTION * gap + self.floor)
         owner, edge = self.star(nearest)
         exits = following(edge)[:, None]
-        owners, triangles = [owner[:0]], [edge[:0]]
+        owners = [owner[:0]]
+        triangles = [edge[:0]]
         while len(owner):
             t = edge // 3
             holds = abs(self.centre[t] - location[owner]) < self.radius[t] - thinnest[owner]

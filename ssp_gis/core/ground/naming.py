@@ -13,7 +13,8 @@ class PlaceNames:
     """`name` gives that of a row of the sites. Coordinates are in the sites' own CRS."""
 
     def __init__(self, diagram: Diagram, name: Callable[[int], str | None] | None = None) -> None:
-        self._diagram, self._name = diagram, name
+        self._diagram = diagram
+        self._name = name
 
     def near(self, point: complex) -> str:
         """With the name of the nearest site."""
@@ -24,7 +25,8 @@ class PlaceNames:
         return self._words(point, self._diagram.snap)
 
     def _words(self, point: complex, reach: float) -> str:
-        diagram, gaps = self._diagram, abs(self._diagram.sites - point)
+        diagram = self._diagram
+        gaps = abs(self._diagram.sites - point)
         row = int(diagram.row_of_site[gaps.argmin()])
         name = self._name(row) if self._name is not None and gaps.min() <= reach else None
         if diagram.source is not None and diagram.crs != diagram.source:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, as_xy, bounds, group_leaders, kd_tree, ulp
+from ..common.arrays import Array, as_xy, bounds, group_leaders, kd_tree, ulp
 
 MERGE_FRACTION = 1e-10
 """Sites closer than this fraction of the data's extent are one site."""

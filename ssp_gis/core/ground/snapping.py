@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, as_xy, kd_tree
-from .projection import Ground
+from ..common.arrays import Array, as_xy, kd_tree
+from ..earth.projection import Ground
 
 SAME_SITE_M = 10.0
 """Four decimals of a degree are within 8 m."""

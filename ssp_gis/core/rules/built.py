@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, as_xy, best_of_each, kd_tree
-from ..errors import SspError
+from ..common.arrays import Array, as_xy, best_of_each, kd_tree
+from ..common.errors import SspError
+from ..common.language import tr
+from ..common.margins import MOST_DRIFT_M
+from ..common.phrases import name_column
 from ..ground.diagram import Diagram
 from ..ground.sites import first_at_location
-from ..language import tr
-from ..margins import MOST_DRIFT_M
-from ..result_kinds import SITE_LAYERS, EarlierResult
-from ..words import name_column
+from .earlier_result import SITE_LAYERS, EarlierResult
 from .own import own_values
 from .table import rule_named
 
@@ -36,7 +36,10 @@ class Built(NamedTuple):
 
 def built_of(result: EarlierResult) -> Built:
     """Gather the sites and the links from a result's layers."""
-    points, masts, ranges, names = [], [], [], []
+    points = []
+    masts = []
+    ranges = []
+    names = []
     for layer in SITE_LAYERS:
         rows = [cells for _, cells in result.layers.get(layer, ())]
         points += [vertices[0] for vertices, _ in result.layers.get(layer, ())]
@@ -128,6 +131,7 @@ def _same_sites(diagram: Diagram, points: Array) -> Array:
     """The site at each point, allowing for another datum shift or for rounded coordinates."""
     reach = max(min(MOST_DRIFT_M / diagram.ground.unit, 1e-3 * diagram.spacing), diagram.snap)
     gap, nearest = kd_tree(diagram.sites).query(as_xy(points))
-    site, closest = np.full(len(points), -1), best_of_each(nearest, -gap)
+    site = np.full(len(points), -1)
+    closest = best_of_each(nearest, -gap)
     site[closest] = np.where(gap[closest] <= reach, nearest[closest], -1)
     return site

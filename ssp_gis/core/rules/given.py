@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import SspError
-from ..ground.polygons import Polygons
-from ..language import tr
+from ..common.arrays import Array
+from ..common.errors import SspError
+from ..common.language import tr
+from ..earth.polygons import Polygons
 from ..terrain.raster import Raster
 from .built import Built
 from .prices import HIGHEST, Prices, one_currency, too_high
@@ -45,7 +45,7 @@ class Candidates(NamedTuple):
     source: str = ""
 
 
-class Rules(NamedTuple):
+class GivenRules(NamedTuple):
     """The layers of one rule add up. A price that is text names the column that was read."""
 
     build_within: Sequence[Zones] = ()
@@ -81,7 +81,7 @@ class Rules(NamedTuple):
         values: Mapping[str, Any],
         site_prices: Prices | None = None,
         own: Mapping[str, Array] | None = None,
-    ) -> Rules:
+    ) -> GivenRules:
         """From the value of each rule, by name. Raises if they cannot all hold."""
         check_values(values)
         lengths = names_of(Kind.LENGTH)
@@ -110,7 +110,7 @@ class Rules(NamedTuple):
         inherited = not self.site_range and any(np.isfinite(x.ranges).any() for x in self.built)
         return self.in_force + ["site_range"] * inherited
 
-    def without_own_ranges(self) -> Rules:
+    def without_own_ranges(self) -> GivenRules:
         built = [one._replace(ranges=one.ranges * np.nan) for one in self.built]
         return self._replace(site_range=None, built=built)
 

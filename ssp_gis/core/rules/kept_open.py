@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import NONE, Array
-from ..balls import Balls
+from ..common.arrays import NONE, Array
+from ..common.balls import Balls
 
 
 class KeptOpen:
@@ -19,7 +19,8 @@ class KeptOpen:
     def __init__(self, site: Array, first: Array, last: Array, around: Balls | None = None) -> None:
         self._around = around
         self._first = Balls(first, abs(first - site) * (1 - 1e-9))
-        self._last, self._radius = last, abs(last - site) * (1 - 1e-9)
+        self._last = last
+        self._radius = abs(last - site) * (1 - 1e-9)
 
     def shut_by(self, points: Array) -> Array:
         """Mark the points at which a new site would shut one."""

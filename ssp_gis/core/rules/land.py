@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import wkb
-from ..arrays import (
+from ..common import wkb
+from ..common.arrays import (
     Array,
     Region,
     as_points,
@@ -21,10 +21,10 @@ from ..arrays import (
     run_starts,
     within_intervals,
 )
-from ..balls import Balls
-from ..ground.area import distance_to_segment
-from ..progress import Progress
-from ..toolkit import Toolkit, region_of, shape_of
+from ..common.balls import Balls
+from ..common.progress import Progress
+from ..common.toolkit import Toolkit, region_of, shape_of
+from ..earth.area import distance_to_segment
 from .parcels import Parcels, parcels_of
 
 
@@ -38,24 +38,29 @@ class Edges(NamedTuple):
 
 class Land:
     def __init__(self, toolkit: Toolkit, parcels: Parcels) -> None:
-        self.toolkit, self.parcels = toolkit, parcels
+        self.toolkit = toolkit
+        self.parcels = parcels
         rings = [ring for part in parcels.parts for ring in part]
         points = np.concatenate([np.zeros(0, complex), *rings])
         owner = np.arange(len(parcels.parts)).repeat([sum(map(len, p)) for p in parcels.parts])
         side = np.append(np.diff(points) != 0, False)[: len(points)]
         side[np.cumsum([len(ring) for ring in rings], dtype=int) - 1] = False
         side = np.flatnonzero(side)
-        self.a, self.b, self.owner = points[side], points[side + 1], owner[side]
+        self.a = points[side]
+        self.b = points[side + 1]
+        self.owner = owner[side]
         self._first = self.owner.searchsorted(np.arange(len(parcels.parts) + 1))
         self._edges = Balls((self.a + self.b) / 2, abs(self.b - self.a) / 2)
         self._boxes = Balls((parcels.low + parcels.high) / 2, abs(parcels.high - parcels.low) / 2)
 
     def price_at(self, points: Array) -> Array:
         """The lowest price of the polygons that hold each point, or infinity."""
-        price, (_, prices, low, high) = np.full(len(points), np.inf), self.parcels
+        price = np.full(len(points), np.inf)
+        (_, prices, low, high) = self.parcels
         polygon, k = self._boxes.meeting(Balls(points))
         boxed = (as_xy(points[k] - low[polygon]) > 0) & (as_xy(high[polygon] - points[k]) > 0)
-        polygon, k = polygon[boxed.all(axis=1)], k[boxed.all(axis=1)]
+        polygon = polygon[boxed.all(axis=1)]
+        k = k[boxed.all(axis=1)]
 
         def level(of: Array, y: Array) -> Array:
             """One sorted axis for the heights within every polygon."""
@@ -63,7 +68,9 @@ class Land:
 
         height = level(polygon, points.imag[k])
         order = height.argsort()
-        polygon, k, height = polygon[order], k[order], height[order]
+        polygon = polygon[order]
+        k = k[order]
+        height = height[order]
         used = distinct(polygon)
         edge = ranges(self._first[used], self._first[used + 1] - self._first[used])[1]
         ends = (
@@ -72,7 +79,8 @@ class Land:
         )
         crossings = np.zeros(len(k), np.intp)
         for side, pair in within_intervals(np.minimum(*ends), np.maximum(*ends), height):
-            a, b = self.a[edge[side]] - points[k[pair]], self.b[edge[side]] - points[k[pair]]
+            a = self.a[edge[side]] - points[k[pair]]
+            b = self.b[edge[side]] - points[k[pair]]
             crossings += np.bincount(pair[passes_east(a, b)], minlength=len(k))
         inside = crossings % 2 == 1
         np.minimum.at(price, k[inside], prices[polygon[inside]])
@@ -86,11 +94,10 @@ class Land:
         some = np.flatnonzero((low <= high).all(axis=1))
         some = some[k[some].argsort()]
         first = np.flatnonzero(run_starts(k[some]))
-        low, high = (
-            as_points(np.minimum.reduceat(low[some], first)),
-            as_points(np.maximum.reduceat(high[some], first)),
-        )
-        middle, radius = centre.copy(), np.full(len(centre), -1.0)
+        low = as_points(np.minimum.reduceat(low[some], first))
+        high = as_points(np.maximum.reduceat(high[some], first))
+        middle = centre.copy()
+        radius = np.full(len(centre), -1.0)
         middle[k[some[first]]] += (low + high) / 2
         radius[k[some[first]]] = abs(high - low) / 2
         return middle, radius
@@ -103,13 +110,15 @@ class Land:
 
     def distance(self, points: Array, most: Array | float) -> Array:
         """To the nearest edge, or `most` if that is less."""
-        near, distance = self.edges_near(points, most), np.broadcast_to(most, points.shape) + 0.0
+        near = self.edges_near(points, most)
+        distance = np.broadcast_to(most, points.shape) + 0.0
         np.minimum.at(distance, near.point, near.distance)
         return distance
 
     def beside(self, points: Array, edge: Array, off: Array) -> tuple[Array, Array]:
         """The spots `off` to either side of each edge, where it passes nearest to its point."""
-        a, along = self.a[edge], self.b[edge] - self.a[edge]
+        a = self.a[edge]
+        along = self.b[edge] - self.a[edge]
         end = np.minimum(off / abs(along), 0.5)
         foot = a + along * np.clip(dot(points - a, along) / dot(along, along), end, 1 - end)
         return foot + 1j * off * along / abs(along), foot - 1j * off * along / abs(along)
@@ -117,7 +126,8 @@ class Land:
     @cached_property
     def thickness(self) -> Array:
         """For each polygon, its area over its perimeter: about half the way to its middle."""
-        size, origin = len(self.parcels.parts), self.parcels.low[self.owner]
+        size = len(self.parcels.parts)
+        origin = self.parcels.low[self.owner]
         area = abs(np.bincount(self.owner, cross(self.a - origin, self.b - origin), size)) / 2
         return area / np.maximum(np.bincount(self.owner, abs(self.b - self.a), size), 1e-300)
 
@@ -153,7 +163,8 @@ def allowed_land(toolkit: Toolkit, within: Parcels, barred: Land, progress: Prog
     whole = np.flatnonzero(
         np.isinf(barred.price_at(middle)) & ~np.isin(np.arange(len(middle)), cut)
     )
-    parts, owner = [within.parts[k] for k in whole], list(whole)
+    parts = [within.parts[k] for k in whole]
+    owner = list(whole)
     holes = {k: shape_of(toolkit, [barred.parcels.parts[k]]) for k in np.unique(by)}
     first = np.flatnonzero(run_starts(cut))
     for done, (k, others) in enumerate(zip(cut[first], np.split(by, first[1:]))):

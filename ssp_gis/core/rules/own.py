@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import numerals
-from ..arrays import Array, as_xy, kd_tree
-from ..errors import SspError
-from ..language import tr
-from ..lengths import header_unit, typed_length
+from ..common import numerals
+from ..common.arrays import Array, as_xy, kd_tree
+from ..common.errors import SspError
+from ..common.language import tr
+from ..common.lengths import header_unit, typed_length
 from .table import Kind, Rule
 
 _YES_OR_NO = {
@@ -26,7 +26,10 @@ class ByPlace:
     """A value for each of some planar points, and the `usual` one everywhere else."""
 
     def __init__(self, points: Array, values: Array, usual: float, snap: float) -> None:
-        self.points, self.values, self.usual, self._snap = points, values, usual, snap
+        self.points = points
+        self.values = values
+        self.usual = usual
+        self._snap = snap
         self._tree = kd_tree(points) if len(points) else None
 
     def find(self, points: Array) -> Array:
@@ -64,7 +67,8 @@ def own_values(rule: Rule, cells: Iterable[Any], column: str, layer: str) -> Arr
         if any(numerals.decimal_mark(re.sub(r"[^\d.,]", "", text)) == "," for text in texts)
         else "."
     )
-    unit, read = 1.0 if rule.kind is Kind.SWITCH else header_unit(column), {}
+    unit = 1.0 if rule.kind is Kind.SWITCH else header_unit(column)
+    read = {}
     for cell in set(cells):
         if cell is None or cell != cell or not str(cell).strip():
             continue

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import wkb
-from ..arrays import Array, Region, as_points, as_xy, bounds, in_box, ranges
-from ..balls import Balls
-from ..errors import SspError
-from ..ground.area import signed_area
+from ..common import wkb
+from ..common.arrays import Array, Region, as_points, as_xy, bounds, in_box, ranges
+from ..common.balls import Balls
+from ..common.errors import SspError
+from ..common.language import tr
+from ..common.progress import Progress, silent
+from ..common.toolkit import shape_of
+from ..earth.area import signed_area
+from ..earth.polygons import Polygons, antipodes_of
+from ..earth.projection import world_width
+from ..earth.round_trip import check_sample
 from ..ground.diagram import Diagram
-from ..ground.polygons import Polygons, antipodes_of
-from ..ground.projection import world_width
-from ..ground.round_trip import check_sample
-from ..language import tr
-from ..progress import Progress, silent
-from ..toolkit import shape_of
 
 _METRES_A_DEGREE = 111e3
 _STEP_M = 500.0
@@ -73,7 +73,8 @@ def planar_parcels(
     diagram: Diagram, polygons: Polygons, prices: Array | float, box: Box, progress: Progress
 ) -> Parcels:
     """The usable polygons within a box of the plane, repaired and projected."""
-    toolkit, source = diagram.toolkit, polygons.crs
+    toolkit = diagram.toolkit
+    source = polygons.crs
     moving = source is not None and diagram.crs is not None and source != diagram.crs
     windows = _seen_from(diagram, box, str(source)) if moving else [box]
     parts, owner = _parts(polygons.shapes, progress)
@@ -103,7 +104,8 @@ def planar_parcels(
 
 
 def _parts(shapes: Sequence[bytes], progress: Progress) -> tuple[Region, Array]:
-    parts, owner = [], []
+    parts = []
+    owner = []
     for row, data in enumerate(shapes):
         if not row % 5000:
             progress(0.4 * row / len(shapes))
@@ -126,7 +128,8 @@ def _inside_out(part: list[Array]) -> bool:
 
 def _seen_from(diagram: Diagram, box: Box, source: str) -> list[Box]:
     """Boxes in another CRS that cover one of the plane."""
-    steps, (low, high) = np.linspace(0, 1, 41), box
+    steps = np.linspace(0, 1, 41)
+    (low, high) = box
     grid = (low + (high - low).real * steps + 1j * (high - low).imag * steps[:, None]).ravel()
     grid = np.append(grid, diagram.sites[:: len(diagram.sites) // 2000 + 1])
     seen = diagram.toolkit.transform(grid, str(diagram.crs), source)
@@ -140,14 +143,16 @@ def _seen_from(diagram: Diagram, box: Box, source: str) -> list[Box]:
         seen = seen.real % width + 1j * seen.imag
     low, high = bounds(seen)
     margin = 0.05 * abs(high - low) * (1 + 1j)
-    low, high = low - margin, high + margin
+    low = low - margin
+    high = high + margin
     return [(low + turn, high + turn) for turn in sorted({-width, 0, width})]
 
 
 def _projected(diagram: Diagram, parts: Region, source: str) -> Region:
     """Project the rings, with long sides cut up first, so that they curve as they should."""
     rings = [ring for part in parts for ring in part]
-    points, last = np.concatenate(rings), np.cumsum([len(ring) for ring in rings]) - 1
+    points = np.concatenate(rings)
+    last = np.cumsum([len(ring) for ring in rings]) - 1
     side = np.append(np.diff(points), 0)
     side[last] = 0
     facts = diagram.toolkit.describe(source)

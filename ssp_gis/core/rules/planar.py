@@ -10,19 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import NONE, Array, Region, in_box, run_starts
-from ..balls import Balls
-from ..ground.antimeridian import the_short_way
+from ..common.arrays import NONE, Array, Region, in_box, run_starts
+from ..common.balls import Balls
+from ..common.language import tr
+from ..common.progress import Progress, part, silent
+from ..earth.antimeridian import the_short_way
+from ..earth.round_trip import check_sample
 from ..ground.diagram import Diagram
-from ..ground.round_trip import check_sample
 from ..ground.sites import first_at_location
-from ..language import tr
-from ..pairs import Pair
-from ..progress import Progress, part, silent
+from ..questions.pairs import Pair
 from ..terrain.doubts import refuse_heights_above_sea
 from ..terrain.surface import Surface
 from .built import standing_in
-from .given import Rules, Zones
+from .given import GivenRules, Zones
 from .kept_open import KeptOpen
 from .land import Land, allowed_land
 from .own import ByPlace, nowhere
@@ -39,7 +39,7 @@ class PlanarRules:
     def __init__(
         self,
         diagram: Diagram,
-        rules: Rules,
+        rules: GivenRules,
         progress: Progress = silent,
         surface: Surface | None = None,
     ) -> None:
@@ -47,7 +47,9 @@ class PlanarRules:
         self.surface = surface
         self.unseen: list[tuple[complex, complex]] = []
         """The first link, if any, that a search refused as the terrain lacks its ground."""
-        self.given, self.ground, self.snap = rules, diagram.ground, diagram.snap
+        self.given = rules
+        self.ground = diagram.ground
+        self.snap = diagram.snap
         self.cache: dict[Any, Any] = {}
         """What the search has made from these rules, for the next question."""
         self.settled_pairs: dict[tuple[int, int], Pair] = {}
@@ -72,7 +74,8 @@ class PlanarRules:
         self._take_candidates(diagram)
         progress(1.0)
         prices = _per_row(rules.site_prices, rules.secure_cost, len(diagram.site_of_row))
-        self.row_of_site, self.site_price = diagram.row_of_site, prices[diagram.row_of_site]
+        self.row_of_site = diagram.row_of_site
+        self.site_price = prices[diagram.row_of_site]
         """Of the rows at one site, the cheapest; then the highest, and the one of most range."""
         if len(prices) > len(self.row_of_site) and (rules.site_prices is not None or rules.own):
             order = np.lexsort((*self._preferences(rules.own), prices, diagram.site_of_row))
@@ -91,7 +94,8 @@ class PlanarRules:
             _check_masts(rules.site_height, own_masts, surface)
         self.masts = self._or_as_built(own_masts, self.standing.masts)
         self.ranges = self._or_as_built(self._by_place(diagram, "site_range"), self.standing.ranges)
-        self.spare, self.spare_rows = nowhere(np.inf), NONE
+        self.spare = nowhere(np.inf)
+        self.spare_rows = NONE
         """The prices and the rows of the existing sites that are off, once a question is staged."""
         self.woken = np.zeros(0, complex)
         """The sites that would be off, if the question did not name them."""
@@ -114,7 +118,8 @@ class PlanarRules:
 
     def _by_place(self, diagram: Diagram, rule: str) -> ByPlace:
         """Each site's and candidate's own value. A site's goes before a candidate's."""
-        given, usual = self.given, self._usual(rule)
+        given = self.given
+        usual = self._usual(rule)
         if not getattr(given, rule):
             return nowhere(usual)
         of_sites = given.own.get(rule, np.full(len(diagram.site_of_row), np.nan))[self.row_of_site]
@@ -174,14 +179,17 @@ class PlanarRules:
 
     def keeping_open(self, doors: KeptOpen) -> PlanarRules:
         other = copy.copy(self)
-        other.kept_open, other.cache = doors, {}
+        other.kept_open = doors
+        other.cache = {}
         return other
 
     def without_land(self, polygons: Region) -> PlanarRules:
         """A copy whose land to build on lacks these polygons."""
-        other, toolkit = copy.copy(self), self.ground.toolkit
+        other = copy.copy(self)
+        toolkit = self.ground.toolkit
         barred = Land(toolkit, parcels_of(polygons)).shore
-        other.land, other.cache = allowed_land(toolkit, self.land.parcels, barred, silent), {}
+        other.land = allowed_land(toolkit, self.land.parcels, barred, silent)
+        other.cache = {}
         return other
 
     def for_one_question(self) -> PlanarRules:
@@ -189,13 +197,15 @@ class PlanarRules:
         if self.surface is None:
             return self
         other = copy.copy(self)
-        other.unseen, other.cache = [], {}
+        other.unseen = []
+        other.cache = {}
         return other
 
     def eased(self, **given: Any) -> PlanarRules:
         """A copy with other values of some rules, which may not be layers or prices."""
         other = copy.copy(self)
-        other.given, other.cache = self.given._replace(**given), {}
+        other.given = self.given._replace(**given)
+        other.cache = {}
         own = self.ranges if "site_range" in other.given.to_check else nowhere(np.inf)
         other.ranges = ByPlace(own.points, own.values, other._usual("site_range"), self.snap)
         other.surface = self.surface if other.given.terrain else None
@@ -238,7 +248,9 @@ class PlanarRules:
             # One location has one height and one range: those of its cheapest row.
             row = row[np.argsort(price[row], kind="stable")]
             row = np.sort(row[first_at_location(points[row], self.snap) == np.arange(len(row))])
-        self.row, self.candidates, self.price = row, points[row], price[row]
+        self.row = row
+        self.candidates = points[row]
+        self.price = price[row]
         """Rows count on from one layer to the next."""
 
     @cached_property
@@ -259,7 +271,8 @@ class PlanarRules:
     def repriced(self, site_prices: Array) -> PlanarRules:
         """A copy in which the sites cost this."""
         other = copy.copy(self)
-        other.site_price, other.cache = site_prices, {}
+        other.site_price = site_prices
+        other.cache = {}
         return other
 
     def prices(self, diagram: Diagram) -> Array:

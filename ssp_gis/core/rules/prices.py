@@ -9,10 +9,10 @@ from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
-from .. import numerals
-from ..arrays import Array
-from ..errors import SspError
-from ..language import tr
+from ..common import numerals
+from ..common.arrays import Array
+from ..common.errors import SspError
+from ..common.language import tr
 
 HIGHEST = 1e300
 """A sum of higher prices would not fit in a float."""
@@ -51,7 +51,8 @@ def prices_of(
     values: Iterable[Any], column: str, layer: str, warn: Callable[[str], object]
 ) -> Prices:
     """Read a column of numbers or of text. None, NaN and blank text become infinity."""
-    where, currency = tr("The column '{0}' of {1}").format(column, layer), None
+    where = tr("The column '{0}' of {1}").format(column, layer)
+    currency = None
     if not (isinstance(values, np.ndarray) and values.dtype.kind == "f"):
         cells = list(values)
         texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 from ..ground.diagram import Diagram
 from .own import ByPlace
 from .planar import PlanarRules
@@ -37,10 +37,12 @@ def _switched_off(
     off &= ~_among(diagram.sites[:count], rules.standing.points, diagram.snap)
     woken = off & _among(diagram.sites[:count], stops, diagram.snap)
     off &= ~woken
-    kept, price = np.flatnonzero(~off), rules.prices(diagram)[:count]
+    kept = np.flatnonzero(~off)
+    price = rules.prices(diagram)[:count]
     spare = np.flatnonzero(off & (price < np.inf))
     dimmed = rules.repriced(rules.site_price[kept])
-    dimmed.row_of_site, dimmed.spare_rows = rules.row_of_site[kept], rules.row_of_site[spare]
+    dimmed.row_of_site = rules.row_of_site[kept]
+    dimmed.spare_rows = rules.row_of_site[spare]
     dimmed.spare = ByPlace(diagram.sites[spare], price[spare], np.inf, diagram.snap)
     dimmed.woken = diagram.sites[:count][woken]
     return diagram.with_only(kept), dimmed

@@ -9,7 +9,7 @@ from __future__ import annotations
 import enum
 from typing import Any, NamedTuple
 
-from ..language import tr
+from ..common.language import tr
 
 
 class Kind(enum.Enum):
@@ -41,7 +41,7 @@ TEXT_KINDS = (Kind.COLUMN, Kind.CHOICE, Kind.RASTER)
 
 class Rule(NamedTuple):
     name: str
-    """The field of `Rules`. With dashes it is the flag, and in capitals the parameter."""
+    """The field of `GivenRules`. With dashes it is the flag, and in capitals the parameter."""
     kind: Kind
     label: str
     """Beside its field in the panel, where room is short."""

@@ -6,27 +6,32 @@ import re
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import SspError
-from ..language import tr
-from ..lengths import header_words
+from ..common.arrays import Array
+from ..common.errors import SspError
+from ..common.language import tr
+from ..common.lengths import header_words
 
-LOWEST_LAND, HIGHEST_LAND = -500.0, 9000.0
+LOWEST_LAND = -500.0
+HIGHEST_LAND = 9000.0
 _DEEPEST_SEA = -11_000.0
 _UNDECLARED = np.outer([-9999, -32767, -32768], [1, 0.3048, 1200 / 3937]).ravel()
 """The usual values for no data, also as they are once read as feet."""
-_FILL_GAP_M, _FILL_CELLS = 50.0, 16
+_FILL_GAP_M = 50.0
+_FILL_CELLS = 16
 """A fill is a lowest value, in so many cells, that is this far below the next."""
 _FEW_LEVELS = 8
 """A raster of no more different heights is a diagram, whose floor is meant as ground."""
-_DEEP_M, _DEEP_SHARE = -10.0, 0.01
+_DEEP_M = -10.0
+_DEEP_SHARE = 0.01
 """A polder is less deep, and a mine covers less of a study area."""
 
 _ABOVE_SEA = re.compile(
     r"\b(m?a?msl|m?asl|a s l|m s l|above (mean )?sea|sea level|ngvd\d*|navd\d*)\b"
 )
 _ABOVE_GROUND = re.compile(r"\b(m?agl|a g l|above ground)\b")
-_TALLEST_MAST_M, _TALL_MAST_M, _RASTER_ERROR_M = 650.0, 150.0, 30.0
+_TALLEST_MAST_M = 650.0
+_TALL_MAST_M = 150.0
+_RASTER_ERROR_M = 30.0
 
 
 def plausible(heights: Array) -> Array:
@@ -50,7 +55,8 @@ def fills_among(heights: Array, sea_level: float | None) -> list[float]:
         is_diagram = len(np.unique(above[:: len(above) // 1000 + 1])) <= _FEW_LEVELS
         if is_diagram and (lowest > 0 or count > len(above)):
             break
-        rest, fills = above, [*fills, lowest]
+        rest = above
+        fills = [*fills, lowest]
     return fills
 
 
@@ -86,7 +92,8 @@ def refuse_heights_above_sea(column: str, masts: Array, ground: Array) -> None:
 
 def _follow_the_ground(masts: Array, ground: Array) -> bool:
     """Whether these are likelier masts once the ground is taken off than as they are."""
-    masts, ground = masts[~np.isnan(ground)], ground[~np.isnan(ground)]
+    masts = masts[~np.isnan(ground)]
+    ground = ground[~np.isnan(ground)]
     rest = masts - ground
     fits = (rest >= -_RASTER_ERROR_M) & (rest <= _TALLEST_MAST_M)
     if (fits & (masts > _TALLEST_MAST_M)).any():

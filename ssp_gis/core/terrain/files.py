@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from ..errors import SspError
-from ..language import tr
+from ..common.errors import SspError
+from ..common.language import tr
 
 _RASTERS = re.compile(r"\.(tiff?|hgt|asc|img|bil|flt|dem|dt[012]|nc|jp2|vrt)(\.gz)?$", re.I)
 """The files of a folder or a ZIP that may be heights. A file that is named itself may be any."""

@@ -8,10 +8,10 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import SspError
-from ..language import tr
-from ..toolkit import Toolkit
+from ..common.arrays import Array
+from ..common.errors import SspError
+from ..common.language import tr
+from ..common.toolkit import Toolkit
 from .files import rasters_in, title_of
 from .tile import Gdal, Given, NoHeights, Tile, Window, open_tile
 
@@ -30,7 +30,9 @@ def open_terrain(
     """Open every raster that is given, and lay them on one grid. `unit` replaces their own."""
     tiles: list[Tile] = []
     for one in given:
-        names, opened, refusals = rasters_in(one.path), [], []
+        names = rasters_in(one.path)
+        opened = []
+        refusals = []
         for name in names:
             try:
                 opened.append(open_tile(gdal, name, one, unit))
@@ -83,12 +85,15 @@ class Raster:
     """Tiles on one grid. A *cell* is a column plus i times a row, which are whole at its centre."""
 
     def __init__(self, name: str, tiles: Sequence[Tile], *, in_degrees: bool = False) -> None:
-        self.name, self.crs, self.transform = name, tiles[0].crs, tiles[0].header.transform
+        self.name = name
+        self.crs = tiles[0].crs
+        self.transform = tiles[0].header.transform
         self.unit = ", ".join(dict.fromkeys(tile.unit for tile in tiles))
         self.stamp: Any = [(tile.name, tile.given, tile.stamp, tile.unit) for tile in tiles]
         """Differs if a file or the way to read it does."""
         placed = self._placed(tiles, in_degrees=in_degrees)
-        self._tiles, boxes = list(placed.values()), np.array(list(placed))
+        self._tiles = list(placed.values())
+        boxes = np.array(list(placed))
         first = boxes[:, :2].min(axis=0)
         self._boxes = boxes - np.tile(first, 2)
         """For each tile, its first column and row, and those after its last."""
@@ -103,7 +108,8 @@ class Raster:
         for tile in tiles:
             x, across_x, down_x, y, across_y, down_y = tile.header.transform
             x -= 360 * round((x - self.transform[0]) / 360) * in_degrees
-            width, height = tile.header.width, tile.header.height
+            width = tile.header.width
+            height = tile.header.height
             sides = np.array(
                 [0, width * complex(across_x, across_y), height * complex(down_x, down_y)]
             )
@@ -129,13 +135,13 @@ class Raster:
 
     def metres(self, window: Window, step: int = 1) -> Array:
         """The heights at every so many cells of a window, with NaN where no tile has one."""
-        first, size = np.array(window[:2]), np.array(window[2:])
+        first = np.array(window[:2])
+        size = np.array(window[2:])
         heights = np.full(-(-size[::-1] // step), np.nan, np.float32)
-        low, high = (
-            np.maximum(self._boxes[:, :2], first),
-            np.minimum(self._boxes[:, 2:], first + size),
-        )
-        begin, end = -((first - low) // step), -((first - high) // step)
+        low = np.maximum(self._boxes[:, :2], first)
+        high = np.minimum(self._boxes[:, 2:], first + size)
+        begin = -((first - low) // step)
+        end = -((first - high) // step)
         for k in np.flatnonzero((begin < end).all(axis=1)):
             part = heights[begin[k, 1] : end[k, 1], begin[k, 0] : end[k, 0]]
             column, row = (low[k] - self._boxes[k, :2]).tolist()
@@ -147,14 +153,17 @@ class Raster:
     def places(self, cells: Array) -> Array:
         """From cells to the raster's own coordinates."""
         x, across_x, down_x, y, across_y, down_y = self.transform
-        across, down = complex(across_x, across_y), complex(down_x, down_y)
+        across = complex(across_x, across_y)
+        down = complex(down_x, down_y)
         return complex(x, y) + (cells.real + 0.5) * across + (cells.imag + 0.5) * down
 
     def cells(self, places: Array) -> Array:
         """The reverse of `places`."""
         x, across_x, down_x, y, across_y, down_y = self.transform
-        east, north = places.real - x, places.imag - y
-        column, row = east * down_y - north * down_x, north * across_x - east * across_y
+        east = places.real - x
+        north = places.imag - y
+        column = east * down_y - north * down_x
+        row = north * across_x - east * across_y
         return (column + 1j * row) / (across_x * down_y - down_x * across_y) - (0.5 + 0.5j)
 
     @property

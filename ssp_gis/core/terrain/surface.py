@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, as_xy, bounds
-from ..errors import SspError
-from ..ground.area import Area
-from ..ground.projection import LONLAT, Ground
-from ..language import tr
+from ..common.arrays import Array, as_xy, bounds
+from ..common.errors import SspError
+from ..common.language import tr
+from ..earth.area import Area
+from ..earth.projection import LONLAT, Ground
 from .doubts import LOWEST_LAND, fills_among, plausible, refuse_sea_bed
 from .raster import Raster
 from .tile import Window
@@ -23,7 +23,8 @@ _MOST_TILES = 1024
 """Kept in memory, which comes to a quarter of a GiB."""
 _CELLS_AT_ONCE = 1 << 21
 _SURVEYED_CELLS = 1 << 22
-_AREA_SAMPLES, _BOX_SAMPLES = 120, 17
+_AREA_SAMPLES = 120
+_BOX_SAMPLES = 17
 """Along each side of a box: to measure a share of the study area, and to find the box's cells."""
 _SHORE_M = 0.001
 """Ground that is no more above the water is water, but for rounding."""
@@ -36,7 +37,8 @@ class Surface:
         self, raster: Raster, ground: Ground, area: Area, sea_level: float | bool | None = None
     ) -> None:
         """Ground up to `sea_level` is water. With False all is land, and None refuses a doubt."""
-        self.raster, self.ground = raster, ground
+        self.raster = raster
+        self.ground = ground
         self._made_from = raster, ground, area, sea_level
         self.sea_level = None if sea_level is None or sea_level is False else float(sea_level)
         self.notes: list[str] = []
@@ -60,7 +62,8 @@ class Surface:
         self._slot = np.full(self._across * -(-raster.height // _TILE), -1, np.int32)
         # A tile has one more row and column, so that it holds all four cells around any place.
         self._tiles = np.empty((min(len(self._slot), _MOST_TILES), _TILE + 1, _TILE + 1), "f4")
-        self._filled, self._lock = 0, threading.Lock()
+        self._filled = 0
+        self._lock = threading.Lock()
         self.sights: dict[float | None, dict[tuple[complex, complex, float, float], float]] = {}
         """By frequency, what the search has found of each link that it tested."""
         self._fills: list[float] = []
@@ -123,7 +126,8 @@ class Surface:
             return 0, 0, 0, 0
         size = [self.raster.width, self.raster.height]
         first, last = as_xy(np.array(bounds(cells[np.isfinite(cells)])))
-        first, last = first.clip(0, size).astype(int), (last + 2).clip(0, size).astype(int)
+        first = first.clip(0, size).astype(int)
+        last = (last + 2).clip(0, size).astype(int)
         return int(first[0]), int(first[1]), int(last[0] - first[0]), int(last[1] - first[1])
 
     def is_water(self, points: Array) -> Array:
@@ -172,10 +176,13 @@ class Surface:
             found = np.full(len(cells), np.nan)
             found[inside] = self.heights(cells[inside])
             return found
-        x, y = cells.real.clip(0, self.raster.width - 1), cells.imag.clip(0, self.raster.height - 1)
-        column, row = x.astype(np.intp), y.astype(np.intp)
+        x = cells.real.clip(0, self.raster.width - 1)
+        y = cells.imag.clip(0, self.raster.height - 1)
+        column = x.astype(np.intp)
+        row = y.astype(np.intp)
         corners = self._corners(column, row)
-        x, y = x - column, y - row
+        x = x - column
+        y = y - row
         upper, lower = (left + (right - left) * x for left, right in (corners[:2], corners[2:]))
         return upper + (lower - upper) * y
 
@@ -197,7 +204,8 @@ class Surface:
         if self._filled + len(missing) > len(self._tiles):
             if len(missing := np.unique(tile)) > len(self._tiles):
                 return False
-            self._slot[:], self._filled = -1, 0
+            self._slot[:] = -1
+            self._filled = 0
         for one in missing.tolist():
             row, column = (_TILE * k for k in divmod(one, self._across))
             width = min(_TILE + 1, self.raster.width - column)
@@ -213,7 +221,8 @@ class Surface:
         side = size * max(int(np.sqrt(_CELLS_AT_ONCE)) // size, 1)
         for row in range(int(low.imag), int(high.imag), side):
             for column in range(int(low.real), int(high.real), side):
-                width, height = min(side, int(high.real) - column), min(side, int(high.imag) - row)
+                width = min(side, int(high.real) - column)
+                height = min(side, int(high.imag) - row)
                 heights = np.nan_to_num(self._read((column, row, width, height)), nan=-1e9)
                 spare = (0, -height % size), (0, -width % size)
                 heights = np.pad(heights, spare, constant_values=-1e9)
@@ -221,7 +230,8 @@ class Surface:
                 blocks = squares.reshape(*squares.shape[:2], -1)
                 down, across = np.nonzero(blocks.max(axis=2) > -1e9)
                 inner_row, inner_column = np.divmod(blocks.argmax(axis=2)[down, across], size)
-                y, x = down * size + inner_row, across * size + inner_column
+                y = down * size + inner_row
+                x = across * size + inner_column
                 yield column + x + 1j * (row + y), heights[y, x]
 
 

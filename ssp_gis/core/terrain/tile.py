@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import SspError
-from ..language import tr
-from ..lengths import HEIGHT_UNITS, height_unit
+from ..common.arrays import Array
+from ..common.errors import SspError
+from ..common.language import tr
+from ..common.lengths import HEIGHT_UNITS, height_unit
 from .files import Rectangle, file_behind, sources_of, stamp_of, title_of, unreadable
 
 _SERVICES = ("WMS", "WMTS", "WCS", "STACIT", "STACTA", "OGCAPI", "PostGISRaster")
@@ -105,7 +105,8 @@ class Tile(NamedTuple):
             return np.where(known, values * np.float32(HEIGHT_UNITS[self.unit or "m"]), np.nan)
 
     def _band(self, band: int, window: Window, shape: tuple[int, int]) -> Array:
-        header, masked = self.header, self.given.uses_nodata
+        header = self.header
+        masked = self.given.uses_nodata
         if stamp_of(self.name) != self.stamp[0]:
             raise SspError(
                 tr("The terrain {0} has changed. Make the rules again.").format(title_of(self.name))
@@ -113,19 +114,17 @@ class Tile(NamedTuple):
         is_slow = self.name.startswith("/vsi") or header.driver in _TEXT_FORMATS
         if not is_slow or header.width * header.height > _MOST_CELLS_HELD:
             return self.gdal.read(self.name, band, window, shape, masked)
-        whole = _whole(
-            self.gdal, self.name, band, (header.height, header.width), masked, self.stamp
-        )
+        gdal: Any = self.gdal
+        whole = _whole(gdal, self.name, band, (header.height, header.width), masked, self.stamp)
         columns, rows = (centres.astype(int) for centres in _centres(window, shape))
         return whole[np.ix_(rows, columns)]
 
     def _covers(self, window: Window, shape: tuple[int, int]) -> Array:
-        covered, (columns, rows) = np.zeros(shape, bool), _centres(window, shape)
+        covered = np.zeros(shape, bool)
+        (columns, rows) = _centres(window, shape)
         for column, row, width, height in self.covered:
-            across, down = (
-                columns.searchsorted([column, column + width]),
-                rows.searchsorted([row, row + height]),
-            )
+            across = columns.searchsorted([column, column + width])
+            down = rows.searchsorted([row, row + height])
             covered[slice(*down), slice(*across)] = True
         return covered
 
@@ -147,7 +146,8 @@ def _whole(gdal: Any, name: str, band: int, shape: tuple[int, int], masked: bool
 def open_tile(gdal: Gdal, name: str, given: Given, unit: str | None) -> Tile:
     """Raise unless this can be a grid of heights. `unit` replaces what the raster says."""
     contents = _contents(gdal, name, 0)
-    header, title = contents.header, given.title or title_of(name)
+    header = contents.header
+    title = given.title or title_of(name)
     stated = [header.unit, _vertical_unit(header.wkt), _vertical_unit(given.crs or "")]
     if not (unit or any(stated)) and len({*map(height_unit, contents.units)}) > 1:
         text = tr("The tiles of the terrain {0} differ in their unit. Give the tiles themselves.")
@@ -198,7 +198,9 @@ def _contents(gdal: Gdal, name: str, depth: int) -> _Contents:
     says_heights = (header.scale, header.offset) != (1, 0)
     says_heights |= bool(header.unit) and not _vertical_unit(header.wkt)
 
-    stamps, units, covered = [stamp_of(name)], [], []
+    stamps = [stamp_of(name)]
+    units = []
+    covered = []
     for source in sources_of(name, header.vrt):
         own = _contents(gdal, source.name, depth + 1)
         stamps += own.stamps
@@ -220,7 +222,8 @@ def _contents(gdal: Gdal, name: str, depth: int) -> _Contents:
 
 def _placed(part: Rectangle, taken: Rectangle, placed: Rectangle) -> Rectangle:
     """Where a part of a source lies in its VRT, which has the rectangle `taken` at `placed`."""
-    start, size = np.array(taken[:2]), np.array(taken[2:])
+    start = np.array(taken[:2])
+    size = np.array(taken[2:])
     corners = np.array([part[:2], np.add(part[:2], part[2:])])
     low, high = placed[:2] + ((corners - start) / size).clip(0, 1) * placed[2:]
     return low[0], low[1], high[0] - low[0], high[1] - low[1]

@@ -19,19 +19,21 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
-from ..arrays import Array, distinct, ranges
-from ..cheapest.graph import Graph
-from ..margins import SAME_COST
-from ..progress import Progress, part
+from ..common.arrays import Array, distinct, ranges
+from ..common.margins import SAME_COST
+from ..common.progress import Progress, part
+from ..optimise.graph import Graph
 
 _MOST_MOVES = 1500
 """A move takes off one lowest price, or more if that would need more moves than about this."""
 _NOTHING = 1e-9
 """What is left of an arc, as a share of a move, when it is used up but for rounding."""
-_FEWEST_HOPS, _MOST_HOPS = 2, 7
+_FEWEST_HOPS = 2
+_MOST_HOPS = 7
 """How far from a terminal the moves are taken back, to be made in another order."""
 _TRIES_A_TERMINAL = 4
-_MOST_SEARCHES, _MOST_ARCS_SEARCHED = 5000, 5e8
+_MOST_SEARCHES = 5000
+_MOST_ARCS_SEARCHED = 5e8
 """The budget for other orders, which comes to a second or two. Each search reads every arc."""
 
 
@@ -50,14 +52,16 @@ class Ascent:
     """The first terminal is the root. `cost` is that of some tree, which must exist."""
 
     def __init__(self, graph: Graph, terminals: Array, cost: float, progress: Progress) -> None:
-        self._graph, self._terminals = graph, terminals
+        self._graph = graph
+        self._terminals = terminals
         price = np.zeros(graph.size)
         price[: len(graph.price)] = graph.price
         price[terminals] = 0
         tail, head = graph.arcs()
         usable = np.flatnonzero((price[tail] < np.inf) & (price[head] < np.inf))
         usable = usable[head[usable].argsort(kind="stable")]
-        self._tail, self._head = tail[usable], head[usable]
+        self._tail = tail[usable]
+        self._head = head[usable]
         self._first = self._head.searchsorted(np.arange(graph.size + 1))
         self._backwards = csr_matrix(
             (price[self._head], self._tail, self._first), (graph.size,) * 2
@@ -80,7 +84,8 @@ class Ascent:
 
     def improve(self, cost: float, progress: Progress) -> None:
         """Raise the bound towards a tree's cost, by making the moves of small regions again."""
-        dice, tries = np.random.default_rng(0), _TRIES_A_TERMINAL * len(self._terminals)
+        dice = np.random.default_rng(0)
+        tries = _TRIES_A_TERMINAL * len(self._terminals)
         budget = min(_MOST_SEARCHES, _MOST_ARCS_SEARCHED / (len(self._left) + 1))
         self._searches = 0
         for done in range(tries):
@@ -95,7 +100,9 @@ class Ascent:
 
     def _move_again(self, near: Array, dice: np.random.Generator, progress: Progress) -> None:
         """Redo the moves that lead to the marked nodes, and keep that unless the bound falls."""
-        moves, left, bound = self._moves, self._left.copy(), self.bound
+        moves = self._moves
+        left = self._left.copy()
+        bound = self.bound
         undone = np.array([near[move.heads].any() for move in moves], bool)
         self._moves = list(itertools.compress(moves, ~undone))
         self.bound = sum(move.taken for move in self._moves)
@@ -105,7 +112,9 @@ class Ascent:
             handicaps[move.terminal] = dice.lognormal()
         self._ascend(handicaps, self._step / 2, np.inf, progress)
         if self.bound < bound * SAME_COST:
-            self._moves, self._left[:], self.bound = moves, left, bound
+            self._moves = moves
+            self._left[:] = left
+            self.bound = bound
 
     def _finish(self, cost: float, progress: Progress) -> None:
         """Move until the root reaches every terminal."""
@@ -142,7 +151,8 @@ class Ascent:
         """Take from the arcs so that each node comes nearer to a terminal, by up to `taken`."""
         arcs = self._arcs_into(away < taken)
         fall = np.minimum(away[self._tail[arcs]], taken) - away[self._head[arcs]]
-        arcs, fall = arcs[fall > 0], fall[fall > 0]
+        arcs = arcs[fall > 0]
+        fall = fall[fall > 0]
         left = self._left[arcs] - fall
         self._left[arcs] = np.where(left > _NOTHING * self._step, left, 0)
         self._moves.append(_Move(terminal, taken, arcs, fall, distinct(self._head[arcs])))

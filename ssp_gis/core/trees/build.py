@@ -6,21 +6,21 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 
-from ..arrays import NONE, Array
-from ..cheapest.branching import branched
-from ..cheapest.graph import Graph
-from ..cheapest.lens import whole_lens
-from ..cheapest.problem import Problem, check
-from ..cheapest.spots import spots_at
+from ..common.arrays import NONE, Array
+from ..common.margins import SAME_COST
+from ..common.progress import Progress, silent
 from ..ground.mesh import End
-from ..margins import SAME_COST
-from ..progress import Progress, silent
-from ..search.chain import Layout, chain_of
-from ..search.inserted import Inserted
-from ..search.solution import Fault, Route, Strays
+from ..optimise.branching import branched
+from ..optimise.graph import Graph
+from ..optimise.problem import Problem, check
+from ..optimise.region import whole_region
+from ..optimise.spots import spots_at
+from ..wave.chain import Layout, chain_of
+from ..wave.inserted import Inserted
+from ..wave.solution import Fault, Strays, Verified
+from .cost_maps import CostMaps
 from .exact import MOST_TERMINALS, exact_tree
-from .fields import Fields
-from .forks import MANY_TERMINALS, Skeleton, improved
+from .forks import MANY_TERMINALS, Skeleton, choose_forks
 
 _TRIES = 60
 """Faulty links that may be barred before no tree is said to stand."""
@@ -38,16 +38,18 @@ def tree_in(
         and (links := exact_tree(graph, toll, terminals, progress)) is not None
     ):
         return np.union1d(terminals, np.array(links, int)), None
-    fields = Fields(graph, toll, progress)
+    cost_maps = CostMaps(graph, toll, progress)
     shakes = _SHAKES if len(terminals) < MANY_TERMINALS else 0
-    skeleton = improved(fields, terminals, NONE, shakes, progress)
+    skeleton = choose_forks(cost_maps, terminals, NONE, shakes, progress)
     if skeleton.group.any():
         return None, skeleton
-    ways = [fields.way(*branch) for branch in skeleton.branches]
+    ways = [cost_maps.way(*branch) for branch in skeleton.branches]
     return np.union1d(terminals, np.concatenate([NONE, *ways])), None
 
 
-def build_tree(problem: Problem, terminals: list[End], sites: list[End]) -> Route | Strays | None:
+def build_tree(
+    problem: Problem, terminals: list[End], sites: list[End]
+) -> Verified | Strays | None:
     """Insert the sites, link them and verify the tree. None if no tree stands.
 
     A new site in the disk of a link leaves its ends joined, so the sites stay one whole. Where that
@@ -57,15 +59,17 @@ def build_tree(problem: Problem, terminals: list[End], sites: list[End]) -> Rout
     inserted = Inserted(problem.diagram, terminals, new)
     sites = [end for end in sites if end.site >= 0] + [End(point) for point in inserted.new]
     built = np.setdiff1d(inserted.new, [end.point for end in terminals])
-    lens = whole_lens(inserted.diagram, inserted.rules(problem.rules, built))
-    graph = Graph(lens, spots_at(new[:0]), silent)
+    region = whole_region(inserted.diagram, inserted.rules(problem.rules, built))
+    graph = Graph(region, spots_at(new[:0]), silent)
 
     def nodes(ends: list[End]) -> Array:
-        return lens.node[np.array([inserted.site_of(end) for end in ends], int)].astype(int)
+        return region.node[np.array([inserted.site_of(end) for end in ends], int)].astype(int)
 
     wanted, chosen = nodes(terminals), nodes(terminals + sites)
-    toll, (p, q) = graph.tolls(wanted), graph.lens.links
-    sound, strays = np.ones(len(p), bool), None
+    toll = graph.tolls(wanted)
+    (p, q) = graph.region.links
+    sound = np.ones(len(p), bool)
+    strays = None
     for _ in range(_TRIES):
         problem.progress(1.0)
         found = _spanning(graph, wanted, chosen, p[sound], q[sound])
@@ -76,7 +80,8 @@ def build_tree(problem: Problem, terminals: list[End], sites: list[End]) -> Rout
         if found is None:
             break
         order, parent = found
-        site, terminal = inserted.as_before(lens.sites[order]), np.isin(order, wanted)
+        site = inserted.as_before(region.sites[order])
+        terminal = np.isin(order, wanted)
         tree = Layout(
             points=graph.points[order],
             site=site,
@@ -86,18 +91,19 @@ def build_tree(problem: Problem, terminals: list[End], sites: list[End]) -> Rout
             head=np.arange(1, len(order)),
             witness=np.full(len(parent), np.nan, complex),
         )
-        if isinstance(outcome := check(problem, tree), Route):
+        if isinstance(outcome := check(problem, tree), Verified):
             return outcome
         strays = outcome.strays or strays
-        a, b = graph.points == outcome.a, graph.points == outcome.b
+        a = graph.points == outcome.a
+        b = graph.points == outcome.b
         sound &= ~((a[p] & b[q]) | (a[q] & b[p]))
         graph.bar(a, b)
     return strays if problem.build else None  # A baseline is not worth more guards.
 
 
 def branched_tree(
-    problem: Problem, graph: Graph, terminals: list[End], best: Route | None, bound: float
-) -> tuple[Route | None, float]:
+    problem: Problem, graph: Graph, terminals: list[End], best: Verified | None, bound: float
+) -> tuple[Verified | None, float]:
     """The cheapest tree of a few terminals that holds once its sites stand, and a bound.
 
     `best` and `bound` are what is known already.
@@ -134,8 +140,10 @@ def _spanning(
     graph: Graph, terminals: Array, chosen: Array, p: Array, q: Array
 ) -> tuple[Array, Array] | None:
     """Join the terminals by short links through chosen nodes: the nodes, and their parents."""
-    size, inside = len(graph.points), np.isin(p, chosen) & np.isin(q, chosen)
-    p, q = p[inside], q[inside]
+    size = len(graph.points)
+    inside = np.isin(p, chosen) & np.isin(q, chosen)
+    p = p[inside]
+    q = q[inside]
     links = minimum_spanning_tree(
         coo_matrix((abs(graph.points[p] - graph.points[q]), (p, q)), (size, size))
     )
@@ -145,6 +153,7 @@ def _spanning(
     needed = np.isin(np.arange(size), terminals)
     for node in order[:0:-1]:
         needed[parent[node]] |= needed[node]
-    order, position = order[needed[order]], np.zeros(size, int)
+    order = order[needed[order]]
+    position = np.zeros(size, int)
     position[order] = np.arange(len(order))
     return order, position[parent[order[1:]]]

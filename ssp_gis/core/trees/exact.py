@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..cheapest.graph import Graph
-from ..progress import Progress
+from ..common.arrays import Array
+from ..common.progress import Progress
+from ..optimise.graph import Graph
 
 MOST_TERMINALS = 8
 
@@ -15,7 +15,9 @@ Pairs = list[tuple[int, int]]
 
 def exact_tree(graph: Graph, toll: Array, terminals: Array, progress: Progress) -> Pairs | None:
     """The links between nodes of the cheapest tree, or None if nothing joins the terminals."""
-    root, others, size = int(terminals[0]), terminals[1:], len(graph.points)
+    root = int(terminals[0])
+    others = terminals[1:]
+    size = len(graph.points)
     whole = (1 << len(others)) - 1
     # For a subset and a node: the cheapest tree that joins them, without that node's own toll.
     joined = np.full((whole + 1, size), np.inf)

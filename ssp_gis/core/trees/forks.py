@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
-from ..arrays import Array
-from ..progress import Progress
-from .fields import Fields
+from ..common.arrays import Array
+from ..common.progress import Progress
+from .cost_maps import CostMaps
 
 MANY_TERMINALS = 30
 """With so many, shaking the forks takes long and gains little."""
@@ -38,20 +38,22 @@ class Skeleton(NamedTuple):
     """For each key, which of the parts that nothing joins it is in."""
 
 
-def spanned(fields: Fields, keys: Array) -> Skeleton:
+def spanned(cost_maps: CostMaps, keys: Array) -> Skeleton:
     """Grow the fields of all but the largest part, until they have found the cheapest branches."""
-    limit, growing = 4 * fields.unit, np.ones(len(keys), bool)
+    limit = 4 * cost_maps.unit
+    growing = np.ones(len(keys), bool)
     while True:
-        known = [fields.of(key, limit * grows) for key, grows in zip(keys.tolist(), growing)]
-        cost = np.array([field.at(keys) for field in known])
+        known = [cost_maps.of(key, limit * grows) for key, grows in zip(keys.tolist(), growing)]
+        cost = np.array([cost_map.at(keys) for cost_map in known])
         cost = np.minimum(cost, cost.T)
-        spent = all(field.limit == np.inf for field, grows in zip(known, growing) if grows)
+        spent = all(cost_map.limit == np.inf for cost_map, grows in zip(known, growing) if grows)
         count, group = connected_components(cost < (np.inf if spent else limit), directed=False)
         if count == 1 or spent:
             break
-        limit, growing = _FIELD_GROWTH * limit, group != np.bincount(group).argmax()
+        limit = _FIELD_GROWTH * limit
+        growing = group != np.bincount(group).argmax()
     branches = [(int(keys[i]), int(keys[j]), cost[i, j]) for i, j in spanning_pairs(cost)]
-    return Skeleton(keys, branches, sum(b[2] for b in branches) + fields.toll[keys].sum(), group)
+    return Skeleton(keys, branches, sum(b[2] for b in branches) + cost_maps.toll[keys].sum(), group)
 
 
 def spanning_pairs(cost: Array) -> list[tuple[int, int]]:
@@ -62,33 +64,34 @@ def spanning_pairs(cost: Array) -> list[tuple[int, int]]:
     )
 
 
-def improved(
-    fields: Fields, terminals: Array, forks: Array, shakes: int, progress: Progress
+def choose_forks(
+    cost_maps: CostMaps, terminals: Array, forks: Array, shakes: int, progress: Progress
 ) -> Skeleton:
     """Add and move forks while that helps; then shake them this many times, and go on."""
-    dice, most = np.random.default_rng(0), fields.work + _MOST_WORK
-    now = best = _pruned(fields, terminals, forks)
+    dice = np.random.default_rng(0)
+    most = cost_maps.work + _MOST_WORK
+    now = best = _pruned(cost_maps, terminals, forks)
     for shake in range(shakes + 1):
         for done in range(_MOST_PASSES):
             progress((shake + 1 - 0.6**done) / (shakes + 1))
-            slack = fields.unit * (shake % 2 == 0) if shake and not done else None
-            moved = _moved(fields, now, len(terminals), slack, dice)
+            slack = cost_maps.unit * (shake % 2 == 0) if shake and not done else None
+            moved = _moved(cost_maps, now, len(terminals), slack, dice)
             if moved is None:
                 break
-            now = _pruned(fields, terminals, moved)
-            best = now if now.cost < best.cost + _TIE * fields.unit else best
+            now = _pruned(cost_maps, terminals, moved)
+            best = now if now.cost < best.cost + _TIE * cost_maps.unit else best
         now = best
-        fields.keep(best.keys)
-        if best.group.any() or len(best.keys) == len(terminals) or fields.work > most:
+        cost_maps.keep(best.keys)
+        if best.group.any() or len(best.keys) == len(terminals) or cost_maps.work > most:
             break
     return best
 
 
-def _pruned(fields: Fields, terminals: Array, forks: Array) -> Skeleton:
+def _pruned(cost_maps: CostMaps, terminals: Array, forks: Array) -> Skeleton:
     """Without the forks that have fewer than three branches."""
     forks = np.setdiff1d(forks, terminals)
     while True:
-        skeleton = spanned(fields, np.append(terminals, forks).astype(int))
+        skeleton = spanned(cost_maps, np.append(terminals, forks).astype(int))
         ends = np.sort([end for branch in skeleton.branches for end in branch[:2]])
         needed = ends.searchsorted(forks, "right") - ends.searchsorted(forks) > 2
         if needed.all():
@@ -97,7 +100,7 @@ def _pruned(fields: Fields, terminals: Array, forks: Array) -> Skeleton:
 
 
 def _moved(
-    fields: Fields, skeleton: Skeleton, n_terminals: int, slack: float | None, dice: Any
+    cost_maps: CostMaps, skeleton: Skeleton, n_terminals: int, slack: float | None, dice: Any
 ) -> Array | None:
     """The forks after some moves that share no branch, or None if no move helps.
 
@@ -106,22 +109,23 @@ def _moved(
     beside: dict[int, dict[int, float]] = {key: {} for key in skeleton.keys.tolist()}
     for a, b, cost in skeleton.branches:
         beside[a][b] = beside[b][a] = cost
-    forks, moves = set(skeleton.keys[n_terminals:].tolist()), []
+    forks = set(skeleton.keys[n_terminals:].tolist())
+    moves = []
 
     def best(ends: Sequence[int], spare: float) -> tuple[float, int]:
         """A node that joins these ends for at most `spare` more than the best, and its cost."""
-        limits = (_FIELD_MARGIN * max(beside[end].values()) + 2 * fields.unit for end in ends)
-        near = [fields.of(end, limit) for end, limit in zip(ends, limits)]
-        nodes = min((field.node for field in near), key=len)
-        total = fields.toll[nodes] + sum(field.at(nodes) for field in near)
+        limits = (_FIELD_MARGIN * max(beside[end].values()) + 2 * cost_maps.unit for end in ends)
+        near = [cost_maps.of(end, limit) for end, limit in zip(ends, limits)]
+        nodes = min((cost_map.node for cost_map in near), key=len)
+        total = cost_maps.toll[nodes] + sum(cost_map.at(nodes) for cost_map in near)
         k = dice.choice(np.flatnonzero(total <= total.min() + spare))
         return total[k], int(nodes[k])
 
     for key, others in beside.items():
         if key in forks:
-            cost, node = best(list(others), 0.0 if slack is None else slack + _TIE * fields.unit)
+            cost, node = best(list(others), 0.0 if slack is None else slack + _TIE * cost_maps.unit)
             gain = (
-                sum(others.values()) + fields.toll[key] - cost
+                sum(others.values()) + cost_maps.toll[key] - cost
                 if slack is None
                 else 1 + dice.random()
             )
@@ -136,7 +140,7 @@ def _moved(
     used: set[frozenset[int]] = set()
     for gain, node, key, ends, gone in sorted(moves, key=lambda move: -move[0]):
         branches = {frozenset((key, end)) for end in ends}
-        if (gain > _TIE * fields.unit or slack is not None) and not used & branches:
+        if (gain > _TIE * cost_maps.unit or slack is not None) and not used & branches:
             used |= branches
             forks = (forks - {gone}) | {node}
     return np.array(sorted(forks), int) if used else None

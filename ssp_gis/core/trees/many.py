@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
-from ..cheapest.graph import Graph
-from ..margins import SAME_COST
-from ..progress import Progress, part
+from ..common.arrays import Array
+from ..common.margins import SAME_COST
+from ..common.progress import Progress, part
+from ..optimise.graph import Graph
 from .ascent import Ascent
 from .build import tree_in
 from .trades import traded
@@ -22,12 +22,13 @@ _MOST_NODES = 1000
 """In a tree that is improved by trades, each of which walks all of it."""
 
 
-def bounded(
+def bound_and_improve(
     graph: Graph, terminals: Array, nodes: Array, progress: Progress
 ) -> tuple[Array, float]:
     """The nodes of a tree no dearer than that of `nodes`, and what no tree can undercut."""
     graph = graph.paired(part(progress, 0, 0))  # Hubs blur which link enters a node.
-    best, ascents = _Best(graph, terminals, nodes), []
+    best = _Best(graph, terminals, nodes)
+    ascents = []
     roots = _ROOTS if len(terminals) <= _MANY_FOR_ROOTS else 1
     *of_roots, of_improving, of_trades = (
         part(progress, k / (roots + 2), (k + 1) / (roots + 2)) for k in range(roots + 2)
@@ -52,8 +53,10 @@ class _Best:
     """The cheapest tree and the highest bound so far."""
 
     def __init__(self, graph: Graph, terminals: Array, nodes: Array) -> None:
-        self._graph, self._terminals = graph, terminals
-        self.nodes, self.bound = nodes, 0.0
+        self._graph = graph
+        self._terminals = terminals
+        self.nodes = nodes
+        self.bound = 0.0
 
     @property
     def cost(self) -> float:

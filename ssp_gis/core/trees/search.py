@@ -15,49 +15,50 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import NONE, Array, group_leaders
-from ..cheapest.boxes import Boxes, first_boxes, split
-from ..cheapest.corridor import roomier, search_leg
-from ..cheapest.graph import Graph, Nodes
-from ..cheapest.hilltops import FLAT_PATIENCE, LEVELS, hilltops_around, with_others
-from ..cheapest.leg import Search
-from ..cheapest.lens import whole_lens
-from ..cheapest.limits import graph_decides
-from ..cheapest.problem import Problem, fault_in
-from ..cheapest.spots import Spots, all_of, candidates_in, spares_of, spots_at
-from ..errors import NoCorridorError
+from ..common.arrays import NONE, Array, group_leaders
+from ..common.errors import NoCorridorError
+from ..common.margins import SAME_COST, proved_bound
+from ..common.progress import Progress, part
 from ..ground.diagram import Diagram
 from ..ground.mesh import End
-from ..margins import SAME_COST, proved_bound
-from ..progress import Progress, part
+from ..optimise.graph import Graph, Nodes
+from ..optimise.leg import Search
+from ..optimise.limits import graph_decides
+from ..optimise.problem import Problem, fault_in
+from ..optimise.region import whole_region
+from ..optimise.samplers.boxes import Boxes, first_boxes, split
+from ..optimise.samplers.hilltops import FLAT_PATIENCE, LEVELS, hilltops_around, with_others
+from ..optimise.spots import Spots, all_of, candidates_in, spares_of, spots_at
+from ..questions.corridors.legs import roomier, search_leg
 from ..rules.planar import PlanarRules
-from ..search.chain import Chain
-from ..search.corridor import solve
-from ..search.guarded import within_area
-from ..search.leg import Blocked, solve_leg
-from ..search.solution import Fault, Route, Solution, Strays, route_or_fault
+from ..wave.chain import Chain
+from ..wave.corridor import solve, within_area
+from ..wave.leg import Blocked, solve_leg
+from ..wave.solution import Fault, Solution, Strays, Verified, route_or_fault
 from .bounds import (
     bound_by_balls,
-    bound_by_beads,
+    bound_by_spacing,
     bound_by_tours,
     dearest_pairs,
     pair_by_waves,
-    pairs_by_beads,
+    pairs_by_spacing,
 )
 from .build import branched_tree, build_tree, tree_in
+from .cost_maps import CostMaps, WaveCostMaps
 from .exact import MOST_TERMINALS
-from .fields import Fields, WaveFields
-from .forks import MANY_TERMINALS, Skeleton, improved, spanned, spanning_pairs
-from .many import bounded
+from .forks import MANY_TERMINALS, Skeleton, choose_forks, spanned, spanning_pairs
+from .many import bound_and_improve
 
 _GRID = 60_000
 """About so many points of the land are tried as forks: twice that with no rules, half with some,
 and an eighth where links must be tested in pairs."""
-_GRID_A_SITE, _TESTED_GRID_A_SITE = 400, 48
+_GRID_A_SITE = 400
+_TESTED_GRID_A_SITE = 48
 """Among few sites a finer grid than this gains nothing."""
 _BRANCH_EFFORT = 0.1
 """The share of a proof's budget for each branch of a tree with many terminals."""
-_SHAKES_BY_WAVE, _SHAKES_BY_GRAPH = 30, 8
+_SHAKES_BY_WAVE = 30
+_SHAKES_BY_GRAPH = 8
 """Random moves of the forks among few terminals. Waves are cheaper than the graph's searches."""
 _PAIRS_FOR_A_BOUND = 2
 """Pairs of terminals, of those that are dearest in the tree, whose corridors may be bounded."""
@@ -67,7 +68,9 @@ _CLEARLY_CHEAPER = 1 - 1e-6
 """Fields add a little for each hop, to break ties. A gain must be more than that."""
 
 # The shares of the progress bar at which each stage ends.
-_BASELINE_DONE, _FORKS_DONE, _BRANCHES_DONE = 0.15, 0.65, 0.9
+_BASELINE_DONE = 0.15
+_FORKS_DONE = 0.65
+_BRANCHES_DONE = 0.9
 
 
 class Apart(NamedTuple):
@@ -80,7 +83,7 @@ class Apart(NamedTuple):
 class _Found(NamedTuple):
     """What one stage of the search came to."""
 
-    route: Route | Strays | None
+    route: Verified | Strays | None
     bound: float = 0.0
 
 
@@ -120,11 +123,14 @@ class _TreeSearch:
     """One attempt, with the guards as they stand."""
 
     def __init__(self, problem: Problem, terminals: list[End]) -> None:
-        self.problem, self.terminals = problem, terminals
-        self.diagram, self.rules, self.progress = problem.diagram, problem.rules, problem.progress
+        self.problem = problem
+        self.terminals = terminals
+        self.diagram = problem.diagram
+        self.rules = problem.rules
+        self.progress = problem.progress
         self.finishing = problem._replace(progress=lambda _: self.progress(_BRANCHES_DONE))
         """The same problem, for the work after the branches."""
-        self.lens = whole_lens(self.diagram, self.rules)
+        self.region = whole_region(self.diagram, self.rules)
         self.new_ends = spots_at(
             np.array([end.point for end in terminals if end.site < 0], complex)
         )
@@ -146,10 +152,10 @@ class _TreeSearch:
         if not self.diagram.area.padding and self._spanning.group.any():
             return Apart(self._spanning.group)  # Only the wave knows of walls.
         share = part(self.progress, 0, _BASELINE_DONE)
-        existing = all_of(self.new_ends, spares_of(self.lens))
+        existing = all_of(self.new_ends, spares_of(self.region))
         existing_only = self._over_spots(existing, share, build=False).route
-        baseline = existing_only if isinstance(existing_only, Route) else None
-        spots = all_of(self.new_ends, candidates_in(self.lens, self.problem.room))
+        baseline = existing_only if isinstance(existing_only, Verified) else None
+        spots = all_of(self.new_ends, candidates_in(self.region, self.problem.room))
         on_hilltops = self.rules.on_land and bool(self.rules.given.terrain)
         if on_hilltops:
             route, bound = self._on_hilltops(spots)
@@ -172,13 +178,13 @@ class _TreeSearch:
             bound = self._best_bound(route, bound)
         return Solution(self.diagram, route, baseline, [], proved_bound(bound, route.cost))
 
-    def _best_bound(self, route: Route, bound: float) -> float:
+    def _best_bound(self, route: Verified, bound: float) -> float:
         """Try the other bounds, for as long as the tree is not proved."""
         progress = self.finishing.progress
         if bound < route.cost * SAME_COST:
             bound = max(bound, bound_by_tours(self._unruled, self._spanning, self.rules.least))
         if bound < route.cost * SAME_COST:
-            bound = max(bound, bound_by_beads(self.lens, self.terminals, route.cost, progress))
+            bound = max(bound, bound_by_spacing(self.region, self.terminals, route.cost, progress))
         end_at = {end.point: end for end in self.terminals}
         for cost, a, b in itertools.islice(dearest_pairs(route), _PAIRS_FOR_A_BOUND):
             if bound < cost * SAME_COST:
@@ -200,7 +206,7 @@ class _TreeSearch:
 
     def _over_spots(self, spots: Spots, progress: Progress, *, build: bool) -> _Found:
         """A tree over a finite list of spots, and a bound, unless it is a baseline of many."""
-        graph = Graph(self.lens, spots, part(progress, 0, 0))
+        graph = Graph(self.region, spots, part(progress, 0, 0))
         terminals = graph.nodes_of(self.terminals)
         nodes, apart = tree_in(graph, graph.tolls(terminals), terminals, part(progress, 0, 0.5))
         if nodes is None:
@@ -208,8 +214,9 @@ class _TreeSearch:
             return _Found(None)
         bound = float(graph.price[np.setdiff1d(nodes, terminals)].sum()) if self.few else 0.0
         if build and not self.few:
-            nodes, bound = bounded(graph, terminals, nodes, part(progress, 0.5, 1))
-        nodes, self.group = np.setdiff1d(nodes, terminals), np.zeros(len(terminals), int)
+            nodes, bound = bound_and_improve(graph, terminals, nodes, part(progress, 0.5, 1))
+        nodes = np.setdiff1d(nodes, terminals)
+        self.group = np.zeros(len(terminals), int)
         problem = self.problem._replace(build=build, progress=lambda _: progress(1.0))
         route = build_tree(problem, self.terminals, graph.ends(nodes))
         if isinstance(route, Strays) or not self.few or graph_decides(self.rules.given):
@@ -224,20 +231,23 @@ class _TreeSearch:
         flat = self.problem._replace(
             rules=self.rules.flat, progress=progress, patience=FLAT_PATIENCE
         )
-        on_flat, bound = _TreeSearch(flat, self.terminals).solution(), 0.0
+        on_flat = _TreeSearch(flat, self.terminals).solution()
+        bound = 0.0
         if isinstance(on_flat, Strays):
             return _Found(on_flat)
         if isinstance(on_flat, Solution):
             built = _built(on_flat.route)
             built = built.only(~self.rules.on_water(built.point))
-            listed, bound = with_others(listed, built), on_flat.bound
-        places, best = np.array([end.point for end in self.terminals]), None
+            listed = with_others(listed, built)
+            bound = on_flat.bound
+        places = np.array([end.point for end in self.terminals])
+        best = None
         progress = self.finishing.progress
-        for hills in hilltops_around(self.lens, places, progress):
+        for hills in hilltops_around(self.region, places, progress):
             spots = with_others(listed, hills.of_level(0))
             for level in range(1, LEVELS + 1):
                 route = self._over_spots(spots, progress, build=True).route
-                if isinstance(route, Route) and (best is None or route.cost < best.cost):
+                if isinstance(route, Verified) and (best is None or route.cost < best.cost):
                     best = route
                 if level == LEVELS or (best is not None and best.cost * SAME_COST <= bound):
                     break
@@ -248,40 +258,41 @@ class _TreeSearch:
                 break
         return _Found(best, bound)
 
-    def _on_land(self, listed: Spots, baseline: Route | None) -> _Found:
+    def _on_land(self, listed: Spots, baseline: Verified | None) -> _Found:
         """Choose forks among points of the land, and then solve each branch as a corridor."""
-        room, progress = self.problem.room, part(self.progress, _BASELINE_DONE, _BASELINE_DONE)
-        coarse = first_boxes(self.lens, room, 4 * _GRID, progress)
+        room = self.problem.room
+        progress = part(self.progress, _BASELINE_DONE, _BASELINE_DONE)
+        coarse = first_boxes(self.region, room, 4 * _GRID, progress)
         boxes = self._refined(coarse)
         spots = all_of(listed, boxes.points(room))
         if self.by_wave:
-            fields = self._unruled = self._wave_fields(spots, progress)
+            cost_maps = self._unruled = self._wave_cost_maps(spots, progress)
         else:
-            graph = Graph(self.lens, spots, progress)
-            fields = Fields(graph, graph.tolls(graph.nodes_of(self.terminals)), progress)
-        skeleton = self._skeleton(fields, baseline)
+            graph = Graph(self.region, spots, progress)
+            cost_maps = CostMaps(graph, graph.tolls(graph.nodes_of(self.terminals)), progress)
+        skeleton = self._skeleton(cost_maps, baseline)
         self.group = skeleton.group[: len(self.terminals)]
         route = None
         if not self.group.any():
-            route = build_tree(self.finishing, self.terminals, self._branches(fields, skeleton))
+            route = build_tree(self.finishing, self.terminals, self._branches(cost_maps, skeleton))
             route = route or self._strayed_branch()
         if not (self.by_wave or isinstance(route, Strays)):
             route = self._against_corridors(route, listed, boxes)
         # With a tolerance, the caller takes the bound from the same question without one.
         if room or isinstance(route, Strays):
             return _Found(route)
-        bound = bound_by_balls(self.lens, self.terminals, listed, coarse, self.finishing.progress)
+        bound = bound_by_balls(self.region, self.terminals, listed, coarse, self.finishing.progress)
         return _Found(route, bound)
 
     def _refined(self, boxes: Boxes) -> Boxes:
         """Split all the boxes for as long as the grid of forks can afford it."""
-        sites = len(self.lens.sites)
-        if self.lens.limits.tests:
+        sites = len(self.region.sites)
+        if self.region.limits.tests:
             most = min(_GRID / 8, _TESTED_GRID_A_SITE * sites)
         else:
             most = min(2 * _GRID if self.by_wave else _GRID / 2, _GRID_A_SITE * sites)
         while 0 < 4 * len(boxes.centre) <= most:
-            boxes = split(self.lens, self.problem.room, boxes, boxes.radius > 0)
+            boxes = split(self.region, self.problem.room, boxes, boxes.radius > 0)
         return boxes
 
     def _strayed_branch(self) -> Strays | None:
@@ -299,24 +310,27 @@ class _TreeSearch:
             return _SHAKES_BY_WAVE if self.by_wave else _SHAKES_BY_GRAPH
         return 2 if len(self.terminals) < MANY_TERMINALS else 0
 
-    def _skeleton(self, fields: Fields, baseline: Route | None) -> Skeleton:
+    def _skeleton(self, cost_maps: CostMaps, baseline: Verified | None) -> Skeleton:
         """The best that is found from no forks, and from the baseline's if that is exact."""
-        terminals, starts = fields.nodes.nodes_of(self.terminals), [NONE]
+        terminals = cost_maps.nodes.nodes_of(self.terminals)
+        starts = [NONE]
         if baseline is not None and self.few:
             tree = baseline.layout
             forks = np.bincount(tree.tail, minlength=len(tree.points)) > 1
             k = np.flatnonzero(forks & ~tree.terminal)
-            starts.append(fields.nodes.nodes_of(list(map(End, tree.points[k], tree.site[k]))))
+            starts.append(cost_maps.nodes.nodes_of(list(map(End, tree.points[k], tree.site[k]))))
         marks = np.linspace(_BASELINE_DONE, _FORKS_DONE, len(starts) + 1)
         found = [
-            improved(fields, terminals, start, self._shakes, part(self.progress, *marks[k : k + 2]))
+            choose_forks(
+                cost_maps, terminals, start, self._shakes, part(self.progress, *marks[k : k + 2])
+            )
             for k, start in enumerate(starts)
         ]
         return min(found, key=lambda skeleton: (skeleton.group.max(), skeleton.cost))
 
-    def _branches(self, fields: Fields, skeleton: Skeleton) -> list[End]:
+    def _branches(self, cost_maps: CostMaps, skeleton: Skeleton) -> list[End]:
         """The forks, and the sites of each branch: a corridor's, or the grid's if cheaper."""
-        ends = dict(zip(skeleton.keys.tolist(), fields.nodes.ends(skeleton.keys)))
+        ends = dict(zip(skeleton.keys.tolist(), cost_maps.nodes.ends(skeleton.keys)))
         sites = list(ends.values())[len(self.terminals) :]
         ends.update(zip(skeleton.keys.tolist(), self.terminals))
         effort = self._full_effort if self.few else _BRANCH_EFFORT
@@ -326,7 +340,7 @@ class _TreeSearch:
             if chain is not None and (self.by_wave or cost <= on_grid):
                 sites += _between(chain)
             elif not self.by_wave:
-                sites += fields.nodes.ends(fields.way(a, b, on_grid)[1:-1])
+                sites += cost_maps.nodes.ends(cost_maps.way(a, b, on_grid)[1:-1])
         return sites
 
     def _corridor(
@@ -354,8 +368,8 @@ class _TreeSearch:
         return search.chain, search.cost
 
     def _against_corridors(
-        self, route: Route | None, listed: Spots, boxes: Boxes
-    ) -> Route | Strays | None:
+        self, route: Verified | None, listed: Spots, boxes: Boxes
+    ) -> Verified | Strays | None:
         """Solve pairs of terminals, until it is clear that no spanning tree of them is cheaper.
 
         The grid can miss a way that a corridor's finer search finds.
@@ -363,7 +377,7 @@ class _TreeSearch:
         cost = math.inf if route is None else route.cost * _CLEARLY_CHEAPER
         if 0 < self.rules.least < math.inf and cost <= self.rules.least * self._spanning.cost:
             return route
-        least = pairs_by_beads(self.lens, self.terminals, cost, self.finishing.progress)
+        least = pairs_by_spacing(self.region, self.terminals, cost, self.finishing.progress)
         # Beads come near enough for a tree of many.
         effort = self._full_effort if self.few or least is None else _BRANCH_EFFORT
         if least is None:
@@ -407,24 +421,25 @@ class _TreeSearch:
     def _bounds_of_pairs(self, listed: Spots, boxes: Boxes) -> Array:
         """For each two terminals, what their corridor must cost at least, by the balls."""
         progress = self.finishing.progress
-        graph = Graph(self.lens, all_of(listed, boxes.balls(self.problem.room)), progress)
+        graph = Graph(self.region, all_of(listed, boxes.balls(self.problem.room)), progress)
         nodes = graph.nodes_of(self.terminals)
-        fields, bounds = Fields(graph, graph.tolls(nodes), progress), []
-        longest = max((branch[2] for branch in spanned(fields, nodes).branches), default=0.0)
+        cost_maps = CostMaps(graph, graph.tolls(nodes), progress)
+        bounds = []
+        longest = max((branch[2] for branch in spanned(cost_maps, nodes).branches), default=0.0)
         for node in nodes.tolist():
-            field = fields.of(node, math.inf if self.few else 2 * longest)
-            bounds.append(np.minimum(field.at(nodes), field.limit))
-            fields.keep(NONE)
+            cost_map = cost_maps.of(node, math.inf if self.few else 2 * longest)
+            bounds.append(np.minimum(cost_map.at(nodes), cost_map.limit))
+            cost_maps.keep(NONE)
         return np.maximum(bounds, np.transpose(bounds))
 
-    def _wave_fields(self, spots: Spots, progress: Progress) -> Fields:
-        nodes = Nodes(self.lens, spots)
-        return WaveFields(nodes, nodes.nodes_of(self.terminals), progress)
+    def _wave_cost_maps(self, spots: Spots, progress: Progress) -> CostMaps:
+        nodes = Nodes(self.region, spots)
+        return WaveCostMaps(nodes, nodes.nodes_of(self.terminals), progress)
 
     @cached_property
-    def _unruled(self) -> Fields:
+    def _unruled(self) -> CostMaps:
         """The costs with no rules."""
-        return self._wave_fields(self.new_ends, part(self.progress, 0, 0))
+        return self._wave_cost_maps(self.new_ends, part(self.progress, 0, 0))
 
     @cached_property
     def _spanning(self) -> Skeleton:
@@ -432,12 +447,12 @@ class _TreeSearch:
         return spanned(self._unruled, self._unruled.nodes.nodes_of(self.terminals))
 
 
-def _built(route: Route) -> Spots:
+def _built(route: Verified) -> Spots:
     """The new sites of a tree."""
     return spots_at(route.layout.points, 0.0, route.costs).only(route.layout.movable)
 
 
-def _along(route: Route) -> Array:
+def _along(route: Verified) -> Array:
     """Its sites, and the middles of its links."""
     return np.append(route.layout.points, np.add(*route.layout.link_ends) / 2)
 

@@ -7,22 +7,24 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import NoCorridorError
-from ..ground.area import Area
+from ..common.arrays import Array
+from ..common.errors import NoCorridorError
+from ..common.language import tr
+from ..earth.area import Area
 from ..ground.diagram import Diagram, Place
 from ..ground.mesh import End
-from ..language import tr
 from .search import Apart
 
-_GROUPS_LISTED, _NAMES_LISTED = 8, 5
+_GROUPS_LISTED = 8
+_NAMES_LISTED = 5
 
 
 def distinct_terminals(
     diagram: Diagram, places: Sequence[Place], warn: Callable[[str], object]
 ) -> tuple[list[End], list[Place]]:
     """Find each place, and drop those that repeat an earlier one, with a note."""
-    terminals, kept = [], []
+    terminals = []
+    kept = []
     points = np.full(len(places), np.inf, complex)
     for k, place in enumerate(places):
         end = diagram.end(place, tr("terminal {0}").format(k + 1))

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Array
-from ..cheapest.graph import Graph
-from ..margins import SAME_COST
-from ..progress import Progress
+from ..common.arrays import Array
+from ..common.margins import SAME_COST
+from ..common.progress import Progress
+from ..optimise.graph import Graph
 
 _WALKS = 1_500_000
 """Nodes walked in all, which comes to a second or two. Even trades are taken, so it never ends."""
@@ -18,7 +18,8 @@ _MOST_PASSES = 20
 
 def traded(graph: Graph, terminals: Array, nodes: Array, bound: float, progress: Progress) -> Array:
     """The nodes of a tree that is no dearer. Every link of the graph must be one arc."""
-    tree, dice = _Tree(graph, terminals, nodes), np.random.default_rng(0)
+    tree = _Tree(graph, terminals, nodes)
+    dice = np.random.default_rng(0)
     tree.drop_needless(keeping=-1)
     for _ in range(_MOST_PASSES):
         for node in dice.permutation(tree.nearby()).tolist():
@@ -33,7 +34,8 @@ class _Tree:
     """A set of nodes that joins the terminals, with all the links among them."""
 
     def __init__(self, graph: Graph, terminals: Array, nodes: Array) -> None:
-        self._price, self._terminals = graph.price.tolist(), set(terminals.tolist())
+        self._price = graph.price.tolist()
+        self._terminals = set(terminals.tolist())
         tail, self._head = graph.arcs()
         self._first = tail.searchsorted(np.arange(graph.size + 1))
         self.links: dict[int, set[int]] = {}
@@ -90,7 +92,9 @@ class _Tree:
         """Those that alone hold the set together, by Hopcroft and Tarjan's search in depth."""
         self.walked += len(self.links)
         root = min(self._terminals)
-        number, lowest, cuts = {root: 0}, {root: 0}, set()
+        number = {root: 0}
+        lowest = {root: 0}
+        cuts = set()
         stack = [(root, iter(self.links[root]))]
         while stack:
             node, onward = stack[-1]

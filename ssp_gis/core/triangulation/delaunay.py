@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import Delaunay
 
-from ..arrays import Array, as_xy, bounds, cross
+from ..common.arrays import Array, as_xy, bounds, cross
 from .flips import complete
 from .halfedges import Triangulation, half_edges
 from .strips import in_strips
@@ -25,7 +25,8 @@ _POINTS_A_THREAD = 15_000
 def triangulate(points: Array) -> Triangulation:
     """Triangulate distinct points. Fastest when they come in spatial order."""
     low, high = bounds(points)
-    middle, size = (low + high) / 2, abs(high - low) or 1.0
+    middle = (low + high) / 2
+    size = abs(high - low) or 1.0
     frame = middle + 3 * size * np.exp(2j * np.pi * (np.arange(_FRAME) / _FRAME + 0.25))
     points = np.concatenate([points, frame])
     run = _by_qhull if pythoncdt is None else _by_cdt

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, as_xy, best_of_each, cross, distinct, dot, kd_tree
+from ..common.arrays import Array, as_xy, best_of_each, cross, distinct, dot, kd_tree
 from .halfedges import edges_of, following, preceding
 
 _ROUNDING = 2e-15
@@ -14,7 +14,8 @@ def complete(points: Array, corner: Array, twin: Array) -> tuple[Array, Array]:
     """Return the corners and twins of the Delaunay triangulation of all the points."""
     home = np.full(len(points), -1)
     home[corner] = np.arange(len(corner)) // 3
-    missing, present = np.flatnonzero(home < 0), np.flatnonzero(home >= 0)
+    missing = np.flatnonzero(home < 0)
+    present = np.flatnonzero(home >= 0)
     draft = _Draft(points, corner, twin, spare=6 * len(missing))
     draft.legalise(np.flatnonzero(twin > np.arange(len(twin))))
     if len(missing):
@@ -22,7 +23,8 @@ def complete(points: Array, corner: Array, twin: Array) -> tuple[Array, Array]:
         while len(missing):
             near = draft.locate(points[missing], near)
             waiting = draft.insert_some(missing, near)
-            missing, near = missing[waiting], near[waiting]
+            missing = missing[waiting]
+            near = near[waiting]
     return draft.corner, draft.twin
 
 
@@ -39,7 +41,8 @@ class _Draft:
 
     def locate(self, targets: Array, triangle: Array) -> Array:
         """Walk from each triangle to the one that holds its target."""
-        triangle, walking = triangle.copy(), np.arange(len(targets))
+        triangle = triangle.copy()
+        walking = np.arange(len(targets))
         while len(walking):
             edge = edges_of(triangle[walking]).reshape(-1, 3)
             u = self.points[self.corner[edge]] - targets[walking, None]
@@ -64,7 +67,8 @@ class _Draft:
         rim = np.column_stack([old[:, 0], fresh, fresh + 3])
         ends = self.corner[old]
         self._move(old.ravel(), rim.ravel())
-        self.corner[rim], self.corner[rim + 1] = ends, np.roll(ends, -1, axis=1)
+        self.corner[rim] = ends
+        self.corner[rim + 1] = np.roll(ends, -1, axis=1)
         self.corner[rim + 2] = point[pick, None]
         self._join((rim + 1).ravel(), (np.roll(rim, -1, axis=1) + 2).ravel())
         self.legalise(rim.ravel())
@@ -77,8 +81,10 @@ class _Draft:
         while len(edge := self._illegal(edge[self.twin[edge] >= 0])):
             edge = distinct(np.minimum(edge, self.twin[edge]))
             now = self._undisputed(np.column_stack([edge, self.twin[edge]]) // 3)
-            g, h = edge[now], self.twin[edge[now]]
-            before_g, before_h = preceding(g), preceding(h)
+            g = edge[now]
+            h = self.twin[edge[now]]
+            before_g = preceding(g)
+            before_h = preceding(h)
             self.corner[g], self.corner[h] = self.corner[before_h], self.corner[before_g]
             self._move(np.concatenate([before_h, before_g]), np.concatenate([g, h]))
             self._join(before_g, before_h)
@@ -87,20 +93,22 @@ class _Draft:
     def _illegal(self, edge: Array) -> Array:
         """The edges whose far corner is inside the near circle by more than rounding explains."""
         around = (edge, preceding(self.twin[edge]), following(edge), preceding(edge))
-        quad, found = [self.points[self.corner[h]] for h in around], []
+        quad = [self.points[self.corner[h]] for h in around]
+        found = []
         # Rounding depends on which corner is the origin, so try each on the edges still in doubt.
         for turn in range(4):
             a, b, c = (quad[(turn + k) % 4] - quad[turn] for k in (1, 2, 3))
             depth = scale = np.zeros(len(edge))
             for p, q, r in ((a, b, c), (b, c, a), (c, a, b)):
-                left, right, lift = q.real * r.imag, q.imag * r.real, dot(p, p)
-                depth, scale = (
-                    depth + lift * (left - right),
-                    scale + lift * (abs(left) + abs(right)),
-                )
+                left = q.real * r.imag
+                right = q.imag * r.real
+                lift = dot(p, p)
+                depth = depth + lift * (left - right)
+                scale = scale + lift * (abs(left) + abs(right))
             doubt = abs(depth) <= _ROUNDING * scale
             found.append(edge[~doubt & ((depth > 0) == (turn % 2 == 1))])
-            edge, quad = edge[doubt], [corner[doubt] for corner in quad]
+            edge = edge[doubt]
+            quad = [corner[doubt] for corner in quad]
         return np.concatenate(found)
 
     def _undisputed(self, wanted: Array) -> Array:
@@ -118,4 +126,5 @@ class _Draft:
         self.twin[other[other >= 0]] = new[other >= 0]
 
     def _join(self, g: Array, h: Array) -> None:
-        self.twin[g], self.twin[h] = h, g
+        self.twin[g] = h
+        self.twin[h] = g

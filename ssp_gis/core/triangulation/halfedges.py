@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..common.arrays import Array
 
 _TO_NEXT = np.array([1, 1, -2])
 _TO_PREVIOUS = np.array([2, -1, -1])
@@ -43,7 +43,8 @@ def half_edges(corners: Array, neighbours: Array) -> tuple[Array, Array]:
     """
     shift = max(int(corners.max()).bit_length() - 16, 0)
     order = (corners[:, 0] >> shift).astype(np.uint16).argsort(kind="stable")
-    own, number = np.arange(len(order), dtype=np.int32), np.full(len(order) + 1, -1, np.int32)
+    own = np.arange(len(order), dtype=np.int32)
+    number = np.full(len(order) + 1, -1, np.int32)
     number[order] = own
     sides = [number.take(side.take(order)) for side in neighbours.T]
     twin = np.empty((len(order), 3), np.int32)
@@ -57,10 +58,14 @@ def half_edges(corners: Array, neighbours: Array) -> tuple[Array, Array]:
 def circumcentres(a: Array, b: Array, c: Array) -> Array:
     """The centres of the circles through triples of points."""
     # From the corner opposite the longest side, a needle-shaped triangle loses no digits.
-    base, u, v, w = a.copy(), b - a, c - a, c - b
+    base = a.copy()
+    u = b - a
+    v = c - a
+    w = c - b
     needle = np.flatnonzero(abs(w) < 0.01 * np.maximum(abs(u), abs(v)))
     base[needle], u[needle], v[needle] = b[needle], w[needle], -u[needle]
-    uu, vv = u.real**2 + u.imag**2, v.real**2 + v.imag**2
+    uu = u.real**2 + u.imag**2
+    vv = v.real**2 + v.imag**2
     with np.errstate(divide="ignore", invalid="ignore"):
         scale = 0.5 / (u.real * v.imag - u.imag * v.real)
         base.real += (v.imag * uu - u.imag * vv) * scale

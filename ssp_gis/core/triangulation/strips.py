@@ -11,7 +11,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, group_leaders
+from ..common.arrays import Array, group_leaders
 from .halfedges import Triangulation, circumcentres, edges_of, following
 
 Triangulator = Callable[[Array], Triangulation]
@@ -30,7 +30,8 @@ class _Strip(NamedTuple):
 
 def in_strips(points: Array, frame: int, count: int, run: Triangulator) -> Triangulation | None:
     """Triangulate points that end with a frame; None if, rarely, a seam does not close."""
-    x, outer = points.real[:-frame], np.arange(len(points) - frame, len(points))
+    x = points.real[:-frame]
+    outer = np.arange(len(points) - frame, len(points))
     cuts = np.quantile(x[:: len(x) // 4096 + 1], np.arange(1, count) / count)
     cuts = np.concatenate([[-np.inf], cuts, [np.inf]])
 
@@ -79,7 +80,8 @@ def _stitched(
     rim = np.flatnonzero(twin < 0)
     every = np.arange(len(seam_corner))
     keys = seam_corner.astype(np.int64) * size + seam_corner[following(every)]
-    wanted, order = corner[following(rim)].astype(np.int64) * size + corner[rim], keys.argsort()
+    wanted = corner[following(rim)].astype(np.int64) * size + corner[rim]
+    order = keys.argsort()
     facing = order.take(keys.searchsorted(wanted, sorter=order), mode="clip")
     if (keys[facing] != wanted).any():
         return None
@@ -91,5 +93,6 @@ def _stitched(
     number[added] = len(twin) + np.arange(len(added))
     corner = np.append(corner, seam_corner[added].astype(np.int32))
     twin = np.append(twin, number[seam_twin[added]])
-    twin[rim], twin[number[facing]] = number[facing], rim
+    twin[rim] = number[facing]
+    twin[number[facing]] = rim
     return (corner, twin) if len(corner) == 3 * (2 * size - 5) else None

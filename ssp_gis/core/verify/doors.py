@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, as_xy
-from ..errors import VerificationError
-from ..ground.area import Area
-from ..language import tr
+from ..common.arrays import Array, as_xy
+from ..common.errors import VerificationError
+from ..common.language import tr
+from ..earth.area import Area
 
 _GATES = np.array([0.5, 0.35, 0.65, 0.2, 0.8, 0.08, 0.92, 0.02, 0.98])
 """Where a path may cross a door, as fractions of its width, the best first."""
-_INSET_OF_DOOR, _INSET_OF_LINK = 0.25, 0.1
+_INSET_OF_DOOR = 0.25
+_INSET_OF_LINK = 0.1
 """A path keeps off a door's ends by the less of these shares, of the door and of its link."""
 
 
@@ -37,7 +38,8 @@ class Strayed(VerificationError):
 
     def __init__(self, link: int, exits: Array) -> None:
         super().__init__(link, exits)
-        self.link, self.exits = link, exits
+        self.link = link
+        self.exits = exits
 
     def __str__(self) -> str:
         return tr("{0} leaves the study area.").format(link_name(self.link))
@@ -53,13 +55,17 @@ def door_ends(
     tree: Any, crowd: Array, a: Array, b: Array, far: float, rounding: float
 ) -> tuple[Array, Array]:
     """The two ends of each door, by cutting the bisector until no point is nearer to either."""
-    middle, normal = (a + b) / 2, 1j * (b - a) / abs(b - a)
-    low, high = np.full(len(a), -far), np.full(len(a), far)
-    link, probes = np.arange(len(a)), middle[:, None]
+    middle = (a + b) / 2
+    normal = 1j * (b - a) / abs(b - a)
+    low = np.full(len(a), -far)
+    high = np.full(len(a), far)
+    link = np.arange(len(a))
+    probes = middle[:, None]
     while len(link):
         found = tree.query(as_xy(probes.ravel()), min(8, len(crowd)))[1]
         point = crowd[found].reshape(len(link), -1)
-        to_a, to_b = point - a[link, None], point - b[link, None]
+        to_a = point - a[link, None]
+        to_b = point - b[link, None]
         power = to_a.real * to_b.real + to_a.imag * to_b.imag
         side = ((to_a + to_b) * normal[link, None].conj()).real
         side[(to_a == 0) | (to_b == 0)] = np.nan
@@ -71,7 +77,8 @@ def door_ends(
         if shut.any():
             raise Shut(int(link[shut][0]), tr("has no door: the two cells share no edge"))
         changed = (new_low > low[link]) | (new_high < high[link]) | (probes.shape[1] == 1)
-        low[link], high[link] = new_low, new_high
+        low[link] = new_low
+        high[link] = new_high
         link = link[changed]
         probes = middle[link, None] + normal[link, None] * np.column_stack([low[link], high[link]])
     return middle + low * normal, middle + high * normal
@@ -81,14 +88,18 @@ def gates(
     area: Area, a: Array, b: Array, link: Array, begin: Array, end: Array, centre: Array
 ) -> tuple[Array, Array, Array]:
     """A point of each door that both sites see within the area; the door's width and middle."""
-    gate, middle, door = centre.copy(), centre.copy(), np.zeros(len(a))
-    span, width = end - begin, abs(end - begin)
+    gate = centre.copy()
+    middle = centre.copy()
+    door = np.zeros(len(a))
+    span = end - begin
+    width = abs(end - begin)
     waiting = np.argsort(width)
     for fraction in (nearest_crossing(a[link], b[link], begin, end), *_GATES):
         point = (begin + span * fraction)[waiting]
         own = link[waiting]
         fits = area.covers_segments(a[own], point) & area.covers_segments(point, b[own])
-        gate[own[fits]], door[own[fits]] = point[fits], width[waiting[fits]]
+        gate[own[fits]] = point[fits]
+        door[own[fits]] = width[waiting[fits]]
         middle[own[fits]] = (begin + end)[waiting[fits]] / 2
         waiting = waiting[door[own] == 0]
         if not len(waiting):
@@ -97,7 +108,8 @@ def gates(
         return gate, door, middle
     gate[link[waiting]] = (begin + end)[waiting] / 2
     bad = np.flatnonzero(door == 0)
-    tail, head = np.append(a[bad], gate[bad]), np.append(gate[bad], b[bad])
+    tail = np.append(a[bad], gate[bad])
+    head = np.append(gate[bad], b[bad])
     pieces = area.stretches(tail, head)
     k = pieces.segment
     cuts = (tail[k] + (head - tail)[k] * pieces.begin)[pieces.begin > 0]

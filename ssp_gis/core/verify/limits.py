@@ -9,13 +9,13 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, dot
-from ..ground.area import Area
-from ..ground.projection import Ground
-from ..language import tr
-from ..margins import REPORTED_ROOM
+from ..common.arrays import Array, dot
+from ..common.language import tr
+from ..common.margins import REPORTED_ROOM
+from ..common.phrases import distance
+from ..earth.area import Area
+from ..earth.projection import Ground
 from ..rules.planar import PlanarRules
-from ..words import distance
 from .doors import Shut, Unfit
 from .links import Links
 
@@ -49,8 +49,10 @@ def within_limits(measured: Measured) -> Links:
 def _check_range(measured: Measured) -> Links:
     """Move each gate that is out of range towards the nearest point of its door."""
     rules, area, a, b, _, links = measured
-    ground, most = rules.ground, link_ranges(rules, a, b) * _ROUNDING
-    gate, nearest = links.gate.copy(), nearest_gates(a, b, links)
+    ground = rules.ground
+    most = link_ranges(rules, a, b) * _ROUNDING
+    gate = links.gate.copy()
+    nearest = nearest_gates(a, b, links)
     far = np.flatnonzero(ranges_at(ground, a, b, gate) > most)
     for share in _TOWARDS_THE_MIDDLE:
         if len(far):
@@ -76,7 +78,8 @@ def _check_door(measured: Measured) -> Links:
 def _check_length(measured: Measured) -> Links:
     """The new sites of a link share what is left of its length as their room."""
     rules, _, a, b, n_moving, links = measured
-    metres, lengths = rules.given.limits["max_link"], rules.ground.metres(a, b)
+    metres = rules.given.limits["max_link"]
+    lengths = rules.ground.metres(a, b)
     if (long := lengths > metres * _ROUNDING).any():
         raise Unfit(int(long.argmax()), tr("is longer than {0}").format(distance(metres)))
     scale = np.maximum(*(rules.ground.scales(end)[:, 0] for end in (a, b)))
@@ -103,7 +106,8 @@ def door_widths(
 ) -> Array:
     """The metres of each door that are within the range of both of its sites."""
     half = 0.5j * links.door * (b - a) / abs(b - a)
-    first, last = links.middle - half, links.middle + half
+    first = links.middle - half
+    last = links.middle + half
     if rules is not None:
         first, last = part_in_range(ground, a, b, first, last, link_ranges(rules, a, b) * _ROUNDING)
     return ground.metres(links.gate - (last - first) / 2, links.gate + (last - first) / 2)
@@ -120,12 +124,15 @@ def part_in_range(
         return first, last
     ends = np.append(first, last)
     a, b, metres = (np.tile(values, 2) for values in (a, b, metres))
-    between, along, half = (a + b) / 2, 1j * (b - a) / abs(b - a), abs(b - a) / 2
+    between = (a + b) / 2
+    along = 1j * (b - a) / abs(b - a)
+    half = abs(b - a) / 2
     offset = dot(ends - between, along)
     low, high = np.tile(np.sort(offset.reshape(2, -1), axis=0), 2)
     needed = ranges_at(ground, a, b, ends)
     k = np.flatnonzero(needed > metres)
-    needed, side = needed[k], np.sign(offset[k])
+    needed = needed[k]
+    side = np.sign(offset[k])
     for _ in range(_RANGE_STEPS if len(k) else 0):
         radius = abs(ends[k] - a[k]) * metres[k] / needed
         reach = np.sqrt(np.maximum(radius**2 - half[k] ** 2, 0))
@@ -142,7 +149,8 @@ def ranges_at(ground: Ground, a: Array, b: Array, gate: Array) -> Array:
 
 def widest_disks(rules: PlanarRules, area: Area, a: Array, b: Array) -> Array | None:
     """For each link, a planar radius that is within the range wherever its sites may move."""
-    metres, ground = link_ranges(rules, a, b), rules.ground
+    metres = link_ranges(rules, a, b)
+    ground = rules.ground
     if np.isinf(metres).all():
         return None
     guess = np.minimum(metres / ground.scales((a + b) / 2)[:, 0], 2 * area.extent)
@@ -166,7 +174,8 @@ def usable_doors(
 
     A door with no such disk is taken whole.
     """
-    along, between = 1j * (b - a) / abs(b - a), (a + b) / 2
+    along = 1j * (b - a) / abs(b - a)
+    between = (a + b) / 2
     middle = dot(links.middle - between, along)
     whole = np.array([middle - links.door / 2, middle + links.door / 2])
     reach = np.sqrt(np.maximum(np.square(widest) - abs(b - between) ** 2, 0))

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, as_xy, distinct, kd_tree, near_any
-from ..ground.area import Area, distance_to_segment
-from ..language import tr
-from ..margins import REPORTED_ROOM
+from ..common.arrays import Array, as_xy, distinct, kd_tree, near_any
+from ..common.language import tr
+from ..common.margins import REPORTED_ROOM
+from ..earth.area import Area, distance_to_segment
 from .doors import Shut, door_ends, gates
 from .tolerance import centres_in_range, room_in
 
@@ -56,7 +56,8 @@ def verify(
     link the planar radius that is sure to be within it.
     """
     tail, head = pairs or (np.arange(len(points) - 1), np.arange(1, len(points)))
-    a, b = points[tail], points[head]
+    a = points[tail]
+    b = points[head]
     if not len(a):
         return Links(a, a.real, a, a.real, a)
     rounding = _FLOAT_STEPS * float(np.spacing(abs(as_xy(points)).max()))

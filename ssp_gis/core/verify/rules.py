@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Region, best_of_each
-from ..balls import Balls
-from ..errors import VerificationError
-from ..ground.area import Area, distance_to_segment
-from ..language import tr
-from ..rules.given import Rules
+from ..common.arrays import Array, Region, best_of_each
+from ..common.balls import Balls
+from ..common.errors import VerificationError
+from ..common.language import tr
+from ..earth.area import Area, distance_to_segment
+from ..rules.given import GivenRules
 from ..rules.land import dissolved
 from ..rules.parcels import Parcels
 from ..rules.planar import PlanarRules
@@ -41,7 +41,8 @@ class Unlawful(VerificationError):
 def permits(rules: PlanarRules, points: Array, most: float) -> Permits:
     """Raise unless a new site may stand at each point. Clearances are measured up to `most`."""
     price, candidate = listed_prices(rules, points)
-    toolkit, clearance = rules.ground.toolkit, np.full(len(points), most)
+    toolkit = rules.ground.toolkit
+    clearance = np.full(len(points), most)
     for held, _ in _holding(rules.no_build, points):
         raise Unlawful(tr("stands where building is forbidden"), int(held.argmax()))
     if (wet := rules.on_water(points)).any():
@@ -71,7 +72,8 @@ def listed_prices(rules: PlanarRules, points: Array) -> tuple[Array, Array]:
     near, k = rules.candidate_balls.meeting(Balls(points, rules.snap))
     for j in best_of_each(k, -rules.price[near]):
         if rules.price[near[j]] <= price[k[j]]:
-            price[k[j]], candidate[k[j]] = rules.price[near[j]], rules.row[near[j]]
+            price[k[j]] = rules.price[near[j]]
+            candidate[k[j]] = rules.row[near[j]]
     return price, candidate
 
 
@@ -89,7 +91,7 @@ def _keep_clear(clearance: Array, points: Array, region: Region) -> None:
             clearance[k] = min(clearance[k], distance_to_segment(point, a, b).min())
 
 
-def not_kept_by_tolerance(given: Rules) -> list[str]:
+def not_kept_by_tolerance(given: GivenRules) -> list[str]:
     """The rules that a site may break when it is off by no more than the tolerance."""
     in_force = given.in_force
     names = [rule.name for rule in all_rules() if rule.risk and rule.name in in_force]

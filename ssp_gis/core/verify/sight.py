@@ -9,18 +9,19 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
-from ..language import tr
-from ..profiles import Profile
+from ..common.arrays import Array
+from ..common.language import tr
+from ..common.phrases import length
 from ..rules.planar import PlanarRules
+from ..terrain.profile import Profile
 from ..terrain.surface import Surface
-from ..words import length
 from .doors import Unfit
 
 SAMPLES_A_CELL = 3
 _KNOTS = 33
 """Places along a link by which its length in cells is judged."""
-_ZOOMS, _TRIES_A_ZOOM = 3, 9
+_ZOOMS = 3
+_TRIES_A_ZOOM = 9
 """The search between two samples: each zoom keeps the quarter around the worst try."""
 
 
@@ -40,7 +41,8 @@ def clear_profiles(rules: PlanarRules, a: Array, b: Array) -> list[Profile]:
 def profiles_of(rules: PlanarRules, a: Array, b: Array) -> list[Profile]:
     """From the raster; or, for a stored result that is checked without one, from its own file."""
     masts = zip(rules.masts.at(a).tolist(), rules.masts.at(b).tolist())
-    mhz, found = rules.given.frequency_mhz, []
+    mhz = rules.given.frequency_mhz
+    found = []
     for start, end, heights in zip(a.tolist(), b.tolist(), masts):
         if rules.surface is None:
             found.append(Profile(*rules.given.surveyed[start, end], heights, mhz))
@@ -55,8 +57,10 @@ def _survey(
     surface: Surface, start: complex, end: complex, masts: tuple[float, float], mhz: float | None
 ) -> Profile:
     """Sample a link, and where it has least to spare. In whole centimetres, as a file stores it."""
-    a, b = np.array([start]), np.array([end])
-    metres, share = surface.ground.metres(a, b)[0], _sample_shares(surface, a, b)
+    a = np.array([start])
+    b = np.array([end])
+    metres = surface.ground.metres(a, b)[0]
+    share = _sample_shares(surface, a, b)
 
     def ground_at(shares: Array) -> Array:
         return surface.heights(surface.cells_between(a, b, shares))
@@ -81,7 +85,8 @@ def _sample_shares(surface: Surface, a: Array, b: Array) -> Array:
     if not surface.covers(knots := surface.cells_between(a, b, even)).all():
         return even
     even = np.linspace(0, 1, math.ceil(SAMPLES_A_CELL * abs(np.diff(knots)).sum()) + 2)
-    shares, cells = [even], surface.cells_between(a, b, even)
+    shares = [even]
+    cells = surface.cells_between(a, b, even)
     for across in (cells.real, cells.imag):
         k = np.flatnonzero(np.diff(np.floor(across)))
         crease = np.floor(np.maximum(across[k], across[k + 1]))
@@ -94,10 +99,12 @@ def _worst_place(profile: Profile, halfway: Array) -> float:
 
     Between two creases bilinear ground is a parabola, which the heights `halfway` fix.
     """
-    near, far = profile.ground[:-1, None], profile.ground[1:, None]
+    near = profile.ground[:-1, None]
+    far = profile.ground[1:, None]
     bow = 4 * halfway[:, None] - 2 * (near + far)
     pieces = np.arange(len(halfway))
-    low, high = np.zeros(len(pieces)), np.ones(len(pieces))
+    low = np.zeros(len(pieces))
+    high = np.ones(len(pieces))
     for _ in range(_ZOOMS):
         part = np.linspace(low, high, _TRIES_A_ZOOM, axis=1)
         distance = profile.distance[:-1, None] + part * np.diff(profile.distance)[:, None]

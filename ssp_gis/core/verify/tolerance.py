@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, as_points, as_xy, distinct, dot, kd_tree, near_any
+from ..common.arrays import Array, as_points, as_xy, distinct, dot, kd_tree, near_any
 
 _ACROSS = np.linspace(0, 1, 9)
 """Where the disks are tried, as fractions of a stretch of the door."""
@@ -36,7 +36,8 @@ def room_in(
     """
     if not movable.any():
         return np.full(centres.shape, np.inf)
-    a, b = points[pairs[0]], points[pairs[1]]
+    a = points[pairs[0]]
+    b = points[pairs[1]]
     to_fixed = 2 * abs(centres - b[:, None])
     for _ in range(2):  # What is found within a guess is at least as far as the nearest.
         sight = to_fixed.ravel()
@@ -50,7 +51,8 @@ def room_in(
     to_moving = _nearest_other(moving, a, b, centres)[0]
     room = np.full(centres.shape, np.inf)
     for own in pairs:
-        radius, moves = abs(centres - points[own, None]), movable[own, None]
+        radius = abs(centres - points[own, None])
+        moves = movable[own, None]
         # While a new site moves outwards, another may come just as far to meet it.
         if_new = np.minimum(largest - radius, (to_moving - radius) / 2)
         if_fixed = np.where(radius <= largest * (1 + 1e-9) + rounding, to_moving - radius, 0)
@@ -67,11 +69,13 @@ def centres_in_range(
     `b` are new, and the door's ends. These are only suggestions, for `room_in` to judge.
     """
     a, b = np.where(moves[:, 0], b, a), np.where(moves[:, 0], a, b)  # A fixed site comes first.
-    middle, normal = (a + b) / 2, 1j * (b - a) / abs(b - a)
+    middle = (a + b) / 2
+    normal = 1j * (b - a) / abs(b - a)
     low, high = np.sort(dot(door - middle[:, None], normal[:, None]), axis=1).T
     in_range = np.sqrt(np.maximum(widest**2 - abs(b - middle) ** 2, 0))
     low, high = np.clip(-in_range, low, high), np.clip(in_range, low, high)
-    one_moves, link = moves.sum(axis=1) == 1, np.arange(len(a))
+    one_moves = moves.sum(axis=1) == 1
+    link = np.arange(len(a))
     found: list[Array] = []
     for _ in range(_CLOSER_LOOKS):
         offsets = low[:, None] + np.outer(high - low, _ACROSS)

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_flow
 
-from ..arrays import Array, as_xy, kd_tree
-from ..errors import VerificationError
-from ..ground.projection import Ground
-from ..language import tr
-from ..words import distance
+from ..common.arrays import Array, as_xy, kd_tree
+from ..common.errors import VerificationError
+from ..common.language import tr
+from ..common.phrases import distance
+from ..earth.projection import Ground
 
 
 def check_budget(n_new: int, most: int) -> None:
@@ -29,10 +29,13 @@ def check_survival(a: Array, b: Array, start: complex, end: complex) -> None:
     if start == end:
         return
     sites, number = np.unique(np.concatenate([[start, end], a, b]), return_inverse=True)
-    size, (source, sink), (p, q) = len(sites), number[:2], np.split(number[2:], 2)
+    size = len(sites)
+    (source, sink) = number[:2]
+    (p, q) = np.split(number[2:], 2)
     # A site is entered at the node of its number, and left at the one `size` further on.
     every = np.arange(size)
-    tail, head = np.concatenate([every, p + size, q + size]), np.concatenate([every + size, q, p])
+    tail = np.concatenate([every, p + size, q + size])
+    head = np.concatenate([every + size, q, p])
     capacity = np.append(np.ones(size), np.full(2 * len(p), 2)).astype(np.int32)
     arcs = csr_matrix((capacity, (tail.astype(np.int32), head.astype(np.int32))), (2 * size,) * 2)
     if maximum_flow(arcs, int(source + size), int(sink)).flow_value < 2:

@@ -13,7 +13,7 @@ from typing import TypeVar
 
 import shapely
 
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from ...geo.notes import listing
 from .. import limits
 from ..records import NoLocations, Options, Records
@@ -103,7 +103,8 @@ class Archive:
             raise SspError(
                 f"Several of its files could be meant: {listing(best)}. Choose one with --layer."
             )
-        name, records = best[0], found[best[0]]
+        name = best[0]
+        records = found[best[0]]
         rivals = [
             other
             for other in tiers
@@ -117,7 +118,8 @@ class Archive:
             records.notes.append(
                 f"Read {name} from the archive, and not {listing(rivals)}. --layer chooses."
             )
-        records.format, records.layer = f"{records.format}, zipped", records.layer or str(name)
+        records.format = f"{records.format}, zipped"
+        records.layer = records.layer or str(name)
         return records
 
     def _candidates(self) -> dict[PurePosixPath, int]:
@@ -160,7 +162,8 @@ class Archive:
                 ):
                     self._unpack(part, folder / part.name.lower())
             return self.read_file(folder, options, self.scratch, True)
-        suffix, stem = name.suffix.lower(), re.sub(r"[^\w -]", "_", name.stem)[:80]
+        suffix = name.suffix.lower()
+        stem = re.sub(r"[^\w -]", "_", name.stem)[:80]
         with reading("a ZIP archive"), self.file.open(self.members[name]) as stream:
             kind = kind_of(stream.read(HEAD), suffix)
             stream.seek(0)

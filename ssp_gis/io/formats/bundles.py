@@ -9,7 +9,7 @@ import re
 import struct
 from pathlib import Path
 
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from ..records import Options, Records
 from ..tables.text import codec, guess_encoding, guess_note
 from .code_pages import recode
@@ -68,9 +68,12 @@ def main_part(path: Path) -> Path:
 
 
 def read_mapinfo(path: Path, options: Options, copy: Path) -> Records:
-    content, parts, notes = path.read_bytes().lstrip(), _beside(path.resolve()), []
+    content = path.read_bytes().lstrip()
+    parts = _beside(path.resolve())
+    notes = []
     if content[:1] == b"!":
-        copy, needed = copy.with_suffix(".tab"), _tab_parts(content)
+        copy = copy.with_suffix(".tab")
+        needed = _tab_parts(content)
         if ".map" in parts or ".id" in parts:
             needed += [".map", ".id"]
     elif ".mid" in parts:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from ...geo.notes import warn
 from ..tables.text import codec
 

@@ -88,7 +88,8 @@ def _stem(path: Path) -> str:
 
 
 def _read_packed(path: Path, packer: str, options: Options, scratch: Path) -> Records:
-    size, inner = path.stat().st_size, scratch / _stem(path).lstrip(".").rjust(1, "_")
+    size = path.stat().st_size
+    inner = scratch / _stem(path).lstrip(".").rjust(1, "_")
     with reading(f"a {packer} file"), _PACKERS[packer].open(path) as stream:
         kind = kind_of(stream.read(HEAD), inner.suffix)
         stream.seek(0)

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 import shapely.geometry
 
-from ...core import wkb
-from ...core.errors import SspError
+from ...core.common import wkb
+from ...core.common.errors import SspError
 from ..tables.types import exact_column
 from .rings import polygon_of, ring_of
 
@@ -69,7 +69,8 @@ def with_dates_as_text(
     info = pyogrio.read_info(path, layer=layer, **options)
     kinds = dict(zip(info["fields"], info["dtypes"], strict=True))
     others = [name for name, kind in kinds.items() if not kind.startswith("datetime")]
-    frame, spoilt = with_pyogrio(path, layer, keyed, options, others), []
+    frame = with_pyogrio(path, layer, keyed, options, others)
+    spoilt = []
     for place, name in enumerate(kinds):
         if name not in others:
             texts = [t.replace("/", "-") if t else None for t in _texts(path, layer, name, options)]
@@ -109,7 +110,9 @@ def with_fiona(path: Path, layer: str, keyed: bool, options: dict[str, Any]) -> 
     """As `with_pyogrio`."""
     import fiona
 
-    keys, shapes, rows = [], [], []
+    keys = []
+    shapes = []
+    rows = []
     with fiona.open(path, layer=layer, allow_unsupported_drivers=True, **options) as source:
         schema = source.schema
         crs = source.crs.to_epsg(confidence_threshold=100) or source.crs_wkt or None

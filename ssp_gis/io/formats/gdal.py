@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...core.errors import SspError
-from ...core.layers.tables import readable
+from ...core.common.errors import SspError
+from ...core.results.layers.tables import readable
 from ...geo.notes import listing, one_line, require, warn
 from .code_pages import recode
 from .engines import with_dates_as_text, with_fiona, with_pyogrio
@@ -95,7 +95,8 @@ def _layers(path: Path, engine: str) -> list[LayerInfo]:
     layers = []
     for name in fiona.listlayers(path):
         with fiona.open(path, layer=name, allow_unsupported_drivers=True) as layer:
-            kind, features = layer.schema["geometry"], -1
+            kind = layer.schema["geometry"]
+            features = -1
             with contextlib.suppress(TypeError):
                 features = len(layer)
             layers.append(LayerInfo(name, None if kind == "None" else kind, features))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from ..tables.text import empty_file, marked_encoding, not_a_sites_file
 from . import shapefile
 

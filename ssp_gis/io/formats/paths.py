@@ -14,8 +14,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...core.errors import SspError
-from ...core.output.files import scratch_folder
+from ...core.common.errors import SspError
+from ...core.results.output.files import scratch_folder
 from . import shapefile
 
 STAND_IN = "ssp_gis_stand_in"

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...core import wkb
-from ...core.arrays import Array, Region, as_points, as_xy
-from ...core.ground.repair import with_closed_rings
+from ...core.common import wkb
+from ...core.common.arrays import Array, Region, as_points, as_xy
+from ...core.earth.repair import with_closed_rings
 
 
 def ring_of(positions: Any) -> Array:

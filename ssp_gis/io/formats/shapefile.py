@@ -6,7 +6,7 @@ import shutil
 import struct
 from pathlib import Path
 
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from ..tables.text import codec, guess_encoding, guess_note
 from .code_pages import named_in_cpg, named_in_dbf
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from ...geo.notes import listing, require
 from .. import limits
 from ..locations.readings import best_reading
@@ -76,7 +76,8 @@ def read_vector(path: Path, kind: str, options: Options, encoding: str | None = 
             records.key = key
         else:
             records.table[keys.name] = key
-    records.layer, records.encoding = found[0].name, encoding and encoding.lower()
+    records.layer = found[0].name
+    records.encoding = encoding and encoding.lower()
     return records
 
 

@@ -9,20 +9,22 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from ...core.arrays import Array
-from ...core.errors import SspError
+from ...core.common.arrays import Array
+from ...core.common.errors import SspError
 from ...geo.toolkit import GeoToolkit
 from ..records import Location
 from .columns import as_options, names_of
 
 _PLACEHOLDERS = (0, 1, 99, 999, 9999, 99999, 999999, 9999999)
-_EDGE, _FAR = 0.3, 4.0
+_EDGE = 0.3
+_FAR = 4.0
 """Degrees beyond an area of use: at its edge, and further than a CRS is often stretched."""
 
 
 def swapped(points: Array) -> Array:
     turned = np.empty_like(points)
-    turned.real, turned.imag = points.imag, points.real
+    turned.real = points.imag
+    turned.imag = points.real
     return turned
 
 
@@ -57,7 +59,8 @@ def _area_of(wkt: str) -> tuple[float, float, float, float]:
 
 def ungrouped(points: Array) -> Array:
     """Undo, on each axis whose values allow it, a dot between thousands read as a decimal point."""
-    result, known = points.copy(), sample_of(points)
+    result = points.copy()
+    known = sample_of(points)
     for values, seen in ((result.real, known.real), (result.imag, known.imag)):
         if (abs(seen) < 1000).all() and np.allclose(seen, seen.round(3), 0, 1e-9):
             values[:] = (values * 1000).round()
@@ -70,7 +73,8 @@ def settled(
     points: Array, headers: Sequence[Any], location: Location, crs: Any, notes: list[str]
 ) -> tuple[Array, Location]:
     """Turn the axes, or read thousands, where only that puts the sites in the area of use."""
-    known, (x, y) = sample_of(points), names_of(headers, location)
+    known = sample_of(points)
+    (x, y) = names_of(headers, location)
     if not len(known) or location.family == "degrees":
         return points, location
     small = (abs(known.real) <= 180).all() and (abs(known.imag) <= 90).all()
@@ -90,7 +94,8 @@ def settled(
                 f"Values such as {known[0].real:.3f} in {x} and {known[0].imag:.3f} in {y} were "
                 f"read as thousands, as only that puts the sites where {crs.name} is used."
             )
-            points, known = ungrouped(points), larger
+            points = ungrouped(points)
+            known = larger
     straight, turned = (share_inside(p, crs, _EDGE) for p in (known, swapped(known)))
     x_is_north = any(a.direction == "north" and a.abbrev in ("X", "x") for a in crs.axis_info)
     by_letter = x_is_north and location.family == "either"
@@ -125,7 +130,8 @@ def without_placeholders(points: Array) -> Array:
         return points
     others = points[~doubtful & np.isfinite(points)]
     for value in np.unique(points[doubtful]):
-        same, offsets = points == value, others - value
+        same = points == value
+        offsets = others - value
         in_a_grid = (offsets.real == 0).any() and (offsets.imag == 0).any()
         reach = 10_000 if same.sum() == 1 else 1000
         if len(others) and not in_a_grid and abs(offsets).min() > reach:

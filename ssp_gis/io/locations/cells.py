@@ -6,7 +6,7 @@ import re
 
 import pandas as pd
 
-from ...core.numerals import LOOKALIKES
+from ...core.common.numerals import LOOKALIKES
 
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
 _POINTED = r"[-+]?\d+\.\d+"
@@ -16,7 +16,8 @@ _ANGLE = rf"""(?:\d{{6,7}}|{_PART}(?:[°'\s:-]{{1,3}}{_PART}){{0,2}})[\s°'"]{{0
 _SIGNED = rf"""[-+]?{_PART}\s?°(?:\s?{_PART}\s?'(?:\s?{_PART}\s?(?:"|''))?)?"""
 _GAP = r"[\s,;/|]{1,5}"
 _IS = r"""[a-z]{0,7}["']?\s?[:=]?\s?["']?"""
-_START, _END = r"(?<![\w.+-])", r"(?!\w|\.\d)"
+_START = r"(?<![\w.+-])"
+_END = r"(?!\w|\.\d)"
 
 # `x` and `y` are groups whose axis the form settles. `a` and `b` are the first and the second.
 _FORMS = [

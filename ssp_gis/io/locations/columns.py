@@ -69,7 +69,8 @@ def names_a_place(header: str) -> bool:
 
 def named_location(headers: Sequence[str], x: str, y: str) -> Location | None:
     """The columns that the user named. NAME:1 and NAME:2 are the numbers in one column's cells."""
-    exact, folded = [h.strip() for h in headers], [h.strip().lower() for h in headers]
+    exact = [h.strip() for h in headers]
+    folded = [h.strip().lower() for h in headers]
 
     def position(name: str) -> int | None:
         plain = name.strip().lower()

@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
+from ...core.common.arrays import Array
 from .columns import axis_of, is_run_on, may_be_size, part_of
 from .numbers import as_numbers, o_is_west
 from .words import ROLES, having, words_of
@@ -24,16 +24,20 @@ def completed(
     sides = _hemispheres(table, columns, parts, degrees, notes)
     results = []
     for axis, values in enumerate(degrees):
-        header, size, negative = str(table.columns[columns[axis]]), abs(values), np.signbit(values)
+        header = str(table.columns[columns[axis]])
+        size = abs(values)
+        negative = np.signbit(values)
         for power, k in enumerate(parts[axis], 1):
             part = _fraction(table.iloc[:, k])
             part = np.where(values % 1 == 0, np.where(abs(part) <= 60, part, np.nan), 0)
-            size, negative = size + abs(part) / 60**power, negative | np.signbit(part)
+            size = size + abs(part) / 60**power
+            negative = negative | np.signbit(part)
         used = [str(table.columns[k]) for k in parts[axis]]
         other = str(table.columns[columns[1 - axis]])
         if sides[axis] is not None:
             sign = _signs(table.iloc[:, sides[axis]], axis, header)
-            size, negative = np.where(negative | (sign != 0), size, np.nan), negative | (sign < 0)
+            size = np.where(negative | (sign != 0), size, np.nan)
+            negative = negative | (sign < 0)
             used.append(str(table.columns[sides[axis]]))
         elif _names_the_far_side(header, other, axis) and not negative.any():
             notes.append(f"The column {header} was taken as degrees {_SIDES[axis][1]}.")
@@ -66,7 +70,8 @@ def _is_blank(header: str) -> bool:
 
 def _belongs(name: str, header: str, names: list[str]) -> bool:
     """Whether a header such as lat_min speaks of the same axis of the same place as `header`."""
-    own, other = axis_of(name), axis_of(header)
+    own = axis_of(name)
+    other = axis_of(header)
     if own is None or other is None or own[:2] != other[:2]:
         return False
     if own.family != "degrees" and not _words(header) & having("degree", "filler"):
@@ -79,7 +84,8 @@ def _fractions(
     table: pd.DataFrame, columns: tuple[int, int], degrees: tuple[Array, Array]
 ) -> list[list[int]]:
     """The columns of minutes and seconds, which their headers must show to be that."""
-    names, found = [str(name) for name in table.columns], list[list[int]]([[], []])
+    names = [str(name) for name in table.columns]
+    found = list[list[int]]([[], []])
     known = (values[np.isfinite(values)] for values in degrees)
     whole = [_mostly(values == values.round()) for values in known]
 
@@ -140,10 +146,12 @@ def _side(cell: str, axis: int) -> str:
 
 def _sides_in(table: pd.DataFrame, position: int, axis: int) -> dict[int, bool]:
     """The columns whose values are sides of an axis, and whether their header alone says so."""
-    header, found = str(table.columns[position]), {}
+    header = str(table.columns[position])
+    found = {}
     main = axis_of(header)
     for k, (name, column) in enumerate(table.rename(columns=str).items()):
-        words, own = _words(name), axis_of(name)
+        words = _words(name)
+        own = axis_of(name)
         if column.dtype.kind in "iuf" and "sign" not in words:
             continue
         cells = column.iloc[:: len(column) // 500 + 1].dropna().astype(str)
@@ -193,7 +201,8 @@ def _hemispheres(
             nearest = [*layout]
             break
     if nearest[0] is not None and nearest[1] is not None and nearest[0] != nearest[1]:
-        first, second = _words(names[nearest[0]]), _words(names[nearest[1]])
+        first = _words(names[nearest[0]])
+        second = _words(names[nearest[1]])
         hinted = [bool(words) and words <= ROLES["side"] for words in (first, second)]
         alike = first == second and not _is_blank(names[columns[0]])
         one_named = all(hinted[axis] or named[axis] for axis in (0, 1)) and any(named)
@@ -220,7 +229,8 @@ def _hemispheres(
 
 def _names_the_far_side(header: str, other: str, axis: int) -> bool:
     """A word that both headers have names no side, as in lats and lons, or west_gate_lon."""
-    words, (plus, minus) = {*words_of(header)} - {*words_of(other), "z"}, _SIDES[axis]
+    words = {*words_of(header)} - {*words_of(other), "z"}
+    (plus, minus) = _SIDES[axis]
     if words & ROLES[plus] - {"l"} or (axis_of(header) or "?")[0] != "degrees":
         return False
     if re.search(r"(?i)n[eé]gati|[(\[]-", header):  # It only explains the sign.

@@ -9,10 +9,10 @@ import numpy as np
 import pyproj
 import shapely
 
-from ...core.arrays import Array, as_points, bounds
-from ...core.errors import SspError
-from ...core.ground.degrees import usable_degrees
-from ...core.ground.projection import LONLAT
+from ...core.common.arrays import Array, as_points, bounds
+from ...core.common.errors import SspError
+from ...core.earth.degrees import usable_degrees
+from ...core.earth.projection import LONLAT
 from ...geo.notes import listing, warn
 from ...geo.points import Points, points_of
 from ...geo.toolkit import GeoToolkit, parse_crs
@@ -39,7 +39,9 @@ def choose_columns(records: Records, options: Options) -> None:
         if found is None:
             headers = listing(records.table.columns, 20)
             raise SspError(f"Name its coordinates with --x and --y, from: {headers}.")
-        records.location, records.geometry, records.crs = found, None, None
+        records.location = found
+        records.geometry = None
+        records.crs = None
 
 
 def geometry_from_wkt(records: Records) -> None:
@@ -100,14 +102,16 @@ def locate(
     records: Records, crs: pyproj.CRS | None, planar: bool
 ) -> tuple[Points, pyproj.CRS | None]:
     """The points, NaN where unusable, and their CRS: the one given, the file's, or WGS 84."""
-    table, location = records.table, records.location or Location(0, None, "either")
+    table = records.table
+    location = records.location or Location(0, None, "either")
     crs = chosen_crs(records, crs, planar)
     in_degrees = (
         crs is not None
         and crs.is_geographic
         and crs.axis_info[0].unit_name.lower().startswith("deg")
     )
-    swap, notes = "Swap x and y in the file.", list[str]()
+    swap = "Swap x and y in the file."
+    notes = list[str]()
     if records.geometry is not None:
         found = points_of(records.geometry, table, crs)
         if records.location is not None and crs is not None and records.crs is None:
@@ -127,7 +131,8 @@ def locate(
     if assumed:
         if location.family != "degrees":
             _check_degrees_are_likely(points, location.family)
-        crs, in_degrees = parse_crs(LONLAT), True
+        crs = parse_crs(LONLAT)
+        in_degrees = True
     if crs is not None and in_degrees:
         points.real = usable_degrees(points.real, points.imag, crs.name, swap, _NAME_THE_CRS)
         known = sample_of(points)
@@ -194,7 +199,9 @@ def _possible(points: Array, crs: pyproj.CRS, named_as_degrees: bool) -> Array:
 
 def _on_earth(points: Array, crs: Any) -> Array:
     """Mark the points that come back from the globe to where they were."""
-    toolkit, text, globe = GeoToolkit(), crs.to_wkt(), crs.geodetic_crs.to_wkt()
+    toolkit = GeoToolkit()
+    text = crs.to_wkt()
+    globe = crs.geodetic_crs.to_wkt()
     with np.errstate(invalid="ignore"):
         back = toolkit.transform(toolkit.transform(points, text, globe), globe, text)
         return abs(back - points) < 1000

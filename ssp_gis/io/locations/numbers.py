@@ -8,9 +8,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...core import numerals
-from ...core.arrays import Array
-from ...core.errors import SspError
+from ...core.common import numerals
+from ...core.common.arrays import Array
+from ...core.common.errors import SspError
 from .words import words_of
 
 _PART = r"(\d{1,12}(?:\.\d*)?|\.\d+)"
@@ -87,7 +87,8 @@ def _column(text: pd.Series, axis: int, thousands: str | None) -> Array:
         text = text.str.replace(thousands, "", regex=False)
     text = text.str.replace(",", ".", regex=False)
     plain = pd.to_numeric(text, errors="coerce").notna().to_numpy(bool)
-    values, words = np.full(len(text), np.nan), text.to_numpy(object)
+    values = np.full(len(text), np.nan)
+    words = text.to_numpy(object)
     try:
         values[plain] = words[plain].astype(float)  # Exact, where pandas may lose the last digit.
     except ValueError:

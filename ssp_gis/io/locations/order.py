@@ -7,8 +7,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
-from ...core.errors import SspError
+from ...core.common.arrays import Array
+from ...core.common.errors import SspError
 from ..records import Location, Options
 from .area import grids_at, sample_of, share_inside, swapped
 from .cells import pairs_in
@@ -24,7 +24,8 @@ def ordered(
 ) -> Location:
     """`location` and its `points` take y to come first. Turn it if x does; refuse if in doubt."""
     turned = location.turned()
-    column, known = sample.iloc[:, location.x].dropna(), sample_of(points)
+    column = sample.iloc[:, location.x].dropna()
+    known = sample_of(points)
     y_first, x_first = (names_of(list(sample.columns), at) for at in (location, turned))
     if (
         location.in_one_cell

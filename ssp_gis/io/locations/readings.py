@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
-from ...core.errors import SspError
+from ...core.common.arrays import Array
+from ...core.common.errors import SspError
 from ...geo.notes import listing
 from ..records import Location, Options
 from .area import sample_of, share_inside, swapped, ungrouped
@@ -42,7 +42,8 @@ def coordinates(
     table: pd.DataFrame, location: Location, crs: Any, planar: bool, notes: list[str]
 ) -> Array:
     """The point of each row, with NaN where a value is no number."""
-    x, y = table.iloc[:, location.x], table.iloc[:, location.y]
+    x = table.iloc[:, location.x]
+    y = table.iloc[:, location.y]
     if location.in_one_cell:
         pairs = pairs_in(x)
         keep = pairs.sure | (not location.x_first)
@@ -168,7 +169,8 @@ def _tried(
         except SspError:  # It is raised again if this reading wins.
             return Reading(rank, location, names, np.full(len(sample), np.nan, complex), UNFIT)
     reading = Reading(rank, location, names, points)
-    known, either_way = sample_of(points), location.by_values or location.family != "degrees"
+    known = sample_of(points)
+    either_way = location.by_values or location.family != "degrees"
     pixels = ROLES["pixel"] & {*words_of(names[0])} - {"image", "img"}
     if not len(known):
         return reading._replace(fault=EMPTY)

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
-from ...core.errors import SspError
+from ...core.common.arrays import Array
+from ...core.common.errors import SspError
 from ...geo.notes import listing
 from ..records import Location, NoLocations, Options
 from .area import sample_of, swapped
@@ -24,7 +24,9 @@ from .columns import as_options, axis_of, may_be_size, names_a_place
 from .words import ROLES, having, words_of
 
 # What may be wrong with a reading, in the words that follow its columns in a message.
-EMPTY, SIZES, PIXELS = "hold no coordinates", "look like sizes", "look like pixels"
+EMPTY = "hold no coordinates"
+SIZES = "look like sizes"
+PIXELS = "look like pixels"
 UNFIT = "do not fit the CRS"
 _FAULTS = ("", UNFIT, SIZES, PIXELS, EMPTY)
 """The mildest first."""
@@ -94,7 +96,8 @@ def decimals(points: Array) -> int:
 
 def like_pixels(reading: Reading) -> bool:
     """Whether it is a bare x and y, with rough values that are never negative."""
-    points, at = reading.points, reading.location
+    points = reading.points
+    at = reading.location
     positive = not ((points.real < 0) | (points.imag < 0)).any()
     return at.family == "either" and at.y is not None and positive and decimals(points) <= _ROUGH
 
@@ -104,7 +107,9 @@ def at_home(points: Array, header: str) -> bool:
 
     That is Europe; and for a header in Hebrew or Arabic script, the Middle East as well.
     """
-    south, north, east = 12 if max(header) > "\u0590" else 34, 72, 64
+    south = 12 if max(header) > "\u0590" else 34
+    north = 72
+    east = 64
     there = (points.imag > south) & (points.imag < north) & (points.real < east)
     return bool(there.mean() >= 0.8)
 
@@ -126,7 +131,8 @@ def winner(
     """The first of the readings with the least fault. One as likely, and elsewhere, is refused."""
     readings = _contenders(readings, options)
     at = min(range(len(readings)), key=lambda k: _FAULTS.index(readings[k].fault))
-    best, passed_over = readings[at], readings[:at]
+    best = readings[at]
+    passed_over = readings[:at]
     if best.fault in (SIZES, PIXELS):
         raise NoLocations(
             f"The columns {best.columns} {best.fault}, not like places on Earth. Name the "
@@ -147,7 +153,8 @@ def winner(
 
 def _contenders(readings: list[Reading], options: Options) -> list[Reading]:
     """Those that may stand in for all plainer ones, with pixels marked unless a CRS is named."""
-    no_crs, left = options.crs is None and not options.projected, []
+    no_crs = options.crs is None and not options.projected
+    left = []
     for k, reading in enumerate(readings):
         if all(_may_replace(reading, earlier, options) for earlier in readings[:k]):
             pixels = no_crs and any(_shown_to_be_pixels(reading, other) for other in readings)
@@ -178,7 +185,8 @@ def _agree(other: Reading, reading: Reading) -> bool:
 
 def _unrelated(reading: Reading, other: Reading) -> bool:
     """Whether they fail to vary together, as the same places in two CRSs would."""
-    one, two = reading.points, other.points
+    one = reading.points
+    two = other.points
     both = np.isfinite(one + two) & (one != 0) & (two != 0)
     axes = pd.DataFrame([p[both] for p in (one.real, one.imag, two.real, two.imag)])
     ties = axes.T.corr("spearman").abs().iloc[:2, 2:].fillna(0)
@@ -196,7 +204,8 @@ def _shown_to_be_sizes(reading: Reading, other: Reading) -> bool:
     known = sample_of(reading.points)
     if not reading.may_be_sizes or other.may_be_sizes or not len(known):
         return False
-    digits, other_digits = decimals(known), decimals(other.points)
+    digits = decimals(known)
+    other_digits = decimals(other.points)
     if (known.real < 0).any() or (known.imag < 0).any() or digits == _EXACT:
         return False
     if other.is_grid:

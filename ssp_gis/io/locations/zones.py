@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
-from ...core.errors import SspError
+from ...core.common.arrays import Array
+from ...core.common.errors import SspError
 from ...geo.notes import listing
 from ...geo.toolkit import GeoToolkit
 from .area import sample_of
@@ -38,7 +38,8 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
         if (zones != 0).sum() <= (codes >= 0).sum() / 2:
             continue
         # A bare "zone" may be one of fares or of planning, and those count from 1.
-        low, high = abs(found).min(), abs(found).max()
+        low = abs(found).min()
+        high = abs(found).max()
         near = low > 3 and low - 1 <= abs(own) <= high + 1
         bare = words <= having("zone", "utm", "crs", "numbered", "place", "filler")
         spelt = not any(re.fullmatch(r"\d\d?(\.0)?", str(label)) for label in labels)
@@ -83,7 +84,9 @@ def _borne_out(points: Array, moved: Array, zones: Array, crs: Any, said: bool) 
     rows = np.flatnonzero(np.isfinite(points + moved) & (points != 0))
     groups = [rows[zones[rows] == zone] for zone in np.unique(zones[rows])]
     rows = np.concatenate([rows[:0], *(some[:: len(some) // 200 + 1] for some in groups)])
-    points, moved, zones = points[rows], moved[rows], zones[rows]
+    points = points[rows]
+    moved = moved[rows]
+    zones = zones[rows]
     other = points != moved
     if not other.any() or abs(points - points.mean()).max() < 50_000:  # The wards of one town.
         return False
@@ -105,7 +108,8 @@ def _by_prefix(points: Array, target: str, name: str, notes: list[str]) -> Array
         return points
     zones, rest = np.divmod(np.nan_to_num(points.real), 1e6)
     zones[(abs(zones - own) > 3) | (abs(rest - 5e5) > 3.4e5) | (zones == 0)] = own
-    others, points = np.unique(zones[zones != own]).astype(int).tolist(), points.copy()
+    others = np.unique(zones[zones != own]).astype(int).tolist()
+    points = points.copy()
     for zone in others:
         source = target.replace(f"lon_0={meridian} ", f"lon_0={meridian + width * (zone - own)} ")
         source = source.replace(f"x_0={own}500000 ", f"x_0={zone}500000 ")
@@ -148,7 +152,8 @@ def _moved(points: Array, zone: int, target: str) -> Array:
 
 def _at_a_seam(points: Array, zone: int, target: str) -> bool:
     """Sites at both edges of a zone, and none between, may be neighbours across two zones."""
-    west, east = points[points.real < 5e5], points[points.real >= 5e5]
+    west = points[points.real < 5e5]
+    east = points[points.real >= 5e5]
     if min(len(west), len(east)) > 1 and abs(zone) < 60 and west.real.min() > 1e5:
         gap = east.real.min() - west.real.max()
         seam = abs(_moved(west, zone + (1 if zone > 0 else -1), target)[:, None] - east).min()

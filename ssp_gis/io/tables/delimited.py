@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import IO
 
-from ...core.ground.degrees import CENSUS_CRS
+from ...core.earth.degrees import CENSUS_CRS
 from ..locations.readings import best_reading
 from ..records import Options, Records
 from .gazetteer import fixed_width_gazetteer

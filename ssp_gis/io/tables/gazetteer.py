@@ -7,7 +7,7 @@ import re
 
 import pandas as pd
 
-from ...core.ground.degrees import CENSUS_CRS
+from ...core.earth.degrees import CENSUS_CRS
 from ..records import Location, Records
 from .text import Text
 from .types import whole_if_possible

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from ...geo.notes import listing
 from .. import limits
 from ..locations.columns import by_headers, named_location, names_a_place
@@ -21,7 +21,9 @@ from ..records import Location, NoLocations, Options, no_polygons
 from .text import Text, empty_file
 
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
-_TITLE_ROWS, _FIRST_ROWS, _MOST_ROWS = 100, 300, 20_000
+_TITLE_ROWS = 100
+_FIRST_ROWS = 300
+_MOST_ROWS = 20_000
 _VALUE = re.compile(r"\d[.,]\d{3}|\d°|^[-+]?(\d{5,}|\d+[.,]\d+)$")
 """What no header holds."""
 
@@ -152,7 +154,8 @@ def _even_rows(head: list[str], mark: str) -> list[tuple[int, int, list[str]]]:
         reader = csv.reader(
             (line + "\n" for line in lines), delimiter=mark, skipinitialspace=True, quotechar=quote
         )
-        rows, start = [], 0
+        rows = []
+        start = 0
         with contextlib.suppress(csv.Error):
             for cells in reader:
                 if any(map(str.strip, cells)) and not (cells[0][:1] == "#" and len(cells) == 1):

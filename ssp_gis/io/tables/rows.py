@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core import numerals
-from ...core.errors import SspError
+from ...core.common import numerals
+from ...core.common.errors import SspError
 from ...geo.notes import one_line
 from .. import limits
 from .header import DELIMITERS, Header, cells_of
@@ -26,7 +26,9 @@ def parse_rows(
     data: bytes, start: int, header: Header, sample: list[list[str]]
 ) -> tuple[pd.DataFrame, list[str]]:
     """The table from byte `start` on, and notes on how its numbers were read."""
-    mark, named, (x, y) = header.delimiter, len(header.names), header.location[:2]
+    mark = header.delimiter
+    named = len(header.names)
+    (x, y) = header.location[:2]
     width = max([named, *map(len, sample)])
     if width > limits.MOST_COLUMNS:
         raise SspError(f"It has more than the limit of {limits.MOST_COLUMNS:,} columns. Drop some.")
@@ -68,9 +70,11 @@ def parse_rows(
     limits.check_cells(lines, width, len(data))
     quoting: dict[str, int] = {}
     try:
-        table, failure = read(), None
+        table = read()
+        failure = None
     except (pd.errors.ParserError, ValueError, OverflowError) as error:
-        table, failure = pd.DataFrame(), error
+        table = pd.DataFrame()
+        failure = error
     addresses = x == y and failure is None
     if (
         len(table) != lines
@@ -91,7 +95,8 @@ def parse_rows(
         again = read(dtype=dict.fromkeys([*whole, *texts], str), **quoting)
         for k in whole:
             if again[k].str.match(r"0\d+\s*$").any():
-                table[k], texts = again[k], texts | {k}
+                table[k] = again[k]
+                texts = texts | {k}
             elif k in rounded and again[k].dropna().str.fullmatch(r"[+-]?\d+\s*").all():
                 table[k] = again[k]
     decimal = _decimal_mark(values if y not in (None, x) else [], mark, data)
@@ -179,7 +184,8 @@ def _tidied(
     table: pd.DataFrame, data: bytes, header: Header, texts: set[int], decimal: str | None
 ) -> tuple[pd.DataFrame, list[str]]:
     """Trim the cells, drop empty rows and nameless empty columns, and name the columns."""
-    named, (x, y) = len(header.names), header.location[:2]
+    named = len(header.names)
+    (x, y) = header.location[:2]
     for k in table.columns:
         if not pd.api.types.is_numeric_dtype(table[k]) and pd.api.types.is_string_dtype(
             table[k].dropna()
@@ -205,7 +211,8 @@ def _tidied(
             table[k] = whole_if_possible(table[k])
         elif k not in texts and k not in (x, y):
             table[k] = with_numbers(table[k].rename(name), placed, decimal, notes)
-        name, suffix = name or f"field_{k + 1}", 1
+        name = name or f"field_{k + 1}"
+        suffix = 1
         while (unique := name if suffix == 1 else f"{name}_{suffix}") in names:
             suffix += 1
         names.append(unique)

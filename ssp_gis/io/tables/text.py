@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 
 import charset_normalizer
 
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from .. import limits
 from ..locations.words import ROLES, having, words_of
 from ..records import NoLocations
@@ -78,7 +78,8 @@ def marked_encoding(head: bytes) -> str | None:
     for mark, name in _MARKS:
         if head.startswith(mark):
             return name
-    even, odd = head[:4096:2], head[1:4096:2]
+    even = head[:4096:2]
+    odd = head[1:4096:2]
     for zeros, others, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 3 and others.count(0) < len(others) / 20:
             return name
@@ -101,7 +102,10 @@ def read_text(
         len(head) - len(head.translate(None, _CONTROL)) > len(head) / 100
     ):
         raise not_a_sites_file()
-    chunks, size, lines, open_line = [], 0, 0, 0
+    chunks = []
+    size = 0
+    lines = 0
+    open_line = 0
     while chunk:
         if size <= limits.MOST_HELD:
             chunks.append(chunk)
@@ -110,7 +114,8 @@ def read_text(
             chunks.clear()
             start = start.decode(name, "replace").encode() if name else as_utf8(start).data
             check_start(Text(_plain_lines(start), "utf-8"))
-        size, lines = size + len(chunk), lines + (chunk.count(b"\n") or chunk.count(b"\r"))
+        size = size + len(chunk)
+        lines = lines + (chunk.count(b"\n") or chunk.count(b"\r"))
         last = max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
         open_line = open_line + len(chunk) if last < 0 else len(chunk) - last
         if open_line > limits.LONGEST_LINE:
@@ -211,7 +216,8 @@ def guess_encoding(data: bytes) -> str:
 def _pages_that_name_coordinates(data: bytes) -> list[str]:
     """The code pages in which the most words near the start are headers of coordinates."""
     cells = list(dict.fromkeys(_CELL.findall(data[:4096])))[:60]
-    counts, start = {}, re.split(rb"[\s,;|]", data[:1000])
+    counts = {}
+    start = re.split(rb"[\s,;|]", data[:1000])
     for page in ["utf-8", *dict(_LATIN_PAGES), *_OTHER_PAGES, *_RARE_PAGES]:
         texts = [cell.decode(page, "replace") for cell in cells]
         words = {word for text in texts if "\ufffd" not in text for word in words_of(text)}

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...core import numerals
-from ...core.arrays import Array
+from ...core.common import numerals
+from ...core.common.arrays import Array
 
 _CODE = re.compile(
     r"geoid|fips|zcta|(^|[^a-z])(zip|plz|cp|insee|lsad)([^a-z]|$)|code\d*$|^code|codigo|postleitzahl"

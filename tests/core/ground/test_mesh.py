@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from helpers import grid, hexagonal, uniform
 
+from ssp_gis.core.earth.area import padded_box
 from ssp_gis.core.ground import mesh as meshes
-from ssp_gis.core.ground.area import padded_box
 from ssp_gis.core.ground.guards import place_guards
 
 SETS = {

@@ -8,7 +8,7 @@ from helpers import points_of, series, uniform
 from random_rules import obeys, plots
 
 from ssp_gis import Network, Rules, secure_corridor
-from ssp_gis.core import planner
+from ssp_gis.core.questions import planner
 
 
 def prepared(sites, rules):

@@ -11,13 +11,14 @@ from shapely import box
 
 from ssp_gis import Network, NoCorridorError, Rules, VerificationError
 from ssp_gis.api.rules import fingerprint
-from ssp_gis.core.cheapest import limits, obstacles
+from ssp_gis.core.common.version import FORMAT_VERSION
 from ssp_gis.core.ground.mesh import End
+from ssp_gis.core.optimise import limits
+from ssp_gis.core.questions.refusals import obstacles
 from ssp_gis.core.rules.staging import staged
 from ssp_gis.core.rules.table import Kind, all_rules, names_of
-from ssp_gis.core.search.chain import chain_of
-from ssp_gis.core.search.solution import verified
-from ssp_gis.core.version import FORMAT_VERSION
+from ssp_gis.core.wave.chain import chain_of
+from ssp_gis.core.wave.solution import verified
 
 SITES = series([0, 600, 1800, 1200 + 900j, 1200 - 900j]).to_frame("geometry")
 SITES = SITES.assign(reach=299, mast=5)

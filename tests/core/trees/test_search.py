@@ -25,9 +25,9 @@ from helpers import (
 from random_rules import obeys
 
 from ssp_gis import Network, NoCorridorError, Rules, SspError, SspWarning, secure_tree
-from ssp_gis.core.cheapest.boxes import first_boxes
-from ssp_gis.core.cheapest.problem import Problem
-from ssp_gis.core.progress import silent
+from ssp_gis.core.common.progress import silent
+from ssp_gis.core.optimise.problem import Problem
+from ssp_gis.core.optimise.samplers.boxes import first_boxes
 from ssp_gis.core.trees.bounds import bound_by_balls, bound_by_tours
 from ssp_gis.core.trees.search import _TreeSearch
 
@@ -199,9 +199,9 @@ def bounds_of(network, points, rules):
     planar = network._planner.prepared(diagram, network._sites.rules(rules), silent)
     terminals = [diagram.at(point) for point in points]
     search = _TreeSearch(Problem(diagram, planar, 0.0, True, silent), terminals)
-    boxes = first_boxes(search.lens, 0.0, 1000, silent)
+    boxes = first_boxes(search.region, 0.0, 1000, silent)
     by_tours = bound_by_tours(search._unruled, search._spanning, planar.least)
-    return by_tours, bound_by_balls(search.lens, terminals, search.new_ends, boxes, silent)
+    return by_tours, bound_by_balls(search.region, terminals, search.new_ends, boxes, silent)
 
 
 @pytest.mark.parametrize(("count", "by_tours", "by_balls"), [(4, 12, 12), (10, 12, 0)])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ssp_gis import VerificationError
-from ssp_gis.core.ground.area import Area
+from ssp_gis.core.earth.area import Area
 from ssp_gis.core.verify.doors import Shut, Strayed
 from ssp_gis.core.verify.links import verify
 from ssp_gis.core.verify.tolerance import room_in

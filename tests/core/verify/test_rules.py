@@ -9,8 +9,8 @@ from shapely import box
 
 from ssp_gis import Network, NoCorridorError, Rules, VerificationError
 from ssp_gis.core.ground.mesh import End
-from ssp_gis.core.search.chain import Layout, chain_of
-from ssp_gis.core.search.solution import verified
+from ssp_gis.core.wave.chain import Layout, chain_of
+from ssp_gis.core.wave.solution import verified
 
 SITES = priced(
     np.array([0, 1200, 300 + 900j, 300 - 900j, 900 + 900j, 900 - 900j]), [1, 1, 2, 3, np.nan, 5]

@@ -10,7 +10,7 @@ from hills import JACKSBORO, MASTS, slow_clearance, write_raster
 from shapely import box
 
 from ssp_gis import Network, Rules, SspError, SspWarning, read_sites
-from ssp_gis.core.progress import silent
+from ssp_gis.core.common.progress import silent
 from ssp_gis.core.verify.doors import Unfit
 from ssp_gis.core.verify.sight import clear_profiles, profiles_of
 

@@ -271,7 +271,7 @@ def translated():
 
 def answer_of_format_2():
     """The panel's summary and the crew's file, from what a project of that release holds."""
-    from secure_corridor.core.output.crew import steps_as
+    from secure_corridor.core.results.output.crew import steps_as
     from secure_corridor.panel.asking.answer import Answer
     from secure_corridor.panel.dock.report import _summary, _title
 

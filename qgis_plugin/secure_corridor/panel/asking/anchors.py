@@ -32,7 +32,8 @@ def anchored(
 
     Saving a shapefile renumbers its features, so an id counts only with the same fingerprint.
     """
-    sites, found = study.sites, [sites_at(study, point) for point in points]
+    sites = study.sites
+    found = [sites_at(study, point) for point in points]
     prints = _fingerprints(sites, {x.feature for x in markers}.union(*found))
     placed = []
     for marker, point, keys in zip(markers, points, found):
@@ -58,7 +59,8 @@ def _fingerprints(sites: Any, keys: set[Any]) -> dict[Any, str]:
     import numpy as np  # A study has checked that it is there.
 
     rows = np.flatnonzero(np.isin(sites.ids, [key for key in keys if key is not None]))
-    attributes, prints = sites.attributes(rows), {}
+    attributes = sites.attributes(rows)
+    prints = {}
     for key, name in zip(sites.ids[rows].tolist(), sites.texts(rows)):
         known_by = repr([sites.source.name, name or attributes.get(key)])
         prints[key] = hashlib.sha256(known_by.encode()).hexdigest()[:16]

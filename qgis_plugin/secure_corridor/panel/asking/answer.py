@@ -6,10 +6,10 @@ import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ...core.result_kinds import ResultKind, kind_of
-from ...core.sketch import Sketch
-from ...core.steps import Step, step_before
-from ...core.words import tolerance_caveat
+from ...core.results.kinds import ResultKind, kind_of
+from ...core.results.steps import Step, step_before
+from ...core.results.words import tolerance_caveat
+from ...core.terrain.sketch import Sketch
 from .question import MapPoint, crs_text, plain
 
 

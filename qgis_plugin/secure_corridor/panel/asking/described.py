@@ -5,11 +5,11 @@ from __future__ import annotations
 from qgis.core import QgsProject
 
 from ...common import tr
+from ...core.common.phrases import distance, price
 from ...core.rules.table import all_rules
-from ...core.words import distance, price
 from ...project.kept import built_name
 from .names import label_of
-from .question import RULE_LAYERS, Question, Rules
+from .question import RULE_LAYERS, Question, RuleValues
 
 _MOST_NAMES = 8
 
@@ -17,7 +17,8 @@ _MOST_NAMES = 8
 def places_of(question: Question) -> str:
     names = [label_of(spot) for spot in question.markers]
     if question.joining:
-        listed, rest = ", ".join(names[:_MOST_NAMES]), len(names) - _MOST_NAMES
+        listed = ", ".join(names[:_MOST_NAMES])
+        rest = len(names) - _MOST_NAMES
         return tr("{0} and {1} more").format(listed, rest) if rest > 0 else listed
     route = tr("{0} to {1}").format(names[0], names[-1])
     return tr("{0} via {1}").format(route, ", ".join(names[1:-1])) if question.via else route
@@ -26,7 +27,7 @@ def places_of(question: Question) -> str:
 def rules_of(question: Question) -> str:
     """All but the places that made the result what it is."""
     parts = []
-    for rule, value, usual in zip(all_rules(), question.rules, Rules()):
+    for rule, value, usual in zip(all_rules(), question.rules, RuleValues()):
         if value == usual:
             continue
         if rule.name in RULE_LAYERS:

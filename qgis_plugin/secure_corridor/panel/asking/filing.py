@@ -10,8 +10,8 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QTimer
 
 from ...common import tr
-from ...core.errors import SspError
-from ...core.progress import silent
+from ...core.common.errors import SspError
+from ...core.common.progress import silent
 from ...project import storage
 from ...project.groups import ResultGroup
 from .messages import Messages
@@ -30,7 +30,8 @@ class Filing:
     """Writes the file of what `group` shows, and has its layers read that."""
 
     def __init__(self, group: ResultGroup, messages: Messages) -> None:
-        self._group, self._messages = group, messages
+        self._group = group
+        self._messages = messages
         self._due: _Due | None = None
         self._tasks: list[Task] = []
         self._awaited: Task | None = None
@@ -76,7 +77,8 @@ class Filing:
     def _stop(self) -> None:
         self._pause.stop()
         # Forgotten first, as a task that is still queued ends within `cancel`.
-        task, self._awaited = self._awaited, None
+        task = self._awaited
+        self._awaited = None
         if task is not None:
             task.cancel()
 

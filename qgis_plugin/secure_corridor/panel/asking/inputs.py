@@ -11,10 +11,10 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...bridge.late import study_class
 from ...bridge.source import from_layer
 from ...common import SCOPE, tr
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from ...project.offers import point_layers
 from .watch import Watch, describe_layer
-from .work import Ground
+from .work import SitesAndArea
 
 
 class Inputs(QObject):
@@ -23,8 +23,9 @@ class Inputs(QObject):
 
     def __init__(self, panel: Any, parent: QObject) -> None:
         super().__init__(parent)
-        self._panel, self._project = panel, QgsProject.instance()
-        self._ground: Ground | None = None
+        self._panel = panel
+        self._project = QgsProject.instance()
+        self._ground: SitesAndArea | None = None
         self._watch = Watch(self._describe, self)
         self._restoring = False
         self.restore()
@@ -57,7 +58,8 @@ class Inputs(QObject):
 
     def _entries(self) -> dict[str, str]:
         panel = self._panel
-        sites, area = panel.sites.currentLayer(), panel.options.area_layer.currentLayer()
+        sites = panel.sites.currentLayer()
+        area = panel.options.area_layer.currentLayer()
         return {
             "sites": "" if sites is None else sites.id(),
             "selected": str(panel.selected.isChecked()),
@@ -66,7 +68,8 @@ class Inputs(QObject):
         }
 
     def _choose(self, entries: dict[str, str]) -> None:
-        panel, options = self._panel, self._panel.options
+        panel = self._panel
+        options = self._panel.options
         panel.sites.setLayer(self._project.mapLayer(entries["sites"]))
         options.area_layer.setLayer(self._project.mapLayer(entries["area_layer"]))
         if entries["sites"]:
@@ -120,20 +123,22 @@ class Inputs(QObject):
             )
         return sites, area
 
-    def ground(self) -> Ground:
+    def ground(self) -> SitesAndArea:
         """A snapshot of the layers: the same one until they change."""
         self._watch.compare()
-        make, (sites, area) = study_class(), self.layers()
+        make = study_class()
+        (sites, area) = self.layers()
         if self._ground is None:
             outline = (
                 area if isinstance(area, str) else from_layer(area, area.selectedFeatureCount() > 0)
             )
             source = from_layer(sites, self._panel.selected.isChecked())
-            self._ground = Ground(make, source, outline, self._project.transformContext())
+            self._ground = SitesAndArea(make, source, outline, self._project.transformContext())
         return self._ground
 
     def _choice(self) -> tuple[Any, Any]:
-        panel, area = self._panel, self._panel.options.area.currentData()
+        panel = self._panel
+        area = self._panel.options.area.currentData()
         return (
             panel.sites.currentLayer(),
             panel.options.area_layer.currentLayer() if area == "layer" else area,

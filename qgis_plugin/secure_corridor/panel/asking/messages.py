@@ -13,7 +13,8 @@ from ...common import tr
 
 class Messages:
     def __init__(self, bar: Any) -> None:
-        self._bar, self._problem = bar, None
+        self._bar = bar
+        self._problem = None
 
     def note(self, text: str) -> None:
         self._bar.pushMessage(
@@ -22,7 +23,8 @@ class Messages:
 
     def complain(self, message: str | None) -> None:
         """Show one problem at a time, until the next try."""
-        bar, problem = self._bar, self._problem
+        bar = self._bar
+        problem = self._problem
         if problem is not None and not sip.isdeleted(problem) and problem in bar.items():
             bar.popWidget(problem)
         self._problem = None

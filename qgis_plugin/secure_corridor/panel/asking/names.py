@@ -17,8 +17,8 @@ from qgis.core import (
 from ...bridge.late import study_class
 from ...bridge.source import from_layer
 from ...common import tr
-from ...core.errors import SspError
-from ...core.words import printable
+from ...core.common.errors import SspError
+from ...core.common.phrases import printable
 from .question import MapPoint
 
 _MOST = 200

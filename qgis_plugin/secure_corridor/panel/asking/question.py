@@ -53,7 +53,8 @@ class MapPoint(NamedTuple):
 
 
 def all_seen_in(spots: Iterable[MapPoint], crs: Any) -> list[QgsPointXY | None]:
-    transforms, seen = {}, []
+    transforms = {}
+    seen = []
     for spot in spots:
         if spot.crs not in transforms:
             own = QgsCoordinateReferenceSystem(spot.crs)
@@ -74,10 +75,10 @@ class Refusal(NamedTuple):
 
 def _record_of_rules() -> Any:
     defaults = ["" if rule.name in RULE_LAYERS else rule.default for rule in all_rules()]
-    return collections.namedtuple("Rules", names_of(), defaults=defaults)
+    return collections.namedtuple("RuleValues", names_of(), defaults=defaults)
 
 
-Rules: Any = _record_of_rules()
+RuleValues: Any = _record_of_rules()
 """A field for each rule. Layers are ids, which outlast a removed layer."""
 
 
@@ -96,7 +97,7 @@ class Question(NamedTuple):
     via: tuple[MapPoint, ...] = ()
     end: MapPoint | None = None
     refusals: tuple[Refusal, ...] = ()
-    rules: Rules = Rules()
+    rules: RuleValues = RuleValues()
     options: Options = Options()
     max_hops: int = 0
     """Of the reach map; 0 is no limit."""
@@ -154,7 +155,7 @@ class Question(NamedTuple):
             tuple(MapPoint(**spot) for spot in saved["via"]),
             saved["end"] and MapPoint(**saved["end"]),
             tuple(Refusal(MapPoint(**no["spot"]), no["radius_m"]) for no in saved["refusals"]),
-            Rules(**saved["rules"]),
+            RuleValues(**saved["rules"]),
             Options(**saved["options"]),
             saved["max_hops"],
             saved["refusal_m"],

@@ -8,7 +8,7 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...common import SCOPE, tr
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from .question import MapPoint, Question
 
 
@@ -29,7 +29,9 @@ class State(QObject):
         self._undone: list[_Change] = []
 
     def restore(self, default: Question) -> None:
-        self.question, self._done, self._undone = default, [], []
+        self.question = default
+        self._done = []
+        self._undone = []
         if text := QgsProject.instance().readEntry(SCOPE, "question")[0]:
             try:
                 self.question = Question.from_json(text)
@@ -69,7 +71,8 @@ class State(QObject):
 
     def _step(self, source: list[_Change], target: list[_Change]) -> None:
         if source:
-            before, (action, question) = self.question, source.pop()
+            before = self.question
+            (action, question) = source.pop()
             target.append(_Change(action, before))
             self._store(before.with_work_of(question))
             self.changed.emit(before)

@@ -3,18 +3,52 @@
 from __future__ import annotations
 
 import functools
+import gc
 import html
 import time
 import traceback
 from typing import Any, Callable
 
 from qgis.core import QgsApplication, QgsMessageLog, QgsTask
-from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtCore import QObject, QTimer
 
 from ...common import Cancelled, tr
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from ...threads import on_lasting_thread
-from .garbage import Collector
+
+_EVERY_MS = 2000
+"""So that a long search does not pile up garbage."""
+
+
+class Collector:
+    """Keep Python's collector of garbage on the main thread while a task runs.
+
+    Left alone, it runs in whichever thread makes most objects, which is the solver's. There it
+    may destroy QGIS objects that the main thread is sending events to, and so crash QGIS.
+
+    Call `hold` before each task and `release` after it, both on the main thread.
+    """
+
+    def __init__(self) -> None:
+        self._tasks = 0
+        self._timer: QTimer | None = None
+        """Runs in place of the automatic collector, if that was on."""
+
+    def hold(self) -> None:
+        self._tasks += 1
+        if self._timer is None and gc.isenabled():
+            gc.disable()
+            self._timer = QTimer()
+            self._timer.timeout.connect(lambda: gc.collect())
+            self._timer.start(_EVERY_MS)
+
+    def release(self) -> None:
+        self._tasks -= 1
+        if self._timer is not None and not self._tasks:
+            self._timer.stop()
+            self._timer = None
+            gc.enable()
+
 
 _COLLECTOR = Collector()
 
@@ -25,7 +59,8 @@ class Task(QgsTask):
     def __init__(self, work: Callable[[Task], Any], done: Callable[[Task], None]) -> None:
         flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
         super().__init__(tr("Secure Corridor"), flags | getattr(QgsTask.Flag, "Silent", flags))
-        self._work, self.done = work, done
+        self._work = work
+        self.done = done
         self.value: Any = None
         self.error: str | None = None
         self.notes: list[str] = []
@@ -65,7 +100,8 @@ class Runner(QObject):
 
     def __init__(self, report: Any, note: Callable[[str], None], parent: QObject) -> None:
         super().__init__(parent)
-        self._report, self._note = report, note
+        self._report = report
+        self._note = note
         self.latest: Task | None = None
         self.running: list[Task] = []
 
@@ -78,7 +114,8 @@ class Runner(QObject):
 
     def cancel(self) -> None:
         # Forgotten first, as a task that is still queued ends within this call.
-        task, self.latest = self.latest, None
+        task = self.latest
+        self.latest = None
         if task is not None:
             task.cancel()
         self._report.set_busy(False)

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 
-from ...core.numerals import LOOKALIKES, typed_number
+from ...core.common.numerals import LOOKALIKES, typed_number
 from .question import MapPoint, crs_text
 
 _LONLAT = "EPSG:4326"

@@ -19,12 +19,12 @@ from qgis.core import (
 
 from ...bridge.source import RasterSource, RuleSources, Source
 from ...common import tr
-from ...core.lengths import typed_level
-from ...core.progress import part
+from ...core.common.lengths import typed_level
+from ...core.common.progress import part
 from ...core.rules.table import Kind, names_of
 from ...project import storage
 from .anchors import anchored, sites_at
-from .question import MapPoint, Question, Rules, crs_text
+from .question import MapPoint, Question, RuleValues, crs_text
 from .task import Task
 
 
@@ -52,11 +52,12 @@ class Snapshot:
         return self._digests[fields]
 
 
-class Ground:
+class SitesAndArea:
     """The sites and the area, read by the first task that needs them."""
 
     def __init__(self, make: Any, sites: Source, area: str | Source, context: Any) -> None:
-        self.sites, self.context = Snapshot(sites), context
+        self.sites = Snapshot(sites)
+        self.context = context
         self.area = area if isinstance(area, str) else Snapshot(area)
         self._make = lambda *more: make(sites, area, context, *more)
         self._study: Any = None
@@ -70,8 +71,12 @@ class Ground:
 
 
 class Work:
-    def __init__(self, question: Question, ground: Ground, layers: dict[str, Snapshot]) -> None:
-        self.question, self._ground, self._layers = question, ground, layers
+    def __init__(
+        self, question: Question, ground: SitesAndArea, layers: dict[str, Snapshot]
+    ) -> None:
+        self.question = question
+        self._ground = ground
+        self._layers = layers
         self._path = storage.temporary("result.gpkg")
         self._points = [spot.point for spot in question.markers]
         self._refusals = [(no.spot.point, no.radius_m) for no in question.refusals]
@@ -81,7 +86,8 @@ class Work:
 
     def join(self, task: Task, known: str | None, *, solving: bool) -> Any:
         """None with one marker, if the features still have the `known` digest, or not `solving`."""
-        study, options = self._prepare(task), self.question.options
+        study = self._prepare(task)
+        options = self.question.options
         if not self.question.complete:
             return None
         self.digest = self._digest(study, task.report)
@@ -108,7 +114,8 @@ class Work:
 
     def reach(self, task: Task) -> Any:
         """Its outcome, and its file."""
-        study, limit = self._prepare(task), self.question.max_hops or None
+        study = self._prepare(task)
+        limit = self.question.max_hops or None
         outcome = study.reach(
             self._points[0], limit, task.notes.append, part(task.report, 0.3, 0.8)
         )
@@ -116,7 +123,8 @@ class Work:
 
     def _prepare(self, task: Task) -> Any:
         """Read the sites if need be, and put each marker on the one that it was meant for."""
-        study, points = self._ground.study(task.notes.append, part(task.report, 0, 0.3)), []
+        study = self._ground.study(task.notes.append, part(task.report, 0, 0.3))
+        points = []
         for spot, clicked in zip(self.question.markers, self._points):
             point = study.snapped(clicked, spot.snap)
             if spot.snap and spot in self.question.via and "candidates" in self._layers:
@@ -128,7 +136,8 @@ class Work:
 
     def _or_candidate(self, clicked: Any, radius: float, site: Any) -> Any:
         """A via site must obey the rules, and no hand can hit a candidate exactly."""
-        source, context = self._layers["candidates"].source, self._ground.context
+        source = self._layers["candidates"].source
+        context = self._ground.context
         here = QgsPointXY(clicked.x(), clicked.y())
         box = QgsRectangle(here, here).buffered(radius)
 
@@ -159,7 +168,7 @@ class Work:
             )
         left_out = [key for keys in refused for key in keys]
         forbidden = [(at, metres) for at, metres in self._refusals if metres]
-        if rules == Rules() and not left_out and not forbidden:
+        if rules == RuleValues() and not left_out and not forbidden:
             return None
         given = {name: value for name, value in rules._asdict().items() if value not in ("", None)}
         if "sea_level" in given:
@@ -168,7 +177,9 @@ class Work:
         return RuleSources(given, forbidden=forbidden, left_out=left_out)
 
     def _digest(self, study: Any, progress: Any) -> str:
-        rules, sites, area = self.question.rules, self._ground.sites, self._ground.area
+        rules = self.question.rules
+        sites = self._ground.sites
+        area = self._ground.area
         own = [getattr(rules, name) for name in names_of(Kind.COLUMN, Kind.SWITCH)]
         of_sites = [value for value in (rules.secure_cost, *own) if isinstance(value, str)]
         parts = [

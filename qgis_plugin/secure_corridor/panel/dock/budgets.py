@@ -8,8 +8,8 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 from ...common import tr
-from ...core.budget import Budget
-from ...core.words import budget_cells, budget_headers
+from ...core.questions.budget import Budget
+from ...core.results.words import budget_cells, budget_headers
 from .controls import button
 
 

@@ -53,7 +53,8 @@ class BuiltChoice(QtWidgets.QWidget):
         self.changed.emit()
 
     def _ask(self) -> str:
-        folder, kinds = QgsProject.instance().homePath(), tr("GeoPackage (*.gpkg)")
+        folder = QgsProject.instance().homePath()
+        kinds = tr("GeoPackage (*.gpkg)")
         return QtWidgets.QFileDialog.getOpenFileName(self, tr("An earlier result"), folder, kinds)[
             0
         ]

@@ -40,7 +40,8 @@ def form_of(*rows: tuple[str, Any]) -> Any:
 
 def scrolling(layout: Any) -> Any:
     """A page that scrolls when the panel is short. Its wheel changes no choice on the way."""
-    body, page = QtWidgets.QWidget(), QgsScrollArea()
+    body = QtWidgets.QWidget()
+    page = QgsScrollArea()
     layout.setContentsMargins(6, 6, 6, 6)
     body.setLayout(layout)
     page.setWidgetResizable(True)

@@ -23,7 +23,9 @@ class Ends(QObject):
         super().__init__(sites)
         self._listed: tuple[MapPoint, ...] = ()
         """The via sites, or the terminals."""
-        self._form, self._offered, self._joining = form, False, False
+        self._form = form
+        self._offered = False
+        self._joining = False
         self.boxes = self.start, self.via, self.end = [NameBox(sites, selected) for _ in range(3)]
         self.start.chosen.connect(
             lambda spot: self.edited.emit(tr("name the start"), {"start": spot})
@@ -36,7 +38,8 @@ class Ends(QObject):
         self.order.setSizePolicy(
             QtWidgets.QSizePolicy.Policy.Ignored, QtWidgets.QSizePolicy.Policy.Fixed
         )
-        self._row, self._title = QtWidgets.QWidget(), QtWidgets.QLabel(tr("Via"))
+        self._row = QtWidgets.QWidget()
+        self._title = QtWidgets.QLabel(tr("Via"))
         grid = QtWidgets.QGridLayout(self._row)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(2)
@@ -74,7 +77,8 @@ class Ends(QObject):
     def show_question(self, question: Question) -> None:
         self.start.show_spot(question.start)
         self.end.show_spot(question.end)
-        self._joining, row = question.joining, self.order.currentRow()
+        self._joining = question.joining
+        row = self.order.currentRow()
         self._listed = question.terminals if question.joining else question.via
         if question.joining and len(self._listed) > self.order.count():
             row = len(self._listed) - 1  # Scroll to the newest.
@@ -92,7 +96,8 @@ class Ends(QObject):
             self.via.setFocus()
 
     def _enable(self, *_: Any) -> None:
-        typing, listed = self._offered or self._joining, bool(self._listed)
+        typing = self._offered or self._joining
+        listed = bool(self._listed)
         for box in (self.start, self.end):
             box.setVisible(not self._joining)
             self._form.labelForField(box).setVisible(not self._joining)

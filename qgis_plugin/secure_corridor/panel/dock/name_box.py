@@ -8,7 +8,7 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QStringListModel, Qt, QTimer, pyqtSignal
 
 from ...common import tr
-from ...core.errors import SspError
+from ...core.common.errors import SspError
 from ..asking import names
 from ..asking.inputs import no_sites_note
 from ..asking.question import MapPoint
@@ -22,7 +22,9 @@ class NameBox(QtWidgets.QLineEdit):
 
     def __init__(self, sites: Any, selected: Any) -> None:
         super().__init__()
-        self._sites, self._selected, self._shown = sites, selected, ""
+        self._sites = sites
+        self._selected = selected
+        self._shown = ""
         self._found: dict[str, tuple[int, str]] = {}
         """The sites that the text may name, and below the places that it may mean, by label."""
         self._places: dict[str, MapPoint] = {}
@@ -68,7 +70,8 @@ class NameBox(QtWidgets.QLineEdit):
 
     def _search(self) -> None:
         self.needs_sites.emit()
-        layer, text = self._sites.currentLayer(), self.text().strip()
+        layer = self._sites.currentLayer()
+        text = self.text().strip()
         only = self._selected.isChecked()
         self._found = names.matches(layer, text, only) if text and layer is not None else {}
         places = readings(text, layer) if layer is not None else []
@@ -87,7 +90,8 @@ class NameBox(QtWidgets.QLineEdit):
             popup.hide()
 
     def _entered(self) -> None:
-        popup, text = self.choices.popup(), self.text().strip()
+        popup = self.choices.popup()
+        text = self.text().strip()
         if popup.isVisible() and popup.selectionModel().hasSelection():
             return  # The list reports it.
         if not text or not self.isModified():

@@ -8,9 +8,9 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QLocale, pyqtSignal
 
 from ...common import tr
-from ...core.errors import SspError
-from ...core.lengths import typed_frequency, typed_length, typed_level
-from ...core.numerals import typed_number
+from ...core.common.errors import SspError
+from ...core.common.lengths import typed_frequency, typed_length, typed_level
+from ...core.common.numerals import typed_number
 from .controls import narrow
 
 
@@ -33,7 +33,8 @@ class NumberBox(QtWidgets.QLineEdit):
         return self._value
 
     def setValue(self, value: float) -> None:
-        before, self._value = self._value, value
+        before = self._value
+        self._value = value
         self.setText("" if value == self._usual else self._shown(value))
         if value != before:
             self.valueChanged.emit()

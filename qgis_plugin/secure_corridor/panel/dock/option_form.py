@@ -85,7 +85,8 @@ class OptionForm(QObject):
             self.context.isChecked(),
             self.output.filePath().strip(),
         )
-        hops, radius = self.max_hops.value(), self.refusal.value()
+        hops = self.max_hops.value()
+        radius = self.refusal.value()
         return {"options": options, "max_hops": hops, "refusal_m": radius}
 
     def set_values(self, question: Question) -> None:

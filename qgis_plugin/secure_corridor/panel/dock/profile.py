@@ -9,10 +9,11 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QPointF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from ...core.sketch import Sketch
-from ...core.words import length
+from ...core.common.phrases import length
+from ...core.terrain.sketch import Sketch
 
-_HEIGHT, _MARGIN = 96, 6
+_HEIGHT = 96
+_MARGIN = 6
 
 
 class ProfileView(QtWidgets.QWidget):
@@ -26,16 +27,19 @@ class ProfileView(QtWidgets.QWidget):
         self.hide()
 
     def show_link(self, sketch: Sketch | None, caption: str = "") -> None:
-        self.sketch, self.caption = sketch, caption
+        self.sketch = sketch
+        self.caption = caption
         self.setVisible(sketch is not None)
         self.update()
 
     def paintEvent(self, _: Any) -> None:
         if (sketch := self.sketch) is None:
             return
-        text, last = self.fontMetrics().height(), len(sketch.ground) - 1
+        text = self.fontMetrics().height()
+        last = len(sketch.ground) - 1
         line, above, below = sketch.sight
-        low, high = min(*sketch.ground, *sketch.feet), max(*above, *sketch.ground)
+        low = min(*sketch.ground, *sketch.feet)
+        high = max(*above, *sketch.ground)
 
         def at(step: int, metres: float) -> QPointF:
             x = _MARGIN + (self.width() - 2 * _MARGIN) * step / last
@@ -62,7 +66,8 @@ class ProfileView(QtWidgets.QWidget):
             painter.drawLine(at(step, foot), at(step, top))
         painter.setPen(QColor("black"))
         painter.drawLine(at(0, line[0]), at(last, line[-1]))
-        box, side = self.rect().adjusted(2 * _MARGIN, 0, -2 * _MARGIN, 0), Qt.AlignmentFlag
+        box = self.rect().adjusted(2 * _MARGIN, 0, -2 * _MARGIN, 0)
+        side = Qt.AlignmentFlag
         for flags, words in (
             (side.AlignTop | side.AlignHCenter, self.caption),
             (side.AlignBottom | side.AlignLeft, f"{sketch.feet[0]:,.0f} m"),

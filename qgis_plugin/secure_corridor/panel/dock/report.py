@@ -13,9 +13,10 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
 from ...common import tr
-from ...core.result_kinds import kind_of
-from ...core.steps import AGAIN, Step, step_before
-from ...core.words import count, length, n_to_build, price, printable, summary_lines, total_price
+from ...core.common.phrases import count, length, price, printable
+from ...core.results.kinds import kind_of
+from ...core.results.steps import AGAIN, Step, step_before
+from ...core.results.words import n_to_build, summary_lines, total_price
 from ...project.kept import Kept, kept_results
 from ..asking.answer import Answer
 from ..asking.names import coordinates
@@ -64,7 +65,8 @@ class Report(QtWidgets.QWidget):
             signal.connect(self.show_kept)
 
     def _steps_page(self) -> Any:
-        page, self.profile = QtWidgets.QWidget(), ProfileView()
+        page = QtWidgets.QWidget()
+        self.profile = ProfileView()
         column = QtWidgets.QVBoxLayout(page)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -79,16 +81,19 @@ class Report(QtWidgets.QWidget):
             self.profile.show_link(None)
             return
         steps = [one.step for one in self._answer.rows]
-        step, origin = steps[max(row, 1)], step_before(steps, max(row, 1)).number
+        step = steps[max(row, 1)]
+        origin = step_before(steps, max(row, 1)).number
         caption = tr("Step {0} to {1}: {2} to spare")
         caption = caption.format(origin, step.number, length(step.clearance_m or 0))
         self.profile.show_link(self._answer.sketches[max(row, 1) - 1], caption)
 
     def _heading(self) -> Any:
         """The title and the progress bar take turns in one place, so that nothing moves."""
-        self.title, busy = narrow(QtWidgets.QLabel()), QtWidgets.QWidget()
+        self.title = narrow(QtWidgets.QLabel())
+        busy = QtWidgets.QWidget()
         self.title.setTextFormat(Qt.TextFormat.RichText)
-        self.progress, self.cancel = QtWidgets.QProgressBar(), QtWidgets.QPushButton(tr("Cancel"))
+        self.progress = QtWidgets.QProgressBar()
+        self.cancel = QtWidgets.QPushButton(tr("Cancel"))
         busy.setLayout(row_of(self.progress, self.cancel))
         self._turns = QtWidgets.QStackedWidget()
         self._turns.addWidget(self.title)
@@ -106,7 +111,8 @@ class Report(QtWidgets.QWidget):
             self.title.setText(html.escape(text, False))
 
     def show_answer(self, answer: Answer | None) -> None:
-        self._answer, self._figures = answer, answer.figures if answer else None
+        self._answer = answer
+        self._figures = answer.figures if answer else None
         self.profile.show_link(None)
         self.title.setText(_title(answer.figures) if answer else "")
         self.summary.setText(_summary(answer.figures) if answer else "")

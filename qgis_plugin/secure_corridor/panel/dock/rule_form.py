@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...common import tr
 from ...core.rules.table import Kind, Rule, all_rules
-from ..asking.question import RULE_LAYERS, Rules
+from ..asking.question import RULE_LAYERS, RuleValues
 from .built_choice import BuiltChoice
 from .controls import FILTER, form_of, layer_box, narrow, row_of, scrolling
 from .numbers import FrequencyBox, LengthBox, LevelBox, NumberBox
@@ -62,7 +62,8 @@ class LayerChoice(QtWidgets.QWidget):
             self._chosen()
 
     def _chosen(self, *_: Any) -> None:
-        layer, before = self.box.currentLayer(), self.layer_id
+        layer = self.box.currentLayer()
+        before = self.layer_id
         self.layer_id = "" if layer is None else layer.id()
         self.drop.hide()
         if self.layer_id != before:
@@ -77,7 +78,8 @@ class FieldChoice(QtWidgets.QWidget):
     def __init__(self, tip: str, plain: list[tuple[str, Any]]) -> None:
         super().__init__()
         self.setToolTip(tip)
-        self._plain, self.field = plain, narrow(QtWidgets.QComboBox())
+        self._plain = plain
+        self.field = narrow(QtWidgets.QComboBox())
         self._list([], plain[0][1])
         self.setLayout(row_of(self.field))
         self.field.currentIndexChanged.connect(self._changed)
@@ -221,10 +223,10 @@ class RuleForm(QObject):
         for field in self.fields.values():
             field.changed.connect(self.changed)
 
-    def value(self) -> Rules:
-        return Rules(**{name: field.value() for name, field in self.fields.items()})
+    def value(self) -> RuleValues:
+        return RuleValues(**{name: field.value() for name, field in self.fields.items()})
 
-    def set_value(self, rules: Rules) -> None:
+    def set_value(self, rules: RuleValues) -> None:
         for name, field in self.fields.items():
             field.set_value(getattr(rules, name))
         self.offer_fields()
@@ -238,5 +240,5 @@ class RuleForm(QObject):
                 self.fields[rule.name].offer([box.currentLayer() for box in boxes])
 
     def title(self) -> str:
-        count = sum(mine != usual for mine, usual in zip(self.value(), Rules()))
+        count = sum(mine != usual for mine, usual in zip(self.value(), RuleValues()))
         return tr("Rules ({0} set)").format(count) if count else tr("Rules")

@@ -33,7 +33,8 @@ class Panel(QgsDockWidget):
     def __init__(self, parent: Any) -> None:
         super().__init__(tr("Secure Corridor"), parent)
         self.setObjectName("secureCorridorPanel")
-        self._restoring, project = False, QgsProject.instance()
+        self._restoring = False
+        project = QgsProject.instance()
         # Before the lists exist, so as to come before they move on to another layer.
         project.layersWillBeRemoved.connect(self._let_go)
         self.tabs = QtWidgets.QTabWidget()
@@ -100,7 +101,8 @@ class Panel(QgsDockWidget):
 
     def _body(self) -> Any:
         """Only the pages scroll, so the actions and the result are always in sight."""
-        lower, body = QtWidgets.QWidget(), QtWidgets.QSplitter(Qt.Orientation.Vertical)
+        lower = QtWidgets.QWidget()
+        body = QtWidgets.QSplitter(Qt.Orientation.Vertical)
         column = QtWidgets.QVBoxLayout(lower)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
@@ -201,7 +203,8 @@ def _tool(text: str, icon: str) -> Any:
 
 def _remembered(text: str, name: str, *, default: bool) -> Any:
     """A tick that QGIS's settings keep."""
-    box, key = QtWidgets.QCheckBox(text), f"{SCOPE}/{name}"
+    box = QtWidgets.QCheckBox(text)
+    key = f"{SCOPE}/{name}"
     box.setChecked(QgsSettings().value(key, default, bool))
     box.toggled.connect(lambda ticked: QgsSettings().setValue(key, ticked))
     return box

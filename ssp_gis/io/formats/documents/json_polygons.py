@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.ground.area import signed_area
-from ....core.ground.repair import with_closed_rings
+from ....core.earth.area import signed_area
+from ....core.earth.repair import with_closed_rings
 from ...records import Records
 from ..rings import assembled, ring_of
 
@@ -60,7 +60,8 @@ def with_esri_rings(records: Records, features: list[Any]) -> None:
     for k, feature in enumerate(features):
         geometry = feature.get("geometry") or {}
         if "curveRings" in geometry:
-            records.geometry[k], records.why_unreadable = None, CURVES
+            records.geometry[k] = None
+            records.why_unreadable = CURVES
         elif records.geometry[k] is not None and len(geometry.get("rings") or ()) > 1:
             records.geometry[k] = _esri_polygon(geometry["rings"])
 

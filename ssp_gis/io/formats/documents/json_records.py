@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 import shapely.geometry
 
-from ....core.errors import SspError
+from ....core.common.errors import SspError
 from ....geo.notes import listing
 from ... import limits
 from ...records import NoLocations, Options, Records
@@ -119,7 +119,8 @@ def _headed(rows: list[Any], holder: Row) -> list[Any]:
     if not isinstance(names, list):
         if not all(isinstance(name, str) for name in rows[0]):
             return []
-        names, rows = rows[0], rows[1:]
+        names = rows[0]
+        rows = rows[1:]
     names = [n.get("name") or n.get("id") if isinstance(n, dict) else n for n in names]
     return [dict(zip(map(str, names), row, strict=False)) for row in rows if isinstance(row, list)]
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ....core.errors import SspError
+from ....core.common.errors import SspError
 from ....geo.notes import one_line
 from ...records import Options, Records
 from ..gdal import reading
@@ -86,7 +86,8 @@ def _documents(data: bytes, notes: list[str]) -> tuple[list[Any], bool]:
                     notes.append("Its CRS is a link, which was not followed. --crs names the CRS.")
         return members
 
-    text, documents = data.decode(), []
+    text = data.decode()
+    documents = []
     decoder = json.JSONDecoder(object_hook=unlinked, strict=False)
     with reading("JSON"):
         end = 0

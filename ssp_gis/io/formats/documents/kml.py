@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ....core.errors import SspError
+from ....core.common.errors import SspError
 from ....geo.notes import listing, one_line
 from ...records import Options, Records
 from ...tables.types import exact_column
@@ -99,13 +99,15 @@ def _merge_folders(
         within = [e for e in root.iter() if e.tag in _FOLDERS and name_of(e) == options.layer]
     holders = dict.fromkeys(e for top in within for e in top.iter() if e.tag in _FOLDERS)
     if options.polygons:  # All of them, so that no zone is lost, not even one drawn as a line.
-        folders, fewest = [e for e in holders if e.find("Placemark") is not None], 1
+        folders = [e for e in holders if e.find("Placemark") is not None]
+        fewest = 1
     else:
         folders = [e for e in holders if e.find("Placemark//Point") is not None]
         folders = folders or [e for e in holders if e.find("Placemark//Polygon") is not None]
         # A folder that is named, and has sites of its own, is GDAL's layer of that name.
         named = [e for e in folders if name_of(e) == options.layer]
-        folders, fewest = named or folders, 1 if options.layer and not named else 2
+        folders = named or folders
+        fewest = 1 if options.layer and not named else 2
     if len(folders) < fewest:
         return []
     found = [(name_of(folder), folder.findall("Placemark")) for folder in folders]
@@ -117,10 +119,12 @@ def _merge_folders(
 
 def _drop_outlines(records: Records) -> None:
     """A polygon around a pin of the same name is that site again."""
-    shapes, table = np.asarray(records.geometry), records.table
+    shapes = np.asarray(records.geometry)
+    table = records.table
     names = next((table[n] for n in table.columns if n.lower() == "name"), None)
     kinds = shapely.get_dimensions(shapes)
-    areas, pins = np.flatnonzero(kinds == 2), np.flatnonzero(kinds == 0)
+    areas = np.flatnonzero(kinds == 2)
+    pins = np.flatnonzero(kinds == 0)
     if names is None or not len(areas) or not len(pins):
         return
     area, pin = shapely.STRtree(shapes[pins]).query(shapes[areas], "intersects")

@@ -10,7 +10,7 @@ from xml.parsers import expat
 
 import pandas as pd
 
-from ....core.errors import SspError
+from ....core.common.errors import SspError
 from ... import limits
 from ...records import Options, Records
 from ...tables.text import as_utf8, codec, marked_encoding
@@ -47,9 +47,12 @@ def parse(data: bytes, kind: str, encoding: str | None = None) -> tuple[Element,
                 "is not expanded. Save it without its DOCTYPE."
             )
 
-    builder, parser = ElementTree.TreeBuilder(), expat.ParserCreate("utf-8")
-    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
-    parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, check_entity
+    builder = ElementTree.TreeBuilder()
+    parser = expat.ParserCreate("utf-8")
+    parser.StartElementHandler = builder.start
+    parser.EndElementHandler = builder.end
+    parser.CharacterDataHandler = builder.data
+    parser.EntityDeclHandler = check_entity
     with reading(kind):
         parser.Parse(data.lstrip(), True)
         return builder.close(), notes
@@ -69,7 +72,8 @@ def read_gml(path: Path, options: Options, copy: Path) -> Records:
         if element.text and re.fullmatch(r"0\d+", element.text) and element.tag[:4] != "gml:":
             element.text += _AS_TEXT
     write(root, copy, "GML")
-    matched, returned = root.get("numberMatched", ""), root.get("numberReturned", "")
+    matched = root.get("numberMatched", "")
+    returned = root.get("numberReturned", "")
     more = root.get("next") or (
         matched.isdecimal() and returned.isdecimal() and int(matched) > int(returned)
     )

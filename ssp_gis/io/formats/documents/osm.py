@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ....core.ground.projection import LONLAT
-from ....core.words import count
+from ....core.common.phrases import count
+from ....core.earth.projection import LONLAT
 from ... import limits
 from ...records import NoLocations, Options, Records
 from ..gdal import reading
@@ -105,9 +105,11 @@ def _sites_of(items: list[Item]) -> tuple[list[Item], list[Any], int]:
     free = [item for item in pins if item.get("id") not in vertices]
     tally = collections.Counter(tag for item in free for tag in item.get("tags", {}).items())
     usual = {tag for tag, n in tally.items() if 2 * n >= len(free)}
-    sites, shapes = [], []
+    sites = []
+    shapes = []
     for item in chosen:
-        shape, like_the_pins = _shape(item, nodes), usual & set(item.get("tags", {}).items())
+        shape = _shape(item, nodes)
+        like_the_pins = usual & set(item.get("tags", {}).items())
         outline = isinstance(shape, shapely.Polygon) and (not free or like_the_pins)
         if item["type"] == "node" or isinstance(shape, shapely.Point) or outline:
             sites.append(item)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ....core.arrays import Array, as_points, as_xy, group_leaders, passes_east
+from ....core.common.arrays import Array, as_points, as_xy, group_leaders, passes_east
 from ..rings import assembled, polygon_of
 
 Item = dict[str, Any]
@@ -32,9 +32,12 @@ def areas_of(items: list[Item]) -> tuple[list[Item], list[Any], int]:
             ways[item.get("id", k)] = item | ways.get(item.get("id", k), {})
     relations = [item for item in items if item["type"] == "relation" and _is_area(item)]
     members = {member.get("ref") for item in relations for member in _outline_of(item)}
-    areas, shapes, lines = [], [], 0
+    areas = []
+    shapes = []
+    lines = 0
     for key, way in ways.items():
-        points, tags = _points(way, nodes), way.get("tags", {})
+        points = _points(way, nodes)
+        tags = way.get("tags", {})
         ends = way.get("nodes") or ([] if points is None else list(points))
         closed = not ends or ends[0] == ends[-1]  # If it cannot be told, it may be.
         if closed and ("highway" not in tags or tags.get("area") == "yes"):
@@ -79,7 +82,8 @@ def _relation(relation: Item, ways: dict[Any, Item], nodes: dict[Any, Item]) -> 
         if points is None:
             return None
         (inner if member.get("role") == "inner" else outer).append(points)
-    shells, holes = _rings(outer), _rings(inner)
+    shells = _rings(outer)
+    holes = _rings(inner)
     return None if not shells or holes is None else assembled(shells, holes)
 
 
@@ -106,7 +110,8 @@ def _joined_groups(lines: list[Array]) -> list[list[Array]]:
     pieces = [line for line in lines if line[0] != line[-1]]
     ends = [end for piece in pieces for end in (piece[0], piece[-1])]
     numbers = np.unique(ends, return_inverse=True)[1]
-    firsts, lasts = numbers[::2], numbers[1::2]
+    firsts = numbers[::2]
+    lasts = numbers[1::2]
     groups = collections.defaultdict(list)
     for piece, leader in zip(pieces, group_leaders(len(ends), firsts, lasts)[firsts], strict=True):
         groups[leader].append(piece)

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import IO, Any
 from xml.etree.ElementTree import Element
 
-from ....core.errors import SspError
+from ....core.common.errors import SspError
 from ....geo.notes import listing
 from ... import limits
 from ...records import NoLocations, Options, Records
@@ -53,7 +53,8 @@ def read_opendocument(path: Path, options: Options) -> Records:
 def _read_sheets(sheets: Mapping[str, Rows], kind: str, options: Options, packed: int) -> Records:
     if options.layer not in (None, *sheets):
         raise SspError(f"It has no sheet '{options.layer}'. Its sheets: {listing(sheets)}.")
-    found, failures = [], []
+    found = []
+    failures = []
     for name in sheets if options.layer is None else [options.layer]:
         with tempfile.TemporaryFile() as out:
             size = _write_text(sheets[name], out, packed)
@@ -64,7 +65,9 @@ def _read_sheets(sheets: Mapping[str, Rows], kind: str, options: Options, packed
             except NoLocations as error:
                 failures.append((size, error.with_traceback(None)))
                 continue
-        records.format, records.layer, records.encoding = kind, name, None
+        records.format = kind
+        records.layer = name
+        records.encoding = None
         found.append(records)
     found = [one for one in found if not (one.location and one.location.by_values)] or found
     if len(found) > 1:

@@ -1,0 +1,127 @@
+"""Lengths, prices, counts and names in words, for any message. It needs no numpy."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Callable
+
+from .language import tr
+
+NAME_COLUMNS = (
+    "name",
+    "fullname",
+    "feature_name",
+    "namelsad",
+    "title",
+    "label",
+    "site",
+    "nom",
+    "nombre",
+)
+"""The usual headers of a column of names, the likeliest first."""
+
+
+def name_column(columns: Iterable[Any]) -> Any:
+    """The column that names the sites, or None."""
+    by_lower = {str(column).lower(): column for column in reversed(list(columns))}
+    exact = (by_lower[name] for name in NAME_COLUMNS if name in by_lower)
+    return next(exact, next((by_lower[n] for n in reversed(by_lower) if "name" in n), None))
+
+
+def id_column(columns: Iterable[Any]) -> Any:
+    """The column of codes by which a result joins back to its source, or None."""
+    pattern = r"geoid\d*|id|feature_id|pointid|objectid|site_id|station_id|stop_id"
+    return next((name for name in columns if re.fullmatch(pattern, str(name).lower())), None)
+
+
+def printable(text: Any) -> str:
+    """A user's text on one line, without the characters that a terminal or an SVG cannot take."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", str(text))
+
+
+def listed_notes(notes: Iterable[str]) -> str | None:
+    """Each once, a line each, as the summary stores them."""
+    return "\n".join(dict.fromkeys(map(printable, notes))) or None
+
+
+def length(metres: float) -> str:
+    """A length for people, rounded to about three figures."""
+    if metres >= 10_000:
+        return f"{metres / 1000:,.0f} km" if metres >= 100_000 else f"{metres / 1000:.1f} km"
+    return f"{metres:,.0f} m" if metres >= 100 else f"{metres:.3g} m"
+
+
+def allowance(metres: float) -> str:
+    """As `length`, but never rounded up: for a tolerance."""
+    if metres <= 0:
+        return length(0)
+    unit = 1.0 if 100 <= metres < 10_000 else 10.0 ** (math.floor(math.log10(metres)) - 2)
+    return length(math.floor(metres / unit) * unit)
+
+
+def distance(metres: float, rounding: Callable[[float], int] = round) -> str:
+    """A limit for people to type, to three figures, rounded as asked."""
+    unit = 10.0 ** (math.floor(math.log10(metres)) - 2) if metres > 0 else 1.0
+    metres = rounding(round(metres / unit, 7)) * unit
+    return f"{metres / 1000:,.6g} km" if metres >= 1000 else f"{metres:.6g} m"
+
+
+def price(cost: float) -> str:
+    return f"{cost:,.2f}".rstrip("0").rstrip(".") if 1 <= cost < 1e15 else f"{cost:.3g}"
+
+
+def least_price(bound: float) -> str:
+    """As `price`, but rounded down, so that it is still a bound."""
+    unit = 0.01 if bound >= 1 else 10.0 ** (math.floor(math.log10(bound or 1)) - 2)
+    return price(math.floor(round(bound / unit, 5)) * unit if bound < 1e12 else bound)
+
+
+def count(number: int, noun: str) -> str:
+    forms = {
+        "hop": (tr("{0} hop"), tr("{0} hops")),
+        "extra hop": (tr("{0} extra hop"), tr("{0} extra hops")),
+        "site": (tr("{0} site"), tr("{0} sites")),
+        "new site": (tr("{0} new site"), tr("{0} new sites")),
+        "existing site": (tr("{0} existing site"), tr("{0} existing sites")),
+        "duplicate site": (tr("{0} duplicate site"), tr("{0} duplicate sites")),
+        "terminal": (tr("{0} terminal"), tr("{0} terminals")),
+        "candidate": (tr("{0} candidate"), tr("{0} candidates")),
+        "polygon": (tr("{0} polygon"), tr("{0} polygons")),
+        "feature": (tr("{0} feature"), tr("{0} features")),
+    }
+    one, many = forms.get(noun, ("{0} " + noun, "{0} " + noun + "s"))
+    return (one if number == 1 else many).format(f"{number:,}")
+
+
+def unusable_note(rows: Mapping[str, int], *, all_off: bool = False) -> str:
+    """`all_off` is whether every unused site is switched off."""
+    listed = tr(" and ").join(count(number, noun) for noun, number in rows.items())
+    note = tr("Left out {0} with an empty or infinite price.").format(listed)
+    if "site" in rows and not all_off:
+        note += " " + tr("Such a site keeps its cell, unless it is switched off.")
+    return note
+
+
+def skipped_note(rows: Sequence[Any], total: int, noun: str = "row") -> str:
+    """`rows` are the first few of `total` that had no usable location."""
+    listed = ", ".join(map(str, rows[:5])) + (", ..." if total > 5 else "")
+    nouns = noun + "s" * (total > 1)
+    if noun == "feature":
+        nouns = tr("features") if total > 1 else tr("feature")
+    return tr("Skipped {0} with no usable location ({1} {2}).").format(
+        count(total, noun), nouns, listed
+    )
+
+
+def no_polygon_note(rows: int, layer: str) -> str:
+    return tr("Skipped {0} of {1} with no polygon.").format(count(rows, "feature"), layer)
+
+
+def polygon_note(total: int, internal: int) -> str:
+    """`internal` of `total` polygons had a Census internal point."""
+    how = tr("its Census internal point") if internal else tr("a point inside it")
+    if 0 < internal < total:
+        how += tr(", or else a point inside it")
+    return tr("Took {0} as sites, each at {1}.").format(count(total, "polygon"), how)

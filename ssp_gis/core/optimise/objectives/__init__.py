@@ -1,0 +1,1 @@
+"""What is sought. Each objective says how to solve one finite list of spots."""

@@ -1,0 +1,1 @@
+"""Where new sites are tried. Each sampler offers spots to any objective."""

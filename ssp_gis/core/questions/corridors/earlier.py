@@ -1,0 +1,166 @@
+"""What a new plan does to the links that are built already."""
+
+from __future__ import annotations
+
+import functools
+from typing import Callable
+
+import numpy as np
+
+from ...common.arrays import Array, group_leaders
+from ...common.errors import NoCorridorError
+from ...common.language import tr
+from ...common.margins import proved_bound
+from ...common.progress import Progress
+from ...ground.diagram import Diagram
+from ...ground.mesh import End
+from ...ground.naming import PlaceNames
+from ...optimise.region import SearchRegion
+from ...rules.kept_open import KeptOpen
+from ...rules.planar import PlanarRules
+from ...verify.limits import usable_doors, widest_disks
+from ...wave.chain import Layout
+from ...wave.inserted import Inserted
+from ...wave.solution import Fault, Solution, Verified, route_or_fault
+from .tradeoff import Curve, Option
+
+HOLDS = "holds"
+REROUTED = "rerouted"
+CUT = "cut"
+UNFIT = "unfit"
+"""A link still holds; or a new site has shut it, and its two sites are or are not joined through
+others of the plan; or it breaks today's rules even without the new work."""
+
+_DOOR_KEPT = 0.8
+
+
+def fates(solution: Solution, rules: PlanarRules) -> Array:
+    """One of the four words for each earlier link."""
+    rules = rules.plain
+    diagram = solution.diagram
+    layout = solution.route.layout
+    links = rules.standing.links
+    found = np.full(len(links), HOLDS, object)
+    failed = _failing(diagram, rules, layout.points, np.arange(len(links)))
+    found[failed] = CUT
+    found[_failing(*_before(diagram, rules), layout.points[:0], failed)] = UNFIT
+    if (found == CUT).any():
+        group = _groups(diagram, rules, layout)
+        found[(found == CUT) & (group[links[:, 0]] == group[links[:, 1]])] = REROUTED
+    return found
+
+
+def without_cuts(
+    solution: Solution, rules: PlanarRules, solve: Callable[[PlanarRules], Solution | None]
+) -> tuple[Solution, Array]:
+    """If a plan cuts what stands, seek one that keeps every earlier door open. With its fates."""
+    found = fates(solution, rules)
+    if not (found == CUT).any():
+        return solution, found
+    sound = _verified(*_before(solution.diagram, rules.plain), rules.woken[:0], found != UNFIT)
+    if isinstance(sound, Fault):
+        return solution, found
+    a, b = sound.layout.link_ends
+    widest = widest_disks(rules, solution.diagram.area, a, b)
+    doors = usable_doors(a, b, sound.links, np.inf if widest is None else widest, _DOOR_KEPT)
+    try:
+        other = solve(rules.keeping_open(KeptOpen(a, *doors)))
+    except NoCorridorError:
+        other = None
+    if other is None or ((then := fates(other, rules)) == CUT).sum() >= (found == CUT).sum():
+        return solution, found
+    return other._replace(bound=solution.bound), then
+
+
+def sparing_options(
+    curve: Curve,
+    unruled: Solution,
+    rules: PlanarRules,
+    names: PlaceNames,
+    warn: Callable[[str], object],
+    progress: Progress,
+) -> list[Option]:
+    """The trade-off, with each budget's corridor put through `without_cuts` as a single one is."""
+    sparing: list[Curve] = []
+
+    def within(budget: int, kept_open: PlanarRules) -> Solution | None:
+        if not sparing:  # The doors to keep open are the same for every budget.
+            sparing.append(Curve(unruled, kept_open, 0.0, progress))
+        return sparing[0].within(budget)
+
+    found: list[Option] = []
+    cutting = []
+    while len(found) < max(len(one.options) for one in (curve, *sparing)):
+        budget = len(found)
+        option = curve.options[min(budget, len(curve.options) - 1)]
+        if option.route is not None and (solution := curve.within(budget)) is not None:
+            solution, then = without_cuts(solution, rules, functools.partial(within, budget))
+            option = Option(solution.route, proved_bound(solution.bound, solution.route.cost))
+            cutting += [str(budget)] * bool((then == CUT).any())
+        found.append(option)
+    if cutting:
+        note = tr("With at most {0} new sites, the only corridor found cuts a link that is built.")
+        warn(note.format(tr(" or ").join(cutting)))
+    return found
+
+
+def fate_notes(found: Array, plan: Layout, rules: PlanarRules, names: PlaceNames) -> list[str]:
+    texts = {
+        CUT: tr("This plan cuts earlier links, whose sites are then apart: {0:,}, as {1}."),
+        REROUTED: tr(
+            "Earlier links that now run through a site of this plan: {0:,}, as {1}. Any backup "
+            "that used them may be lost."
+        ),
+        UNFIT: tr(
+            "Earlier links that are lost under today's rules, sites and area: {0:,}, as {1}."
+        ),
+    }
+    notes = []
+    if not np.isin(plan.points, rules.standing.points).any():
+        notes.append(
+            tr("This plan uses no site that is built already. To join them, name one of those too.")
+        )
+    for fate, text in texts.items():
+        if len(links := rules.standing.links[found == fate]):
+            link = tr("that from {0} to {1}").format(
+                *map(names.site, rules.standing.points[links[0]])
+            )
+            notes.append(text.format(len(links), link) + " " + tr("See the layer standing_links."))
+    return notes
+
+
+def _before(diagram: Diagram, rules: PlanarRules) -> tuple[Diagram, PlanarRules]:
+    """Without the sites that are on only because this plan names them."""
+    on = ~np.isin(diagram.sites, rules.woken)
+    before = diagram.changed(sites=diagram.sites[on], securable=diagram.securable[on])
+    return before, rules.repriced(rules.prices(diagram)[on])
+
+
+def _verified(diagram: Diagram, rules: PlanarRules, added: Array, links: Array) -> Verified | Fault:
+    """Some earlier links, with more sites in place."""
+    points = np.append(rules.standing.points, added)
+    (tail, head) = rules.standing.links[links].T
+    paid_for = np.ones(len(points), bool)
+    unknown = np.full(len(tail), np.nan, complex)
+    layout = Layout(points, np.full(len(points), -1), ~paid_for, paid_for, tail, head, unknown)
+    return route_or_fault(diagram, layout, rules)
+
+
+def _failing(diagram: Diagram, rules: PlanarRules, added: Array, links: Array) -> Array:
+    """Those of these links that fail. The verifier stops at one, so they are tried in halves."""
+    if not len(links) or isinstance(_verified(diagram, rules, added, links), Verified):
+        return links[:0]
+    if len(links) == 1:
+        return links
+    return np.concatenate([_failing(diagram, rules, added, x) for x in np.array_split(links, 2)])
+
+
+def _groups(diagram: Diagram, rules: PlanarRules, layout: Layout) -> Array:
+    """A label for each standing site, shared by those that it and the plan's sites join."""
+    inserted = Inserted(diagram, [], layout.points[layout.site < 0])
+    region = SearchRegion(inserted.diagram, inserted.rules(rules, layout.points[:0]))
+    ends: list[End] = [inserted.diagram.at(z) for z in (*rules.standing.points, *layout.points)]
+    sites = np.array([end.site for end in ends])
+    (p, q) = (region.sites[k] for k in region.links)
+    own = np.isin(p, sites) & np.isin(q, sites)
+    return group_leaders(len(inserted.diagram.sites), p[own], q[own])[sites]

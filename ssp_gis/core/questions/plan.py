@@ -1,0 +1,235 @@
+"""A verified corridor in the terms of the user: rows, via sites and metres."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from ..common.arrays import NONE, Array
+from ..common.errors import NoCorridorError
+from ..common.language import tr
+from ..common.margins import EXTRA_ROOM
+from ..ground.diagram import Diagram, Place
+from ..ground.margin import in_margin
+from ..ground.naming import PlaceNames
+from ..rules.planar import PlanarRules
+from ..wave.chain import Layout
+from ..wave.leg import legs_of
+from ..wave.solution import Solution
+from .corridors.earlier import fate_notes, without_cuts
+from .refusals.blocked import note_missing_ground
+
+Warn = Callable[[str], object]
+
+_TOLERANCE_TRIES = 8
+_MORE_EACH_TRY = 1.15
+"""How often more room is sought when the verifier measures too little, and how much more."""
+_FEWEST_WITH_AN_EDGE = 20
+"""Fewer sites have no inside to speak of."""
+_MOST_ROOM = 2
+"""In widths of the study area. No new site has so much, so it is not searched for."""
+
+
+class Plan(NamedTuple):
+    """A verified corridor, with what is needed to report it."""
+
+    solution: Solution
+    rows: Array
+    """The row of each step's site, or -1 for a new one."""
+    pinned: Array
+    """Marks the steps that the user chose by `via`."""
+    tolerance_m: float | None
+    required_m: float
+    fewest_hops: int
+    """The hops when no tolerance is demanded."""
+    n_via: int
+    rules: PlanarRules | None = None
+    unruled_hops: int | None = None
+    """With no rules and no tolerance."""
+    fates: Array = NONE
+    """What became of each link that was built already."""
+
+
+def _fewest_metres(diagram: Diagram, solution: Solution) -> float:
+    """The least ground length of a planar unit at any new site."""
+    layout = solution.route.layout
+    return float(diagram.ground.scales(layout.points[layout.movable])[:, 1].min())
+
+
+def tolerance_of(diagram: Diagram, solution: Solution) -> float:
+    """Infinite where none is stated: if nothing is built, and under terrain."""
+    if not solution.route.layout.movable.any() or solution.route.profiles is not None:
+        return math.inf
+    return solution.room * _fewest_metres(diagram, solution)
+
+
+def finished(
+    tight: Solution,
+    rules: PlanarRules,
+    solve: Callable[[PlanarRules, float], Solution | None],
+    tolerance: float,
+    names: PlaceNames,
+    warn: Warn,
+) -> tuple[Solution, Array]:
+    """Meet the tolerance and spare what is built, by solving again with some rules and room.
+
+    Returns the solution, and the fate of each earlier link.
+    """
+
+    def tolerant(ruled: PlanarRules, first: Solution | None = None) -> Solution | None:
+        first = first or solve(ruled, 0.0)
+        return first and with_tolerance(first, functools.partial(solve, ruled), tolerance)
+
+    note_missing_ground(rules, names, warn)
+    solution = tolerant(rules, tight) or tight
+    fates = NONE
+    if rules.given.built:
+        solution, fates = without_cuts(solution, rules, tolerant)
+        for note in fate_notes(fates, solution.route.layout, rules, names):
+            warn(note)
+    return solution, fates
+
+
+def with_tolerance(
+    tight: Solution, solve: Callable[[float], Solution | None], metres: float
+) -> Solution:
+    """Solve with room for `metres`, asking for more whenever verification measures less."""
+    if tolerance_of(diagram := tight.diagram, tight) >= metres:
+        return tight
+    scale = _fewest_metres(diagram, tight)
+    margin = EXTRA_ROOM
+    for _ in range(_TOLERANCE_TRIES):
+        if metres > scale * _MOST_ROOM * diagram.area.extent:
+            break
+        try:
+            solution = solve(margin * metres / scale)
+        except NoCorridorError:
+            solution = None
+        if solution is None:
+            break
+        if tolerance_of(diagram, solution) >= metres:
+            return solution._replace(bound=tight.bound)
+        scale = min(scale, _fewest_metres(diagram, solution))
+        margin = margin * _MORE_EACH_TRY
+    if tight.baseline is not None and not tight.baseline.layout.movable.any():
+        legs = legs_of(tight.baseline.chain, tight.legs) if tight.legs else []
+        return tight._replace(route=tight.baseline, legs=legs)
+    raise NoCorridorError(
+        tr(
+            "No corridor was found in which every new site may be {0:g} m off. The "
+            "cheapest allows {1:.3g} m: ask for a smaller tolerance."
+        ).format(metres, tolerance_of(diagram, tight))
+    )
+
+
+def plan_of(
+    diagram: Diagram,
+    solution: Solution,
+    places: Sequence[Place],
+    required: float,
+    fewest: int,
+    warn: Warn,
+    rules: PlanarRules | None = None,
+) -> Plan:
+    """Tie a corridor to the rows of its sites. `fewest` is its hops with no tolerance."""
+    chain = solution.route.chain
+    rows = _rows(diagram, solution.route.layout, warn, rules)
+    steps = np.cumsum([0, *(leg.chain.hops for leg in solution.legs)])
+    for step, place in reversed(list(zip(steps, places))):
+        if place.row >= 0:  # Of several rows at one site, report the one that was named.
+            rows[step] = place.row
+    rows[-1] = rows[steps[-1]]  # A backup has the end twice.
+    pinned = np.zeros(len(rows), bool)
+    # A via site is marked where it is listed: at its first visit, or as an end.
+    listed = np.flatnonzero(~solution.route.layout.repeats)
+    for step in steps[1:-1]:
+        own = listed[(solution.route.layout.points[listed] == chain.points[step]).argmax()]
+        pinned[own] = True
+        rows[own] = rows[step]
+    if solution.baseline is not None and solution.baseline.layout.movable.any():
+        solution = solution._replace(baseline=None)  # It would have to build a via site.
+    if solution.detour:
+        warn(
+            tr(
+                "The legs get in each other's way, so the corridor has {0} more hops than "
+                "they have on their own, and may not be the shortest. Try moving a via "
+                "site."
+            ).format(solution.detour)
+        )
+    tolerance = tolerance_of(diagram, solution)
+    reported = None if math.isinf(tolerance) else tolerance
+    return Plan(
+        solution,
+        rows,
+        pinned,
+        reported,
+        float(required),
+        min(fewest, chain.hops),
+        len(places) - 2,
+        rules,
+        min(fewest, chain.hops),
+    )
+
+
+def tree_plan(
+    diagram: Diagram,
+    solution: Solution,
+    named: Mapping[complex, int],
+    required: float,
+    warn: Warn,
+    rules: PlanarRules | None,
+) -> Plan:
+    """`named` gives the row that the user chose at a terminal, or -1."""
+    tree = solution.route.layout
+    tolerance = tolerance_of(diagram, solution)
+    chosen = np.array([named.get(point, -1) for point in tree.points.tolist()])
+    rows = np.where(chosen < 0, _rows(diagram, tree, warn, rules), chosen)
+    reported = None if math.isinf(tolerance) else tolerance
+    return Plan(solution, rows, np.zeros(len(rows), bool), reported, float(required), 0, 0, rules)
+
+
+def _rows(diagram: Diagram, layout: Layout, warn: Warn, rules: PlanarRules | None) -> Array:
+    """Check the way back to the user's coordinates, and find each site's row there."""
+    diagram.confirm(layout.points, layout.site)
+    if note := diagram.ground.distortion(layout.points):
+        warn(note)
+    _note_margin(diagram, layout, warn, rules)
+    known = (layout.site >= 0) & (layout.site < len(diagram.row_of_site))
+    rows = np.full(len(known), -1)
+    rows[known] = (rules or diagram).row_of_site[layout.site[known]]
+    if rules is not None:
+        spare = rules.spare.find(layout.points)
+        rows[spare >= 0] = rules.spare_rows[spare[spare >= 0]]
+    return rows
+
+
+def _note_margin(diagram: Diagram, layout: Layout, warn: Warn, rules: PlanarRules | None) -> None:
+    """Say so if the plan builds beyond the sites, and the user has not said where the land is."""
+    chose_land = rules is not None and (rules.given.build_within or rules.given.candidates)
+    if chose_land or not diagram.area.padding or len(diagram.sites) < _FEWEST_WITH_AN_EDGE:
+        return
+    new = np.unique(layout.points[layout.movable])
+    if (beyond := int(in_margin(diagram.sites, new, diagram.spacing).sum())) > 1:
+        note = tr(
+            "{0:,} of the {1:,} new sites stand in the empty margin beyond the edge of the data. "
+            "The plan gains by having no neighbours there, though the file may merely lack them. "
+            "Add the sites of the neighbouring ground, or give the region's boundary as the study "
+            "area."
+        )
+        warn(note.format(beyond, len(new)))
+
+
+def note_cut_baseline(solution: Solution, warn: Warn) -> None:
+    """Name the cause if there is no baseline, where the rules cannot be it."""
+    if solution.baseline is None:
+        warn(
+            tr(
+                "The boundary of the study area cuts every route over existing sites: where it "
+                "runs close, it takes the ground between their cells. Widen the area there to "
+                "compare the plan with one."
+            )
+        )

@@ -1,0 +1,3 @@
+"""In: a verified plan.
+Out: its summary, layers, report and files. The solver knows nothing of these.
+"""

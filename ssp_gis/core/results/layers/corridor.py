@@ -1,0 +1,402 @@
+"""The layers of a corridor."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...common import wkb
+from ...common.arrays import NONE, Array, Region
+from ...common.toolkit import region_of
+from ...questions.corridors.earlier import HOLDS
+from ...questions.new_ends import new_ends, prices_to_build
+from ...questions.plan import Plan
+from ...questions.planner import Planner
+from ...verify.limits import door_widths
+from ...verify.rules import not_kept_by_tolerance
+from ...wave.solution import Verified
+from ..steps import AGAIN, Step
+from .build_zones import zones
+from .cells import around, cells_after, clipped, within_range
+from .common import RULE_LAYERS, STANDING_LAYERS, Layers
+from .curves import two_arcs
+from .listing import Drawing, steps_of
+from .rules import (
+    RULE_FIGURES,
+    TERRAIN_FIGURES,
+    candidate_table,
+    land_table,
+    profile_table,
+    rule_figures,
+    rule_sources,
+    standing_link_table,
+    standing_site_table,
+    terrain_figures,
+)
+from .tables import Figure, Table, polygon_table
+from .ways import Doors, along_links, has_shortcuts
+
+_PRICED_SINCE = {"cost": 2}
+_NEAR_THE_SEAM = 150
+"""Degrees of longitude, beyond which a route's cells or its baseline may reach 180°."""
+_WIDE_LAYERS = ("study_area", "wavefront", "diagram", "no_build", "build_within")
+
+
+class CorridorLayers(Layers):
+    key = "step"
+    """The column that numbers the sites."""
+    standard = (
+        "inserted_sites",
+        "secured_sites",
+        "path",
+        "links",
+        "baseline_path",
+        "disks",
+        "cells",
+        "baseline_cells",
+        "guards",
+        "study_area",
+    )
+    optional: ClassVar[tuple[str, ...]] = ("build_zones", "wavefront", "diagram")
+    figure_kinds: ClassVar[dict[str, Figure]] = {
+        **dict.fromkeys(("hops", "baseline_hops", "hops_saved"), Figure(int)),
+        **dict.fromkeys(("n_inserted", "n_secured"), Figure(int)),
+        **dict.fromkeys(("tolerance_m", "narrowest_door_m", "length_m"), Figure(float)),
+        "tolerance_required_m": Figure(float),
+        **dict.fromkeys(("hops_for_tolerance", "n_via"), Figure(int)),
+        **dict.fromkeys(("cost", "baseline_cost", "cost_lower_bound"), Figure(float, since=2)),
+        "optimal": Figure(bool, since=2),
+        "hops_without_rules": Figure(int, since=2),
+        **RULE_FIGURES,
+        "longest_link_m": Figure(float, since=3),
+        "tolerance_ignores": Figure(str, since=3),
+        "least_clearance_m": Figure(float, since=3),
+        **dict.fromkeys(("backup_hops", "n_standing", "n_links_lost"), Figure(int, since=3)),
+        **TERRAIN_FIGURES,
+        "n_new_ends": Figure(int, since=4),
+        **dict.fromkeys(("total_cost", "separation_m"), Figure(float, since=4)),
+    }
+
+    def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
+        super().__init__(planner, plan.solution.diagram, source)
+        self.plan = plan
+        self.route = plan.solution.route
+        self.baseline = plan.solution.baseline
+        layout = self.route.layout
+        hops = self._hops(self.route)
+        baseline_hops = self.baseline and self._hops(self.baseline)
+        self.roles = self._roles(self.route)
+        cost = float(self.route.costs.sum())
+        self._to_build = np.isin(
+            np.arange(len(self.roles)), new_ends(self._diagram, layout, plan.rules)
+        )
+        self._end_prices = np.full(len(self.roles), np.nan)
+        self._end_prices[self._to_build] = prices_to_build(
+            plan.rules, layout.points[self._to_build]
+        )
+        total = cost + float(self._end_prices[self._to_build].sum())
+        unkept = []
+        if plan.rules is not None and plan.tolerance_m is not None:
+            unkept = not_kept_by_tolerance(plan.rules.given)
+        self.figures.update(
+            hops=hops,
+            baseline_hops=baseline_hops,
+            hops_saved=None if baseline_hops is None else baseline_hops - hops,
+            n_inserted=int((self.roles == "inserted").sum()),
+            n_secured=int((self.roles == "secured").sum()),
+            tolerance_m=plan.tolerance_m,
+            narrowest_door_m=float(self._door_widths().min()) if layout.n_links else None,
+            length_m=float(self._lengths_of(self._ways).sum()),
+            tolerance_required_m=plan.required_m,
+            hops_for_tolerance=hops - plan.fewest_hops,
+            n_via=plan.n_via,
+            cost=cost,
+            n_new_ends=int(self._to_build.sum()),
+            total_cost=None if math.isnan(total) else total,
+            baseline_cost=None if self.baseline is None else float(self.baseline.costs.sum()),
+            cost_lower_bound=min(float(plan.solution.bound), cost),
+            optimal=bool(plan.solution.bound >= cost),
+            hops_without_rules=plan.unruled_hops,
+            **rule_figures(plan.rules),
+            **terrain_figures(plan.rules, self.route),
+            source_rules=rule_sources(plan.rules),
+            longest_link_m=float(self._distances().max()) if layout.n_links else None,
+            tolerance_ignores=", ".join(unkept) or None,
+            least_clearance_m=min((x.clearance for x in self.route.profiles or ()), default=None),
+        )
+        if plan.rules is not None and plan.rules.given.built:
+            self.figures["n_standing"] = int((self.roles == "standing").sum())
+            self.figures["n_links_lost"] = int((plan.fates != HOLDS).sum())
+
+    def _hops(self, route: Verified) -> int:
+        return route.layout.n_links
+
+    def present(self, extra: Iterable[str] = ()) -> list[str]:
+        rules = self.plan.rules.given.to_check if self.plan.rules else []
+        of_rules = [name for name in RULE_LAYERS if name in rules]
+        of_rules += ["served"] * ("max_range" in rules or "site_range" in rules)
+        return [*self.names(extra), *of_rules, *(STANDING_LAYERS if "built" in rules else ())]
+
+    def records(self) -> dict[str, Table]:
+        if self.route.profiles is None:
+            return {}
+        return {"profiles": profile_table(self.route, self.baseline)}
+
+    def given_points(self) -> tuple[Array, Array]:
+        """With the sites that are off, and any candidates that were given in the sites' CRS."""
+        pairs = [super().given_points()]
+        rules = self.plan.rules
+        if rules is not None:
+            pairs.append((rules.spare.points, self._diagram.rows[rules.spare_rows]))
+            layers = rules.given.candidates
+            if layers and all(layer.crs == self._diagram.source for layer in layers):
+                given = np.concatenate([layer.points for layer in layers])
+                pairs.append((rules.candidates, given[rules.row]))
+        planar, given = map(np.concatenate, zip(*pairs))
+        return planar, given
+
+    def _clearances(self) -> dict[str, Array]:
+        """Under terrain, a column for the links."""
+        if self.route.profiles is None:
+            return {}
+        return {"clearance_m": np.array([one.clearance for one in self.route.profiles], float)}
+
+    def _heights(self, steps: Array | slice) -> dict[str, Array]:
+        """Under terrain, two columns for these sites."""
+        if self.route.profiles is None or self.plan.rules is None:
+            return {}
+        layout = self.route.layout
+        ground = np.full(len(self.roles), np.nan)
+        for tail, head, profile in zip(layout.tail, layout.head, self.route.profiles):
+            ground[[tail, head]] = profile.ground[[0, -1]]
+        return {"ground_m": ground[steps], "mast_m": self.plan.rules.masts.at(layout.points[steps])}
+
+    def _by_the_seam(self, names: Iterable[str]) -> Iterable[str]:
+        """Far from 180°, the route's own layers keep styles that are easier to edit."""
+        lonlat = self._diagram.ground.lonlat(self.route.layout.points)
+        if abs(lonlat.real).max() > _NEAR_THE_SEAM:
+            return names
+        return [name for name in names if name in _WIDE_LAYERS]
+
+    def candidates(self) -> Table:
+        return candidate_table(self.plan.rules, self._diagram, self.route)
+
+    def no_build(self) -> Table:
+        return land_table(self.plan.rules, "no_build", self.route)
+
+    def build_within(self) -> Table:
+        return land_table(self.plan.rules, "build_within", self.route)
+
+    def standing_sites(self) -> Table:
+        return standing_site_table(self.plan.rules, self.route)
+
+    def standing_links(self) -> Table:
+        return standing_link_table(self.plan.rules, self.plan.fates)
+
+    def _roles(self, route: Verified) -> Array:
+        roles = np.where(route.layout.movable, "inserted", "secured").astype(object)
+        if self.plan.rules is not None:
+            roles[np.isin(route.layout.points, self.plan.rules.standing.points)] = "standing"
+        roles[route.layout.repeats] = AGAIN
+        if self.key == "step":
+            roles[route.layout.terminal] = "end"
+            roles[0] = "start"
+        return roles
+
+    def listed(self, route: Verified) -> Array:
+        """The sites of a layout that have a row in its layers."""
+        return np.flatnonzero(~route.layout.repeats)
+
+    def _new_end_columns(self, sites: Array, *, priced: bool = False) -> dict[str, Array]:
+        """If an end must be built, the columns that say so of these sites."""
+        if not self._to_build.any():
+            return {}
+        prices = {"build_price": self._end_prices[sites]} if priced else {}
+        return {"to_build": self._to_build[sites], **prices}
+
+    def _site_columns(self, route: Verified, sites: Array) -> dict[str, Any]:
+        """What numbers these sites of a layout."""
+        return {self.key: sites}
+
+    def _link_columns(self, route: Verified) -> dict[str, Any]:
+        return {"step": np.arange(1, route.layout.n_links + 1)}
+
+    def _along_links(self, route: Verified) -> list[Array]:
+        """The lines of a path that crosses the door of every link."""
+        return along_links(route)
+
+    def _shortened(self, doors: Doors, way: Array) -> Array:
+        layout = self.route.layout
+        return doors.shortened(way, layout.points[layout.terminal | self.plan.pinned])
+
+    @cached_property
+    def _ways(self) -> list[Array]:
+        """The lines of the path."""
+        ways = self._along_links(self.route)
+        rules = self.plan.rules
+        if rules is None or not has_shortcuts(rules) or self.route.layout.n_links < 2:
+            return ways
+        doors = Doors(self._diagram, self.route, rules)
+        return [self._shortened(doors, way) for way in ways]
+
+    def _lengths_of(self, ways: list[Array]) -> Array:
+        """The metres of each line."""
+        a, b = (
+            np.concatenate([np.zeros(0, complex), *(way[k] for way in ways)])
+            for k in (np.s_[:-1], np.s_[1:])
+        )
+        line = np.repeat(np.arange(len(ways)), [len(way) - 1 for way in ways] or 0)
+        return np.bincount(line, self.metres(a, b), len(ways)).astype(float)
+
+    def _distances(self) -> Array:
+        """From site to site, for each link."""
+        return self.metres(*self.route.layout.link_ends)
+
+    def _door_widths(self) -> Array:
+        a, b = self.route.layout.link_ends
+        return door_widths(self.ground, a, b, self.route.links, self.plan.rules)
+
+    def steps(self, named: Sequence[tuple[Any, Any]]) -> list[Step]:
+        """A record for each site, given its name and its id."""
+        costs = np.where(self._to_build, self._end_prices, self.route.costs)
+        own = {"cost": costs, "pinned": self.plan.pinned, "to_build": self._to_build}
+        own |= self._heights(slice(None))
+        links = {"door_m": self._door_widths(), **self._clearances()}
+        layout = self.route.layout
+        built = self.standing_sites()
+        standing = dict(zip(built.geometry, built.columns["name"]))
+        plan = Drawing(layout.points, layout.tail, self._ways, self.roles, own, links, standing)
+        return steps_of(plan, named, self._diagram.ground, self.figures)
+
+    def inserted_sites(self) -> Table:
+        """The new sites, each with the row of its candidate if it has one."""
+        step = np.flatnonzero(self.roles == "inserted")
+        points = self.route.layout.points[step]
+        lonlat = self._diagram.ground.lonlat(points)
+        columns = {
+            **self._site_columns(self.route, step),
+            "lon": lonlat.real,
+            "lat": lonlat.imag,
+            "tolerance_m": np.full(len(step), self.plan.tolerance_m, float),
+            "pinned": self.plan.pinned[step],
+            "cost": self.route.costs[step],
+            **self._heights(step),
+        }
+        listed = self.plan.rules is not None and bool(self.plan.rules.given.candidates)
+        rows = self.route.candidate[step] if listed else None
+        return Table("Point", points, columns, rows, "candidate", since=_PRICED_SINCE)
+
+    def secured_sites(self) -> Table:
+        step = np.intersect1d(np.flatnonzero(self.roles != "inserted"), self.listed(self.route))
+        columns = self._site_columns(self.route, step)
+        columns |= {"role": self.roles[step], "pinned": self.plan.pinned[step]}
+        columns |= {"cost": self.route.costs[step], **self._heights(step)}
+        columns |= self._new_end_columns(step, priced=True)
+        points = self.route.layout.points[step]
+        rows = self.plan.rows[step]
+        table = Table("Point", points, columns, rows, since=_PRICED_SINCE)
+        # With no rules, a column of the sites called "cost" keeps its name.
+        return table if self.plan.rules else table._replace(yielding=("cost",))
+
+    def disks(self) -> Table:
+        (a, b) = self.route.layout.link_ends
+        links = self.route.links
+        rings = two_arcs(links.gate, links.gate, a, b)
+        return polygon_table(
+            [[[ring]] for ring in rings],
+            **self._link_columns(self.route),
+            center_x=links.gate.real,
+            center_y=links.gate.imag,
+            radius_m=self.metres(links.gate, b),
+            door_m=self._door_widths(),
+            witness_x=links.witness.real,
+            witness_y=links.witness.imag,
+            **self._clearances(),
+        )
+
+    def path(self) -> Table:
+        return self._path(self.route, self._ways)
+
+    def links(self) -> Table:
+        """A straight line for each link."""
+        lines = [wkb.line(pair) for pair in np.column_stack(self.route.layout.link_ends)]
+        columns = {**self._link_columns(self.route), "length_m": self._distances()}
+        return Table("LineString", lines, {**columns, **self._clearances()})
+
+    def baseline_path(self) -> Table:
+        return self._path(self.baseline, self._along_links(self.baseline) if self.baseline else [])
+
+    def cells(self) -> Table:
+        return self._cells(self.route)
+
+    def served(self) -> Table:
+        """Each cell, as far as it is within its site's range."""
+        sites = self.listed(self.route)
+        rules = self.plan.rules
+        points = self.route.layout.points[sites]
+        metres = np.full(len(sites), np.inf) if rules is None else rules.ranges.at(points)
+        regions = within_range(self._diagram.ground, self._own_cells, points, metres)
+        columns = self._site_columns(self.route, sites)
+        return polygon_table(
+            regions, **columns, role=self.roles[sites], **self._new_end_columns(sites)
+        )
+
+    @cached_property
+    def _own_cells(self) -> list[Region]:
+        return self._cell_regions(self.route, self.route.layout.points[self.listed(self.route)])
+
+    def baseline_cells(self) -> Table:
+        return self._cells(self.baseline)
+
+    def _path(self, route: Verified | None, ways: list[Array]) -> Table:
+        hops = [len(sites) - 1 for sites in route.layout.routes()] if route and ways else []
+        columns = {"hops": np.array(hops, int), "length_m": self._lengths_of(ways)}
+        return Table("LineString", [wkb.line(way) for way in ways], columns)
+
+    def _cells(self, route: Verified | None) -> Table:
+        if route is None:
+            return polygon_table([], **{self.key: NONE}, role=np.zeros(0, object))
+        sites = self.listed(route)
+        own = route is self.route
+        points = route.layout.points[sites]
+        regions = self._own_cells if own else self._cell_regions(route, points)
+        columns = {**self._site_columns(route, sites), "role": self._roles(route)[sites]}
+        return polygon_table(regions, **columns, **(self._new_end_columns(sites) if own else {}))
+
+    def _cell_regions(self, route: Verified, sites: Array) -> list[Region]:
+        rings = cells_after(self._diagram, route.layout, sites)
+        shapes = clipped(self.toolkit, self._diagram, self._outline, rings)
+        return [region_of(self.toolkit, shape) for shape in shapes]
+
+    def diagram(self) -> Table:
+        own = self.route.layout.points
+        both = own if self.baseline is None else np.append(own, self.baseline.layout.points)
+        others = np.setdiff1d(
+            self._diagram.sites[around(self._diagram.sites, both, self._diagram.spacing)], own
+        )
+        first = self.listed(self.route)
+        first = first[np.sort(np.unique(own[first], return_index=True)[1])]
+        sites = np.append(own[first], others)
+        return polygon_table(
+            self._cell_regions(self.route, sites),
+            role=np.append(self.roles[first], np.full(len(others), "other", object)),
+            site_x=sites.real,
+            site_y=sites.imag,
+        )
+
+    def wavefront(self) -> Table:
+        return self._fronts((leg.wave, leg.chain.hops) for leg in self.plan.solution.legs)
+
+    def build_zones(self) -> Table:
+        shapes: list[Any] = []
+        steps: list[int] = []
+        passed = 0
+        for leg in [] if self.plan.rules else self.plan.solution.legs:
+            shapes += zones(self.toolkit, leg)
+            steps += range(passed + 1, passed + leg.chain.hops)
+            passed += leg.chain.hops
+        return polygon_table(self._within_area(shapes, len(shapes)), step=np.array(steps, int))

@@ -1,0 +1,97 @@
+"""A result as a list of steps: for the crew, the panel and the report."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Array, as_xy
+from ...earth.projection import Ground
+from ..kinds import kind_of
+from ..steps import Step
+from ..words import tolerance_caveat
+
+
+class Drawing(NamedTuple):
+    """A result in its plane, fresh or from a file. The sites and links are those of a `Layout`."""
+
+    points: Array
+    tail: Array
+    ways: Sequence[Array]
+    """The lines of its path: one for each route, or for each link of a tree."""
+    roles: Array
+    of_sites: Mapping[str, Array]
+    of_links: Mapping[str, Array]
+    """These two hold columns, under the names of a step's fields."""
+    standing: Mapping[complex, str | None]
+    """The name of each site that is built already, which the sites' file may lack."""
+
+
+def steps_of(
+    plan: Drawing, named: Sequence[tuple[Any, Any]], ground: Ground, figures: Mapping[str, Any]
+) -> list[Step]:
+    """`named` has each site's name and id. With a backup, the end closes both routes."""
+    lonlat = ground.lonlat(plan.points)
+    of_links = {
+        "distance_m": ground.metres(plan.points[plan.tail], plan.points[1:]),
+        **plan.of_links,
+    }
+    columns = {
+        "lon": lonlat.real,
+        "lat": lonlat.imag,
+        "x": plan.points.real,
+        "y": plan.points.imag,
+        **{name: np.append(np.nan, values) for name, values in of_links.items()},
+        **plan.of_sites,
+        **_numbering(plan, figures),
+    }
+    if "clearance_m" in columns:  # Never rounded up.
+        columns["clearance_m"] = np.floor(100 * columns["clearance_m"] + 1e-6) / 100
+    lists = {
+        name: (values.round(_DECIMALS[name]) if name in _DECIMALS else values).tolist()
+        for name, values in columns.items()
+    }
+    tolerance = figures["tolerance_m"] and math.floor(1e3 * figures["tolerance_m"]) / 1e3
+    caveat = tolerance_caveat(figures)
+    steps = []
+    ways = _ways_by_step(plan, ground, figures)
+    for k, ((name, key), role) in enumerate(zip(named, plan.roles)):
+        own: Any = {field: None if x[k] != x[k] else x[k] for field, x in lists.items()}
+        own["tolerance_m"] = tolerance if role == "inserted" else None
+        own["tolerance_note"] = caveat if role == "inserted" else None
+        own["way"] = ways.get(k, ())
+        name = plan.standing.get(plan.points[k]) if name is None else name
+        steps.append(Step(role=role, name=None if name is None else str(name), id=key, **own))
+    return steps
+
+
+_DECIMALS = {
+    **dict.fromkeys(("lon", "lat"), 8),
+    "distance_m": 2,
+    "door_m": 3,
+}
+
+
+def _numbering(plan: Drawing, figures: Mapping[str, Any]) -> dict[str, Array]:
+    number = np.arange(len(plan.points))
+    if not kind_of(figures).is_chain:
+        return {"number": number, "from_node": np.array([None, *plan.tail.tolist()])}
+    if not figures.get("backup"):
+        return {"number": number}
+    second = number > figures["hops"]
+    is_end = np.isin(plan.roles, ["start", "end"])
+    return {"number": number - second * figures["hops"], "route": np.where(is_end, 0, 1 + second)}
+
+
+def _ways_by_step(plan: Drawing, ground: Ground, figures: Mapping[str, Any]) -> dict[int, Any]:
+    """Each line of the path in WGS 84, by the step at which it ends."""
+    if ground.crs is None or not plan.ways:
+        return {}
+    is_chain = kind_of(figures).is_chain
+    ends = np.flatnonzero(plan.roles == "end") if is_chain else np.arange(1, len(plan.points))
+    lonlat = as_xy(ground.lonlat(np.concatenate(plan.ways))).round(8)
+    lines = np.split(lonlat, np.cumsum([len(way) for way in plan.ways]))
+    return {step: line.tolist() for step, line in zip(ends.tolist(), lines)}

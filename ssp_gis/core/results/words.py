@@ -1,0 +1,258 @@
+"""A result's summary in words, for every front end. It needs no numpy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..common.language import tr
+from ..common.phrases import allowance, count, least_price, length, price
+from ..questions.budget import Budget
+from ..rules.table import Kind, all_rules
+from .kinds import kind_of
+from .steps import AGAIN, Step
+
+_FINEST_KEPT_M = 3.0
+
+
+def role_names() -> dict[str, str]:
+    """What those who have no GIS are told of each site."""
+    return {
+        "start": tr("Start"),
+        "end": tr("End"),
+        "terminal": tr("Place to join"),
+        "inserted": tr("New site"),
+        "secured": tr("Upgrade"),
+        "standing": tr("Built already"),
+        AGAIN: tr("Passed again"),
+    }
+
+
+def work_at(step: Step) -> str:
+    """A step's role in those words. An end at which no site stands is work too."""
+    role = role_names()[step.role]
+    return tr("{0} (new site)").format(role) if step.to_build else role
+
+
+def n_to_build(figures: Mapping[str, Any]) -> int:
+    """The new sites, with those at the ends."""
+    return int(figures["n_inserted"] + (figures.get("n_new_ends") or 0))
+
+
+def total_price(figures: Mapping[str, Any]) -> str:
+    """What all the work costs, with the ends at which no site stands."""
+    if (total := figures.get("total_cost", figures["cost"])) is not None:
+        return price(total)
+    unpriced = count(figures["n_new_ends"], "new site")
+    return tr("{0} plus the unknown price of {1}").format(price(figures["cost"]), unpriced)
+
+
+def is_priced(figures: Mapping[str, Any]) -> bool:
+    """Whether its cost says more than its hops do."""
+    if not kind_of(figures).is_chain:
+        return True
+    return bool(figures["rules"]) or figures["cost"] != max(figures["hops"] - 1, 0)
+
+
+def summary_lines(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """A result's summary as labels and values, for the command line, Processing and the panel."""
+    return [*_work(figures), (kind_of(figures).label, headline(figures)), *details(figures)]
+
+
+def _work(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """All that is to be done, and its price."""
+    is_chain = kind_of(figures).is_chain
+    secured = count(figures["n_secured"], "existing site")
+    new = count(n_to_build(figures), "new site")
+    if at_ends := figures.get("n_new_ends"):
+        text = (
+            tr("{0}, {1:,} of them at the ends") if is_chain else tr("{0}, {1:,} of them terminals")
+        )
+        new = text.format(new, at_ends)
+    return [
+        (tr("To build"), new),
+        (tr("To secure"), tr("{0} between the ends").format(secured) if is_chain else secured),
+        (tr("Total cost"), total_price(figures)),
+    ]
+
+
+def headline(figures: Mapping[str, Any]) -> str:
+    if not kind_of(figures).is_chain:
+        sites = count(figures["n_inserted"] + figures["n_secured"], "site")
+        text = tr("{0} joined by {1}").format(count(figures["n_terminals"], "terminal"), sites)
+        standing = figures.get("n_standing")
+        return tr("{0}, and {1:,} built already").format(text, standing) if standing else text
+    hops = count(figures["hops"], "hop")
+    baseline = figures["baseline_hops"]
+    if figures.get("backup_hops"):
+        return tr("{0}, and a backup of {1:,}").format(hops, figures["backup_hops"])
+    if baseline is None:
+        return tr("{0}; {1}").format(hops, _no_baseline(figures))
+    saved = figures["hops_saved"]
+    if figures["rules"]:
+        return tr("{0}, against {1:,} over existing sites").format(hops, baseline)
+    saving = (
+        tr("{0:,} fewer, {1:.0%}").format(saved, saved / baseline) if saved > 0 else tr("no saving")
+    )
+    return tr("{0}, against {1:,} over existing sites ({2})").format(hops, baseline, saving)
+
+
+def _no_baseline(figures: Mapping[str, Any]) -> str:
+    """Why there is nothing to compare with. Without a boundary or a rule there always is."""
+    if figures.get("n_via") and figures["rules"]:
+        return tr("no route over existing sites alone obeys the rules and passes the via sites")
+    if figures.get("n_via"):
+        return tr("no route over existing sites alone passes the via sites")
+    if figures["rules"]:
+        return tr("no route over existing sites keeps to the rules and the study area")
+    return tr("the study area's boundary cuts every route over existing sites")
+
+
+def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The rest of a corridor's summary, as labels and values."""
+    is_chain = kind_of(figures).is_chain
+    lines = [*(cost_details(figures) if is_priced(figures) else []), *_plan_details(figures)]
+    if figures["tolerance_m"] is not None:
+        lines.append(
+            (
+                tr("Tolerance"),
+                tr("{0} at every new site at once").format(allowance(figures["tolerance_m"])),
+            )
+        )
+    if caveat := tolerance_caveat(figures):
+        lines.append((tr("Caution"), caveat))
+    if (required := figures["tolerance_required_m"]) and is_chain:
+        cost = count(figures["hops_for_tolerance"], "extra hop")
+        lines.append(
+            (
+                tr("Demanded"),
+                tr("a tolerance of {0}, which cost {1}").format(length(required), cost),
+            )
+        )
+    if figures["narrowest_door_m"] is not None:
+        lines.append((tr("Narrowest door"), length(figures["narrowest_door_m"])))
+    if figures.get("longest_link_m") is not None:  # A summary of format 2 lacks it.
+        lines.append((tr("Longest link"), length(figures["longest_link_m"])))
+    if figures.get("least_clearance_m") is not None:
+        lines.append((tr("Least clearance"), clearance(figures)))
+    lines += terrain_details(figures)
+    if figures["length_m"]:
+        lines.append(
+            (tr("Total length"), tr("{0} along the path").format(length(figures["length_m"])))
+        )
+    return lines
+
+
+def _plan_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    lines = []
+    if figures.get("n_standing") is not None:
+        lines.append(
+            (
+                tr("Built already"),
+                tr("{0}, at no cost").format(count(figures["n_standing"], "site")),
+            )
+        )
+        lost = tr("{0:,} no longer hold").format(figures["n_links_lost"])
+        lines.append(
+            (tr("Earlier links"), lost if figures["n_links_lost"] else tr("all still hold"))
+        )
+    if figures.get("backup"):
+        direct = tr("none is needed, as no site lies between the ends")
+        survives = tr("the ends stay joined if any one site between them is lost")
+        lines.append((tr("Backup"), survives if figures["backup_hops"] else direct))
+        if figures.get("separation_m") is not None:
+            apart = tr("at least {0} between the two routes' sites")
+            lines.append((tr("Separation"), apart.format(allowance(figures["separation_m"]))))
+        if note := tight_note(figures):
+            lines.append((tr("Too tight"), note))
+    return lines
+
+
+def tight_note(figures: Mapping[str, Any]) -> str | None:
+    """If the tolerance is finer than a crew with a common receiver can keep."""
+    if figures["tolerance_m"] is None or figures["tolerance_m"] >= _FINEST_KEPT_M:
+        return None
+    text = tr("Placing a site within {0} takes a surveyor. Ask for a larger tolerance.")
+    return text.format(allowance(figures["tolerance_m"]))
+
+
+def budget_cells(budget: Budget) -> list[str]:
+    """A row of the trade-off, under `budget_headers`."""
+    if budget.cost is None or budget.cost_lower_bound is None:
+        return [f"{budget.max_new:,}", "", tr("none found"), ""]
+    proof = (
+        tr("yes")
+        if budget.optimal
+        else tr("at least {0}").format(least_price(budget.cost_lower_bound))
+    )
+    return [f"{budget.max_new:,}", f"{budget.hops:,}", price(budget.cost), proof]
+
+
+def budget_headers() -> list[str]:
+    return [tr("New sites"), tr("Hops"), tr("Cost"), tr("Proved")]
+
+
+def clearance(figures: Mapping[str, Any]) -> str:
+    metres = f"{math.floor(10 * figures['least_clearance_m']) / 10:,.1f} m"
+    if figures["frequency_mhz"] is None:
+        return tr("{0} between a line of sight and the ground").format(metres)
+    text = tr("{0} beyond 60% of the Fresnel zone at {1:g} MHz")
+    return text.format(metres, figures["frequency_mhz"])
+
+
+def terrain_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """How the raster and the masts were read, so that a slip can be seen."""
+    if not figures.get("terrain_unit"):
+        return []
+    names = {"m": tr("metres"), "ft": tr("feet"), "us-ft": tr("US survey feet")}
+    unit = tr(" and ").join(names.get(key, key) for key in figures["terrain_unit"].split(", "))
+    ground = tr("{0}, read in {1}; its ground is from {2:,.0f} to {3:,.0f} m")
+    ground = ground.format(
+        figures["terrain"], unit, figures["terrain_lowest_m"], figures["terrain_highest_m"]
+    )
+    masts = tr("{0} of the plan took the default height of {1:g} m")
+    masts = masts.format(
+        count(figures["n_default_masts"], "site"), round(figures["mast_height_m"], 2)
+    )
+    return [(tr("Terrain"), ground), (tr("Masts"), masts)]
+
+
+def tolerance_caveat(figures: Mapping[str, Any]) -> str | None:
+    """What may go wrong although every new site is within the tolerance, if anything."""
+    if figures.get("terrain") and figures["n_inserted"]:
+        return tr("There is no tolerance: a line of sight holds only at the planned points.")
+    risks = {rule.name: rule.risk for rule in all_rules()} | {"max_range": tr("be out of range")}
+    ignored = (figures.get("tolerance_ignores") or "").split(", ")
+    if "tolerance_ignores" not in figures and figures["tolerance_m"] is not None:  # Format 2.
+        ignored = [rule.name for rule in all_rules(Kind.LENGTH) if figures.get(rule.figure)]
+    listed = tr(", or ").join(risk for name, risk in risks.items() if name in ignored)
+    return tr("Within the tolerance, a site may still {0}.").format(listed) if listed else None
+
+
+def cost_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """What the rules cost, and whether anything cheaper is ruled out."""
+    proof = tr("proved cheapest") if figures["optimal"] else tr("not proved cheapest")
+    if not figures["optimal"] and figures["cost_lower_bound"]:
+        proof = tr("not proved cheapest: none can cost less than {0}").format(
+            least_price(figures["cost_lower_bound"])
+        )
+    baseline = figures["baseline_cost"]
+    cost = price(figures["cost"])
+    existing = (
+        _no_baseline(figures) if baseline is None else tr("costs {0}").format(price(baseline))
+    )
+    if figures.get("n_new_ends"):
+        cost = tr("{0} between the ends").format(cost)
+        if baseline is not None:
+            existing = tr("{0} between the ends, which must still be built").format(existing)
+    if figures.get("n_via"):
+        proof = tr("{0}, through these via sites").format(proof)
+    lines = [(tr("Cost"), f"{cost}, {proof}"), (tr("Existing only"), existing)]
+    if "hops_without_rules" in figures:
+        lines.append((tr("With no rules"), count(figures["hops_without_rules"], "hop")))
+    return lines
+
+
+def no_zones_note() -> str:
+    return tr("Build zones know no rules, so that layer is left empty.")

@@ -1,0 +1,131 @@
+"""Fields: what the sites between one node and each other cost, as far as a limit."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Array, ranges
+from ..common.progress import Progress
+from ..optimise.graph import Nodes
+from ..optimise.spots import held
+from ..wave.wave import UNREACHED, Wave
+
+_KEPT = 10_000_000
+"""Triangles in all the waves that are kept, so that they can grow on."""
+
+
+class CostMap(NamedTuple):
+    node: Array
+    """In order."""
+    cost: Array
+    limit: float
+    """Every node that costs no more than this is listed."""
+
+    def at(self, nodes: Array) -> Array:
+        k = np.minimum(self.node.searchsorted(nodes), len(self.node) - 1)
+        return np.where(self.node[k] == nodes, self.cost[k], np.inf)
+
+
+class CostMaps:
+    """From a graph. `toll` is what a node costs as a fork."""
+
+    def __init__(self, nodes: Nodes, toll: Array, progress: Progress) -> None:
+        self.nodes = nodes
+        self.toll = toll
+        self.progress = progress
+        usual = nodes.price[(nodes.price > 0) & (nodes.price < np.inf)]
+        self.unit = float(np.median(usual)) if len(usual) else 1.0
+        self.work = 0
+        """The nodes in all fields so far."""
+        self._made: dict[int, CostMap] = {}
+
+    def of(self, node: int, limit: float = 0.0) -> CostMap:
+        if node not in self._made or self._made[node].limit < limit:
+            self.progress(0.0)
+            self._made[node] = self._grown(node, limit)
+            self.work += len(self._made[node].node)
+        return self._made[node]
+
+    def keep(self, nodes: Array) -> None:
+        self._made = {node: self._made[node] for node in nodes.tolist() if node in self._made}
+
+    def _grown(self, node: int, limit: float) -> CostMap:
+        """Grow a node's wave up to `limit`, and read off the cost of each site and spot."""
+        cost = self._spread(node, limit)[0][: len(self.nodes.points)]
+        reached = np.flatnonzero(cost < np.inf)
+        # Nothing more is to come once the limit has passed all that could be left for.
+        onward = cost[reached] + self.toll[reached]
+        spent = onward[(onward < np.inf) & (reached != node)].max(initial=0) < limit
+        return CostMap(reached, cost[reached], np.inf if spent else limit)
+
+    def _spread(self, node: int, limit: float) -> tuple[Array, Array]:
+        graph: Any = self.nodes
+        own = self.toll[node]
+        self.toll[node] = 0
+        try:
+            found: tuple[Array, Array] = graph.spread(
+                self.toll, np.array([node]), limit=limit + 1e-6 * self.unit
+            )
+        finally:
+            self.toll[node] = own
+        return found
+
+    def way(self, start: int, end: int, cost: float) -> Array:
+        graph: Any = self.nodes
+        return graph.way(self._spread(start, 1.001 * cost)[1], end)
+
+
+class WaveCostMaps(CostMaps):
+    """With no rules, the wave gives each field exactly, as if new sites could stand anywhere."""
+
+    def __init__(self, nodes: Nodes, terminals: Array, progress: Progress) -> None:
+        toll = np.ones(len(nodes.points))
+        toll[nodes.first :] += 1e-9  # A fork on an existing site builds less.
+        toll[terminals] = 0
+        super().__init__(nodes, toll, progress)
+        self.unit = 1.0
+        self._waves: dict[int, Wave] = {}
+        spot, triangle = held(nodes.region, nodes.spots, progress)
+        order = triangle.argsort()
+        self._spot = spot[order]
+        self._first = triangle[order].searchsorted(np.arange(nodes.region.mesh.n_triangles + 2))
+
+    def _grown(self, node: int, limit: float) -> CostMap:
+        nodes = self.nodes
+        mesh = self.nodes.region.mesh
+        wave = self._waves.pop(node, None) or Wave(mesh, nodes.ends(np.array([node]))[0])
+        self._waves[node] = wave
+        if len(self._waves) * mesh.n_triangles > _KEPT:
+            del self._waves[next(iter(self._waves))]
+        while wave.round <= limit and not wave.spent:
+            wave.advance()
+        entered = np.flatnonzero(wave.triangle_rounds())
+        fronts = wave.fronts()
+        edge, centre, radius = (
+            np.concatenate([getattr(f, name) for f in fronts])
+            for name in ("edge", "centre", "radius")
+        )
+        when = np.repeat(np.arange(len(fronts)), [len(front.edge) for front in fronts])
+        # A front disk lies within those of the triangles on its two sides.
+        triangle = np.append(entered, edge // 3)
+        disk, k = ranges(self._first[triangle], self._first[triangle + 1] - self._first[triangle])
+        spot = self._spot[k]
+        centre = np.append(mesh.centre[entered], centre)
+        radius = np.append(mesh.radius[entered], radius)
+        depth = radius[disk] - abs(centre[disk] - nodes.spots.point[spot])
+        deep = np.flatnonzero(depth > 4 * nodes.region.thinnest[triangle[disk]])
+        rounds = np.append(wave.triangle_rounds()[entered], when)[disk[deep]]
+        hops = np.append(
+            wave.site_hops()[nodes.region.sites], np.full(len(nodes.spots.point), UNREACHED)
+        )
+        order = np.argsort(-rounds, kind="stable")  # The earliest is written last.
+        hops[nodes.first + spot[deep[order]]] = rounds[order]
+        hops[node] = 0
+        reached = np.flatnonzero(hops < UNREACHED)
+        return CostMap(
+            reached,
+            (hops[reached] - 1.0).clip(0),
+            np.inf if wave.spent else np.nextafter(wave.round, 0),
+        )
