@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,9 +58,8 @@ def check_profiles(rules: PlanarRules, route: Verified, surface: Surface | None,
             raise VerificationError(f"{of}The profile of link {k + 1} does not fit its two sites.")
     if surface is None:
         return
-    real = copy.copy(rules)
+    real = replace(rules, surface=surface)
     raster = surface.raster
-    real.surface = surface
     if surface.is_water(route.layout.points[route.layout.movable]).any():
         raise VerificationError(f"{of}A new site stands in the water of {raster.name}.")
     for k, (profile, fresh) in enumerate(zip(profiles, profiles_of(real, a, b), strict=True), 1):
@@ -70,8 +69,8 @@ def check_profiles(rules: PlanarRules, route: Verified, surface: Surface | None,
             too_high = length(-fresh.clearance)
             raise VerificationError(f"{of}Link {k} is blocked in {raster.name}, by {too_high}.")
         share = profile.distance / (profile.distance[-1] or 1.0)
-        cells = real.surface.cells_between(a[k - 1 : k], b[k - 1 : k], share)
-        off = np.nanmax(abs(real.surface.heights(cells) - profile.ground))
+        cells = surface.cells_between(a[k - 1 : k], b[k - 1 : k], share)
+        off = np.nanmax(abs(surface.heights(cells) - profile.ground))
         if off > _SAME_HEIGHT:
             raise VerificationError(
                 f"{of}The stored profile of link {k} differs from {raster.name} by {length(off)}."

@@ -25,7 +25,7 @@ from ..core.earth.polygons import Polygons
 from ..core.earth.projection import Ground
 from ..core.earth.round_trip import check_sample
 from ..core.ground.mesh import End
-from ..core.questions.corridors.earlier import fates
+from ..core.questions.corridors.earlier import fates_of
 from ..core.questions.plan import Plan, tolerance_of
 from ..core.questions.planner import Planner
 from ..core.results.layers.backup import corridor_layers
@@ -225,7 +225,7 @@ class _Audit:
         if self.rules.given.terrain or self.rules.given.site_range:
             self.unchecked.append("which earlier links still hold")
             return stored
-        return fates(solution, self.rules)
+        return fates_of(solution, self.rules)
 
     def _route(self, outline: Outline, movable: Array, hints: Array, of: str) -> Verified:
         """Verify its links, and that it crosses each door at the centre of an empty disk."""

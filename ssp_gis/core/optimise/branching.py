@@ -19,9 +19,16 @@ from ..verify.doors import Shut, door_ends
 from ..wave.solution import Fault
 from .graph import Graph
 
-_MOST_BRANCHES = 400
+MOST_BRANCHES = 400
 _DIVE = 40
 """For so many steps at most, the newest branch goes first, so that there is a plan to return."""
+
+
+_EXACT_BARS = 0.2
+"""After this share of a graph's tries, the neighbours of a faulty link are barred with it."""
+_FIRST_BAR = 0.02
+_LAST_BAR = 1.75
+"""How near those neighbours are at first and at the last try, as shares of the link's length."""
 
 
 class _Branch(NamedTuple):
@@ -41,7 +48,7 @@ def branched(
     solve: Callable[[Array], tuple[float, Array] | None],
     worth: Callable[[float, Array], bool],
     offer: Callable[[Array], Fault | None],
-    most: int = _MOST_BRANCHES,
+    most: int = MOST_BRANCHES,
 ) -> float:
     """Offer plans until none is `worth` it, and return a bound on all that were not taken.
 
@@ -55,6 +62,7 @@ def branched(
     bound = math.inf
 
     def grown(barred: frozenset[tuple[int, int]], dropped: frozenset[int]) -> list[_Branch]:
+        """Solve without these links and nodes, unless that was done before."""
         if (barred, dropped) in seen:
             return []
         seen.add((barred, dropped))
@@ -112,3 +120,29 @@ def culprits(graph: Graph, nodes: Array, fault: Fault) -> list[int]:
         limit = dot(points - a, points - b) / (side + 0.0)
     cuts = np.where(side < 0, limit - low, -np.inf), np.where(side >= 0, high - limit, -np.inf)
     return [int(spots[cut.argmax()]) for cut in cuts if cut.max() > 0]
+
+
+def bar_fault(
+    graph: Graph, toll: Array, stops: list[int], fault: Fault, tried: float, turn: int
+) -> None:
+    """Bar a link or a site that failed; later those like it too, as they would fail in turn.
+
+    `tried` is the share of the tries that are used up, and `turn` their number.
+    """
+    if fault.rivals:
+        toll[: len(graph.points)][graph.points == fault.b] = np.inf
+        return
+    reach = 0.0
+    if tried >= _EXACT_BARS:
+        growth = (tried - _EXACT_BARS) / (1 - _EXACT_BARS)
+        reach = _FIRST_BAR * (_LAST_BAR / _FIRST_BAR) ** growth * abs(fault.b - fault.a)
+    spot = np.arange(len(graph.points)) >= graph.first
+    spot[stops] = False
+    one, other = (
+        (graph.points == p) | (spot & (abs(graph.points - p) <= reach)) for p in fault[:2]
+    )
+    graph.bar(one, other)
+    if fault.a == fault.b or not graph.direct:  # A link through a hub has no arc of its own.
+        options = [marks & spot for marks in (one, other) if (marks & spot).any()]
+        if options:
+            toll[: len(spot)][options[turn % len(options)]] = np.inf

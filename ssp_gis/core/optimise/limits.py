@@ -17,7 +17,7 @@ from ..ground.mesh import Pencils
 from ..rules.given import GivenRules
 from ..rules.planar import PlanarRules
 from ..verify.limits import link_ranges, part_in_range, ranges_at
-from .sight import in_sight
+from .sight import LENIENCY, clearances
 
 _ROUNDING = 1 + 1e-10
 """A limit may be met exactly. The verifier allows ten times this, so it passes what these pass."""
@@ -73,7 +73,10 @@ class LinkTest:
     The defaults of the rest are safe, at some cost in time or proof.
     """
 
-    def __init__(self, rules: PlanarRules, scale: Scale) -> None:
+    def __init__(
+        self, rules: PlanarRules, scale: Scale, voids: list[tuple[complex, complex]]
+    ) -> None:
+        self.voids = voids
         self.rules = rules
         self.scale = scale
 
@@ -95,6 +98,7 @@ class LinkTest:
 
 class InRange(LinkTest):
     def allows(self, links: Trial, progress: Progress) -> Array:
+        """Mark the links whose door has a point within the range of both sites."""
         doors = links.doors
         ranges = self.rules.ranges
         metres = np.minimum(ranges.at(links.a), ranges.at(links.b)) * _ROUNDING
@@ -107,6 +111,7 @@ class InRange(LinkTest):
         return fits
 
     def might_allow(self, links: Trial) -> Array:
+        """Mark the links that the nearest points of their balls could keep in range."""
         doors = links.doors
         ranges = self.rules.ranges
         metres = np.minimum(
@@ -122,6 +127,7 @@ class InRange(LinkTest):
 
 class MinDoor(LinkTest):
     def allows(self, links: Trial, progress: Progress) -> Array:
+        """Mark the links whose door is wide enough, as far as it is in range."""
         doors = links.doors
         metres = self.rules.given.limits["min_door"]
         ranges = link_ranges(self.rules, links.a, links.b) * _ROUNDING
@@ -148,6 +154,7 @@ class MaxLink(LinkTest):
         return self.rules.given.limits["max_link"] * _ROUNDING
 
     def allows(self, links: Trial, progress: Progress) -> Array:
+        """Mark the links that are short enough, even if their sites use all their room."""
         most = self._metres + (links.a_radius + links.b_radius) * self.scale.most
         length = abs(links.b - links.a)
         fits = length * self.scale.fewest <= most
@@ -165,9 +172,13 @@ class MaxLink(LinkTest):
 
 class InSight(LinkTest):
     def allows(self, links: Trial, progress: Progress) -> Array:
+        """Mark the links that have a line of sight, and note the first over missing ground."""
         if self.rules.surface is None:
             raise AssertionError("a search needs the terrain's raster, and not only its name")
-        return in_sight(self.rules, self.rules.surface, links.a, links.b, progress)
+        spare = clearances(self.rules, self.rules.surface, links.a, links.b, progress)
+        for k in [] if self.voids else np.flatnonzero(np.isnan(spare))[:1]:
+            self.voids.append((links.a[k], links.b[k]))
+        return spare >= -LENIENCY
 
 
 LINK_TESTS: dict[str, type[LinkTest]] = {
@@ -198,13 +209,20 @@ def graph_decides(rules: GivenRules) -> bool:
 class Limits:
     """All the tests that are in force, for links near some points. Its lengths are planar."""
 
-    def __init__(self, rules: PlanarRules, area: Area, points: Array) -> None:
+    def __init__(
+        self,
+        rules: PlanarRules,
+        area: Area,
+        points: Array,
+        voids: list[tuple[complex, complex]] | None = None,
+    ) -> None:
         self.area = area
+        self.voids = [] if voids is None else voids
         in_force = rules.given.to_check
         tests = dict.fromkeys(test for name, test in LINK_TESTS.items() if name in in_force)
         points = np.append(points, rules.spare.points) if tests else points[:0]
         scale = Scale(rules.ground, points)
-        self.tests = [test(rules, scale) for test in tests]
+        self.tests = [test(rules, scale, self.voids) for test in tests]
         self.far = rules.ranges.span[1] * _ROUNDING / scale.fewest
         """No link needs an empty disk of a larger radius."""
         self.near = rules.ranges.usual * _ROUNDING / scale.most
@@ -220,6 +238,7 @@ class Limits:
         return min((test.sure_radius(of_balls) for test in self.tests), default=np.inf)
 
     def might_allow(self, links: Trial) -> Array:
+        """Mark the links between balls that no test rules out."""
         fits = np.ones(len(links.a), bool)
         for test in self.tests:
             fits &= test.might_allow(links)

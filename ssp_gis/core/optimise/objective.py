@@ -1,80 +1,166 @@
-"""The best chain so far between two ends, and how a list of spots may better it."""
+"""What is sought, and the best plan for it so far: the incumbent.
+
+An objective says only how to find the cheapest plan in one graph of spots, and how to verify it.
+What to do when such a plan fails is written here, once for all of them.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import Any, Callable, Optional
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Array
 from ..common.margins import SAME_COST
 from ..ground.mesh import End
-from ..wave.chain import Chain, chain_of
 from ..wave.solution import Fault
-from .branching import branched
+from .branching import MOST_BRANCHES, bar_fault, branched
 from .graph import Graph
 from .problem import Problem
 from .region import SearchRegion
 from .spots import CostBounds, Spots, spots_at
 
-_TRIES = 40
-"""Chains that one graph may offer to the verifier."""
-_EXACT_BARS = 8
-"""After so many faults in one graph, the neighbours of a faulty link are barred with it."""
-_FIRST_BAR = 0.02
-_BAR_GROWTH = 1.15
-"""How near those neighbours are: from a fiftieth of the link to, at the last try, its length."""
-_BEYOND_ANY_LENS = 1e15
-"""So many hops are as good as no limit."""
 
-Judge = Callable[[Chain], Optional[Fault]]
-"""Finds the fault in a chain, or None if the verifier passes it."""
+class Choice(NamedTuple):
+    """The cheapest plan of a graph for one goal. It is not verified yet."""
+
+    goal: int
+    price: float
+    nodes: Array
 
 
-class Best:
-    """Holds the `chain`, which is verified, and its `cost`."""
+class Relaxation(NamedTuple):
+    """What a graph with balls for spots has shown. The arrays have a value for each node."""
 
-    def __init__(self, problem: Problem, start: End, end: End, judge: Judge) -> None:
+    bounds: Array
+    """For each goal, what no plan within the balls can undercut."""
+    ways: Sequence[Array] = ()
+    """The nodes of its cheapest chains, near which a real one is likely."""
+    forth: Array = np.zeros(0)
+    back: Array = np.zeros(0)
+    """At least what it costs to come to a node from either end, with its own price."""
+    rank: Array = np.zeros(0)
+    """Lowest where a closer look would help most. Infinite where no better plan can pass."""
+
+
+class Objective:
+    """Holds, for each of its goals, the cost of the best verified plan and a lower bound.
+
+    Most objectives have one goal. A budget of new sites has one for each count, and a plan for one
+    goal does for the later ones too. A subclass writes `cheapest`, `offer` and `new_points`.
+    """
+
+    tries = 40
+    """How often one graph is searched again with the failed links barred."""
+    branches_on_samples = True
+    """Whether branching is worth its time among points that are only a sample of the land."""
+    work_a_box = 1.0
+    most_rounds = 24
+    """These two limit the work of a sampler that refines boxes."""
+
+    def __init__(self, problem: Problem, stops: Sequence[End], n_goals: int = 1) -> None:
         self.problem = problem
-        self.start = start
-        self.end = end
-        self.judge = judge
-        self.chain: Chain | None = None
-        self.cost = math.inf
-        others = {one.point: one for one in problem.unpaid}
-        self.passable = {z: one for z, one in others.items() if z not in (start.point, end.point)}
-        """By their points, the unpaid ends that are not this leg's own."""
-        new_ends = [one for one in (start, end, *self.passable.values()) if one.site < 0]
-        room = problem.room * np.array([one.movable for one in new_ends], float)
-        self.ends = spots_at(np.array([one.point for one in new_ends], complex), room)
-        """The ends at which no site stands, as spots that cost nothing."""
-        self.pairs = self.faults = 0
-        """The work of this round: links that were tested, and chains that failed."""
+        self.stops = list(stops)
+        """The places to join."""
+        self.costs = np.full(n_goals, np.inf)
+        self.bounds = np.zeros(n_goals)
+        own = {stop.point for stop in stops}
+        self.passable = {end.point: end for end in problem.unpaid if end.point not in own}
+        """By their points, the ends of the whole corridor that are not among the stops."""
+        new = [end for end in (*stops, *self.passable.values()) if end.site < 0]
+        room = problem.room * np.array([end.movable for end in new], float)
+        self.ends = spots_at(np.array([end.point for end in new], complex), room)
+        """The stops and ends at which no site stands, as spots that cost nothing."""
+        self.least_price = problem.rules.least_price(problem.diagram)
+        self.pairs = 0
+        self.faults = 0
+        """The work of this round: links that were tested, and plans that failed."""
 
-    def settled_by(self, bound: float) -> bool:
-        """Whether there is a chain, and this bound proves it or no proof is wanted."""
-        return self.chain is not None and (not self.beats(bound) or self.problem.effort < 1)
+    # What a subclass must write.
 
-    def beats(self, cost: float | Array) -> Any:
-        """Whether a cost is below that of the best chain, by more than rounding."""
-        return cost < self.cost * SAME_COST
+    def cheapest(self, graph: Graph, toll: Array, goal: int | None = None) -> list[Choice]:
+        """Find a graph's cheapest plan for one goal, or for each goal that has one of its own."""
+        raise NotImplementedError
 
-    def least_cost(self, hops: float) -> float:
-        """What any chain of this many hops must pay."""
-        paid = hops - 1 - len(self.passable)
-        return self.problem.rules.least * paid if 0 < paid < math.inf else max(paid, 0.0)
+    def offer(self, graph: Graph, choice: Choice) -> Fault | None:
+        """Verify a plan, and keep it if it holds. Otherwise say where it fails."""
+        raise NotImplementedError
 
-    def hops_for(self, cost: float) -> float:
-        """The most hops of a chain that is cheaper than this."""
-        least = self.problem.rules.least
-        sites = cost / least * SAME_COST if least and cost < math.inf else math.inf
-        if sites >= _BEYOND_ANY_LENS:
-            return math.inf
-        return max(math.ceil(sites), 1) + len(self.passable)
+    @property
+    def new_points(self) -> Array:
+        """Where the incumbent builds."""
+        raise NotImplementedError
+
+    # What a subclass may write, to guide the samplers.
+
+    def relax(self, graph: Graph) -> Relaxation:
+        """Solve a graph whose last spots are balls. An objective that gets boxes needs this."""
+        raise NotImplementedError
+
+    def is_worth(self, graph: Graph, choice: Choice) -> bool:
+        """Tell whether a plan would be kept if it held."""
+        return bool(choice.price < self.costs[choice.goal] * SAME_COST)
+
+    def blame(self, graph: Graph, choice: Choice, fault: Fault) -> Fault:
+        """Choose the link or the site to bar, for a plan that has failed."""
+        return fault
+
+    def most_branches(self, graph: Graph) -> int:
+        return MOST_BRANCHES
+
+    def cost_bounds(self, region: SearchRegion, spots: Spots) -> CostBounds | None:
+        """Bound what each spot costs from either end, so that fewer links need testing."""
+        return None
+
+    def promising(self, graph: Graph) -> tuple[Array, Array]:
+        """Mark the spots that are worth keeping, and give points around which to look closer."""
+        points = np.append(self.places, self.new_points)
+        return np.ones(len(graph.spots.point), bool), points
+
+    # The incumbent and its bounds.
+
+    @property
+    def cost(self) -> float:
+        return float(self.costs[-1])
+
+    @property
+    def bound(self) -> float:
+        return float(min(self.bounds[-1], self.cost))
+
+    @property
+    def has_plan(self) -> bool:
+        return self.cost < math.inf
+
+    @property
+    def places(self) -> Array:
+        return np.array([stop.point for stop in self.stops])
+
+    def beats(self, cost: float | Array) -> Array:
+        """Mark the costs that are below the incumbent's, by more than rounding."""
+        return np.less(cost, self.cost * SAME_COST)
+
+    def open_goals(self, bounds: float | Array = 0.0) -> Array:
+        """List the goals that neither their own bounds nor these prove."""
+        return np.flatnonzero(np.maximum(self.bounds, bounds) < self.costs * SAME_COST)
+
+    def is_settled(self, bounds: float | Array = 0.0) -> bool:
+        """Tell whether every goal is proved, with the help of these bounds; or any plan will do."""
+        return not len(self.open_goals(bounds)) or (self.has_plan and self.problem.effort < 1)
+
+    @property
+    def cost_to_beat(self) -> float:
+        """The highest cost of a goal that is still open. No dearer plan can help."""
+        return float(self.costs[self.open_goals()].max(initial=self.cost))
+
+    def raise_bounds(self, bounds: float | Array) -> None:
+        self.bounds = np.maximum(self.bounds, bounds)
+
+    # Solving one list of spots.
 
     def on_the_land(self, points: Array) -> Spots:
-        """Those of some points at which a site may stand, with the room needed."""
+        """Keep those of some points at which a site may stand, with the room that is needed."""
         rules = self.problem.rules
         room = self.problem.room
         price = rules.land.price_at(points)
@@ -85,107 +171,86 @@ class Best:
             fit[fit] = rules.land.shore.distance(points[fit], room) >= room
         return spots_at(points[fit], room, price[fit])
 
-    def graph_of(self, region: SearchRegion, spots: Spots, bounds: CostBounds | None) -> Graph:
+    def graph_of(
+        self, region: SearchRegion, spots: Spots, bounds: CostBounds | None = None
+    ) -> Graph:
+        """Link a region's sites and these spots, among which the `ends` must be."""
         graph = Graph(region, spots, self.problem.progress, bounds)
         self.pairs += graph.pairs
         nodes = graph.nodes_of(list(self.passable.values()))
         graph.price[nodes[nodes >= 0]] = 0
         return graph
 
-    def take_cheapest(
-        self, region: SearchRegion, spots: Spots, bounds: CostBounds | None = None
-    ) -> float:
-        """Keep the cheapest chain over these spots that verifies, if it is as good as the best.
+    def unpaid_in(self, graph: Graph) -> Array:
+        """List the nodes that stand in any plan. One that the region lacks is -1."""
+        return graph.nodes_of([*self.stops, *self.passable.values()])
 
-        Links that fail are barred, which is quick but may miss a chain. Returns the cost of the
-        cheapest of all, which is a bound even if that one failed.
-        """
-        graph = self.graph_of(region, spots, bounds)
-        cheapest = math.inf
-        ends = self.ends_in(graph)
-        toll = graph.tolls(ends)
-        for attempt in range(_TRIES):
-            if (way := self._cheapest_way(graph, toll)) is None:
-                break
-            cheapest = cheapest if attempt else price_of(graph, way)
-            if not self._worth(price_of(graph, way), way):
-                break
-            if (fault := self._offer(graph, way)) is None:
-                break
-            bar_fault(graph, toll, ends, fault, attempt)
-            self.faults += 1
-        return cheapest
+    def tolls_in(self, graph: Graph) -> Array | None:
+        """What it costs to leave each node, or None if the graph lacks a stop."""
+        stops = graph.nodes_of(self.stops)
+        return graph.tolls(stops) if stops.min() >= 0 else None
 
-    def take_exactly(self, graph: Graph) -> float:
-        """Keep the cheapest chain of a graph that verifies, and return a bound on all of those."""
-        if min(ends := self.ends_in(graph)) < 0:
-            return math.inf
-        if (way := self._cheapest_way(graph, graph.tolls(ends))) is None:
-            return math.inf
-        price = price_of(graph, way)
-        if not self._worth(price, way) or self._offer(graph, way) is None:
-            return price
-        if not (graph := graph.paired(self.problem.progress)).direct:
-            return self.take_cheapest(graph.region, graph.spots)
+    def bounds_from(self, choices: Sequence[Choice]) -> Array:
+        """Turn a graph's cheapest plans into a bound on that graph for each goal."""
+        prices = np.full(len(self.costs), np.inf)
+        prices[[choice.goal for choice in choices]] = [choice.price for choice in choices]
+        return np.minimum.accumulate(prices)
+
+    def _try(self, graph: Graph, choices: Sequence[Choice]) -> list[tuple[Choice, Fault]]:
+        """Offer the plans that are worth it, and return those that fail."""
+        failed = []
+        for choice in choices:
+            self.problem.progress(0.0)
+            if self.is_worth(graph, choice) and (fault := self.offer(graph, choice)) is not None:
+                failed.append((choice, fault))
+        return failed
+
+    def solve_quickly(self, graph: Graph) -> None:
+        """Keep a graph's cheapest plan that verifies. What fails is barred, which may miss one."""
+        if (toll := self.tolls_in(graph)) is None:
+            return
+        stops = graph.nodes_of(self.stops).tolist()
+        for attempt in range(self.tries):
+            if not (failed := self._try(graph, self.cheapest(graph, toll))):
+                break
+            self.faults += len(failed)
+            for choice, fault in failed:
+                bar_fault(
+                    graph,
+                    toll,
+                    stops,
+                    self.blame(graph, choice, fault),
+                    attempt / self.tries,
+                    attempt,
+                )
+
+    def solve_exactly(self, graph: Graph) -> Array:
+        """Keep a graph's cheapest plan that verifies, and bound all that could, for each goal."""
+        toll = self.tolls_in(graph)
+        choices = [] if toll is None else self.cheapest(graph, toll)
+        bounds = self.bounds_from(choices)
+        if not self._try(graph, choices):
+            return bounds
+        graph = graph.paired(self.problem.progress)
+        for goal in range(len(bounds)) if graph.direct else ():
+            if bounds[goal] < self.costs[goal] * SAME_COST:
+                bounds[goal] = self._branch(graph, goal)
+        if (bounds < self.costs * SAME_COST).any():
+            self.solve_quickly(graph)
+        return bounds
+
+    def _branch(self, graph: Graph, goal: int) -> float:
+        """Search one goal by branch and bound over the ways in which its plans fail."""
 
         def solve(toll: Array) -> tuple[float, Array] | None:
-            way = self._cheapest_way(graph, toll)
-            return None if way is None else (price_of(graph, way), way)
+            return next(((one.price, one.nodes) for one in self.cheapest(graph, toll, goal)), None)
 
-        toll = graph.tolls(ends)
-        unpaid = self.unpaid_in(graph)
         return branched(
-            graph, toll, unpaid, solve, self._worth, lambda way: self._offer(graph, way)
+            graph,
+            graph.tolls(graph.nodes_of(self.stops)),
+            self.unpaid_in(graph),
+            solve,
+            lambda price, nodes: self.is_worth(graph, Choice(goal, price, nodes)),
+            lambda nodes: self.offer(graph, Choice(goal, math.nan, nodes)),
+            self.most_branches(graph),
         )
-
-    def ends_in(self, graph: Graph) -> list[int]:
-        """The nodes of the start and the end. One that the lens lacks is -1."""
-        return [graph.node_of(self.start), graph.node_of(self.end)]
-
-    def unpaid_in(self, graph: Graph) -> Array:
-        """The nodes that stand in any chain."""
-        return np.append(self.ends_in(graph), graph.nodes_of(list(self.passable.values())))
-
-    def chain_along(self, graph: Graph, way: Array) -> Chain:
-        between = (self.passable.get(one.point, one) for one in graph.ends(way[1:-1]))
-        return chain_of([self.start, *between, self.end])
-
-    def _cheapest_way(self, graph: Graph, toll: Array) -> Array | None:
-        self.problem.progress(0.0)
-        if min(ends := self.ends_in(graph)) < 0:
-            return None
-        cost, before = graph.spread(toll, np.array(ends[:1]))
-        return None if cost[ends[1]] == math.inf else graph.way(before, ends[1])
-
-    def _worth(self, price: float, way: Array) -> bool:
-        """Whether it is cheaper than the best, or as cheap and shorter."""
-        shorter = self.chain is not None and len(way) <= self.chain.hops
-        return bool(self.beats(price) or (shorter and price * SAME_COST <= self.cost))
-
-    def _offer(self, graph: Graph, way: Array) -> Fault | None:
-        chain = self.chain_along(graph, way)
-        if (fault := self.judge(chain)) is None:
-            self.chain = chain
-            self.cost = price_of(graph, way)
-        return fault
-
-
-def price_of(graph: Graph, way: Array) -> float:
-    return float(graph.price[way[1:-1]].sum())
-
-
-def bar_fault(graph: Graph, toll: Array, ends: list[int], fault: Fault, attempt: int) -> None:
-    """Bar a link that failed; after a few, those like it too, as they would fail in turn."""
-    a = fault.a
-    b = fault.b
-    reach = 0.0
-    if attempt >= _EXACT_BARS:
-        reach = _FIRST_BAR * _BAR_GROWTH ** (attempt - _EXACT_BARS) * abs(b - a)
-    spot = np.arange(len(graph.points)) >= graph.first
-    spot[ends] = False
-    one, other = ((graph.points == p) | (spot & (abs(graph.points - p) <= reach)) for p in (a, b))
-    graph.bar(one, other)
-    if a == b or not graph.direct:  # A link through a hub has no arc of its own: bar a spot of it.
-        options = [marks & spot for marks in (one, other) if (marks & spot).any()]
-        if options:
-            toll[: len(spot)][options[attempt % len(options)]] = np.inf

@@ -7,27 +7,43 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.margins import ENOUGH_ROOM
-from ..common.progress import Progress
+from ..common.progress import Progress, part, silent
 from ..ground.diagram import Diagram
 from ..ground.mesh import End
 from ..rules.planar import PlanarRules
 from ..wave.chain import Chain, Layout
 from ..wave.solution import Fault, Verified, route_or_fault
 from .polish import witnesses
+from .region import SearchRegion
+
+_FLAT_PATIENCE = 0.03
+"""On flat ground the last hop is seldom worth a long proof, as the hills will cost more."""
+_REGIONS_KEPT = 4
+
+
+class Context:
+    """What the searches of one question have made, and what they have to tell the user."""
+
+    def __init__(self) -> None:
+        self.voids: list[tuple[complex, complex]] = []
+        """The first link, if any, that a search refused as the terrain lacks its ground."""
+        self.regions: list[SearchRegion] = []
+        """The latest that hold a whole diagram."""
 
 
 class Problem(NamedTuple):
-    """All that is given, but for the places to join."""
+    """All that a search is given, but for the places to join."""
 
     diagram: Diagram
     rules: PlanarRules
-    room: float
+    context: Context
+    progress: Progress = silent
+    room: float = 0.0
     """That every new site needs, in planar units."""
-    build: bool
+    build: bool = True
     """False for the baseline."""
-    progress: Progress
     effort: float = 1.0
-    """The share of a proof's budget. Below 1, the first chain that verifies will do."""
+    """The share of a proof's budget. Below 1, the first plan that verifies will do."""
     unpaid: tuple[End, ...] = ()
     """The corridor's start and end. They cost nothing, also to a leg that only passes them."""
     patience: float = 1.0
@@ -35,7 +51,29 @@ class Problem(NamedTuple):
 
     @property
     def budget(self) -> float:
+        """The work that a proof may take, as a share of the usual."""
         return self.effort * self.patience
+
+    @property
+    def builds_on_land(self) -> bool:
+        return self.build and self.rules.on_land
+
+    def during(self, low: float, high: float) -> Problem:
+        """The same problem, for a stage that takes this part of the progress bar."""
+        return self._replace(progress=part(self.progress, low, high))
+
+    def without_terrain(self) -> Problem:
+        """The same problem on flat ground, whose bound holds under terrain too."""
+        return self._replace(rules=self.rules.without_terrain, patience=_FLAT_PATIENCE)
+
+    def whole_region(self) -> SearchRegion:
+        """The search region of all triangles. It is made once for a diagram and its rules."""
+        for region in self.context.regions:
+            if region.rules is self.rules and region.mesh is self.diagram.mesh:
+                return region
+        region = SearchRegion(self.diagram, self.rules, self.context.voids)
+        self.context.regions[:] = [region, *self.context.regions[: _REGIONS_KEPT - 1]]
+        return region
 
 
 def check(problem: Problem, layout: Layout) -> Verified | Fault:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,9 +23,22 @@ from .limits import Limits, Trial
 
 
 class SearchRegion:
-    """Some open triangles. Their corners that are sites, or all sites, become the first nodes."""
+    """Some open triangles. Their corners that are sites, or all sites, become the first nodes.
 
-    def __init__(self, diagram: Diagram, rules: PlanarRules, marked: Array | None = None) -> None:
+    `voids` gets the first link that is refused as the terrain lacks its ground.
+    """
+
+    def __init__(
+        self,
+        diagram: Diagram,
+        rules: PlanarRules,
+        voids: list[tuple[complex, complex]] | None = None,
+        marked: Array | None = None,
+    ) -> None:
+        self.bound_outside = math.inf
+        """What every plan that leaves the region costs at least."""
+        self.hilltops: Any = None
+        """Those of the whole study area, once a sampler has found them."""
         self.diagram = diagram
         self.rules = rules
         self.mesh = diagram.mesh
@@ -42,7 +56,7 @@ class SearchRegion:
         self.price = rules.prices(diagram)[self.sites]
         self.thinnest = np.zeros(mesh.n_triangles + 1)
         self.thinnest[self.triangles] = mesh.thinnest[corners].min(axis=1)
-        self.limits = Limits(rules, diagram.area, mesh.centre[self.triangles])
+        self.limits = Limits(rules, diagram.area, mesh.centre[self.triangles], voids)
 
     @cached_property
     def disks(self) -> Balls:
@@ -83,14 +97,15 @@ class SearchRegion:
 class SearchRegions:
     """The free waves from both ends: no corridor under rules can be ahead of them."""
 
-    def __init__(self, diagram: Diagram, rules: PlanarRules, start: End, end: End) -> None:
-        self.diagram = diagram
-        self.rules = rules
+    def __init__(self, whole: SearchRegion, start: End, end: End) -> None:
+        self._whole = whole
+        self.diagram = diagram = whole.diagram
         self.ends = (start, end)
         self.waves = [Wave(diagram.mesh, one) for one in self.ends]
-        self.stride = Limits(rules, diagram.area, diagram.sites).stride
+        self.stride = Limits(whole.rules, diagram.area, diagram.sites).stride
 
     def fewest_hops(self, progress: Progress) -> int | None:
+        """Find how many hops any corridor between the ends takes, if the wave arrives."""
         start, end = self.ends
         hops = hops_to(self.waves[0], Goal(self.diagram.mesh, end), progress)
         return hops and max(hops, math.ceil(abs(end.point - start.point) / self.stride - 1e-9))
@@ -100,7 +115,7 @@ class SearchRegions:
         mesh = self.diagram.mesh
         total = np.zeros(self.diagram.mesh.n_triangles + 1)
         if hops > 2 * mesh.n_triangles and self.stride == np.inf:
-            return SearchRegion(self.diagram, self.rules)
+            return self._whole
         for wave in self.waves:
             while wave.round <= hops and not wave.spent:
                 wave.advance()
@@ -110,17 +125,10 @@ class SearchRegions:
         # A disk that holds a site is reached in the round after it, at the latest.
         marked = total <= hops + 2
         way = sum(abs(mesh.centre - end.point) for end in self.ends) - 2 * mesh.radius
-        region = SearchRegion(self.diagram, self.rules, marked & (way <= hops * self.stride))
+        marked &= way <= hops * self.stride
+        region = SearchRegion(self.diagram, self._whole.rules, self._whole.limits.voids, marked)
         spent = all(wave.spent for wave in self.waves)
         region.whole |= spent and len(region.triangles) == np.count_nonzero(
             mesh.open & (total < np.inf)
         )
         return region
-
-
-def whole_region(diagram: Diagram, rules: PlanarRules) -> SearchRegion:
-    """The lens of all triangles, cached with the rules for as long as the mesh is the same."""
-    region = rules.cache.get("lens")
-    if region is None or region.mesh is not diagram.mesh:
-        rules.cache = {"lens": (region := SearchRegion(diagram, rules))}
-    return region

@@ -17,12 +17,14 @@ _FIRST_LOOK = 12
 """Samples by which most blocked links are told at once."""
 _LAST_LOOK = 48
 """The fewest samples of a link that passes: on a coarse raster the ground bows within a cell."""
-_LENIENCY = 0.03
+LENIENCY = 0.03
 """Metres. The verifier rounds to centimetres, and no link that it would pass may be refused."""
 
 
-def in_sight(rules: PlanarRules, surface: Surface, a: Array, b: Array, progress: Progress) -> Array:
-    """Mark the links that are clear. A place where ground is missing is noted with the rules."""
+def clearances(
+    rules: PlanarRules, surface: Surface, a: Array, b: Array, progress: Progress
+) -> Array:
+    """Find what each link has to spare: below 0 if it is blocked, NaN over missing ground."""
     turned = (b.real < a.real) | ((b.real == a.real) & (b.imag < a.imag))
     a, b = np.where(turned, b, a), np.where(turned, a, b)
     masts = rules.masts.at(a), rules.masts.at(b)
@@ -33,10 +35,7 @@ def in_sight(rules: PlanarRules, surface: Surface, a: Array, b: Array, progress:
         links = _Links(surface, a[fresh], b[fresh], [mast[fresh] for mast in masts])
         found = links.clearances(rules.given.frequency_mhz, progress)
         known.update(zip((keys[k] for k in fresh), found.tolist()))
-    clearance = np.array([known[key] for key in keys], float)
-    if not rules.unseen and (void := np.flatnonzero(np.isnan(clearance))).size:
-        rules.unseen.append((a[void[0]], b[void[0]]))
-    return clearance >= -_LENIENCY
+    return np.array([known[key] for key in keys], float)
 
 
 class _Links:
@@ -63,7 +62,7 @@ class _Links:
             (np.maximum(abs(span) * 2, _LAST_LOOK), None),
         ]
         for counts, axis in looks:
-            link = np.flatnonzero(least >= -_LENIENCY)
+            link = np.flatnonzero(least >= -LENIENCY)
             count = counts[link].astype(int) + 1
             batches = np.flatnonzero(np.diff(count.cumsum() // _SAMPLES_AT_ONCE)) + 1
             for some, each in zip(np.split(link, batches), np.split(count, batches)):

@@ -268,3 +268,9 @@ class _Tester:
             gap = np.where(around.to_v == 0, np.inf, abs(around.to_u - centre.take(around.pair)))
             best = np.maximum(best, np.minimum.reduceat(gap, around.starts) - abs(centre))
         return open_ & (best > room)
+
+
+def with_others(spots: Spots, others: Spots) -> Spots:
+    """These spots, and those of the others that are not among them."""
+    first = np.unique(others.point, return_index=True)[1]
+    return all_of(spots, others.only(first[~np.isin(others.point[first], spots.point)]))

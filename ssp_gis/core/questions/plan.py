@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Callable, NamedTuple
@@ -10,28 +9,17 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from ..common.arrays import NONE, Array
-from ..common.errors import NoCorridorError
 from ..common.language import tr
-from ..common.margins import EXTRA_ROOM
 from ..ground.diagram import Diagram, Place
 from ..ground.margin import in_margin
-from ..ground.naming import PlaceNames
 from ..rules.planar import PlanarRules
 from ..wave.chain import Layout
-from ..wave.leg import legs_of
 from ..wave.solution import Solution
-from .corridors.earlier import fate_notes, without_cuts
-from .refusals.blocked import note_missing_ground
 
 Warn = Callable[[str], object]
 
-_TOLERANCE_TRIES = 8
-_MORE_EACH_TRY = 1.15
-"""How often more room is sought when the verifier measures too little, and how much more."""
 _FEWEST_WITH_AN_EDGE = 20
 """Fewer sites have no inside to speak of."""
-_MOST_ROOM = 2
-"""In widths of the study area. No new site has so much, so it is not searched for."""
 
 
 class Plan(NamedTuple):
@@ -54,7 +42,7 @@ class Plan(NamedTuple):
     """What became of each link that was built already."""
 
 
-def _fewest_metres(diagram: Diagram, solution: Solution) -> float:
+def fewest_metres(diagram: Diagram, solution: Solution) -> float:
     """The least ground length of a planar unit at any new site."""
     layout = solution.route.layout
     return float(diagram.ground.scales(layout.points[layout.movable])[:, 1].min())
@@ -64,66 +52,7 @@ def tolerance_of(diagram: Diagram, solution: Solution) -> float:
     """Infinite where none is stated: if nothing is built, and under terrain."""
     if not solution.route.layout.movable.any() or solution.route.profiles is not None:
         return math.inf
-    return solution.room * _fewest_metres(diagram, solution)
-
-
-def finished(
-    tight: Solution,
-    rules: PlanarRules,
-    solve: Callable[[PlanarRules, float], Solution | None],
-    tolerance: float,
-    names: PlaceNames,
-    warn: Warn,
-) -> tuple[Solution, Array]:
-    """Meet the tolerance and spare what is built, by solving again with some rules and room.
-
-    Returns the solution, and the fate of each earlier link.
-    """
-
-    def tolerant(ruled: PlanarRules, first: Solution | None = None) -> Solution | None:
-        first = first or solve(ruled, 0.0)
-        return first and with_tolerance(first, functools.partial(solve, ruled), tolerance)
-
-    note_missing_ground(rules, names, warn)
-    solution = tolerant(rules, tight) or tight
-    fates = NONE
-    if rules.given.built:
-        solution, fates = without_cuts(solution, rules, tolerant)
-        for note in fate_notes(fates, solution.route.layout, rules, names):
-            warn(note)
-    return solution, fates
-
-
-def with_tolerance(
-    tight: Solution, solve: Callable[[float], Solution | None], metres: float
-) -> Solution:
-    """Solve with room for `metres`, asking for more whenever verification measures less."""
-    if tolerance_of(diagram := tight.diagram, tight) >= metres:
-        return tight
-    scale = _fewest_metres(diagram, tight)
-    margin = EXTRA_ROOM
-    for _ in range(_TOLERANCE_TRIES):
-        if metres > scale * _MOST_ROOM * diagram.area.extent:
-            break
-        try:
-            solution = solve(margin * metres / scale)
-        except NoCorridorError:
-            solution = None
-        if solution is None:
-            break
-        if tolerance_of(diagram, solution) >= metres:
-            return solution._replace(bound=tight.bound)
-        scale = min(scale, _fewest_metres(diagram, solution))
-        margin = margin * _MORE_EACH_TRY
-    if tight.baseline is not None and not tight.baseline.layout.movable.any():
-        legs = legs_of(tight.baseline.chain, tight.legs) if tight.legs else []
-        return tight._replace(route=tight.baseline, legs=legs)
-    raise NoCorridorError(
-        tr(
-            "No corridor was found in which every new site may be {0:g} m off. The "
-            "cheapest allows {1:.3g} m: ask for a smaller tolerance."
-        ).format(metres, tolerance_of(diagram, tight))
-    )
+    return solution.room * fewest_metres(diagram, solution)
 
 
 def plan_of(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Sequence
-from typing import Any, Callable, NamedTuple
+from typing import Any, Callable
 
 import numpy as np
 
@@ -20,8 +20,10 @@ from ..earth.polygons import Polygons
 from ..ground.atlas import Atlas
 from ..ground.diagram import Diagram, Place, TooFewSites
 from ..ground.naming import PlaceNames
+from ..optimise.problem import Context, Problem
 from ..rules.given import GivenRules, not_with
 from ..rules.planar import PlanarRules
+from ..rules.prepare import planar_rules
 from ..rules.staging import staged
 from ..terrain.raster import Raster
 from ..terrain.surface import Surface
@@ -31,15 +33,15 @@ from ..wave.corridor import solve
 from ..wave.reach import Reach, hop_counts
 from ..wave.solution import Solution
 from ..wave.wave import UNREACHED
+from .answering import PlainCorridor, RuledCorridor, TreeOfTerminals, answer
 from .budget import Budget
 from .corridors.earlier import sparing_options
-from .corridors.matrix import costs_from, one_search_does
+from .corridors.matrix import MatrixRows
 from .corridors.tradeoff import Curve, budgets_of
-from .corridors.whole import cheapest_plan
 from .new_ends import new_ends
 from .pairs import PAIR, Pair, pairs_of
 from .places import check_for_trees, check_tolerance, check_via, ends_of, located, roles_of
-from .plan import Plan, Warn, finished, note_cut_baseline, plan_of, tree_plan, with_tolerance
+from .plan import Plan, Warn, note_cut_baseline, plan_of, tree_plan
 from .refusals.blocked import note_missing_ground, refuse_ends_off_terrain
 from .refusals.obstacles import why_not
 from .refusals.unit_mistakes import UnitMistake, refuse_unit_mistakes
@@ -50,33 +52,6 @@ _NO_RULES = GivenRules()
 _UNRULED_DONE = 0.2
 _RULES_READY = 0.3
 _CHEAPEST_DONE = 0.9
-
-
-class _Asked(NamedTuple):
-    """A corridor's question under rules, ready for its search."""
-
-    diagram: Diagram
-    """With the sites that stand under these rules."""
-    unruled: Solution
-    """In that diagram."""
-    rules: PlanarRules
-    names: PlaceNames
-    unruled_hops: int
-    """Among all the sites."""
-
-    def solved(
-        self, tolerance: float, warn: Warn, progress: Progress, *, placed: bool = True
-    ) -> tuple[Solution, Solution, Array] | None:
-        """The cheapest corridor, and then what `finished` makes of it. None if there is none."""
-
-        def solve_under(rules: PlanarRules, room: float) -> Solution | None:
-            stage = (_CHEAPEST_DONE, 1.0) if room else (_RULES_READY, _CHEAPEST_DONE)
-            share = part(progress, *stage)
-            return cheapest_plan(self.unruled, rules, room, share, self.names, placed=placed)
-
-        if (tight := solve_under(self.rules, 0.0)) is None:
-            return None
-        return tight, *finished(tight, self.rules, solve_under, tolerance, self.names, warn)
 
 
 class Planner:
@@ -107,9 +82,10 @@ class Planner:
         if self.duplicates_merged:
             self.notes.append(self._merge_note())
         self._prepared: list[PlanarRules] = []
+        self._matrix: MatrixRows | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_prepared": []}
+        return {**vars(self), "_prepared": [], "_matrix": None}
 
     @property
     def area_kind(self) -> str:
@@ -137,28 +113,24 @@ class Planner:
         check_via(rules, places)
         places = self.located(places, roles_of(places), warn, rules, name, progress)
         if rules is None or not rules.in_force:
-            return self._plain_corridor(places, tolerance, warn, progress)
-        asked = self._asked(places, rules, warn, progress, name)
-        if (found := asked.solved(tolerance, warn, progress)) is None:
-            raise why_not(asked.unruled, asked.rules.plain, asked.names, progress)
-        tight, solution, fates = found
-        if asked.unruled.baseline is None:
+            diagram, tight = self._unruled(places, progress)
+            solution, _ = answer(PlainCorridor(tight, part(progress, 1, 1)), tight, tolerance, warn)
             note_cut_baseline(solution, warn)
-        fewest = (tight if tolerance else solution).route.chain.hops
-        plan = plan_of(asked.diagram, solution, places, tolerance, fewest, warn, asked.rules)
-        return plan._replace(unruled_hops=asked.unruled_hops, fates=fates)
+            return plan_of(diagram, solution, places, tolerance, tight.route.chain.hops, warn)
 
-    def _plain_corridor(
-        self, places: Sequence[Place], tolerance: float, warn: Warn, progress: Progress
-    ) -> Plan:
-        diagram, tight = self._unruled(places, progress)
-
-        def again(room: float) -> Solution | None:
-            return solve(tight.diagram, tight.ends, room, lambda _: progress(1.0))
-
-        solution = with_tolerance(tight, again, tolerance)
-        note_cut_baseline(solution, warn)
-        return plan_of(diagram, solution, places, tolerance, tight.route.chain.hops, warn)
+        question, diagram, unruled_hops = self._asked(places, rules, warn, progress, name)
+        problem = question.problem
+        if (
+            found := question._replace(problem=problem.during(0, _CHEAPEST_DONE)).cheapest(0.0)
+        ) is None:
+            raise why_not(problem, question.unruled, question.names)
+        question = question._replace(problem=problem.during(_CHEAPEST_DONE, 1))
+        solution, fates = answer(question, found, tolerance, warn)
+        if question.unruled.baseline is None:
+            note_cut_baseline(solution, warn)
+        fewest = (found if tolerance else solution).route.chain.hops
+        plan = plan_of(diagram, solution, places, tolerance, fewest, warn, problem.rules)
+        return plan._replace(unruled_hops=unruled_hops, fates=fates)
 
     def located(
         self,
@@ -186,7 +158,7 @@ class Planner:
         progress: Progress,
     ) -> tuple[Diagram, PlanarRules]:
         """The way in for every question under rules: the sites that stand, and what is refused."""
-        planar = self._planar(diagram, rules, progress).for_one_question()
+        planar = self._planar(diagram, rules, progress)
         for note in planar.notes:
             warn(note)
         stage, planar = staged(diagram, planar, stops)
@@ -202,7 +174,8 @@ class Planner:
         warn: Warn,
         progress: Progress,
         name: Callable[[int], str | None] | None,
-    ) -> _Asked:
+    ) -> tuple[RuledCorridor, Diagram, int]:
+        """Pose a corridor's question. Also gives its sites, and its hops with no rules."""
         diagram, unruled = self._unruled(places, part(progress, 0, _UNRULED_DONE))
         names = PlaceNames(diagram, name)
         stops = np.array([end.point for end in unruled.ends])
@@ -211,7 +184,8 @@ class Planner:
         stage, planar = self._staged(diagram, stops, rules, names, warn, share)
         if stage is not diagram:
             unruled = solve(stage, ends_of(stage, places))
-        return _Asked(stage, unruled, planar, names, hops)
+        problem = Problem(unruled.diagram, planar, Context(), part(progress, _RULES_READY, 1))
+        return RuledCorridor(problem, names, unruled), stage, hops
 
     def tradeoff(
         self,
@@ -225,20 +199,20 @@ class Planner:
         if rules is not None and rules.backup:
             raise not_with("backup", tr("the trade-off"))
         places = self.located(places, roles_of(places), warn, rules, name, progress)
-        asked = self._asked(places, rules or _NO_RULES, warn, progress, name)
-        plain = asked.rules.plain
-        later = part(progress, _RULES_READY, 1)
-        curve = Curve(asked.unruled, plain, 0.0, later)
+        problem, names, unruled, _ = self._asked(places, rules or _NO_RULES, warn, progress, name)[
+            0
+        ]
+        curve = Curve(problem, unruled)
         if curve.uncapped is None:
-            raise why_not(asked.unruled, plain, asked.names, progress)
+            raise why_not(problem, unruled, names)
         options = curve.options
-        if plain.given.built:
-            options = sparing_options(curve, asked.unruled, plain, asked.names, warn, later)
-        note_missing_ground(plain, asked.names, warn)
-        if n_new := len(new_ends(curve.uncapped.diagram, curve.uncapped.route.layout, plain)):
+        if problem.rules.given.built:
+            options = sparing_options(problem, unruled, curve, warn)
+        note_missing_ground(problem, names, warn)
+        if n_new := len(new_ends(problem.diagram, curve.uncapped.route.layout, problem.rules)):
             note = tr("No site stands at {0} of the ends. Building there comes on top of each row.")
             warn(note.format(n_new))
-        return budgets_of(options, asked.rules.given.max_new)
+        return budgets_of(options, problem.rules.given.max_new)
 
     def tree(
         self,
@@ -282,7 +256,8 @@ class Planner:
         diagram, priced = self._staged(diagram, stops, rules or _NO_RULES, names, warn, share)
         terminals = [diagram.at(stop) for stop in stops]
         planar = priced if priced.given.in_force else None
-        solution = cheapest_tree(diagram, priced, terminals, 0.0, part(progress, 0.05, 1))
+        problem = Problem(diagram, priced, Context(), part(progress, 0.05, 1))
+        solution = cheapest_tree(problem, terminals)
         if isinstance(solution, Apart):
             remedy = apart_remedy(by_rules=planar is not None)
             if priced.given.terrain and (other := (solution.group != solution.group[0]).argmax()):
@@ -292,13 +267,10 @@ class Planner:
                 except NoCorridorError as error:
                     remedy = str(error)
             raise apart_error(solution.group, title, remedy)
-        guarded = solution.diagram
-
-        def solved(ruled: PlanarRules, room: float) -> Solution | None:
-            found = cheapest_tree(guarded, ruled, terminals, room, lambda _: progress(1.0))
-            return None if isinstance(found, Apart) else found
-
-        solution, fates = finished(solution, priced, solved, tolerance, names, warn)
+        guarded = problem.during(1, 1)._replace(diagram=solution.diagram)
+        solution, fates = answer(
+            TreeOfTerminals(guarded, names, terminals), solution, tolerance, warn
+        )
         if planar is None:
             note_cut_baseline(solution, warn)
         named = {end.point: place.row for end, place in zip(terminals, places)}
@@ -324,7 +296,7 @@ class Planner:
         for planar in self._prepared:
             if planar.given is rules and planar.ground is diagram.ground:
                 return planar
-        planar = PlanarRules(diagram, rules, progress, self._surface(diagram, rules))
+        planar = planar_rules(diagram, rules, progress, self._surface(diagram, rules))
         self._prepared = [planar, *self._prepared[:3]]
         return planar
 
@@ -386,70 +358,63 @@ class Planner:
         rules: GivenRules | None = None,
         progress: Progress = silent,
     ) -> Array:
-        """From one row to others, as an array of `PAIR`."""
-        planar = self.prepared(self.diagram, rules, progress)
-        site = self.diagram.site_of_row
-        if planar is None:
+        """Answer from one row to others, as an array of `PAIR`."""
+        if (planar := self.prepared(self.diagram, rules, progress)) is None:
             found = [
                 hop_counts(diagram, int(origin), destinations) for diagram in self.atlas.planes
             ]
             fewest = np.min(found, axis=0)
             hops, baseline_hops = np.where(fewest == UNREACHED, np.nan, fewest).T
             cost = (hops - 1).clip(0)
-            baseline_cost = (baseline_hops - 1).clip(0)
-        elif self.atlas.single and one_search_does(self.diagram, planar):
-            (hops, cost), (baseline_hops, baseline_cost) = (
-                costs_from(self.diagram, planar, site[origin], site[destinations], build=build)
-                for build in (True, False)
+            return pairs_of(
+                hops=hops,
+                baseline_hops=baseline_hops,
+                cost=cost,
+                baseline_cost=(baseline_hops - 1).clip(0),
+                cost_lower_bound=cost,
             )
-        else:
-            count = len(destinations)
-            shares = (part(progress, k / count, (k + 1) / count) for k in range(count))
-            ends = zip(destinations, shares)
-            return np.array(
-                [self._pair(origin, end, planar.given, warn, share) for end, share in ends], PAIR
+        rows = self._matrix
+        if rows is None or rows.rules is not planar:
+            rows = self._matrix = MatrixRows(self.diagram, planar)
+        if self.atlas.single and rows.one_search_does:
+            return rows.row(
+                self.diagram.site_of_row[origin], self.diagram.site_of_row[destinations]
             )
-        return pairs_of(
-            hops=hops,
-            baseline_hops=baseline_hops,
-            cost=cost,
-            baseline_cost=baseline_cost,
-            cost_lower_bound=cost,
-        )
+        pairs = []
+        for k, end in enumerate(destinations):
+            share = part(progress, k / len(destinations), (k + 1) / len(destinations))
+            pair = rows.settled.get((end, origin)) or self._pair(
+                origin, end, planar.given, warn, share
+            )
+            if pair.cost_lower_bound >= pair.cost:
+                rows.settled[origin, end] = pair
+            pairs.append(pair)
+        return np.array(pairs, PAIR)
 
     def _pair(
         self, origin: int, destination: int, rules: GivenRules, warn: Warn, progress: Progress
     ) -> Pair:
-        """Solve one pair of a matrix as a corridor, unless the way back has settled it."""
-        settled = self._planar(self.diagram, rules, progress).settled_pairs
-        if (destination, origin) in settled:
-            return settled[destination, origin]
+        """Solve one pair of a matrix as a corridor."""
         if not self.diagram.securable[self.diagram.site_of_row[[origin, destination]]].all():
             return Pair()
-        notes: list[str] = []
         try:
             places = [Place(origin), Place(destination)]
-            asked = self._asked(places, rules, lambda _: None, progress, None)
+            question = self._asked(places, rules, lambda _: None, progress, None)[0]
             # Moving sites for room changes no figure, unless it shuts the door of another.
-            found = asked.solved(0.0, notes.append, progress, placed=bool(rules.built))
+            question = question._replace(placed=bool(rules.built))
+            tight = question.cheapest(0.0)
         except UnitMistake:
             raise
         except NoCorridorError:
             return Pair()
-        if found is None:
-            note_missing_ground(asked.rules, asked.names, warn)
+        if tight is None:
+            note_missing_ground(question.problem, question.names, warn)
             return Pair()
-        for note in notes:
-            warn(note)
-        solution = found[1]
-        route = solution.route
-        baseline = solution.baseline
-        pair = Pair(hops=route.chain.hops, cost=route.cost, cost_lower_bound=solution.bound)
-        if baseline is not None:
-            pair = pair._replace(baseline_hops=baseline.chain.hops, baseline_cost=baseline.cost)
-        if solution.bound >= route.cost:
-            settled[origin, destination] = pair
-        return pair
+        _, route, baseline, _, bound, _ = answer(question, tight, 0.0, warn)[0]
+        pair = Pair(hops=route.chain.hops, cost=route.cost, cost_lower_bound=bound)
+        if baseline is None:
+            return pair
+        return pair._replace(baseline_hops=baseline.chain.hops, baseline_cost=baseline.cost)
 
     def _unruled(self, places: Sequence[Place], progress: Progress) -> tuple[Diagram, Solution]:
         """The plane with the shortest corridor when there are no rules, and that corridor."""

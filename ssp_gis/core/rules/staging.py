@@ -8,6 +8,8 @@ The sites of earlier results are *standing*: they join the diagram, and cost not
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..common.arrays import Array
@@ -30,6 +32,7 @@ def staged(diagram: Diagram, rules: PlanarRules, stops: Array) -> tuple[Diagram,
 def _switched_off(
     diagram: Diagram, rules: PlanarRules, stops: Array
 ) -> tuple[Diagram, PlanarRules]:
+    """Take the sites that are off out of the diagram, and list them as spares."""
     count = len(diagram.row_of_site)
     off = np.ones(count, bool)
     if (marks := rules.given.own.get("switch_off")) is not None:
@@ -40,22 +43,24 @@ def _switched_off(
     kept = np.flatnonzero(~off)
     price = rules.prices(diagram)[:count]
     spare = np.flatnonzero(off & (price < np.inf))
-    dimmed = rules.repriced(rules.site_price[kept])
-    dimmed.row_of_site = rules.row_of_site[kept]
-    dimmed.spare_rows = rules.row_of_site[spare]
-    dimmed.spare = ByPlace(diagram.sites[spare], price[spare], np.inf, diagram.snap)
-    dimmed.woken = diagram.sites[:count][woken]
+    dimmed = replace(
+        rules,
+        site_price=rules.site_price[kept],
+        row_of_site=rules.row_of_site[kept],
+        spare=ByPlace(diagram.sites[spare], price[spare], np.inf, diagram.snap),
+        spare_rows=rules.row_of_site[spare],
+        woken=diagram.sites[:count][woken],
+    )
     return diagram.with_only(kept), dimmed
 
 
 def _with_standing(diagram: Diagram, rules: PlanarRules) -> tuple[Diagram, PlanarRules]:
+    """Add the sites of earlier results to the diagram, at no price."""
     points = rules.standing.points
     missing = points[~_among(points, diagram.sites, diagram.snap)]
     stage = diagram.with_sites(missing, diagram.area.covers(missing))
     stands = _among(stage.sites, points, diagram.snap)
-    free = rules.repriced(np.where(stands, 0.0, rules.prices(stage)))
-    free.least = 0.0
-    return stage, free
+    return stage, rules.repriced(np.where(stands, 0.0, rules.prices(stage)))
 
 
 def _among(points: Array, others: Array, snap: float) -> Array:

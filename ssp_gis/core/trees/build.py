@@ -7,17 +7,15 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 
 from ..common.arrays import NONE, Array
-from ..common.margins import SAME_COST
 from ..common.progress import Progress, silent
 from ..ground.mesh import End
-from ..optimise.branching import branched
 from ..optimise.graph import Graph
 from ..optimise.problem import Problem, check
-from ..optimise.region import whole_region
+from ..optimise.region import SearchRegion
 from ..optimise.spots import spots_at
-from ..wave.chain import Layout, chain_of
+from ..wave.chain import Layout
 from ..wave.inserted import Inserted
-from ..wave.solution import Fault, Strays, Verified
+from ..wave.solution import Strays, Verified
 from .cost_maps import CostMaps
 from .exact import MOST_TERMINALS, exact_tree
 from .forks import MANY_TERMINALS, Skeleton, choose_forks
@@ -25,8 +23,6 @@ from .forks import MANY_TERMINALS, Skeleton, choose_forks
 _TRIES = 60
 """Faulty links that may be barred before no tree is said to stand."""
 _SHAKES = 6
-_BRANCHING_WORK = 50_000_000
-"""Branches times subsets of the terminals times links, which comes to some seconds."""
 
 
 def tree_in(
@@ -59,7 +55,7 @@ def build_tree(
     inserted = Inserted(problem.diagram, terminals, new)
     sites = [end for end in sites if end.site >= 0] + [End(point) for point in inserted.new]
     built = np.setdiff1d(inserted.new, [end.point for end in terminals])
-    region = whole_region(inserted.diagram, inserted.rules(problem.rules, built))
+    region = SearchRegion(inserted.diagram, inserted.rules(problem.rules, built))
     graph = Graph(region, spots_at(new[:0]), silent)
 
     def nodes(ends: list[End]) -> Array:
@@ -72,11 +68,11 @@ def build_tree(
     strays = None
     for _ in range(_TRIES):
         problem.progress(1.0)
-        found = _spanning(graph, wanted, chosen, p[sound], q[sound])
+        found = spanning_links(graph, wanted, chosen, p[sound], q[sound])
         if found is None:  # The chosen sites no longer join up, so choose again among all.
             others = tree_in(graph, toll, wanted, lambda _: problem.progress(1.0))[0]
             if others is not None:
-                found = _spanning(graph, wanted, chosen := others, p[sound], q[sound])
+                found = spanning_links(graph, wanted, chosen := others, p[sound], q[sound])
         if found is None:
             break
         order, parent = found
@@ -101,42 +97,7 @@ def build_tree(
     return strays if problem.build else None  # A baseline is not worth more guards.
 
 
-def branched_tree(
-    problem: Problem, graph: Graph, terminals: list[End], best: Verified | None, bound: float
-) -> tuple[Verified | None, float]:
-    """The cheapest tree of a few terminals that holds once its sites stand, and a bound.
-
-    `best` and `bound` are what is known already.
-    """
-    graph, ends = graph.paired(problem.progress), graph.nodes_of(terminals)
-
-    def solve(toll: Array) -> tuple[float, Array] | None:
-        links = exact_tree(graph, toll, ends, lambda _: problem.progress(1.0))
-        if links is None:
-            return None
-        return float(graph.price[np.setdiff1d(links, ends)].sum()), np.array(links)
-
-    def offer(links: Array) -> Fault | None:
-        nonlocal best
-        order, parent = _spanning(graph, ends, links.ravel(), *links.T) or (NONE, NONE)
-        known = dict(zip(ends.tolist(), terminals))
-        sites = [known.get(node, end) for node, end in zip(order.tolist(), graph.ends(order))]
-        tree = chain_of(sites).layout()._replace(terminal=np.isin(order, ends), tail=parent)
-        if isinstance(outcome := check(problem, tree), Fault):
-            return outcome
-        best = outcome
-        return None
-
-    def worth(price: float, _: Array) -> bool:
-        return best is None or price < best.cost * SAME_COST
-
-    if graph.direct:
-        most = max(_BRANCHING_WORK // (2 ** len(ends) * (graph.pairs + 5000)), 8)
-        bound = branched(graph, graph.tolls(ends), ends, solve, worth, offer, min(most, 400))
-    return best, bound
-
-
-def _spanning(
+def spanning_links(
     graph: Graph, terminals: Array, chosen: Array, p: Array, q: Array
 ) -> tuple[Array, Array] | None:
     """Join the terminals by short links through chosen nodes: the nodes, and their parents."""

@@ -12,14 +12,11 @@ from ..common.progress import Progress, part
 from ..optimise.graph import Graph
 from .ascent import Ascent
 from .build import tree_in
-from .trades import traded
 
 _ROOTS = 3
 """The ascent's bound and its nodes differ a little by the terminal that it starts from."""
 _MANY_FOR_ROOTS = 300
 """With more terminals than this, one root must do."""
-_MOST_NODES = 1000
-"""In a tree that is improved by trades, each of which walks all of it."""
 
 
 def bound_and_improve(
@@ -27,11 +24,11 @@ def bound_and_improve(
 ) -> tuple[Array, float]:
     """The nodes of a tree no dearer than that of `nodes`, and what no tree can undercut."""
     graph = graph.paired(part(progress, 0, 0))  # Hubs blur which link enters a node.
-    best = _Best(graph, terminals, nodes)
+    best = _Incumbent(graph, terminals, nodes)
     ascents = []
     roots = _ROOTS if len(terminals) <= _MANY_FOR_ROOTS else 1
-    *of_roots, of_improving, of_trades = (
-        part(progress, k / (roots + 2), (k + 1) / (roots + 2)) for k in range(roots + 2)
+    *of_roots, of_improving = (
+        part(progress, k / (roots + 1), (k + 1) / (roots + 1)) for k in range(roots + 1)
     )
     for k, share in enumerate(of_roots):
         if best.proved:
@@ -44,12 +41,10 @@ def bound_and_improve(
     highest = max(ascents, key=lambda ascent: ascent.bound)
     highest.improve(best.cost, part(of_improving, 0, 0.5))
     best.learn_from(highest, part(of_improving, 0.5, 1))
-    if not graph.direct or len(best.nodes) > _MOST_NODES:
-        return best.nodes, best.bound
-    return traded(graph, terminals, best.nodes, best.bound, of_trades), best.bound
+    return best.nodes, best.bound
 
 
-class _Best:
+class _Incumbent:
     """The cheapest tree and the highest bound so far."""
 
     def __init__(self, graph: Graph, terminals: Array, nodes: Array) -> None:

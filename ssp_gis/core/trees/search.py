@@ -22,15 +22,13 @@ from ..common.progress import Progress, part
 from ..ground.diagram import Diagram
 from ..ground.mesh import End
 from ..optimise.graph import Graph, Nodes
-from ..optimise.leg import Search
+from ..optimise.leg import bettered_leg, cheapest_leg
 from ..optimise.limits import graph_decides
-from ..optimise.problem import Problem, fault_in
-from ..optimise.region import whole_region
+from ..optimise.loop import optimise, sampler_for
+from ..optimise.placing import roomier
+from ..optimise.problem import Problem
 from ..optimise.samplers.boxes import Boxes, first_boxes, split
-from ..optimise.samplers.hilltops import FLAT_PATIENCE, LEVELS, hilltops_around, with_others
-from ..optimise.spots import Spots, all_of, candidates_in, spares_of, spots_at
-from ..questions.corridors.legs import roomier, search_leg
-from ..rules.planar import PlanarRules
+from ..optimise.spots import Spots, all_of, candidates_in, spots_at
 from ..wave.chain import Chain
 from ..wave.corridor import solve, within_area
 from ..wave.leg import Blocked, solve_leg
@@ -43,11 +41,11 @@ from .bounds import (
     pair_by_waves,
     pairs_by_spacing,
 )
-from .build import branched_tree, build_tree, tree_in
+from .build import build_tree
 from .cost_maps import CostMaps, WaveCostMaps
 from .exact import MOST_TERMINALS
 from .forks import MANY_TERMINALS, Skeleton, choose_forks, spanned, spanning_pairs
-from .many import bound_and_improve
+from .objective import SteinerTree
 
 _GRID = 60_000
 """About so many points of the land are tried as forks: twice that with no rules, half with some,
@@ -72,6 +70,8 @@ _BASELINE_DONE = 0.15
 _FORKS_DONE = 0.65
 _BRANCHES_DONE = 0.9
 
+_NO_SEEDS = np.zeros(0, complex)
+
 
 class Apart(NamedTuple):
     """Nothing joins the terminals."""
@@ -87,27 +87,34 @@ class _Found(NamedTuple):
     bound: float = 0.0
 
 
-def cheapest_tree(
-    diagram: Diagram, rules: PlanarRules, terminals: list[End], room: float, progress: Progress
-) -> Solution | Apart:
-    """Guards are added where a path strays or a neck is shut, as for a corridor."""
-
-    def search(guarded: Diagram) -> Solution | Strays | Apart:
-        nonlocal diagram, terminals
-        diagram = guarded
-        if len(diagram.sites) > len(diagram.row_of_site):  # A terminal in no disk was made a site.
-            terminals = [diagram.at(end.point) for end in terminals]
-        return _TreeSearch(Problem(diagram, rules, room, True, progress), terminals).solution()
-
-    outcome = within_area(diagram, terminals, search)
-    for _ in range(len(terminals) + 1):
+def cheapest_tree(problem: Problem, terminals: list[End]) -> Solution | Apart:
+    """Find the cheapest tree, with more guards where a path strays or a neck is shut."""
+    diagram = problem.diagram
+    for _ in range(len(terminals) + 2):
+        outcome, diagram = within_area(
+            diagram, terminals, functools.partial(_attempt, problem, terminals)
+        )
         if isinstance(outcome, Solution):
             break
-        opened = _with_open_neck(diagram, terminals, outcome)
+        opened = _with_open_neck(diagram, _among(diagram, terminals), outcome)
         if opened is diagram:
             break
-        outcome = within_area(opened, terminals, search)
+        diagram = opened
     return outcome
+
+
+def _attempt(
+    problem: Problem, terminals: list[End], guarded: Diagram
+) -> tuple[Solution | Apart, Diagram] | Strays:
+    """Search among the guards as they stand."""
+    outcome = _TreeSearch(problem._replace(diagram=guarded), _among(guarded, terminals)).solution()
+    return outcome if isinstance(outcome, Strays) else (outcome, guarded)
+
+
+def _among(diagram: Diagram, terminals: list[End]) -> list[End]:
+    """The terminals as a diagram knows them. It may have made a site of one that lay in no disk."""
+    is_grown = len(diagram.sites) > len(diagram.row_of_site)
+    return [diagram.at(end.point) for end in terminals] if is_grown else terminals
 
 
 def _with_open_neck(diagram: Diagram, terminals: list[End], apart: Apart) -> Diagram:
@@ -130,7 +137,8 @@ class _TreeSearch:
         self.progress = problem.progress
         self.finishing = problem._replace(progress=lambda _: self.progress(_BRANCHES_DONE))
         """The same problem, for the work after the branches."""
-        self.region = whole_region(self.diagram, self.rules)
+        self.region = problem.whole_region()
+        self.least_price = self.rules.least_price(self.diagram)
         self.new_ends = spots_at(
             np.array([end.point for end in terminals if end.site < 0], complex)
         )
@@ -151,19 +159,20 @@ class _TreeSearch:
         """The cheaper of the baseline and the best tree with new sites."""
         if not self.diagram.area.padding and self._spanning.group.any():
             return Apart(self._spanning.group)  # Only the wave knows of walls.
-        share = part(self.progress, 0, _BASELINE_DONE)
-        existing = all_of(self.new_ends, spares_of(self.region))
-        existing_only = self._over_spots(existing, share, build=False).route
+        without_building = self.problem.during(0, _BASELINE_DONE)._replace(build=False)
+        existing_only = self._by_the_loop(without_building, _NO_SEEDS).route
         baseline = existing_only if isinstance(existing_only, Verified) else None
-        spots = all_of(self.new_ends, candidates_in(self.region, self.problem.room))
+
         on_hilltops = self.rules.on_land and bool(self.rules.given.terrain)
         if on_hilltops:
-            route, bound = self._on_hilltops(spots)
+            route, bound = self._on_hilltops()
         elif self.rules.on_land:
-            route, bound = self._on_land(spots, baseline)
+            listed = all_of(self.new_ends, candidates_in(self.region, self.problem.room))
+            route, bound = self._on_land(listed, baseline)
         else:
-            share = part(self.progress, _BASELINE_DONE, _BRANCHES_DONE)
-            route, bound = self._over_spots(spots, share, build=True)
+            route, bound = self._by_the_loop(
+                self.problem.during(_BASELINE_DONE, _BRANCHES_DONE), _NO_SEEDS
+            )
         if isinstance(route, Strays):
             return route
         options = [one for one in (baseline, route) if one is not None]
@@ -182,7 +191,7 @@ class _TreeSearch:
         """Try the other bounds, for as long as the tree is not proved."""
         progress = self.finishing.progress
         if bound < route.cost * SAME_COST:
-            bound = max(bound, bound_by_tours(self._unruled, self._spanning, self.rules.least))
+            bound = max(bound, bound_by_tours(self._unruled, self._spanning, self.least_price))
         if bound < route.cost * SAME_COST:
             bound = max(bound, bound_by_spacing(self.region, self.terminals, route.cost, progress))
         end_at = {end.point: end for end in self.terminals}
@@ -200,63 +209,28 @@ class _TreeSearch:
         problem = self.finishing._replace(unpaid=tuple(self.terminals), effort=self._full_effort)
         if not self.few:
             problem = problem._replace(patience=min(problem.patience, _PAIR_PATIENCE))
-        search = Search(problem, start, end, functools.partial(fault_in, problem))
-        search.run(None, cost, np.zeros(0, complex))
-        return search.bound
+        return cheapest_leg(problem, start, end, to_beat=(None, cost)).bound
 
-    def _over_spots(self, spots: Spots, progress: Progress, *, build: bool) -> _Found:
-        """A tree over a finite list of spots, and a bound, unless it is a baseline of many."""
-        graph = Graph(self.region, spots, part(progress, 0, 0))
-        terminals = graph.nodes_of(self.terminals)
-        nodes, apart = tree_in(graph, graph.tolls(terminals), terminals, part(progress, 0, 0.5))
-        if nodes is None:
-            self.group = self.group if apart is None else apart.group[: len(terminals)]
-            return _Found(None)
-        bound = float(graph.price[np.setdiff1d(nodes, terminals)].sum()) if self.few else 0.0
-        if build and not self.few:
-            nodes, bound = bound_and_improve(graph, terminals, nodes, part(progress, 0.5, 1))
-        nodes = np.setdiff1d(nodes, terminals)
-        self.group = np.zeros(len(terminals), int)
-        problem = self.problem._replace(build=build, progress=lambda _: progress(1.0))
-        route = build_tree(problem, self.terminals, graph.ends(nodes))
-        if isinstance(route, Strays) or not self.few or graph_decides(self.rules.given):
-            return _Found(route, bound)
-        if route is None or route.cost * SAME_COST > bound:  # Its sites have shut its own links.
-            return _Found(*branched_tree(problem, graph, self.terminals, route, bound))
-        return _Found(route, bound)
+    def _by_the_loop(self, problem: Problem, seeds: Array, floor: float = 0.0) -> _Found:
+        """Find a tree over the spots that a sampler offers, and its bound."""
+        tree = SteinerTree(problem, self.terminals)
+        tree.raise_bounds(floor)
+        optimise(tree, sampler_for(tree, self.region, seeds))
+        self.group = tree.group
+        # On hilltops another tree is worth more than a new start among more guards.
+        strays = None if problem.builds_on_land else tree.strays
+        return _Found(strays or tree.route, tree.bound if tree.route else floor)
 
-    def _on_hilltops(self, listed: Spots) -> _Found:
-        """The tree on flat ground gives the bound, and points to try beside the hilltops."""
-        progress = part(self.progress, _BASELINE_DONE, _FORKS_DONE)
-        flat = self.problem._replace(
-            rules=self.rules.flat, progress=progress, patience=FLAT_PATIENCE
-        )
+    def _on_hilltops(self) -> _Found:
+        """Solve on flat ground first, for the bound and for points to try beside the hilltops."""
+        flat = self.problem.during(_BASELINE_DONE, _FORKS_DONE).without_terrain()
         on_flat = _TreeSearch(flat, self.terminals).solution()
-        bound = 0.0
         if isinstance(on_flat, Strays):
             return _Found(on_flat)
-        if isinstance(on_flat, Solution):
-            built = _built(on_flat.route)
-            built = built.only(~self.rules.on_water(built.point))
-            listed = with_others(listed, built)
-            bound = on_flat.bound
-        places = np.array([end.point for end in self.terminals])
-        best = None
-        progress = self.finishing.progress
-        for hills in hilltops_around(self.region, places, progress):
-            spots = with_others(listed, hills.of_level(0))
-            for level in range(1, LEVELS + 1):
-                route = self._over_spots(spots, progress, build=True).route
-                if isinstance(route, Verified) and (best is None or route.cost < best.cost):
-                    best = route
-                if level == LEVELS or (best is not None and best.cost * SAME_COST <= bound):
-                    break
-                # Look closer along the best tree, or where a terminal may lie in a hollow.
-                around = places if best is None else _along(best)
-                spots = with_others(spots, hills.of_level(level, around))
-            if best is not None:
-                break
-        return _Found(best, bound)
+        if isinstance(on_flat, Apart):
+            return self._by_the_loop(self.finishing, _NO_SEEDS)
+        layout = on_flat.route.layout
+        return self._by_the_loop(self.finishing, layout.points[layout.movable], on_flat.bound)
 
     def _on_land(self, listed: Spots, baseline: Verified | None) -> _Found:
         """Choose forks among points of the land, and then solve each branch as a corridor."""
@@ -356,6 +330,7 @@ class _TreeSearch:
     def _solved(
         self, start: End, end: End, effort: float, quiet: Progress
     ) -> tuple[Chain | None, float]:
+        """Solve one branch: by the wave if there are no rules, and else as a leg."""
         try:
             unruled = solve_leg(self.diagram, start, end, 0.0, quiet).chain
         except Blocked:
@@ -364,7 +339,7 @@ class _TreeSearch:
         if self.by_wave:
             return unruled, unruled.hops - 1.0
         problem = self.problem._replace(progress=quiet, effort=effort)
-        search = search_leg(problem, unruled, None, functools.partial(fault_in, problem))
+        search = bettered_leg(problem, unruled)
         return search.chain, search.cost
 
     def _against_corridors(
@@ -375,10 +350,10 @@ class _TreeSearch:
         The grid can miss a way that a corridor's finer search finds.
         """
         cost = math.inf if route is None else route.cost * _CLEARLY_CHEAPER
-        if 0 < self.rules.least < math.inf and cost <= self.rules.least * self._spanning.cost:
+        if 0 < self.least_price < math.inf and cost <= self.least_price * self._spanning.cost:
             return route
         least = pairs_by_spacing(self.region, self.terminals, cost, self.finishing.progress)
-        # Beads come near enough for a tree of many.
+        # The spacing bound comes near enough for a tree of many.
         effort = self._full_effort if self.few or least is None else _BRANCH_EFFORT
         if least is None:
             least = self._bounds_of_pairs(listed, boxes)
@@ -445,16 +420,6 @@ class _TreeSearch:
     def _spanning(self) -> Skeleton:
         """The spanning tree of the terminals alone, with no rules."""
         return spanned(self._unruled, self._unruled.nodes.nodes_of(self.terminals))
-
-
-def _built(route: Verified) -> Spots:
-    """The new sites of a tree."""
-    return spots_at(route.layout.points, 0.0, route.costs).only(route.layout.movable)
-
-
-def _along(route: Verified) -> Array:
-    """Its sites, and the middles of its links."""
-    return np.append(route.layout.points, np.add(*route.layout.link_ends) / 2)
 
 
 def _between(chain: Chain | None) -> list[End]:

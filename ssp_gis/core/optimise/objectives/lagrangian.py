@@ -1,8 +1,8 @@
-"""Under a range: strings of beads that build less and less, and the bounds that they prove.
+"""A Lagrangian bound for budgets under a range, and relays that build less and less.
 
-Put a surcharge on every new site, and find the beads' cheapest way. No chain within a budget costs
-less than that way does, less the surcharge on the whole budget. Each surcharge is chosen to find a
-way between two that are known.
+Put a surcharge on every new site, and find the cheapest way by the spacing bound. No chain within a
+budget costs less than that way does, less the surcharge on the whole budget. Each surcharge is
+chosen to find a way between two that are known.
 """
 
 from __future__ import annotations
@@ -13,48 +13,49 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Array, traced
-from ..objective import Best
 from ..region import SearchRegion
 from ..warm_starts.even_spacing import spacing_bound_for
 from ..warm_starts.straight_lines import relays_along
+from .path import TwoEnds
 
 _MOST_WAYS = 10
 
 
 class _Way(NamedTuple):
-    beads: int
+    relays: int
     cost: float
     corners: Array
 
 
-def surcharged_relays(best: Best, region: SearchRegion, most: int) -> tuple[Array, Array]:
+def surcharged_relays(objective: TwoEnds, region: SearchRegion, most: int) -> tuple[Array, Array]:
     """Points to try, and a bound for each budget from 0 to `most`."""
-    beads = spacing_bound_for(best, math.inf)
+    spacing = spacing_bound_for(objective, math.inf)
     budgets = np.arange(most + 1)
-    price = beads.new_price
+    price = spacing.new_price
     bounds = np.zeros(most + 1)
     ways = []
 
     def cheapest(surcharge: float) -> _Way:
-        beads.new_price = price + surcharge
-        nodes = traced(beads.spread(0, best.problem.progress, goal=1).before, 1)
-        count = beads.count_along(nodes)
-        ways.append(_Way(count, beads.price[nodes].sum() + count * price, beads.points[nodes]))
+        """Find the cheapest way at this surcharge, and note it."""
+        spacing.new_price = price + surcharge
+        nodes = traced(spacing.spread(0, objective.problem.progress, goal=1).before, 1)
+        count = spacing.count_along(nodes)
+        ways.append(_Way(count, spacing.price[nodes].sum() + count * price, spacing.points[nodes]))
         return ways[-1]
 
-    # No saving on existing sites makes up for one more bead at this surcharge.
-    thriftiest, plain = cheapest(2 * beads.price.sum() + (price or 1.0)), cheapest(0.0)
-    bounds[:] = np.where(budgets < thriftiest.beads, np.inf, plain.cost)
+    # No saving on existing sites makes up for one more relay at this surcharge.
+    thriftiest, plain = cheapest(2 * spacing.price.sum() + (price or 1.0)), cheapest(0.0)
+    bounds[:] = np.where(budgets < thriftiest.relays, np.inf, plain.cost)
     gaps = [(thriftiest, plain)]
     while gaps and len(ways) < _MOST_WAYS:
         fewer, more = gaps.pop(0)
-        if more.beads > fewer.beads and fewer.cost > more.cost:
-            found = cheapest(surcharge := (fewer.cost - more.cost) / (more.beads - fewer.beads))
-            bounds = np.maximum(bounds, found.cost + surcharge * (found.beads - budgets))
-            if fewer.beads < found.beads < more.beads:
+        if more.relays > fewer.relays and fewer.cost > more.cost:
+            found = cheapest(surcharge := (fewer.cost - more.cost) / (more.relays - fewer.relays))
+            bounds = np.maximum(bounds, found.cost + surcharge * (found.relays - budgets))
+            if fewer.relays < found.relays < more.relays:
                 gaps += [(fewer, found), (found, more)]
-    if beads.hops_beyond < math.inf:  # A way over the sites that were left out may do better.
-        bounds = np.minimum(bounds, best.least_cost(beads.hops_beyond))
+    if spacing.hops_beyond < math.inf:  # A way over the sites that were left out may do better.
+        bounds = np.minimum(bounds, objective.least_cost(spacing.hops_beyond))
     distinct = {way.corners.tobytes(): way.corners for way in ways}.values()
-    points = [relays_along(region, corners, best.problem.room).points for corners in distinct]
+    points = [relays_along(region, corners, objective.problem.room).points for corners in distinct]
     return np.unique(np.concatenate(points)), bounds

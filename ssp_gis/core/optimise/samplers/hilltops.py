@@ -7,35 +7,32 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...common.arrays import Array, as_xy, best_of_each, bounds, kd_tree
+from ...common.arrays import Array, as_points, as_xy, best_of_each, bounds, kd_tree
 from ...common.progress import Progress
 from ...terrain.surface import Surface
 from ..graph import Graph
-from ..objective import Best
-from ..region import SearchRegion, whole_region
-from ..spots import CostBounds, Spots, all_of, candidates_in, spots_at
+from ..objective import Objective
+from ..region import SearchRegion
+from ..spots import Spots, all_of, spots_at, with_others
+from .base import Sampler
 from .boxes import first_boxes
 
-LEVELS = 4
+_LEVELS = 4
 """From the coarsest blocks to the finest, each half as wide as those before."""
-FLAT_PATIENCE = 0.03
-"""For the same question on flat ground, whose last hop is seldom worth a long proof."""
 _FIRST_BLOCKS = 400
 _MOST_FIRST_BLOCKS = 6000
 _BLOCKS_A_STRIDE = 3
 """The first blocks are smaller where links are short."""
 _AROUND = 1.2
 """Finer blocks are tried within so many of their widths from a promising point."""
+_NEARLY_ALL = 0.7
+"""A box of this share of the study area's extent is not worth searching first."""
 _MARGIN = 0.5
 """The land is first searched this far around the places, as a share of their distance."""
-_TIED = 1.001
-_PROMISING = 60
-_PROMISING_A_HOP = 4
-"""Nodes around which finer blocks are tried."""
 
 
 class Hilltops:
-    """Those within a planar box."""
+    """The highest permitted cells of the raster within a planar box, in blocks of any level."""
 
     def __init__(
         self,
@@ -52,7 +49,7 @@ class Hilltops:
         )
         self._block = max(self._block, math.sqrt(side.real * side.imag / _MOST_FIRST_BLOCKS))
         self._low = low
-        points, heights = _summits(surface, low, high, self._width(LEVELS - 1), progress)
+        points, heights = _summits(surface, low, high, self._width(_LEVELS - 1), progress)
         if region.rules.given.build_within:  # A small parcel may hold no summit.
             on_parcels = first_boxes(region, 0.0, 20_000, progress).points(0.0).point
             points = np.append(points, on_parcels)
@@ -104,85 +101,60 @@ def _summits(
     return surface.points_at(summits), heights
 
 
-def hilltops_around(region: SearchRegion, places: Array, progress: Progress) -> Iterator[Hilltops]:
-    """Those near some places, and then those of the whole study area."""
-    area = region.diagram.area
-    surface = region.rules.surface
-    (low, high) = bounds(places)
-    margin = _MARGIN * abs(high - low) * (1 + 1j)
-    corners = np.clip(
-        as_xy(np.array([low - margin, high + margin])), *as_xy(np.array([area.low, area.high]))
-    )
-    near = (complex(*corners[0]), complex(*corners[1]))
-    whole = (area.low, area.high)
-    is_small = abs(near[1] - near[0]) < 0.7 * abs(whole[1] - whole[0])
-    if surface is not None and is_small:
-        yield Hilltops(region, surface, *near, progress)
-    if surface is not None:
-        if "hilltops" not in region.rules.cache:
-            region.rules.cache["hilltops"] = Hilltops(region, surface, *whole, progress)
-        yield region.rules.cache["hilltops"]
+class HilltopSampler(Sampler):
+    """Offers coarse hilltops, and then finer ones where they promise most.
 
-
-def search_hilltops(best: Best, seeds: Array, bound: float) -> Spots:
-    """Search coarse hilltops and `seeds`, then finer ones where they promise most.
-
-    Returns the last list of spots.
+    It looks near the places first, and over the whole study area if that leaves a goal no plan.
     """
-    problem = best.problem
-    region = whole_region(problem.diagram, problem.rules)
-    spots = best.ends
-    listed = all_of(best.ends, candidates_in(region, 0.0))
-    places = np.array([best.start.point, best.end.point])
-    for hills in hilltops_around(region, places, problem.progress):
-        spots = with_others(listed, all_of(best.on_the_land(seeds), hills.of_level(0)))
-        for level in [*range(1, LEVELS), LEVELS - 1, None]:
-            best.take_exactly(
-                graph := best.graph_of(region, spots, _by_distance(best, region, spots))
-            )
-            if level is None or best.settled_by(bound):
-                break
-            useful, promising = _promising(best, graph)
-            useful[: len(best.ends.point)] = True
-            spots = with_others(spots.only(useful), hills.of_level(level, promising))
-        if best.chain is not None:
-            break
-    return spots
 
+    is_worth_branching = True
 
-def with_others(spots: Spots, others: Spots) -> Spots:
-    """These spots, and those of the others that are not among them."""
-    first = np.unique(others.point, return_index=True)[1]
-    return all_of(spots, others.only(first[~np.isin(others.point[first], spots.point)]))
+    def __init__(self, objective: Objective, region: SearchRegion, seeds: Array) -> None:
+        super().__init__(objective, region, seeds)
+        self._wider = self._hilltops()
+        self._begin(next(self._wider))
 
+    def _begin(self, hilltops: Hilltops) -> None:
+        self._hills = hilltops
+        self._levels = [*range(1, _LEVELS), _LEVELS - 1]  # The finest again, around a new plan.
+        self._spots = with_others(self.listed, all_of(self.seeds, hilltops.of_level(0)))
 
-def _by_distance(best: Best, region: SearchRegion, spots: Spots) -> CostBounds:
-    """No link is tested that lies too far out to be on a chain as cheap as the best."""
-    costs = []
-    for end in (best.start, best.end):
-        paid = np.ceil(abs(spots.point - end.point) / region.limits.stride) - 1 - len(best.passable)
-        costs.append(paid.clip(0) * region.rules.least + spots.price)
-    return CostBounds(costs[0], costs[1], best.cost * _TIED)
+    def _hilltops(self) -> Iterator[Hilltops]:
+        """Yield the hilltops near the places, and then those of the whole study area."""
+        region = self.region
+        area = region.diagram.area
+        progress = self.objective.problem.progress
+        if (surface := region.rules.surface) is None:
+            raise AssertionError("a search needs the terrain's raster, and not only its name")
+        low, high = bounds(self.objective.places)
+        margin = _MARGIN * abs(high - low) * (1 + 1j)
+        corners = as_xy(np.array([low - margin, high + margin]))
+        low, high = as_points(np.clip(corners, *as_xy(np.array([area.low, area.high]))))
+        if abs(high - low) < _NEARLY_ALL * area.extent:
+            yield Hilltops(region, surface, low, high, progress)
+        if region.hilltops is None:
+            region.hilltops = Hilltops(region, surface, area.low, area.high, progress)
+        yield region.hilltops
 
+    def points(self) -> Graph:
+        bounds = self.objective.cost_bounds(self.region, self._spots)
+        return self.objective.graph_of(self.region, self._spots, bounds)
 
-def _promising(best: Best, graph: Graph) -> tuple[Array, Array]:
-    """Mark the spots that are worth keeping, and give the points around which to look closer.
-
-    Those are on the cheapest chains. With no chain, they are where the two sides come nearest.
-    """
-    ends = best.ends_in(graph)
-    size = len(graph.points)
-    toll = graph.tolls(ends)
-    forth, back = (graph.spread(toll, np.array([end]))[0][:size] for end in ends)
-    score = forth + back + toll[:size]
-    count = _PROMISING
-    useful = score <= best.cost * _TIED
-    if best.chain is None and np.isinf(score).all():
-        sides = forth < np.inf, back < np.inf
-        score = sum(kd_tree(graph.points[side]).query(as_xy(graph.points))[0] for side in sides)
-    elif best.chain is not None:
-        count = max(count, _PROMISING_A_HOP * best.chain.hops)
-        score = np.round(score / (best.cost or 1), 6)
-    # Of equals, those nearest the straight line leave most to spare.
-    detour = abs(graph.points - best.start.point) + abs(graph.points - best.end.point)
-    return useful[graph.first :], graph.points[np.lexsort((detour, score))[:count]]
+    def refine(self, points: Graph) -> bool:
+        """Add the hilltops of the next level that has any new ones, or else widen the search."""
+        objective = self.objective
+        useful, promising = objective.promising(points)
+        useful[: len(objective.ends.point)] = True
+        while self._levels:
+            finer = self._hills.of_level(self._levels.pop(0), promising)
+            if not np.isin(finer.point, self._spots.point).all():
+                self._spots = with_others(self._spots.only(useful), finer)
+                return True
+        lacks_plan = (
+            np.isinf(objective.costs[objective.open_goals()]).any() or not objective.has_plan
+        )
+        if lacks_plan and (wider := next(self._wider, None)) is not None:
+            self.seeds = all_of(self.seeds, objective.on_the_land(objective.new_points))
+            self._begin(wider)
+            return True
+        return False

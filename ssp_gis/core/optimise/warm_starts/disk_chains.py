@@ -12,10 +12,10 @@ import numpy as np
 from ...common.arrays import Array, as_xy, kd_tree
 from ...common.margins import SAME_COST
 from ..limits import graph_decides
-from ..objective import Best
+from ..objectives.path import CheapestPath
 from ..polish import polished
 from ..problem import Problem
-from ..region import SearchRegion, whole_region
+from ..region import SearchRegion
 from ..samplers.boxes import Sieve
 from ..spacing_bound import BoxSieve
 from ..spots import all_of, spares_of
@@ -47,49 +47,49 @@ def suits_disks(problem: Problem) -> bool:
     rules = problem.rules
     if problem.room or rules.kept_open is not None or not diagram.area.convex:
         return False
-    is_short = whole_region(diagram, rules).limits.far <= _SHORT * diagram.spacing
+    is_short = problem.whole_region().limits.far <= _SHORT * diagram.spacing
     return is_short and on_open_land(problem) and graph_decides(rules.given)
 
 
-def chain_disks(best: Best, by_spacing: BoxSieve, bound: float) -> float:
+def chain_disks(path: CheapestPath, by_spacing: BoxSieve, bound: float) -> float:
     """Try to better the best chain, and return a bound that is no lower than the one given."""
-    region = whole_region(best.problem.diagram, best.problem.rules)
+    region = path.problem.whole_region()
     reach = region.limits.far
     spent = 0
     sieve = _centres_by(by_spacing, reach)
     proving = True
     for steps in _STEPS_A_RANGE:
         disks = sampled_disks(region, step := reach / steps, sieve)
-        if (spent := spent + len(disks.centre)) > _affordable(best, bound):
+        if (spent := spent + len(disks.centre)) > _affordable(path, bound):
             break
-        forth = DiskSearch(best, region, disks, disks.outer)
+        forth = DiskSearch(path, region, disks, disks.outer)
         if proving:
-            bound = max(bound, min(forth.to_the_end, best.cost))
-        if not best.beats(forth.to_the_end):
+            bound = max(bound, min(forth.to_the_end, path.cost))
+        if not path.beats(forth.to_the_end):
             break
-        back = DiskSearch(best, region, disks, disks.outer, to_start=forth.to_disks)
+        back = DiskSearch(path, region, disks, disks.outer, to_start=forth.to_disks)
         through = forth.to_disks + back.to_disks
         if steps >= _POLISH_FROM:
-            _try_way(best, region, forth, step)
-        real = real_disks(region, disks.only(best.beats(through)))
-        _try_way(best, region, DiskSearch(best, region, real, real.inner), step)
-        hopeful = best.beats(through)
-        left = _affordable(best, bound) - spent
+            _try_way(path, region, forth, step)
+        real = real_disks(region, disks.only(path.beats(through)))
+        _try_way(path, region, DiskSearch(path, region, real, real.inner), step)
+        hopeful = path.beats(through)
+        left = _affordable(path, bound) - spent
         if 4 * hopeful.sum() > left:
             # Too many for a proof. Those on the cheapest ways may still give a better chain.
             hopeful = hopeful & (through * SAME_COST <= forth.to_the_end)
             proving = False
-        if not (best.beats(max(bound, forth.to_the_end)) and 4 * hopeful.sum() <= left):
+        if not (path.beats(max(bound, forth.to_the_end)) and 4 * hopeful.sum() <= left):
             break
         sieve = _centres_near(disks.centre[hopeful], step)
     return bound
 
 
-def _affordable(best: Best, bound: float) -> float:
+def _affordable(path: CheapestPath, bound: float) -> float:
     """How many samples may be taken in all, to close the gap between the best chain and a bound."""
-    gap = 1 - bound / best.cost if best.cost else 0.0
-    share = min(gap / _USUAL_GAP, _MOST_SHARE) * best.problem.budget
-    hops = 0 if best.chain is None else best.chain.hops
+    gap = 1 - bound / path.cost if path.cost else 0.0
+    share = min(gap / _USUAL_GAP, _MOST_SHARE) * path.problem.budget
+    hops = 0 if path.chain is None else path.chain.hops
     return _USUAL_DISKS * max(share, _LEAST_SHARE) / (1 + hops / _HOPS_TO_DOUBLE)
 
 
@@ -105,14 +105,14 @@ def _centres_near(points: Array, slack: float) -> Sieve:
     )
 
 
-def _try_way(best: Best, region: SearchRegion, search: DiskSearch, step: float) -> None:
+def _try_way(path: CheapestPath, region: SearchRegion, search: DiskSearch, step: float) -> None:
     """Move the new sites of a search's way for room, and offer them. Its disks need not be real."""
-    if not best.beats(search.to_the_end):
+    if not path.beats(search.to_the_end):
         return
     points, is_new = search.way()
     price = np.full(len(points), region.rules.least_new)
     before = np.arange(len(points) - 1)
     moves = np.full(len(points), _POLISH_STEPS * step)
     moved = polished(region, points, price, is_new, ~is_new, before, moves, None, _POLISH_ROUNDS)
-    new = best.on_the_land(np.union1d(points[is_new], moved[is_new]))
-    best.take_cheapest(region, all_of(best.ends, spares_of(region), new))
+    new = path.on_the_land(np.union1d(points[is_new], moved[is_new]))
+    path.solve_quickly(path.graph_of(region, all_of(path.ends, spares_of(region), new)))

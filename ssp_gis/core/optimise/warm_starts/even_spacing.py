@@ -1,4 +1,4 @@
-"""Under a range or a longest link: search among strings of beads."""
+"""Under a range or a longest link: relays spaced evenly between existing sites."""
 
 from __future__ import annotations
 
@@ -7,18 +7,17 @@ import math
 import numpy as np
 
 from ...common.arrays import Array, traced
-from ..objective import Best
+from ..objectives.path import CheapestPath, TwoEnds
 from ..problem import Problem
-from ..region import SearchRegion, whole_region
 from ..spacing_bound import SpacingBound
 from ..spots import all_of, spares_of
 from .detours import pulled_taut, way_round
 from .straight_lines import Relays, relays_along
 
 NEAR_ENOUGH = 0.99
-"""Boxes lose a little of every hop, so they cannot better beads whose bound is this near."""
+"""Boxes lose a little of every hop, so they cannot better even spacing whose bound is this near."""
 _WAYS = 3
-"""Ways over the existing sites along which beads are strung."""
+"""Ways over the existing sites along which relays are spaced."""
 _MOST_PAIRS = 2_000_000
 """Once so many links have been tested, no other way is tried."""
 
@@ -28,60 +27,54 @@ def on_open_land(problem: Problem) -> bool:
     return not (problem.rules.given.no_build or problem.rules.given.build_within)
 
 
-def spacing_bound_for(best: Best, cost: float) -> SpacingBound:
-    """With the sites that a chain of at most this cost could use."""
-    places = [best.start, best.end, *best.passable.values()]
-    return SpacingBound(_whole_region(best), places, best.hops_for(cost) + 1)
+def spacing_bound_for(objective: TwoEnds, cost: float) -> SpacingBound:
+    """Set up the spacing bound over the sites that a chain of at most this cost could use."""
+    places = [*objective.stops, *objective.passable.values()]
+    return SpacingBound(objective.problem.whole_region(), places, objective.hops_for(cost) + 1)
 
 
-def space_evenly(best: Best) -> float:
-    """Try strings of new sites between existing ones, and return the beads' bound.
+def space_evenly(path: CheapestPath) -> float:
+    """Try straight lines of relays between existing sites, and return the spacing bound.
 
-    Where a string is blocked, another way of about the same cost may be free.
+    Where such a line is blocked, another way of about the same cost may be free.
     """
-    problem = best.problem
-    region = _whole_region(best)
-    direct = math.ceil(abs(best.end.point - best.start.point) / region.limits.sure_stride)
-    beads = spacing_bound_for(best, min(best.cost, direct * problem.rules.least_new))
-    ways = beads.spread(0, problem.progress, goal=1)
-    bound = min(float(ways.cost[1]), best.least_cost(beads.hops_beyond))
+    problem = path.problem
+    region = problem.whole_region()
+    direct = math.ceil(abs(path.end.point - path.start.point) / region.limits.sure_stride)
+    spacing = spacing_bound_for(path, min(path.cost, direct * problem.rules.least_new))
+    ways = spacing.spread(0, problem.progress, goal=1)
+    bound = min(float(ways.cost[1]), path.least_cost(spacing.hops_beyond))
     avoided: list[tuple[int, int]] = []
     for _ in range(_WAYS):
-        if not best.beats(ways.cost[1]):
+        if not path.beats(ways.cost[1]):
             break
         way = traced(ways.before, 1)
-        strings = _string(best, beads.points[way])
-        if best.settled_by(bound) or not strings.blocked or best.pairs > _MOST_PAIRS:
+        relays = _try_along(path, spacing.points[way])
+        if path.is_settled(bound) or not relays.blocked or path.pairs > _MOST_PAIRS:
             break
-        avoided += [(way[k], way[k + 1]) for k in strings.blocked]
-        ways = beads.spread(0, problem.progress, goal=1, avoided=avoided)
-    if best.cost * NEAR_ENOUGH > bound and not on_open_land(problem):
-        guide = way_round(region, best.start.point, best.end.point)
-        _string(best, pulled_taut(region, guide, np.full(len(guide), -1)), built=True)
+        avoided += [(way[k], way[k + 1]) for k in relays.blocked]
+        ways = spacing.spread(0, problem.progress, goal=1, avoided=avoided)
+    if path.cost * NEAR_ENOUGH > bound and not on_open_land(problem):
+        guide = way_round(region, path.start.point, path.end.point)
+        _try_along(path, pulled_taut(region, guide, np.full(len(guide), -1)), built=True)
     return bound
 
 
-def pull_taut(best: Best, bound: float) -> None:
-    """Boxes find the way round a lake, but lose a little of every hop. Strings win it back."""
+def pull_taut(path: CheapestPath) -> None:
+    """Space the relays evenly along the way that boxes found, which loses a little each hop."""
     cost = math.inf
-    while best.chain is not None and best.beats(bound) and best.cost < cost * NEAR_ENOUGH:
-        cost = best.cost
-        _string(best, pulled_taut(_whole_region(best), best.chain.points, best.chain.site))
+    while path.chain is not None and path.beats(path.bound) and path.cost < cost * NEAR_ENOUGH:
+        cost = path.cost
+        _try_along(
+            path, pulled_taut(path.problem.whole_region(), path.chain.points, path.chain.site)
+        )
 
 
-def _string(best: Best, way: Array, *, built: bool = False) -> Relays:
-    """Search among strings along a way, and the sites of the best chain so far.
-
-    `built`, the way's corners are new sites.
-    """
-    region = _whole_region(best)
-    strings = relays_along(region, way, best.problem.room)
-    points = [strings.points, way[1:-1] if built else way[:0]]
-    points += [] if best.chain is None else [best.chain.new_points]
-    new = best.on_the_land(np.setdiff1d(np.concatenate(points), best.ends.point))
-    best.take_cheapest(region, all_of(best.ends, spares_of(region), new))
-    return strings
-
-
-def _whole_region(best: Best) -> SearchRegion:
-    return whole_region(best.problem.diagram, best.problem.rules)
+def _try_along(path: CheapestPath, way: Array, *, built: bool = False) -> Relays:
+    """Search among relays along a way, and the incumbent's sites. `built`, its corners are new."""
+    region = path.problem.whole_region()
+    relays = relays_along(region, way, path.problem.room)
+    points = np.concatenate([relays.points, way[1:-1] if built else way[:0], path.new_points])
+    new = path.on_the_land(np.setdiff1d(points, path.ends.point))
+    path.solve_quickly(path.graph_of(region, all_of(path.ends, spares_of(region), new)))
+    return relays

@@ -9,7 +9,8 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.balls import Balls
 from ...ground.mesh import End
-from ...optimise.leg import Search
+from ...optimise.leg import cheapest_leg
+from ...optimise.placing import well_placed
 from ...optimise.problem import Problem, check
 from ...rules.kept_open import KeptOpen
 from ...rules.planar import PlanarRules
@@ -17,7 +18,7 @@ from ...verify.limits import usable_doors, widest_disks
 from ...wave.chain import Chain, both_routes
 from ...wave.inserted import Inserted
 from ...wave.solution import Fault, Verified
-from .legs import well_placed
+from .legs import blamed_on
 
 _DOOR_KEPT = 0.8
 """Of a first route's door, the middle share of which its backup must leave some."""
@@ -53,13 +54,8 @@ class _Beside:
         kept_open = self.problem.rules.kept_open
         for point in added[kept_open.shut_by(added)][:1] if kept_open else ():
             return Fault(point, point)
-        if isinstance(fault := self.with_first(second), Verified):
-            return None
-        if np.isin(fault[:2], second.points).all() or not len(added):
-            return fault
-        # The link is the first route's, so blame the nearest new site for shutting it.
-        culprit = added[abs(added - (fault.a + fault.b) / 2).argmin()]
-        return Fault(culprit, culprit)
+        both = self.with_first(second)
+        return None if isinstance(both, Verified) else blamed_on(second, both)
 
     def placed(self, second: Chain) -> Verified | None:
         """Both routes, once a second one of the first diagram is placed for room."""
@@ -79,8 +75,8 @@ def plan_beside(problem: Problem, first: Chain, metres: float, to_beat: float) -
     if isinstance(route := check(problem, first.layout()), Fault):
         return None
     beside = _Beside(problem, route, metres)
-    search = Search(beside.problem, beside.start, beside.end, beside.judge)
-    search.run(None, to_beat - route.cost, first.points[:0])
+    left = None, to_beat - route.cost
+    search = cheapest_leg(beside.problem, beside.start, beside.end, beside.judge, left)
     plan = None if search.chain is None else beside.with_first(search.chain)
     return plan if isinstance(plan, Verified) else None
 
@@ -116,7 +112,7 @@ def _rules_beside(
 
     prices = inserted.rules(rules, inner[:0]).prices(diagram)
     too_near = near.meeting(Balls(diagram.sites))[1]
-    prices[np.setdiff1d(too_near, [end.site for end in ends])] = np.inf
+    prices[np.append(too_near, [end.site for end in ends])] = np.inf  # No one pays for an end.
     widest = widest_disks(rules, diagram.area, a, b)
     doors = usable_doors(a, b, first.links, np.inf if widest is None else widest, _DOOR_KEPT)
     rules = rules.repriced(prices).keeping_open(KeptOpen(a, *doors, near))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import functools
+import contextlib
 from typing import Callable
 
 import numpy as np
@@ -11,10 +11,10 @@ from ...common.arrays import Array, group_leaders
 from ...common.errors import NoCorridorError
 from ...common.language import tr
 from ...common.margins import proved_bound
-from ...common.progress import Progress
 from ...ground.diagram import Diagram
 from ...ground.mesh import End
 from ...ground.naming import PlaceNames
+from ...optimise.problem import Problem
 from ...optimise.region import SearchRegion
 from ...rules.kept_open import KeptOpen
 from ...rules.planar import PlanarRules
@@ -34,9 +34,9 @@ others of the plan; or it breaks today's rules even without the new work."""
 _DOOR_KEPT = 0.8
 
 
-def fates(solution: Solution, rules: PlanarRules) -> Array:
+def fates_of(solution: Solution, rules: PlanarRules) -> Array:
     """One of the four words for each earlier link."""
-    rules = rules.plain
+    rules = rules.without_plan_rules
     diagram = solution.diagram
     layout = solution.route.layout
     links = rules.standing.links
@@ -50,54 +50,48 @@ def fates(solution: Solution, rules: PlanarRules) -> Array:
     return found
 
 
-def without_cuts(
-    solution: Solution, rules: PlanarRules, solve: Callable[[PlanarRules], Solution | None]
-) -> tuple[Solution, Array]:
-    """If a plan cuts what stands, seek one that keeps every earlier door open. With its fates."""
-    found = fates(solution, rules)
-    if not (found == CUT).any():
-        return solution, found
-    sound = _verified(*_before(solution.diagram, rules.plain), rules.woken[:0], found != UNFIT)
-    if isinstance(sound, Fault):
-        return solution, found
+def sparing_rules(solution: Solution, rules: PlanarRules, fates: Array) -> PlanarRules | None:
+    """If a plan cuts what stands, make rules that keep every earlier door open."""
+    if not (fates == CUT).any():
+        return None
+    before = _before(solution.diagram, rules.without_plan_rules)
+    if isinstance(sound := _verified(*before, rules.woken[:0], fates != UNFIT), Fault):
+        return None
     a, b = sound.layout.link_ends
     widest = widest_disks(rules, solution.diagram.area, a, b)
     doors = usable_doors(a, b, sound.links, np.inf if widest is None else widest, _DOOR_KEPT)
-    try:
-        other = solve(rules.keeping_open(KeptOpen(a, *doors)))
-    except NoCorridorError:
-        other = None
-    if other is None or ((then := fates(other, rules)) == CUT).sum() >= (found == CUT).sum():
-        return solution, found
+    return rules.keeping_open(KeptOpen(a, *doors))
+
+
+def fewer_cuts(
+    solution: Solution, fates: Array, other: Solution | None, rules: PlanarRules
+) -> tuple[Solution, Array]:
+    """Take the `other` plan, from the sparing rules, if it cuts fewer links. With its fates."""
+    if other is None or ((then := fates_of(other, rules)) == CUT).sum() >= (fates == CUT).sum():
+        return solution, fates
     return other._replace(bound=solution.bound), then
 
 
 def sparing_options(
-    curve: Curve,
-    unruled: Solution,
-    rules: PlanarRules,
-    names: PlaceNames,
-    warn: Callable[[str], object],
-    progress: Progress,
+    problem: Problem, unruled: Solution, curve: Curve, warn: Callable[[str], object]
 ) -> list[Option]:
-    """The trade-off, with each budget's corridor put through `without_cuts` as a single one is."""
-    sparing: list[Curve] = []
-
-    def within(budget: int, kept_open: PlanarRules) -> Solution | None:
-        if not sparing:  # The doors to keep open are the same for every budget.
-            sparing.append(Curve(unruled, kept_open, 0.0, progress))
-        return sparing[0].within(budget)
-
+    """Redo the trade-off so that each row spares what is built, as a single corridor does."""
+    rules = problem.rules
+    sparing: Curve | None = None  # The doors to keep open are the same for every budget.
     found: list[Option] = []
     cutting = []
-    while len(found) < max(len(one.options) for one in (curve, *sparing)):
+    while len(found) < max(len(one.options) for one in (curve, sparing or curve)):
         budget = len(found)
-        option = curve.options[min(budget, len(curve.options) - 1)]
-        if option.route is not None and (solution := curve.within(budget)) is not None:
-            solution, then = without_cuts(solution, rules, functools.partial(within, budget))
-            option = Option(solution.route, proved_bound(solution.bound, solution.route.cost))
-            cutting += [str(budget)] * bool((then == CUT).any())
-        found.append(option)
+        found.append(curve.options[min(budget, len(curve.options) - 1)])
+        if found[-1].route is None or (solution := curve.within(budget)) is None:
+            continue
+        fates = fates_of(solution, rules)
+        if (kept_open := sparing_rules(solution, rules, fates)) is not None:
+            sparing = sparing or Curve(problem._replace(rules=kept_open), unruled)
+            with contextlib.suppress(NoCorridorError):
+                solution, fates = fewer_cuts(solution, fates, sparing.within(budget), rules)
+        found[-1] = Option(solution.route, proved_bound(solution.bound, solution.route.cost))
+        cutting += [str(budget)] if (fates == CUT).any() else []
     if cutting:
         note = tr("With at most {0} new sites, the only corridor found cuts a link that is built.")
         warn(note.format(tr(" or ").join(cutting)))
@@ -105,6 +99,7 @@ def sparing_options(
 
 
 def fate_notes(found: Array, plan: Layout, rules: PlanarRules, names: PlaceNames) -> list[str]:
+    """Tell of the earlier links that no longer hold, and of a plan that joins none of them."""
     texts = {
         CUT: tr("This plan cuts earlier links, whose sites are then apart: {0:,}, as {1}."),
         REROUTED: tr(

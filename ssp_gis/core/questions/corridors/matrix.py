@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from ...common.arrays import NONE, Array
@@ -9,42 +11,66 @@ from ...common.progress import silent
 from ...ground.diagram import Diagram
 from ...optimise.graph import Graph
 from ...optimise.limits import graph_decides
-from ...optimise.region import whole_region
+from ...optimise.region import SearchRegion
 from ...optimise.spots import spots_at
 from ...rules.planar import PlanarRules
+from ..pairs import Pair, pairs_of
 
 
-def one_search_does(diagram: Diagram, rules: PlanarRules) -> bool:
-    """Land needs a search for each pair, and narrow doors and inlets the verifier."""
-    if rules.given.switch_off or rules.given.built or rules.plain is not rules:
-        return False  # Each pair has a diagram of its own, or is more than one cheapest way.
-    if not diagram.area.convex or rules.on_land or not graph_decides(rules.given):
-        return False
-    if "open" not in rules.cache:  # A site in a sharp corner needs guards of its own.
+class MatrixRows:
+    """What the rows of a matrix share under one set of rules."""
+
+    def __init__(self, diagram: Diagram, rules: PlanarRules) -> None:
+        self.rules = rules
+        self._diagram = diagram
+        self.settled: dict[tuple[int, int], Pair] = {}
+        """The pairs that are proved, by their rows. The way back costs the same."""
+
+    @cached_property
+    def one_search_does(self) -> bool:
+        """Whether one search gives a whole row, as it does where the graph alone decides."""
+        rules = self.rules
+        diagram = self._diagram
+        if rules.given.switch_off or rules.given.built or rules.without_plan_rules is not rules:
+            return False  # Each pair has a diagram of its own, or is more than one cheapest way.
+        if not diagram.area.convex or rules.on_land or not graph_decides(rules.given):
+            return False
+        # A site in a sharp corner needs guards of its own.
         sites = diagram.sites[diagram.securable & diagram.mesh.walled[: len(diagram.sites)]]
-        whole_region(diagram, rules)
-        rules.cache["open"] = not diagram.mesh.shut_in(sites).any()
-    return bool(rules.cache["open"])
+        return not diagram.mesh.shut_in(sites).any()
 
+    @cached_property
+    def _graphs(self) -> list[Graph]:
+        """One with the candidates, and one of the existing sites alone."""
+        rules = self.rules
+        region = SearchRegion(self._diagram, rules)
+        return [
+            Graph(region, spots_at(rules.candidates[chosen], 0, rules.price[chosen]), silent)
+            for chosen in (region.candidates, NONE)
+        ]
 
-def costs_from(
-    diagram: Diagram, rules: PlanarRules, origin: int, sites: Array, *, build: bool
-) -> tuple[Array, Array]:
-    """The hops and the cost of the cheapest corridor to each site, or NaN."""
-    region = whole_region(diagram, rules)
-    if build not in rules.cache:
-        chosen = region.candidates if build else NONE
-        rules.cache[build] = Graph(
-            region, spots_at(rules.candidates[chosen], 0, rules.price[chosen]), silent
+    def row(self, origin: int, sites: Array) -> Array:
+        """Find the cheapest corridor and baseline from one site to each of some, as `PAIR`."""
+        (hops, cost), (baseline_hops, baseline_cost) = (
+            _costs_from(graph, origin, sites) for graph in self._graphs
         )
-    graph = rules.cache[build]
-    source = region.node[origin]
-    node = region.node[sites]
-    hops, cost = np.full((2, len(sites)), np.nan)
+        return pairs_of(
+            hops=hops,
+            baseline_hops=baseline_hops,
+            cost=cost,
+            baseline_cost=baseline_cost,
+            cost_lower_bound=cost,
+        )
+
+
+def _costs_from(graph: Graph, origin: int, sites: Array) -> Array:
+    """Find the hops and the cost of the cheapest way to each site, or NaN."""
+    source = graph.region.node[origin]
+    node = graph.region.node[sites]
+    found = np.full((2, len(sites)), np.nan)
     if source >= 0:
         reached, before = graph.spread(graph.tolls([source]), np.array([source]))
         for k in np.flatnonzero((node >= 0) & np.isfinite(reached[node])):
             way = graph.way(before, node[k])
-            hops[k] = len(way) - 1
-            cost[k] = graph.price[way[1:-1]].sum()
-    return hops, cost
+            found[:, k] = len(way) - 1, graph.price[way[1:-1]].sum()
+    return found

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Iterator
 from functools import cached_property
@@ -15,22 +14,20 @@ from ...common.errors import NoCorridorError
 from ...common.language import tr
 from ...common.margins import ENOUGH_ROOM, SAME_COST, proved_bound
 from ...common.phrases import count
-from ...common.progress import Progress, part
+from ...optimise.budget_legs import cheapest_by_budget
 from ...optimise.graph import Graph
 from ...optimise.objectives.budgets import Budgets
 from ...optimise.objectives.layered_trees import MOST_STOPS, LayeredTrees
-from ...optimise.problem import Problem, check, fault_in
-from ...optimise.region import whole_region
-from ...optimise.samplers.hilltops import with_others
-from ...optimise.spots import all_of, candidates_in, spots_at
-from ...rules.planar import PlanarRules
+from ...optimise.placing import roomier
+from ...optimise.problem import Problem, check
+from ...optimise.spots import all_of, candidates_in, spots_at, with_others
 from ...trees.build import build_tree
 from ...wave.chain import Chain, joined
 from ...wave.leg import legs_of
 from ...wave.solution import Solution, Verified, verified
 from ..budget import Budget
-from .legs import relinked, roomier
-from .via import as_terminals, cheapest_through, price_of_stops, walked
+from .legs import relinked
+from .via import as_terminals, cheapest_corridor, price_of_stops, walked
 
 _UNCAPPED_DONE = 0.3
 
@@ -43,22 +40,19 @@ class Option(NamedTuple):
 
 
 class Curve:
-    """One corridor's question, for any budget of new sites. `rules` have no budget themselves."""
+    """One corridor's question, for any budget of new sites."""
 
-    def __init__(
-        self, unruled: Solution, rules: PlanarRules, room: float, progress: Progress
-    ) -> None:
-        self._rules = rules
-        self._room = room
-        self._later = part(progress, _UNCAPPED_DONE, 1)
-        self.uncapped = cheapest_through(unruled, rules, room, part(progress, 0, _UNCAPPED_DONE))
+    def __init__(self, problem: Problem, unruled: Solution) -> None:
+        problem = problem._replace(rules=problem.rules.without_plan_rules)
+        self._later = problem.during(_UNCAPPED_DONE, 1)
+        self.uncapped = cheapest_corridor(problem.during(0, _UNCAPPED_DONE), unruled)
 
     @cached_property
     def options(self) -> list[Option]:
         """For each budget from 0, up to the first that costs no more than any other."""
         if self.uncapped is None:
             return []
-        return _options(self.uncapped, self._rules, self._room, self._later)
+        return _options(self._later, self.uncapped)
 
     def within(self, most: int) -> Solution | None:
         """The trade-off's corridor for a budget. It raises if only the budget leaves none."""
@@ -68,35 +62,35 @@ class Curve:
         route, bound = self.options[min(most, len(self.options) - 1)]
         if route is None:
             raise too_few(most, self.options)
-        problem = Problem(uncapped.diagram, self._rules, self._room, True, self._later)
-        route = roomier(problem, route, np.array([end.point for end in uncapped.ends]))
-        route = verified(uncapped.diagram, route.layout, self._rules.eased(max_new=most))
+        route = roomier(self._later, route, np.array([end.point for end in uncapped.ends]))
+        route = verified(uncapped.diagram, route.layout, self._later.rules.eased(max_new=most))
         return uncapped._replace(route=route, legs=legs_of(route.chain, uncapped.legs), bound=bound)
 
 
-def _options(
-    uncapped: Solution, rules: PlanarRules, room: float, progress: Progress
-) -> list[Option]:
+def _options(problem: Problem, uncapped: Solution) -> list[Option]:
     """Search each leg for all budgets, and keep each budget's best of the routes that verify."""
     ends = uncapped.ends
     most = uncapped.route.layout.n_new
-    problem = Problem(uncapped.diagram, rules, room, True, progress, unpaid=(ends[0], ends[-1]))
+    problem = problem._replace(unpaid=(ends[0], ends[-1]))
+    floor = uncapped.bound if len(ends) == 2 else 0.0
     legs = []
     for k, leg in enumerate(uncapped.legs):
-        share = part(progress, k / len(uncapped.legs), (k + 1) / len(uncapped.legs))
-        judge = functools.partial(fault_in, problem)
-        legs.append(Budgets(problem._replace(progress=share), ends[k], ends[k + 1], judge, most))
-        legs[-1].run(leg.chain.new_points, uncapped.bound if len(ends) == 2 else 0.0)
+        share = problem.during(k / len(uncapped.legs), (k + 1) / len(uncapped.legs))
+        legs.append(
+            cheapest_by_budget(share, ends[k], ends[k + 1], most, leg.chain.new_points, floor)
+        )
 
-    problem = problem._replace(progress=lambda _: progress(1.0))
+    problem = problem.during(1, 1)
     routes = [*_leg_by_leg(problem, uncapped, legs), uncapped.baseline, uncapped.route]
-    bounds = np.max([leg.bounds for leg in legs], axis=0)  # Legs may share their sites.
+    bounds = np.max(
+        [np.minimum(leg.bounds, leg.costs) for leg in legs], axis=0
+    )  # Legs may share their sites.
     if len(legs) > 1:
         trees, by_trees = _along_trees(problem, uncapped, legs)
         routes = routes + trees
         bounds = np.maximum(bounds, by_trees)
 
-    usable = [one for one in routes if one is not None and one.room >= ENOUGH_ROOM * room]
+    usable = [one for one in routes if one is not None and one.room >= ENOUGH_ROOM * problem.room]
     found = []
     route = None
     for budget, bound in enumerate(np.maximum(bounds, uncapped.bound).tolist()):
@@ -131,7 +125,7 @@ def _along_trees(
     if not 2 <= len(terminals) <= MOST_STOPS:
         return [], bounds
 
-    region = whole_region(problem.diagram, problem.rules)
+    region = problem.whole_region()
     routes = []
     spots = spots_at(np.array([stop.point for stop in terminals if stop.site < 0], complex))
     chains = [uncapped.route.chain, *(x for leg in legs for x in leg.chains if x is not None)]
@@ -186,6 +180,7 @@ def _as_one(problem: Problem, uncapped: Solution, legs: list[Chain]) -> Verified
 
 
 def too_few(most: int, curve: list[Option]) -> NoCorridorError:
+    """Say that a budget is too low, and which will do."""
     fewest = next(k for k, option in enumerate(curve) if option.route is not None)
     none = (
         tr("There is no corridor") if curve[most].bound == math.inf else tr("No corridor was found")

@@ -10,35 +10,32 @@ import numpy as np
 
 from ...common.arrays import traced
 from ...common.margins import SAME_COST, proved_bound
-from ...common.progress import Progress, part
 from ...ground.mesh import End
 from ...optimise.problem import Problem, check
-from ...rules.planar import PlanarRules
 from ...trees.search import Apart, cheapest_tree
 from ...wave.chain import chain_of
 from ...wave.leg import legs_of
 from ...wave.solution import Solution, Verified
-from .legs import cheapest
+from .legs import cheapest_by_legs
 
 _LEGS_DONE = 0.4
 
 
-def cheapest_through(
-    unruled: Solution, rules: PlanarRules, room: float, progress: Progress, *, placed: bool = True
+def cheapest_corridor(
+    problem: Problem, unruled: Solution, *, placed: bool = True
 ) -> Solution | None:
-    """As `cheapest`. With via sites it is the better of the legs on their own and the tree."""
-    diagram = unruled.diagram
+    """Find the cheapest corridor. With via sites it is the better of its legs and their tree."""
+    diagram = problem.diagram
     stops = unruled.ends
     if len(stops) == 2:
-        return cheapest(unruled, rules, room, progress, placed=placed)
-    by_legs = cheapest(unruled, rules, room, part(progress, 0, _LEGS_DONE))
+        return cheapest_by_legs(problem, unruled, placed=placed)
+    by_legs = cheapest_by_legs(problem.during(0, _LEGS_DONE), unruled)
     if len(terminals := as_terminals(stops)) < 2:
         return by_legs
-    tree = cheapest_tree(diagram, rules, terminals, room, part(progress, _LEGS_DONE, 1))
+    tree = cheapest_tree(problem.during(_LEGS_DONE, 1), terminals)
     if isinstance(tree, Apart):
         return by_legs
 
-    problem = Problem(diagram, rules, room, True, progress)
     route = _better(by_legs and by_legs.route, walked(problem, tree.route, stops))
     if route is None:
         return None

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Callable
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...common.language import tr
 from ...common.phrases import length
 from ...ground.mesh import End
 from ...ground.naming import PlaceNames
+from ...optimise.problem import Problem
 from ...rules.own import ByPlace
 from ...rules.planar import PlanarRules
 from ...terrain.profile import Profile
@@ -61,6 +62,7 @@ def why_blocked(
 
 
 def refuse_ends_off_terrain(rules: PlanarRules, ends: Sequence[End], names: PlaceNames) -> None:
+    """Raise if a place to join lies outside the raster, or in a void of it."""
     if (surface := rules.surface) is None:
         return
     points = np.array([end.point for end in ends])
@@ -75,12 +77,11 @@ def refuse_ends_off_terrain(rules: PlanarRules, ends: Sequence[End], names: Plac
         )
 
 
-def note_missing_ground(
-    rules: PlanarRules, names: PlaceNames, warn: Callable[[str], object]
-) -> None:
-    for a, b in rules.unseen[:1]:
+def note_missing_ground(problem: Problem, names: PlaceNames, warn: Callable[[str], object]) -> None:
+    """Say so if this question's searches have refused a link for want of its ground."""
+    for a, b in problem.context.voids[:1]:
         note = tr("The terrain lacks some ground, as near {0}. No link that crosses it was used.")
-        warn(note.format(names.near(_first_void(rules, a, b))))
+        warn(note.format(names.near(_first_void(problem.rules, a, b))))
 
 
 def _first_void(rules: PlanarRules, a: complex, b: complex) -> complex:
@@ -100,8 +101,7 @@ def _shortfalls(rules: PlanarRules, route: Verified) -> Array:
 
 
 def _raised(rules: PlanarRules, metres: float) -> PlanarRules:
-    other = copy.copy(rules)
     masts = rules.masts
-    other.masts = ByPlace(masts.points, masts.values + metres, masts.usual + metres, rules.snap)
-    other.cache = {}
-    return other
+    return replace(
+        rules, masts=ByPlace(masts.points, masts.values + metres, masts.usual + metres, rules.snap)
+    )

@@ -16,6 +16,7 @@ from ...common.progress import Progress
 from ...ground.naming import PlaceNames
 from ...optimise.graph import Graph
 from ...optimise.limits import graph_decides
+from ...optimise.problem import Problem
 from ...optimise.region import SearchRegion
 from ...optimise.samplers.boxes import first_boxes
 from ...optimise.spots import all_of, candidates_in, spots_at
@@ -23,7 +24,7 @@ from ...rules.planar import PlanarRules
 from ...rules.table import LAYER_KINDS, all_rules, names_of
 from ...verify.limits import door_widths, link_ranges, nearest_gates, ranges_at
 from ...wave.solution import Solution, Verified
-from ..corridors.legs import cheapest
+from ..corridors.legs import cheapest_by_legs
 from .blocked import why_blocked
 
 Retry = Callable[[float], Optional[Verified]]
@@ -38,14 +39,16 @@ _DOOR_PRECISION = 1.02
 _SPARE_ON_LAND = 1.005
 
 
-def why_not(
-    unruled: Solution, rules: PlanarRules, names: PlaceNames, progress: Progress
-) -> NoCorridorError:
+def why_not(problem: Problem, unruled: Solution, names: PlaceNames) -> NoCorridorError:
     """Find the rule that is in the way, and a value at which a corridor was then verified."""
+    rules = problem.rules.without_plan_rules
+    progress = problem.progress
     limits = rules.given.limits
 
     def under(eased: PlanarRules) -> Verified | None:
-        solution = cheapest(unruled, eased, 0.0, lambda _: progress(1.0), _EFFORT)
+        solution = cheapest_by_legs(
+            problem.during(1, 1)._replace(rules=eased, effort=_EFFORT), unruled
+        )
         return None if solution is None else solution.route
 
     # Only here does the graph alone decide. Elsewhere the search can miss a corridor that exists.
@@ -53,11 +56,11 @@ def why_not(
     proved = proved and graph_decides(rules.given) and not rules.on_land
     none = tr("There is no corridor") if proved else tr("No corridor was found")
     if rules.given.terrain:
-        if (route := under(rules.flat)) is not None:
+        if (route := under(rules.without_terrain)) is not None:
             return NoCorridorError(
                 tr("{0} {1}").format(none, why_blocked(rules, route, under, names))
             )
-        rules = rules.flat
+        rules = rules.without_terrain
     if "site_range" in rules.given.to_check:
         eased = rules.eased(**rules.given.without_own_ranges()._asdict())
         if (route := under(eased)) is not None:

@@ -1,0 +1,150 @@
+"""The cheapest chain between two ends: Dijkstra's search of one graph."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable, Optional
+
+import numpy as np
+
+from ...common.arrays import Array, as_xy, kd_tree
+from ...common.margins import SAME_COST
+from ...ground.mesh import End
+from ...wave.chain import Chain, chain_of
+from ...wave.solution import Fault
+from ..graph import Graph
+from ..objective import Choice, Objective, Relaxation
+from ..problem import Problem
+from ..region import SearchRegion
+from ..spots import CostBounds, Spots
+
+_BEYOND_ANY_REGION = 1e15
+"""So many hops are as good as no limit."""
+_TIED = 1.001
+"""A chain within this factor of the incumbent's cost may lead to a cheaper one nearby."""
+_PROMISING = 60
+_PROMISING_A_HOP = 4
+"""The nodes around which a sampler is told to look closer: at least, and for each hop."""
+
+Judge = Callable[[Chain], Optional[Fault]]
+"""Finds the fault in a chain, or None if the verifier passes it."""
+
+
+class TwoEnds(Objective):
+    """What the objectives between a start and an end share."""
+
+    def __init__(self, problem: Problem, start: End, end: End, n_goals: int = 1) -> None:
+        super().__init__(problem, [start, end], n_goals)
+        self.start = start
+        self.end = end
+
+    def least_cost(self, hops: float) -> float:
+        """What any chain of this many hops must pay."""
+        paid = hops - 1 - len(self.passable)
+        return self.least_price * paid if 0 < paid < math.inf else max(paid, 0.0)
+
+    def hops_for(self, cost: float) -> float:
+        """The most hops of a chain that is cheaper than this."""
+        is_limit = self.least_price and cost < math.inf
+        sites = cost / self.least_price * SAME_COST if is_limit else math.inf
+        if sites >= _BEYOND_ANY_REGION:
+            return math.inf
+        return max(math.ceil(sites), 1) + len(self.passable)
+
+    def chain_along(self, graph: Graph, way: Array) -> Chain:
+        between = (self.passable.get(one.point, one) for one in graph.ends(way[1:-1]))
+        return chain_of([self.start, *between, self.end])
+
+
+class CheapestPath(TwoEnds):
+    """Holds the best `chain` that its `judge` has passed."""
+
+    def __init__(self, problem: Problem, start: End, end: End, judge: Judge) -> None:
+        super().__init__(problem, start, end)
+        self.judge = judge
+        self.chain: Chain | None = None
+
+    def keep(self, chain: Chain | None, cost: float) -> None:
+        """Take a verified chain as the incumbent, or with None only a cost to beat."""
+        self.chain = chain
+        self.costs[0] = cost
+
+    @property
+    def has_plan(self) -> bool:
+        return self.chain is not None
+
+    @property
+    def new_points(self) -> Array:
+        return np.zeros(0, complex) if self.chain is None else self.chain.points[self.chain.movable]
+
+    def cheapest(self, graph: Graph, toll: Array, goal: int | None = None) -> list[Choice]:
+        """Search from the start to the end."""
+        self.problem.progress(0.0)
+        start, end = graph.nodes_of(self.stops)
+        cost, before = graph.spread(toll, np.array([start]))
+        if cost[end] == math.inf:
+            return []
+        way = graph.way(before, end)
+        return [Choice(0, price_of(graph, way), way)]
+
+    def is_worth(self, graph: Graph, choice: Choice) -> bool:
+        """Tell whether a chain is cheaper than the incumbent, or as cheap and shorter."""
+        shorter = self.chain is not None and len(choice.nodes) <= self.chain.hops
+        return bool(self.beats(choice.price) or (shorter and choice.price * SAME_COST <= self.cost))
+
+    def offer(self, graph: Graph, choice: Choice) -> Fault | None:
+        chain = self.chain_along(graph, choice.nodes)
+        if (fault := self.judge(chain)) is None:
+            self.keep(chain, price_of(graph, choice.nodes))
+        return fault
+
+    def relax(self, graph: Graph) -> Relaxation:
+        """Search from both ends, to learn what the cheapest chain through each node costs."""
+        if (toll := self.tolls_in(graph)) is None:
+            return Relaxation(np.full(1, np.inf))
+        start, end = graph.nodes_of(self.stops)
+        forth, before = graph.spread(toll, np.array([start]))
+        if not self.beats(forth[end]):
+            return Relaxation(self.costs.copy())
+        back = graph.spread(toll, np.array([end]))[0]
+        way = graph.way(before, end)
+        forth, back = (cost[: len(graph.points)] + graph.price for cost in (forth, back))
+        with np.errstate(invalid="ignore"):
+            through = forth + back - graph.price
+            rank = np.where(self.beats(through), through / (self.cost if self.chain else 1), np.inf)
+        return Relaxation(np.array([price_of(graph, way)]), [way], forth, back, rank)
+
+    def cost_bounds(self, region: SearchRegion, spots: Spots) -> CostBounds:
+        """Bound each spot's cost from either end by the links that its distance takes."""
+        costs = []
+        for end in self.stops:
+            paid = (
+                np.ceil(abs(spots.point - end.point) / region.limits.stride)
+                - 1
+                - len(self.passable)
+            )
+            costs.append(paid.clip(0) * self.least_price + spots.price)
+        return CostBounds(costs[0], costs[1], self.cost * _TIED)
+
+    def promising(self, graph: Graph) -> tuple[Array, Array]:
+        """Point to the cheapest chains. With none, point to where the two sides come nearest."""
+        ends = graph.nodes_of(self.stops)
+        toll = graph.tolls(ends)
+        forth, back = (graph.spread(toll, np.array([end]))[0][: len(graph.points)] for end in ends)
+        score = forth + back + toll[: len(graph.points)]
+        useful = score <= self.cost * _TIED
+        count = _PROMISING
+        if self.chain is None and np.isinf(score).all():
+            sides = forth < np.inf, back < np.inf
+            score = sum(kd_tree(graph.points[side]).query(as_xy(graph.points))[0] for side in sides)
+        elif self.chain is not None:
+            count = max(count, _PROMISING_A_HOP * self.chain.hops)
+            score = np.round(score / (self.cost or 1), 6)
+        # Of equals, those nearest the straight line leave most to spare.
+        detour = abs(graph.points - self.start.point) + abs(graph.points - self.end.point)
+        return useful[graph.first :], graph.points[np.lexsort((detour, score))[:count]]
+
+
+def price_of(graph: Graph, way: Array) -> float:
+    """What the sites between the two ends of a way cost."""
+    return float(graph.price[way[1:-1]].sum())

@@ -1,0 +1,15 @@
+"""The spots of a question with no open land: its candidates, and the sites that are off."""
+
+from __future__ import annotations
+
+from ..graph import Graph
+from .base import Sampler
+
+
+class CandidateSampler(Sampler):
+    """Offers the whole list at once, so one round gives the cheapest plan and its proof."""
+
+    has_every_spot = True
+
+    def points(self) -> Graph:
+        return self.objective.graph_of(self.region, self.listed)
