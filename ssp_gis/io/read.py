@@ -101,17 +101,17 @@ def read_sites(
         records.layer,
         records.encoding,
         _origin(records),
+        planar,
+        rows_read=len(table),
+        rows_skipped=len(skipped),
+        first_skipped=skipped[:5].tolist(),
+        n_points=int(usable.sum()),
+        reason=records.location.why if records.location else "",
+        warnings=notes,
     )
-    report.reason = records.location.why if records.location else ""
-    report.planar = planar
-    report.rows_read = len(table)
-    report.n_points = int(usable.sum())
-    report.rows_skipped = len(skipped)
-    report.first_skipped = skipped[:5].tolist()
     if len(skipped):
         notes.append(skipped_note(report.first_skipped, len(skipped)))
         warn(notes[-1])
-    report.warnings = notes
     flat = unchanged and (shapely.get_coordinate_dimension(records.geometry) == 2).all()
     geometry = records.geometry if flat else shapely.points(as_xy(points[usable]))
     sites = _frame(records, row[usable], geometry, found_crs)

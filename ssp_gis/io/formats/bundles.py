@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...core.common.errors import SspError
 from ..records import Options, Records
-from ..tables.text import codec, guess_encoding, guess_note
+from ..tables.text import codec, guess_encoding, guess_notes
 from .code_pages import recode
 from .kinds import points_elsewhere
 from .paths import link
@@ -99,10 +99,9 @@ def read_mapinfo(path: Path, options: Options, copy: Path) -> Records:
     if raw:
         values = [*records.table.columns, *records.table.to_numpy(object).ravel()]
         words = " ".join(value for value in values if isinstance(value, str)).encode("latin-1")
-        records.encoding = codec(encoding or guess_encoding(words))
+        records.encoding = codec(encoding or guess_encoding(words + b" "))
         recode(records.table, records.encoding)
-        if not encoding and records.encoding != "utf-8":
-            notes.append(guess_note(records.encoding))
+        notes += [] if encoding else guess_notes(records.encoding)
     records.notes += notes
     return records
 

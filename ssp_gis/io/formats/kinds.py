@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 
 from ...core.common.errors import SspError
-from ..tables.text import empty_file, marked_encoding, not_a_sites_file
+from ..tables.text import empty_file, not_a_sites_file
 from . import shapefile
 
 HEAD = 2**15
@@ -48,6 +49,7 @@ _UNREAD = {
 }
 # GDAL looks for these anywhere in a file's first lines, whatever the file seems to be.
 _POINTERS = r'<(OGRVRTDataSource|VRTDataset|OGRWFSDataSource|GDAL_WM|(\w+:)?WFS_Capab)|"gdal_stream'
+_BYTE_ORDER_MARKS = codecs.BOM_UTF8 + codecs.BOM_UTF16
 _ROOTS = {"kml": "KML", "gpx": "GPX", "osm": "OpenStreetMap"}
 
 
@@ -69,7 +71,8 @@ def kind_of(head: bytes, suffix: str) -> str:
     for signature, what in _UNREAD.items():
         if re.match(signature, head, re.DOTALL):
             raise SspError(f"It is {what}.")
-    text = head.decode(marked_encoding(head) or "latin-1", "ignore").lstrip()
+    # Markup is ASCII in every encoding, once the zero bytes and a byte-order mark are gone.
+    text = head.replace(b"\0", b"").lstrip(_BYTE_ORDER_MARKS).decode("latin-1").lstrip()
     if written := _kind_of_text(text):
         if re.search(_POINTERS, text, re.IGNORECASE):
             raise points_elsewhere("a VRT or a like description of data")

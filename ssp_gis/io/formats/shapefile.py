@@ -5,12 +5,40 @@ from __future__ import annotations
 import shutil
 import struct
 from pathlib import Path
+from typing import NamedTuple
 
 from ...core.common.errors import SspError
-from ..tables.text import codec, guess_encoding, guess_note
+from ..tables.text import codec, guess_encoding, guess_notes
 from .code_pages import named_in_cpg, named_in_dbf
 
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
+_DBF_BLOCK = 32
+"""Bytes in the start of a .dbf file, and in the description of each of its fields."""
+_MOST_EXAMINED = 2**27
+"""Bytes of a .dbf file from which its encoding is guessed."""
+_BLANK_CONTROLS = bytes.maketrans(bytes(range(32)), b" " * 32)
+"""Zero bytes pad some values, and would make the text pass for binary data."""
+
+
+class _DbfHeader(NamedTuple):
+    rows: int
+    first_byte: int
+    """Where the first row begins."""
+    row_length: int
+    language_id: int
+    fields: list[tuple[bytes, bytes, int, int]]
+    """Each field's name, type, width and decimals."""
+
+
+def _dbf_header(path: Path) -> _DbfHeader:
+    """Read the header of a .dbf file, and check that the file is as long as that says."""
+    _check_length(path, _DBF_BLOCK)
+    with path.open("rb") as file:
+        rows, first, length, language = struct.unpack("<4xIHH17xB2x", file.read(_DBF_BLOCK))
+        _check_length(path, first + rows * length)
+        fields = file.read(max(first // _DBF_BLOCK - 1, 0) * _DBF_BLOCK)
+    return _DbfHeader(rows, first, length, language, [*struct.iter_unpack("11sc4xBB14x", fields)])
 
 
 def parts_of(path: Path) -> dict[str, Path]:
@@ -31,12 +59,11 @@ def parts_of(path: Path) -> dict[str, Path]:
 
 def has_wide_integers(path: Path) -> bool:
     """Whether a column of whole numbers is so wide that GDAL would read it as floats."""
-    for dbf in filter(Path.exists, (path.with_suffix(".dbf"), path.with_suffix(".DBF"))):
-        with dbf.open("rb") as file:
-            fields = file.read(max(int.from_bytes(file.read(32)[8:10], "little") - 32, 0))
-        kinds = struct.iter_unpack("11xc4xBB14x", fields[: len(fields) // 32 * 32])
-        return any(kind == b"N" and width > 18 and not places for kind, width, places in kinds)
-    return False
+    return any(
+        kind == b"N" and width > 18 and not decimals
+        for dbf in filter(Path.exists, (path.with_suffix(".dbf"), path.with_suffix(".DBF")))
+        for _, kind, width, decimals in _dbf_header(dbf).fields
+    )
 
 
 def prepare(path: Path, encoding: str | None, scratch: Path) -> tuple[Path, str | None, list[str]]:
@@ -54,8 +81,9 @@ def prepare(path: Path, encoding: str | None, scratch: Path) -> tuple[Path, str 
             parts[needed], 2 * struct.unpack(">i", header[24:28])[0] if len(header) == 100 else 100
         )
     if ".dbf" in parts:
-        encoding = _encoding(parts, encoding, notes)
-        _check_counts(parts, notes)
+        dbf = _dbf_header(parts[".dbf"])
+        encoding = _encoding(parts, dbf, notes) if encoding is None else codec(encoding)
+        _check_counts(parts[".shx"], dbf, notes)
     else:
         notes.append("The shapefile lacks its .dbf file, so the sites have no attributes.")
     if any(part.name != parts[".shp"].stem + suffix for suffix, part in parts.items()):
@@ -71,39 +99,34 @@ def _check_length(path: Path, declared: int) -> None:
         )
 
 
-def _check_counts(parts: dict[str, Path], notes: list[str]) -> None:
-    """GDAL ends, in silence, with the shorter of the shapes and the attributes."""
-    with parts[".shx"].open("rb") as index, parts[".dbf"].open("rb") as table:
+def _check_counts(shx: Path, dbf: _DbfHeader, notes: list[str]) -> None:
+    """Compare the numbers of shapes and rows, since GDAL stops in silence at the lesser."""
+    with shx.open("rb") as index:
         shapes = (2 * int.from_bytes(index.read(28)[24:], "big") - 100) // 8
-        rows, first = struct.unpack("<IH", table.read(10)[4:])
-    problem = f"The shapefile has {shapes:,} shapes, but its .dbf file has {rows:,} rows"
-    if rows < shapes and first > 64:
+    problem = f"The shapefile has {shapes:,} shapes, but its .dbf file has {dbf.rows:,} rows"
+    if dbf.rows < shapes and dbf.first_byte > 2 * _DBF_BLOCK:
         raise SspError(
             f"{problem}. Get the .dbf that belongs to it, or remove this one to read the shapes "
             "alone."
         )
-    if rows > shapes:
+    if dbf.rows > shapes:
         notes.append(f"{problem}, so sites may be missing, or have the wrong attributes.")
 
 
-def _encoding(parts: dict[str, Path], chosen: str | None, notes: list[str]) -> str:
-    _check_length(parts[".dbf"], 32)
-    with parts[".dbf"].open("rb") as file:
-        header = file.read(32)
-        records, first, length = struct.unpack("<IHH", header[4:12])
-        _check_length(parts[".dbf"], first + records * length)
-        fields = file.read(max(first - 32, 0))
-        names = [fields[k : k + 11].partition(b"\0")[0] for k in range(0, len(fields) - 31, 32)]
-        body = file.read(min(records * length, 2**27 // max(length, 1) * length))
-    if chosen is not None:
-        return codec(chosen)
+def _encoding(parts: dict[str, Path], dbf: _DbfHeader, notes: list[str]) -> str:
+    """Find the attributes' encoding from the .cpg file, the .dbf file's language id, or the text.
+
+    A .cpg file that says UTF-8 is often wrong, and so is a language id above text in UTF-8.
+    """
     declared = named_in_cpg(parts[".cpg"].read_bytes()) if ".cpg" in parts else None
     if declared and not declared.startswith(("utf-", "ascii")):
         return declared
-    guess = guess_encoding(b" ".join([*names, body]))
-    if guess == "utf-8":
-        return guess
-    if declared is None and (marked := named_in_dbf(header[29])):
+    with parts[".dbf"].open("rb") as file:
+        file.seek(dbf.first_byte)
+        body = file.read(min(dbf.rows, _MOST_EXAMINED // max(dbf.row_length, 1)) * dbf.row_length)
+    names = b" ".join(name.partition(b"\0")[0] for name, *_ in dbf.fields)
+    guess = guess_encoding(b" ".join([names, body]).translate(_BLANK_CONTROLS))
+    if guess != "utf-8" and declared is None and (marked := named_in_dbf(dbf.language_id)):
         return marked
-    notes.append(guess_note(guess))
+    notes += guess_notes(guess)
     return guess

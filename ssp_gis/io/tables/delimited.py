@@ -40,7 +40,7 @@ def read_table(text: Text, options: Options) -> Records:
     start = sum(len(line) + 1 for line in lines[: header.line + 1])
     sample = [cells_of(line, header.delimiter) for line in head[header.line + 1 :]]
     table, on_numbers = parse_rows(text.data, start, header, sample)
-    notes = [text.note] if text.note else []
+    notes = list(text.notes)
     location = best_reading(table, options, notes, headless=header.headless) or header.location
     if {*location[:2]} != {*header.location[:2]}:  # Its columns must be read as coordinates.
         table, on_numbers = parse_rows(text.data, start, header._replace(location=location), sample)

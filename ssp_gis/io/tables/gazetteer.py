@@ -51,6 +51,5 @@ def fixed_width_gazetteer(text: Text, head: list[str]) -> Records | None:
         if table[name].dtype.kind == "f":
             table[name] = whole_if_possible(table[name])
     location = Location(len(widths) - 1, len(widths) - 2, "degrees")
-    return Records(
-        table, "Census Gazetteer, fixed width", None, location, CENSUS_CRS, None, text.encoding
-    )
+    kind = "Census Gazetteer, fixed width"
+    return Records(table, kind, None, location, CENSUS_CRS, None, text.encoding, notes=text.notes)

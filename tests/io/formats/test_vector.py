@@ -162,9 +162,9 @@ def test_every_geometry_becomes_flat_points(tmp_path, engine):
 
 def test_geojson_as_windows_saves_it_and_in_the_wrong_crs(tmp_path, engine):
     path = tmp_path / "a.geojson"
-    for encoding in ("utf-8-sig", "utf-16", "cp1252"):
+    for encoding, named in (("utf-8-sig", None), ("utf-16", None), ("cp1252", "cp1252")):
         path.write_text(FRAME.to_json(ensure_ascii=False), encoding)
-        assert_the_sites(read_sites(path, engine=engine))
+        assert_the_sites(read_sites(path, engine=engine, encoding=named))
     path.write_text(FRAME.to_crs(32616).set_crs(None, allow_override=True).to_json())
     with pytest.raises(SspError, match=r"impossible.*--crs"):
         read_sites(path, engine=engine)

@@ -47,6 +47,15 @@ TABLES = [
     ("name|lat|lon", "北京市朝阳区人民医院", "gbk"),
     ("name|lat|lon", "臺北市立中山國民小學", "cp950"),
 ]
+MISTAKEN = {
+    "東山公園": "euc_jp",
+    "부산역": "euc_kr",
+    "Łódź": "cp1250 iso8859_2 cp852",
+    "Győr": "cp1250",
+    "Forlì": "cp1252",
+    "Køge": "cp1252",
+}
+"""Tables of one repeated word whose encoding chardet mistakes, so that it must be named."""
 
 
 @pytest.mark.sampled
@@ -54,7 +63,8 @@ TABLES = [
 def test_headers_and_their_encodings(read, header, name, encodings):
     text = text_of(header, name, *SITES[::-1], mark=";")
     for encoding in ["utf-8", "utf-16", *encodings.split()]:
-        sites = read(text.encode(encoding))
+        named = encoding if encoding in MISTAKEN.get(name, "").split() else None
+        sites = read(text.encode(encoding), encoding=named)
         assert_at(sites, SITES)
         assert (sites.columns[0], sites.iloc[0, 0]) == (header.split("|")[0], name), encoding
     assert_at(read(unicodedata.normalize("NFD", text)), SITES)

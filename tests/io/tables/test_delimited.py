@@ -36,7 +36,7 @@ def sexagesimal(value, letters):
 
 
 def random_dialect(draw):
-    """The five sites, as bytes in a random dialect."""
+    """Write the five sites in a random dialect. Return the bytes and their encoding."""
     spell = draw.choice(
         [
             lambda v, _: str(v),
@@ -85,16 +85,19 @@ def random_dialect(draw):
     csv.writer(out, quoting=draw.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]), **dialect).writerows(
         rows
     )
-    return out.getvalue().encode(
-        draw.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850"])
+    encoding = draw.choice(
+        ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850"]
     )
+    return out.getvalue().encode(encoding), encoding
 
 
 @pytest.mark.parametrize("first", range(0, 400, 100))
 @pytest.mark.slow
 def test_any_dialect_reads_back(read, first):
     for seed in range(first, first + 100):
-        assert_the_sites(read(random_dialect(random.Random(seed))))
+        data, encoding = random_dialect(random.Random(seed))
+        # Three accented words are too few to tell a code page by.
+        assert_the_sites(read(data, encoding=encoding if encoding.startswith("cp") else None))
 
 
 @pytest.mark.parametrize("first", range(0, 600, 200))
@@ -142,7 +145,7 @@ def test_census_forms(read):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         forms = [
-            read(fixed.encode("latin-1"), "places2k.txt"),
+            read(fixed.encode("latin-1"), "places2k.txt", encoding="latin-1"),
             read(
                 "USPS|GEOID|NAME|INTPTLAT|INTPTLONG\nPR|7200358|Añasco zona urbana|18.288|-67.142\n"
                 "AK|0200065|Adak CDP|51.8725|-176.645061\n"

@@ -11,11 +11,12 @@ from typing import Any
 from ....core.common.errors import SspError
 from ....geo.notes import one_line
 from ...records import Options, Records
+from ...tables.text import as_utf8
 from ..gdal import reading
 from ..vector import note_if_partial, read_vector
 from .json_polygons import blank_broken, with_esri_rings
 from .json_records import read_lists
-from .markup import content_of, utf8
+from .markup import content_of
 from .osm import osm_records
 
 _TYPES = "Feature(Collection)?|Topology|GeometryCollection|(Multi)?(Point|LineString|Polygon)"
@@ -27,7 +28,7 @@ _GAP = re.compile(r"[\s\x1e\x1a\0]*")
 
 def read_json(path: Path, options: Options, copy: Path) -> Records:
     original = content_of(path)
-    data, notes = utf8(original, options.encoding)
+    data, _, notes = as_utf8(original, options.encoding)
     exceeded = re.search(rb'"exceededTransferLimit"\s*:\s*true', data) is not None
     totals = re.findall(rb'"(?:numberMatched|totalFeatures)"\s*:\s*(\d{1,15})', _ends(data))
     esri_features = []

@@ -13,21 +13,12 @@ import pandas as pd
 from ....core.common.errors import SspError
 from ... import limits
 from ...records import Options, Records
-from ...tables.text import as_utf8, codec, marked_encoding
+from ...tables.text import as_utf8
 from ..gdal import reading
 from ..vector import note_if_partial, read_vector
 
 _AS_TEXT = "\ue000"
 """Keeps older versions of GDAL from reading a code such as 007 as a number."""
-
-
-def utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
-    """A document's text, which Windows tools save in all manner of encodings; and notes."""
-    if known := marked_encoding(data) or (encoding and codec(encoding)):
-        with reading(f"{known} text"):
-            return data.decode(known).encode(), []
-    converted, _, note = as_utf8(data)
-    return converted, [note] if note else []
 
 
 def content_of(path: Path) -> bytes:
@@ -38,7 +29,7 @@ def content_of(path: Path) -> bytes:
 def parse(data: bytes, kind: str, encoding: str | None = None) -> tuple[Element, list[str]]:
     """The root, and notes. Prefixes stay in the tags: many files never declare theirs."""
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", data, re.IGNORECASE)
-    data, notes = utf8(data, encoding or (declared[1].decode() if declared else None))
+    data, _, notes = as_utf8(data, encoding or (declared[1].decode() if declared else None))
 
     def check_entity(name: str, _: bool, value: str | None, *source: object) -> None:
         if value is None or len(value) > 200 or "&" in value:
