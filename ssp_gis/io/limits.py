@@ -21,6 +21,7 @@ def check_rows(rows: int) -> None:
 
 
 def check_unpacked(size: int) -> None:
+    """Refuse data that is too many bytes long once unpacked."""
     if size > MOST_UNPACKED:
         raise SspError(
             f"It unpacks to more than the limit of {MOST_UNPACKED / 2**30:g} GiB. "
@@ -38,7 +39,7 @@ def check_packing(size: int, packed: int, *, allowed: int | None = None) -> None
 
 
 def check_cells(lines: int, columns: int, size: int) -> None:
-    """A missing cell takes no room in the text, but as much memory as any other."""
+    """Refuse a huge table of mostly missing cells, which fill the memory but not the file."""
     if lines * columns > max(2 * size, 5_000_000):
         raise SspError(
             f"Most of its {lines:,} lines are empty, or far shorter than its header. Delete those."

@@ -148,7 +148,7 @@ def read_polygons(
 
 
 def _rows_with_shapes(records: Records, forbidding: bool) -> Array:
-    """All rows but the unreadable ones, and the pins that label a map."""
+    """List the rows to keep: all but the unreadable ones, and the pins that label a map."""
     shapes = np.full(len(records.table), None) if records.geometry is None else records.geometry
     missing = shapely.is_missing(shapes) | shapely.is_empty(shapes)  # GDAL gives either.
     dimension = np.where(missing, -1, shapely.get_dimensions(shapes))
@@ -173,7 +173,7 @@ def _named_crs(crs: Any) -> tuple[Any, bool]:
 
 @contextlib.contextmanager
 def _opened(path: Any) -> Iterator[Path]:
-    """Begin each message about a file with its name."""
+    """Yield the path of an existing file, and begin each error about it with its name."""
     if not isinstance(path, str | os.PathLike):
         raise SspError(f"Give the path of a file, not {type(path).__name__}.")
     try:
@@ -191,6 +191,7 @@ def _opened(path: Any) -> Iterator[Path]:
 
 
 def _rows(path: Path, options: Options, where: str | None) -> Records:
+    """Read a file's records, choose their location columns, and keep the rows that are wanted."""
     records = read_records(path, options)
     if not len(records.table):
         raise SspError("It has no rows. Check that it is the right file and layer.")
@@ -214,6 +215,7 @@ def _origin(records: Records) -> str:
 
 
 def _frame(records: Records, rows: Any, geometry: Any, crs: Any) -> gpd.GeoDataFrame:
+    """Build a GeoDataFrame from the chosen rows, without a WKT column or empty nameless ones."""
     table = records.table
     location = records.location
     if location is not None:

@@ -1,4 +1,4 @@
-"""What every format's reader hands on."""
+"""The records that every format's reader returns, and the options that it takes."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ class Location(NamedTuple):
         return self.x == self.y
 
     def turned(self) -> Location:
-        """The same columns, with x for y and y for x."""
+        """Exchange the roles of the x and y columns."""
         x = self.x if self.y is None else self.y
         return self._replace(x=x, y=self.x, x_first=not self.x_first)
 

@@ -1,4 +1,4 @@
-"""What a reader understood of a file. It travels with the sites, in their `attrs`."""
+"""The report of how a file was read, which travels in the sites' `attrs`."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def report_of(sites: Any) -> ReadReport | None:
 
 
 def describe_sites(sites: Any) -> tuple[dict[str, Any], list[tuple[str, str]]]:
-    """What `ssp-gis info` shows, as figures and as lines for people."""
+    """Describe the sites for `ssp-gis info`, as figures and as labelled lines."""
     read = ReadReport(**sites.attrs[_KEY])
     crs = sites.crs
     points = as_points(shapely.get_coordinates(sites.geometry.array))

@@ -19,7 +19,7 @@ def attributes_of(kind: str | None, frame: pd.DataFrame) -> list[str]:
 
 
 def fitted(name: str, kind: str | None, frame: pd.DataFrame) -> pd.DataFrame:
-    """The layer called `name`, whose geometry type is `kind`, ready to write."""
+    """Fit a layer's columns to a GeoPackage. `kind` is its geometry type, or None for a table."""
     columns = attributes_of(kind, frame)
     if excess := columns[MOST_FIELDS:]:
         warn(
@@ -35,7 +35,7 @@ def fitted(name: str, kind: str | None, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _storable(column: pd.Series) -> pd.Series:
-    """Booleans, 64-bit numbers, UTC datetimes or text, which every writer stores alike."""
+    """Convert a column to booleans, 64-bit numbers, UTC datetimes or text."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         labels = pd.Series([*column.cat.categories, None], dtype=object).to_numpy()
         column = pd.Series(labels[column.cat.codes], column.index, object)
@@ -71,6 +71,7 @@ def _storable(column: pd.Series) -> pd.Series:
 
 
 def _text(value: Any) -> str | None:
+    """Spell any value as text: JSON for a collection, hexadecimal for bytes, None for a blank."""
     if isinstance(value, list | tuple | dict | set | np.ndarray):
         with contextlib.suppress(TypeError):
             return json.dumps(value, ensure_ascii=False, default=_for_json)

@@ -37,6 +37,7 @@ def matching(table: pd.DataFrame, condition: str, option: str = "--where") -> Ar
     used: dict[tuple[Any, bool], str] = {}
 
     def rename(token: re.Match[str]) -> str:
+        """Replace a column's name by its alias in the query, and check any other word."""
         name = next((part for part in token.groups() if part is not None), None)
         if name is None or (token[4] and condition[token.end() :].lstrip().startswith("(")):
             return token[0]
@@ -95,7 +96,7 @@ def _faulty(table: pd.DataFrame, condition: str, option: str, reason: str) -> Ss
 
 
 def _stored(column: pd.Series, by_value: bool) -> tuple[str, list[Any]]:
-    """A column's affinity, and its values."""
+    """Give a column's SQLite affinity and its values, as numbers if compared `by_value`."""
     known = column.notna()
     numeric = pd.api.types.is_numeric_dtype(column)
     if not numeric or (column.dtype.kind == "u" and (column >= 2**63).any()):
@@ -116,7 +117,7 @@ def _cased(change: Callable[[str], str], value: Any) -> str | None:
 
 
 def _like(pattern: Any, value: Any, escape: Any = "") -> bool | None:
-    """SQLite's own LIKE, like its lower() and upper(), knows the case of ASCII letters only."""
+    """Evaluate LIKE without regard to case in any alphabet. SQLite's own knows only ASCII."""
     if pattern is None or value is None or escape is None:
         return None
     return _compiled(pattern, escape).match(unicodedata.normalize("NFC", str(value))) is not None
@@ -124,6 +125,7 @@ def _like(pattern: Any, value: Any, escape: Any = "") -> bool | None:
 
 @functools.lru_cache(maxsize=256, typed=True)
 def _compiled(pattern: Any, escape: Any) -> re.Pattern[str]:
+    """Translate a LIKE pattern, with its escape character, into a regular expression."""
     if len(escape) > 1:
         raise ValueError("ESCAPE takes one character")
     text = unicodedata.normalize("NFC", str(pattern))

@@ -111,6 +111,7 @@ def _as_scratch(size: int) -> Iterator[None]:
 
 
 def _with_pyogrio(path: Path, name: str, kind: str | None, frame: pd.DataFrame, crs: Any) -> None:
+    """Add one layer to a GeoPackage by pyogrio; by way of Arrow if it has many points."""
     import pyogrio.raw
 
     columns = attributes_of(kind, frame)
@@ -156,6 +157,7 @@ def _field(column: pd.Series) -> tuple[Array, Array | None]:
 
 
 def _with_fiona(path: Path, name: str, kind: str | None, frame: pd.DataFrame, crs: Any) -> None:
+    """Add one layer to a GeoPackage by fiona."""
     import fiona
 
     table = frame[attributes_of(kind, frame)]

@@ -38,13 +38,14 @@ Name = TypeVar("Name", bound=PurePath)
 
 
 def _stops(names: Iterable[Name]) -> list[Name]:
-    """The stops of each GTFS feed. Its other coordinates are those of routes and zones."""
+    """Find the stops file of each GTFS feed, whose other coordinates are of routes and zones."""
     names = list(names)
     feeds = {name.parent for name in names if name.name.lower() in _FEED}
     return [name for name in names if name.name.lower() == "stops.txt" and name.parent in feeds]
 
 
 def stops_in_folder(folder: Path) -> Path:
+    """Find the stops file of the one GTFS feed in a folder, or in its subfolders."""
     stops = _stops(folder.iterdir()) or _stops(folder.glob("*/*.txt"))
     if len(stops) != 1:
         raise SspError(
@@ -123,7 +124,7 @@ class Archive:
         return records
 
     def _candidates(self) -> dict[PurePosixPath, int]:
-        """What may hold sites, with its tier. A geodatabase goes by the name of its folder."""
+        """Rank by tier the members that may hold sites. A geodatabase has its folder's name."""
         names = [
             name
             for name in self.members
@@ -141,6 +142,8 @@ class Archive:
         return tiers
 
     def _nothing(self, failures: dict[PurePosixPath, SspError]) -> SspError:
+        """Make the error for an archive with no sites, from its likeliest member's failure."""
+
         def unlikely(name: PurePosixPath) -> tuple[bool, bool]:
             about = re.search("(?i)read.?me|licen[cs]e|metadata", name.name)
             return bool(about), name.suffix.lower() in (".xml", "")
@@ -153,6 +156,7 @@ class Archive:
         )
 
     def _read_member(self, name: PurePosixPath, options: Options) -> Records:
+        """Read one member, unpacking it with its companion files unless it is a text table."""
         # Members are unpacked under names of our own, never under the paths that they bring.
         folder = Path(tempfile.mkdtemp(dir=self.scratch))
         if name not in self.members:
@@ -188,6 +192,7 @@ def _base(name: PurePosixPath) -> str:
 
 
 def _has_points(records: Records) -> bool:
+    """Tell by the first rows whether the records are points, rather than lines or polygons."""
     if records.geometry is not None:
         shapes = shapely.get_parts(records.geometry[:1000])
         return bool((shapely.get_dimensions(shapes) == 0).any())

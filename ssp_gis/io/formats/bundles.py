@@ -28,7 +28,7 @@ _OBJECT = rb"(?im)^\s*(point|p?line|region|arc|text|(round)?rect|ellipse|multipo
 
 
 def geodatabase_at(path: Path) -> Path | None:
-    """The geodatabase that this path is, or is a part of."""
+    """Find the File Geodatabase that this path is, or is a part of."""
     inside = path.name == "gdb" or path.suffix.lower() in (".gdbtable", ".gdbtablx")
     folder = path.parent if inside and path.is_file() else path
     if (folder / CATALOGUE).is_file():
@@ -39,6 +39,7 @@ def geodatabase_at(path: Path) -> Path | None:
 
 
 def read_geodatabase(folder: Path, options: Options, scratch: Path) -> Records:
+    """Check a File Geodatabase's tables, and read them from links in `scratch`."""
     (staged := scratch / "tables.gdb").mkdir()
     for part in folder.iterdir():
         if known := TABLE_FILE.fullmatch(part.name):
@@ -59,7 +60,7 @@ def _beside(path: Path) -> dict[str, Path]:
 
 
 def main_part(path: Path) -> Path:
-    """The file that heads the MapInfo table which this one belongs to; else the file itself."""
+    """Find the .tab or .mif file that this file belongs to, or else return the file itself."""
     suffix = path.suffix.lower()
     if suffix not in (".mid", ".map", ".id", ".dat"):
         return path
@@ -68,6 +69,7 @@ def main_part(path: Path) -> Path:
 
 
 def read_mapinfo(path: Path, options: Options, copy: Path) -> Records:
+    """Read a MapInfo .tab or .mif file, by way of `copy` and links to its other parts."""
     content = path.read_bytes().lstrip()
     parts = _beside(path.resolve())
     notes = []
@@ -107,7 +109,7 @@ def read_mapinfo(path: Path, options: Options, copy: Path) -> Records:
 
 
 def _check_rows(found: int, header: bytes, attributes: Path) -> None:
-    """The shapes can end before the attributes do, or the reverse, with no word from GDAL."""
+    """Refuse a table with fewer rows than its files declare, which GDAL lets pass."""
     data = attributes.read_bytes()
     if attributes.suffix.lower() == ".mid":
         rows = sum(map(bool, re.sub(rb'"[^"]*"', b"x", data).splitlines()))
@@ -122,6 +124,7 @@ def _check_rows(found: int, header: bytes, attributes: Path) -> None:
 
 
 def _tab_parts(header: bytes) -> list[str]:
+    """List the suffix of a .tab file's attributes. Refuse one that points to other files."""
     kind = re.search(rb'(?im)^\s*type\s+"?(\w+)', header)
     if re.search(rb"(?i)create\s+view|open\s+table|\\IsSeamless", header):
         raise points_elsewhere("a MapInfo view or seamless table")

@@ -65,6 +65,7 @@ _LANGUAGE_IDS = {
 
 
 def named_in_cpg(content: bytes) -> str | None:
+    """Parse a .cpg file into the name of a Python codec, or None if it names none."""
     word = content[:40].decode("ascii", "ignore").replace("\0", "").strip()
     word = re.sub(r"(?i)^(ansi|oem|cp|windows|iso)[-_ ]*(?=\d+([-_ ]\d+)?$)", "", word)
     word = re.sub(r"^8859[-_ ]?(\d+)$", r"iso8859-\1", word)
@@ -87,6 +88,7 @@ def recode(table: pd.DataFrame, encoding: str) -> None:
     spoilt = False
 
     def decoded(text: Any) -> Any:
+        """Decode one value if it is text, and record whether any byte had to be replaced."""
         nonlocal spoilt
         if isinstance(text, str):
             text = text.encode("latin-1").decode(encoding, "replace")

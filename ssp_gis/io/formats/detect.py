@@ -44,6 +44,7 @@ def read_records(path: Path, options: Options) -> Records:
 
 
 def _read(path: Path, options: Options, scratch: Path, nested: bool = False) -> Records:
+    """Tell a file's format, and call its reader. `nested` says that it came from an archive."""
     scratch = Path(tempfile.mkdtemp(dir=scratch))
     if (database := bundles.geodatabase_at(path)) is not None:
         return bundles.read_geodatabase(database, options, scratch)
@@ -88,6 +89,7 @@ def _stem(path: Path) -> str:
 
 
 def _read_packed(path: Path, packer: str, options: Options, scratch: Path) -> Records:
+    """Read a gzip, bzip2 or xz file: a table as a stream, and all else from a copy."""
     size = path.stat().st_size
     inner = scratch / _stem(path).lstrip(".").rjust(1, "_")
     with reading(f"a {packer} file"), _PACKERS[packer].open(path) as stream:
@@ -108,6 +110,7 @@ def _read_packed(path: Path, packer: str, options: Options, scratch: Path) -> Re
 
 
 def _read_zip(path: Path, options: Options, scratch: Path, nested: bool) -> Records:
+    """Read a ZIP file as a workbook or as an archive, once its size has been checked."""
     with reading("a ZIP archive"):
         archive = zipfile.ZipFile(path)
     with archive:

@@ -23,7 +23,7 @@ from .rings import polygon_of, ring_of
 def with_pyogrio(
     path: Path, layer: str, keyed: bool, options: dict[str, Any], columns: list[str] | None = None
 ) -> Any:
-    """If `keyed`, a GeoPackage's key is the index. It has no name if it is no column."""
+    """Read a layer by pyogrio. If `keyed`, a GeoPackage's key is the index, named if a column."""
     import pyogrio
 
     frame = pyogrio.read_dataframe(
@@ -63,7 +63,7 @@ def _close_rings(frame: Any, path: Path, layer: str, options: dict[str, Any]) ->
 def with_dates_as_text(
     path: Path, layer: str, keyed: bool, options: dict[str, Any]
 ) -> tuple[Any, list[str]]:
-    """As `with_pyogrio`; and the columns that stay text, since they hold an impossible date."""
+    """Read a layer that has an impossible date. Also list the columns that so remain text."""
     import pyogrio
 
     info = pyogrio.read_info(path, layer=layer, **options)
@@ -84,6 +84,7 @@ def with_dates_as_text(
 
 
 def _texts(path: Path, layer: str, column: Any, options: dict[str, Any]) -> Any:
+    """Read one column as text, by a cast in GDAL's SQL."""
     import pyogrio.raw
 
     field, table = (str(name).replace('"', r"\"") for name in (column, layer))
@@ -107,7 +108,7 @@ def _digits(path: Path, layer: str, rounded: pd.Series, options: dict[str, Any])
 
 
 def with_fiona(path: Path, layer: str, keyed: bool, options: dict[str, Any]) -> Any:
-    """As `with_pyogrio`."""
+    """Read a layer by fiona, into the same frame that `with_pyogrio` gives."""
     import fiona
 
     keys = []
@@ -139,7 +140,7 @@ def with_fiona(path: Path, layer: str, keyed: bool, options: dict[str, Any]) -> 
 
 
 def _shape(geometry: dict[str, Any] | None) -> Any:
-    """fiona's geometry as shapely's, which refuses a polygon with a ring that has collapsed."""
+    """Convert fiona's geometry to shapely's, leaving out any ring that has collapsed."""
     if not geometry:
         return None
     try:
@@ -152,6 +153,7 @@ def _shape(geometry: dict[str, Any] | None) -> Any:
 
 
 def _typed(values: list[Any], kind: str) -> pd.Series:
+    """Make a column of fiona's values, with the dtype that pyogrio gives a field of that kind."""
     if kind.startswith(("bool", "int")):
         return exact_column(values, bool if kind == "bool" else int)
     column = pd.Series(values, dtype=float if kind.startswith("float") or not values else None)
@@ -163,7 +165,7 @@ def _typed(values: list[Any], kind: str) -> pd.Series:
 
 
 def _key_name(path: Path, layer: str) -> str | None:
-    """Ask SQLite, as fiona does not tell."""
+    """Ask SQLite for the name of a table's integer primary key, which fiona does not tell."""
     # A read-only connection would leave a -wal file where there was none.
     mode = "mode=ro" if os.path.exists(f"{os.path.realpath(path)}-wal") else "immutable=1"
     address = f"file:{quote(str(path))}?{mode}"

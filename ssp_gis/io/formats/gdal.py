@@ -28,6 +28,7 @@ class LayerInfo(NamedTuple):
 
 
 def existing_file(path: Path, *, or_folder: bool = False) -> Path:
+    """Return the path if a file is there, and otherwise raise an error that says why not."""
     try:
         mode = path.stat().st_mode
     except (FileNotFoundError, NotADirectoryError, ValueError):
@@ -42,6 +43,7 @@ def existing_file(path: Path, *, or_folder: bool = False) -> Path:
 
 
 def engine_for(engine: str | None) -> str:
+    """Check that the named engine is installed, or choose one: pyogrio if it is there."""
     if engine is None:
         engine = "pyogrio" if importlib.util.find_spec("pyogrio") else "fiona"
     if engine not in ("pyogrio", "fiona"):
@@ -52,7 +54,7 @@ def engine_for(engine: str | None) -> str:
 
 @contextlib.contextmanager
 def reading(kind: str = "a vector file") -> Iterator[None]:
-    """Parsers raise all manner of errors on a damaged file; to the user they mean one thing."""
+    """Silence a parser's warnings, and turn its errors into one about a damaged `kind` of file."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -73,6 +75,7 @@ def defined_crs(frame: Any) -> Any:
 
 
 def list_layers(path: Path, engine: str) -> list[LayerInfo]:
+    """List a vector file's layers, with their geometry types and numbers of features."""
     with for_reading(path) as plain, reading():
         layers = _layers(plain, engine)
     # GDAL names a layer that has no name of its own after its file.
@@ -83,6 +86,7 @@ def list_layers(path: Path, engine: str) -> list[LayerInfo]:
 
 
 def _layers(path: Path, engine: str) -> list[LayerInfo]:
+    """Ask the engine for the layers at a path that GDAL can take as it is."""
     if engine == "pyogrio":
         import pyogrio
 

@@ -61,6 +61,7 @@ def points_elsewhere(what: str) -> SspError:
 
 
 def kind_of(head: bytes, suffix: str) -> str:
+    """Name a file's format by its first bytes, or "table". Refuse those that are not read."""
     if not head:
         raise empty_file()
     if suffix.lower() in shapefile.PARTS:
@@ -87,6 +88,7 @@ def kind_of(head: bytes, suffix: str) -> str:
 
 
 def _kind_of_text(text: str) -> str | None:
+    """Name the format of JSON, MapInfo or XML text by how it starts; None for other text."""
     if re.match(r'\x1e?\{\s*["}]|\[\s*(\{\s*["}]|\[|\]\s*$)', text):
         return "JSON"
     if re.match(r"(?i)!table\s|version\s+\d+\s+(charset|delimiter|coordsys|columns)\s", text):

@@ -66,6 +66,7 @@ def for_writing(path: Path) -> Iterator[Path]:
 
 
 def _plain(path: Path) -> bool:
+    """Tell whether GDAL, its engines and SQLite all take this path as it is."""
     text = str(path)
     return (
         all(_PLAIN_PART.fullmatch(part) for part in path.parts[1:])
@@ -77,12 +78,13 @@ def _plain(path: Path) -> bool:
 
 
 def _short(path: Path) -> bool:
-    """SQLite follows links, takes 512 bytes at most, and adds "-journal" to the name."""
+    """Tell whether SQLite can take the path: 512 bytes at most, with "-journal" added."""
     longest = 240 if os.name == "nt" else 480
     return len(os.fsencode(path)) <= longest and len(os.fsencode(path.name)) <= 240
 
 
 def link(file: Path, stand_in: Path, *, copy: bool = False) -> None:
+    """Make `stand_in` a symbolic link to a file or folder, or a copy if asked or if that fails."""
     if not copy:
         with contextlib.suppress(OSError):  # Windows lets few users make links.
             stand_in.symlink_to(os.path.realpath(file))
@@ -92,6 +94,7 @@ def link(file: Path, stand_in: Path, *, copy: bool = False) -> None:
 
 @contextlib.contextmanager
 def _plain_folder() -> Iterator[Path]:
+    """Yield a private temporary folder whose own path GDAL can take."""
     usual = [os.path.expandvars(r"%SystemRoot%\Temp")] if os.name == "nt" else ["/tmp", "/var/tmp"]
     with contextlib.ExitStack() as stack:
         for name in (tempfile.gettempdir(), *usual):

@@ -25,7 +25,7 @@ def ring_of(positions: Any) -> Array:
 
 
 def polygon_of(region: Region) -> Any:
-    """As a shapely geometry, with its rings closed; None if they enclose nothing."""
+    """Make a shapely geometry of a region, closing its rings; None if they enclose nothing."""
     closed = with_closed_rings(region)
     return None if closed is None else shapely.from_wkb(wkb.polygons(closed))
 

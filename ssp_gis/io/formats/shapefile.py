@@ -1,4 +1,4 @@
-"""What GDAL passes over in a shapefile: missing parts, cut files and undeclared encodings."""
+"""Check a shapefile for what GDAL overlooks: missing parts, cut files, undeclared encodings."""
 
 from __future__ import annotations
 
@@ -58,7 +58,7 @@ def parts_of(path: Path) -> dict[str, Path]:
 
 
 def has_wide_integers(path: Path) -> bool:
-    """Whether a column of whole numbers is so wide that GDAL would read it as floats."""
+    """Tell whether a column of whole numbers is so wide that GDAL would read it as floats."""
     return any(
         kind == b"N" and width > 18 and not decimals
         for dbf in filter(Path.exists, (path.with_suffix(".dbf"), path.with_suffix(".DBF")))

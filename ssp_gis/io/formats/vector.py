@@ -20,10 +20,12 @@ from .paths import for_reading
 
 
 def read_vector(path: Path, kind: str, options: Options, encoding: str | None = None) -> Records:
+    """Read the layer that is named, or the only one with points, polygons or coordinates."""
     layers = list_layers(path, options.engine)
     frames: dict[str, Any] = {}
 
     def frame(layer: LayerInfo) -> Any:
+        """Read a layer, once only."""
         limits.check_rows(layer.features)
         if layer.name not in frames:
             frames[layer.name] = read_layer(
@@ -32,6 +34,7 @@ def read_vector(path: Path, kind: str, options: Options, encoding: str | None = 
         return frames[layer.name]
 
     def holds(layer: LayerInfo, word: str, dimension: int) -> bool:
+        """Tell whether a layer has geometries of a type, reading it if it declares none."""
         if layer.geometry is None or layer.features == 0:
             return False
         if not any(vague in layer.geometry for vague in ("Unknown", "Collection")):
@@ -82,6 +85,7 @@ def read_vector(path: Path, kind: str, options: Options, encoding: str | None = 
 
 
 def read_parquet(path: Path) -> Records:
+    """Read GeoParquet or plain Parquet, keeping whole numbers and booleans that have blanks."""
     parquet = require("pyarrow.parquet", "Reading GeoParquet")
     with for_reading(path) as plain, reading("GeoParquet"):
         facts = parquet.read_metadata(plain)
@@ -100,6 +104,7 @@ def read_parquet(path: Path) -> Records:
 
 
 def records_of(frame: pd.DataFrame, kind: str) -> Records:
+    """Split a frame into attributes and geometry, with its rows numbered from 1."""
     frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
     frame.attrs = {}
     if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name is None:
@@ -115,7 +120,7 @@ def records_of(frame: pd.DataFrame, kind: str) -> Records:
 
 
 def has_locations(records: Records, options: Options) -> bool:
-    """Whether the locator finds coordinates in a table, or a doubt that the user must settle."""
+    """Tell whether a table has coordinates, even if the user must settle which they are."""
     try:
         return best_reading(records.table, options, []) is not None
     except SspError as error:
@@ -123,6 +128,7 @@ def has_locations(records: Records, options: Options) -> bool:
 
 
 def note_if_partial(records: Records, reason: str | None) -> None:
+    """Add a note that the file is only a part of a server's reply, if there is a `reason`."""
     if reason:
         records.notes.append(
             f"The file is incomplete: it is only a part of a server's reply ({reason}), and has "

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from ...core.common.arrays import Array
+from ...core.common.arrays import Array, as_points
 from ...core.common.errors import SspError
 from ...geo.toolkit import GeoToolkit
 from ..records import Location
@@ -22,13 +22,12 @@ _FAR = 4.0
 
 
 def swapped(points: Array) -> Array:
-    turned = np.empty_like(points)
-    turned.real = points.imag
-    turned.imag = points.real
-    return turned
+    """Exchange x and y."""
+    return as_points(np.column_stack([points.imag, points.real]))
 
 
 def sample_of(points: Array) -> Array:
+    """Pick up to 500 evenly spaced points, leaving out the missing ones and (0, 0)."""
     for some in (points[:: len(points) // 2000 + 1], points):
         known = some[np.isfinite(some) & (some != 0)]
         if len(known) >= 250:
@@ -140,7 +139,7 @@ def without_placeholders(points: Array) -> Array:
 
 
 def grids_at(point: complex) -> int:
-    """How many regional CRSs cover a place: none at sea, and a dozen in much of Europe."""
+    """Count the regional CRSs that cover a place: none at sea, and a dozen in much of Europe."""
     west, south, east, north = _regions().T
     inside = (west <= point.real) & (point.real <= east) & (south <= point.imag)
     return int((inside & (point.imag <= north)).sum())

@@ -51,6 +51,7 @@ def pairs_in(column: pd.Series) -> pd.DataFrame:
 
 
 def _pair(cell: str) -> tuple[str, str, bool]:
+    """Find a cell's two coordinates, and whether its form proves that they are y and then x."""
     text = " ".join(cell[-500:].translate(LOOKALIKES).split())
     for form in _FORMS:
         found = list(form.finditer(text))

@@ -34,6 +34,7 @@ def part_of(words: Sequence[str]) -> int:
 
 
 def axis_of(header: str) -> Axis | None:
+    """Parse a header as the name of a coordinate axis, or return None if it names none."""
     words = words_of(header)
     for family, *roles in _AXES:
         for word in words:
@@ -58,7 +59,7 @@ def _is_likely_size(header: str) -> bool:
 
 
 def is_run_on(header: str) -> bool:
-    """Whether the axis is only a part of a word, as in gpslat, but also in plat and latrine."""
+    """Tell whether the axis is only a part of a word, as in gpslat, but also in plat."""
     words = re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", header)
     return header.isascii() and not _AXIS_WORDS & {word.lower() for word in words}
 
@@ -132,7 +133,7 @@ def _latin(words: Sequence[str]) -> list[str]:
 
 
 def names_of(headers: Sequence[object], location: Location) -> list[str]:
-    """What --x and --y would call a location's columns."""
+    """Name a location's columns as --x and --y would."""
     names = [str(headers[k]).strip() for k in location[:2] if k is not None]
     if location.in_one_cell:
         return [f"{names[0]}:{k}" for k in ((1, 2) if location.x_first else (2, 1))]

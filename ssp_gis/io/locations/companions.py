@@ -60,7 +60,7 @@ def _fraction(column: pd.Series) -> Array:
 
 
 def _words(header: str) -> set[str]:
-    """Without the number that tells repeated headers apart."""
+    """Split a header into words, without the number that tells repeated headers apart."""
     return {word for word in words_of(header) if not word.isdigit()}
 
 
@@ -69,7 +69,7 @@ def _is_blank(header: str) -> bool:
 
 
 def _belongs(name: str, header: str, names: list[str]) -> bool:
-    """Whether a header such as lat_min speaks of the same axis of the same place as `header`."""
+    """Tell whether a header such as lat_min names the same axis and place as `header`."""
     own = axis_of(name)
     other = axis_of(header)
     if own is None or other is None or own[:2] != other[:2]:
@@ -90,6 +90,7 @@ def _fractions(
     whole = [_mostly(values == values.round()) for values in known]
 
     def fits(k: int, axis: int) -> bool:
+        """Tell whether most values in column `k` could be minutes or seconds of this axis."""
         if k >= len(names) or k in columns or table.iloc[:, k].isna().all():
             return False
         column = table.iloc[:, k]
@@ -98,7 +99,7 @@ def _fractions(
         return _mostly(((abs(part) <= 60) & ~against)[column.notna()])
 
     def follows(axis: int, part: int) -> bool:
-        """Headed by no more than "Min", or by nothing, as under a merged cell."""
+        """Tell whether minutes or seconds follow the degrees, under a bare or blank header."""
         start = columns[axis]
         if not fits(start + part, axis) or _is_blank(names[start]):
             return False
@@ -122,7 +123,7 @@ def _fractions(
 
 
 def _signs(column: pd.Series, axis: int, header: str) -> Array:
-    """1 or -1 for each cell that names a side of this axis, and 0 for one in doubt."""
+    """Give 1 or -1 for each cell that names a side of this axis, and 0 for one in doubt."""
     codes, cells = pd.factorize(column.astype(object).fillna("").astype(str))
     words = [_side(cell, axis) for cell in cells]
     plus, minus = (ROLES[side] | {mark} for side, mark in zip(_SIDES[axis], "+-", strict=True))
@@ -137,6 +138,7 @@ def _signs(column: pd.Series, axis: int, header: str) -> Array:
 
 
 def _side(cell: str, axis: int) -> str:
+    """Reduce a cell to the word or sign that may name its hemisphere on this axis."""
     if re.fullmatch(r"[-+]?1(\.0)?", cell):
         return "-" if cell[0] == "-" else "+"
     word = "_".join(words_of(cell)) or cell.strip()
@@ -228,7 +230,7 @@ def _hemispheres(
 
 
 def _names_the_far_side(header: str, other: str, axis: int) -> bool:
-    """A word that both headers have names no side, as in lats and lons, or west_gate_lon."""
+    """Tell whether a header says west or south, in a word that the other header lacks."""
     words = {*words_of(header)} - {*words_of(other), "z"}
     (plus, minus) = _SIDES[axis]
     if words & ROLES[plus] - {"l"} or (axis_of(header) or "?")[0] != "degrees":

@@ -82,7 +82,7 @@ def chosen_crs(records: Records, given: pyproj.CRS | None, planar: bool) -> pypr
 def crs_of_polygons(
     shapes: Array, stated: pyproj.CRS | None, planar: bool, usual: pyproj.CRS | None
 ) -> pyproj.CRS | None:
-    """The CRS that is stated, or the `usual` one; but degrees are WGS 84, as for sites."""
+    """Choose the polygons' CRS: the stated one, or else WGS 84 for degrees, or the `usual` one."""
     if stated is not None or planar:
         return stated
     try:
@@ -151,7 +151,7 @@ def locate(
 
 
 def _check_degrees_are_likely(points: Array, family: str) -> None:
-    """Columns called x and y pass for degrees if only a few wild values say otherwise."""
+    """Raise NoCrs unless the points, but for a few wild ones, are in the range of degrees."""
     points = points[np.isfinite(points)]
     outside = (points.real < -180) | (points.real > 360) | (abs(points.imag) > 90)
     wild = abs(points) > 900

@@ -55,7 +55,7 @@ def as_numbers(column: pd.Series) -> Array:
 
 
 def _check_not_grouped(degrees: pd.Series) -> None:
-    """A spreadsheet in another locale makes 48.127.936 of 48.127936, and of 4.8127936 too."""
+    """Refuse degrees such as 48.127.936, whose decimal point a spreadsheet has lost."""
     sample = degrees.iloc[:: len(degrees) // 5000 + 1]
     grouped = sample[sample.str.fullmatch(r"\s*[+-]?\d{1,3}([.,]\d{3}){2,}\s*")]
     if len(grouped) > (sample != "").sum() / 10:
@@ -83,6 +83,7 @@ def _thousands(values: pd.Series, on_a_map: bool) -> str | None:
 
 
 def _column(text: pd.Series, axis: int, thousands: str | None) -> Array:
+    """Parse a text column of numbers or angles. Compass letters give the sign."""
     if thousands:
         text = text.str.replace(thousands, "", regex=False)
     text = text.str.replace(",", ".", regex=False)
@@ -134,7 +135,7 @@ def _angle(word: str) -> tuple[float, str]:
 
 
 def o_is_west(header: str, letters: Array) -> bool:
-    """O is Ost in German, but Ouest in French and Oeste in Spanish."""
+    """Tell whether O means west (Ouest, Oeste) or east (Ost). Raise if nothing shows which."""
     words = words_of(header)
     if "W" in letters or any(word.startswith(("lange", "laenge")) for word in words):
         return False

@@ -1,4 +1,4 @@
-"""Which of two numbers is x, where no header of their own says."""
+"""Decide which of two numbers is x, where no header of their own says."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _DUMPS = {(19, 4), (12, 9), (14, 6)}
 def ordered(
     sample: pd.DataFrame, location: Location, points: Array, options: Options, notes: list[str]
 ) -> Location:
-    """`location` and its `points` take y to come first. Turn it if x does; refuse if in doubt."""
+    """Decide which of two numbers is x, given `points` read with y first. Refuse if in doubt."""
     turned = location.turned()
     column = sample.iloc[:, location.x].dropna()
     known = sample_of(points)
@@ -34,6 +34,7 @@ def ordered(
         return location._replace(why=f"{location.why} They say which is which.")
 
     def taken(turn: bool, reason: str, *, sure: bool = True) -> Location:
+        """Return the location in the chosen order with its reason, and add a note unless `sure`."""
         x, y = x_first if turn else y_first
         said = f"{x} was taken as x and {y} as y, as {reason}."
         if not sure:

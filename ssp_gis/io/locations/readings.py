@@ -64,7 +64,7 @@ def coordinates(
 def best_reading(
     table: pd.DataFrame, options: Options, notes: list[str], *, headless: bool = False
 ) -> Location | None:
-    """The columns that the user named, or else those that clearly suit best."""
+    """Choose a table's location columns: the ones the user named, or the clearly best."""
     headers = [str(name) for name in table.columns]
     if options.x is not None and options.y is not None:
         return named_location(headers, options.x, options.y)
@@ -113,7 +113,7 @@ def _polygon_column(table: pd.DataFrame) -> Location | None:
 
 
 def _by_letters(sample: pd.DataFrame) -> Iterator[Location]:
-    """Headers that differ only as E from N, as in UTM_E, over numbers with many digits."""
+    """Propose columns whose headers differ only as E from N, and whose numbers are long."""
     names = [str(name) for name in sample.columns]
     for i, name in enumerate(names):
         for east in re.finditer("[Ee]", name[:40]):
@@ -127,7 +127,7 @@ def _by_letters(sample: pd.DataFrame) -> Iterator[Location]:
 
 
 def _by_values(sample: pd.DataFrame, options: Options, headless: bool) -> Iterator[Location]:
-    """Columns of WKT or of pairs; and with no header to go by, neighbours with many digits."""
+    """Propose columns of WKT or of pairs; and with no header, neighbours with many digits."""
     family = "projected" if options.projected else "degrees"
     exact = []
     for k, (name, column) in enumerate(sample.items()):
@@ -154,6 +154,7 @@ def _by_values(sample: pd.DataFrame, options: Options, headless: bool) -> Iterat
 def _tried(
     sample: pd.DataFrame, rank: tuple[int, ...], location: Location, options: Options
 ) -> Reading:
+    """Parse the sample's points from one set of columns, and record any fault that they show."""
     planar = options.projected and options.crs is None
     names = names_of(list(sample.columns), location)
     if location.y is None:
@@ -185,7 +186,7 @@ def _tried(
 
 
 def _like_sizes(points: Array, names: list[str], options: Options) -> bool:
-    """Länge and Breite in metres; or, unless the user says degrees, rough and oddly placed."""
+    """Tell whether Länge and Breite hold sizes, by their units or by rough, unlikely values."""
     if any(re.search(r"[(\[ ](c?m|mm|km|meter)\b", name, re.IGNORECASE) for name in names):
         return bool((points.real >= 0).all())
     if options.crs is not None and not options.projected:
@@ -196,6 +197,8 @@ def _like_sizes(points: Array, names: list[str], options: Options) -> bool:
 
 
 def _fits(points: Array, family: str, options: Options, either_way: bool, unnamed: bool) -> bool:
+    """Tell whether most points are plausible as degrees, or in the CRS that the user named."""
+
     def in_degrees(points: Array) -> float:
         return float(((abs(points.real - 90) <= 270) & (abs(points.imag) <= 90)).mean())
 

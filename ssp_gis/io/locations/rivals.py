@@ -53,7 +53,7 @@ class Reading(NamedTuple):
     names: list[str]
     """The headers of its columns."""
     points: Array
-    """Those of a sample of the rows, the same for every reading."""
+    """The points of a sample of the rows. Every reading has the same sample."""
     fault: str = ""
 
     @property
@@ -62,24 +62,24 @@ class Reading(NamedTuple):
 
     @property
     def choice(self) -> str:
-        """How the user would ask for it."""
+        """The options by which the user would choose this reading."""
         return as_options(*self.names) if self.names[1:] else f"the WKT in {self.columns}"
 
     @property
     def may_be_sizes(self) -> bool:
-        """Whether a header also means length or width, as Länge and Breite do."""
+        """Tell whether a header also means length or width, as Länge and Breite do."""
         return not self.location.by_values and any(map(may_be_size, self.names))
 
     @property
     def is_plain(self) -> bool:
-        """Whether its header speaks of the row's own place, unlike owner_lat."""
+        """Tell whether the header speaks of the row's own place, unlike owner_lat."""
         if self.location.by_values or not (axis := axis_of(self.names[0])):
             return all(word in _PLAIN or word.isdigit() for word in words_of(self.names[0]))
         return {*axis.rest} <= ROLES["own"]
 
     @property
     def is_grid(self) -> bool:
-        """Whether a good share of its values are those of a map grid."""
+        """Tell whether a good share of the values are those of a map grid."""
         return bool((abs(self.points) > _GRID_VALUE).mean() > 0.3)
 
     @property
@@ -88,14 +88,14 @@ class Reading(NamedTuple):
 
 
 def decimals(points: Array) -> int:
-    """How many decimals nine in ten of the points have at most, counting up to `_EXACT`."""
+    """Count the decimals that nine in ten of the points have at most, up to `_EXACT`."""
     known = sample_of(points)
     rounded = (np.isclose(known, known.round(k), 0, 1e-9) for k in range(_EXACT))
     return next((k for k, same in enumerate(rounded) if same.sum() > 0.9 * len(known)), _EXACT)
 
 
 def like_pixels(reading: Reading) -> bool:
-    """Whether it is a bare x and y, with rough values that are never negative."""
+    """Tell whether a reading is a bare x and y, with rough values that are never negative."""
     points = reading.points
     at = reading.location
     positive = not ((points.real < 0) | (points.imag < 0)).any()
@@ -103,7 +103,7 @@ def like_pixels(reading: Reading) -> bool:
 
 
 def at_home(points: Array, header: str) -> bool:
-    """Whether points lie where one word serves for both length and longitude.
+    """Tell whether points lie where one word serves for both length and longitude.
 
     That is Europe; and for a header in Hebrew or Arabic script, the Middle East as well.
     """
@@ -128,7 +128,7 @@ def weighed(readings: list[Reading]) -> list[Reading]:
 def winner(
     readings: list[Reading], headers: list[str], options: Options, notes: list[str]
 ) -> Reading:
-    """The first of the readings with the least fault. One as likely, and elsewhere, is refused."""
+    """Choose the first reading with the mildest fault. Refuse if one as likely disagrees."""
     readings = _contenders(readings, options)
     at = min(range(len(readings)), key=lambda k: _FAULTS.index(readings[k].fault))
     best = readings[at]
@@ -152,7 +152,7 @@ def winner(
 
 
 def _contenders(readings: list[Reading], options: Options) -> list[Reading]:
-    """Those that may stand in for all plainer ones, with pixels marked unless a CRS is named."""
+    """Keep the readings that may replace all plainer ones, and mark any that hold pixels."""
     no_crs = options.crs is None and not options.projected
     left = []
     for k, reading in enumerate(readings):
@@ -163,6 +163,7 @@ def _contenders(readings: list[Reading], options: Options) -> list[Reading]:
 
 
 def _doubt_note(other: Reading) -> str:
+    """Word the warning that other columns put the sites elsewhere."""
     either_way = ", or the other way round" if other.location.by_values else ""
     return (
         f"{other.columns} put the sites elsewhere: if they are meant, pass {other.choice}"
@@ -171,7 +172,7 @@ def _doubt_note(other: Reading) -> str:
 
 
 def _apart(other: Reading, reading: Reading, quantile: float = 0.5) -> float:
-    """How far from each other they put the rows, in their own units; NaN if no row has both."""
+    """Measure how far apart two readings put the rows, in their units; NaN if none has both."""
     apart = abs(other.points - reading.points)
     if other.location.by_values and not reading.location.by_values:  # Its order is not yet known.
         apart = np.minimum(apart, abs(swapped(other.points) - reading.points))
@@ -184,7 +185,7 @@ def _agree(other: Reading, reading: Reading) -> bool:
 
 
 def _unrelated(reading: Reading, other: Reading) -> bool:
-    """Whether they fail to vary together, as the same places in two CRSs would."""
+    """Tell whether two readings fail to vary together, as the same places in two CRSs would."""
     one = reading.points
     two = other.points
     both = np.isfinite(one + two) & (one != 0) & (two != 0)
@@ -194,13 +195,13 @@ def _unrelated(reading: Reading, other: Reading) -> bool:
 
 
 def _is_sparse_copy(reading: Reading, other: Reading) -> bool:
-    """Whether the other has far more rows, and agrees on those that both have."""
+    """Tell whether the other reading has far more rows, and agrees on the shared ones."""
     fuller = len(sample_of(other.points)) >= _FAR_FULLER * len(sample_of(reading.points))
     return fuller and _agree(other, reading)
 
 
 def _shown_to_be_sizes(reading: Reading, other: Reading) -> bool:
-    """Whether Länge and Breite, or their like, are sizes, as the other has the real places."""
+    """Tell whether Länge and Breite, or their like, are sizes, as `other` has the real places."""
     known = sample_of(reading.points)
     if not reading.may_be_sizes or other.may_be_sizes or not len(known):
         return False
@@ -217,7 +218,7 @@ def _shown_to_be_sizes(reading: Reading, other: Reading) -> bool:
 
 
 def _shown_to_be_pixels(reading: Reading, other: Reading) -> bool:
-    """Whole, positive x and y give way to the row's own exact degrees, if those lie elsewhere."""
+    """Tell whether whole, positive x and y are pixels, as `other` has exact degrees elsewhere."""
     if reading.fault or other.fault or not like_pixels(reading) or decimals(reading.points):
         return False
     # Degrees that were only rounded to whole numbers would be nearer than this.
@@ -225,7 +226,7 @@ def _shown_to_be_pixels(reading: Reading, other: Reading) -> bool:
 
 
 def _may_replace(reading: Reading, earlier: Reading, options: Options) -> bool:
-    """Columns that may be another place's do not stand in for faulty coordinates."""
+    """Tell whether a reading may replace an earlier one, or might be of some other place."""
     if not earlier.fault or earlier.rank == reading.rank:
         return True
     if earlier.location.by_values or reading.is_plain or reading.location.y is None:
@@ -241,7 +242,7 @@ def _may_replace(reading: Reading, earlier: Reading, options: Options) -> bool:
 
 
 def _casts_doubt(other: Reading, best: Reading) -> bool:
-    """Plain x and y, or Länge and Breite, outrank a latitude with other words, if only just."""
+    """Tell whether other degrees are likely enough, and far enough off, to deserve a warning."""
     vague = best.location.family == "either" and other.location.family == "degrees"
     if best.fault or best.location.y is None or other.rank[0] or not (vague or best.may_be_sizes):
         return False

@@ -12,6 +12,7 @@ _UNSPACED = "\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af"
 
 
 def _folded(text: str) -> str:
+    """Remove case and accents, so that the spellings of a word compare equal."""
     parts = (
         unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN_LETTERS).replace("æ", "ae")
     )
@@ -54,7 +55,7 @@ _GLUED = [
 
 @functools.lru_cache(maxsize=4096)
 def words_of(header: str) -> tuple[str, ...]:
-    """Without case or accents, and parted even if written as one: gpslat, LatD, 起点緯度."""
+    """Split a header into words without case or accents, even gpslat, LatD or 起点緯度."""
     header = header[:200].replace("º", " ")
     for mark, word in (("''|[\"″”]", " sec "), ("['′’]", " min ")):  # noqa: RUF001
         header = re.sub(rf"(?<![^ (\[_])({mark})(?=[)\]]?(_\d+)?$)", word, header)

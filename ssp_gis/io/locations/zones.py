@@ -72,6 +72,7 @@ def in_one_zone(points: Array, table: pd.DataFrame, crs: Any, notes: list[str]) 
 
 
 def _converted(points: Array, zones: Array, own: int, target: str) -> Array:
+    """Move each point from its own UTM zone to `target`. A point with no zone becomes NaN."""
     points = np.where(zones == 0, np.nan, points)
     for zone in set(np.unique(zones).tolist()) - {0, own}:
         rows = (zones == zone) & (points != 0)
@@ -80,7 +81,7 @@ def _converted(points: Array, zones: Array, own: int, target: str) -> Array:
 
 
 def _borne_out(points: Array, moved: Array, zones: Array, crs: Any, said: bool) -> bool:
-    """Whether the rows are each in their own zone, and not all in one CRS already."""
+    """Tell whether the rows are each in their own zone, and not all in one CRS already."""
     rows = np.flatnonzero(np.isfinite(points + moved) & (points != 0))
     groups = [rows[zones[rows] == zone] for zone in np.unique(zones[rows])]
     rows = np.concatenate([rows[:0], *(some[:: len(some) // 200 + 1] for some in groups)])
@@ -100,7 +101,7 @@ def _borne_out(points: Array, moved: Array, zones: Array, crs: Any, said: bool) 
 
 
 def _by_prefix(points: Array, target: str, name: str, notes: list[str]) -> Array:
-    """In Gauss-Krüger grids and their like, an easting's millions are the number of its zone."""
+    """Convert points from other Gauss-Krüger zones, whose number is an easting's millions."""
     match = re.search(r"tmerc .*lon_0=(\d+) .*x_0=(\d+)500000 ", target)
     meridian, own = map(int, match.groups()) if match else (-1, 0)
     width = {3 * own: 3, 6 * own - 3: 6, 6 * own - 183: 6}.get(meridian)
@@ -128,7 +129,7 @@ def _zone_of(proj: str) -> int:
 
 
 def _zones(labels: list[str], south: bool) -> list[int]:
-    """32, 32U, 18S or EPSG:25832. S is a band in the north, unless N or the CRS says otherwise."""
+    """Parse labels such as 32U, 18S or EPSG:25832 as UTM zones: negative in the south, or 0."""
     s_is_south = south or any(label.endswith(("N", "NORTH")) for label in labels)
     zones = []
     for label in labels:
@@ -151,7 +152,7 @@ def _moved(points: Array, zone: int, target: str) -> Array:
 
 
 def _at_a_seam(points: Array, zone: int, target: str) -> bool:
-    """Sites at both edges of a zone, and none between, may be neighbours across two zones."""
+    """Tell whether sites at both edges of a zone would be neighbours if in two zones."""
     west = points[points.real < 5e5]
     east = points[points.real >= 5e5]
     if min(len(west), len(east)) > 1 and abs(zone) < 60 and west.real.min() > 1e5:

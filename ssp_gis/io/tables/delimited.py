@@ -33,6 +33,7 @@ def table_text(stream: IO[bytes], options: Options, packed: int) -> Text:
 
 
 def read_table(text: Text, options: Options) -> Records:
+    """Parse delimited text, or a fixed-width Gazetteer, and choose its location columns."""
     lines, head = first_lines(text)
     if options.x is None and (gazetteer := fixed_width_gazetteer(text, head)) is not None:
         return gazetteer

@@ -25,7 +25,7 @@ _TITLE_ROWS = 100
 _FIRST_ROWS = 300
 _MOST_ROWS = 20_000
 _VALUE = re.compile(r"\d[.,]\d{3}|\d°|^[-+]?(\d{5,}|\d+[.,]\d+)$")
-"""What no header holds."""
+"""Numbers that mark a row as data, since no header holds them."""
 
 
 class Header(NamedTuple):
@@ -44,6 +44,7 @@ def first_lines(text: Text, count: int = _FIRST_ROWS) -> tuple[list[bytes], list
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
+    """Split one line into its cells, minding quotation marks."""
     try:
         line = line.strip() if delimiter == " " else line
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -142,7 +143,7 @@ def _is_title(row: tuple[int, int, list[str]]) -> bool:
 
 
 def _parted(line: str) -> bool:
-    """Whether a line is more than a name or a pair."""
+    """Tell whether a line has more delimiters than a name or a pair of numbers would."""
     return len(re.findall("[,;|]", line)) > 1
 
 

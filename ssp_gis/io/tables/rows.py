@@ -49,6 +49,7 @@ def parse_rows(
     texts |= set() if plain else set(located)
 
     def read(**options: Any) -> pd.DataFrame:
+        """Parse the rows with pandas, with one spare column to catch the rows that are too wide."""
         stream = io.BytesIO(data)
         stream.seek(start)
         options.setdefault("dtype", dict.fromkeys(texts, str))
@@ -132,7 +133,7 @@ def _decimal_mark(coordinates: list[str], delimiter: str, data: bytes) -> str | 
 
 
 def _has_leading_zero(data: bytes, start: int, mark: bytes) -> bool:
-    """Searches that begin with two fixed bytes are several times as fast as the exact one."""
+    """Tell whether any cell starts like 007. A rough search goes first, being much faster."""
     firsts = [first for first in {b"\n", mark, b" ", b'"'} if first in data]
     return any(
         re.compile(re.escape(first) + rb"0\d").search(data, start) for first in firsts
@@ -140,7 +141,7 @@ def _has_leading_zero(data: bytes, start: int, mark: bytes) -> bool:
 
 
 def _check_no_rows_in_cells(table: pd.DataFrame, header: Header) -> None:
-    """A cell may hold line breaks, but one that holds whole rows began with a stray quote."""
+    """Refuse a cell that holds whole rows, since a stray quotation mark must have begun it."""
     mark = re.escape(header.delimiter)
     whole_line = rf"\n(?:[^\n{mark}]*{mark}){{{len(header.names) - 1}}}[^\n]*\d[^\n]*\n"
     row = rf"{whole_line}|{mark}\s*-?\d[\d.]*{mark}\s*-?\d[^\n]*\n"
@@ -158,7 +159,7 @@ def _unclosed(row: int) -> SspError:
 
 
 def _regular(data: bytes, start: int, mark: str, width: int) -> bool:
-    """Whether every line that is not empty has one delimiter fewer than the header has cells."""
+    """Tell whether every line that is not empty has as many cells as the header."""
     lines = data[start:].split(b"\n")
     return width > 1 and all(
         line.count(mark.encode()) == width - 1 for line in lines if line.strip()
@@ -166,6 +167,7 @@ def _regular(data: bytes, start: int, mark: str, width: int) -> bool:
 
 
 def _ragged(error: Exception, header: Header) -> SspError:
+    """Turn a parser error of pandas into one that names the row and the remedy."""
     if match := re.search(r"fields in line (\d+)", str(error)):
         return _too_wide(int(match[1]) + header.line + 1, header)
     if match := re.search(r"EOF inside string starting at row (\d+)", str(error)):

@@ -17,10 +17,11 @@ class Text(NamedTuple):
     data: bytes
     encoding: str
     notes: list[str]
-    """What the user should know about the decoding."""
+    """Warnings about the decoding."""
 
 
 def codec(name: str) -> str:
+    """Give Python's own name for a text encoding, or raise if there is no such encoding."""
     try:
         b"a".decode(name, "ignore")
         return codecs.lookup(name).name
@@ -115,6 +116,7 @@ def empty_file() -> SspError:
 
 
 def not_a_sites_file() -> SspError:
+    """Make the error for a file of no known format, which lists the formats that are read."""
     return SspError(
         "It is not a kind of file that holds sites. Use a shapefile, GeoPackage, GeoJSON, "
         "FlatGeobuf, KML, GPX, GML, GeoParquet, File Geodatabase, MapInfo, OSM XML, JSON, CSV, "

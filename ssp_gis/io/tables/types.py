@@ -30,7 +30,7 @@ def is_code(header: str) -> bool:
 
 
 def may_be_misread(column: pd.Series, header: str, mark: str | None) -> bool:
-    """Whether to look at the text of a column that pandas took for fractions. See `is_misread`."""
+    """Tell whether a column that pandas took for fractions needs a look by `is_misread`."""
     if column.dtype.kind != "f":
         return False
     known = column.dropna().abs()
@@ -39,7 +39,7 @@ def may_be_misread(column: pd.Series, header: str, mark: str | None) -> bool:
 
 
 def is_misread(values: pd.Series, header: str, mark: str | None) -> bool:
-    """Whether these are no fractions: labels such as 1.10, or thousands such as 1.200."""
+    """Tell whether values are no fractions, but labels such as 1.10 or thousands such as 1.200."""
     return _are_labels(values, header) or _dots_may_group(values, mark)
 
 
@@ -48,7 +48,7 @@ def _are_labels(values: pd.Series, header: str) -> bool:
 
 
 def _dots_may_group(values: pd.Series, mark: str | None) -> bool:
-    """Always beside decimal commas. Where nothing shows the mark, if they look like round sums."""
+    """Tell whether dots group thousands: beside decimal commas, or in what look like sums."""
     if mark == "." or not _all_match(values, rf"-?\d{{1,3}}|{numerals.DOUBTFUL}"):
         return False
     dotted = values[values.str.contains(".", regex=False)]
@@ -96,7 +96,7 @@ def _all_match(values: pd.Series, pattern: str) -> bool:
 
 
 def _long_integers(column: pd.Series) -> pd.Series:
-    """Whole numbers that floats would round. Beyond 64 bits they stay text."""
+    """Parse whole numbers that floats would round. Beyond 64 bits they stay text."""
     whole = column.str.fullmatch(r"-?[0-9]{1,19}", na=False)
     numbers = [int(text) if fits else None for text, fits in zip(column, whole, strict=True)]
     if any(number and abs(number) >= 2**63 for number in numbers):

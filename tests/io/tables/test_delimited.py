@@ -106,7 +106,9 @@ def test_arbitrary_bytes_give_sites_or_our_error(read, first):
     outcomes = set()
     for seed in range(first, first + 200):
         draw = random.Random(seed)
-        data = bytearray(random_dialect(draw) if seed % 5 else draw.randbytes(draw.randrange(300)))
+        data = bytearray(
+            random_dialect(draw)[0] if seed % 5 else draw.randbytes(draw.randrange(300))
+        )
         for _ in range(draw.randrange(1, 6)):
             at = draw.randrange(len(data) + 1)
             junk = draw.choice(
@@ -239,7 +241,7 @@ def test_blank_booleans_beside_a_cell_of_two_lines(read):
 
 
 def test_packed_tables(read):
-    table = random_dialect(random.Random(1))
+    table, _ = random_dialect(random.Random(1))
     assert_the_sites(read(gzip.compress(table), "sites.csv.gz"))
     members = {
         "README.txt": "Holds lat, lon\nand 5 names, from 2020.",

@@ -40,6 +40,7 @@ def blank_broken(value: Any) -> bool:
 
 
 def _is_sound(geometry: Any) -> bool:
+    """Tell whether every ring of a GeoJSON geometry is a list of numeric positions."""
     kind = str(geometry.get("type")).lower() if isinstance(geometry, dict) else ""
     try:
         if kind == "geometrycollection":
@@ -67,7 +68,7 @@ def with_esri_rings(records: Records, features: list[Any]) -> None:
 
 
 def _esri_polygon(positions: list[Any]) -> Any:
-    """Rings that run as the largest does are shells, and the others holes."""
+    """Build a polygon from Esri's rings: shells wind as the largest ring does, holes do not."""
     region = with_closed_rings([[ring_of(ring) for ring in positions]])
     if region is None:
         return None

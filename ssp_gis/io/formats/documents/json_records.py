@@ -27,6 +27,7 @@ _WRAPPERS = ("properties", "attributes", "fields")
 
 
 def read_lists(top: Any, options: Options) -> Records:
+    """Read the one list of records that has coordinates, or the one that `layer` names."""
     lists: dict[str, list[Row]] = {}
     facts: dict[str, str] = {}
     with reading("JSON"):
@@ -64,7 +65,7 @@ def read_lists(top: Any, options: Options) -> Records:
 
 
 def _lists(value: Any, name: str, facts: dict[str, str]) -> Iterator[tuple[str, list[Row]]]:
-    """Every list of records, by its path. `facts` gets the reason why one is known to be cut."""
+    """Yield each list of records with its dotted path. `facts` gets why any is incomplete."""
     if name.count(".") > _DEEPEST:
         return
     if isinstance(value, dict):
@@ -126,6 +127,7 @@ def _headed(rows: list[Any], holder: Row) -> list[Any]:
 
 
 def _records(rows: list[Row], name: str) -> Records:
+    """Make a table of JSON records, with a column for each nested value."""
     limits.check_rows(len(rows))
     with reading("JSON"):
         rows = [dict(_cells(row, "")) for row in rows]
@@ -158,6 +160,7 @@ def _cells(row: Row, prefix: str) -> Iterator[tuple[str, Any]]:
 
 
 def _typed(values: list[Any]) -> pd.Series:
+    """Make a column of booleans, whole numbers or floats if all values fit, or else of text."""
     kinds = set(map(type, values)) - {type(None)}
     with contextlib.suppress(OverflowError, TypeError):
         if kinds in ({bool}, {int}):

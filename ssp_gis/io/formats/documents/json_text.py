@@ -27,6 +27,7 @@ _GAP = re.compile(r"[\s\x1e\x1a\0]*")
 
 
 def read_json(path: Path, options: Options, copy: Path) -> Records:
+    """Read any JSON: GeoJSON or Esri JSON by GDAL, from `copy` if mended; the rest as records."""
     original = content_of(path)
     data, _, notes = as_utf8(original, options.encoding)
     exceeded = re.search(rb'"exceededTransferLimit"\s*:\s*true', data) is not None
@@ -72,10 +73,11 @@ def _ends(data: bytes) -> bytes:
 
 
 def _documents(data: bytes, notes: list[str]) -> tuple[list[Any], bool]:
-    """The file's values, and whether a link to a CRS was taken out of them."""
+    """Parse the file's JSON values, and tell whether a link to a CRS was taken out of them."""
     links = []
 
     def unlinked(members: dict[str, Any]) -> dict[str, Any]:
+        """Remove an object's link to a CRS, which GDAL would fetch, but keep any EPSG code."""
         for key in [key for key in members if key[:3].lower() == "crs"]:
             crs = json.dumps(members[key]) if isinstance(members[key], dict) else ""
             if re.search(r'(?i)"type[^"]*": "(link|url)', crs):
@@ -105,6 +107,7 @@ def _documents(data: bytes, notes: list[str]) -> tuple[list[Any], bool]:
 
 
 def _gdal_kind(top: Any) -> str:
+    """Name the format of a JSON value, "GeoJSON" or "Esri JSON", or return "" for neither."""
     if not isinstance(top, dict):
         return ""
     if re.fullmatch(_TYPES, str(top.get("type")), re.IGNORECASE):
@@ -134,7 +137,7 @@ def _shape_in(layer: dict[str, Any]) -> Any:
 
 
 def _regular(layer: dict[str, Any], kind: str) -> dict[str, Any]:
-    """GDAL knows a collection by its first members, and older versions need all of them."""
+    """Add the leading members by which GDAL knows a collection. Older versions need them all."""
     if kind == "GeoJSON":
         return {"type": "FeatureCollection", "features": [], **layer}
     if layer.get("transform"):
@@ -164,6 +167,7 @@ def _regular(layer: dict[str, Any], kind: str) -> dict[str, Any]:
 
 
 def _plain(top: Any, options: Options) -> Records:
+    """Read JSON that is not for GDAL: an Overpass reply, a server's error, or plain records."""
     if isinstance(top, dict):
         if "osm3s" in top or (isinstance(top.get("elements"), list) and "generator" in top):
             return osm_records(top.get("elements", []), top.get("remark"), options)

@@ -29,11 +29,11 @@ _POSITION = re.compile(r"[-+.\deE]+(,[-+.\deE]+){1,2},?")
 _TRUTH = {"1": True, "true": True, "0": False, "false": False}
 
 Placemark = tuple[str | None, dict[str, str | None]]
-"""Its description, and its data by name."""
+"""A placemark's description, and its data by name."""
 
 
 def read_kml(path: Path, options: Options, copy: Path) -> Records:
-    """In `copy`, each placemark's description is its number, by which its data is joined."""
+    """Read KML by way of `copy`, where a placemark's description is a key to join its data by."""
     root, notes = parse(content_of(path), "KML", options.encoding)
     for element in root.iter():
         element.tag = element.tag.removeprefix("kml:")
@@ -118,7 +118,7 @@ def _merge_folders(
 
 
 def _drop_outlines(records: Records) -> None:
-    """A polygon around a pin of the same name is that site again."""
+    """Drop each polygon around a pin of the same name, since both are one site."""
     shapes = np.asarray(records.geometry)
     table = records.table
     names = next((table[n] for n in table.columns if n.lower() == "name"), None)
@@ -137,6 +137,7 @@ def _drop_outlines(records: Records) -> None:
 
 
 def _join(table: pd.DataFrame, placemarks: list[Placemark], types: dict[str, str]) -> None:
+    """Give each row its placemark's description and ExtendedData, in place."""
     built_in = {str(name).lower(): name for name in table.columns}
     numbers = pd.to_numeric(table[built_in["description"]], errors="coerce")
     marks = [(None, {}) if pd.isna(k) else placemarks[int(k)] for k in numbers]
@@ -152,6 +153,7 @@ def _join(table: pd.DataFrame, placemarks: list[Placemark], types: dict[str, str
 
 
 def _emptied(mark: ElementTree.Element, number: int) -> Placemark:
+    """Take out and return a placemark's description and data, leaving `number` as its key."""
     data = {item.get("name"): item.findtext("value") for item in mark.iter("Data")}
     data |= {item.get("name"): item.text for item in mark.iter("SimpleData")}
     for item in mark.iterfind("ExtendedData/*"):

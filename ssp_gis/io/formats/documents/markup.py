@@ -27,11 +27,12 @@ def content_of(path: Path) -> bytes:
 
 
 def parse(data: bytes, kind: str, encoding: str | None = None) -> tuple[Element, list[str]]:
-    """The root, and notes. Prefixes stay in the tags: many files never declare theirs."""
+    """Parse XML into its root, with notes. Tags keep their prefixes, which may be undeclared."""
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", data, re.IGNORECASE)
     data, _, notes = as_utf8(data, encoding or (declared[1].decode() if declared else None))
 
     def check_entity(name: str, _: bool, value: str | None, *source: object) -> None:
+        """Refuse an entity that is external, long or nested."""
         if value is None or len(value) > 200 or "&" in value:
             raise SspError(
                 f"Its XML entity '{name}' names another file, an address or much other text, and "
@@ -55,7 +56,7 @@ def write(root: Element, copy: Path, kind: str) -> None:
 
 
 def read_gml(path: Path, options: Options, copy: Path) -> Records:
-    """The copy has no schema beside it or named in it, and takes any .gfs file that GDAL writes."""
+    """Read GML from a copy that names no schema, so GDAL fetches none and writes only there."""
     root, notes = parse(content_of(path), "GML", options.encoding)
     for element in root.iter():
         for name in [name for name in element.attrib if name.endswith("chemaLocation")]:

@@ -24,6 +24,7 @@ _COMMONEST_TAGS = 500
 
 
 def read_osm(path: Path, options: Options, _: Path) -> Records:
+    """Read OpenStreetMap XML, by converting its elements to the form of Overpass's JSON."""
     root, notes = parse(content_of(path), "OpenStreetMap XML", options.encoding)
     items = [
         {
@@ -49,7 +50,7 @@ def read_osm(path: Path, options: Options, _: Path) -> Records:
 
 
 def osm_records(items: list[Item], remark: str | None, options: Options) -> Records:
-    """The elements that are sites, or those that are areas. `remark` is the server's own."""
+    """Tabulate the elements that are sites, or areas. `remark` is the server's own message."""
     with reading("OpenStreetMap data"):
         chosen, shapes, left_out = (areas_of if options.polygons else _sites_of)(items)
         rows = [
@@ -118,6 +119,7 @@ def _sites_of(items: list[Item]) -> tuple[list[Item], list[Any], int]:
 
 
 def _shape(item: Item, nodes: dict[Any, Item]) -> Any:
+    """Make a point of a node or a centre, and a polygon of a closed way; None of all else."""
     with contextlib.suppress(KeyError, ValueError, TypeError, IndexError):
         places = [item.get("center", item)]
         if "lat" not in places[0]:

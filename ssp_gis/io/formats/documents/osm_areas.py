@@ -56,6 +56,7 @@ def _is_area(relation: Item) -> bool:
 
 
 def _outline_of(relation: Item) -> list[Item]:
+    """List the ways that make up a relation's outer and inner rings."""
     return [
         member
         for member in relation.get("members", ())
@@ -64,6 +65,7 @@ def _outline_of(relation: Item) -> list[Item]:
 
 
 def _points(way: Item, nodes: dict[Any, Item]) -> Array | None:
+    """Look up a way's coordinates. Return None if any of its nodes is missing."""
     try:
         places = way.get("geometry") or [nodes[node] for node in way["nodes"]]
         xy = [(float(place["lon"]), float(place["lat"])) for place in places]
@@ -105,7 +107,7 @@ def _rings(lines: list[Array]) -> list[Array] | None:
 
 
 def _joined_groups(lines: list[Array]) -> list[list[Array]]:
-    """Open lines that lead to each other, end to end, are a group. A closed one is its own."""
+    """Group the open lines that join end to end. Each closed line is a group of its own."""
     closed = {line.tobytes(): [line] for line in lines if line[0] == line[-1]}  # Each once.
     pieces = [line for line in lines if line[0] != line[-1]]
     ends = [end for piece in pieces for end in (piece[0], piece[-1])]
@@ -119,7 +121,7 @@ def _joined_groups(lines: list[Array]) -> list[list[Array]]:
 
 
 def _are_touching_rings(lines: list[Array]) -> bool:
-    """Whether they are whole rings that touch, and so may surround ground that is in none of them.
+    """Tell whether lines are whole rings that touch, and may surround ground in none of them.
 
     Two sides meet at a plain corner, and four or six where rings touch. An odd number, or no plain
     corner at all, comes of ways that are listed too often or too seldom.
@@ -129,7 +131,7 @@ def _are_touching_rings(lines: list[Array]) -> bool:
 
 
 def _is_enclosed(point: Any, lines: list[Array]) -> bool:
-    """Whether the way east from a point crosses the lines an odd number of times."""
+    """Tell whether a point is inside the lines, by the even-odd rule."""
     tails = np.concatenate([line[:-1] for line in lines]) - complex(point.x, point.y)
     heads = np.concatenate([line[1:] for line in lines]) - complex(point.x, point.y)
     return bool(passes_east(tails, heads).sum() % 2)

@@ -30,6 +30,7 @@ _BREAK = re.compile(r"\s*[\r\n]\s*")
 
 
 def read_workbook(path: Path, options: Options) -> Records:
+    """Read the sheet of an Excel workbook that holds the sites."""
     import openpyxl
 
     with (
@@ -42,6 +43,7 @@ def read_workbook(path: Path, options: Options) -> Records:
 
 
 def read_opendocument(path: Path, options: Options) -> Records:
+    """Read the sheet of an OpenDocument spreadsheet that holds the sites."""
     kind = "OpenDocument spreadsheet"
     with reading(f"an {kind}"), zipfile.ZipFile(path) as archive:
         root, _ = parse(archive.read("content.xml"), f"an {kind}")
@@ -51,6 +53,7 @@ def read_opendocument(path: Path, options: Options) -> Records:
 
 
 def _read_sheets(sheets: Mapping[str, Rows], kind: str, options: Options, packed: int) -> Records:
+    """Read the one sheet with coordinates, or the named one. `packed` is the file's size."""
     if options.layer not in (None, *sheets):
         raise SspError(f"It has no sheet '{options.layer}'. Its sheets: {listing(sheets)}.")
     found = []
@@ -108,7 +111,7 @@ def _shown(cell: Any) -> str:
 
 
 def _opendocument_rows(table: Element) -> Iterator[list[str]]:
-    """Runs of like rows and cells are stored once, and empty ones often fill the whole sheet."""
+    """Yield a sheet's rows with repeats expanded, but not the empty ones that pad its end."""
     empty = 0
     for row in table.iter("table:table-row"):
         cells: list[str] = []
@@ -126,6 +129,7 @@ def _opendocument_rows(table: Element) -> Iterator[list[str]]:
 
 
 def _value(cell: Element) -> str:
+    """Give a cell's stored value; or its shown text, for errors and codes with leading zeros."""
     for space in cell.iter("text:s"):
         space.text = " "
     shown = " ".join("".join(line.itertext()) for line in cell if line.tag == "text:p")
