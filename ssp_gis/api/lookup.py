@@ -13,7 +13,9 @@ import pandas as pd
 
 from ..core.common.arrays import Array
 from ..core.common.errors import SspError
-from ..core.common.phrases import id_column, name_column
+from ..core.common.phrases import name_column
+from ..core.rules.attributes import NameAndId, read_names
+from ..geo.frames import FrameAttributes
 from ..geo.notes import listing
 
 _KINDS_OF_PLACE = re.compile(
@@ -177,15 +179,6 @@ def candidates(table: pd.DataFrame, rows: Array, points: Array | None = None) ->
     return listing(texts + [""] * (len(rows) - len(texts)), longest=200)
 
 
-def names_and_ids(table: pd.DataFrame, row_of_point: Array, points: Array) -> list[tuple[Any, Any]]:
-    """The name of each point's row, and its code or else its label; neither for -1."""
-    rows = table.iloc[row_of_point[points[points >= 0]]]
-    names, codes = (
-        [None] * len(rows)
-        if column is None
-        else rows.iloc[:, _position(table, column)].to_numpy(object, na_value=None)
-        for column in (name_column(table.columns), id_column(table.columns))
-    )
-    keys = (label if code is None else code for code, label in zip(codes, rows.index, strict=True))
-    found = zip(names, (key if isinstance(key, int) else str(key) for key in keys), strict=True)
-    return [(None, None) if point < 0 else next(found) for point in points]
+def names_and_ids(table: pd.DataFrame, row_of_point: Array, points: Array) -> list[NameAndId]:
+    """Read the names and ids of some points from a frame."""
+    return read_names(FrameAttributes(table, row_of_point), points)

@@ -14,7 +14,6 @@ import pandas as pd
 import pyproj
 import shapely
 
-from ..core.common.arrays import Array
 from ..core.common.errors import SspError
 from ..core.common.progress import Progress, silent
 from ..core.earth.projection import named_plane
@@ -27,17 +26,17 @@ from ..core.results.layers.tables import Table
 from ..core.results.layers.tree import TreeLayers
 from ..core.results.steps import Step
 from ..core.results.words import no_zones_note
+from ..core.rules.attributes import name_steps
 from ..core.terrain.profile import Profile
 from ..core.wave import reach as core_reach
 from ..core.wave.wave import UNREACHED
-from ..geo.frames import frame_of
+from ..geo.frames import FrameAttributes, frame_of
 from ..geo.from_plane import FromPlane
 from ..geo.notes import recorded, require, warn
 from ..geo.toolkit import crs_text
 from ..io.write import check_geopackage, write_geopackage
 from .handover import Handover
-from .lookup import names_and_ids
-from .rules import Rules, candidate_rows
+from .rules import Rules, candidate_attributes
 from .sites import Sites
 
 
@@ -70,7 +69,7 @@ class _Result:
     def __init__(self, sites: Sites, layers: Layers) -> None:
         self._sites = sites
         self._layers = layers
-        self._candidates: tuple[pd.DataFrame, Array] | None = None
+        self._candidates: FrameAttributes | None = None
         self.crs: pyproj.CRS | None = sites.crs
         self.planar_crs: pyproj.CRS | None = _plane(layers.crs) if layers.crs else None
         self.summary: dict[str, Any] = dict(layers.figures)
@@ -88,9 +87,9 @@ class _Result:
         return self._planar_layers[name]
 
     def _frame(self, table: Table, *, as_wkb: bool = False) -> Any:
-        own = self._sites.table, self._sites.row
-        rows = self._candidates or own if table.source == "candidate" else own
-        return frame_of(table, self.planar_crs, *rows, as_wkb=as_wkb)
+        own = self._sites.attributes
+        source = (self._candidates or own) if table.source == "candidate" else own
+        return frame_of(table, self.planar_crs, source.table, source.row, as_wkb=as_wkb)
 
     def to_file(
         self,
@@ -145,7 +144,7 @@ class _Joined(_Result, Handover):
 
     def __init__(self, sites: Sites, layers: CorridorLayers, rules: Rules | None) -> None:
         super().__init__(sites, layers)
-        self._candidates = candidate_rows(rules)
+        self._candidates = candidate_attributes(rules)
         self._surface = layers.plan.rules and layers.plan.rules.surface
         self._take_figures()
 
@@ -155,14 +154,9 @@ class _Joined(_Result, Handover):
 
     def _steps(self) -> list[Step]:
         layers: Any = self._layers
-        named = names_and_ids(self._sites.table, self._sites.row, layers.plan.rows)
-        if self._candidates is not None:
-            listed = names_and_ids(*self._candidates, layers.route.candidate)
-            named = [
-                own if other[1] is None else other for own, other in zip(named, listed, strict=True)
-            ]
-        steps: list[Step] = layers.steps(named)
-        return steps
+        sites = self._sites.attributes
+        named = name_steps(sites, layers.plan.rows, self._candidates, layers.route.candidate)
+        return list(layers.steps(named))
 
 
 class Corridor(_Joined):

@@ -6,7 +6,6 @@ import dataclasses
 import hashlib
 import itertools
 import pickle
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -17,11 +16,12 @@ import shapely
 from ..core.common.arrays import Array, as_points
 from ..core.common.errors import SspError
 from ..core.common.phrases import count
-from ..core.earth.polygons import Polygons
 from ..core.rules import given
-from ..core.rules.own import own_values
-from ..core.rules.prices import Prices, no_column, prices_of
+from ..core.rules.assembly import RuleLayer, assemble_rules, price_for
+from ..core.rules.attributes import read_own_values, read_prices
+from ..core.rules.prices import Prices
 from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules, names_of, rule_named
+from ..geo.frames import FrameAttributes
 from ..geo.notes import recorded, warn
 from ..geo.points import split_frame
 from ..geo.toolkit import crs_text
@@ -32,21 +32,29 @@ from .built import earlier_result
 _KINDS = ("points", "lines", "polygons")
 
 
-class _Layer(NamedTuple):
-    """A snapshot, so that a later change to the frame cannot change the rules."""
+class _Snapshot(NamedTuple):
+    """A copy of a layer, so that a later change to the frame cannot change the rules."""
 
-    name: str
-    """What messages call it."""
-    table: pd.DataFrame
+    attributes: FrameAttributes
     shapes: Any
     """Points as complex numbers, or polygons as WKB."""
-    row: Array
-    crs: Any
-    bare: bool
-    """Whether it came as a shapely geometry, in the sites' CRS."""
+    crs: str | None
     prices: Prices | None
     source: str
     """Its file, if that is known."""
+    bare: bool
+    """Whether it came as a shapely geometry, in the sites' CRS."""
+
+    def beside_sites(self, sites_crs: Any) -> RuleLayer:
+        """Return the layer for sites in this CRS. Raises if only one of the two has a CRS."""
+        if not self.bare and (self.crs is None) != (sites_crs is None):
+            names = (self.attributes.title, "the sites")
+            raise SspError(
+                "There is no CRS for {}, but there is one for {}. Set it with set_crs, or put a "
+                ".prj file beside a shapefile.".format(*(names[::-1] if self.crs else names))
+            )
+        crs = crs_text(sites_crs) if self.bare else self.crs
+        return RuleLayer(self.attributes, self.shapes, crs, self.prices, self.source)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -135,25 +143,19 @@ class Rules:
         earlier = self.built if isinstance(self.built, list | tuple) else [self.built]
         vars(self).update(_built=[earlier_result(one) for one in earlier if one is not None])
         given.check_values(_numbers(self) | listed)
-        columns = {
-            name: column
-            for price in all_rules(Kind.PRICE)
-            if isinstance(column := getattr(self, price.name), str)
-            for name in price.priced_layers
-        }
-        layers: dict[str, list[_Layer]] = {}
+        layers: dict[str, list[_Snapshot]] = {}
         with recorded() as notes:
             for rule in all_rules(*LAYER_KINDS):
                 names = (_name(rule.name, k, listed[rule.name]) for k in itertools.count())
                 layers[rule.name] = [
-                    _snapshot(value, rule, name, columns.get(rule.name))
+                    _snapshot(value, rule, name, price_for(rule.name, vars(self)))
                     for value, name in zip(listed[rule.name], names, strict=False)
                 ]
         vars(self).update(_layers=layers, _warnings=[*of_terrain, *notes])
 
     def __repr__(self) -> str:
         own = {
-            rule: f"<{sum(len(layer.table) for layer in layers):,} rows>"
+            rule: f"<{sum(len(layer.attributes.table) for layer in layers):,} rows>"
             for rule, layers in vars(self)["_layers"].items()
             if layers
         }
@@ -172,96 +174,45 @@ def _numbers(rules: Rules) -> dict[str, Any]:
 
 
 def fingerprint(rules: Rules) -> bytes:
-    """The same for rules that say the same."""
+    """Hash all that the rules say, so that equal rules are prepared once."""
     own = vars(rules)
     if "_fingerprint" not in own:
+        values = _numbers(rules)
         facts: dict[str, Any] = {
-            rule: [layer._replace(table=None) for layer in layers]
+            rule: [x._replace(attributes=x.attributes._replace(table=None)) for x in layers]
             for rule, layers in own["_layers"].items()
         }
-        facts["own"] = [_own(rules, x.table, x.name, x.row) for x in own["_layers"]["candidates"]]
-        own["_fingerprint"] = hashlib.sha256(pickle.dumps((facts, _numbers(rules)))).digest()
+        facts["own"] = [
+            read_own_values(x.attributes, values, Kind.COLUMN) for x in own["_layers"]["candidates"]
+        ]
+        own["_fingerprint"] = hashlib.sha256(pickle.dumps((facts, values))).digest()
     return bytes(own["_fingerprint"])
 
 
-def candidate_rows(rules: Rules | None) -> tuple[pd.DataFrame, Array] | None:
-    """The attributes of all candidates, and the row among them of each point."""
-    layers: list[_Layer] = [] if rules is None else vars(rules)["_layers"]["candidates"]
+def candidate_attributes(rules: Rules | None) -> FrameAttributes | None:
+    """Join the attributes of all layers of candidates, if there are any."""
+    layers = [x.attributes for x in vars(rules)["_layers"]["candidates"]] if rules else []
     if len(layers) < 2:
-        return (layers[0].table, layers[0].row) if layers else None
+        return layers[0] if layers else None
     table = pd.concat([layer.table for layer in layers])
     first = np.cumsum([0, *(len(layer.table) for layer in layers)])
     rows = np.concatenate([layer.row + first[k] for k, layer in enumerate(layers)])
-    return (table if table.index.is_unique else table.reset_index(drop=True)), rows
+    table = table if table.index.is_unique else table.reset_index(drop=True)
+    return FrameAttributes(table, rows, "candidates")
 
 
-def for_core(rules: Rules, table: pd.DataFrame, row: Array, crs: Any) -> given.GivenRules:
-    """The rules for the sites in `table`, whose points are those of the rows `row`."""
-
-    def crs_of(layer: _Layer) -> str | None:
-        if not layer.bare and (layer.crs is None) != (crs is None):
-            names = (layer.name, "the sites") if layer.crs is None else ("the sites", layer.name)
-            raise SspError(
-                "There is no CRS for {}, but there is one for {}. Set it with set_crs, or put a "
-                ".prj file beside a shapefile.".format(*names)
-            )
-        return crs_text(crs) if layer.bare else layer.crs
-
-    values = _numbers(rules)
-    layers = vars(rules)["_layers"]
-    for name in names_of(Kind.POLYGONS):
-        values[name] = [
-            given.Zones(Polygons(x.shapes, crs_of(x)), x.name, x.prices, x.source)
-            for x in layers[name]
-        ]
-    for name in names_of(Kind.POINTS):
-        values[name] = [
-            given.Candidates(
-                x.shapes, crs_of(x), x.name, x.prices, _own(rules, x.table, x.name, x.row), x.source
-            )
-            for x in layers[name]
-        ]
-    secure = rules.secure_cost
-    prices = column_prices(table, secure, "the sites", row) if isinstance(secure, str) else None
-    return given.GivenRules.of(values, prices, own_columns(values, table, "the sites", row))
+def for_core(rules: Rules, sites: FrameAttributes, crs: Any) -> given.GivenRules:
+    """Convert the rules for these sites, which are in this CRS."""
+    layers = {
+        rule: [snapshot.beside_sites(crs) for snapshot in snapshots]
+        for rule, snapshots in vars(rules)["_layers"].items()
+    }
+    return assemble_rules(_numbers(rules), layers, sites, warn)
 
 
-def _own(rules: Rules, table: pd.DataFrame, layer: str, rows: Array) -> dict[str, Array]:
-    """The own values of a layer of candidates."""
-    names = {name: getattr(rules, name) for name in names_of(Kind.COLUMN)}
-    return own_columns(names, table, layer, rows)
-
-
-def own_columns(
-    values: Mapping[str, Any], table: pd.DataFrame, layer: str, rows: Array
-) -> dict[str, Array]:
-    """By rule, these rows' values in the column that it names, if the table has that."""
-    found = {}
-    for rule in all_rules(Kind.COLUMN, Kind.SWITCH):
-        name = values.get(rule.name)
-        if isinstance(name, str) and (column := _column(table, name)) is not None:
-            cells = column.to_numpy(object, na_value=None)
-            found[rule.name] = own_values(rule, cells, name, layer)[rows]
-    return found
-
-
-def _column(table: pd.DataFrame, column: str) -> pd.Series | None:
-    """The name may differ in case."""
-    names = [str(name) for name in table.columns]
-    same = [k for k, name in enumerate(names) if name.lower() == column.lower()]
-    return table.iloc[:, names.index(column) if column in names else same[0]] if same else None
-
-
-def column_prices(table: pd.DataFrame, column: str, layer: str, rows: Array) -> Prices:
-    """The prices of these rows."""
-    if (values := _column(table, column)) is None:
-        raise no_column(column, layer, list(table.columns))
-    if pd.api.types.is_numeric_dtype(values):
-        cells = values.to_numpy(float, na_value=np.nan)
-    else:
-        cells = values.to_numpy(object, na_value=None)
-    prices = prices_of(cells, column, layer, warn)
-    return prices._replace(values=prices.values[rows])
+def column_prices(table: pd.DataFrame, price: Any, layer: str, rows: Array) -> Prices | None:
+    """Read the prices of a frame's rows, if `price` names a column."""
+    return read_prices(FrameAttributes(table, rows, layer), price, warn)
 
 
 def _listed(value: Any, rule: str) -> list[Any]:
@@ -286,7 +237,7 @@ def _name(rule: str, k: int, layers: list[Any]) -> str:
     return f"{rule}[{k}]" if read is None else f"{rule} ({read.source})"
 
 
-def _snapshot(value: Any, rule: Rule, name: str, column: str | None) -> _Layer:
+def _snapshot(value: Any, rule: Rule, name: str, price: Any) -> _Snapshot:
     """Check one layer of a rule, and keep its points or polygons with their prices."""
     wanted = 0 if rule.kind is Kind.POINTS else 2
     bare = _is_bare(value)
@@ -309,11 +260,11 @@ def _snapshot(value: Any, rule: Rule, name: str, column: str | None) -> _Layer:
         row = row[owner]
     if lost := len(table) - int(np.count_nonzero(np.bincount(row))):
         warn(f"Skipped {count(lost, 'row')} of {name} with no geometry.")
-    prices = None if column is None else column_prices(table, column, name, row)
+    prices = column_prices(table, price, name, row)
     read = report_of(value) if hasattr(value, "attrs") else None
     crs = crs_text(geometry.crs)
     source = read.source if read else ""
-    return _Layer(name, table.copy(), stored, row, crs, bare, prices, source)
+    return _Snapshot(FrameAttributes(table.copy(), row, name), stored, crs, prices, source, bare)
 
 
 def _parts(shapes: Array, wanted: int, name: str) -> tuple[Array, Array]:

@@ -23,6 +23,7 @@ from ..core.earth.polygons import Polygons
 from ..core.ground.diagram import Place
 from ..core.questions.planner import Planner
 from ..core.rules import given as core_rules
+from ..geo.frames import FrameAttributes
 from ..geo.notes import recorded, warn
 from ..geo.points import points_of, split_frame
 from ..geo.toolkit import GeoToolkit, crs_text
@@ -59,6 +60,7 @@ class Sites:
             warn("The sites have no CRS, so their coordinates are taken as metres on a plane.")
         self.crs = crs
         self.row = row
+        self.attributes = FrameAttributes(self.table, row)
         self.planner = Planner(
             GeoToolkit(), points, crs_text(crs), _outline(area, crs), crs_text(planar_crs)
         )
@@ -81,7 +83,7 @@ class Sites:
             raise SspError(f"The rules must be an ssp_gis.Rules, not {type(rules).__name__}.")
         if (key := fingerprint(rules)) not in self._rules:
             with recorded() as notes:
-                made = for_core(rules, self.table, self.row, self.crs)
+                made = for_core(rules, self.attributes, self.crs)
             notes[:0] = vars(rules)["_warnings"]
             self._rules = {**dict(list(self._rules.items())[-3:]), key: (made, notes)}
         made = self._rules[key][0]

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..api.built import built_from
-from ..api.rules import column_prices, own_columns
 from ..core.earth.polygons import Polygons
 from ..core.results.layers.common import STANDING_LAYERS
 from ..core.results.layers.rules import OWN_COLUMNS
+from ..core.rules.assembly import assemble_rules, price_for
 from ..core.rules.given import Candidates, GivenRules, Zones
 from ..core.rules.prices import Prices, prices_of
 from ..core.rules.table import LAYER_KINDS, TEXT_KINDS, Kind, Rule, all_rules
+from ..geo.frames import FrameAttributes
 from ..geo.notes import warn
 from ..geo.toolkit import crs_text
 from ..io.stored import Stored, numbers
@@ -27,15 +28,14 @@ def stored_rules(stored: Stored, table: pd.DataFrame) -> GivenRules:
     for rule in all_rules(Kind.LENGTH):
         metres = stored.number(rule.figure)
         values[rule.name] = None if np.isnan(metres) else metres
-    priced: list[str] = []
     for rule in all_rules(Kind.PRICE):
         column = stored.text(f"{rule.name}_column")
         price = stored.number(rule.figure)
         values[rule.name] = column or (np.inf if np.isnan(price) else price)
-        priced += rule.priced_layers if column else ()
     for rule in all_rules(*LAYER_KINDS):
         if rule.name in stored.layers:
-            values[rule.name] = [_layer(stored, rule, priced=rule.name in priced)]
+            priced = isinstance(price_for(rule.name, values), str)
+            values[rule.name] = [_layer(stored, rule, priced=priced)]
     for rule in all_rules(Kind.NUMBER):
         number = stored.number(rule.figure)
         values[rule.name] = rule.default if np.isnan(number) else number
@@ -50,15 +50,9 @@ def stored_rules(stored: Stored, table: pd.DataFrame) -> GivenRules:
     if "standing_sites" in stored.layers:
         layers = {name: stored.layers[name] for name in STANDING_LAYERS}
         values["built"] = [built_from("standing_sites", layers, crs_text(stored.crs), {})]
-    secure = values["secure_cost"]
-    site_prices = None
-    if isinstance(secure, str):
-        site_prices = column_prices(table, secure, "the sites", np.arange(len(table)))
-    elif "secure_cost" in (stored.text("rules") or ""):
-        site_prices = Prices(np.full(len(table), secure))
-    rules = GivenRules.of(
-        values, site_prices, own_columns(values, table, "the sites", np.arange(len(table)))
-    )
+    rules = assemble_rules(values, {}, FrameAttributes(table, np.arange(len(table))), warn)
+    if rules.site_prices is None and "secure_cost" in (stored.text("rules") or ""):
+        rules = rules._replace(site_prices=Prices(np.full(len(table), rules.secure_cost)))
     return rules._replace(surveyed=stored_profiles(stored)) if rules.terrain else rules
 
 

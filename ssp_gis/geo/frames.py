@@ -1,8 +1,8 @@
-"""The core's tables as pandas and geopandas frames."""
+"""The core's tables as pandas and geopandas frames, and frames as the core's attributes."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -11,6 +11,36 @@ import pandas as pd
 from ..core.common import wkb
 from ..core.common.arrays import Array
 from ..core.results.layers.tables import Table, attribute_names
+
+
+class FrameAttributes(NamedTuple):
+    """The core's `Attributes`, from a frame and the row in it of each point or polygon."""
+
+    table: pd.DataFrame
+    row: Array
+    title: str = "the sites"
+
+    @property
+    def columns(self) -> list[Any]:
+        return list(self.table.columns)
+
+    def column(self, name: str) -> Array | None:
+        """Return the cells of the column with this name, or else with this name in another case."""
+        names = [str(one) for one in self.columns]
+        same = [k for k, one in enumerate(names) if one.lower() == name.lower()]
+        if not same:
+            return None
+        cells = self.table.iloc[:, names.index(name) if name in names else same[0]]
+        if pd.api.types.is_float_dtype(cells):  # Prices are then read without a loop.
+            return cells.to_numpy(float, na_value=np.nan)
+        return cells.to_numpy(object, na_value=None)
+
+    def cells(self, name: Any, shapes: Array) -> list[Any]:
+        cells = self.table.iloc[self.row[shapes], self.columns.index(name)]
+        return list(cells.to_numpy(object, na_value=None))
+
+    def labels(self, shapes: Array) -> list[Any]:
+        return list(self.table.index[self.row[shapes]])
 
 
 def frame_of(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -25,6 +25,7 @@ from ..core.earth.degrees import CENSUS_CRS, internal_point_columns, usable_degr
 from ..core.earth.polygons import Polygons
 from ..core.earth.repair import with_closed_rings
 from ..core.questions.plan import Warn
+from ..core.rules.attributes import read_names
 from ..core.rules.given import lost_zones, wrong_shapes
 from .source import Source
 from .toolkit import QgisToolkit
@@ -32,6 +33,49 @@ from .toolkit import QgisToolkit
 _POINT, _LINE, _POLYGON = (
     QgsWkbTypes.geometryType(QgsWkbTypes.parseType(n)) for n in ("Point", "LineString", "Polygon")
 )
+
+
+class FeatureAttributes(NamedTuple):
+    """The core's `Attributes`, from a source and the feature id of each point or polygon."""
+
+    source: Source
+    ids: Array
+
+    @property
+    def title(self) -> str:
+        return layer_name(self.source)
+
+    @property
+    def row(self) -> Array:
+        return np.arange(len(self.ids))
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.source.fields.names())
+
+    def column(self, name: str) -> list[Any] | None:
+        """Return a field's value for every shape. QGIS also finds a field by its alias."""
+        if (field := self.source.fields.lookupField(name)) < 0:
+            return None
+        request = QgsFeatureRequest().setSubsetOfAttributes([field])
+        found = {f.id(): f[field] for f in self.source.features(request)}
+        return [None if (value := found.get(k)) == NULL else value for k in self.ids.tolist()]
+
+    def cells(self, name: str, shapes: Array) -> list[str | None]:
+        found = self.fetch(shapes)
+        field = self.columns.index(name)
+        return [_text(found[k][field]) if k in found else None for k in self.labels(shapes)]
+
+    def labels(self, shapes: Array) -> list[int]:
+        return list(self.ids[shapes].tolist())
+
+    def fetch(self, shapes: Array) -> dict[int, list[Any]]:
+        """Fetch all the attributes of these shapes' features, by feature id."""
+        wanted = set(self.labels(shapes))
+        request = QgsFeatureRequest()
+        if len(wanted) < len(self.ids) / 2:
+            request.setFilterFids(list(wanted))
+        return {f.id(): f.attributes() for f in self.source.fetch(request) if f.id() in wanted}
 
 
 class Sites:
@@ -76,6 +120,7 @@ class Sites:
         self.counts = {"rows_read": len(np.unique(self.ids)), "rows_skipped": len(skipped)}
         self.ids = self.ids[usable]
         self.points = self.points[usable]
+        self.table = FeatureAttributes(source, self.ids)
         if self._polygons:
             warn(phrases.polygon_note(self._polygons, self._internal_points))
         if len(skipped):
@@ -103,29 +148,12 @@ class Sites:
         return [referenced(point, self.source.crs) for point in self.points]
 
     def attributes(self, rows: Array) -> dict[int, list[Any]]:
-        """The attributes of these points' features, by feature id."""
-        wanted = set(self.ids[rows].tolist())
-        request = QgsFeatureRequest()
-        if len(wanted) < len(self.ids) / 2:
-            request.setFilterFids(list(wanted))
-        return {
-            f.id(): f.attributes()[self._hidden :]
-            for f in self.source.fetch(request)
-            if f.id() in wanted
-        }
+        """Fetch the values of `fields` for these points' features, by feature id."""
+        return {key: values[self._hidden :] for key, values in self.table.fetch(rows).items()}
 
-    def texts(self, rows: Array, choose: Any = phrases.name_column) -> list[str | None]:
-        """The names of these points, or another column; None for -1 and where there is none."""
-        columns = [field.name() for field in self.fields]
-        column = choose(columns)
-        if column is None:
-            return [None] * len(rows)
-        found = self.attributes(rows[rows >= 0])
-        k = columns.index(column)
-        values = [
-            found[self.ids[row]][k] if row >= 0 and self.ids[row] in found else None for row in rows
-        ]
-        return [_text(value) for value in values]
+    def texts(self, rows: Array) -> list[str | None]:
+        """Read the names of these points; None for -1 and where there is none."""
+        return [name for name, _ in read_names(self.table, rows)]
 
 
 def _parts(geometry: QgsGeometry) -> list[QgsGeometry]:

@@ -5,24 +5,23 @@ from __future__ import annotations
 from typing import Any, Callable
 
 import numpy as np
-from qgis.core import NULL, QgsFeatureRequest
 
 from ..common import tr
 from ..core.common import wkb
-from ..core.common.arrays import Array
 from ..core.common.phrases import unusable_note
 from ..core.common.progress import Progress
 from ..core.earth.polygons import Polygons
 from ..core.questions.plan import Warn
 from ..core.questions.planner import Planner
 from ..core.results.layers.curves import circles
+from ..core.rules.assembly import RuleLayer, assemble_rules, price_for
+from ..core.rules.attributes import read_prices
 from ..core.rules.built import built_of
-from ..core.rules.given import Candidates, GivenRules, Zones, check_choice
-from ..core.rules.own import own_values
-from ..core.rules.prices import Prices, no_column, prices_of
-from ..core.rules.table import Kind, all_rules, names_of, rule_named
+from ..core.rules.given import GivenRules, Zones, check_choice
+from ..core.rules.prices import Prices
+from ..core.rules.table import Kind, names_of, rule_named
 from .raster import raster_of
-from .reading import Sites, as_complex, check_shapes, layer_name, polygons_of
+from .reading import FeatureAttributes, Sites, as_complex, check_shapes, polygons_of
 from .source import RuleSources, Source
 from .toolkit import QgisToolkit
 
@@ -81,47 +80,39 @@ class RuleReader:
         check_shapes(source, "points")
         return Sites(source, self._toolkit, warn, progress)
 
-    def _zones(self, rule: str, source: Source, column: Any, warn: Warn) -> Zones:
+    def _layer(self, rule: str, source: Source, price: Any, warn: Warn) -> RuleLayer:
+        """Read a rule's polygons, or take the candidates, with the prices in the field `price`."""
+        if rule == "candidates" and (points := self.candidates) is not None:
+            prices = read_prices(points.table, price, warn)
+            return RuleLayer(points.table, points.points, points.crs, prices, source.name)
         check_shapes(source, "polygons")
-        polygons, ids = self._once(
+        (shapes, crs), ids = self._once(
             rule, source, warn, lambda told: polygons_of(source, self._toolkit, told, rule)
         )
-        return Zones(polygons, layer_name(source), _prices(source, column, ids, warn), source.name)
+        table = FeatureAttributes(source, ids)
+        return RuleLayer(table, shapes, crs, read_prices(table, price, warn), source.name)
 
     def _made(self, given: RuleSources, warn: Warn) -> GivenRules:
-        values = {rule.name: rule.default for rule in all_rules(Kind.PRICE)} | dict(given.values)
-        prices_in = {
-            name: values[price.name]
-            for price in all_rules(Kind.PRICE)
-            for name in price.priced_layers
+        values = dict(given.values)
+        layers = {
+            name: [self._layer(name, source, price_for(name, values), warn)]
+            for name in names_of(Kind.POLYGONS) + names_of(Kind.POINTS)
+            if (source := values.pop(name, None)) is not None
         }
-        for name in names_of(Kind.POLYGONS):
-            if name in values:
-                values[name] = [self._zones(name, values[name], prices_in.get(name), warn)]
-        if (listed := self.candidates) is not None:
-            prices = _prices(listed.source, prices_in["candidates"], listed.ids, warn)
-            title = layer_name(listed.source)
-            own = _own(listed, values, Kind.COLUMN)
-            values["candidates"] = [
-                Candidates(listed.points, listed.crs, title, prices, own, listed.source.name)
-            ]
         for name in names_of(Kind.RASTER):
             if name in values:
                 check_choice(rule_named("terrain_unit"), unit := values.get("terrain_unit"))
-                layers = values[name] if isinstance(values[name], list) else [values[name]]
-                values[name] = raster_of(layers, unit, self._toolkit, warn)
+                rasters = values[name] if isinstance(values[name], list) else [values[name]]
+                values[name] = raster_of(rasters, unit, self._toolkit, warn)
         values["built"] = [built_of(one) for one in values.get("built", ())]
-        circles = [self._circle(*circle) for circle in given.forbidden]
-        values["no_build"] = [*values.get("no_build", ()), *circles]
-        secure = values["secure_cost"]
-        prices = _prices(self._sites.source, secure, self._sites.ids, warn)
-        rules = GivenRules.of(values, prices, _own(self._sites, values, Kind.COLUMN, Kind.SWITCH))
+        values["no_build"] = [self._circle(*circle) for circle in given.forbidden]
+        rules = assemble_rules(values, layers, self._sites.table, warn)
         if rules.unusable:
             warn(unusable_note(rules.unusable, all_off=rules.switch_off is True))
         if given.left_out:  # With any other row at the same site.
             site = self._planner.diagram.site_of_row
             out = np.isin(site, site[np.isin(self._sites.ids, given.left_out)])
-            others = secure if prices is None else prices.values
+            others = rules.secure_cost if rules.site_prices is None else rules.site_prices.values
             rules = rules._replace(site_prices=Prices(np.where(out, np.inf, others)))
         return rules
 
@@ -131,34 +122,3 @@ class RuleReader:
         radius = 1.002 * metres / diagram.ground.scales(centre)[:, 1]  # Its sides cut corners.
         circle = Polygons([wkb.polygons([circles(centre, radius)])], diagram.crs)
         return Zones(circle, tr("a spot that you forbade"), None, tr("a spot that was refused"))
-
-
-def _prices(source: Source, column: Any, ids: Array, warn: Warn) -> Prices | None:
-    """The price of each of these features, if it comes from a field."""
-    if not isinstance(column, str):
-        return None
-    layer = layer_name(source)
-    field = source.fields.lookupField(column)
-    if field < 0:
-        raise no_column(column, layer, source.fields.names())
-    return prices_of(_cells(source, field, ids), column, layer, warn)
-
-
-def _own(sites: Sites, values: dict[str, Any], *kinds: Kind) -> dict[str, Array]:
-    """By rule, each point's value in the field that it names, if the layer has that."""
-    found = {}
-    source = sites.source
-    for rule in all_rules(*kinds):
-        column = values.get(rule.name)
-        if isinstance(column, str) and (field := source.fields.lookupField(column)) >= 0:
-            cells = _cells(source, field, sites.ids)
-            found[rule.name] = own_values(rule, cells, column, layer_name(source))
-    return found
-
-
-def _cells(source: Source, field: int, ids: Array) -> list[Any]:
-    values = {
-        f.id(): f[field]
-        for f in source.features(QgsFeatureRequest().setSubsetOfAttributes([field]))
-    }
-    return [None if (value := values.get(k)) == NULL else value for k in ids.tolist()]

@@ -12,7 +12,7 @@ from qgis.core import QgsReferencedPointXY
 from ..common import tr
 from ..core.common.arrays import Array
 from ..core.common.errors import SspError
-from ..core.common.phrases import id_column, listed_notes
+from ..core.common.phrases import listed_notes
 from ..core.common.progress import Progress, part
 from ..core.ground.diagram import Place
 from ..core.questions.budget import Budget
@@ -28,6 +28,7 @@ from ..core.results.output.files import replacing
 from ..core.results.output.spreadsheet import write_matrix
 from ..core.results.steps import Step
 from ..core.results.words import no_zones_note
+from ..core.rules.attributes import name_steps, read_names
 from ..core.terrain.sketch import Sketch
 from .expressions import matching
 from .reading import Sites, as_complex, polygons_of, referenced
@@ -142,13 +143,8 @@ class Study:
         route = layers.route
         if "build_zones" in tables and plan.rules is not None:
             warn(no_zones_note())
-        named = self._named(plan.rows)
-        if self._rules.candidates is not None:
-            listed = self._named(route.candidate, self._rules.candidates)
-            named = [
-                other if row >= 0 else own
-                for own, other, row in zip(named, listed, route.candidate)
-            ]
+        candidates = None if self._rules.candidates is None else self._rules.candidates.table
+        named = name_steps(self.sites.table, plan.rows, candidates, route.candidate)
         sites = route.layout.points[layers.listed(route)]
         cells = dict(zip(sites.tolist(), tables["cells"].geometry))
         places = [
@@ -194,7 +190,7 @@ class Study:
                     "Pairs that are not proved cheapest: {0}. See the column cost_lower_bound."
                 ).format(unproved)
             )
-        named = [self._named(rows) for rows in (starts, ends)]
+        named = [read_names(self.sites.table, rows) for rows in (starts, ends)]
         with replacing(path, overwrite=True) as scratch:
             write_matrix(
                 scratch,
@@ -204,13 +200,6 @@ class Study:
                 priced=bool(binding and binding.in_force),
             )
         return len(starts) * len(ends)
-
-    def _named(self, rows: Array, sites: Sites | None = None) -> list[Any]:
-        """The name and the id of each point; neither for -1."""
-        sites = sites or self.sites
-        ids = [None if row < 0 else int(sites.ids[row]) for row in rows]
-        codes = zip(sites.texts(rows, id_column), ids)
-        return list(zip(sites.texts(rows), [code or feature for code, feature in codes]))
 
     def _matching(self, condition: str, context: Any) -> Array:
         ids = matching(condition, self.sites.source, context)
