@@ -9,7 +9,7 @@ from typing import Any
 
 from ..core.common.errors import SspError
 from ..core.earth.projection import Ground
-from ..core.results.output.crew import write_steps
+from ..core.results.output.crew import steps_as, write_steps
 from ..core.results.report.page import Picture, Report, brief, check_report_target, write_report
 from ..core.results.steps import Step
 from ..core.results.words import cost_details, headline, is_priced, total_price
@@ -79,26 +79,7 @@ class Handover:
     def to_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the report: one page that opens offline, for those who have no GIS."""
         check_report_target(target := Path(os.path.expanduser(path)), overwrite=overwrite)
-        write_report(target, self._report(), self._picture(), overwrite=overwrite)
-
-    def _report(self) -> Report:
-        sketches = [profile.sketch() for profile in self._profiles()]
-        return Report(self.summary, self._steps(), sketches, self._reopened)
-
-    def _picture(self) -> Picture:
-        require("matplotlib", "The report's map")
-        from .maps.canvas import save
-        from .maps.plan import draw_plan, size_for
-
-        png = io.BytesIO()
-        width, height = (_REPORT_SIZE * inches for inches in size_for(self))
-        save(
-            png,
-            (width, height),
-            lambda ax: draw_plan(self, ax, titled=False, planar=True),
-            _REPORT_DPI,
-        )
-        return Picture(png.getvalue())
+        write_report(target, build_report(self), draw_picture(self), overwrite=overwrite)
 
     def _repr_html_(self) -> str:
         return brief(Report(self.summary, self._steps(), (), self._reopened))
@@ -107,3 +88,31 @@ class Handover:
         cost = f"; cost {cost_details(self.summary)[0][1]}" if is_priced(self.summary) else ""
         total = f"; total cost {total_price(self.summary)}" if self.n_new_ends else ""
         return f"<{type(self).__name__}: {headline(self.summary)}{total}{cost}>"
+
+
+def build_report(result: Handover) -> Report:
+    """Gather a result's figures, steps and sketches of the terrain for its report."""
+    sketches = [profile.sketch() for profile in result._profiles()]
+    return Report(result.summary, result._steps(), sketches, result._reopened)
+
+
+def draw_picture(result: Handover) -> Picture:
+    """Draw the report's map, as a PNG."""
+    require("matplotlib", "The report's map")
+    from .maps.canvas import save
+    from .maps.plan import draw_plan, size_for
+
+    png = io.BytesIO()
+    width, height = (_REPORT_SIZE * inches for inches in size_for(result))
+    save(
+        png,
+        (width, height),
+        lambda ax: draw_plan(result, ax, titled=False, planar=True),
+        _REPORT_DPI,
+    )
+    return Picture(png.getvalue())
+
+
+def crew_file(result: Handover, suffix: str) -> bytes:
+    """Return what `export_sites` would write to a file with this ending."""
+    return steps_as(suffix, result._steps())

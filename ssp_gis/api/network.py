@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..core.questions.budget import Budget
-from ..geo.notes import recorded, warn
 from .bar import reporting
 from .matrix import hop_matrix
+from .questions import find_budgets, find_corridor, find_reach, find_tree
 from .results import Corridor, Reach, Tree
 from .rules import Rules
 from .sites import Sites, several
@@ -53,12 +53,7 @@ class Network:
         """Find the shortest or cheapest corridor. The arguments are those of `secure_corridor`."""
         stops = [self._sites.place(stop, "via site") for stop in several(via)]
         places = [self._sites.place(start, "start"), *stops, self._sites.place(end, "end")]
-        with recorded() as notes, reporting(progress, "Solving") as report:
-            binding = self._sites.rules(rules)
-            plan = self._planner.corridor(
-                places, tolerance, warn, report, binding, self._sites.name
-            )
-        return Corridor(self._sites, plan, rules, notes)
+        return find_corridor(self._sites, places, tolerance, rules, progress)
 
     def tradeoff(
         self,
@@ -77,15 +72,12 @@ class Network:
             `n_inserted`, `hops`, `cost`, `cost_lower_bound` and `optimal`. They are null for a
             budget with no corridor.
         """
-        table = pd.DataFrame(self._budgets(start, end, rules, progress), columns=Budget._fields)
+        ends = [self._sites.place(start, "start"), self._sites.place(end, "end")]
+        table = pd.DataFrame(
+            find_budgets(self._sites, ends, rules, progress), columns=Budget._fields
+        )
         kinds = {"n_inserted": "Int64", "hops": "Int64", "optimal": "boolean"}
         return table.astype({**kinds, "cost": float, "cost_lower_bound": float})
-
-    def _budgets(self, start: Any, end: Any, rules: Rules | None, progress: Any) -> list[Budget]:
-        places = [self._sites.place(start, "start"), self._sites.place(end, "end")]
-        binding = self._sites.rules(rules)
-        with reporting(progress, "Solving") as report:
-            return self._planner.tradeoff(places, warn, report, binding, self._sites.name)
 
     def tree(
         self,
@@ -97,10 +89,7 @@ class Network:
     ) -> Tree:
         """Join several places. The arguments are those of `secure_tree`."""
         places = [self._sites.place(one, "terminal") for one in several(terminals)]
-        with recorded() as notes, reporting(progress, "Solving") as report:
-            binding = self._sites.rules(rules)
-            plan = self._planner.tree(places, tolerance, warn, report, binding, self._sites.name)
-        return Tree(self._sites, plan, rules, notes)
+        return find_tree(self._sites, places, tolerance, rules, progress)
 
     def reach(
         self,
@@ -110,9 +99,7 @@ class Network:
         progress: Callable[[float], object] | bool | None = None,
     ) -> Reach:
         """Grow one wave from `start`, over the whole area or for `max_hops` hops."""
-        with reporting(progress, "Growing the wave") as report:
-            survey = self._planner.reach(self._sites.place(start, "start"), max_hops, warn, report)
-        return Reach(self._sites, survey)
+        return find_reach(self._sites, self._sites.place(start, "start"), max_hops, progress)
 
     def matrix(
         self,
@@ -143,9 +130,7 @@ class Network:
             np.array([self._sites.site(site, role) for site in several(sites)], int)
             for sites, role in ((origins, "origin"), (destinations, "destination"))
         ]
-        starts, ends = (
-            list(self._sites.table.index[self._sites.row[rows]]) for rows in (first, second)
-        )
+        starts, ends = map(self._sites.attributes.labels, (first, second))
         binding = self._sites.rules(rules)
         with reporting(progress, "Counting hops") as report:
             figures = hop_matrix(self._planner, first, second, binding, executor, report)

@@ -103,24 +103,26 @@ class _Result:
 
         `layers` names optional layers to add, or is "all". `engine` is "pyogrio" or "fiona".
         """
-        self._write(Path(os.path.expanduser(path)), overwrite, engine, layers, silent)
+        write_layers(self, Path(os.path.expanduser(path)), overwrite, engine, layers, silent)
 
-    def _write(
-        self,
-        path: Path,
-        overwrite: bool,
-        engine: str | None,
-        layers: Iterable[str],
-        progress: Progress,
-    ) -> None:
-        check_geopackage(path, overwrite=overwrite)
-        tables = self._layers.tables(layers, progress)
-        if "build_zones" in tables and self.summary["rules"]:
-            warn(no_zones_note())
-        frames = {
-            name: (table.kind, self._frame(table, as_wkb=True)) for name, table in tables.items()
-        }
-        write_geopackage(path, frames, self.planar_crs, overwrite=overwrite, engine=engine)
+
+def write_layers(
+    result: _Result,
+    path: Path,
+    overwrite: bool,
+    engine: str | None,
+    layers: Iterable[str],
+    progress: Progress,
+) -> None:
+    """Write a result's GeoPackage as `to_file` does, and report the progress."""
+    check_geopackage(path, overwrite=overwrite)
+    tables = result._layers.tables(layers, progress)
+    if "build_zones" in tables and result.summary["rules"]:
+        warn(no_zones_note())
+    frames = {
+        name: (table.kind, result._frame(table, as_wkb=True)) for name, table in tables.items()
+    }
+    write_geopackage(path, frames, result.planar_crs, overwrite=overwrite, engine=engine)
 
 
 class _Joined(_Result, Handover):

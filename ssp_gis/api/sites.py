@@ -97,8 +97,6 @@ class Sites:
         return None if pd.isna(value) is True else str(value)
 
     def place(self, given: Any, role: str) -> Place:
-        if isinstance(given, Place):
-            return given
         if _is_row(given):
             column = next(key for key, v in given.items() if isinstance(v, shapely.Geometry))
             given = gpd.GeoDataFrame([given], geometry=column, crs=self.crs)

@@ -16,7 +16,7 @@ import shapely
 from ..api import lookup
 from ..api.bar import bar
 from ..api.matrix import hop_matrix
-from ..api.network import Network
+from ..api.questions import find_budgets, find_corridor, find_reach, find_tree
 from ..api.rules import Rules
 from ..api.sites import Sites
 from ..audit.rebuild import audit, in_words
@@ -29,6 +29,7 @@ from ..core.results.layers.corridor import CorridorLayers
 from ..core.results.layers.tree import TreeLayers
 from ..core.results.output.files import replacing
 from ..core.results.output.spreadsheet import write_matrix
+from ..core.rules.attributes import read_names
 from ..geo.notes import one_line, recorded, require, warn
 from ..io.raster import open_raster
 from ..io.read import read_sites
@@ -44,16 +45,14 @@ _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
 
 def solve(args: Namespace) -> None:
     layers = _extra_layers(args, CorridorLayers)
-    network, rules = _prepare(args)
-    start = _place(network, args.start, "--from")
-    end = _place(network, args.end, "--to")
-    via = [_place(network, text, "--via") for text in args.via]
+    sites, rules = _prepare(args)
+    start = _place(sites, args.start, "--from")
+    end = _place(sites, args.end, "--to")
+    via = [_place(sites, text, "--via") for text in args.via]
     with bar("Solving") as progress:
-        corridor = network.corridor(
-            start, end, tolerance=args.tolerance, via=via, rules=rules, progress=progress
-        )
+        corridor = find_corridor(sites, [start, *via, end], args.tolerance, rules, progress)
     lines = words.summary_lines(corridor.summary)
-    lines.insert(0, ("Route", f"{_title(network, start)} to {_title(network, end)}"))
+    lines.insert(0, ("Route", f"{_title(sites, start)} to {_title(sites, end)}"))
     lines.append(_verified(corridor.summary))
     if {"build_zones", "all"} & set(layers) and not corridor.summary["rules"]:
         lines.append(
@@ -66,24 +65,24 @@ def tree(args: Namespace) -> None:
     layers = _extra_layers(args, TreeLayers)
     if not args.terminal and args.terminals is None:
         raise SspError("Name the places to join: --terminal for each, or --terminals SQL.")
-    network, rules = _prepare(args)
-    places = [_place(network, text, "--terminal") for text in args.terminal]
+    sites, rules = _prepare(args)
+    places = [_place(sites, text, "--terminal") for text in args.terminal]
     if args.terminals is not None:
-        rows = np.flatnonzero(matching(network._sites.table, args.terminals, "--terminals"))
+        rows = np.flatnonzero(matching(sites.table, args.terminals, "--terminals"))
         places += map(Place, rows.tolist())
     with bar("Solving") as progress:
-        result = network.tree(places, tolerance=args.tolerance, rules=rules, progress=progress)
+        result = find_tree(sites, places, args.tolerance, rules, progress)
     lines = words.summary_lines(result.summary)
     _deliver(args, result, layers, [*lines, _verified(result.summary)])
 
 
 def tradeoff(args: Namespace) -> None:
-    network, rules = _prepare(args)
-    start = _place(network, args.start, "--from")
-    end = _place(network, args.end, "--to")
+    sites, rules = _prepare(args)
+    start = _place(sites, args.start, "--from")
+    end = _place(sites, args.end, "--to")
     with bar("Solving") as progress:
-        budgets = network._budgets(start, end, rules, progress)
-    route = f"{_title(network, start)} to {_title(network, end)}"
+        budgets = find_budgets(sites, [start, end], rules, progress)
+    route = f"{_title(sites, start)} to {_title(sites, end)}"
     write_budgets(args, budgets, route)
     wrote = [("Wrote", " and ".join(outputs_of(args)))] if outputs_of(args) else []
     _print(args, {"budgets": [one._asdict() for one in budgets]}, [("Route", route), *wrote])
@@ -105,13 +104,13 @@ def _verified(figures: dict[str, Any]) -> tuple[str, str]:
 
 
 def reach(args: Namespace) -> None:
-    network, _ = _prepare(args)
-    start = _place(network, args.start, "--from")
+    sites, _ = _prepare(args)
+    start = _place(sites, args.start, "--from")
     with bar("Growing the wave") as progress:
-        result = network.reach(start, max_hops=args.max_hops, progress=progress)
+        result = find_reach(sites, start, args.max_hops, progress)
     figures = result.summary
     lines = [
-        ("Start", _title(network, start)),
+        ("Start", _title(sites, start)),
         ("Reached", f"{figures['n_reached']:,} of {phrases.count(figures['n_sites'], 'site')}"),
         (
             "Farthest",
@@ -125,19 +124,15 @@ def reach(args: Namespace) -> None:
 def matrix(args: Namespace) -> None:
     if args.jobs is not None and (args.scheduler or args.jobs < 1):
         raise SspError("Give --jobs as 1 or more, or --scheduler, but not both.")
-    network, given = _prepare(args)
-    rules = network._sites.rules(given)
-    table = network._sites.table
-    origins = np.flatnonzero(matching(table, args.origins, "--origins"))
-    destinations = np.flatnonzero(matching(table, args.destinations, "--destinations"))
+    sites, given = _prepare(args)
+    rules = sites.rules(given)
+    origins = np.flatnonzero(matching(sites.table, args.origins, "--origins"))
+    destinations = np.flatnonzero(matching(sites.table, args.destinations, "--destinations"))
     with _executor(args) as executor, bar("Counting hops") as progress:
-        counts = hop_matrix(network._planner, origins, destinations, rules, executor, progress)
+        counts = hop_matrix(sites.planner, origins, destinations, rules, executor, progress)
     with replacing(Path(args.output), overwrite=args.overwrite) as scratch:
-        named = (
-            lookup.names_and_ids(table, network._sites.row, rows)
-            for rows in (origins, destinations)
-        )
-        write_matrix(scratch, next(named), next(named), counts, priced=rules is not None)
+        starts, ends = (read_names(sites.attributes, rows) for rows in (origins, destinations))
+        write_matrix(scratch, starts, ends, counts, priced=rules is not None)
     unjoined = int(np.isnan(counts["hops"]).sum())
     figures = {
         "n_origins": len(origins),
@@ -157,7 +152,7 @@ def matrix(args: Namespace) -> None:
 
 
 def info(args: Namespace) -> None:
-    figures, lines = describe_sites(_sites(args))
+    figures, lines = describe_sites(_read_sites(args))
     _print(args, figures, lines)
 
 
@@ -171,12 +166,12 @@ def verify(args: Namespace) -> None:
     }
     stored = {name: value for name, value in stored.items() if isinstance(value, str) and value}
     try:
-        sites = _sites(args, **stored)
+        sites = _read_sites(args, **stored)
     except SspError:
         if not stored:
             raise
         # Another file of the same sites may need none of them.
-        sites = _sites(args)
+        sites = _read_sites(args)
         stored = {}
     if stored:
         warn(
@@ -207,52 +202,49 @@ def verify(args: Namespace) -> None:
     _print(args, {"verified": True, **figures}, lines)
 
 
-def _sites(args: Namespace, **stored: Any) -> Any:
+def _read_sites(args: Namespace, **stored: Any) -> Any:
     options = {name: getattr(args, name) for name in READ_OPTIONS}
     return read_sites(args.sites, engine=args.engine, **{**options, **stored})
 
 
-def _prepare(args: Namespace) -> tuple[Network, Rules | None]:
+def _prepare(args: Namespace) -> tuple[Sites, Rules | None]:
     """Check the outputs before any slow work, then read the sites, the area and the rules."""
     check_outputs(args)
     with bar("Reading") as progress:
-        sites = _sites(args)
+        frame = _read_sites(args)
         progress(0.7)
         with recorded() as notes:
-            network = Network(sites, area=area_of(args, sites.crs), planar_crs=args.planar_crs)
+            sites = Sites(frame, area_of(args, frame.crs), args.planar_crs)
             rules = None if args.command == "reach" else rules_of(args)
-    network._sites.warnings += notes
-    return network, rules
+    sites.warnings += notes
+    return sites, rules
 
 
-def _place(network: Network, text: str, flag: str) -> Place:
+def _place(sites: Sites, text: str, flag: str) -> Place:
     if pair := re.fullmatch(f"{_NUMBER},{_NUMBER}", text):
-        return network._sites.place(shapely.Point(float(pair[1]), float(pair[2])), flag)
+        return sites.place(shapely.Point(float(pair[1]), float(pair[2])), flag)
     column, equals, value = text.partition("=")
     if equals and column.strip():
-        rows = lookup.by_values(network._sites.table, {column.strip(): value.strip()})
+        rows = lookup.by_values(sites.table, {column.strip(): value.strip()})
     else:
-        rows = lookup.by_name(network._sites.table, text)
-    return Place(network._sites.one(rows, f"'{text}'", flag + ' "{}={}"'))
+        rows = lookup.by_name(sites.table, text)
+    return Place(sites.one(rows, f"'{text}'", flag + ' "{}={}"'))
 
 
-def _title(network: Network, place: Place) -> str:
-    column = phrases.name_column(network._sites.table.columns)
+def _title(sites: Sites, place: Place) -> str:
+    column = phrases.name_column(sites.table.columns)
     if place.row >= 0 and column is not None:
-        return str(network._sites.table[column].iloc[network._sites.row[place.row]])
-    point = place.point if place.row < 0 else network._planner.points[place.row]
+        return str(sites.table[column].iloc[sites.row[place.row]])
+    point = place.point if place.row < 0 else sites.planner.points[place.row]
     return f"({point.real:.10g}, {point.imag:.10g})"
 
 
 def _deliver(args: Namespace, result: Any, layers: list[str], lines: list[tuple[str, str]]) -> None:
+    """Write a result's files, and then print its figures."""
     write_result(args, result, layers)
-    crs = None if result.planar_crs is None else result.planar_crs.to_string()
-    figures = {"crs": _source_crs(result._sites), **result.summary, "planar_crs": crs}
+    crs, plane = (None if x is None else x.to_string() for x in (result.crs, result.planar_crs))
+    figures = {"crs": crs, **result.summary, "planar_crs": plane}
     _print(args, figures, [*lines, ("Wrote", " and ".join(outputs_of(args)))])
-
-
-def _source_crs(sites: Sites) -> str | None:
-    return None if sites.crs is None else str(sites.crs.to_string())
 
 
 def _print(args: Namespace, figures: dict[str, Any], lines: list[tuple[str, str]]) -> None:

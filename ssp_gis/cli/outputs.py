@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ..api.bar import bar
+from ..api.handover import build_report, crew_file, draw_picture
+from ..api.results import write_layers
 from ..core.common.errors import SspError
 from ..core.questions.budget import Budget
-from ..core.results.output.crew import check_steps_target, steps_as
+from ..core.results.output.crew import check_steps_target
 from ..core.results.output.files import check_target, replacing
 from ..core.results.output.spreadsheet import write_tradeoff
 from ..core.results.report.page import check_report_target, page
@@ -78,11 +80,10 @@ def write_result(args: Namespace, result: Any, layers: list[str]) -> None:
 
             canvas.save(scratch["profile"], profile.SIZE, result.plot_profile)
         if "report" in scratch:
-            scratch["report"].write_bytes(page(result._report(), result._picture()))
+            scratch["report"].write_bytes(page(build_report(result), draw_picture(result)))
         if "export_sites" in scratch:
-            suffix = Path(args.export_sites).suffix
-            scratch["export_sites"].write_bytes(steps_as(suffix, result._steps()))
-        result._write(Path(args.output), args.overwrite, args.engine, layers, progress)
+            scratch["export_sites"].write_bytes(crew_file(result, Path(args.export_sites).suffix))
+        write_layers(result, Path(args.output), args.overwrite, args.engine, layers, progress)
 
 
 def write_budgets(args: Namespace, budgets: list[Budget], title: str) -> None:

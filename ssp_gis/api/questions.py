@@ -1,0 +1,50 @@
+"""The questions that `Network` and the command line both ask, once their places are found."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..core.ground.diagram import Place
+from ..core.questions.budget import Budget
+from ..geo.notes import recorded, warn
+from .bar import reporting
+from .results import Corridor, Reach, Tree
+from .rules import Rules
+from .sites import Sites
+
+
+def find_corridor(
+    sites: Sites, places: Sequence[Place], tolerance: float, rules: Rules | None, progress: Any
+) -> Corridor:
+    """Find the corridor through the places in turn."""
+    with recorded() as notes, reporting(progress, "Solving") as report:
+        binding = sites.rules(rules)
+        plan = sites.planner.corridor(places, tolerance, warn, report, binding, sites.name)
+    return Corridor(sites, plan, rules, notes)
+
+
+def find_tree(
+    sites: Sites, places: Sequence[Place], tolerance: float, rules: Rules | None, progress: Any
+) -> Tree:
+    """Find a tree that joins all the places."""
+    with recorded() as notes, reporting(progress, "Solving") as report:
+        binding = sites.rules(rules)
+        plan = sites.planner.tree(places, tolerance, warn, report, binding, sites.name)
+    return Tree(sites, plan, rules, notes)
+
+
+def find_budgets(
+    sites: Sites, ends: Sequence[Place], rules: Rules | None, progress: Any
+) -> list[Budget]:
+    """Find the cheapest corridor between two ends for every budget of new sites."""
+    binding = sites.rules(rules)
+    with reporting(progress, "Solving") as report:
+        return sites.planner.tradeoff(ends, warn, report, binding, sites.name)
+
+
+def find_reach(sites: Sites, start: Place, max_hops: int | None, progress: Any) -> Reach:
+    """Grow one wave from a place."""
+    with reporting(progress, "Growing the wave") as report:
+        survey = sites.planner.reach(start, max_hops, warn, report)
+    return Reach(sites, survey)
