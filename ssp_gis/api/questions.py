@@ -19,8 +19,9 @@ def find_corridor(
 ) -> Corridor:
     """Find the corridor through the places in turn."""
     with recorded() as notes, reporting(progress, "Solving") as report:
-        binding = sites.rules(rules)
-        plan = sites.planner.corridor(places, tolerance, warn, report, binding, sites.name)
+        plan = sites.planner.corridor(
+            places, tolerance, warn, report, sites.rules(rules), sites.name
+        )
     return Corridor(sites, plan, rules, notes)
 
 
@@ -29,8 +30,7 @@ def find_tree(
 ) -> Tree:
     """Find a tree that joins all the places."""
     with recorded() as notes, reporting(progress, "Solving") as report:
-        binding = sites.rules(rules)
-        plan = sites.planner.tree(places, tolerance, warn, report, binding, sites.name)
+        plan = sites.planner.tree(places, tolerance, warn, report, sites.rules(rules), sites.name)
     return Tree(sites, plan, rules, notes)
 
 

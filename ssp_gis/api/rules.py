@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import hashlib
-import itertools
 import pickle
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -23,7 +23,7 @@ from ..core.rules.prices import Prices
 from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules, names_of, rule_named
 from ..geo.frames import FrameAttributes
 from ..geo.notes import recorded, warn
-from ..geo.points import split_frame
+from ..geo.points import split_frame, unbundle
 from ..geo.toolkit import crs_text
 from ..io.raster import open_raster
 from ..io.report import report_of
@@ -139,18 +139,19 @@ class Rules:
         given.check_choice(rule_named("terrain_unit"), self.terrain_unit)
         with recorded() as of_terrain:
             raster = None if self.terrain is None else open_raster(self.terrain, self.terrain_unit)
-        vars(self).update(_raster=raster)
         earlier = self.built if isinstance(self.built, list | tuple) else [self.built]
-        vars(self).update(_built=[earlier_result(one) for one in earlier if one is not None])
+        vars(self).update(
+            _raster=raster, _built=[earlier_result(one) for one in earlier if one is not None]
+        )
         given.check_values(_numbers(self) | listed)
-        layers: dict[str, list[_Snapshot]] = {}
         with recorded() as notes:
-            for rule in all_rules(*LAYER_KINDS):
-                names = (_name(rule.name, k, listed[rule.name]) for k in itertools.count())
-                layers[rule.name] = [
-                    _snapshot(value, rule, name, price_for(rule.name, vars(self)))
-                    for value, name in zip(listed[rule.name], names, strict=False)
+            layers = {
+                rule.name: [
+                    _snapshot(value, rule, _name(rule.name, k, listed[rule.name]), vars(self))
+                    for k, value in enumerate(listed[rule.name])
                 ]
+                for rule in all_rules(*LAYER_KINDS)
+            }
         vars(self).update(_layers=layers, _warnings=[*of_terrain, *notes])
 
     def __repr__(self) -> str:
@@ -231,13 +232,18 @@ def _is_bare(value: Any) -> bool:
 
 
 def _name(rule: str, k: int, layers: list[Any]) -> str:
+    """Name one of a rule's layers for messages: by its file or its number, if there are several."""
     if len(layers) == 1:
         return rule
-    read = report_of(layers[k]) if hasattr(layers[k], "attrs") else None
-    return f"{rule}[{k}]" if read is None else f"{rule} ({read.source})"
+    return f"{rule} ({file})" if (file := _file_of(layers[k])) else f"{rule}[{k}]"
 
 
-def _snapshot(value: Any, rule: Rule, name: str, price: Any) -> _Snapshot:
+def _file_of(layer: Any) -> str:
+    read = report_of(layer) if hasattr(layer, "attrs") else None
+    return read.source if read else ""
+
+
+def _snapshot(value: Any, rule: Rule, name: str, values: Mapping[str, Any]) -> _Snapshot:
     """Check one layer of a rule, and keep its points or polygons with their prices."""
     wanted = 0 if rule.kind is Kind.POINTS else 2
     bare = _is_bare(value)
@@ -260,22 +266,16 @@ def _snapshot(value: Any, rule: Rule, name: str, price: Any) -> _Snapshot:
         row = row[owner]
     if lost := len(table) - int(np.count_nonzero(np.bincount(row))):
         warn(f"Skipped {count(lost, 'row')} of {name} with no geometry.")
-    prices = column_prices(table, price, name, row)
-    read = report_of(value) if hasattr(value, "attrs") else None
+    prices = column_prices(table, price_for(rule.name, values), name, row)
     crs = crs_text(geometry.crs)
-    source = read.source if read else ""
-    return _Snapshot(FrameAttributes(table.copy(), row, name), stored, crs, prices, source, bare)
+    return _Snapshot(
+        FrameAttributes(table.copy(), row, name), stored, crs, prices, _file_of(value), bare
+    )
 
 
 def _parts(shapes: Array, wanted: int, name: str) -> tuple[Array, Array]:
     """The geometries of the wanted dimension, out of any collections, each with its row."""
-    row = np.arange(len(shapes))
-    kind = shapely.get_type_id(shapes)
-    while (bundle := (kind == 7) | (kind == 4)).any():  # Collections and multipoints.
-        parts, owner = shapely.get_parts(shapes[bundle], return_index=True)
-        shapes = np.append(shapes[~bundle], parts)
-        row = np.append(row[~bundle], row[bundle][owner])
-        kind = shapely.get_type_id(shapes)
+    shapes, row, kind = unbundle(shapes, shapely.get_type_id(shapes))
     if not wanted and (kind == 0).all():
         return shapes, row
     size = np.where(shapely.is_empty(shapes), -1, shapely.get_dimensions(shapes))

@@ -14,7 +14,6 @@ from ..core.common.arrays import Array
 from ..core.common.errors import SspError
 from ..core.common.phrases import (
     listed_notes,
-    name_column,
     no_polygon_note,
     skipped_note,
     unusable_note,
@@ -23,6 +22,7 @@ from ..core.earth.polygons import Polygons
 from ..core.ground.diagram import Place
 from ..core.questions.planner import Planner
 from ..core.rules import given as core_rules
+from ..core.rules.attributes import read_names
 from ..geo.frames import FrameAttributes
 from ..geo.notes import recorded, warn
 from ..geo.points import points_of, split_frame
@@ -45,7 +45,7 @@ class Sites:
 
     def _take(self, sites: Any, area: Any, planar_crs: Any) -> None:
         self.table, geometry = split_frame(sites)
-        crs = geometry.crs
+        self.crs = crs = geometry.crs
         read = report_of(sites)
         row, points, _ = points_of(np.asarray(geometry.array), self.table, crs)
         usable = np.isfinite(points)
@@ -58,7 +58,6 @@ class Sites:
             warn(skipped_note(list(self.table.index[skipped[:5]]), len(skipped)))
         if crs is None and not (read and read.planar):
             warn("The sites have no CRS, so their coordinates are taken as metres on a plane.")
-        self.crs = crs
         self.row = row
         self.attributes = FrameAttributes(self.table, row)
         self.planner = Planner(
@@ -92,9 +91,8 @@ class Sites:
         return made
 
     def name(self, point: int) -> str | None:
-        column = name_column(self.table.columns)
-        value = None if column is None else self.table[column].iloc[self.row[point]]
-        return None if pd.isna(value) is True else str(value)
+        name, _ = read_names(self.attributes, np.array([point]))[0]
+        return None if name is None else str(name)
 
     def place(self, given: Any, role: str) -> Place:
         if _is_row(given):

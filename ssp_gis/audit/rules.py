@@ -25,9 +25,6 @@ from .profiles import stored_profiles
 def stored_rules(stored: Stored, table: pd.DataFrame) -> GivenRules:
     """`table` holds the attributes of the sites. The layers are in the plane already."""
     values: dict[str, Any] = {}
-    for rule in all_rules(Kind.LENGTH):
-        metres = stored.number(rule.figure)
-        values[rule.name] = None if np.isnan(metres) else metres
     for rule in all_rules(Kind.PRICE):
         column = stored.text(f"{rule.name}_column")
         price = stored.number(rule.figure)
@@ -36,7 +33,7 @@ def stored_rules(stored: Stored, table: pd.DataFrame) -> GivenRules:
         if rule.name in stored.layers:
             priced = isinstance(price_for(rule.name, values), str)
             values[rule.name] = [_layer(stored, rule, priced=priced)]
-    for rule in all_rules(Kind.NUMBER):
+    for rule in all_rules(Kind.LENGTH, Kind.NUMBER):
         number = stored.number(rule.figure)
         values[rule.name] = rule.default if np.isnan(number) else number
     for rule in all_rules(Kind.LEVEL):

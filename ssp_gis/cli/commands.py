@@ -51,9 +51,8 @@ def solve(args: Namespace) -> None:
     via = [_place(sites, text, "--via") for text in args.via]
     with bar("Solving") as progress:
         corridor = find_corridor(sites, [start, *via, end], args.tolerance, rules, progress)
-    lines = words.summary_lines(corridor.summary)
-    lines.insert(0, ("Route", f"{_title(sites, start)} to {_title(sites, end)}"))
-    lines.append(_verified(corridor.summary))
+    route = f"{_title(sites, start)} to {_title(sites, end)}"
+    lines = [("Route", route), *words.summary_lines(corridor.summary), _verified(corridor.summary)]
     if {"build_zones", "all"} & set(layers) and not corridor.summary["rules"]:
         lines.append(
             ("Build zones", "choosing one site narrows the others' zones; pin it with --via")

@@ -38,12 +38,7 @@ def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
         points = as_points(shapely.bounds(geometry)[:, :2])  # Thrice as fast as `get_coordinates`.
         if np.isfinite(points).all():
             return Points(np.arange(len(points)), points, True)
-    row = np.arange(len(geometry))
-    while (bundle := np.isin(kind, (_MULTIPOINT, _COLLECTION))).any():
-        parts, owner = shapely.get_parts(geometry[bundle], return_index=True)
-        geometry = np.append(geometry[~bundle], parts)
-        row = np.append(row[~bundle], row[bundle][owner])
-        kind = shapely.get_type_id(geometry)
+    geometry, row, kind = unbundle(geometry, kind)
     keep = np.isin(kind, (_POINT, _POLYGON, _MULTIPOLYGON)) & ~shapely.is_empty(geometry)
     geometry = geometry[keep]
     row = row[keep]
@@ -65,6 +60,20 @@ def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
     points = np.append(points, np.full(len(nowhere), np.nan))
     order = np.argsort(row, kind="stable")
     return Points(row[order], points[order], False)
+
+
+def unbundle(geometry: Array, kind: Array) -> tuple[Array, Array, Array]:
+    """Split multipoints and collections, given each geometry's shapely type id.
+
+    Returns the parts, the position of the geometry that each came from, and their type ids.
+    """
+    row = np.arange(len(geometry))
+    while (bundle := np.isin(kind, (_MULTIPOINT, _COLLECTION))).any():
+        parts, owner = shapely.get_parts(geometry[bundle], return_index=True)
+        geometry = np.append(geometry[~bundle], parts)
+        row = np.append(row[~bundle], row[bundle][owner])
+        kind = shapely.get_type_id(geometry)
+    return geometry, row, kind
 
 
 def _without_outlines(geometry: Array, row: Array, areal: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import warnings
 from collections.abc import Sequence
@@ -48,12 +49,9 @@ def _facts(text: str) -> CrsFacts:
         raise SspError(f"The CRS '{crs.name}' is not a map's. Use a geographic or projected one.")
     proj = ""
     if crs.is_geographic or crs.is_projected:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), contextlib.suppress(pyproj.exceptions.CRSError):
             warnings.simplefilter("ignore")  # That a PROJ string holds less than WKT.
-            try:
-                proj = crs.to_proj4() or ""
-            except pyproj.exceptions.CRSError:
-                proj = ""
+            proj = crs.to_proj4() or ""
     unit = 1.0 if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
     own = crs.to_json_dict().get("id")  # `to_authority` would search PROJ's database.
     code = f"{own['authority']}:{own['code']}" if own else text

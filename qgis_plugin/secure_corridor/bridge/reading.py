@@ -25,7 +25,6 @@ from ..core.earth.degrees import CENSUS_CRS, internal_point_columns, usable_degr
 from ..core.earth.polygons import Polygons
 from ..core.earth.repair import with_closed_rings
 from ..core.questions.plan import Warn
-from ..core.rules.attributes import read_names
 from ..core.rules.given import lost_zones, wrong_shapes
 from .source import Source
 from .toolkit import QgisToolkit
@@ -152,8 +151,9 @@ class Sites:
         return {key: values[self._hidden :] for key, values in self.table.fetch(rows).items()}
 
     def texts(self, rows: Array) -> list[str | None]:
-        """Read the names of these points; None for -1 and where there is none."""
-        return [name for name, _ in read_names(self.table, rows)]
+        """Read the names of these points, with None where there is none."""
+        column = phrases.name_column(self.table.columns)
+        return [None] * len(rows) if column is None else self.table.cells(column, rows)
 
 
 def _parts(geometry: QgsGeometry) -> list[QgsGeometry]:

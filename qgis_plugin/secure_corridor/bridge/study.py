@@ -139,12 +139,11 @@ class Study:
         self, layers: CorridorLayers, extra: Iterable[str], warn: Warn, progress: Progress
     ) -> Outcome:
         outcome, tables = self._outcome(layers, extra, progress)
-        plan = layers.plan
         route = layers.route
-        if "build_zones" in tables and plan.rules is not None:
+        if "build_zones" in tables and layers.plan.rules is not None:
             warn(no_zones_note())
         candidates = None if self._rules.candidates is None else self._rules.candidates.table
-        named = name_steps(self.sites.table, plan.rows, candidates, route.candidate)
+        named = name_steps(self.sites.table, layers.plan.rows, candidates, route.candidate)
         sites = route.layout.points[layers.listed(route)]
         cells = dict(zip(sites.tolist(), tables["cells"].geometry))
         places = [
@@ -190,12 +189,11 @@ class Study:
                     "Pairs that are not proved cheapest: {0}. See the column cost_lower_bound."
                 ).format(unproved)
             )
-        named = [read_names(self.sites.table, rows) for rows in (starts, ends)]
         with replacing(path, overwrite=True) as scratch:
             write_matrix(
                 scratch,
-                named[0],
-                named[1],
+                read_names(self.sites.table, starts),
+                read_names(self.sites.table, ends),
                 np.array(counts),
                 priced=bool(binding and binding.in_force),
             )
