@@ -16,7 +16,7 @@ _DELAY = 0.3
 
 @contextlib.contextmanager
 def bar(stage: str, *, always: bool = False) -> Iterator[Progress]:
-    """Unless `always`, it shows only on a terminal, and only once the work has taken a while."""
+    """Show a bar. Unless `always`, only on a terminal and once the work has taken a while."""
     with tqdm(
         total=1,
         desc=stage,

@@ -19,6 +19,7 @@ from ..io.stored import Stored
 
 
 def earlier_result(given: Any) -> Built:
+    """Read what stands of one result, which is given as an object or as its file's path."""
     if isinstance(given, str | os.PathLike):
         path = Path(os.path.expanduser(given))
         try:
@@ -33,7 +34,7 @@ def earlier_result(given: Any) -> Built:
 
 
 def built_from(name: str, layers: Mapping[str, Any], crs: str | None, summary: Any) -> Built:
-    """From those of a result's planar layers that are given."""
+    """Gather the standing sites and links from whichever planar layers of a result are given."""
     figures = {key: value for key, value in dict(summary).items() if isinstance(value, str)}
     rows = {key: _rows(layers[key]) for key in BUILT_LAYERS if key in layers}
     return built_of(EarlierResult(name, crs, figures, rows))

@@ -31,6 +31,7 @@ class Handover:
     _reopened = False
 
     def _take_figures(self) -> None:
+        """Copy the main figures of the summary to attributes."""
         self.cost: float = self.summary["cost"]
         self.total_cost: float | None = self.summary["total_cost"]
         self.baseline_cost: float | None = self.summary["baseline_cost"]
@@ -45,7 +46,7 @@ class Handover:
         raise NotImplementedError
 
     def _profiles(self) -> list[Profile]:
-        """Under terrain, of the link that leads to each step but the first."""
+        """Return the ground under the link to each step but the first; none without terrain."""
         raise NotImplementedError
 
     def plot(self, ax: Any = None) -> Any:

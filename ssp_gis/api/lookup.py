@@ -28,6 +28,7 @@ _STATE_COLUMNS = ("usps", "stusps", "state_alpha", "state", "st")
 
 
 def by_label_or_name(table: pd.DataFrame, label: Any, role: str) -> Array:
+    """Find the rows with an index label, or else those with that text as their name."""
     try:
         found = table.index.get_loc(label)
     except (KeyError, TypeError, pd.errors.InvalidIndexError):
@@ -44,6 +45,7 @@ def by_label_or_name(table: pd.DataFrame, label: Any, role: str) -> Array:
 
 
 def by_values(table: pd.DataFrame, values: Mapping[Any, Any]) -> Array:
+    """Find the rows that have all these values, or raise with the nearest spellings."""
     if not values:
         raise SspError("An empty mapping names no site. Give {column: value}.")
     matches = np.ones(len(table), bool)
@@ -65,6 +67,7 @@ def describe(values: Mapping[Any, Any]) -> str:
 
 
 def _position(table: pd.DataFrame, key: Any) -> int:
+    """Find a column by its exact name, or else by its name in any case."""
     for same in (lambda name: name == key, lambda name: str(name).lower() == str(key).lower()):
         for position, name in enumerate(table.columns):
             if same(name):
@@ -75,6 +78,7 @@ def _position(table: pd.DataFrame, key: Any) -> int:
 
 
 def _equal(column: pd.Series, value: Any) -> Array:
+    """Mark the cells that equal a value, comparing text with numbers if none does."""
     if not pd.api.types.is_scalar(value):
         raise SspError(f"Give one value for the column {column.name!r}, not {value!r:.80}.")
     equal = (column == value).to_numpy(bool, na_value=False)
@@ -126,6 +130,7 @@ def _folded(text: str) -> str:
 
 
 def _close(wanted: str, names: pd.Series) -> Array:
+    """Find the names that contain the wanted text, or else those that are spelled most like it."""
     if not wanted or not len(names):
         return np.zeros(0, int)
     if len(found := np.flatnonzero(names.str.contains(wanted, regex=False))):

@@ -94,6 +94,7 @@ def _dask_client(executor: Any) -> Any:
 
 
 def _result(future: Any) -> Any:
+    """Return a task's result, and blame the worker for any error that is not the solver's."""
     try:
         return future.result()
     except SspError:

@@ -155,6 +155,7 @@ class _Joined(_Result, Handover):
         return list(layers.route.profiles or ())
 
     def _steps(self) -> list[Step]:
+        """List the sites in order, each with its name and id."""
         layers: Any = self._layers
         sites = self._sites.attributes
         named = name_steps(sites, layers.plan.rows, self._candidates, layers.route.candidate)

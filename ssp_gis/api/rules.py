@@ -135,6 +135,7 @@ class Rules:
     built: Any = None
 
     def __post_init__(self) -> None:
+        """Check every value, and copy the layers so that later changes to them have no effect."""
         listed = {name: _listed(getattr(self, name), name) for name in names_of(*LAYER_KINDS)}
         given.check_choice(rule_named("terrain_unit"), self.terrain_unit)
         with recorded() as of_terrain:
@@ -155,6 +156,7 @@ class Rules:
         vars(self).update(_layers=layers, _warnings=[*of_terrain, *notes])
 
     def __repr__(self) -> str:
+        """List the rules that are set, with a count of rows in place of each layer."""
         own = {
             rule: f"<{sum(len(layer.attributes.table) for layer in layers):,} rows>"
             for rule, layers in vars(self)["_layers"].items()

@@ -44,6 +44,7 @@ class Sites:
         self._rules: dict[bytes, tuple[core_rules.GivenRules, list[str]]] = {}
 
     def _take(self, sites: Any, area: Any, planar_crs: Any) -> None:
+        """Find the usable points, warn of the rest, and make the planner."""
         self.table, geometry = split_frame(sites)
         self.crs = crs = geometry.crs
         read = report_of(sites)
@@ -70,12 +71,12 @@ class Sites:
             self.source = read.for_summary()
 
     def record(self, rules: Rules | None = None, notes: Iterable[str] = ()) -> dict[str, Any]:
-        """For a result's summary: where it came from, and all that the user was told on the way."""
+        """Return the sites' source and all warnings so far, for a result's summary."""
         of_rules = self._rules.get(fingerprint(rules), (None, []))[1] if rules else []
         return {**self.source, "warnings": listed_notes([*self.warnings, *of_rules, *notes])}
 
     def rules(self, rules: Rules | None) -> core_rules.GivenRules | None:
-        """The same object for the same rules, so that the planner prepares them once."""
+        """Convert the rules for the core. Equal rules give one object, which is prepared once."""
         if rules is None:
             return None
         if not isinstance(rules, Rules):
@@ -95,6 +96,7 @@ class Sites:
         return None if name is None else str(name)
 
     def place(self, given: Any, role: str) -> Place:
+        """Find the site or location that is meant. `role` is what errors call it."""
         if _is_row(given):
             column = next(key for key, v in given.items() if isinstance(v, shapely.Geometry))
             given = gpd.GeoDataFrame([given], geometry=column, crs=self.crs)
@@ -111,7 +113,7 @@ class Sites:
         return Place(self.one(rows, f"The {role} {given!r}"))
 
     def _feature(self, given: Any, role: str) -> Place:
-        """A row of any layer; of several sites at its location, the one with its label."""
+        """Locate one row of any layer. Among sites at its location, prefer the one with its label."""
         table, geometry = split_frame(given)
         points = points_of(np.asarray(geometry.array), table, geometry.crs).points
         if len(points) != 1 or not np.isfinite(points[0]):
@@ -126,6 +128,7 @@ class Sites:
         return Place(point=points[0], crs=crs_text(geometry.crs))
 
     def site(self, given: Any, role: str) -> int:
+        """Find the existing site that is meant, as its position among the usable points."""
         place = self.place(given, role)
         diagram = self.planner.diagram
         if place.row >= 0:
@@ -158,6 +161,7 @@ def _is_row(given: Any) -> bool:
 
 
 def several(given: Any) -> list[Any]:
+    """List the places in an argument that may hold none, one or many."""
     if isinstance(given, gpd.GeoSeries | gpd.GeoDataFrame):
         return [given.iloc[[k]] for k in range(len(given))]
     one = isinstance(given, str | Mapping | shapely.Geometry) or not isinstance(given, Iterable)
@@ -166,6 +170,7 @@ def several(given: Any) -> list[Any]:
 
 
 def _outline(area: Any, crs: Any) -> str | Polygons:
+    """Convert the study area for the planner: "hull", "box", or polygons with their CRS."""
     if isinstance(area, str) and area in ("hull", "box"):
         return area
     if isinstance(area, shapely.Geometry):

@@ -23,7 +23,7 @@ from .profiles import stored_profiles
 
 
 def stored_rules(stored: Stored, table: pd.DataFrame) -> GivenRules:
-    """`table` holds the attributes of the sites. The layers are in the plane already."""
+    """Rebuild a stored result's rules, in its plane. `table` holds the sites' attributes."""
     values: dict[str, Any] = {}
     for rule in all_rules(Kind.PRICE):
         column = stored.text(f"{rule.name}_column")
@@ -54,6 +54,7 @@ def stored_rules(stored: Stored, table: pd.DataFrame) -> GivenRules:
 
 
 def _layer(stored: Stored, rule: Rule, *, priced: bool) -> Candidates | Zones:
+    """Read a rule's stored layer, with the prices and own values that were written beside it."""
     layer = stored.layers[rule.name]
     prices = prices_of(numbers(layer["cost"]), "cost", rule.name, warn) if priced else None
     if rule.kind is Kind.POINTS:

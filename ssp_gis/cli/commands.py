@@ -44,6 +44,7 @@ _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
 
 
 def solve(args: Namespace) -> None:
+    """Find a corridor, write its files and print its summary."""
     layers = _extra_layers(args, CorridorLayers)
     sites, rules = _prepare(args)
     start = _place(sites, args.start, "--from")
@@ -61,6 +62,7 @@ def solve(args: Namespace) -> None:
 
 
 def tree(args: Namespace) -> None:
+    """Join the terminals by a tree, write its files and print its summary."""
     layers = _extra_layers(args, TreeLayers)
     if not args.terminal and args.terminals is None:
         raise SspError("Name the places to join: --terminal for each, or --terminals SQL.")
@@ -76,6 +78,7 @@ def tree(args: Namespace) -> None:
 
 
 def tradeoff(args: Namespace) -> None:
+    """Print the cheapest corridor for each budget of new sites, and write any table or plot."""
     sites, rules = _prepare(args)
     start = _place(sites, args.start, "--from")
     end = _place(sites, args.end, "--to")
@@ -103,6 +106,7 @@ def _verified(figures: dict[str, Any]) -> tuple[str, str]:
 
 
 def reach(args: Namespace) -> None:
+    """Grow a wave from one start, and write the map of hops."""
     sites, _ = _prepare(args)
     start = _place(sites, args.start, "--from")
     with bar("Growing the wave") as progress:
@@ -121,6 +125,7 @@ def reach(args: Namespace) -> None:
 
 
 def matrix(args: Namespace) -> None:
+    """Count the hops from each origin to each destination, and write them as a CSV file."""
     if args.jobs is not None and (args.scheduler or args.jobs < 1):
         raise SspError("Give --jobs as 1 or more, or --scheduler, but not both.")
     sites, given = _prepare(args)
@@ -156,6 +161,7 @@ def info(args: Namespace) -> None:
 
 
 def verify(args: Namespace) -> None:
+    """Check a stored result against its sites, and print what was and was not checked."""
     corridor = Stored(
         Path(args.corridor), args.engine, "Give the corridor first and the sites second."
     )
@@ -220,6 +226,7 @@ def _prepare(args: Namespace) -> tuple[Sites, Rules | None]:
 
 
 def _place(sites: Sites, text: str, flag: str) -> Place:
+    """Find the place that a flag names, as X,Y, as COLUMN=VALUE or by name."""
     if pair := re.fullmatch(f"{_NUMBER},{_NUMBER}", text):
         return sites.place(shapely.Point(float(pair[1]), float(pair[2])), flag)
     column, equals, value = text.partition("=")
@@ -231,6 +238,7 @@ def _place(sites: Sites, text: str, flag: str) -> Place:
 
 
 def _title(sites: Sites, place: Place) -> str:
+    """Return a place's name, or its coordinates if the sites have no names or it is no site."""
     column = phrases.name_column(sites.table.columns)
     if place.row >= 0 and column is not None:
         return str(sites.table[column].iloc[sites.row[place.row]])
@@ -254,6 +262,7 @@ def _print(args: Namespace, figures: dict[str, Any], lines: list[tuple[str, str]
 
 @contextlib.contextmanager
 def _executor(args: Namespace) -> Iterator[Any]:
+    """Yield a Dask client for --scheduler, local workers for --jobs, or else None."""
     if args.scheduler:
         distributed = require("distributed", "--scheduler")
         try:

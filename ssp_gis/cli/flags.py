@@ -91,6 +91,7 @@ def level(text: str) -> float | bool:
 
 
 def _typed(read: Callable[[str], float | bool], text: str) -> float | bool:
+    """Parse a bare number, or else let `read` parse it with its unit, as argparse expects."""
     try:
         return float(text)
     except ValueError:

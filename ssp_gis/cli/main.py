@@ -36,6 +36,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser() -> argparse.ArgumentParser:
+    """Build the parser, with a subcommand for each function in `commands`."""
     parser = _Parser(
         prog="ssp-gis",
         description="Find the shortest secure corridor in a Voronoi diagram.",
@@ -45,6 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str, output: str | None = None) -> Any:
+        """Add a subcommand with the flags that it shares, and return its `add_argument`."""
         sub = commands.add_parser(
             name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
         )
@@ -120,6 +122,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _joining(add: Any, layers: str) -> None:
+    """Add the flags that solve and tree share. `layers` lists the optional ones, for the help."""
     add(
         "--tolerance",
         action=LastWins,
@@ -146,6 +149,7 @@ def _joining(add: Any, layers: str) -> None:
 
 
 def _reading(group: Any) -> None:
+    """Add the flags that say how to read the sites."""
     add = group.add_argument
     add("--layer", metavar="NAME", help="the layer, sheet or ZIP member, if there are several")
     add("--where", metavar="SQL", help="keep the rows that meet this, as in \"USPS = 'IL'\"")
@@ -157,6 +161,7 @@ def _reading(group: Any) -> None:
 
 
 def _studying(group: Any) -> None:
+    """Add the flags for the study area and the plane."""
     add = group.add_argument
     add(
         "--area",
@@ -171,6 +176,7 @@ def _studying(group: Any) -> None:
 
 
 def _ruling(group: Any) -> None:
+    """Add a flag for every rule in the table, as its kind demands."""
     for rule in all_rules():
         text = rule.help[0].lower() + rule.help[1:].replace("%", "%%")
         add = functools.partial(group.add_argument, action=LastWins, dest=rule.name)

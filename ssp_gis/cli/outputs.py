@@ -36,6 +36,7 @@ def outputs_of(args: Namespace) -> list[str]:
 
 
 def check_outputs(args: Namespace) -> None:
+    """Raise if an output has a wrong name, lacks a package, or would replace what it must not."""
     paths = {flag: Path(name) for flag, name in _named(args).items()}
     output = paths.get("output")
     table = _TABLES.get(args.command)
@@ -66,7 +67,7 @@ def check_outputs(args: Namespace) -> None:
 
 
 def write_result(args: Namespace, result: Any, layers: list[str]) -> None:
-    """The GeoPackage goes last. If any file fails, none replaces an earlier one."""
+    """Write a result's files, the GeoPackage last. If one fails, none replaces an earlier file."""
     with contextlib.ExitStack() as stack, bar("Writing") as progress:
         scratch = _scratch_files(args, stack, but="output")
         if "plot" in scratch:
@@ -87,6 +88,7 @@ def write_result(args: Namespace, result: Any, layers: list[str]) -> None:
 
 
 def write_budgets(args: Namespace, budgets: list[Budget], title: str) -> None:
+    """Write the trade-off's table and curve, if their flags ask for them."""
     with contextlib.ExitStack() as stack:
         scratch = _scratch_files(args, stack)
         if "output" in scratch:
@@ -100,7 +102,7 @@ def write_budgets(args: Namespace, budgets: list[Budget], title: str) -> None:
 
 
 def _scratch_files(args: Namespace, stack: contextlib.ExitStack, but: str = "") -> dict[str, Path]:
-    """By flag, a file that takes the place of its output when the stack closes without an error."""
+    """Open a scratch file for each output flag, to be put in place if the stack closes cleanly."""
     return {
         flag: stack.enter_context(replacing(Path(name), overwrite=args.overwrite))
         for flag, name in _named(args).items()

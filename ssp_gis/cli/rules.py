@@ -23,7 +23,7 @@ Reader = Callable[..., Any]
 
 
 def rules_of(args: Namespace) -> Rules | None:
-    """None if no flag gives a rule."""
+    """Build the rules from their flags, or return None if no flag gives one."""
     given = [rule for rule in all_rules() if getattr(args, rule.name) is not None]
     return Rules(**{rule.name: _value(rule, args) for rule in given}) if given else None
 

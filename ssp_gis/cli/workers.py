@@ -38,6 +38,7 @@ class Workers(Executor):
         return self._threads.submit(self._ask, (work, args, options))
 
     def _ask(self, task: Any) -> Any:
+        """Send a task to an idle worker, and wait for its value or raise its error."""
         pipe = self._idle.get()
         try:
             pipe.send(task)
@@ -68,6 +69,7 @@ def _deaf() -> Iterator[None]:
 
 
 def _serve(pipe: Any) -> None:
+    """Run a worker: answer each task from the pipe with its value or its error."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow_parent, daemon=True).start()
     with contextlib.suppress(EOFError, OSError):

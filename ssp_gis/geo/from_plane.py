@@ -90,6 +90,7 @@ class FromPlane:
         return torn
 
     def _with_short_sides(self, planar: Array) -> Array:
+        """Split long sides, so that they can follow the curve that they become in the other CRS."""
         if not shapely.get_dimensions(planar).any():
             return planar
         xy, owner = shapely.get_coordinates(planar, return_index=True)

@@ -40,6 +40,7 @@ def recorded() -> Iterator[list[str]]:
 
 
 def require(module: str, purpose: str) -> Any:
+    """Import an optional module, or raise an error that says what needs it and how to get it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:

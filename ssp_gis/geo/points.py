@@ -33,6 +33,7 @@ class Points(NamedTuple):
 
 
 def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
+    """Find the points that stand for each geometry: its own, or one inside its polygon."""
     kind = shapely.get_type_id(geometry)
     if (kind == _POINT).all():
         points = as_points(shapely.bounds(geometry)[:, :2])  # Thrice as fast as `get_coordinates`.
@@ -85,6 +86,7 @@ def _without_outlines(geometry: Array, row: Array, areal: Array) -> Array:
 
 
 def _internal_points(attributes: pd.DataFrame, crs: Any) -> Array:
+    """Return each row's Census internal point in this CRS, or NaN where it has none."""
     columns = internal_point_columns(attributes.columns)
     if columns is None or crs is None or not (crs.is_geographic or crs.is_projected):
         return np.full(len(attributes), np.nan, complex)

@@ -19,6 +19,7 @@ from ..core.earth.repair import valid_shape
 
 
 def parse_crs(crs: Any) -> pyproj.CRS:
+    """Parse anything that pyproj takes for a CRS, or raise an `SspError`."""
     try:
         return pyproj.CRS.from_user_input(crs)
     except (pyproj.exceptions.CRSError, ValueError, TypeError) as error:
@@ -34,6 +35,7 @@ def crs_text(crs: Any) -> str | None:
 
 @functools.lru_cache(maxsize=32)
 def _transformer(source: str, target: str) -> pyproj.Transformer:
+    """Make a transformer that takes x before y, whatever the axis order of either CRS."""
     try:
         return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError as error:
@@ -44,6 +46,7 @@ def _transformer(source: str, target: str) -> pyproj.Transformer:
 
 @functools.lru_cache(maxsize=32)
 def _facts(text: str) -> CrsFacts:
+    """Describe a CRS for the core. Raises if it is not that of a map."""
     crs = parse_crs(text)
     if crs.is_geocentric or len(crs.axis_info) < 2:
         raise SspError(f"The CRS '{crs.name}' is not a map's. Use a geographic or projected one.")
@@ -63,6 +66,7 @@ class GeoToolkit:
         return _facts(crs)
 
     def transform(self, points: Array, source: str, target: str) -> Array:
+        """Reproject points that are given as complex numbers."""
         moved = np.empty(len(points), complex)
         # pyproj mistakes an array of one element for a scalar.
         x, y = (points.real, points.imag) if len(points) != 1 else (points[0].real, points[0].imag)

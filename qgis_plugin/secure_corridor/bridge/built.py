@@ -14,6 +14,7 @@ from ..core.rules.earlier_result import BUILT_LAYERS, EarlierResult
 
 
 def from_result(path: str) -> EarlierResult:
+    """Read the layers that the rule `built` needs from a result's GeoPackage."""
     name = os.path.basename(path)
     text = tr("{0} is missing, or is not a whole corridor or tree. Choose a result's GeoPackage.")
     try:

@@ -13,6 +13,7 @@ translate_with(tr)
 
 
 def study_class() -> Any:
+    """Import and return `Study`, or say how to get a numpy and scipy that it can run on."""
     for package in ("numpy", "scipy.spatial"):
         try:
             importlib.import_module(package)

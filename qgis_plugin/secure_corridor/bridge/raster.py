@@ -23,7 +23,7 @@ def raster_of(
     toolkit: QgisToolkit,
     warn: Callable[[str], object],
 ) -> Raster:
-    """In the CRS that each layer has in QGIS, and with the voids that the user has set there."""
+    """Open layers as one terrain, with the CRS and the voids that each has in QGIS."""
     given = []
     for one in sources:
         if one.provider != "gdal":
@@ -36,6 +36,7 @@ class _Gdal:
     """Each reading opens the file anew. GDAL may raise or return None, as others have set it."""
 
     def header(self, name: str) -> Header:
+        """Read a raster's size, position and CRS, and how its first band stores heights."""
         file = _opened(name)
         bands = [file.GetRasterBand(k + 1) for k in range(file.RasterCount)]
         colours = [
@@ -57,6 +58,7 @@ class _Gdal:
     def read(
         self, name: str, band: int, window: Window, shape: tuple[int, int], masked: bool
     ) -> Array:
+        """Read a window of one band, resampled to `shape`, with NaN where there is no data."""
         file = _opened(name)
         own = file.GetRasterBand(band)
         try:
@@ -75,6 +77,7 @@ _GDAL = _Gdal()
 
 
 def _opened(name: str) -> Any:
+    """Open a raster with GDAL, or raise an error that says why it cannot be opened."""
     try:
         file = gdal.Open(name)
     except RuntimeError as error:

@@ -135,6 +135,7 @@ class Sites:
         return [self._within(feature, max(polygons, key=QgsGeometry.area))]
 
     def _within(self, feature: Any, polygon: QgsGeometry) -> complex:
+        """Choose a polygon's point: the Census internal point if it has one, or else any inside."""
         self._polygons += 1
         lon, lat = (_number(feature[name]) for name in self._internal) if self._internal else (0, 0)
         if (lon or lat) and abs(lat) <= 90 and abs(lon) <= 180:
@@ -157,6 +158,7 @@ class Sites:
 
 
 def _parts(geometry: QgsGeometry) -> list[QgsGeometry]:
+    """Split multipoints, multilines and collections. A multipolygon stays whole."""
     if geometry.isEmpty():
         return []
     if geometry.isMultipart() and geometry.type() != _POLYGON:
@@ -165,6 +167,7 @@ def _parts(geometry: QgsGeometry) -> list[QgsGeometry]:
 
 
 def _text(value: Any) -> str | None:
+    """Show a cell as text, with dates in ISO form, or return None if it is empty."""
     if value is None or value == NULL:
         return None
     if isinstance(value, (QDate, QDateTime, QTime)):
@@ -188,6 +191,7 @@ def _number(value: Any) -> float:
 
 
 def crs_of(source: Source, toolkit: QgisToolkit) -> str:
+    """Return the core's text for a source's CRS. Raises if it has none."""
     name = toolkit.name(source.crs)
     if name is None:
         raise SspError(

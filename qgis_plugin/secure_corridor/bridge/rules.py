@@ -27,7 +27,7 @@ from .toolkit import QgisToolkit
 
 
 def recording(warn: Warn) -> tuple[Warn, list[str]]:
-    """The same way to warn, and a list of what it is then told."""
+    """Wrap `warn`, and return the wrapper with the list in which it also keeps each note."""
     notes: list[str] = []
 
     def both(note: str) -> None:
@@ -50,6 +50,7 @@ class RuleReader:
         self.candidates: Sites | None = None
 
     def rules(self, given: RuleSources | None, warn: Warn, progress: Progress) -> GivenRules | None:
+        """Convert the rules for the core, reading only the layers that have changed."""
         self.candidates = None
         self.warnings = []
         if given is None:
@@ -69,6 +70,7 @@ class RuleReader:
         return rules
 
     def _once(self, name: str, key: Any, warn: Warn, read: Callable[[Warn], Any]) -> Any:
+        """Call `read`, unless `name` was last read for an equal key, and keep its warnings."""
         if name not in self._read or self._read[name][0] != key:
             before = len(self.warnings)
             (told, notes) = recording(warn)
@@ -93,6 +95,7 @@ class RuleReader:
         return RuleLayer(table, shapes, crs, read_prices(table, price, warn), source.name)
 
     def _made(self, given: RuleSources, warn: Warn) -> GivenRules:
+        """Assemble the rules, with the spots and the sites that the user has refused."""
         values = dict(given.values)
         layers = {
             name: [self._layer(name, source, price_for(name, values), warn)]
@@ -117,6 +120,7 @@ class RuleReader:
         return rules
 
     def _circle(self, point: complex, crs: str | None, metres: float) -> Zones:
+        """Make a no-build zone of this radius around a refused spot."""
         diagram = self._planner.diagram
         centre = diagram.project(np.array([point]), crs or self._sites.crs)
         radius = 1.002 * metres / diagram.ground.scales(centre)[:, 1]  # Its sides cut corners.

@@ -34,7 +34,7 @@ class Sheet(NamedTuple):
 
 
 def sheets_of(tables: Mapping[str, Table], sources: Mapping[str, Any]) -> dict[str, Sheet]:
-    """`sources` holds the `Sites` that the tables' rows refer to."""
+    """Convert each table. `sources` holds the `Sites` that the tables' rows refer to."""
     sites = sources["site"]
     return {
         name: _sheet(table.beside(f.name() for f in sites.fields), sources[table.source] or sites)
@@ -43,6 +43,7 @@ def sheets_of(tables: Mapping[str, Table], sources: Mapping[str, Any]) -> dict[s
 
 
 def _sheet(table: Table, sites: Sites) -> Sheet:
+    """Convert one table, with the fields of its sites after its own."""
     _check_width(table, sites)
     fields = QgsFields()
     for column, values in table.columns.items():
@@ -57,6 +58,7 @@ def _sheet(table: Table, sites: Sites) -> Sheet:
 
 
 def _features(table: Table, sites: Sites) -> Iterator[QgsFeature]:
+    """Yield a feature for each row of a table."""
     for k, values in enumerate(_rows(table, sites)):
         feature = QgsFeature()
         feature.setAttributes(values)
@@ -70,6 +72,7 @@ def _features(table: Table, sites: Sites) -> Iterator[QgsFeature]:
 
 
 def _check_width(table: Table, sites: Sites) -> None:
+    """Raise if a table and the fields of its sites are too many columns for a GeoPackage."""
     room = MOST_FIELDS - len([*table.columns, "site_id"])
     if table.rows is not None and len(sites.fields) > room:
         raise SspError(
@@ -81,6 +84,7 @@ def _check_width(table: Table, sites: Sites) -> None:
 
 
 def _rows(table: Table, sites: Sites) -> Iterator[list[Any]]:
+    """Yield each row's values, and then the feature id and attributes of its site."""
     columns = [values.tolist() for values in table.columns.values()]
     rows = np.zeros(0, int) if table.rows is None else table.rows
     attributes = sites.attributes(rows[rows >= 0]) if len(rows) else {}
@@ -94,6 +98,7 @@ def _rows(table: Table, sites: Sites) -> Iterator[list[Any]]:
 
 
 def _storable(value: Any) -> Any:
+    """Convert a value that a GeoPackage cannot hold: NaN to null, and the rest to text."""
     if isinstance(value, float) and math.isnan(value):
         return None
     if isinstance(value, (list, dict)):

@@ -128,6 +128,7 @@ class Study:
         progress: Progress,
         rules: RuleSources | None = None,
     ) -> list[Budget]:
+        """Find the cheapest corridor between two points for every budget of new sites."""
         places = [self.place(point) for point in points]
         binding = self._rules.rules(rules, warn, part(progress, 0, 0.05))
         return self.planner.tradeoff(places, warn, part(progress, 0.05, 1), binding, self._name)
@@ -138,6 +139,7 @@ class Study:
     def _with_steps(
         self, layers: CorridorLayers, extra: Iterable[str], warn: Warn, progress: Progress
     ) -> Outcome:
+        """Build the outcome of a corridor or a tree, with its steps and where to find each."""
         outcome, tables = self._outcome(layers, extra, progress)
         route = layers.route
         if "build_zones" in tables and layers.plan.rules is not None:
@@ -156,6 +158,7 @@ class Study:
     def reach(
         self, start: QgsReferencedPointXY, max_hops: int | None, warn: Warn, progress: Progress
     ) -> Outcome:
+        """Grow one wave from a point, and build its map of hops."""
         reach = self.planner.reach(self.place(start), max_hops, warn, part(progress, 0, 0.1))
         layers = ReachLayers(self.planner, reach, self._source())
         return self._outcome(layers, (), part(progress, 0.1, 1))[0]
@@ -200,6 +203,7 @@ class Study:
         return len(starts) * len(ends)
 
     def _matching(self, condition: str, context: Any) -> Array:
+        """Find the points whose features meet an expression. Raises if there are none."""
         ids = matching(condition, self.sites.source, context)
         rows = np.flatnonzero(np.isin(self.sites.ids, ids))
         if not len(rows):
@@ -213,6 +217,7 @@ class Study:
     def _outcome(
         self, layers: Layers, extra: Iterable[str], progress: Progress
     ) -> tuple[Outcome, dict[str, Any]]:
+        """Build an outcome with no steps, and return it with the core's tables that it came from."""
         tables = layers.tables(extra, progress)
         crs = self.toolkit.named_crs(layers.crs)
         sheets = sheets_of(tables, {"site": self.sites, "candidate": self._rules.candidates})

@@ -43,6 +43,7 @@ class QgisToolkit:
         return text
 
     def crs(self, text: str | None) -> QgsCoordinateReferenceSystem:
+        """Return the CRS for one of the core's texts, or an invalid one for None."""
         if text is None:
             return QgsCoordinateReferenceSystem()
         if text not in self._known:
@@ -51,13 +52,14 @@ class QgisToolkit:
         return _usable(self._known[text], text)
 
     def named_crs(self, text: str | None) -> QgsCoordinateReferenceSystem:
-        """As `crs`, for a result's layers: a plane that the solver chose is given a name."""
+        """Return the CRS of a result's layers. A plane that the solver chose is given a name."""
         crs = self.crs(text)
         wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
         named = named_plane(text or "", wkt)
         return crs if named == wkt else QgsCoordinateReferenceSystem.fromWkt(named)
 
     def describe(self, text: str) -> CrsFacts:
+        """Return what the core needs to know of a CRS."""
         crs = self.crs(text)
         metres = QgsUnitTypes.decodeDistanceUnit("meters")[0]
         unit = (
@@ -66,6 +68,7 @@ class QgisToolkit:
         return CrsFacts(crs.description() or text, crs.isGeographic(), crs.toProj(), unit, text)
 
     def transform(self, points: Array, source: str, target: str) -> Array:
+        """Reproject points that are given as complex numbers. Any that fail become infinite."""
         transform = QgsCoordinateTransform(self.crs(source), self.crs(target), self._context)
         if not transform.isValid():  # It would return its input.
             raise SspError(

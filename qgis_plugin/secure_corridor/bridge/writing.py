@@ -26,6 +26,7 @@ _Times = dict[int, dict[int, str]]
 
 
 def write_geopackage(path: Path, sheets: Mapping[str, Sheet], crs: Any, progress: Progress) -> None:
+    """Write each sheet as a layer, and put the file in place only if it is complete."""
     with replacing(path, overwrite=True) as scratch:
         for k, (name, sheet) in enumerate(sheets.items()):
             share = part(progress, k / len(sheets), (k + 1) / len(sheets))
@@ -42,6 +43,7 @@ def write_geopackage(path: Path, sheets: Mapping[str, Sheet], crs: Any, progress
 
 
 def _writer(path: Path, name: str, sheet: Sheet, crs: Any) -> QgsVectorFileWriter:
+    """Open a writer for one layer, in a new file or beside the layers that it has."""
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = "GPKG"
     options.layerName = name
@@ -58,6 +60,7 @@ def _writer(path: Path, name: str, sheet: Sheet, crs: Any) -> QgsVectorFileWrite
 
 
 def _fill(writer: QgsVectorFileWriter, sheet: Sheet, progress: Progress) -> _Times:
+    """Write a sheet's features, and return their datetimes for `_set_times` to correct."""
     times: _Times = {}
     dated = [k for k, field in enumerate(sheet.fields) if field.type() == DATETIME]
     for k, feature in enumerate(sheet.features):

@@ -42,6 +42,7 @@ def readings(text: str, sites: Any) -> list[MapPoint]:
 
 
 def _pair(text: str) -> tuple[float, float] | None:
+    """Parse two numbers with either decimal mark, or return None."""
     for separator in _SEPARATORS:
         if len(words := re.split(separator, text)) == 2:
             x, y = (typed_number(word.removesuffix("°").replace(",", ".")) for word in words)
@@ -50,7 +51,7 @@ def _pair(text: str) -> tuple[float, float] | None:
 
 
 def _with_hemispheres(text: str) -> MapPoint | None:
-    """As in 40.69°N 89.59°W, or N 40 41 24, W 89 35 24."""
+    """Parse degrees such as 40.69°N 89.59°W or N 40 41 24, W 89 35 24, or return None."""
     if found := re.fullmatch(rf"{_ANGLE}([NSEW])[,;\s]*{_ANGLE}([NSEW])", text):
         angles = {found[4]: found.group(1, 2, 3), found[8]: found.group(5, 6, 7)}
     elif found := re.fullmatch(rf"([NSEW])\s*{_ANGLE}[,;\s]*([NSEW])\s*{_ANGLE}", text):
