@@ -50,14 +50,64 @@ class Handover:
         raise NotImplementedError
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw a map with a legend and a scale bar, and return its matplotlib Axes."""
+        """Draw a map with a legend and a scale bar.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> corridor = ssp_gis.secure_corridor(grid, 8, 32)
+        >>> ax = corridor.plot()
+        >>> from matplotlib import pyplot
+        >>> pyplot.close(ax.figure)
+        """
         require("matplotlib", "Drawing a map")
         from .maps.plan import draw_plan
 
         return draw_plan(self, ax)
 
     def plot_profile(self, ax: Any = None) -> Any:
-        """Under terrain, draw the ground, masts and lines of sight, and return the Axes."""
+        """Draw the ground, the masts and the lines of sight, from the side.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Raises
+        ------
+        SspError
+            If the result was not solved under terrain, or has no link.
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> import rasterio
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "plain.tif")
+        ...     where = {"crs": 3857, "transform": rasterio.Affine(20, 0, -500, 0, -20, 1100)}
+        ...     with rasterio.open(path, "w", "GTiff", 80, 80, 1, dtype="float32", **where) as file:
+        ...         file.write(numpy.full((1, 80, 80), 50.0))
+        ...     rules = ssp_gis.Rules(terrain=path, terrain_unit="m")
+        ...     ax = ssp_gis.secure_corridor(grid, 8, 9, rules=rules).plot_profile()
+        >>> from matplotlib import pyplot
+        >>> pyplot.close(ax.figure)
+        """
         require("matplotlib", "Drawing a profile")
         from .maps.profile import draw_profile
 
@@ -66,7 +116,25 @@ class Handover:
         return draw_profile(profiles, self._steps(), ax)
 
     def explore(self, **options: Any) -> Any:
-        """Return a folium map of the styled layers. `options` are those of geopandas' `explore`."""
+        """Make a web map of the styled layers.
+
+        Parameters
+        ----------
+        **options
+            As for geopandas' `explore`.
+
+        Returns
+        -------
+        folium.Map
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> corridor = ssp_gis.secure_corridor(grid, 8, 32)
+        >>> type(corridor.explore()).__name__
+        'Map'
+        """
         for module in ("folium", "mapclassify", "matplotlib", "xyzservices"):
             require(module, "explore")
         from .maps.web import web_map
@@ -74,11 +142,49 @@ class Handover:
         return web_map(self, options)
 
     def export_sites(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the sites in order, in WGS 84, as CSV, GeoJSON, KML or GPX by the name's ending."""
+        """Write the sites in order, in WGS 84, for a field crew.
+
+        Parameters
+        ----------
+        path : path
+            Its ending chooses the format: .csv, .geojson, .kml or .gpx.
+        overwrite : bool
+            Whether to replace a file that exists.
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> corridor = ssp_gis.secure_corridor(grid, 8, 32)
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     corridor.export_sites(path := pathlib.Path(folder, "crew.geojson"))
+        ...     geopandas.read_file(path).crs.name
+        'WGS 84'
+        """
         write_steps(Path(os.path.expanduser(path)), self._steps(), overwrite=overwrite)
 
     def to_html(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the report: one page that opens offline, for those who have no GIS."""
+        """Write the report: one page that opens offline, for those who have no GIS.
+
+        Parameters
+        ----------
+        path : path
+            Its name ends in .html.
+        overwrite : bool
+            Whether to replace a file that exists.
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> corridor = ssp_gis.secure_corridor(grid, 8, 32)
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     corridor.to_html(path := pathlib.Path(folder, "plan.html"))
+        ...     "<html" in path.read_text("utf-8")
+        True
+        """
         check_report_target(target := Path(os.path.expanduser(path)), overwrite=overwrite)
         write_report(target, build_report(self), draw_picture(self), overwrite=overwrite)
 

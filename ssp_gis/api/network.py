@@ -31,6 +31,14 @@ class Network:
     planar_crs : optional
         The CRS to solve in. By default the sites' own if it is conformal there, and else a
         stereographic one centred on the sites.
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> network = ssp_gis.Network(grid)
+    >>> [network.corridor(8, end).hops for end in (9, 16, 32)]
+    [1, 2, 4]
     """
 
     def __init__(self, sites: Any, *, area: Any = "hull", planar_crs: Any = None) -> None:
@@ -50,7 +58,24 @@ class Network:
         rules: Rules | None = None,
         progress: Callable[[float], object] | bool | None = None,
     ) -> Corridor:
-        """Find the shortest or cheapest corridor. The arguments are those of `secure_corridor`."""
+        """Find the shortest or cheapest corridor, and verify it.
+
+        Parameters
+        ----------
+        start, end, tolerance, via, rules, progress
+            As for `secure_corridor`.
+
+        Returns
+        -------
+        Corridor
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> ssp_gis.Network(grid).corridor(8, 10, via=[9]).hops
+        2
+        """
         stops = [self._sites.place(stop, "via site") for stop in several(via)]
         places = [self._sites.place(start, "start"), *stops, self._sites.place(end, "end")]
         return find_corridor(self._sites, places, tolerance, rules, progress)
@@ -65,12 +90,25 @@ class Network:
     ) -> pd.DataFrame:
         """Find what each new site buys: the cheapest corridor for every budget of new sites.
 
+        Parameters
+        ----------
+        start, end, rules, progress
+            As for `secure_corridor`. The table stops at any `max_new` in the rules.
+
         Returns
         -------
         DataFrame
             A row for each `max_new`, from 0 up to the first that reaches the lowest cost:
             `n_inserted`, `hops`, `cost`, `cost_lower_bound` and `optimal`. They are null for a
             budget with no corridor.
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> table = ssp_gis.Network(grid).tradeoff(8, 32)
+        >>> table["hops"].tolist()
+        [6, 5, 4]
         """
         ends = [self._sites.place(start, "start"), self._sites.place(end, "end")]
         table = pd.DataFrame(
@@ -87,7 +125,24 @@ class Network:
         rules: Rules | None = None,
         progress: Callable[[float], object] | bool | None = None,
     ) -> Tree:
-        """Join several places. The arguments are those of `secure_tree`."""
+        """Join several places by one cheap set of sites, and verify it.
+
+        Parameters
+        ----------
+        terminals, tolerance, rules, progress
+            As for `secure_tree`.
+
+        Returns
+        -------
+        Tree
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> ssp_gis.Network(grid).tree([23, 25, 17]).cost
+        1.0
+        """
         places = [self._sites.place(one, "terminal") for one in several(terminals)]
         return find_tree(self._sites, places, tolerance, rules, progress)
 
@@ -98,7 +153,26 @@ class Network:
         max_hops: int | None = None,
         progress: Callable[[float], object] | bool | None = None,
     ) -> Reach:
-        """Grow one wave from `start`, over the whole area or for `max_hops` hops."""
+        """Grow one wave from a place, to count the hops to everywhere.
+
+        Parameters
+        ----------
+        start, progress
+            As for `secure_corridor`.
+        max_hops : int, optional
+            Where the wave stops. By default it covers the whole area.
+
+        Returns
+        -------
+        Reach
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> ssp_gis.Network(grid).reach(24, max_hops=1)
+        <Reach: 5 sites within 1 hops>
+        """
         return find_reach(self._sites, self._sites.place(start, "start"), max_hops, progress)
 
     def matrix(
@@ -118,6 +192,8 @@ class Network:
             Existing sites, each given like the start of a corridor. The result has their labels.
         executor : concurrent.futures.Executor, optional
             Runs the waves. A Dask client, or its executor, gets the sites once a worker.
+        rules, progress
+            As for `secure_corridor`.
 
         Returns
         -------
@@ -125,6 +201,15 @@ class Network:
             `origin`, `destination`, `hops` and `baseline_hops`, a pair to a row. A count is null
             where there is no way, as from or to a site outside the study area. Rules add `cost`,
             `baseline_cost`, `cost_lower_bound` and `optimal`.
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> ssp_gis.Network(grid).matrix([8], [9, 32])
+           origin  destination  hops  baseline_hops
+        0       8            9     1              1
+        1       8           32     4              6
         """
         first, second = [
             np.array([self._sites.site(site, role) for site in several(sites)], int)
@@ -218,10 +303,35 @@ def secure_tree(
 ) -> Tree:
     """Find a cheap set of sites whose cells join all the `terminals`, and verify it.
 
-    `terminals` is given like `via`, and the other arguments are those of `secure_corridor`.
-    Terminals cost nothing, and one that is repeated counts once. The result's `optimal` says
-    whether it is proved cheapest. Raises `NoCorridorError`, naming the groups that stay apart, if
-    no tree is found.
+    Parameters
+    ----------
+    sites, area, planar_crs
+        As for `Network`.
+    terminals : list, GeoDataFrame or GeoSeries
+        The places to join, each given like the start of a corridor. They cost nothing, and one
+        that is repeated counts once.
+    tolerance, rules, progress
+        As for `secure_corridor`.
+
+    Returns
+    -------
+    Tree
+        Its `optimal` says whether it is proved cheapest.
+
+    Raises
+    ------
+    NoCorridorError
+        If no tree is found. It names the groups that stay apart.
+    SspError
+        For bad input, such as a terminal outside the area.
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> tree = ssp_gis.secure_tree(grid, [23, 25, 17])
+    >>> tree.cost, tree.optimal
+    (1.0, True)
     """
     network = Network(sites, area=area, planar_crs=planar_crs)
     return network.tree(terminals, tolerance=tolerance, rules=rules, progress=progress)

@@ -101,7 +101,27 @@ class _Result:
     ) -> None:
         """Write a GeoPackage with default QGIS styles, whole or not at all.
 
-        `layers` names optional layers to add, or is "all". `engine` is "pyogrio" or "fiona".
+        Parameters
+        ----------
+        path : path
+            Its name ends in .gpkg.
+        overwrite : bool
+            Whether to replace a file that exists.
+        engine : {"pyogrio", "fiona"}, optional
+            The GDAL binding that writes it.
+        layers : list of str or "all"
+            The optional layers to add.
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> corridor = ssp_gis.secure_corridor(grid, 8, 32)
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     corridor.to_file(path := pathlib.Path(folder, "plan.gpkg"), layers=["diagram"])
+        ...     ssp_gis.read_result(path).hops
+        4
         """
         write_layers(self, Path(os.path.expanduser(path)), overwrite, engine, layers, silent)
 
@@ -189,6 +209,16 @@ class Corridor(_Joined):
     planar_crs : pyproj.CRS or None
         The plane in which it was solved, and in which its GeoPackage is written.
     summary : dict
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> corridor = ssp_gis.secure_corridor(grid, 8, 32)
+    >>> corridor.hops, corridor.baseline_hops
+    (4, 6)
+    >>> len(corridor.links), len(corridor.cells)
+    (4, 5)
     """
 
     wavefront = _Layer("The disks of the front, by round.")
@@ -206,7 +236,19 @@ class Corridor(_Joined):
 
 
 class Tree(_Joined):
-    """A verified tree, from `secure_tree`. It has all that a `Corridor` has, but for the hops."""
+    """A verified tree, from `secure_tree`.
+
+    A tree has the members of a `Corridor`, but for `hops`, `baseline_hops`, `build_zones` and
+    `wavefront`.
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> tree = ssp_gis.secure_tree(grid, [23, 24, 25])
+    >>> tree.n_inserted, len(tree.links)
+    (0, 2)
+    """
 
     def __init__(
         self, sites: Sites, plan: Plan, rules: Rules | None = None, notes: Iterable[str] = ()
@@ -215,7 +257,21 @@ class Tree(_Joined):
 
 
 class Reach(_Result):
-    """The hops from one start to everywhere, from `Network.reach`."""
+    """The hops from one start to everywhere, from `Network.reach`.
+
+    Attributes
+    ----------
+    crs, planar_crs, summary
+        As for a `Corridor`.
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> reach = ssp_gis.Network(grid).reach(8)
+    >>> reach.summary["n_reached"]
+    49
+    """
 
     wavefront = _Layer("The disks of the front, by round.")
     sites = _Layer("Every site, with its hops and baseline hops.")
@@ -232,17 +288,52 @@ class Reach(_Result):
         )
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw a map with a legend and a scale bar, and return its matplotlib Axes."""
+        """Draw a map of the hops, with a legend and a scale bar.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> reach = ssp_gis.Network(grid).reach(8)
+        >>> ax = reach.plot()
+        >>> from matplotlib import pyplot
+        >>> pyplot.close(ax.figure)
+        """
         require("matplotlib", "Drawing a map")
         from .maps.reach import draw_reach
 
         return draw_reach(self, ax)
 
     def hops_to(self, points: Any) -> pd.Series:
-        """The hops of a corridor to each location in a GeoSeries of points, in any CRS.
+        """Count the hops of a corridor from the start to each of some locations.
 
-        The result has the same index, and is null where a location is missing, outside the study
-        area or beyond `max_hops`. Points with no CRS are taken to be in that of the sites.
+        Parameters
+        ----------
+        points : GeoSeries or GeoDataFrame
+            Single points in any CRS. With none, they are taken to be in that of the sites.
+
+        Returns
+        -------
+        Series
+            Whole numbers on the index of `points`. Null where a location is missing, outside the
+            study area or beyond `max_hops`.
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> reach = ssp_gis.Network(grid).reach(8)
+        >>> reach.hops_to(geopandas.GeoSeries.from_xy([130, 9000], [120, 0])).tolist()
+        [1, <NA>]
         """
         if not isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame):
             raise SspError(f"hops_to takes a GeoSeries of points, not {type(points).__name__}.")
@@ -258,7 +349,25 @@ class Reach(_Result):
         return pd.Series(pd.arrays.IntegerArray(hops, hops == UNREACHED), points.index, name="hops")
 
     def corridor_to(self, end: Any) -> Corridor:
-        """The corridor to `end`, given as for `secure_corridor`, from the wave already grown."""
+        """Find the corridor from the start to a place, with the wave that is already grown.
+
+        Parameters
+        ----------
+        end
+            As for `secure_corridor`.
+
+        Returns
+        -------
+        Corridor
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> reach = ssp_gis.Network(grid).reach(8)
+        >>> reach.corridor_to(32).hops
+        4
+        """
         place = self._sites.place(end, "end")
         with recorded() as notes:
             plan = self._sites.planner.corridor_from(self._reach, place, warn)

@@ -111,6 +111,20 @@ class Rules:
         default a quarter of the single corridor's median link, or as much less as it takes.
     built : result, path or list of these, optional
         Earlier corridors or trees. All their sites stand, and cost nothing.
+
+    Raises
+    ------
+    SspError
+        If a value is impossible, or a layer has the wrong kind of shapes.
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> rules = ssp_gis.Rules(build_cost=10, secure_cost=2)
+    >>> corridor = ssp_gis.secure_corridor(grid, 8, 32, rules=rules)
+    >>> corridor.n_inserted, corridor.n_secured, corridor.cost
+    (0, 5, 10.0)
     """
 
     build_within: Any = None

@@ -113,7 +113,7 @@ class Sites:
         return Place(self.one(rows, f"The {role} {given!r}"))
 
     def _feature(self, given: Any, role: str) -> Place:
-        """Locate one row of any layer. Among sites at its location, prefer the one with its label."""
+        """Locate one row of any layer. Among several sites there, prefer the one with its label."""
         table, geometry = split_frame(given)
         points = points_of(np.asarray(geometry.array), table, geometry.crs).points
         if len(points) != 1 or not np.isfinite(points[0]):

@@ -217,7 +217,7 @@ class Study:
     def _outcome(
         self, layers: Layers, extra: Iterable[str], progress: Progress
     ) -> tuple[Outcome, dict[str, Any]]:
-        """Build an outcome with no steps, and return it with the core's tables that it came from."""
+        """Build an outcome with no steps, and return it with the core's tables."""
         tables = layers.tables(extra, progress)
         crs = self.toolkit.named_crs(layers.crs)
         sheets = sheets_of(tables, {"site": self.sites, "candidate": self._rules.candidates})
