@@ -13,7 +13,9 @@ import pandas as pd
 
 from ..core.common.arrays import Array
 from ..core.common.errors import SspError
-from ..core.common.phrases import id_column, name_column
+from ..core.common.phrases import name_column
+from ..core.rules.attributes import NameAndId, read_names
+from ..geo.frames import FrameAttributes
 from ..geo.notes import listing
 
 _KINDS_OF_PLACE = re.compile(
@@ -26,6 +28,7 @@ _STATE_COLUMNS = ("usps", "stusps", "state_alpha", "state", "st")
 
 
 def by_label_or_name(table: pd.DataFrame, label: Any, role: str) -> Array:
+    """Find the rows with an index label, or else those with that text as their name."""
     try:
         found = table.index.get_loc(label)
     except (KeyError, TypeError, pd.errors.InvalidIndexError):
@@ -42,6 +45,7 @@ def by_label_or_name(table: pd.DataFrame, label: Any, role: str) -> Array:
 
 
 def by_values(table: pd.DataFrame, values: Mapping[Any, Any]) -> Array:
+    """Find the rows that have all these values, or raise with the nearest spellings."""
     if not values:
         raise SspError("An empty mapping names no site. Give {column: value}.")
     matches = np.ones(len(table), bool)
@@ -63,6 +67,7 @@ def describe(values: Mapping[Any, Any]) -> str:
 
 
 def _position(table: pd.DataFrame, key: Any) -> int:
+    """Find a column by its exact name, or else by its name in any case."""
     for same in (lambda name: name == key, lambda name: str(name).lower() == str(key).lower()):
         for position, name in enumerate(table.columns):
             if same(name):
@@ -73,6 +78,7 @@ def _position(table: pd.DataFrame, key: Any) -> int:
 
 
 def _equal(column: pd.Series, value: Any) -> Array:
+    """Mark the cells that equal a value, comparing text with numbers if none does."""
     if not pd.api.types.is_scalar(value):
         raise SspError(f"Give one value for the column {column.name!r}, not {value!r:.80}.")
     equal = (column == value).to_numpy(bool, na_value=False)
@@ -124,6 +130,7 @@ def _folded(text: str) -> str:
 
 
 def _close(wanted: str, names: pd.Series) -> Array:
+    """Find the names that contain the wanted text, or else those that are spelled most like it."""
     if not wanted or not len(names):
         return np.zeros(0, int)
     if len(found := np.flatnonzero(names.str.contains(wanted, regex=False))):
@@ -177,15 +184,6 @@ def candidates(table: pd.DataFrame, rows: Array, points: Array | None = None) ->
     return listing(texts + [""] * (len(rows) - len(texts)), longest=200)
 
 
-def names_and_ids(table: pd.DataFrame, row_of_point: Array, points: Array) -> list[tuple[Any, Any]]:
-    """The name of each point's row, and its code or else its label; neither for -1."""
-    rows = table.iloc[row_of_point[points[points >= 0]]]
-    names, codes = (
-        [None] * len(rows)
-        if column is None
-        else rows.iloc[:, _position(table, column)].to_numpy(object, na_value=None)
-        for column in (name_column(table.columns), id_column(table.columns))
-    )
-    keys = (label if code is None else code for code, label in zip(codes, rows.index, strict=True))
-    found = zip(names, (key if isinstance(key, int) else str(key) for key in keys), strict=True)
-    return [(None, None) if point < 0 else next(found) for point in points]
+def names_and_ids(table: pd.DataFrame, row_of_point: Array, points: Array) -> list[NameAndId]:
+    """Read the names and ids of some points from a frame."""
+    return read_names(FrameAttributes(table, row_of_point), points)

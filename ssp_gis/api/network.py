@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..core.questions.budget import Budget
-from ..geo.notes import recorded, warn
 from .bar import reporting
 from .matrix import hop_matrix
+from .questions import find_budgets, find_corridor, find_reach, find_tree
 from .results import Corridor, Reach, Tree
 from .rules import Rules
 from .sites import Sites, several
@@ -31,6 +31,14 @@ class Network:
     planar_crs : optional
         The CRS to solve in. By default the sites' own if it is conformal there, and else a
         stereographic one centred on the sites.
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> network = ssp_gis.Network(grid)
+    >>> [network.corridor(8, end).hops for end in (9, 16, 32)]
+    [1, 2, 4]
     """
 
     def __init__(self, sites: Any, *, area: Any = "hull", planar_crs: Any = None) -> None:
@@ -50,15 +58,27 @@ class Network:
         rules: Rules | None = None,
         progress: Callable[[float], object] | bool | None = None,
     ) -> Corridor:
-        """Find the shortest or cheapest corridor. The arguments are those of `secure_corridor`."""
+        """Find the shortest or cheapest corridor, and verify it.
+
+        Parameters
+        ----------
+        start, end, tolerance, via, rules, progress
+            As for `secure_corridor`.
+
+        Returns
+        -------
+        Corridor
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> ssp_gis.Network(grid).corridor(8, 10, via=[9]).hops
+        2
+        """
         stops = [self._sites.place(stop, "via site") for stop in several(via)]
         places = [self._sites.place(start, "start"), *stops, self._sites.place(end, "end")]
-        with recorded() as notes, reporting(progress, "Solving") as report:
-            binding = self._sites.rules(rules)
-            plan = self._planner.corridor(
-                places, tolerance, warn, report, binding, self._sites.name
-            )
-        return Corridor(self._sites, plan, rules, notes)
+        return find_corridor(self._sites, places, tolerance, rules, progress)
 
     def tradeoff(
         self,
@@ -70,22 +90,32 @@ class Network:
     ) -> pd.DataFrame:
         """Find what each new site buys: the cheapest corridor for every budget of new sites.
 
+        Parameters
+        ----------
+        start, end, rules, progress
+            As for `secure_corridor`. The table stops at any `max_new` in the rules.
+
         Returns
         -------
         DataFrame
             A row for each `max_new`, from 0 up to the first that reaches the lowest cost:
             `n_inserted`, `hops`, `cost`, `cost_lower_bound` and `optimal`. They are null for a
             budget with no corridor.
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> table = ssp_gis.Network(grid).tradeoff(8, 32)
+        >>> table["hops"].tolist()
+        [6, 5, 4]
         """
-        table = pd.DataFrame(self._budgets(start, end, rules, progress), columns=Budget._fields)
+        ends = [self._sites.place(start, "start"), self._sites.place(end, "end")]
+        table = pd.DataFrame(
+            find_budgets(self._sites, ends, rules, progress), columns=Budget._fields
+        )
         kinds = {"n_inserted": "Int64", "hops": "Int64", "optimal": "boolean"}
         return table.astype({**kinds, "cost": float, "cost_lower_bound": float})
-
-    def _budgets(self, start: Any, end: Any, rules: Rules | None, progress: Any) -> list[Budget]:
-        places = [self._sites.place(start, "start"), self._sites.place(end, "end")]
-        binding = self._sites.rules(rules)
-        with reporting(progress, "Solving") as report:
-            return self._planner.tradeoff(places, warn, report, binding, self._sites.name)
 
     def tree(
         self,
@@ -95,12 +125,26 @@ class Network:
         rules: Rules | None = None,
         progress: Callable[[float], object] | bool | None = None,
     ) -> Tree:
-        """Join several places. The arguments are those of `secure_tree`."""
+        """Join several places by one cheap set of sites, and verify it.
+
+        Parameters
+        ----------
+        terminals, tolerance, rules, progress
+            As for `secure_tree`.
+
+        Returns
+        -------
+        Tree
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> ssp_gis.Network(grid).tree([23, 25, 17]).cost
+        1.0
+        """
         places = [self._sites.place(one, "terminal") for one in several(terminals)]
-        with recorded() as notes, reporting(progress, "Solving") as report:
-            binding = self._sites.rules(rules)
-            plan = self._planner.tree(places, tolerance, warn, report, binding, self._sites.name)
-        return Tree(self._sites, plan, rules, notes)
+        return find_tree(self._sites, places, tolerance, rules, progress)
 
     def reach(
         self,
@@ -109,10 +153,27 @@ class Network:
         max_hops: int | None = None,
         progress: Callable[[float], object] | bool | None = None,
     ) -> Reach:
-        """Grow one wave from `start`, over the whole area or for `max_hops` hops."""
-        with reporting(progress, "Growing the wave") as report:
-            survey = self._planner.reach(self._sites.place(start, "start"), max_hops, warn, report)
-        return Reach(self._sites, survey)
+        """Grow one wave from a place, to count the hops to everywhere.
+
+        Parameters
+        ----------
+        start, progress
+            As for `secure_corridor`.
+        max_hops : int, optional
+            Where the wave stops. By default it covers the whole area.
+
+        Returns
+        -------
+        Reach
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> ssp_gis.Network(grid).reach(24, max_hops=1)
+        <Reach: 5 sites within 1 hops>
+        """
+        return find_reach(self._sites, self._sites.place(start, "start"), max_hops, progress)
 
     def matrix(
         self,
@@ -131,6 +192,8 @@ class Network:
             Existing sites, each given like the start of a corridor. The result has their labels.
         executor : concurrent.futures.Executor, optional
             Runs the waves. A Dask client, or its executor, gets the sites once a worker.
+        rules, progress
+            As for `secure_corridor`.
 
         Returns
         -------
@@ -138,14 +201,21 @@ class Network:
             `origin`, `destination`, `hops` and `baseline_hops`, a pair to a row. A count is null
             where there is no way, as from or to a site outside the study area. Rules add `cost`,
             `baseline_cost`, `cost_lower_bound` and `optimal`.
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> ssp_gis.Network(grid).matrix([8], [9, 32])
+           origin  destination  hops  baseline_hops
+        0       8            9     1              1
+        1       8           32     4              6
         """
         first, second = [
             np.array([self._sites.site(site, role) for site in several(sites)], int)
             for sites, role in ((origins, "origin"), (destinations, "destination"))
         ]
-        starts, ends = (
-            list(self._sites.table.index[self._sites.row[rows]]) for rows in (first, second)
-        )
+        starts, ends = map(self._sites.attributes.labels, (first, second))
         binding = self._sites.rules(rules)
         with reporting(progress, "Counting hops") as report:
             figures = hop_matrix(self._planner, first, second, binding, executor, report)
@@ -233,10 +303,35 @@ def secure_tree(
 ) -> Tree:
     """Find a cheap set of sites whose cells join all the `terminals`, and verify it.
 
-    `terminals` is given like `via`, and the other arguments are those of `secure_corridor`.
-    Terminals cost nothing, and one that is repeated counts once. The result's `optimal` says
-    whether it is proved cheapest. Raises `NoCorridorError`, naming the groups that stay apart, if
-    no tree is found.
+    Parameters
+    ----------
+    sites, area, planar_crs
+        As for `Network`.
+    terminals : list, GeoDataFrame or GeoSeries
+        The places to join, each given like the start of a corridor. They cost nothing, and one
+        that is repeated counts once.
+    tolerance, rules, progress
+        As for `secure_corridor`.
+
+    Returns
+    -------
+    Tree
+        Its `optimal` says whether it is proved cheapest.
+
+    Raises
+    ------
+    NoCorridorError
+        If no tree is found. It names the groups that stay apart.
+    SspError
+        For bad input, such as a terminal outside the area.
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> tree = ssp_gis.secure_tree(grid, [23, 25, 17])
+    >>> tree.cost, tree.optimal
+    (1.0, True)
     """
     network = Network(sites, area=area, planar_crs=planar_crs)
     return network.tree(terminals, tolerance=tolerance, rules=rules, progress=progress)

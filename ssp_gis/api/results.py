@@ -14,7 +14,6 @@ import pandas as pd
 import pyproj
 import shapely
 
-from ..core.common.arrays import Array
 from ..core.common.errors import SspError
 from ..core.common.progress import Progress, silent
 from ..core.earth.projection import named_plane
@@ -27,17 +26,17 @@ from ..core.results.layers.tables import Table
 from ..core.results.layers.tree import TreeLayers
 from ..core.results.steps import Step
 from ..core.results.words import no_zones_note
+from ..core.rules.attributes import name_steps
 from ..core.terrain.profile import Profile
 from ..core.wave import reach as core_reach
 from ..core.wave.wave import UNREACHED
-from ..geo.frames import frame_of
+from ..geo.frames import FrameAttributes, frame_of
 from ..geo.from_plane import FromPlane
 from ..geo.notes import recorded, require, warn
 from ..geo.toolkit import crs_text
 from ..io.write import check_geopackage, write_geopackage
 from .handover import Handover
-from .lookup import names_and_ids
-from .rules import Rules, candidate_rows
+from .rules import Rules, candidate_attributes
 from .sites import Sites
 
 
@@ -70,7 +69,7 @@ class _Result:
     def __init__(self, sites: Sites, layers: Layers) -> None:
         self._sites = sites
         self._layers = layers
-        self._candidates: tuple[pd.DataFrame, Array] | None = None
+        self._candidates: FrameAttributes | None = None
         self.crs: pyproj.CRS | None = sites.crs
         self.planar_crs: pyproj.CRS | None = _plane(layers.crs) if layers.crs else None
         self.summary: dict[str, Any] = dict(layers.figures)
@@ -88,9 +87,9 @@ class _Result:
         return self._planar_layers[name]
 
     def _frame(self, table: Table, *, as_wkb: bool = False) -> Any:
-        own = self._sites.table, self._sites.row
-        rows = self._candidates or own if table.source == "candidate" else own
-        return frame_of(table, self.planar_crs, *rows, as_wkb=as_wkb)
+        own = self._sites.attributes
+        source = (self._candidates or own) if table.source == "candidate" else own
+        return frame_of(table, self.planar_crs, source.table, source.row, as_wkb=as_wkb)
 
     def to_file(
         self,
@@ -102,26 +101,48 @@ class _Result:
     ) -> None:
         """Write a GeoPackage with default QGIS styles, whole or not at all.
 
-        `layers` names optional layers to add, or is "all". `engine` is "pyogrio" or "fiona".
-        """
-        self._write(Path(os.path.expanduser(path)), overwrite, engine, layers, silent)
+        Parameters
+        ----------
+        path : path
+            Its name ends in .gpkg.
+        overwrite : bool
+            Whether to replace a file that exists.
+        engine : {"pyogrio", "fiona"}, optional
+            The GDAL binding that writes it.
+        layers : list of str or "all"
+            The optional layers to add.
 
-    def _write(
-        self,
-        path: Path,
-        overwrite: bool,
-        engine: str | None,
-        layers: Iterable[str],
-        progress: Progress,
-    ) -> None:
-        check_geopackage(path, overwrite=overwrite)
-        tables = self._layers.tables(layers, progress)
-        if "build_zones" in tables and self.summary["rules"]:
-            warn(no_zones_note())
-        frames = {
-            name: (table.kind, self._frame(table, as_wkb=True)) for name, table in tables.items()
-        }
-        write_geopackage(path, frames, self.planar_crs, overwrite=overwrite, engine=engine)
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> corridor = ssp_gis.secure_corridor(grid, 8, 32)
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     corridor.to_file(path := pathlib.Path(folder, "plan.gpkg"), layers=["diagram"])
+        ...     ssp_gis.read_result(path).hops
+        4
+        """
+        write_layers(self, Path(os.path.expanduser(path)), overwrite, engine, layers, silent)
+
+
+def write_layers(
+    result: _Result,
+    path: Path,
+    overwrite: bool,
+    engine: str | None,
+    layers: Iterable[str],
+    progress: Progress,
+) -> None:
+    """Write a result's GeoPackage as `to_file` does, and report the progress."""
+    check_geopackage(path, overwrite=overwrite)
+    tables = result._layers.tables(layers, progress)
+    if "build_zones" in tables and result.summary["rules"]:
+        warn(no_zones_note())
+    frames = {
+        name: (table.kind, result._frame(table, as_wkb=True)) for name, table in tables.items()
+    }
+    write_geopackage(path, frames, result.planar_crs, overwrite=overwrite, engine=engine)
 
 
 class _Joined(_Result, Handover):
@@ -145,7 +166,7 @@ class _Joined(_Result, Handover):
 
     def __init__(self, sites: Sites, layers: CorridorLayers, rules: Rules | None) -> None:
         super().__init__(sites, layers)
-        self._candidates = candidate_rows(rules)
+        self._candidates = candidate_attributes(rules)
         self._surface = layers.plan.rules and layers.plan.rules.surface
         self._take_figures()
 
@@ -154,15 +175,11 @@ class _Joined(_Result, Handover):
         return list(layers.route.profiles or ())
 
     def _steps(self) -> list[Step]:
+        """List the sites in order, each with its name and id."""
         layers: Any = self._layers
-        named = names_and_ids(self._sites.table, self._sites.row, layers.plan.rows)
-        if self._candidates is not None:
-            listed = names_and_ids(*self._candidates, layers.route.candidate)
-            named = [
-                own if other[1] is None else other for own, other in zip(named, listed, strict=True)
-            ]
-        steps: list[Step] = layers.steps(named)
-        return steps
+        sites = self._sites.attributes
+        named = name_steps(sites, layers.plan.rows, self._candidates, layers.route.candidate)
+        return list(layers.steps(named))
 
 
 class Corridor(_Joined):
@@ -192,6 +209,16 @@ class Corridor(_Joined):
     planar_crs : pyproj.CRS or None
         The plane in which it was solved, and in which its GeoPackage is written.
     summary : dict
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> corridor = ssp_gis.secure_corridor(grid, 8, 32)
+    >>> corridor.hops, corridor.baseline_hops
+    (4, 6)
+    >>> len(corridor.links), len(corridor.cells)
+    (4, 5)
     """
 
     wavefront = _Layer("The disks of the front, by round.")
@@ -209,7 +236,19 @@ class Corridor(_Joined):
 
 
 class Tree(_Joined):
-    """A verified tree, from `secure_tree`. It has all that a `Corridor` has, but for the hops."""
+    """A verified tree, from `secure_tree`.
+
+    A tree has the members of a `Corridor`, but for `hops`, `baseline_hops`, `build_zones` and
+    `wavefront`.
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> tree = ssp_gis.secure_tree(grid, [23, 24, 25])
+    >>> tree.n_inserted, len(tree.links)
+    (0, 2)
+    """
 
     def __init__(
         self, sites: Sites, plan: Plan, rules: Rules | None = None, notes: Iterable[str] = ()
@@ -218,7 +257,21 @@ class Tree(_Joined):
 
 
 class Reach(_Result):
-    """The hops from one start to everywhere, from `Network.reach`."""
+    """The hops from one start to everywhere, from `Network.reach`.
+
+    Attributes
+    ----------
+    crs, planar_crs, summary
+        As for a `Corridor`.
+
+    Examples
+    --------
+    >>> import geopandas, numpy, ssp_gis
+    >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+    >>> reach = ssp_gis.Network(grid).reach(8)
+    >>> reach.summary["n_reached"]
+    49
+    """
 
     wavefront = _Layer("The disks of the front, by round.")
     sites = _Layer("Every site, with its hops and baseline hops.")
@@ -235,17 +288,52 @@ class Reach(_Result):
         )
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw a map with a legend and a scale bar, and return its matplotlib Axes."""
+        """Draw a map of the hops, with a legend and a scale bar.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. By default, a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> reach = ssp_gis.Network(grid).reach(8)
+        >>> ax = reach.plot()
+        >>> from matplotlib import pyplot
+        >>> pyplot.close(ax.figure)
+        """
         require("matplotlib", "Drawing a map")
         from .maps.reach import draw_reach
 
         return draw_reach(self, ax)
 
     def hops_to(self, points: Any) -> pd.Series:
-        """The hops of a corridor to each location in a GeoSeries of points, in any CRS.
+        """Count the hops of a corridor from the start to each of some locations.
 
-        The result has the same index, and is null where a location is missing, outside the study
-        area or beyond `max_hops`. Points with no CRS are taken to be in that of the sites.
+        Parameters
+        ----------
+        points : GeoSeries or GeoDataFrame
+            Single points in any CRS. With none, they are taken to be in that of the sites.
+
+        Returns
+        -------
+        Series
+            Whole numbers on the index of `points`. Null where a location is missing, outside the
+            study area or beyond `max_hops`.
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> reach = ssp_gis.Network(grid).reach(8)
+        >>> reach.hops_to(geopandas.GeoSeries.from_xy([130, 9000], [120, 0])).tolist()
+        [1, <NA>]
         """
         if not isinstance(points, gpd.GeoSeries | gpd.GeoDataFrame):
             raise SspError(f"hops_to takes a GeoSeries of points, not {type(points).__name__}.")
@@ -261,7 +349,25 @@ class Reach(_Result):
         return pd.Series(pd.arrays.IntegerArray(hops, hops == UNREACHED), points.index, name="hops")
 
     def corridor_to(self, end: Any) -> Corridor:
-        """The corridor to `end`, given as for `secure_corridor`, from the wave already grown."""
+        """Find the corridor from the start to a place, with the wave that is already grown.
+
+        Parameters
+        ----------
+        end
+            As for `secure_corridor`.
+
+        Returns
+        -------
+        Corridor
+
+        Examples
+        --------
+        >>> import geopandas, numpy, ssp_gis
+        >>> grid = geopandas.GeoSeries.from_xy(*numpy.mgrid[:7, :7].reshape(2, -1) * 100, crs=3857)
+        >>> reach = ssp_gis.Network(grid).reach(8)
+        >>> reach.corridor_to(32).hops
+        4
+        """
         place = self._sites.place(end, "end")
         with recorded() as notes:
             plan = self._sites.planner.corridor_from(self._reach, place, warn)

@@ -14,7 +14,6 @@ from ..core.common.arrays import Array
 from ..core.common.errors import SspError
 from ..core.common.phrases import (
     listed_notes,
-    name_column,
     no_polygon_note,
     skipped_note,
     unusable_note,
@@ -23,6 +22,8 @@ from ..core.earth.polygons import Polygons
 from ..core.ground.diagram import Place
 from ..core.questions.planner import Planner
 from ..core.rules import given as core_rules
+from ..core.rules.attributes import read_names
+from ..geo.frames import FrameAttributes
 from ..geo.notes import recorded, warn
 from ..geo.points import points_of, split_frame
 from ..geo.toolkit import GeoToolkit, crs_text
@@ -43,8 +44,9 @@ class Sites:
         self._rules: dict[bytes, tuple[core_rules.GivenRules, list[str]]] = {}
 
     def _take(self, sites: Any, area: Any, planar_crs: Any) -> None:
+        """Find the usable points, warn of the rest, and make the planner."""
         self.table, geometry = split_frame(sites)
-        crs = geometry.crs
+        self.crs = crs = geometry.crs
         read = report_of(sites)
         row, points, _ = points_of(np.asarray(geometry.array), self.table, crs)
         usable = np.isfinite(points)
@@ -57,8 +59,8 @@ class Sites:
             warn(skipped_note(list(self.table.index[skipped[:5]]), len(skipped)))
         if crs is None and not (read and read.planar):
             warn("The sites have no CRS, so their coordinates are taken as metres on a plane.")
-        self.crs = crs
         self.row = row
+        self.attributes = FrameAttributes(self.table, row)
         self.planner = Planner(
             GeoToolkit(), points, crs_text(crs), _outline(area, crs), crs_text(planar_crs)
         )
@@ -69,19 +71,19 @@ class Sites:
             self.source = read.for_summary()
 
     def record(self, rules: Rules | None = None, notes: Iterable[str] = ()) -> dict[str, Any]:
-        """For a result's summary: where it came from, and all that the user was told on the way."""
+        """Return the sites' source and all warnings so far, for a result's summary."""
         of_rules = self._rules.get(fingerprint(rules), (None, []))[1] if rules else []
         return {**self.source, "warnings": listed_notes([*self.warnings, *of_rules, *notes])}
 
     def rules(self, rules: Rules | None) -> core_rules.GivenRules | None:
-        """The same object for the same rules, so that the planner prepares them once."""
+        """Convert the rules for the core. Equal rules give one object, which is prepared once."""
         if rules is None:
             return None
         if not isinstance(rules, Rules):
             raise SspError(f"The rules must be an ssp_gis.Rules, not {type(rules).__name__}.")
         if (key := fingerprint(rules)) not in self._rules:
             with recorded() as notes:
-                made = for_core(rules, self.table, self.row, self.crs)
+                made = for_core(rules, self.attributes, self.crs)
             notes[:0] = vars(rules)["_warnings"]
             self._rules = {**dict(list(self._rules.items())[-3:]), key: (made, notes)}
         made = self._rules[key][0]
@@ -90,13 +92,11 @@ class Sites:
         return made
 
     def name(self, point: int) -> str | None:
-        column = name_column(self.table.columns)
-        value = None if column is None else self.table[column].iloc[self.row[point]]
-        return None if pd.isna(value) is True else str(value)
+        name, _ = read_names(self.attributes, np.array([point]))[0]
+        return None if name is None else str(name)
 
     def place(self, given: Any, role: str) -> Place:
-        if isinstance(given, Place):
-            return given
+        """Find the site or location that is meant. `role` is what errors call it."""
         if _is_row(given):
             column = next(key for key, v in given.items() if isinstance(v, shapely.Geometry))
             given = gpd.GeoDataFrame([given], geometry=column, crs=self.crs)
@@ -113,7 +113,7 @@ class Sites:
         return Place(self.one(rows, f"The {role} {given!r}"))
 
     def _feature(self, given: Any, role: str) -> Place:
-        """A row of any layer; of several sites at its location, the one with its label."""
+        """Locate one row of any layer. Among several sites there, prefer the one with its label."""
         table, geometry = split_frame(given)
         points = points_of(np.asarray(geometry.array), table, geometry.crs).points
         if len(points) != 1 or not np.isfinite(points[0]):
@@ -128,6 +128,7 @@ class Sites:
         return Place(point=points[0], crs=crs_text(geometry.crs))
 
     def site(self, given: Any, role: str) -> int:
+        """Find the existing site that is meant, as its position among the usable points."""
         place = self.place(given, role)
         diagram = self.planner.diagram
         if place.row >= 0:
@@ -160,6 +161,7 @@ def _is_row(given: Any) -> bool:
 
 
 def several(given: Any) -> list[Any]:
+    """List the places in an argument that may hold none, one or many."""
     if isinstance(given, gpd.GeoSeries | gpd.GeoDataFrame):
         return [given.iloc[[k]] for k in range(len(given))]
     one = isinstance(given, str | Mapping | shapely.Geometry) or not isinstance(given, Iterable)
@@ -168,6 +170,7 @@ def several(given: Any) -> list[Any]:
 
 
 def _outline(area: Any, crs: Any) -> str | Polygons:
+    """Convert the study area for the planner: "hull", "box", or polygons with their CRS."""
     if isinstance(area, str) and area in ("hull", "box"):
         return area
     if isinstance(area, shapely.Geometry):

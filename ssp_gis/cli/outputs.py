@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ..api.bar import bar
+from ..api.handover import build_report, crew_file, draw_picture
+from ..api.results import write_layers
 from ..core.common.errors import SspError
 from ..core.questions.budget import Budget
-from ..core.results.output.crew import check_steps_target, steps_as
+from ..core.results.output.crew import check_steps_target
 from ..core.results.output.files import check_target, replacing
 from ..core.results.output.spreadsheet import write_tradeoff
 from ..core.results.report.page import check_report_target, page
@@ -34,6 +36,7 @@ def outputs_of(args: Namespace) -> list[str]:
 
 
 def check_outputs(args: Namespace) -> None:
+    """Raise if an output has a wrong name, lacks a package, or would replace what it must not."""
     paths = {flag: Path(name) for flag, name in _named(args).items()}
     output = paths.get("output")
     table = _TABLES.get(args.command)
@@ -64,7 +67,7 @@ def check_outputs(args: Namespace) -> None:
 
 
 def write_result(args: Namespace, result: Any, layers: list[str]) -> None:
-    """The GeoPackage goes last. If any file fails, none replaces an earlier one."""
+    """Write a result's files, the GeoPackage last. If one fails, none replaces an earlier file."""
     with contextlib.ExitStack() as stack, bar("Writing") as progress:
         scratch = _scratch_files(args, stack, but="output")
         if "plot" in scratch:
@@ -78,14 +81,14 @@ def write_result(args: Namespace, result: Any, layers: list[str]) -> None:
 
             canvas.save(scratch["profile"], profile.SIZE, result.plot_profile)
         if "report" in scratch:
-            scratch["report"].write_bytes(page(result._report(), result._picture()))
+            scratch["report"].write_bytes(page(build_report(result), draw_picture(result)))
         if "export_sites" in scratch:
-            suffix = Path(args.export_sites).suffix
-            scratch["export_sites"].write_bytes(steps_as(suffix, result._steps()))
-        result._write(Path(args.output), args.overwrite, args.engine, layers, progress)
+            scratch["export_sites"].write_bytes(crew_file(result, Path(args.export_sites).suffix))
+        write_layers(result, Path(args.output), args.overwrite, args.engine, layers, progress)
 
 
 def write_budgets(args: Namespace, budgets: list[Budget], title: str) -> None:
+    """Write the trade-off's table and curve, if their flags ask for them."""
     with contextlib.ExitStack() as stack:
         scratch = _scratch_files(args, stack)
         if "output" in scratch:
@@ -99,7 +102,7 @@ def write_budgets(args: Namespace, budgets: list[Budget], title: str) -> None:
 
 
 def _scratch_files(args: Namespace, stack: contextlib.ExitStack, but: str = "") -> dict[str, Path]:
-    """By flag, a file that takes the place of its output when the stack closes without an error."""
+    """Open a scratch file for each output flag, to be put in place if the stack closes cleanly."""
     return {
         flag: stack.enter_context(replacing(Path(name), overwrite=args.overwrite))
         for flag, name in _named(args).items()

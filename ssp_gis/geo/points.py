@@ -33,17 +33,13 @@ class Points(NamedTuple):
 
 
 def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
+    """Find the points that stand for each geometry: its own, or one inside its polygon."""
     kind = shapely.get_type_id(geometry)
     if (kind == _POINT).all():
         points = as_points(shapely.bounds(geometry)[:, :2])  # Thrice as fast as `get_coordinates`.
         if np.isfinite(points).all():
             return Points(np.arange(len(points)), points, True)
-    row = np.arange(len(geometry))
-    while (bundle := np.isin(kind, (_MULTIPOINT, _COLLECTION))).any():
-        parts, owner = shapely.get_parts(geometry[bundle], return_index=True)
-        geometry = np.append(geometry[~bundle], parts)
-        row = np.append(row[~bundle], row[bundle][owner])
-        kind = shapely.get_type_id(geometry)
+    geometry, row, kind = unbundle(geometry, kind)
     keep = np.isin(kind, (_POINT, _POLYGON, _MULTIPOLYGON)) & ~shapely.is_empty(geometry)
     geometry = geometry[keep]
     row = row[keep]
@@ -67,6 +63,20 @@ def points_of(geometry: Array, attributes: pd.DataFrame, crs: Any) -> Points:
     return Points(row[order], points[order], False)
 
 
+def unbundle(geometry: Array, kind: Array) -> tuple[Array, Array, Array]:
+    """Split multipoints and collections, given each geometry's shapely type id.
+
+    Returns the parts, the position of the geometry that each came from, and their type ids.
+    """
+    row = np.arange(len(geometry))
+    while (bundle := np.isin(kind, (_MULTIPOINT, _COLLECTION))).any():
+        parts, owner = shapely.get_parts(geometry[bundle], return_index=True)
+        geometry = np.append(geometry[~bundle], parts)
+        row = np.append(row[~bundle], row[bundle][owner])
+        kind = shapely.get_type_id(geometry)
+    return geometry, row, kind
+
+
 def _without_outlines(geometry: Array, row: Array, areal: Array) -> Array:
     """Mark each row's points, or if it has none its largest polygon: the rest only outline it."""
     order = np.lexsort((-shapely.area(geometry), areal, row))
@@ -76,6 +86,7 @@ def _without_outlines(geometry: Array, row: Array, areal: Array) -> Array:
 
 
 def _internal_points(attributes: pd.DataFrame, crs: Any) -> Array:
+    """Return each row's Census internal point in this CRS, or NaN where it has none."""
     columns = internal_point_columns(attributes.columns)
     if columns is None or crs is None or not (crs.is_geographic or crs.is_projected):
         return np.full(len(attributes), np.nan, complex)

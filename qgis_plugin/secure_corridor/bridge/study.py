@@ -12,7 +12,7 @@ from qgis.core import QgsReferencedPointXY
 from ..common import tr
 from ..core.common.arrays import Array
 from ..core.common.errors import SspError
-from ..core.common.phrases import id_column, listed_notes
+from ..core.common.phrases import listed_notes
 from ..core.common.progress import Progress, part
 from ..core.ground.diagram import Place
 from ..core.questions.budget import Budget
@@ -28,6 +28,7 @@ from ..core.results.output.files import replacing
 from ..core.results.output.spreadsheet import write_matrix
 from ..core.results.steps import Step
 from ..core.results.words import no_zones_note
+from ..core.rules.attributes import name_steps, read_names
 from ..core.terrain.sketch import Sketch
 from .expressions import matching
 from .reading import Sites, as_complex, polygons_of, referenced
@@ -127,6 +128,7 @@ class Study:
         progress: Progress,
         rules: RuleSources | None = None,
     ) -> list[Budget]:
+        """Find the cheapest corridor between two points for every budget of new sites."""
         places = [self.place(point) for point in points]
         binding = self._rules.rules(rules, warn, part(progress, 0, 0.05))
         return self.planner.tradeoff(places, warn, part(progress, 0.05, 1), binding, self._name)
@@ -137,18 +139,13 @@ class Study:
     def _with_steps(
         self, layers: CorridorLayers, extra: Iterable[str], warn: Warn, progress: Progress
     ) -> Outcome:
+        """Build the outcome of a corridor or a tree, with its steps and where to find each."""
         outcome, tables = self._outcome(layers, extra, progress)
-        plan = layers.plan
         route = layers.route
-        if "build_zones" in tables and plan.rules is not None:
+        if "build_zones" in tables and layers.plan.rules is not None:
             warn(no_zones_note())
-        named = self._named(plan.rows)
-        if self._rules.candidates is not None:
-            listed = self._named(route.candidate, self._rules.candidates)
-            named = [
-                other if row >= 0 else own
-                for own, other, row in zip(named, listed, route.candidate)
-            ]
+        candidates = None if self._rules.candidates is None else self._rules.candidates.table
+        named = name_steps(self.sites.table, layers.plan.rows, candidates, route.candidate)
         sites = route.layout.points[layers.listed(route)]
         cells = dict(zip(sites.tolist(), tables["cells"].geometry))
         places = [
@@ -161,6 +158,7 @@ class Study:
     def reach(
         self, start: QgsReferencedPointXY, max_hops: int | None, warn: Warn, progress: Progress
     ) -> Outcome:
+        """Grow one wave from a point, and build its map of hops."""
         reach = self.planner.reach(self.place(start), max_hops, warn, part(progress, 0, 0.1))
         layers = ReachLayers(self.planner, reach, self._source())
         return self._outcome(layers, (), part(progress, 0.1, 1))[0]
@@ -194,25 +192,18 @@ class Study:
                     "Pairs that are not proved cheapest: {0}. See the column cost_lower_bound."
                 ).format(unproved)
             )
-        named = [self._named(rows) for rows in (starts, ends)]
         with replacing(path, overwrite=True) as scratch:
             write_matrix(
                 scratch,
-                named[0],
-                named[1],
+                read_names(self.sites.table, starts),
+                read_names(self.sites.table, ends),
                 np.array(counts),
                 priced=bool(binding and binding.in_force),
             )
         return len(starts) * len(ends)
 
-    def _named(self, rows: Array, sites: Sites | None = None) -> list[Any]:
-        """The name and the id of each point; neither for -1."""
-        sites = sites or self.sites
-        ids = [None if row < 0 else int(sites.ids[row]) for row in rows]
-        codes = zip(sites.texts(rows, id_column), ids)
-        return list(zip(sites.texts(rows), [code or feature for code, feature in codes]))
-
     def _matching(self, condition: str, context: Any) -> Array:
+        """Find the points whose features meet an expression. Raises if there are none."""
         ids = matching(condition, self.sites.source, context)
         rows = np.flatnonzero(np.isin(self.sites.ids, ids))
         if not len(rows):
@@ -226,6 +217,7 @@ class Study:
     def _outcome(
         self, layers: Layers, extra: Iterable[str], progress: Progress
     ) -> tuple[Outcome, dict[str, Any]]:
+        """Build an outcome with no steps, and return it with the core's tables."""
         tables = layers.tables(extra, progress)
         crs = self.toolkit.named_crs(layers.crs)
         sheets = sheets_of(tables, {"site": self.sites, "candidate": self._rules.candidates})
