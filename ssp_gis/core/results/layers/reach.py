@@ -9,13 +9,12 @@ from typing import Any, Callable, ClassVar
 import numpy as np
 
 from ...common.arrays import Region
-from ...common.toolkit import Shape, region_of, repaired, shape_of
+from ...common.toolkit import Shape, region_of, shape_of
 from ...earth.area import Area
 from ...questions.planner import Planner
 from ...wave.reach import Reach, Spread
 from ...wave.wave import UNREACHED
 from .common import Layers
-from .contours.convex import Convex
 from .contours.covered import covered
 from .contours.patches import beyond, far_side
 from .contours.reached import reached
@@ -91,18 +90,10 @@ class ReachLayers(Layers):
 
     def _cut(self, draw: _Draw, spread: Spread) -> list[Region]:
         """Cut each round's region to the study area. The toolkit repairs any that is not valid."""
-        convex = (
-            Convex(self._boundary(self._reach.land)[0][0]) if self._diagram.area.convex else None
-        )
-        toolkit = self.toolkit
         drawn = []
         count = self._reach.last_round(spread)
         for k, region in enumerate(draw(spread, count)):
-            cut = convex.cut(region) if convex and region else None
-            if cut is None and region:
-                shape = toolkit.intersection(shape_of(toolkit, region), self._outline)
-                drawn.append(region_of(toolkit, shape))
-            else:
-                drawn.append(repaired(toolkit, cut or []))
+            inside = self.toolkit.intersection(shape_of(self.toolkit, region), self._outline)
+            drawn.append(region_of(self.toolkit, inside))
             self.progress(k / count)
         return drawn

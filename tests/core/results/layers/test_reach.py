@@ -21,7 +21,6 @@ from shapely import Point
 from ssp_gis import Network
 from ssp_gis.core.common import wkb
 from ssp_gis.core.results.layers.contours import reached, remnants, rings
-from ssp_gis.core.results.layers.contours.convex import Convex
 from ssp_gis.core.wave.wave import UNREACHED
 
 BEHIND_A_NECK = [64, 66, 255]
@@ -196,26 +195,6 @@ def test_a_piece_as_short_as_rounding_does_not_twist_its_ring():
     assert not shapely.Polygon(np.column_stack([begin.real, begin.imag])).is_valid
     shape = shapely.from_wkb(wkb.polygons(rings.linked(pieces, range(1, 2), 1e-6)[0]))
     assert shape.is_valid and shape.area == pytest.approx(0.5)
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_a_convex_cut_equals_the_overlay(seed):
-    random = np.random.default_rng(seed)
-    outline = shapely.MultiPoint(random.normal(size=(9, 2))).convex_hull.segmentize(0.2)
-    blobs = shapely.buffer(
-        shapely.points(2 * random.normal(size=(25, 2))), random.random(25), quad_segs=2
-    )
-    shape = shapely.union_all(blobs[: 1 + seed])
-    shape = shapely.box(-20, -20, 20, 20).difference(shape) if seed % 2 else shape
-    ring, region = (
-        [
-            wkb.read_polygons(shapely.geometry.polygon.orient(part).wkb)[0]
-            for part in shapely.get_parts(one)
-        ]
-        for one in (outline, shape)
-    )
-    cut = shapely.from_wkb(wkb.polygons(Convex(ring[0][0]).cut(region)))
-    assert cut.is_valid and cut.symmetric_difference(shape & outline).area < 1e-8
 
 
 def test_coverage_is_valid_around_cocircular_sites():
