@@ -18,8 +18,8 @@ from ..core.common.phrases import listed_notes
 from ..core.earth.projection import Ground
 from ..core.results.layers.cells import within_range
 from ..core.results.layers.corridor import CorridorLayers
-from ..core.results.layers.listing import Drawing, steps_of
 from ..core.results.layers.tree import TreeLayers
+from ..core.results.listing import Drawing, steps_of
 from ..core.results.steps import AGAIN, Step
 from ..core.terrain.profile import Profile
 from ..geo.from_plane import FromPlane

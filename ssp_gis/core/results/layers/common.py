@@ -20,8 +20,7 @@ from ...ground.diagram import Diagram
 from ...questions.planner import Planner
 from ...wave.wave import Wave
 from .curves import circles, subdivided, without_cracks
-from .seam import seam_through
-from .styles import style_table
+from .styles import seam_through, style_table
 from .tables import Figure, Table, polygon_table, record_table
 
 RULE_LAYERS = ("candidates", "no_build", "build_within")

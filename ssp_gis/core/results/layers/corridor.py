@@ -19,12 +19,12 @@ from ...questions.planner import Planner
 from ...verify.limits import door_widths
 from ...verify.rules import not_kept_by_tolerance
 from ...wave.solution import Verified
+from ..listing import Drawing, steps_of
 from ..steps import AGAIN, Step
-from .build_zones import zones
 from .cells import around, cells_after, clipped, within_range
 from .common import RULE_LAYERS, STANDING_LAYERS, Layers
+from .contours.build_zones import zones
 from .curves import two_arcs
-from .listing import Drawing, steps_of
 from .rules import (
     RULE_FIGURES,
     TERRAIN_FIGURES,

@@ -1,4 +1,8 @@
-"""The default QGIS style of each layer: a file in `styles/`, or one made to fit the result."""
+"""The default QGIS style of each layer: a file in `styles/`, or one made to fit the result.
+
+A map in degrees or in Mercator tears at 180°, and QGIS joins the vertices on either side of the
+tear the long way round. So a style leaves out the *seam*, a thin strip along that meridian.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...common.arrays import Array
+from ...earth.projection import LONLAT
+from ...ground.diagram import Diagram
 from ..kinds import kind_of
 from .tables import Table
 
@@ -19,6 +26,11 @@ _ONLY_WITH = r"(?s) *<!-- with {0} -->\n.*?<!-- end -->\n"
 _NUMBER = "to_string(&quot;step&quot;)"
 _MOST_CLASSES = 12
 _VIRIDIS = np.array([(253, 231, 37), (94, 201, 98), (33, 145, 140), (59, 82, 139), (68, 1, 84)])
+_SEAM_STEPS = 100
+_LEAST_HALF_WIDTH = 1e-4
+"""In degrees. It is some metres, by which two datums may disagree on where 180° is."""
+_BOW = 0.05
+"""Times the square of a step: the degrees by which a side may bow from its meridian, amply."""
 
 # Each polygon holds those of fewer hops, so the largest is drawn first.
 _REACH = """<qgis version="3.22.0" styleCategories="Symbology|Labeling|Rendering" labelsEnabled="0">
@@ -82,6 +94,32 @@ def renumbered(style: str, key: str) -> str:
     for old, new in swaps if key == "node" else [pair[::-1] for pair in swaps]:
         style = re.sub(rf'("|&quot;){old}\1', rf"\g<1>{new}\1", style)
     return style
+
+
+def _crosses(lonlat: Array) -> bool:
+    """Whether a line through these points passes 180°."""
+    return bool((abs(np.diff(lonlat.real)) > 180).any())
+
+
+def seam_through(diagram: Diagram, rings: list[Array]) -> str | None:
+    """The seam as WKT in the plane, from end to end of the study area, if a ring crosses it."""
+    seen = [diagram.ground.lonlat(ring) for ring in rings]
+    if not any(map(_crosses, seen)):
+        return None
+    poles = np.array([-90j, 90j])
+    planar_poles = diagram.toolkit.transform(poles, LONLAT, str(diagram.crs))
+    poles, planar_poles = (ends[np.isfinite(planar_poles)] for ends in (poles, planar_poles))
+    latitudes = np.concatenate([*seen, poles[diagram.area.covers(planar_poles)]]).imag
+    low = np.nanmin(latitudes)
+    high = np.nanmax(latitudes)
+    step = (high - low) / _SEAM_STEPS
+    along = 1j * np.linspace(low - step, high + step, _SEAM_STEPS + 1).clip(-90, 90)
+    side = 180 - max(_BOW * step**2, _LEAST_HALF_WIDTH)
+    ring = np.concatenate([side + along, -side + along[::-1], side + along[:1]])
+    planar = diagram.toolkit.transform(ring, LONLAT, str(diagram.crs))
+    if not np.isfinite(planar).all():
+        return None
+    return "POLYGON((" + ",".join(f"{z.real:.1f} {z.imag:.1f}" for z in planar) + "))"
 
 
 def _without_seam(name: str, style: str, seam: str) -> str:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, as_xy
-from ...earth.projection import Ground
-from ..kinds import kind_of
-from ..steps import Step
-from ..words import tolerance_caveat
+from ..common.arrays import Array, as_xy
+from ..earth.projection import Ground
+from .kinds import kind_of
+from .steps import Step
+from .words import tolerance_caveat
 
 
 class Drawing(NamedTuple):

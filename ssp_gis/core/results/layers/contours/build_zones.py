@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...common.arrays import NONE, Array, kd_tree, pairs_within
-from ...common.toolkit import Shape, Toolkit, ring_shapes
-from ...ground.mesh import RESOLUTION
-from ...wave.leg import Leg
-from ...wave.wave import Wave
-from .curves import overlaps
+from ....common.arrays import NONE, Array, kd_tree, pairs_within
+from ....common.toolkit import Shape, Toolkit, ring_shapes
+from ....ground.mesh import RESOLUTION
+from ....wave.leg import Leg
+from ....wave.wave import Wave
+from ..curves import overlaps
 
 
 def _by_round(rounds: Array, last: int) -> list[Array]:
