@@ -11,16 +11,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.common import wkb
 from ..core.common.arrays import as_points
 from ..core.common.errors import SspError, VerificationError
 from ..core.common.phrases import listed_notes
 from ..core.earth.projection import Ground
-from ..core.results.layers.cells import within_range
-from ..core.results.layers.corridor import CorridorLayers
-from ..core.results.layers.tree import TreeLayers
 from ..core.results.listing import Drawing, steps_of
 from ..core.results.steps import AGAIN, Step
+from ..core.results.summary import plan_columns
 from ..core.terrain.profile import Profile
 from ..geo.from_plane import FromPlane
 from ..geo.toolkit import GeoToolkit, crs_text, parse_crs
@@ -28,14 +25,6 @@ from ..io.outline import outline_of
 from ..io.stored import Stored, numbers
 from .handover import Handover
 from .lookup import names_and_ids
-
-_EMPTY_UNLESS_STORED = {
-    "candidates": ["cost", "chosen"],
-    "build_within": ["cost"],
-    "no_build": ["part"],
-    "standing_sites": ["name", "used", "mast_m"],
-    "standing_links": ["fate"],
-}
 
 
 def read_result(path: str | os.PathLike[str]) -> StoredResult:
@@ -66,7 +55,7 @@ class StoredResult(Handover):
     def __init__(self, stored: Stored) -> None:
         self.planar_crs = stored.crs
         self._ground = Ground(GeoToolkit(), crs_text(stored.crs))
-        self._outline, self._marks = outline_of(stored)
+        (self._layout, _), self._marks = outline_of(stored)
         self._layers = {name: x.reset_index(drop=True) for name, x in stored.every_layer().items()}
         self.summary = _figures(stored)
         self._take_figures()
@@ -75,12 +64,7 @@ class StoredResult(Handover):
         if stored.kind.is_chain:
             self.hops = self.summary["hops"]
             self.baseline_hops = self.summary["baseline_hops"]
-        for name, columns in _EMPTY_UNLESS_STORED.items():
-            empty = gpd.GeoDataFrame(columns=columns, geometry=[], crs=self.planar_crs)
-            self._layers.setdefault(name, empty)
-        if "served" not in self._layers:
-            self._layers["served"] = self._cells_within_range()
-        self._surveys = stored.surveys()[: len(self._outline.gates)]
+        self._surveys = stored.surveys()[: self._layout.n_links]
 
     def __getattr__(self, name: str) -> Any:
         if name not in vars(self).get("_layers", ()):
@@ -96,18 +80,6 @@ class StoredResult(Handover):
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._layers]
 
-    def _cells_within_range(self) -> gpd.GeoDataFrame:
-        """Before format 3, a file with a range had no such layer."""
-        if (metres := self.summary.get("max_range_m")) is None:
-            return self._layers["cells"]
-        cells = [wkb.read_polygons(cell) for cell in self._layers["cells"].geometry.to_wkb()]
-        regions = within_range(
-            self._ground, cells, self._outline.points, np.full(len(cells), metres)
-        )
-        return self._layers["cells"].set_geometry(
-            shapely.from_wkb(list(map(wkb.polygons, regions))), crs=self.planar_crs
-        )
-
     def _steps(self) -> list[Step]:
         old = self._layers["secured_sites"]
         new = self._layers["inserted_sites"]
@@ -116,14 +88,13 @@ class StoredResult(Handover):
         roles = np.append(old["role"].to_numpy(object), np.full(len(new), "inserted", object))[row]
         # With no rules, a column called "cost" may be one of the sites' own.
         own = {"cost": np.isin(roles, ["secured", "inserted"]) * 1.0, "pinned": self._marks.pinned}
-        terrain = bool(self.summary.get("terrain"))
+        terrain = bool(self.summary["terrain"])
         for name in ["cost"] * bool(self.summary["rules"]) + ["ground_m", "mast_m"] * terrain:
             own[name] = np.append(numbers(old[name]), numbers(new[name]))[row]
         if self.n_new_ends:
             none = np.zeros(len(new))
-            own["to_build"] = (np.append(numbers(old["to_build"]), none)[row] == 1) & ~again
-            if self.summary.get("backup_hops"):
-                own["to_build"][-1] = False  # The end closes both routes.
+            is_listed = np.isin(np.arange(len(row)), self._layout.listed)
+            own["to_build"] = (np.append(numbers(old["to_build"]), none)[row] == 1) & is_listed
             prices = np.append(numbers(old["build_price"]), none)[row]
             own["cost"] = np.where(own["to_build"], prices, own["cost"])
         roles[again] = AGAIN
@@ -132,12 +103,11 @@ class StoredResult(Handover):
             x: numbers(self._layers["disks"][x]) for x in ["door_m", *["clearance_m"] * terrain]
         }
         named = [*_named(old, "site_id"), *_named(new, "candidate_id")]
-        points, before, _, _ = self._outline
         ways = [as_points(shapely.get_coordinates(line)) for line in self._layers["path"].geometry]
         built = self._layers["standing_sites"]
         names = built["name"].to_numpy(object, na_value=None)
         standing = dict(zip(built.geometry.x + 1j * built.geometry.y, names, strict=True))
-        plan = Drawing(points, before, ways, roles, own, links, standing)
+        plan = Drawing(self._layout, ways, roles, own, links, standing)
         return steps_of(plan, [named[k] for k in row], self._ground, self.summary)
 
     def _profiles(self) -> list[Profile]:
@@ -145,7 +115,7 @@ class StoredResult(Handover):
             return []
         masts = [step.mast_m or 0.0 for step in self._steps()]
         mhz = self.summary["frequency_mhz"]
-        ends = zip(self._surveys, self._outline.before, masts[1:], strict=True)
+        ends = zip(self._surveys, self._layout.tail, masts[1:], strict=True)
         return [Profile(*survey, (masts[tail], mast), mhz) for survey, tail, mast in ends]
 
 
@@ -163,16 +133,15 @@ def _named(layer: pd.DataFrame, key: str) -> list[tuple[Any, Any]]:
 
 def _figures(stored: Stored) -> dict[str, Any]:
     """The summary in plain values. A figure that had another meaning is named in its warnings."""
-    kinds = (CorridorLayers if stored.kind.is_chain else TreeLayers).all_figures()
+    kinds = plan_columns(stored.summary)
     figures: dict[str, Any] = {
         name: None if pd.isna(value) else kinds[name].kind(value)
         for name, value in stored.summary.items()
         if name in kinds
     }
-    since = [name for name, figure in kinds.items() if figure.since <= figures["format_version"]]
-    if lacking := [name for name in since if name not in figures]:
+    if lacking := [name for name in kinds if name not in figures]:
         raise VerificationError(f"Its summary has lost the column {lacking[0]}.")
     notes = [f"When this file was written, {one.how}. Solve again." for one in stored.redefined]
     if notes:
-        figures["warnings"] = listed_notes([*(figures.get("warnings") or "").splitlines(), *notes])
+        figures["warnings"] = listed_notes([*(figures["warnings"] or "").splitlines(), *notes])
     return figures

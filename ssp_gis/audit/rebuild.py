@@ -28,12 +28,11 @@ from ..core.ground.mesh import End
 from ..core.questions.corridors.earlier import fates
 from ..core.questions.plan import Plan, tolerance_of
 from ..core.questions.planner import Planner
-from ..core.results.layers.backup import corridor_layers
 from ..core.results.layers.common import STANDING_LAYERS
 from ..core.results.layers.corridor import CorridorLayers
-from ..core.results.layers.rules import TERRAIN_FIGURES
 from ..core.results.layers.tables import Table
 from ..core.results.layers.tree import TreeLayers
+from ..core.results.summary import TERRAIN_FIGURES
 from ..core.rules.staging import staged
 from ..core.terrain.raster import Raster
 from ..core.terrain.surface import Surface
@@ -52,6 +51,20 @@ from .compare import compare
 from .profiles import check_profiles
 from .rules import stored_rules
 
+_REPORTED = (
+    "n_inserted",
+    "tolerance_m",
+    "tolerance_ignores",
+    "longest_link_m",
+    "terrain",
+    "frequency_mhz",
+    "least_clearance_m",
+    "cost",
+    "n_new_ends",
+    "total_cost",
+    "rules",
+)
+"""The figures that an audit returns, as it has measured them."""
 _RECORDS = [
     "the sites' ids and attributes [site_id]",
     "how many rows were read, skipped or merged [rows_read, rows_skipped, rows_unusable, "
@@ -79,14 +92,15 @@ class _Audit:
         self.toolkit = GeoToolkit()
         self.is_tree = not stored.kind.is_chain
         self.unchecked = [f"that no {stored.kind.label.lower()} is shorter or cheaper"]
-        self.own, (self.movable, self.pinned, listed, *_) = outline_of(stored)
+        self.outline, self.marks = outline_of(stored)
+        self.own = self.outline.layout
         self.points = self.own.points
         projected = stored.crs is not None and stored.crs.is_projected
         self.ground = Ground(self.toolkit, crs_text(stored.crs))
         crs = crs_text(stored.crs) if projected else None
         rows = self._in_plane(sites, crs)
         table = split_frame(sites)[0][np.isfinite(rows)]
-        rows, self.drift = self._matched(rows[np.isfinite(rows)], listed)
+        rows, self.drift = self._matched(rows[np.isfinite(rows)])
         self.rounding = 64 * ulp(self.points)
         outline = list(stored.layers["study_area"].geometry.to_wkb())
         if len(outline) != 1:
@@ -103,7 +117,7 @@ class _Audit:
         rules = stored_rules(stored, table) if self.priced else None
         self.rules = self.planner.prepared(self.planner.diagram, rules, silent)
         if self.rules is not None:
-            stops = self.points[self.own.terminal | self.pinned]
+            stops = self.points[self.own.terminal | self.marks.pinned]
             self.diagram, self.rules = staged(self.diagram, self.rules, stops)
         self.same_sites = self.planner.n_sites == stored.number("n_sites")
         # Far corners of a cell move by many times what its neighbours do.
@@ -126,12 +140,12 @@ class _Audit:
             raise VerificationError("None of the sites lies in the corridor's plane.")
         return points
 
-    def _matched(self, rows: Array, listed: Array) -> tuple[Array, float]:
+    def _matched(self, rows: Array) -> tuple[Array, float]:
         """Lay the file's sites onto the secured ones: return them, and the mismatch left."""
-        steps = np.flatnonzero(listed)
+        steps = np.flatnonzero(self.marks.listed)
         tree = kd_tree(rows)
         gap = tree.query(as_xy(self.points[steps]))[0]
-        shortest = abs(self.points[1:] - self.points[self.own.before]).min(initial=np.inf)
+        shortest = abs(self.points[1:] - self.points[self.own.tail]).min(initial=np.inf)
         allowed = min(MOST_DRIFT_M / self.ground.unit, 1e-3 * shortest)
         if (far := gap > allowed).any():
             step = int(steps[far.argmax()])
@@ -155,10 +169,10 @@ class _Audit:
 
     def figures(self) -> dict[str, Any]:
         stored = self.stored
-        route = self._route(self.own, self.movable, stored.pairs("disks", "witness"), "")
+        route = self._route(self.outline, "")
         solution = Solution(self.diagram, route, self._baseline(), [], self._bound(route))
         plan = self._plan(solution)._replace(fates=self._fates(solution))
-        layers = (TreeLayers if self.is_tree else corridor_layers)(self.planner, plan, {})
+        layers = (TreeLayers if self.is_tree else CorridorLayers)(self.planner, plan, {})
         self._check_boundary()
         for name in layers.standard:
             self._compare(name, layers.table(name))
@@ -185,18 +199,7 @@ class _Audit:
             self.unchecked.append(f"the optional {titles} [{', '.join(more)}]")
         return {
             "hops": route.layout.n_links,
-            "n_inserted": layers.figures["n_inserted"],
-            "tolerance_m": plan.tolerance_m,
-            "tolerance_ignores": layers.figures["tolerance_ignores"],
-            "longest_link_m": layers.figures["longest_link_m"],
-            **{
-                name: layers.figures[name]
-                for name in ("terrain", "frequency_mhz", "least_clearance_m")
-            },
-            "cost": layers.figures["cost"],
-            "n_new_ends": layers.figures["n_new_ends"],
-            "total_cost": layers.figures["total_cost"],
-            "rules": layers.figures["rules"],
+            **{name: layers.figures[name] for name in _REPORTED},
             "not_checked": self.unchecked + _RECORDS,
         }
 
@@ -206,7 +209,7 @@ class _Audit:
         other = self.redefined_columns
         if name in other:
             return
-        fresh = fresh.as_of(self.version).beside(["cost"] * self.own_cost)
+        fresh = fresh.beside(["cost"] * self.own_cost)
         columns = {key: values for key, values in fresh.columns.items() if key not in other}
         if "repeats" in other and "step" in columns:
             stored = stored[stored["step"].isin(columns["step"])]
@@ -227,15 +230,16 @@ class _Audit:
             return stored
         return fates(solution, self.rules)
 
-    def _route(self, outline: Outline, movable: Array, hints: Array, of: str) -> Verified:
+    def _route(self, outline: Outline, of: str) -> Verified:
         """Verify its links, and that it crosses each door at the centre of an empty disk."""
         sites = self.diagram.sites
-        (points, before, terminal, gates) = outline
+        layout, gates = outline
+        points = layout.points
         gap, site = kd_tree(sites).query(as_xy(points))
-        site[movable | (gap > self.diagram.resolution + 4 * self.drift)] = -1
+        site[layout.movable | (gap > self.diagram.resolution + 4 * self.drift)] = -1
         others = np.append(np.delete(sites, site[site >= 0]), self.diagram.guards)
-        hints = np.where(abs(hints) < 1e30, hints, np.nan)
-        layout = Layout(points, site, movable, terminal, before, np.arange(1, len(points)), hints)
+        hints = np.where(abs(layout.witness) < 1e30, layout.witness, np.nan)
+        layout = layout._replace(site=site, witness=hints)
         try:
             # The secured sites lie exactly on the file's, so the verifier knows them.
             route = verified(self.diagram, layout, self.rules, self.drift)
@@ -244,7 +248,8 @@ class _Audit:
             text = str(error).replace(link_name(link), self._link_name(layout, link))
             raise VerificationError(f"{of}{text}") from None
         links = route.links
-        tree, a, b = kd_tree(np.append(others, points)), *layout.link_ends
+        tree = kd_tree(np.append(others, points))
+        a, b = layout.link_ends
         crossed = _empty(tree, gates, a, b, 4 * self.drift + self.rounding, 1)
         if self.rules is not None:
             needed = ranges_at(self.ground, a[crossed], b[crossed], gates[crossed])
@@ -263,31 +268,30 @@ class _Audit:
         return route._replace(links=links._replace(gate=gates, witness=hints))
 
     def _link_name(self, layout: Layout, link: int) -> str:
-        if self.is_tree or link < (hops := len(layout.routes()[0]) - 1):
+        if self.is_tree or link < layout.hops:
             return link_name(link, tree=self.is_tree)
-        return f"{link_name(link - hops)} of route 2"
+        return f"{link_name(link - layout.hops)} of route 2"
 
     def _bound(self, route: Verified) -> float:
         """Only a search could confirm it, but it must agree with the cost and with `optimal`."""
         bound = self.stored.number("cost_lower_bound")
-        cost = float(route.costs.sum())
+        cost = route.cost
         if self.priced:
             self.unchecked[0] += " than the stated bound [cost_lower_bound]"
         return proved_bound(bound, cost) if bound >= 0 else cost
 
     def _baseline(self) -> Verified | None:
         route = None
-        if (baseline := baseline_of(self.stored, self.own)) is not None:
-            points = baseline.points
-            pins = self.points[self.pinned | self.own.terminal]
-            movable = np.isin(points, self.points[self.pinned & self.movable])
-            route = self._route(baseline, movable, baseline.gates, "In the baseline: ")
+        if (baseline := baseline_of(self.stored, self.outline, self.marks)) is not None:
+            points = baseline.layout.points
+            pins = self.points[self.marks.pinned | self.own.terminal]
+            route = self._route(baseline, "In the baseline: ")
             usable = (route.layout.site >= 0) | np.isin(points, pins)
             if self.rules is not None:
                 usable |= self.rules.spare.holds(points)
             if not (usable.all() and np.isin(pins, points).all()):
                 raise VerificationError("The baseline_path does not run over existing sites.")
-        if self.pinned.any() or self.rules or self.is_tree or not self.same_sites:
+        if self.marks.pinned.any() or self.rules or self.is_tree or not self.same_sites:
             self.unchecked.append("that no baseline is shorter or cheaper")
             return route
         gap, site = kd_tree(self.diagram.sites).query(as_xy(self.points[[0, -1]]))
@@ -302,11 +306,11 @@ class _Audit:
         """The figures that only the question could settle are taken as given, within bounds."""
         stored = self.stored
         n_links = solution.route.layout.n_links
-        hops = n_links if self.is_tree else solution.route.chain.hops
+        hops = n_links if self.is_tree else self.own.hops
         claimed = stored.number("tolerance_m")
         found = tolerance_of(self.diagram, solution)
         is_todays = "tolerance_m" not in self.redefined_columns
-        if self.movable.any():
+        if self.own.movable.any():
             margin = 1e-3 * found + (4 * self.drift + self.rounding) * self.ground.unit
             if claimed > found + margin and is_todays:
                 raise VerificationError(
@@ -324,7 +328,7 @@ class _Audit:
                 "the tolerance that was asked for, and the hops that it cost "
                 "[tolerance_required_m, hops_for_tolerance]"
             )
-        pins = int(self.pinned.sum())
+        pins = int(self.marks.pinned.sum())
         n_via = stored.number("n_via")
         if pins and self.is_tree:
             raise VerificationError("A tree has no pinned sites.")
@@ -337,7 +341,7 @@ class _Audit:
         return Plan(
             solution,
             rows,
-            self.pinned,
+            self.marks.pinned,
             tolerance,
             required,
             hops - extra,
@@ -369,11 +373,8 @@ class _Audit:
     def _check_summary(self, layers: CorridorLayers) -> None:
         stored = self.stored
         table = layers.summary()
-        kinds = layers.figure_kinds
-        names = [name for name in kinds if not kinds[name].since > self.version]
-        names = [
-            name for name in (*names, "area") if name not in ("rows_unusable", *TERRAIN_FIGURES)
-        ]
+        recorded = [name for name, x in layers.figure_kinds.items() if x.since <= self.version]
+        names = [x for x in (*recorded, "area") if x not in ("rows_unusable", *TERRAIN_FIGURES)]
         for one in stored.redefined:
             names = [name for name in names if name not in one.figures]
             warn(_restated(one, stored, layers.figures))

@@ -1,4 +1,4 @@
-"""The sites and links of a stored result and of its baseline, in the order of a `Layout`."""
+"""The sites and links of a stored result and of its baseline, each as a `Layout`."""
 
 from __future__ import annotations
 
@@ -9,21 +9,22 @@ import numpy as np
 from ..core.common.arrays import Array
 from ..core.common.errors import VerificationError
 from ..core.verify.doors import link_name
+from ..core.wave.chain import Chain, Layout
 from .stored import Stored, numbers
 
 
 class Outline(NamedTuple):
-    points: Array
-    before: Array
-    """For each link, the site from which it leads to the next one in order."""
-    terminal: Array
+    """A plan as its file draws it, not yet verified."""
+
+    layout: Layout
+    """Its `site` is -1 throughout, as the file does not hold the diagram."""
     gates: Array
+    """For each link, where its door is crossed."""
 
 
 class SiteMarks(NamedTuple):
-    """For each site of the result itself."""
+    """What the site layers say of each site of the result itself."""
 
-    new: Array
     pinned: Array
     listed: Array
     """Whether it is from the sites' file."""
@@ -58,18 +59,18 @@ def outline_of(stored: Stored) -> tuple[Outline, SiteMarks]:
     if second:
         order = np.append(order, order[int(hops)])
         again = np.append(again, False)
-    points = sites[order]
-    links = np.arange(len(order) - 1)
-    if stored.kind.is_chain:
-        before = np.where(links == hops, 0, links)
-        terminal = np.isin(np.arange(len(order)), [0, hops, len(links)])
-    else:
-        before = _parents(stored, "disks", len(order))
+    chain = _unmatched(sites[order], order >= len(old), stored.pairs("disks", "witness"))
+    layout = chain.layout(int(hops))
+    if not stored.kind.is_chain:
         terminal = np.append(old["role"] == "terminal", none)[order]
-    if len(gates := stored.pairs("disks", "center")) != len(links):
+        layout = layout._replace(terminal=terminal, tail=_parents(stored, "disks", len(order)))
+    if len(gates := stored.pairs("disks", "center")) != layout.n_links:
         raise VerificationError("The disks layer does not hold one disk for each link.")
-    marks = SiteMarks(order >= len(old), pinned[order] & ~again, listed[order], order, again)
-    return Outline(points, before, terminal, gates), marks
+    return Outline(layout, gates), SiteMarks(pinned[order] & ~again, listed[order], order, again)
+
+
+def _unmatched(points: Array, movable: Array, witness: Array) -> Chain:
+    return Chain(points, np.full(len(points), -1), movable, witness)
 
 
 def _rows_by_step(stored: Stored, step: Array, sites: Array, last: float) -> Array:
@@ -88,28 +89,30 @@ def _rows_by_step(stored: Stored, step: Array, sites: Array, last: float) -> Arr
     return np.array(rows, int)
 
 
-def baseline_of(stored: Stored, own: Outline) -> Outline | None:
-    """Each of its lines runs from site to door to site, and so on."""
-    if len(own.points) == 1:
+def baseline_of(stored: Stored, own: Outline, marks: SiteMarks) -> Outline | None:
+    """Read the baseline off its lines, each of which runs from site to door to site, and so on."""
+    plan = own.layout
+    if not plan.n_links:
         return own
     if not (lines := stored.lines("baseline_path")):
         return None
     if stored.kind.is_chain:
-        sound = all(len(x) % 2 and x[0] == own.points[0] and x[-1] == own.points[-1] for x in lines)
-        if not sound or len(lines) > 2:
+        start, end = plan.points[[0, -1]]
+        if len(lines) > 2 or not all(len(x) % 2 and x[0] == start and x[-1] == end for x in lines):
             raise VerificationError("The baseline_path does not run from start to end.")
     elif any(len(line) != 3 for line in lines):
         raise VerificationError("The baseline_path does not hold one line a link.")
     way = np.concatenate([lines[0][:1], *(line[1:] for line in lines)])
     points = way[::2]
     gates = way[1::2]
-    hops = len(lines[0]) // 2
+    movable = np.isin(points, plan.points[marks.pinned & plan.movable])
+    layout = _unmatched(points, movable, gates).layout(len(lines[0]) // 2)
     if not stored.kind.is_chain:
-        before = _parents(stored, "baseline_path", len(points))
-        return Outline(points, before, np.isin(points, own.points[own.terminal]), gates)
-    links = np.arange(len(gates))
-    terminal = np.isin(np.arange(len(points)), [0, hops, len(gates)])
-    return Outline(points, np.where(links == hops, 0, links), terminal, gates)
+        layout = layout._replace(
+            terminal=np.isin(points, plan.points[plan.terminal]),
+            tail=_parents(stored, "baseline_path", len(points)),
+        )
+    return Outline(layout, gates)
 
 
 def _parents(stored: Stored, name: str, size: int) -> Array:

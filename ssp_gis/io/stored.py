@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -13,7 +14,7 @@ from ..core.common.arrays import Array, as_points
 from ..core.common.errors import SspError, VerificationError
 from ..core.common.version import FORMAT_VERSION
 from ..core.results.kinds import kind_of
-from ..core.results.layers.common import STANDING_LAYERS
+from ..core.results.layers.common import RULE_LAYERS, STANDING_LAYERS
 from .formats.gdal import defined_crs, engine_for, existing_file, list_layers, read_layer
 from .upgrade import redefined, upgrade
 
@@ -54,14 +55,17 @@ _NEEDED = {
 }
 """The geometry types and the columns from which a corridor is rebuilt."""
 _RULES = {
-    "candidates": (_POINT, ("cost",)),
+    "candidates": (_POINT, ("cost", "chosen")),
     "build_within": (_POLYGON, ("cost",)),
-    "no_build": (_POLYGON, ()),
+    "no_build": (_POLYGON, ("part",)),
     "profiles": ((), ("from_x", "from_y", "to_x", "to_y", "distances", "heights")),
     "served": (_POLYGON, ("role",)),
-    "standing_sites": (_POINT, ("name", "mast_m")),
+    "standing_sites": (_POINT, ("name", "used", "mast_m")),
     "standing_links": (_LINE, ("fate",)),
 }
+"""The same for the layers that only some rules write."""
+_ONLY_SHOWN = ("chosen", "part", "used")
+"""Columns of those that a file may lack, as nothing is rebuilt from them."""
 
 
 class Stored:
@@ -94,7 +98,7 @@ class Stored:
             del self._forms["links"]  # The upgrade makes it.
         for name, (_, columns) in self._forms.items():
             columns = columns if self.kind.is_chain else _as_in_a_tree(name, columns)
-            lacking = [column for column in columns if column not in self.layers.get(name, ())]
+            lacking = [x for x in columns if x not in (*self.layers.get(name, ()), *_ONLY_SHOWN)]
             if name not in self.layers or lacking or (name == "summary" and len(version) != 1):
                 column = f"the column {lacking[0]} of " if name in self.layers and lacking else ""
                 raise SspError(
@@ -143,9 +147,12 @@ class Stored:
         return usual
 
     def every_layer(self) -> dict[str, Any]:
-        """With the optional ones, but not the styles."""
+        """Read the optional layers too. That of a rule which was not given is empty."""
+        layers = {"served": self.layers["cells"]}
+        for name in (*RULE_LAYERS, *STANDING_LAYERS):
+            layers[name] = gpd.GeoDataFrame(columns=_RULES[name][1], geometry=[], crs=self.crs)
         more = (x for x in self.names if x not in self.layers and x != "layer_styles")
-        return {**self.layers, **{x: read_layer(self._path, x, self._engine) for x in more}}
+        return layers | self.layers | {x: read_layer(self._path, x, self._engine) for x in more}
 
     def surveys(self) -> list[tuple[Array, Array]]:
         """For each row of the profiles, the distances along its link and the heights there."""

@@ -7,6 +7,7 @@ What a later format added is filled in where the file implies it. No stored valu
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import geopandas as gpd
@@ -14,11 +15,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..core.common import wkb
 from ..core.common.arrays import as_points
 from ..core.earth.projection import Ground
+from ..core.results.layers.cells import within_range
+from ..core.results.summary import upgraded
 from ..geo.toolkit import GeoToolkit, crs_text
 
 _PLACES = ("start", "end", "terminal")
+_SITE_LAYERS = ("secured_sites", "inserted_sites")
 _DEGREES = {"NAD83": "EPSG:4269", "NAD27": "EPSG:4267", "WGS84": "EPSG:4326"}
 _CENTRED = rf"\+proj=stere .* \+k=1 \+x_0=0 \+y_0=0 \+datum=({'|'.join(_DEGREES)}) .*"
 
@@ -35,35 +40,53 @@ class Redefined(NamedTuple):
 
 def upgrade(layers: dict[str, Any], crs: Any) -> None:
     """Add what format 4 has to a file's layers, which are in order and in the plane `crs`."""
-    summary = layers["summary"].iloc[0].to_dict()
-    if summary["format_version"] >= 4:
+    stored = {k: None if pd.isna(v) else v for k, v in layers["summary"].iloc[0].items()}
+    ground = Ground(GeoToolkit(), crs_text(crs))
+    metres = pd.to_numeric(stored.get("max_range_m") or 0, errors="coerce")
+    if "served" not in layers and metres > 0:
+        layers["served"] = _served(layers, ground, metres)
+    if stored["format_version"] >= 4:
         return
-    added = _costs_of_format_1(summary) if summary["format_version"] == 1 else {}
-    added |= _new_ends(layers, summary | added)
+    if stored["format_version"] < 2:
+        _price_the_sites(layers)
+    if "standing_sites" in layers and "range_m" not in layers["standing_sites"]:
+        layers["standing_sites"] = layers["standing_sites"].assign(range_m=np.nan)
+    layers["links"] = _links(layers, ground)
+    summary = {**upgraded(stored), **_new_ends(layers, upgraded(stored))}
+    if stored["format_version"] < 3:
+        summary["longest_link_m"] = layers["links"]["length_m"].max()
     # The solver centred a plane on sites in degrees. Any other plane was the sites' own.
-    centred = re.fullmatch(_CENTRED, str(summary.get("planar_crs")))
-    added["sites_crs"] = _DEGREES[centred[1]] if centred else crs_text(crs)
+    centred = re.fullmatch(_CENTRED, str(stored.get("planar_crs")))
+    summary["sites_crs"] = _DEGREES[centred[1]] if centred else crs_text(crs)
+    added = {name: value for name, value in summary.items() if name not in stored}
     layers["summary"] = layers["summary"].assign(**added)
-    layers["links"] = _links(layers, Ground(GeoToolkit(), crs_text(crs)))
 
 
-def _costs_of_format_1(summary: dict[str, Any]) -> dict[str, Any]:
-    """It had no costs, as every site cost 1."""
-    cost = max(summary["hops"] - 1.0, 0.0)
-    baseline = summary.get("baseline_hops", np.nan)
-    # Legs between via sites may have taken a detour, of which the file says nothing.
-    bound = 0.0 if summary.get("n_via") else max(cost - summary.get("hops_for_tolerance", 0), 0.0)
-    return {
-        "cost": cost,
-        "cost_lower_bound": bound,
-        "optimal": bound == cost,
-        "baseline_cost": np.nan if pd.isna(baseline) else max(baseline - 1.0, 0.0),
-        "build_cost": 1.0,
-        "rules": None,
-    }
+def _served(layers: dict[str, Any], ground: Ground, metres: float) -> gpd.GeoDataFrame:
+    """Cut each cell to the range of the site in it, which formats before 3 did not store."""
+    cells = layers["cells"]
+    points = np.append(*(layers[name].geometry.array for name in _SITE_LAYERS))
+    cell, site = shapely.STRtree(points).query_nearest(cells.geometry.array, all_matches=False)
+    cells = cells.iloc[cell]
+    regions = within_range(
+        ground,
+        list(map(wkb.read_polygons, cells.geometry.to_wkb())),
+        as_points(shapely.get_coordinates(points[site])),
+        np.full(len(cells), metres),
+    )
+    return cells.set_geometry(shapely.from_wkb(list(map(wkb.polygons, regions))), crs=cells.crs)
 
 
-def _new_ends(layers: dict[str, Any], summary: dict[str, Any]) -> dict[str, Any]:
+def _price_the_sites(layers: dict[str, Any]) -> None:
+    """Give each site between the ends the cost 1. An attribute called "cost" keeps its name."""
+    layers["inserted_sites"] = layers["inserted_sites"].assign(cost=1.0)
+    sites = layers["secured_sites"]
+    if "cost" not in sites.columns.str.lower():
+        cost = np.where(sites["role"].isin(_PLACES), 0.0, 1.0)
+        sites.insert(sites.columns.get_loc("site_id"), "cost", cost)
+
+
+def _new_ends(layers: dict[str, Any], summary: Mapping[str, Any]) -> dict[str, Any]:
     """Mark the ends that are in no file of sites, and return the figures that count them."""
     sites = layers["secured_sites"]
     points = as_points(shapely.get_coordinates(sites.geometry.array))
@@ -117,7 +140,8 @@ def redefined(summary: Any) -> list[Redefined]:
         )
     if version < 4 and {"max_range", "site_range"} & set(rules):
         how = "a door's width counted the part that is out of range"
-        found.append(Redefined(("narrowest_door_m",), ("door_m",), how))
+        # Nor did a standing site record a range of its own.
+        found.append(Redefined(("narrowest_door_m",), ("door_m", "range_m"), how))
     if version < 4 and {"max_link", "terrain"} & set(rules):
         how = "the path crossed the door of every link, however far off"
         found.append(Redefined(("length_m",), ("path",), how))

@@ -1,7 +1,9 @@
 """`ssp-gis verify` passes what `solve` wrote, and finds or names every change to it."""
 
+import contextlib
 import json
 import shutil
+import sqlite3
 
 import geopandas as gpd
 import numpy as np
@@ -15,7 +17,6 @@ from shapely import affinity
 
 from ssp_gis import SspError, VerificationError, secure_corridor
 from ssp_gis.audit.rebuild import audit
-from ssp_gis.core.results.layers.corridor import CorridorLayers
 from ssp_gis.io.stored import Stored
 
 LAYERS = [
@@ -161,17 +162,19 @@ def test_sites_within_centimetres_far_from_the_origin(crs, seed):
     random_cases.verify_stored(secure_corridor(sites, 0, 1), sites)
 
 
-def test_a_column_of_a_later_format_is_not_looked_for_in_an_older_file(monkeypatch):
-    sites = gpd.read_file(ROOT / "sample_data/michigan_places.shp")
-    released, disks = Stored(ROOT / "tests/data/format_2.gpkg", None), CorridorLayers.disks
-
-    def with_a_column(layers, since):
-        table = disks(layers)
-        columns = {**table.columns, "added": table.columns["step"]}
-        return table._replace(columns=columns, since={"added": since})
-
-    monkeypatch.setattr(CorridorLayers, "disks", lambda layers: with_a_column(layers, 3))
-    assert audit(released, sites)["hops"] == released.number("hops")
-    monkeypatch.setattr(CorridorLayers, "disks", lambda layers: with_a_column(layers, 2))
-    with pytest.raises(VerificationError, match="lost its column added"):
+def test_a_column_of_a_later_format_is_supplied_to_an_older_file_and_then_checked(illinois):
+    released = Stored(ROOT / "tests/data/format_1.gpkg", None)
+    sites = illinois[illinois.NAME < "E"]
+    assert audit(released, sites)["cost"] == 14
+    assert sum(released.layers[x].cost.sum() for x in ("inserted_sites", "secured_sites")) == 14
+    del released.layers["inserted_sites"]["cost"]
+    with pytest.raises(VerificationError, match="lost its column cost"):
         audit(released, sites)
+
+
+def test_a_column_of_its_own_format_is_not_supplied(tmp_path):
+    file = shutil.copy(ROOT / "tests/data/format_2.gpkg", tmp_path / "a.gpkg")
+    with contextlib.closing(sqlite3.connect(file)) as database:
+        database.execute("ALTER TABLE inserted_sites RENAME cost TO price")
+    with pytest.raises(VerificationError, match="lost its column cost"):
+        audit(Stored(file, None), gpd.read_file(ROOT / "sample_data/michigan_places.shp"))

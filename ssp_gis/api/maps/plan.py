@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from ...core.common.arrays import Array, as_points, as_xy
 from ...core.common.phrases import allowance, count, price, printable
 from ...core.results.kinds import kind_of
-from ...core.results.steps import AGAIN, Step
+from ...core.results.steps import AGAIN, Step, with_the_end_once
 from ...core.results.words import (
     cost_details,
     headline,
@@ -26,7 +26,16 @@ from ...core.results.words import (
 )
 from ...geo.notes import warn
 from .canvas import MAP_SIZE, finish, in_view, lines, look_at, new_axes, polygons, study_area
-from .colours import BACKUP, BASELINE, CELL_COLOURS, LOST, NEW, OLD, STANDING, cell_roles
+from .colours import (
+    BASELINE,
+    CELL_COLOURS,
+    LOST,
+    NEW,
+    OLD,
+    STANDING,
+    cell_roles,
+    route_looks,
+)
 from .fonts import families_for
 from .labels import Label, add_labels
 from .view import View
@@ -77,8 +86,7 @@ def draw_plan(result: Any, ax: Any = None, *, titled: bool = True, planar: bool 
 
 def _steps_on(view: View) -> list[Any]:
     """A step for each site, with its place on the map."""
-    steps = [step for step in view.result._steps() if step.role != AGAIN]
-    steps = steps[:-1] if view.summary.get("backup_hops") else steps  # The end only once.
+    steps = [step for step in with_the_end_once(view.result._steps()) if step.role != AGAIN]
     points = view.points([complex(step.x, step.y) for step in steps])
     return [step._replace(x=z.real, y=z.imag) for step, z in zip(steps, points, strict=True)]
 
@@ -192,7 +200,9 @@ def _paths(ax: Any, view: View, size: float) -> list[Any]:
     """The baseline, dashed and with a ring at each of its sites, under the safe path."""
     figures = view.summary
     handles = []
-    is_single = kind_of(figures).is_chain and not figures.get("backup_hops")
+    is_chain = kind_of(figures).is_chain
+    routes = route_looks(figures, "Safe path" if is_chain else "Safe paths")
+    is_single = is_chain and len(routes) == 1
     if len(view.layer("baseline_path")) and figures["n_inserted"]:
         cost = f"cost {price(figures['baseline_cost'])}"
         label = (
@@ -203,17 +213,10 @@ def _paths(ax: Any, view: View, size: float) -> list[Any]:
         xy = lines(view.layer("baseline_path").geometry)
         handles += ax.plot(*xy, label=label, markevery=[], **dashes, **rings)
         ax.plot(*as_xy(_baseline_sites(view)).T, c=BASELINE, ls="", **rings)
-    routes = view.layer("path").geometry
-    if figures.get("backup_hops"):
-        label = f"Route 2, the backup: {count(figures['backup_hops'], 'hop')}"
-        # It is wider, so as to show where it runs close beside the first.
-        handles += ax.plot(*lines(routes[1:]), c=BACKUP, lw=3.6 * size, label=label)
-        routes = routes[:1]
-        label = f"Route 1: {count(figures['hops'], 'hop')}"
-    else:
-        label = f"Safe path: {count(figures['hops'], 'hop')}" if is_single else "Safe paths"
-    if len(routes):
-        handles += ax.plot(*lines(routes), c="black", lw=1.7 * size, label=label)
+    for route in routes if len(view.layer("path")) else ():
+        label = f"{route.name}: {count(route.hops, 'hop')}" if route.hops else route.name
+        xy = lines(view.layer("path").geometry[route.rows])
+        handles += ax.plot(*xy, c=route.colour, lw=route.points * size, label=label)
     return handles
 
 

@@ -13,7 +13,16 @@ import shapely
 from ...core.common.phrases import price, printable
 from ...core.results.steps import AGAIN
 from ...core.results.words import work_at
-from .colours import BACKUP, BASELINE, CELL_COLOURS, LOST, NEW, OLD, STANDING, cell_roles
+from .colours import (
+    BASELINE,
+    CELL_COLOURS,
+    LOST,
+    NEW,
+    OLD,
+    STANDING,
+    cell_roles,
+    route_looks,
+)
 
 _SITE_COLOURS = {"inserted": NEW, "secured": OLD, "standing": STANDING}
 
@@ -58,11 +67,8 @@ def _layers(result: Any) -> Iterator[tuple[str, gpd.GeoDataFrame, dict[str, Any]
     earlier = [STANDING if fate == "holds" else LOST for fate in planar("standing_links").fate]
     yield drawn("Links built already", planar("standing_links"), earlier, weight=2)
     yield drawn("Existing sites only", planar("baseline_path"), BASELINE, weight=2, dashArray="6")
-    if result.summary.get("backup_hops"):
-        yield drawn("Route 2, the backup", planar("path")[1:], BACKUP, weight=6)
-        yield drawn("Route 1", planar("path")[:1], "black", weight=3)
-    else:
-        yield drawn("Path", planar("path"), "black", weight=3)
+    for route in route_looks(result.summary, "Path"):
+        yield drawn(route.name, planar("path")[route.rows], route.colour, weight=route.pixels)
     steps = [step for step in result._steps() if step.role != AGAIN]
     columns = {
         "No.": [step.label for step in steps],

@@ -10,16 +10,16 @@ import numpy as np
 
 from ..common.arrays import Array, as_xy
 from ..earth.projection import Ground
+from ..wave.chain import Layout
 from .kinds import kind_of
 from .steps import Step
 from .words import tolerance_caveat
 
 
 class Drawing(NamedTuple):
-    """A result in its plane, fresh or from a file. The sites and links are those of a `Layout`."""
+    """A result in its plane, fresh or from a file."""
 
-    points: Array
-    tail: Array
+    layout: Layout
     ways: Sequence[Array]
     """The lines of its path: one for each route, or for each link of a tree."""
     roles: Array
@@ -34,19 +34,17 @@ def steps_of(
     plan: Drawing, named: Sequence[tuple[Any, Any]], ground: Ground, figures: Mapping[str, Any]
 ) -> list[Step]:
     """`named` has each site's name and id. With a backup, the end closes both routes."""
-    lonlat = ground.lonlat(plan.points)
-    of_links = {
-        "distance_m": ground.metres(plan.points[plan.tail], plan.points[1:]),
-        **plan.of_links,
-    }
+    points = plan.layout.points
+    lonlat = ground.lonlat(points)
+    of_links = {"distance_m": ground.metres(*plan.layout.link_ends), **plan.of_links}
     columns = {
         "lon": lonlat.real,
         "lat": lonlat.imag,
-        "x": plan.points.real,
-        "y": plan.points.imag,
+        "x": points.real,
+        "y": points.imag,
         **{name: np.append(np.nan, values) for name, values in of_links.items()},
         **plan.of_sites,
-        **_numbering(plan, figures),
+        **_numbering(plan.layout, figures),
     }
     if "clearance_m" in columns:  # Never rounded up.
         columns["clearance_m"] = np.floor(100 * columns["clearance_m"] + 1e-6) / 100
@@ -63,7 +61,7 @@ def steps_of(
         own["tolerance_m"] = tolerance if role == "inserted" else None
         own["tolerance_note"] = caveat if role == "inserted" else None
         own["way"] = ways.get(k, ())
-        name = plan.standing.get(plan.points[k]) if name is None else name
+        name = plan.standing.get(points[k]) if name is None else name
         steps.append(Step(role=role, name=None if name is None else str(name), id=key, **own))
     return steps
 
@@ -75,15 +73,12 @@ _DECIMALS = {
 }
 
 
-def _numbering(plan: Drawing, figures: Mapping[str, Any]) -> dict[str, Array]:
-    number = np.arange(len(plan.points))
+def _numbering(layout: Layout, figures: Mapping[str, Any]) -> dict[str, Array]:
+    """The fields that place each step: its number, and its route or the node that it hangs from."""
     if not kind_of(figures).is_chain:
-        return {"number": number, "from_node": np.array([None, *plan.tail.tolist()])}
-    if not figures.get("backup"):
-        return {"number": number}
-    second = number > figures["hops"]
-    is_end = np.isin(plan.roles, ["start", "end"])
-    return {"number": number - second * figures["hops"], "route": np.where(is_end, 0, 1 + second)}
+        parents = np.array([None, *layout.tail.tolist()])
+        return {"number": np.arange(len(layout.points)), "from_node": parents}
+    return {"number": layout.steps, **({"route": layout.site_routes} if figures["backup"] else {})}
 
 
 def _ways_by_step(plan: Drawing, ground: Ground, figures: Mapping[str, Any]) -> dict[int, Any]:
@@ -91,7 +86,7 @@ def _ways_by_step(plan: Drawing, ground: Ground, figures: Mapping[str, Any]) -> 
     if ground.crs is None or not plan.ways:
         return {}
     is_chain = kind_of(figures).is_chain
-    ends = np.flatnonzero(plan.roles == "end") if is_chain else np.arange(1, len(plan.points))
+    ends = np.flatnonzero(plan.roles == "end") if is_chain else plan.layout.head
     lonlat = as_xy(ground.lonlat(np.concatenate(plan.ways))).round(8)
     lines = np.split(lonlat, np.cumsum([len(way) for way in plan.ways]))
     return {step: line.tolist() for step, line in zip(ends.tolist(), lines)}

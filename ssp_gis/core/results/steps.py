@@ -55,3 +55,12 @@ def step_before(steps: Sequence[Step], k: int) -> Step:
     if (node := steps[k].from_node) is not None:
         return steps[node]
     return steps[0 if steps[k].number == 1 else k - 1]
+
+
+def has_second_route(steps: Sequence[Step]) -> bool:
+    return any(step.route == 2 for step in steps)
+
+
+def with_the_end_once(steps: Sequence[Step]) -> Sequence[Step]:
+    """The steps to list or to draw. A second route would close with the end again."""
+    return steps[:-1] if has_second_route(steps) else steps

@@ -1,4 +1,8 @@
-"""A result's summary in words, for every front end. It needs no numpy."""
+"""A result's summary in words, for every front end. It needs no numpy.
+
+A summary must be of today's format, but for the functions that upgrade it themselves: a QGIS
+project hands those the summaries of its kept results, as they were stored.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +13,10 @@ from typing import Any
 from ..common.language import tr
 from ..common.phrases import allowance, count, least_price, length, price
 from ..questions.budget import Budget
-from ..rules.table import Kind, all_rules
+from ..rules.table import all_rules
 from .kinds import kind_of
 from .steps import AGAIN, Step
+from .summary import upgraded
 
 _FINEST_KEPT_M = 3.0
 
@@ -37,12 +42,12 @@ def work_at(step: Step) -> str:
 
 def n_to_build(figures: Mapping[str, Any]) -> int:
     """The new sites, with those at the ends."""
-    return int(figures["n_inserted"] + (figures.get("n_new_ends") or 0))
+    return int(figures["n_inserted"] + upgraded(figures)["n_new_ends"])
 
 
 def total_price(figures: Mapping[str, Any]) -> str:
     """What all the work costs, with the ends at which no site stands."""
-    if (total := figures.get("total_cost", figures["cost"])) is not None:
+    if (total := upgraded(figures)["total_cost"]) is not None:
         return price(total)
     unpriced = count(figures["n_new_ends"], "new site")
     return tr("{0} plus the unknown price of {1}").format(price(figures["cost"]), unpriced)
@@ -57,6 +62,7 @@ def is_priced(figures: Mapping[str, Any]) -> bool:
 
 def summary_lines(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """A result's summary as labels and values, for the command line, Processing and the panel."""
+    figures = upgraded(figures)
     return [*_work(figures), (kind_of(figures).label, headline(figures)), *details(figures)]
 
 
@@ -65,7 +71,7 @@ def _work(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     is_chain = kind_of(figures).is_chain
     secured = count(figures["n_secured"], "existing site")
     new = count(n_to_build(figures), "new site")
-    if at_ends := figures.get("n_new_ends"):
+    if at_ends := figures["n_new_ends"]:
         text = (
             tr("{0}, {1:,} of them at the ends") if is_chain else tr("{0}, {1:,} of them terminals")
         )
@@ -81,12 +87,12 @@ def headline(figures: Mapping[str, Any]) -> str:
     if not kind_of(figures).is_chain:
         sites = count(figures["n_inserted"] + figures["n_secured"], "site")
         text = tr("{0} joined by {1}").format(count(figures["n_terminals"], "terminal"), sites)
-        standing = figures.get("n_standing")
+        standing = upgraded(figures)["n_standing"]
         return tr("{0}, and {1:,} built already").format(text, standing) if standing else text
     hops = count(figures["hops"], "hop")
     baseline = figures["baseline_hops"]
-    if figures.get("backup_hops"):
-        return tr("{0}, and a backup of {1:,}").format(hops, figures["backup_hops"])
+    if second := upgraded(figures)["backup_hops"]:
+        return tr("{0}, and a backup of {1:,}").format(hops, second)
     if baseline is None:
         return tr("{0}; {1}").format(hops, _no_baseline(figures))
     saved = figures["hops_saved"]
@@ -132,9 +138,9 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
         )
     if figures["narrowest_door_m"] is not None:
         lines.append((tr("Narrowest door"), length(figures["narrowest_door_m"])))
-    if figures.get("longest_link_m") is not None:  # A summary of format 2 lacks it.
+    if figures["longest_link_m"] is not None:
         lines.append((tr("Longest link"), length(figures["longest_link_m"])))
-    if figures.get("least_clearance_m") is not None:
+    if figures["least_clearance_m"] is not None:
         lines.append((tr("Least clearance"), clearance(figures)))
     lines += terrain_details(figures)
     if figures["length_m"]:
@@ -146,7 +152,7 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 def _plan_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     lines = []
-    if figures.get("n_standing") is not None:
+    if figures["n_standing"] is not None:
         lines.append(
             (
                 tr("Built already"),
@@ -157,11 +163,11 @@ def _plan_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
         lines.append(
             (tr("Earlier links"), lost if figures["n_links_lost"] else tr("all still hold"))
         )
-    if figures.get("backup"):
+    if figures["backup"]:
         direct = tr("none is needed, as no site lies between the ends")
         survives = tr("the ends stay joined if any one site between them is lost")
         lines.append((tr("Backup"), survives if figures["backup_hops"] else direct))
-        if figures.get("separation_m") is not None:
+        if figures["separation_m"] is not None:
             apart = tr("at least {0} between the two routes' sites")
             lines.append((tr("Separation"), apart.format(allowance(figures["separation_m"]))))
         if note := tight_note(figures):
@@ -203,7 +209,7 @@ def clearance(figures: Mapping[str, Any]) -> str:
 
 def terrain_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """How the raster and the masts were read, so that a slip can be seen."""
-    if not figures.get("terrain_unit"):
+    if not figures["terrain_unit"]:
         return []
     names = {"m": tr("metres"), "ft": tr("feet"), "us-ft": tr("US survey feet")}
     unit = tr(" and ").join(names.get(key, key) for key in figures["terrain_unit"].split(", "))
@@ -220,12 +226,11 @@ def terrain_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 def tolerance_caveat(figures: Mapping[str, Any]) -> str | None:
     """What may go wrong although every new site is within the tolerance, if anything."""
-    if figures.get("terrain") and figures["n_inserted"]:
+    if figures["terrain"] and figures["n_inserted"]:
         return tr("There is no tolerance: a line of sight holds only at the planned points.")
+    # Today's tolerance keeps the range, so that rule has no risk. A stored one may not.
     risks = {rule.name: rule.risk for rule in all_rules()} | {"max_range": tr("be out of range")}
-    ignored = (figures.get("tolerance_ignores") or "").split(", ")
-    if "tolerance_ignores" not in figures and figures["tolerance_m"] is not None:  # Format 2.
-        ignored = [rule.name for rule in all_rules(Kind.LENGTH) if figures.get(rule.figure)]
+    ignored = (figures["tolerance_ignores"] or "").split(", ")
     listed = tr(", or ").join(risk for name, risk in risks.items() if name in ignored)
     return tr("Within the tolerance, a site may still {0}.").format(listed) if listed else None
 
@@ -242,14 +247,14 @@ def cost_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     existing = (
         _no_baseline(figures) if baseline is None else tr("costs {0}").format(price(baseline))
     )
-    if figures.get("n_new_ends"):
+    if figures["n_new_ends"]:
         cost = tr("{0} between the ends").format(cost)
         if baseline is not None:
             existing = tr("{0} between the ends, which must still be built").format(existing)
     if figures.get("n_via"):
         proof = tr("{0}, through these via sites").format(proof)
     lines = [(tr("Cost"), f"{cost}, {proof}"), (tr("Existing only"), existing)]
-    if "hops_without_rules" in figures:
+    if figures.get("hops_without_rules") is not None:
         lines.append((tr("With no rules"), count(figures["hops_without_rules"], "hop")))
     return lines
 

@@ -37,11 +37,16 @@ class Chain(NamedTuple):
     def backwards(self) -> Chain:
         return Chain(*(column[::-1] for column in self))
 
-    def layout(self) -> Layout:
-        """Its two ends are the terminals, and each site is linked to the next."""
-        steps = np.arange(len(self.points))
-        terminal = np.isin(steps, [0, self.hops])
-        return Layout(*self[:3], terminal, steps[:-1], steps[1:], self.witness)
+    def layout(self, hops: int | None = None) -> Layout:
+        """Link each site to the next, with the ends as terminals.
+
+        If the end is reached after `hops`, the sites beyond it are a second route from the start.
+        """
+        hops = self.hops if hops is None else hops
+        sites = np.arange(len(self.points))
+        terminal = np.isin(sites, [0, hops, self.hops])
+        tail = np.where(sites[:-1] == hops, 0, sites[:-1])
+        return Layout(*self[:3], terminal, tail, sites[1:], self.witness)
 
 
 class Layout(NamedTuple):
@@ -82,6 +87,33 @@ class Layout(NamedTuple):
         """The sites to build between the ends, each once."""
         return int((self.movable & ~self.terminal & ~self.repeats).sum())
 
+    @property
+    def listed(self) -> Array:
+        """The sites that have a row in the layers: not the repeats, nor a second route's end."""
+        listed = ~self.repeats
+        listed[-1] &= self.points[-1] not in self.points[1:-1][self.terminal[1:-1]]
+        return np.flatnonzero(listed)
+
+    @property
+    def hops(self) -> int:
+        """The links of a corridor's first route."""
+        return len(self.routes()[0]) - 1
+
+    @property
+    def steps(self) -> Array:
+        """The step of each site of a corridor, along its own route. A link has its head's."""
+        return np.concatenate([[0], *(np.arange(1, len(sites)) for sites in self.routes())])
+
+    @property
+    def link_routes(self) -> Array:
+        """The route of each link of a corridor: 1, or 2 on a backup."""
+        return np.cumsum(self.tail == 0)
+
+    @property
+    def site_routes(self) -> Array:
+        """The route of each site of a corridor, or 0 for the ends, which are on both."""
+        return np.where(self.terminal, 0, np.append(0, self.link_routes))
+
     def routes(self) -> list[Array]:
         """For a corridor, the sites along each of its one or two routes."""
         later = np.split(self.head, np.flatnonzero(self.tail == 0)[1:])
@@ -112,9 +144,7 @@ def joined(legs: list[Chain]) -> Chain:
 def both_routes(one: Chain, other: Chain) -> Layout:
     """Two chains between the same ends, the shorter first."""
     first, second = sorted((one, other), key=lambda chain: chain.hops)
-    layout = joined([first, second]).layout()
-    layout.terminal[first.hops] = True
-    return layout._replace(tail=np.where(layout.tail == first.hops, 0, layout.tail))
+    return joined([first, second]).layout(first.hops)
 
 
 def part_of(chain: Chain, first: int, last: int) -> Chain:

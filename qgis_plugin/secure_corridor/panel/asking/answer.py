@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ...core.results.kinds import ResultKind, kind_of
 from ...core.results.steps import Step, step_before
+from ...core.results.summary import upgraded
 from ...core.results.words import tolerance_caveat
 from ...core.terrain.sketch import Sketch
 from .question import MapPoint, crs_text, plain
@@ -50,33 +51,55 @@ class Answer(NamedTuple):
     def from_json(cls, text: str) -> Answer | None:
         """None if it cannot be read. The question is then solved again."""
         try:
-            saved = json.loads(text)
+            saved = _upgraded_answer(json.loads(text))
             rows = [
                 Row(Step(**row["step"]), MapPoint(**row["spot"]), row["extent"])
-                for row in _upgraded_rows(saved)
+                for row in saved["rows"]
             ]
-            sketches = [Sketch(**sketch) for sketch in saved.get("sketches", ())]
+            sketches = [Sketch(**sketch) for sketch in saved["sketches"]]
             return cls(saved["figures"], saved["crs"], rows, saved["digest"], sketches)
         except (ValueError, TypeError, LookupError):
             return None
 
 
-def _upgraded_rows(saved: dict[str, Any]) -> list[dict[str, Any]]:
-    """The rows in today's form. Before format 4, each step had only the door on its way."""
+class _StoredFigures(dict[str, Any]):
+    """A stored summary, in which the figures of later formats can be looked up by name.
+
+    Its items stay those that were stored, since the panel knows the result's file by them.
+    """
+
+    def __init__(self, stored: dict[str, Any]) -> None:
+        super().__init__(stored)
+        self.implied = dict(upgraded(stored))
+
+    def __missing__(self, name: str) -> Any:
+        return self.implied[name]
+
+
+def _upgraded_answer(saved: dict[str, Any]) -> dict[str, Any]:
+    """Bring an answer that a project of any format has stored to today's form."""
+    figures = _StoredFigures(saved["figures"])
+    saved = {"sketches": (), **saved, "figures": figures}
     rows = saved["rows"] if "rows" in saved else _rows_of_format_2(saved)
-    if "way" in rows[0]["step"]:
-        return rows
+    if "way" not in rows[0]["step"]:
+        _add_ways(rows)
+    lengths = (row["step"]["distance_m"] or 0 for row in rows[1:])
+    figures.implied["longest_link_m"] = max(lengths, default=None)
+    return {**saved, "rows": rows}
+
+
+def _add_ways(rows: list[dict[str, Any]]) -> None:
+    """Give each step its line of the path. Before format 4, it had only the door on that line."""
     doors = [[row["step"].pop(key, None) for key in ("door_lon", "door_lat")] for row in rows]
     steps = [Step(**row["step"]) for row in rows]
     for k, step in enumerate(steps[1:], 1):
         before = step_before(steps, k)
         way = [before.lon, before.lat], doors[k], [step.lon, step.lat]
         rows[k]["step"]["way"] = [vertex for vertex in way if vertex[0] is not None]
-    return rows
 
 
 def _rows_of_format_2(saved: dict[str, Any]) -> list[dict[str, Any]]:
-    """Such a project holds each step twice: for the map, and as a row of the crew's file."""
+    """Join the two records that format 2 has of each step: for the map, and for the crew."""
     rows = []
     for number, (row, crew) in enumerate(zip(saved["steps"], saved["crew"])):
         step = {name: value for name, value in crew.items() if name in Step._fields}

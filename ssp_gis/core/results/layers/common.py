@@ -19,37 +19,15 @@ from ...earth.area import Area
 from ...ground.diagram import Diagram
 from ...questions.planner import Planner
 from ...wave.wave import Wave
+from ..summary import COMMON_FIGURES, Figure
 from .curves import circles, subdivided, without_cracks
 from .styles import seam_through, style_table
-from .tables import Figure, Table, polygon_table, record_table
+from .tables import Table, polygon_table, record_table
 
 RULE_LAYERS = ("candidates", "no_build", "build_within")
 STANDING_LAYERS = ("standing_sites", "standing_links")
 
 _WRITTEN_ANYWAY = (*RULE_LAYERS, *STANDING_LAYERS, "served", "profiles", "summary", "layer_styles")
-_COUNTS = dict.fromkeys(("n_sites", "duplicates_merged", "rows_read", "rows_skipped"), Figure(int))
-_SOURCE = dict.fromkeys(
-    (
-        "source",
-        "source_layer",
-        "source_where",
-        "source_x",
-        "source_y",
-        "source_crs",
-        "source_encoding",
-    ),
-    Figure(str),
-)
-_COMMON = {
-    **_COUNTS,
-    "area": Figure(str),
-    "planar_crs": Figure(str),
-    "sites_crs": Figure(str, since=4),
-    **_SOURCE,
-    **dict.fromkeys(("source_rules", "warnings"), Figure(str, since=3)),
-    "version": Figure(str),
-    "format_version": Figure(int),
-}
 
 
 class Layers:
@@ -67,7 +45,7 @@ class Layers:
         self.ground = diagram.ground
         self.progress: Progress = silent
         self.figures: dict[str, Any] = {
-            **dict.fromkeys(self.all_figures()),
+            **dict.fromkeys([*self.figure_kinds, *COMMON_FIGURES]),
             "n_sites": planner.n_sites,
             "duplicates_merged": planner.duplicates_merged,
             "rows_read": len(planner.points),
@@ -79,11 +57,6 @@ class Layers:
             "version": VERSION,
             "format_version": FORMAT_VERSION,
         }
-
-    @classmethod
-    def all_figures(cls) -> dict[str, Figure]:
-        """The columns of the summary."""
-        return {**cls.figure_kinds, **_COMMON}
 
     @classmethod
     def names(cls, extra: Iterable[str] = ()) -> list[str]:
@@ -144,7 +117,7 @@ class Layers:
         return self._diagram.sites[: len(rows)], self._diagram.rows[rows]
 
     def summary(self) -> Table:
-        return record_table(self.figures, self.all_figures())
+        return record_table(self.figures, {**self.figure_kinds, **COMMON_FIGURES})
 
     def study_area(self) -> Table:
         return polygon_table(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
@@ -12,41 +11,37 @@ import numpy as np
 from ...common import wkb
 from ...common.arrays import NONE, Array, Region
 from ...common.toolkit import region_of
-from ...questions.corridors.earlier import HOLDS
 from ...questions.new_ends import new_ends, prices_to_build
 from ...questions.plan import Plan
 from ...questions.planner import Planner
 from ...verify.limits import door_widths
-from ...verify.rules import not_kept_by_tolerance
 from ...wave.solution import Verified
 from ..listing import Drawing, steps_of
 from ..steps import AGAIN, Step
+from ..summary import CORRIDOR_FIGURES
 from .cells import around, cells_after, clipped, within_range
 from .common import RULE_LAYERS, STANDING_LAYERS, Layers
 from .contours.build_zones import zones
 from .curves import two_arcs
+from .figures import hop_figures, plan_figures
 from .rules import (
-    RULE_FIGURES,
-    TERRAIN_FIGURES,
     candidate_table,
     land_table,
     profile_table,
-    rule_figures,
-    rule_sources,
     standing_link_table,
     standing_site_table,
-    terrain_figures,
 )
-from .tables import Figure, Table, polygon_table
+from .tables import Table, polygon_table
 from .ways import Doors, along_links, has_shortcuts
 
-_PRICED_SINCE = {"cost": 2}
 _NEAR_THE_SEAM = 150
 """Degrees of longitude, beyond which a route's cells or its baseline may reach 180°."""
 _WIDE_LAYERS = ("study_area", "wavefront", "diagram", "no_build", "build_within")
 
 
 class CorridorLayers(Layers):
+    """The layers of a corridor of one route, or of two if it has a backup."""
+
     key = "step"
     """The column that numbers the sites."""
     standard = (
@@ -62,24 +57,7 @@ class CorridorLayers(Layers):
         "study_area",
     )
     optional: ClassVar[tuple[str, ...]] = ("build_zones", "wavefront", "diagram")
-    figure_kinds: ClassVar[dict[str, Figure]] = {
-        **dict.fromkeys(("hops", "baseline_hops", "hops_saved"), Figure(int)),
-        **dict.fromkeys(("n_inserted", "n_secured"), Figure(int)),
-        **dict.fromkeys(("tolerance_m", "narrowest_door_m", "length_m"), Figure(float)),
-        "tolerance_required_m": Figure(float),
-        **dict.fromkeys(("hops_for_tolerance", "n_via"), Figure(int)),
-        **dict.fromkeys(("cost", "baseline_cost", "cost_lower_bound"), Figure(float, since=2)),
-        "optimal": Figure(bool, since=2),
-        "hops_without_rules": Figure(int, since=2),
-        **RULE_FIGURES,
-        "longest_link_m": Figure(float, since=3),
-        "tolerance_ignores": Figure(str, since=3),
-        "least_clearance_m": Figure(float, since=3),
-        **dict.fromkeys(("backup_hops", "n_standing", "n_links_lost"), Figure(int, since=3)),
-        **TERRAIN_FIGURES,
-        "n_new_ends": Figure(int, since=4),
-        **dict.fromkeys(("total_cost", "separation_m"), Figure(float, since=4)),
-    }
+    figure_kinds = CORRIDOR_FIGURES
 
     def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
         super().__init__(planner, plan.solution.diagram, source)
@@ -87,10 +65,8 @@ class CorridorLayers(Layers):
         self.route = plan.solution.route
         self.baseline = plan.solution.baseline
         layout = self.route.layout
-        hops = self._hops(self.route)
-        baseline_hops = self.baseline and self._hops(self.baseline)
+        self._numbers_routes = plan.rules is not None and plan.rules.given.backup
         self.roles = self._roles(self.route)
-        cost = float(self.route.costs.sum())
         self._to_build = np.isin(
             np.arange(len(self.roles)), new_ends(self._diagram, layout, plan.rules)
         )
@@ -98,42 +74,16 @@ class CorridorLayers(Layers):
         self._end_prices[self._to_build] = prices_to_build(
             plan.rules, layout.points[self._to_build]
         )
-        total = cost + float(self._end_prices[self._to_build].sum())
-        unkept = []
-        if plan.rules is not None and plan.tolerance_m is not None:
-            unkept = not_kept_by_tolerance(plan.rules.given)
         self.figures.update(
-            hops=hops,
-            baseline_hops=baseline_hops,
-            hops_saved=None if baseline_hops is None else baseline_hops - hops,
-            n_inserted=int((self.roles == "inserted").sum()),
-            n_secured=int((self.roles == "secured").sum()),
-            tolerance_m=plan.tolerance_m,
+            **plan_figures(plan, self.roles, self._end_prices[self._to_build]),
+            **self._size_figures(),
             narrowest_door_m=float(self._door_widths().min()) if layout.n_links else None,
-            length_m=float(self._lengths_of(self._ways).sum()),
-            tolerance_required_m=plan.required_m,
-            hops_for_tolerance=hops - plan.fewest_hops,
-            n_via=plan.n_via,
-            cost=cost,
-            n_new_ends=int(self._to_build.sum()),
-            total_cost=None if math.isnan(total) else total,
-            baseline_cost=None if self.baseline is None else float(self.baseline.costs.sum()),
-            cost_lower_bound=min(float(plan.solution.bound), cost),
-            optimal=bool(plan.solution.bound >= cost),
-            hops_without_rules=plan.unruled_hops,
-            **rule_figures(plan.rules),
-            **terrain_figures(plan.rules, self.route),
-            source_rules=rule_sources(plan.rules),
             longest_link_m=float(self._distances().max()) if layout.n_links else None,
-            tolerance_ignores=", ".join(unkept) or None,
-            least_clearance_m=min((x.clearance for x in self.route.profiles or ()), default=None),
+            length_m=float(self._lengths_of(self._ways).sum()),
         )
-        if plan.rules is not None and plan.rules.given.built:
-            self.figures["n_standing"] = int((self.roles == "standing").sum())
-            self.figures["n_links_lost"] = int((plan.fates != HOLDS).sum())
 
-    def _hops(self, route: Verified) -> int:
-        return route.layout.n_links
+    def _size_figures(self) -> dict[str, Any]:
+        return hop_figures(self.plan, self.ground)
 
     def present(self, extra: Iterable[str] = ()) -> list[str]:
         rules = self.plan.rules.given.to_check if self.plan.rules else []
@@ -202,14 +152,13 @@ class CorridorLayers(Layers):
         if self.plan.rules is not None:
             roles[np.isin(route.layout.points, self.plan.rules.standing.points)] = "standing"
         roles[route.layout.repeats] = AGAIN
-        if self.key == "step":
-            roles[route.layout.terminal] = "end"
-            roles[0] = "start"
+        roles[route.layout.terminal] = "end"
+        roles[0] = "start"
         return roles
 
     def listed(self, route: Verified) -> Array:
         """The sites of a layout that have a row in its layers."""
-        return np.flatnonzero(~route.layout.repeats)
+        return route.layout.listed
 
     def _new_end_columns(self, sites: Array, *, priced: bool = False) -> dict[str, Array]:
         """If an end must be built, the columns that say so of these sites."""
@@ -220,10 +169,14 @@ class CorridorLayers(Layers):
 
     def _site_columns(self, route: Verified, sites: Array) -> dict[str, Any]:
         """What numbers these sites of a layout."""
-        return {self.key: sites}
+        return self._with_routes(route.layout.site_routes[sites], step=route.layout.steps[sites])
 
     def _link_columns(self, route: Verified) -> dict[str, Any]:
-        return {"step": np.arange(1, route.layout.n_links + 1)}
+        return self._with_routes(route.layout.link_routes, step=route.layout.steps[1:])
+
+    def _with_routes(self, routes: Array, **columns: Array) -> dict[str, Any]:
+        """Add the column `route`, if a backup was asked for."""
+        return {**columns, "route": routes} if self._numbers_routes else columns
 
     def _along_links(self, route: Verified) -> list[Array]:
         """The lines of a path that crosses the door of every link."""
@@ -266,10 +219,9 @@ class CorridorLayers(Layers):
         own = {"cost": costs, "pinned": self.plan.pinned, "to_build": self._to_build}
         own |= self._heights(slice(None))
         links = {"door_m": self._door_widths(), **self._clearances()}
-        layout = self.route.layout
         built = self.standing_sites()
         standing = dict(zip(built.geometry, built.columns["name"]))
-        plan = Drawing(layout.points, layout.tail, self._ways, self.roles, own, links, standing)
+        plan = Drawing(self.route.layout, self._ways, self.roles, own, links, standing)
         return steps_of(plan, named, self._diagram.ground, self.figures)
 
     def inserted_sites(self) -> Table:
@@ -288,22 +240,22 @@ class CorridorLayers(Layers):
         }
         listed = self.plan.rules is not None and bool(self.plan.rules.given.candidates)
         rows = self.route.candidate[step] if listed else None
-        return Table("Point", points, columns, rows, "candidate", since=_PRICED_SINCE)
+        return Table("Point", points, columns, rows, "candidate")
 
     def secured_sites(self) -> Table:
-        step = np.intersect1d(np.flatnonzero(self.roles != "inserted"), self.listed(self.route))
+        step = np.intersect1d(np.flatnonzero(self.roles != "inserted"), self.route.layout.listed)
         columns = self._site_columns(self.route, step)
         columns |= {"role": self.roles[step], "pinned": self.plan.pinned[step]}
         columns |= {"cost": self.route.costs[step], **self._heights(step)}
         columns |= self._new_end_columns(step, priced=True)
         points = self.route.layout.points[step]
         rows = self.plan.rows[step]
-        table = Table("Point", points, columns, rows, since=_PRICED_SINCE)
+        table = Table("Point", points, columns, rows)
         # With no rules, a column of the sites called "cost" keeps its name.
         return table if self.plan.rules else table._replace(yielding=("cost",))
 
     def disks(self) -> Table:
-        (a, b) = self.route.layout.link_ends
+        a, b = self.route.layout.link_ends
         links = self.route.links
         rings = two_arcs(links.gate, links.gate, a, b)
         return polygon_table(
@@ -335,7 +287,7 @@ class CorridorLayers(Layers):
 
     def served(self) -> Table:
         """Each cell, as far as it is within its site's range."""
-        sites = self.listed(self.route)
+        sites = self.route.layout.listed
         rules = self.plan.rules
         points = self.route.layout.points[sites]
         metres = np.full(len(sites), np.inf) if rules is None else rules.ranges.at(points)
@@ -347,20 +299,22 @@ class CorridorLayers(Layers):
 
     @cached_property
     def _own_cells(self) -> list[Region]:
-        return self._cell_regions(self.route, self.route.layout.points[self.listed(self.route)])
+        return self._cell_regions(self.route, self.route.layout.points[self.route.layout.listed])
 
     def baseline_cells(self) -> Table:
         return self._cells(self.baseline)
 
     def _path(self, route: Verified | None, ways: list[Array]) -> Table:
         hops = [len(sites) - 1 for sites in route.layout.routes()] if route and ways else []
-        columns = {"hops": np.array(hops, int), "length_m": self._lengths_of(ways)}
+        columns = self._with_routes(
+            1 + np.arange(len(ways)), hops=np.array(hops, int), length_m=self._lengths_of(ways)
+        )
         return Table("LineString", [wkb.line(way) for way in ways], columns)
 
     def _cells(self, route: Verified | None) -> Table:
         if route is None:
             return polygon_table([], **{self.key: NONE}, role=np.zeros(0, object))
-        sites = self.listed(route)
+        sites = route.layout.listed
         own = route is self.route
         points = route.layout.points[sites]
         regions = self._own_cells if own else self._cell_regions(route, points)
@@ -378,7 +332,7 @@ class CorridorLayers(Layers):
         others = np.setdiff1d(
             self._diagram.sites[around(self._diagram.sites, both, self._diagram.spacing)], own
         )
-        first = self.listed(self.route)
+        first = self.route.layout.listed
         first = first[np.sort(np.unique(own[first], return_index=True)[1])]
         sites = np.append(own[first], others)
         return polygon_table(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, Callable, ClassVar
+from typing import Any, Callable
 
 import numpy as np
 
@@ -14,11 +14,12 @@ from ...earth.area import Area
 from ...questions.planner import Planner
 from ...wave.reach import Reach, Spread
 from ...wave.wave import UNREACHED
+from ..summary import REACH_FIGURES
 from .common import Layers
 from .contours.covered import covered
 from .contours.patches import beyond, far_side
 from .contours.reached import reached
-from .tables import Figure, Table, polygon_table
+from .tables import Table, polygon_table
 
 _Draw = Callable[[Spread, int], Iterable[Region]]
 """Gives a wave's region for each round up to the last."""
@@ -26,10 +27,7 @@ _Draw = Callable[[Spread, int], Iterable[Region]]
 
 class ReachLayers(Layers):
     standard = ("sites", "wavefront", "reach", "coverage", "guards", "study_area")
-    figure_kinds: ClassVar[dict[str, Figure]] = {
-        **dict.fromkeys(("n_reached", "most_hops", "most_baseline_hops", "max_hops"), Figure(int)),
-        **dict.fromkeys(("start_x", "start_y"), Figure(float)),
-    }
+    figure_kinds = REACH_FIGURES
 
     def __init__(self, planner: Planner, reach: Reach, source: Mapping[str, Any]) -> None:
         super().__init__(planner, reach.diagram, source)

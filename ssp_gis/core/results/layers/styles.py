@@ -153,7 +153,7 @@ def _style(name: str, tables: Mapping[str, Table]) -> str:
     in_force = (summary.get("rules", [None])[0] or "").split(", ")
     if name == "cells" and "served" in tables:  # Only the ground that is served is shaded.
         name = "cells_outline"
-    if name == "path" and "backup" in in_force:
+    if name == "path" and "route" in tables[name].columns:
         name = "path_backup"
     text = renumbered((_FOLDER / f"{name}.qml").read_text("utf-8"), kind_of(summary).key)
     if "built" not in in_force:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...common import wkb
 from ...common.arrays import Array, Region
+from ..summary import Figure
 
 MOST_FIELDS = 1998
 """SQLite takes 2,000 columns, of which `fid` and `geom` are two."""
@@ -30,25 +30,10 @@ class Table(NamedTuple):
     """Or "candidate"."""
     yielding: tuple[str, ...] = ()
     """Columns that give way to an attribute of the same name."""
-    since: Mapping[str, int] = MappingProxyType({})
-    """For each column that a later format added to this layer, that version."""
-
-    def as_of(self, version: float) -> Table:
-        """With only the columns that a file of this format version has."""
-        columns = {k: v for k, v in self.columns.items() if self.since.get(k, 1) <= version}
-        return self._replace(columns=columns)
 
     def beside(self, attributes: Iterable[Any]) -> Table:
         lost = {str(name).strip().lower() for name in attributes} & set(self.yielding)
         return self._replace(columns={k: v for k, v in self.columns.items() if k not in lost})
-
-
-class Figure(NamedTuple):
-    """A column of the summary."""
-
-    kind: type
-    since: int = 1
-    """The format version from which it exists. The audit of an older file does not look for it."""
 
 
 def polygon_table(regions: Sequence[Region], **columns: Any) -> Table:

@@ -2,51 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from ...common import wkb
 from ...common.arrays import NONE, Array
-from ...questions.plan import Plan
-from ...questions.planner import Planner
 from ...wave.solution import Verified
+from ..summary import TREE_FIGURES
 from .corridor import CorridorLayers
-from .tables import Figure, Table
+from .tables import Table
 from .ways import Doors
-
-_OF_A_CORRIDOR = (
-    "hops",
-    "baseline_hops",
-    "hops_saved",
-    "hops_for_tolerance",
-    "n_via",
-    "hops_without_rules",
-    "backup_hops",
-    "separation_m",
-)
 
 
 class TreeLayers(CorridorLayers):
     key = "node"
     optional = ("diagram",)
-    figure_kinds: ClassVar[dict[str, Figure]] = {
-        "n_terminals": Figure(int, since=2),
-        "n_links": Figure(int, since=2),
-        **{k: v for k, v in CorridorLayers.figure_kinds.items() if k not in _OF_A_CORRIDOR},
-    }
+    figure_kinds = TREE_FIGURES
 
-    def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
-        super().__init__(planner, plan, source)
-        self.figures.update(
-            n_terminals=int(self.route.layout.terminal.sum()), n_links=self.route.layout.n_links
-        )
-        for name in _OF_A_CORRIDOR:
-            self.figures.pop(name, None)
+    def _size_figures(self) -> dict[str, Any]:
+        layout = self.route.layout
+        return {"n_terminals": int(layout.terminal.sum()), "n_links": layout.n_links}
 
     def _roles(self, route: Verified) -> Array:
         return np.where(route.layout.terminal, "terminal", super()._roles(route)).astype(object)
+
+    def _site_columns(self, route: Verified, sites: Array) -> dict[str, Any]:
+        return {"node": sites}
 
     def _link_columns(self, route: Verified) -> dict[str, Any]:
         return {"from_node": route.layout.tail, "to_node": route.layout.head}

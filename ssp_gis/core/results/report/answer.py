@@ -9,7 +9,7 @@ from typing import Any
 from ...common.language import tr
 from ...common.phrases import allowance, count, least_price, length, price
 from ..kinds import kind_of
-from ..steps import AGAIN, Step
+from ..steps import AGAIN, Step, has_second_route
 from ..words import n_to_build, role_names, tolerance_caveat, total_price
 from .markup import Html, table, tag, together
 
@@ -62,7 +62,7 @@ def _subtotals(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
         "inserted": tr("New sites to build"),
         "secured": tr("Existing sites to upgrade (secure)"),
     }
-    if figures.get("n_standing") is not None:
+    if figures["n_standing"] is not None:
         labels["standing"] = role_names()["standing"]
     groups = {label: [x for x in steps if x.role == role] for role, label in labels.items()}
     if ends := [step for step in steps if step.to_build]:
@@ -89,7 +89,7 @@ def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
                 links, along, "; ".join(names)
             )
         ]
-    elif figures.get("backup_hops"):
+    elif has_second_route(steps):
         text = tr(
             "It has two routes that share no site, of {0:,} and {1:,} links, along {2} in all. So "
             "the ends stay joined if any one site between them is lost."
@@ -104,9 +104,9 @@ def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
     if (metres := figures.get("separation_m")) is not None:
         text = tr("The sites of one route are at least {0} from those of the other.")
         said.append(text.format(allowance(metres)))
-    if lost := figures.get("n_links_lost"):
+    if lost := figures["n_links_lost"]:
         said.append(tr("Earlier links that no longer hold: {0:,}. See the warnings.").format(lost))
-    if at_ends := figures.get("n_new_ends"):
+    if at_ends := figures["n_new_ends"]:
         text = tr("No site stands at {0:,} of the places that it joins, so one is built there.")
         said.append(text.format(at_ends))
     else:
@@ -118,7 +118,7 @@ def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
 
 def _at_the_ends(figures: Mapping[str, Any]) -> float:
     """What every plan pays to build at the places that it joins, as far as that is known."""
-    total = figures.get("total_cost")
+    total = figures["total_cost"]
     return 0.0 if total is None else float(total - figures["cost"])
 
 
@@ -129,7 +129,7 @@ def _saving(figures: Mapping[str, Any]) -> str:
         return tr("No plan was found that does without building.")
     cost, without = (figures[key] + _at_the_ends(figures) for key in ("cost", "baseline_cost"))
     text = tr("The best plan found over existing sites costs {0}.")
-    if figures.get("n_new_ends"):
+    if figures["n_new_ends"]:
         text = tr("The best plan found that builds only at the places to join costs {0}.")
     text = text.format(price(without))
     if cost >= without:

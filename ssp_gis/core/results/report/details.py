@@ -9,7 +9,7 @@ from ...common.language import tr
 from ...common.phrases import allowance, count, length, price
 from ...rules.table import Kind, Rule, all_rules
 from ..kinds import kind_of
-from ..steps import Step, step_before
+from ..steps import Step, has_second_route, step_before, with_the_end_once
 from ..words import clearance, terrain_details, tight_note, work_at
 from .answer import site_name
 from .markup import Html, facts, table, tag, together
@@ -20,9 +20,9 @@ def link_name(steps: Sequence[Step], k: int) -> str:
     return tr("from {0} to {1}").format(site_name(step_before(steps, k)), site_name(steps[k]))
 
 
-def site_table(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
+def site_table(steps: Sequence[Step]) -> Html:
     """A row for each site, without the columns that would be empty."""
-    listed = steps[:-1] if figures.get("backup_hops") else steps  # The end only once.
+    listed = with_the_end_once(steps)
     on_earth = steps[0].lon is not None
     columns: dict[str, Any] = {
         tr("No."): lambda step: step.label,
@@ -38,7 +38,7 @@ def site_table(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
     cells = {header: list(map(value, listed)) for header, value in columns.items()}
     cells = {header: x for header, x in cells.items() if any(one is not None for one in x)}
     notes = [tr("Coordinates are in WGS 84.") if on_earth else tr("The sites have no CRS.")]
-    notes += [tr("A number with a b is on the second route.")] * bool(figures.get("backup_hops"))
+    notes += [tr("A number with a b is on the second route.")] * has_second_route(steps)
     sites = table(list(cells), zip(*cells.values()), 2 + (tr("Name") in cells))
     return together([tag("p", " ".join(notes)), tag("div", sites, kind="sites")])
 
@@ -64,13 +64,11 @@ def weakest_points(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
     def worst(field: str, sign: int) -> int:
         return min(range(1, len(steps)), key=lambda k: sign * getattr(steps[k], field))
 
-    longest, narrowest = worst("distance_m", -1), worst("door_m", 1)
-    metres = figures.get("longest_link_m") or steps[longest].distance_m or 0  # Format 2 lacks it.
     found = [
-        (tr("Longest link"), length(metres), longest),
-        (tr("Narrowest door"), length(figures["narrowest_door_m"]), narrowest),
+        (tr("Longest link"), length(figures["longest_link_m"]), worst("distance_m", -1)),
+        (tr("Narrowest door"), length(figures["narrowest_door_m"]), worst("door_m", 1)),
     ]
-    if figures.get("least_clearance_m") is not None:
+    if figures["least_clearance_m"] is not None:
         found.append((tr("Least clearance"), clearance(figures), worst("clearance_m", 1)))
     lines = [(label, f"{value}, {link_name(steps, k)}") for label, value, k in found]
     return facts(lines)
@@ -113,7 +111,7 @@ def _value(rule: Rule, figures: Mapping[str, Any]) -> str:
         return tr("None: all is land")
     if rule.kind in (Kind.LENGTH, Kind.NUMBER, Kind.LEVEL):
         return _exactly(value) if rule.in_metres else f"{value:,.10g} {rule.unit}".strip()
-    lines = (line.partition(": ") for line in (figures.get("source_rules") or "").splitlines())
+    lines = (line.partition(": ") for line in (figures["source_rules"] or "").splitlines())
     named = "; ".join(source for name, _, source in lines if name == rule.name)
     return named or value or tr("As stored with the result")
 
@@ -126,7 +124,7 @@ def sources_table(figures: Mapping[str, Any]) -> Html:
     rows = tr(
         "{0:,} read, {1:,} skipped for want of a location, {2:,} merged as duplicates"
     ).format(figures["rows_read"], figures["rows_skipped"], figures["duplicates_merged"])
-    if unusable := figures.get("rows_unusable"):
+    if unusable := figures["rows_unusable"]:
         rows += tr("; {0:,} of all layers left out for want of a price").format(unusable)
     columns = [figures["source_x"], figures["source_y"]]
     lines = [
@@ -148,14 +146,12 @@ def sources_table(figures: Mapping[str, Any]) -> Html:
 
 
 def warning_list(figures: Mapping[str, Any]) -> Html:
-    notes = (figures.get("warnings") or "").splitlines()
-    if "warnings" not in figures:
-        notes.append(tr("The version that made this plan did not record its warnings."))
+    notes = (figures["warnings"] or "").splitlines()
     notes.extend(filter(None, [tight_note(figures)]))
-    if figures.get("terrain"):
+    if figures["terrain"]:
         notes.append(tr("Trees, buildings and signal strength are not modelled."))
     else:
         notes.append(tr("Terrain was not considered: a hill may block a link."))
-    if not (figures.get("backup") or (kind_of(figures).is_chain and figures["hops"] < 2)):
+    if not (figures["backup"] or (kind_of(figures).is_chain and figures["hops"] < 2)):
         notes.append(tr("There is no backup: the loss of one site may part the places."))
     return tag("ul", *(tag("li", note) for note in notes))

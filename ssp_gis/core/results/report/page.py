@@ -55,7 +55,7 @@ def page(report: Report, picture: Picture) -> bytes:
     figures, steps, sketches, _ = report
     sections = [
         (tr("The map"), _map(picture)),
-        (tr("The sites"), site_table(figures, steps)),
+        (tr("The sites"), site_table(steps)),
         (tr("The links from the side"), profiles(steps, sketches) if sketches else None),
         (tr("The weakest points"), weakest_points(figures, steps) if len(steps) > 1 else None),
         (tr("Warnings"), warning_list(figures)),
@@ -90,7 +90,7 @@ def brief(report: Report) -> str:
     steps = report.steps
     note = tag("p", _checked(report)) if report.reopened else None
     parts = tag("h4", title_of(figures, steps)), note, facts(summary_lines(figures))
-    sites = tag("div", site_table(figures, steps), style="max-height: 24em; overflow: auto")
+    sites = tag("div", site_table(steps), style="max-height: 24em; overflow: auto")
     # Without these classes, a notebook would set a text between two dollar signs as a formula.
     return str(tag("div", *parts, sites, kind="tex2jax_ignore mathjax_ignore"))
 
