@@ -48,7 +48,7 @@ def read_result(path: str | os.PathLike[str]) -> StoredResult:
 
 
 class StoredResult(Handover):
-    """From `read_result`. Each stored layer is an attribute."""
+    """A corridor or a tree from `read_result`. Each stored layer is an attribute."""
 
     _reopened = True
 
@@ -67,6 +67,7 @@ class StoredResult(Handover):
         self._surveys = stored.surveys()[: self._layout.n_links]
 
     def __getattr__(self, name: str) -> Any:
+        """Give a stored layer in the sites' CRS, and keep it for the next time."""
         if name not in vars(self).get("_layers", ()):
             raise AttributeError(f"This stored result has no layer or figure called {name!r}.")
         layer = self._layers[name]
@@ -81,6 +82,7 @@ class StoredResult(Handover):
         return [*super().__dir__(), *self._layers]
 
     def _steps(self) -> list[Step]:
+        """List the steps from the stored layers, as a fresh result would."""
         old = self._layers["secured_sites"]
         new = self._layers["inserted_sites"]
         row = self._marks.row
@@ -111,6 +113,7 @@ class StoredResult(Handover):
         return steps_of(plan, [named[k] for k in row], self._ground, self.summary)
 
     def _profiles(self) -> list[Profile]:
+        """Rebuild each link's profile from the stored ground and the masts' heights."""
         if not self._surveys:
             return []
         masts = [step.mast_m or 0.0 for step in self._steps()]

@@ -45,6 +45,7 @@ def compare(name: str, stored: Any, fresh: Table, slack: float, unit: float) -> 
 
 
 def _differing(stored: pd.Series, fresh: Array, slack: float) -> Array:
+    """Mark the stored values that differ from the fresh ones. Only reals may, by `slack`."""
     if fresh.dtype == object:
         return stored.to_numpy(object, na_value=None) != fresh
     found = np.ma.filled(np.ma.asarray(fresh).astype(float), np.nan)
@@ -69,6 +70,7 @@ def _elsewhere(stored: Any, fresh: Table) -> Array:
 
 
 def _misshapen(stored: Any, fresh: Table, slack: float) -> Array:
+    """Mark the stored shapes that are farther than `slack` from the fresh ones."""
     shapes = np.asarray(stored.geometry.array)
     if fresh.kind == "Point":
         return shapely.distance(shapes, shapely.points(as_xy(fresh.geometry))) > slack

@@ -27,7 +27,7 @@ class _Surveyed(dict[tuple[complex, complex], tuple[Array, Array]]):
 
 
 def stored_profiles(stored: Stored) -> _Surveyed:
-    """By the two ends of each link, the distances along it and the heights there."""
+    """Map the two ends of each link to the distances along it and the heights there."""
     found = _Surveyed()
     if "profiles" not in stored.layers:
         return found
@@ -45,7 +45,7 @@ def stored_profiles(stored: Stored) -> _Surveyed:
 
 
 def check_profiles(rules: PlanarRules, route: Verified, surface: Surface | None, of: str) -> None:
-    """Each must span its link and meet the next, and have the raster's ground."""
+    """Raise unless each profile spans its link, meets the next, and has the raster's ground."""
     (a, b) = route.layout.link_ends
     profiles = route.profiles or []
     feet: dict[complex, float] = {}

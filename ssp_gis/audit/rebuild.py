@@ -132,6 +132,7 @@ class _Audit:
         return Surface(self.raster, self.ground, self.area, False if level is None else level)
 
     def _in_plane(self, sites: Any, crs: str | None) -> Array:
+        """Project the sites into the result's plane. Any with no place there are not finite."""
         given = points = as_points(shapely.get_coordinates(sites.geometry.array))
         if crs is not None and sites.crs is not None and sites.crs != self.stored.crs:
             points = self.toolkit.transform(given, sites.crs.to_wkt(), crs)
@@ -168,6 +169,7 @@ class _Audit:
         return moved, float(drift)
 
     def figures(self) -> dict[str, Any]:
+        """Verify the plan, compare each layer with a fresh one, and return what was measured."""
         stored = self.stored
         route = self._route(self.outline, "")
         solution = Solution(self.diagram, route, self._baseline(), [], self._bound(route))
@@ -216,7 +218,7 @@ class _Audit:
         compare(name, stored, fresh._replace(columns=columns), self.slack, self.ground.unit)
 
     def _fates(self, solution: Solution) -> Array:
-        """Of the earlier links. The file lacks the ground and the own ranges of those it leaves."""
+        """Work out what became of the earlier links, or else take the file's word for it."""
         if self.rules is None or not self.rules.given.built:
             return NONE
         stored = self.stored.layers["standing_links"]["fate"].to_numpy(object)
@@ -273,7 +275,7 @@ class _Audit:
         return f"{link_name(link - layout.hops)} of route 2"
 
     def _bound(self, route: Verified) -> float:
-        """Only a search could confirm it, but it must agree with the cost and with `optimal`."""
+        """Fit the stored lower bound to the cost. Only a search could confirm it."""
         bound = self.stored.number("cost_lower_bound")
         cost = route.cost
         if self.priced:
@@ -281,6 +283,7 @@ class _Audit:
         return proved_bound(bound, cost) if bound >= 0 else cost
 
     def _baseline(self) -> Verified | None:
+        """Verify the stored baseline and, if no rule or via site applies, that none is shorter."""
         route = None
         if (baseline := baseline_of(self.stored, self.outline, self.marks)) is not None:
             points = baseline.layout.points
@@ -351,6 +354,7 @@ class _Audit:
         )
 
     def _check_boundary(self) -> None:
+        """Raise unless the guards line the study area, and a padded area is the sites' own."""
         fresh = self.planner.diagram
         guards = self.diagram.guards
         edge = self.stored.layers["study_area"].geometry.iloc[0].boundary
@@ -371,6 +375,7 @@ class _Audit:
             self.unchecked.append("where on the boundary the guards stand")
 
     def _check_summary(self, layers: CorridorLayers) -> None:
+        """Compare each figure that the file's format recorded, and warn of any redefined."""
         stored = self.stored
         table = layers.summary()
         recorded = [name for name, x in layers.figure_kinds.items() if x.since <= self.version]

@@ -35,6 +35,7 @@ class SiteMarks(NamedTuple):
 
 
 def outline_of(stored: Stored) -> tuple[Outline, SiteMarks]:
+    """Read a plan's sites and links off its layers. Raise if they disagree with the summary."""
     old = stored.layers["secured_sites"]
     new = stored.layers["inserted_sites"]
     hops = stored.number(stored.kind.size)
@@ -116,7 +117,7 @@ def baseline_of(stored: Stored, own: Outline, marks: SiteMarks) -> Outline | Non
 
 
 def _parents(stored: Stored, name: str, size: int) -> Array:
-    """Each node must hang from an earlier one, which makes the links one tree."""
+    """Read the node that each hangs from. That must be an earlier one, so that they form a tree."""
     before = numbers(stored.layers[name]["from_node"])
     if len(before) != size - 1 or not ((before >= 0) & (before <= np.arange(size - 1))).all():
         raise VerificationError(f"The links of the {name} layer do not form a tree of its nodes.")

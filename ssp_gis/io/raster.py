@@ -42,9 +42,10 @@ def _name(path: str | os.PathLike[str]) -> str:
 
 
 class _Rasterio:
-    """Each reading opens the file anew, so that any thread or process may do it."""
+    """Reads rasters for the core. It opens a file anew each time, so any thread may call it."""
 
     def header(self, name: str) -> Header:
+        """Read a raster's size, place and CRS, and the scale and unit of its first band."""
         with _opened(name) as file:
             place = file.transform.to_gdal()
             wkt = file.crs.to_wkt() if file.crs else ""
@@ -63,6 +64,7 @@ class _Rasterio:
     def read(
         self, name: str, band: int, window: Window, shape: tuple[int, int], masked: bool
     ) -> Array:
+        """Read a window of a band, resampled to `shape`. Masked cells come back as NaN."""
         column, row, width, height = window
         part = (row, row + height), (column, column + width)
         with _opened(name) as file:
@@ -76,6 +78,7 @@ _RASTERIO = _Rasterio()
 
 @contextlib.contextmanager
 def _opened(name: str) -> Iterator[Any]:
+    """Open a raster, and turn rasterio's errors into ours."""
     rasterio = require("rasterio", "Terrain")
     errors = rasterio.errors.RasterioError, OSError  # Before 1.4 it raises a plain OSError.
     try:

@@ -63,9 +63,9 @@ _RULES = {
     "standing_sites": (_POINT, ("name", "used", "mast_m")),
     "standing_links": (_LINE, ("fate",)),
 }
-"""The same for the layers that only some rules write."""
+"""The geometry types and the columns of the layers that only some rules write."""
 _ONLY_SHOWN = ("chosen", "part", "used")
-"""Columns of those that a file may lack, as nothing is rebuilt from them."""
+"""Columns of these layers that a file may lack, as nothing is rebuilt from them."""
 
 
 class Stored:
@@ -128,6 +128,7 @@ class Stored:
         return numbers(layer[key]) + second * first_route
 
     def _common_crs(self) -> Any:
+        """Return the plane that all layers share. Raise if one differs, or has a wrong shape."""
         found = {}
         for name, (kinds, _) in self._forms.items():
             layer = self.layers[name]
@@ -155,7 +156,7 @@ class Stored:
         return layers | self.layers | {x: read_layer(self._path, x, self._engine) for x in more}
 
     def surveys(self) -> list[tuple[Array, Array]]:
-        """For each row of the profiles, the distances along its link and the heights there."""
+        """Read each row of the profiles: the distances along its link, and the heights there."""
         table = self.layers.get("profiles")
         found = []
         rows = () if table is None else zip(table.distances, table.heights, strict=True)

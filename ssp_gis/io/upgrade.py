@@ -112,7 +112,7 @@ def _new_ends(layers: dict[str, Any], summary: Mapping[str, Any]) -> dict[str, A
 
 
 def _links(layers: dict[str, Any], ground: Ground) -> gpd.GeoDataFrame:
-    """The path ran along the links, from site to door to site. The disks number them."""
+    """Draw the links from the path, which ran from site to door to site. The disks number them."""
     path = layers["path"]
     disks = layers["disks"]
     sites = [as_points(shapely.get_coordinates(line))[::2] for line in path.geometry]

@@ -47,7 +47,7 @@ def finish(ax: Any, view: View, handles: list[Any]) -> None:
 
 
 def study_area(ax: Any, area: Any) -> list[Any]:
-    """Its outline, and its holes hatched. Returns legend entries for what is in view."""
+    """Draw the area's outline and hatch its holes. Return legend entries for what is in view."""
     edge = {"edgecolors": "#333333", "linewidths": 0.9}
     polygons(ax, area.geometry, facecolors="none", **edge)
     parts = shapely.get_parts(area.geometry.array)
@@ -68,12 +68,13 @@ def in_view(ax: Any, shapes: Any) -> bool:
 
 
 def lines(shapes: Any) -> Any:
-    """All the lines as one, with a gap after each."""
+    """Join all the lines into one pair of x and y, with a gap after each."""
     parts = shapely.get_parts(list(shapes))
     return np.vstack([[*line.coords, (np.nan, np.nan)] for line in parts]).T
 
 
 def polygons(ax: Any, shapes: Any, **look: Any) -> None:
+    """Draw polygons, with their holes, as one collection that leaves the limits alone."""
     paths = []
     for shape in shapes:
         parts = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(shape)]

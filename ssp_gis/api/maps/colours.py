@@ -18,7 +18,7 @@ CELL_COLOURS = {"inserted": NEW_CELL, "secured": OLD_CELL, "standing": STANDING_
 
 
 def cell_roles(cells: Any) -> Any:
-    """For each row of a layer of cells, its key in `CELL_COLOURS`."""
+    """Give each row of a layer of cells its key in `CELL_COLOURS`."""
     roles = cells["role"].where(cells["role"].isin(CELL_COLOURS), "secured")
     return roles.mask(cells["to_build"].astype(bool), "inserted") if "to_build" in cells else roles
 

@@ -23,6 +23,7 @@ def _lacking(path: str, characters: frozenset[str]) -> frozenset[str]:
 
 @functools.lru_cache(maxsize=16)
 def _search(wanted: frozenset[str]) -> tuple[list[str], frozenset[str]]:
+    """Find installed fonts for these characters. Return their families, and what none has."""
     families = []
     # Look afresh, as matplotlib's list misses the fonts that were installed after it.
     for path in sorted(font_manager.findSystemFonts(), key=_plainest) if wanted else ():

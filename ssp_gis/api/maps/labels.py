@@ -63,7 +63,7 @@ def _list_names(ax: Any, labels: Sequence[Label], family: list[str]) -> None:
 
 
 class _Placer:
-    """It works in points on the page, with a box as its centre and half of its size."""
+    """Places labels one by one, in points on the page. A box is its centre and half its size."""
 
     def __init__(
         self, ax: Any, sites: Array, dots: Array, family: list[str], size: float, named: Array
@@ -72,7 +72,8 @@ class _Placer:
         self._family = family
         self._marker = _MARKER * max(size, 0.7)
         self._scale = 72 / ax.figure.dpi
-        self._sites, self._dots = self._on_page(sites), self._on_page(dots)
+        self._sites = self._on_page(sites)
+        self._dots = self._on_page(dots)
         self._named = self._on_page(named)
         self._frame = as_points(ax.bbox.get_points()) * self._scale
         self._texts: list[Any] = []
@@ -86,7 +87,7 @@ class _Placer:
             text.remove()
 
     def put(self, words: str, site: complex, size: float, *, bold: bool = True) -> bool:
-        """Returns whether there was a place for it."""
+        """Place a label by its site, and return whether there was room for it."""
         look: dict[str, Any] = {
             "fontsize": size,
             "fontweight": "bold" if bold else "normal",
@@ -108,7 +109,7 @@ class _Placer:
         return True
 
     def _best_place(self, own: complex, half: complex) -> complex | None:
-        """Of the places that fit, one that is plainly its own site's and covers few dots."""
+        """Choose a place that fits, is plainly its own site's and covers few dots, if any fits."""
         way = np.tile(_DIRECTIONS, len(_GAPS))
         gap = _GAPS.repeat(len(_DIRECTIONS))
         # The box slides round the marker, with its nearest side or corner at the gap.
@@ -138,6 +139,6 @@ class _Placer:
 
 
 def _apart(centres: Array, half: complex, points: Array) -> Array:
-    """From each box to each point."""
+    """Measure the distance from each box to each point."""
     off = points - centres[:, None]
     return np.hypot((abs(off.real) - half.real).clip(0), (abs(off.imag) - half.imag).clip(0))

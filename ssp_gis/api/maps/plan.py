@@ -92,7 +92,7 @@ def _steps_on(view: View) -> list[Any]:
 
 
 def size_for(result: Any) -> tuple[float, float]:
-    """Of a figure that fits the plan: it is taller for one that runs from north to south."""
+    """The size of a figure that fits the plan: taller for one that runs from north to south."""
     left, bottom, right, top = shapely.total_bounds(_shown(result._planar, result.n_inserted))
     width, height = MAP_SIZE
     return width, height * float(np.clip((top - bottom) / (right - left), 1, _TALLEST))
@@ -115,7 +115,7 @@ def _dots(view: View) -> Array:
 
 
 def _baseline_sites(view: View) -> Array:
-    """In the plane, its lines run from site to door to site."""
+    """The baseline's sites on the map. In the plane, they are every other vertex of its lines."""
     ways = view.result._planar("baseline_path").geometry
     return view.points([complex(*xy) for way in ways for xy in way.coords[::2]])
 
@@ -125,7 +125,7 @@ def _sites_of(view: View, cells: Any) -> Array:
 
 
 def _hillshade(ax: Any, view: View, surface: Any) -> None:
-    """Over the filled land and under all else, lit from the north-west. Missing ground is blank."""
+    """Shade the hills as lit from the north-west, just over the land. Missing ground is blank."""
     (left, right) = ax.get_xlim()
     (bottom, top) = ax.get_ylim()
     x = np.linspace(left, right, _SHADE_PIXELS)
@@ -253,6 +253,7 @@ def _names(places: Sequence[Step]) -> tuple[list[str], list[str]]:
 
 
 def _title(summary: Any, names: list[str]) -> str:
+    """Write the title: the headline, the tolerance, the cost and any caveat, wrapped to fit."""
     facts = headline(summary)
     kind = kind_of(summary)
     if summary["tolerance_m"] is not None:
@@ -271,7 +272,7 @@ def _title(summary: Any, names: list[str]) -> str:
 
 
 def _land(ax: Any, view: View) -> list[Any]:
-    """The land and the candidates of the rules. Like the others, it returns its legend entries."""
+    """Draw the land and the candidates of the rules, and return their legend entries."""
     handles = []
     for layer, label, face, edge in (
         (view.layer("build_within"), "Land to build on", "#DDEFE0", "#5E9C76"),

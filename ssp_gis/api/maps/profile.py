@@ -22,7 +22,7 @@ _GAP = 0.03
 
 
 def draw_profile(profiles: Sequence[Profile], steps: Sequence[Step], ax: Any = None) -> Any:
-    """`profiles` are of the link that leads to each step but the first."""
+    """Draw the links end to end. Each profile is of the link to a step after the first."""
     ax = ax or new_axes(SIZE)
     low = min(one.ground.min() for one in profiles)
     high = max(max(one.line.max(), one.bulged.max()) for one in profiles)
@@ -60,6 +60,7 @@ def draw_profile(profiles: Sequence[Profile], steps: Sequence[Step], ax: Any = N
 
 
 def _masts(ax: Any, masts: dict[float, tuple[float, float, Step]]) -> None:
+    """Draw each mast from its foot to its top, with its step's number if there are few."""
     for km, (foot, top, step) in masts.items():
         ax.plot([km, km], [foot, top], c=NEW if step.role == "inserted" else OLD, lw=2.5)
         if len(masts) <= _MOST_LABELS:
@@ -68,7 +69,7 @@ def _masts(ax: Any, masts: dict[float, tuple[float, float, Step]]) -> None:
 
 
 def _name_the_ends(ax: Any, steps: Sequence[Step]) -> None:
-    """Beside the label of the distance, if the last link leads to the end."""
+    """Name the start and the end under the axis, if the last link leads to the end."""
     if steps[-1].role != "end":
         return
     for step, x, side in ((steps[0], 0, "left"), (steps[-1], 1, "right")):

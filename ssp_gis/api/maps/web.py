@@ -42,7 +42,7 @@ def web_map(result: Any, options: Mapping[str, Any]) -> Any:
 
 
 def _around(layer: gpd.GeoDataFrame, longitude: float) -> gpd.GeoDataFrame:
-    """With its longitudes running on past 180°, so that no shape is torn there."""
+    """Let a layer's longitudes run on past 180°, so that no shape is torn there."""
 
     def unwrapped(xy: Any) -> Any:
         return xy - [360, 0] * ((xy - longitude) / 360).round()
@@ -51,7 +51,7 @@ def _around(layer: gpd.GeoDataFrame, longitude: float) -> gpd.GeoDataFrame:
 
 
 def _layers(result: Any) -> Iterator[tuple[str, gpd.GeoDataFrame, dict[str, Any]]]:
-    """From the bottom up. Only the sites carry any columns."""
+    """Yield each layer's name, rows and look, from the bottom up. Only the sites have columns."""
 
     def drawn(name: str, layer: Any, colour: Any, **style: Any) -> Any:
         return name, layer[["geometry"]], {"color": colour, "style_kwds": style}

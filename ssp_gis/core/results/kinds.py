@@ -28,6 +28,7 @@ class ResultKind(NamedTuple):
 
 
 def result_kind(*, tree: bool) -> ResultKind:
+    """The words and column names of a tree, or of a corridor."""
     if tree:
         return ResultKind(
             is_chain=False,

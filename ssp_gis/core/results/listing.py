@@ -33,7 +33,7 @@ class Drawing(NamedTuple):
 def steps_of(
     plan: Drawing, named: Sequence[tuple[Any, Any]], ground: Ground, figures: Mapping[str, Any]
 ) -> list[Step]:
-    """`named` has each site's name and id. With a backup, the end closes both routes."""
+    """List a step for each site, given its name and id. A backup's end closes both routes."""
     points = plan.layout.points
     lonlat = ground.lonlat(points)
     of_links = {"distance_m": ground.metres(*plan.layout.link_ends), **plan.of_links}
@@ -82,7 +82,7 @@ def _numbering(layout: Layout, figures: Mapping[str, Any]) -> dict[str, Array]:
 
 
 def _ways_by_step(plan: Drawing, ground: Ground, figures: Mapping[str, Any]) -> dict[int, Any]:
-    """Each line of the path in WGS 84, by the step at which it ends."""
+    """Map each step at which a line of the path ends to that line, in WGS 84."""
     if ground.crs is None or not plan.ways:
         return {}
     is_chain = kind_of(figures).is_chain

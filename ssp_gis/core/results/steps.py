@@ -46,7 +46,7 @@ class Step(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Its number, with a b on a backup's second route."""
+        """The step's number, with a b on a backup's second route."""
         return f"{self.number}b" if self.route == 2 else str(self.number)
 
 

@@ -67,7 +67,7 @@ def summary_lines(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def _work(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """All that is to be done, and its price."""
+    """List all that is to be done, and its price."""
     is_chain = kind_of(figures).is_chain
     secured = count(figures["n_secured"], "existing site")
     new = count(n_to_build(figures), "new site")
@@ -84,6 +84,7 @@ def _work(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def headline(figures: Mapping[str, Any]) -> str:
+    """Say in a line how large the plan is, and for a corridor how it compares with the baseline."""
     if not kind_of(figures).is_chain:
         sites = count(figures["n_inserted"] + figures["n_secured"], "site")
         text = tr("{0} joined by {1}").format(count(figures["n_terminals"], "terminal"), sites)
@@ -151,6 +152,7 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def _plan_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """List what concerns the whole plan: the sites that are built already, and the backup."""
     lines = []
     if figures["n_standing"] is not None:
         lines.append(
@@ -176,7 +178,7 @@ def _plan_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def tight_note(figures: Mapping[str, Any]) -> str | None:
-    """If the tolerance is finer than a crew with a common receiver can keep."""
+    """Warn if the tolerance is finer than a crew with a common receiver can keep."""
     if figures["tolerance_m"] is None or figures["tolerance_m"] >= _FINEST_KEPT_M:
         return None
     text = tr("Placing a site within {0} takes a surveyor. Ask for a larger tolerance.")
@@ -200,6 +202,7 @@ def budget_headers() -> list[str]:
 
 
 def clearance(figures: Mapping[str, Any]) -> str:
+    """Put the least clearance in words, rounded down to a tenth of a metre."""
     metres = f"{math.floor(10 * figures['least_clearance_m']) / 10:,.1f} m"
     if figures["frequency_mhz"] is None:
         return tr("{0} between a line of sight and the ground").format(metres)

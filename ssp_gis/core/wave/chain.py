@@ -115,7 +115,7 @@ class Layout(NamedTuple):
         return np.where(self.terminal, 0, np.append(0, self.link_routes))
 
     def routes(self) -> list[Array]:
-        """For a corridor, the sites along each of its one or two routes."""
+        """List the sites along each of a corridor's one or two routes."""
         later = np.split(self.head, np.flatnonzero(self.tail == 0)[1:])
         return [np.append(0, sites) for sites in later]
 
@@ -127,6 +127,7 @@ class Layout(NamedTuple):
 
 
 def chain_of(ends: list[End], witness: list[complex] | None = None) -> Chain:
+    """Make a chain of sites in order. Without `witness`, each link's is unknown."""
     points, site, movable = zip(*ends)
     centres = np.full(len(ends) - 1, np.nan, complex) if witness is None else witness
     return Chain(

@@ -34,6 +34,7 @@ class Answer(NamedTuple):
 
     @classmethod
     def of(cls, outcome: Any, digest: str) -> Answer:
+        """Make the answer from a solver's outcome, on the features that have this digest."""
         rows = [
             Row(step, MapPoint.at(point, step.name or ""), list(extent.toRectF().getCoords()))
             for step, (point, extent) in zip(outcome.steps, outcome.places)
@@ -49,7 +50,7 @@ class Answer(NamedTuple):
 
     @classmethod
     def from_json(cls, text: str) -> Answer | None:
-        """None if it cannot be read. The question is then solved again."""
+        """Read a stored answer, or return None, so that the question is solved again."""
         try:
             saved = _upgraded_answer(json.loads(text))
             rows = [

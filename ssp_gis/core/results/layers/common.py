@@ -73,7 +73,7 @@ class Layers:
         return [*cls.standard, *(name for name in cls.optional if name in asked)]
 
     def present(self, extra: Iterable[str] = ()) -> list[str]:
-        """As `names`, with any that this result adds."""
+        """Name the layers of this result's file: `names`, and any that its rules add."""
         return self.names(extra)
 
     def table(self, name: str) -> Table:
@@ -81,7 +81,7 @@ class Layers:
         return table
 
     def tables(self, extra: Iterable[str] = (), progress: Progress = silent) -> dict[str, Table]:
-        """All that a GeoPackage of this result holds."""
+        """Make every table of this result's GeoPackage, with the optional layers in `extra`."""
         names = self.present(extra)
         tables = {}
         try:
@@ -99,13 +99,13 @@ class Layers:
         return {}
 
     def _seams(self, names: Iterable[str]) -> dict[str, str]:
-        """For each of these layers that may cross 180°, the strip that its style leaves out."""
+        """Map each of these layers that may cross 180° to the strip that its style leaves out."""
         rings = [ring for part in self._boundary(self._diagram.area) for ring in part]
         seam = seam_through(self._diagram, rings)
         return {} if seam is None else dict.fromkeys(self._by_the_seam(names), seam)
 
     def _by_the_seam(self, names: Iterable[str]) -> Iterable[str]:
-        """Those of the layers that may cross 180° when the study area does."""
+        """Pick the layers that may cross 180° when the study area does."""
         return names
 
     def metres(self, a: Array, b: Array) -> Array:
@@ -125,7 +125,7 @@ class Layers:
         )
 
     def _boundary(self, area: Area) -> Region:
-        """With short sides, so that it curves as it should in another CRS."""
+        """An area's outline with short sides, so that it curves as it should in another CRS."""
         longest = self._diagram.area.extent / 300
         return [[subdivided(ring, longest) for ring in part] for part in area.region]
 
@@ -137,6 +137,7 @@ class Layers:
         return shape_of(self.toolkit, wkb.read_polygons(self.study_area().geometry[0]))
 
     def _within_area(self, shapes: Iterable[Shape], count: int) -> list[Region]:
+        """Cut `count` shapes to the study area, and report the progress."""
         regions = []
         for k, shape in enumerate(shapes):
             region = region_of(self.toolkit, shape)

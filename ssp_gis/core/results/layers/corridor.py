@@ -97,7 +97,7 @@ class CorridorLayers(Layers):
         return {"profiles": profile_table(self.route, self.baseline)}
 
     def given_points(self) -> tuple[Array, Array]:
-        """With the sites that are off, and any candidates that were given in the sites' CRS."""
+        """Add the sites that are off, and any candidates that were given in the sites' CRS."""
         pairs = [super().given_points()]
         rules = self.plan.rules
         if rules is not None:
@@ -110,13 +110,13 @@ class CorridorLayers(Layers):
         return planar, given
 
     def _clearances(self) -> dict[str, Array]:
-        """Under terrain, a column for the links."""
+        """The links' column of clearances, if there is terrain."""
         if self.route.profiles is None:
             return {}
         return {"clearance_m": np.array([one.clearance for one in self.route.profiles], float)}
 
     def _heights(self, steps: Array | slice) -> dict[str, Array]:
-        """Under terrain, two columns for these sites."""
+        """The columns of ground and mast heights for these sites, if there is terrain."""
         if self.route.profiles is None or self.plan.rules is None:
             return {}
         layout = self.route.layout
@@ -126,7 +126,7 @@ class CorridorLayers(Layers):
         return {"ground_m": ground[steps], "mast_m": self.plan.rules.masts.at(layout.points[steps])}
 
     def _by_the_seam(self, names: Iterable[str]) -> Iterable[str]:
-        """Far from 180°, the route's own layers keep styles that are easier to edit."""
+        """Leave out a plan's own layers if it is far from 180°, to keep their styles simple."""
         lonlat = self._diagram.ground.lonlat(self.route.layout.points)
         if abs(lonlat.real).max() > _NEAR_THE_SEAM:
             return names
@@ -148,6 +148,7 @@ class CorridorLayers(Layers):
         return standing_link_table(self.plan.rules, self.plan.fates)
 
     def _roles(self, route: Verified) -> Array:
+        """Name the role of each site, as the column `role` has it."""
         roles = np.where(route.layout.movable, "inserted", "secured").astype(object)
         if self.plan.rules is not None:
             roles[np.isin(route.layout.points, self.plan.rules.standing.points)] = "standing"
@@ -161,14 +162,14 @@ class CorridorLayers(Layers):
         return route.layout.listed
 
     def _new_end_columns(self, sites: Array, *, priced: bool = False) -> dict[str, Array]:
-        """If an end must be built, the columns that say so of these sites."""
+        """The columns that mark the ends to be built among these sites, if there are any."""
         if not self._to_build.any():
             return {}
         prices = {"build_price": self._end_prices[sites]} if priced else {}
         return {"to_build": self._to_build[sites], **prices}
 
     def _site_columns(self, route: Verified, sites: Array) -> dict[str, Any]:
-        """What numbers these sites of a layout."""
+        """The columns that number these sites of a layout."""
         return self._with_routes(route.layout.site_routes[sites], step=route.layout.steps[sites])
 
     def _link_columns(self, route: Verified) -> dict[str, Any]:
@@ -206,7 +207,7 @@ class CorridorLayers(Layers):
         return np.bincount(line, self.metres(a, b), len(ways)).astype(float)
 
     def _distances(self) -> Array:
-        """From site to site, for each link."""
+        """The metres from site to site, for each link."""
         return self.metres(*self.route.layout.link_ends)
 
     def _door_widths(self) -> Array:
@@ -243,6 +244,7 @@ class CorridorLayers(Layers):
         return Table("Point", points, columns, rows, "candidate")
 
     def secured_sites(self) -> Table:
+        """The ends, and the existing sites that the plan uses."""
         step = np.intersect1d(np.flatnonzero(self.roles != "inserted"), self.route.layout.listed)
         columns = self._site_columns(self.route, step)
         columns |= {"role": self.roles[step], "pinned": self.plan.pinned[step]}
@@ -255,6 +257,7 @@ class CorridorLayers(Layers):
         return table if self.plan.rules else table._replace(yielding=("cost",))
 
     def disks(self) -> Table:
+        """An empty disk for each link, centred where its door is crossed."""
         a, b = self.route.layout.link_ends
         links = self.route.links
         rings = two_arcs(links.gate, links.gate, a, b)
@@ -286,7 +289,7 @@ class CorridorLayers(Layers):
         return self._cells(self.route)
 
     def served(self) -> Table:
-        """Each cell, as far as it is within its site's range."""
+        """The cells, each as far as it is within its site's range."""
         sites = self.route.layout.listed
         rules = self.plan.rules
         points = self.route.layout.points[sites]
@@ -305,6 +308,7 @@ class CorridorLayers(Layers):
         return self._cells(self.baseline)
 
     def _path(self, route: Verified | None, ways: list[Array]) -> Table:
+        """A line for each route of the plan or of its baseline, with its hops and its length."""
         hops = [len(sites) - 1 for sites in route.layout.routes()] if route and ways else []
         columns = self._with_routes(
             1 + np.arange(len(ways)), hops=np.array(hops, int), length_m=self._lengths_of(ways)
@@ -312,6 +316,7 @@ class CorridorLayers(Layers):
         return Table("LineString", [wkb.line(way) for way in ways], columns)
 
     def _cells(self, route: Verified | None) -> Table:
+        """The cells of the plan or of its baseline. The table is empty if there is no baseline."""
         if route is None:
             return polygon_table([], **{self.key: NONE}, role=np.zeros(0, object))
         sites = route.layout.listed
@@ -327,6 +332,7 @@ class CorridorLayers(Layers):
         return [region_of(self.toolkit, shape) for shape in shapes]
 
     def diagram(self) -> Table:
+        """The cells of the plan and of the other sites around it, after insertion."""
         own = self.route.layout.points
         both = own if self.baseline is None else np.append(own, self.baseline.layout.points)
         others = np.setdiff1d(
@@ -346,6 +352,7 @@ class CorridorLayers(Layers):
         return self._fronts((leg.wave, leg.chain.hops) for leg in self.plan.solution.legs)
 
     def build_zones(self) -> Table:
+        """The ground on which each step's site may stand. The table is empty under rules."""
         shapes: list[Any] = []
         steps: list[int] = []
         passed = 0

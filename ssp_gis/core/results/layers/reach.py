@@ -43,6 +43,7 @@ class ReachLayers(Layers):
         )
 
     def sites(self) -> Table:
+        """Every row of the sites, with its hops from the start: null if it is not reached."""
         site = self._diagram.site_of_row
         columns: dict[str, Any] = {
             "hops": np.ma.masked_equal(
@@ -67,6 +68,7 @@ class ReachLayers(Layers):
         )
 
     def _by_hops(self, draw: _Draw) -> Table:
+        """Draw a region for each count of hops, patched by finer guards and by other planes."""
         reach = self._reach
         first, *finer = (spread for spread in reach.spreads if spread.needed)
         regions = self._cut(draw, first)

@@ -21,6 +21,7 @@ OWN_COLUMNS = {"site_height": "mast_m", "site_range": "range_m"}
 
 
 def candidate_table(rules: PlanarRules | None, diagram: Diagram, route: Verified) -> Table:
+    """The usable candidates around a plan, with their prices and which are chosen."""
     if rules is None or not rules.given.candidates:
         return Table(
             "Point", np.zeros(0, complex), {"cost": np.zeros(0), "chosen": np.zeros(0, bool)}
@@ -38,6 +39,7 @@ def candidate_table(rules: PlanarRules | None, diagram: Diagram, route: Verified
 
 
 def land_table(rules: PlanarRules | None, name: str, route: Verified) -> Table:
+    """The polygons of the rule `name`, or the nearest to the plan if there are too many."""
     parcels = getattr(rules, name, None) or parcels_of([])
     if len(parcels.parts) > MOST_DRAWN:
         middle = (parcels.low + parcels.high) / 2
@@ -76,7 +78,7 @@ def _listed(metres: Array) -> str:
 
 
 def standing_site_table(rules: PlanarRules | None, route: Verified) -> Table:
-    """Each site with the height and the range that a later plan must keep to."""
+    """The sites that are built, with the heights and ranges that a later plan must keep to."""
     points = np.zeros(0, complex)
     masts = np.zeros(0)
     ranges = np.zeros(0)

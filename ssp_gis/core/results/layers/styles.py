@@ -73,6 +73,7 @@ def hop_classes(most: int) -> list[tuple[int, int]]:
 
 
 def _reach_style(reach: Table) -> str:
+    """Write the QML that colours a reach map by classes of hops."""
     most = int(reach.columns["hops"].max(initial=1))
     classes = hop_classes(most)
     ranges = ""
@@ -147,6 +148,7 @@ def _as_a_line(style: str) -> str:
 
 
 def _style(name: str, tables: Mapping[str, Table]) -> str:
+    """Read a layer's QML, and fit it to the result's kind and rules."""
     if name == "reach":
         return _reach_style(tables[name])
     summary = tables["summary"].columns

@@ -22,7 +22,7 @@ from .cells import cells_after
 
 
 def along_links(route: Verified) -> list[Array]:
-    """For each route of a corridor, its sites with the crossing of each door between them."""
+    """Draw a line for each route of a corridor: from site to door to site, and so on."""
     ways = []
     for sites in route.layout.routes() if route.layout.n_links else ():
         ways.append(way := np.empty(2 * len(sites) - 1, complex))
@@ -95,7 +95,7 @@ def _other_doors(
 
 
 def _shared_sides(rings: Sequence[Array]) -> tuple[Array, Array, Array, Array]:
-    """For each side that two rings share, their numbers and its two ends."""
+    """Find each side that two rings share, and return their numbers and its two ends."""
     owner = {side: k for k, ring in enumerate(rings) for side in zip(ring[:-1], ring[1:])}
     shared = [
         (k, owner[end, begin], begin, end)

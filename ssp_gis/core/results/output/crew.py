@@ -24,6 +24,7 @@ _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
 def check_steps_target(path: Path, *, overwrite: bool) -> None:
+    """Raise unless the name has a known ending and the file may be written."""
     if path.suffix.lower() not in _WRITERS:
         raise SspError(
             tr("Cannot export to {0}. End its name in .csv, .geojson, .kml or .gpx.").format(path)
@@ -65,6 +66,7 @@ def _rows(steps: Sequence[Step]) -> Rows:
 
 
 def _csv(steps: Sequence[Step]) -> str:
+    """Write a row for each step, with names that no spreadsheet takes for a formula."""
     text = io.StringIO()
     rows = _rows(steps)
     writer = csv.DictWriter(text, list(rows[0]))
@@ -78,6 +80,7 @@ def _csv(steps: Sequence[Step]) -> str:
 
 
 def _geojson(steps: Sequence[Step]) -> str:
+    """Write a point for each step, with its row as the properties."""
     rows = _rows(steps)
     points = ({"type": "Point", "coordinates": [row["lon"], row["lat"]]} for row in rows)
     features = [
@@ -87,6 +90,7 @@ def _geojson(steps: Sequence[Step]) -> str:
 
 
 def _kml(steps: Sequence[Step]) -> str:
+    """Write a folder of sites and a folder of paths, for Google Earth."""
     sites = []
     for step, row in zip(steps, _rows(steps)):
         data = (f'<Data name="{k}"><value>{_xml(value)}</value></Data>' for k, value in _facts(row))
@@ -116,6 +120,7 @@ def _placemark(name: str, content: str) -> str:
 
 
 def _gpx(steps: Sequence[Step]) -> str:
+    """Write a waypoint for each step, and a track for each path."""
     parts = []
     for step, row in zip(steps, _rows(steps)):
         facts = _xml(", ".join(f"{key}: {value}" for key, value in _facts(row)))
@@ -145,7 +150,7 @@ def _facts(row: Mapping[str, Any]) -> list[tuple[str, Any]]:
 
 
 def _title(step: Step) -> str:
-    """As in "3 New site" or "4 Upgrade: Morton"."""
+    """A step's title in XML, as in "3 New site" or "4 Upgrade: Morton"."""
     title = f"{step.label} {work_at(step)}"
     return _xml(f"{title}: {step.name}" if step.name else title)
 

@@ -135,7 +135,7 @@ def cannot_write(path: Path, reason: str) -> SspError:
 
 
 def _remedies() -> dict[str, str]:
-    """By words in the reason for a failure."""
+    """Map words in the reason for a failure to what the user can do about it."""
     no_room = tr("Make room on the disk, or write to another.")
     no_right = tr("Check that you may write there, and that no other program has the file open.")
     return {

@@ -60,6 +60,7 @@ def write_matrix(
 
 
 def write_tradeoff(path: Path, budgets: Sequence[Budget]) -> None:
+    """Write a CSV with a row for each budget of new sites."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(Budget._fields)

@@ -17,7 +17,7 @@ _MOST_NAMES = 25
 
 
 def site_name(step: Step) -> str:
-    """For a sentence."""
+    """Name a site in a sentence: by its name, or else by its role and number."""
     if step.name:
         return step.name
     unnamed = tr("new site {0}") if step.role == "inserted" else tr("site {0}")
@@ -34,6 +34,7 @@ def title_of(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
 
 
 def answer(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
+    """Write the opening: the work and its cost, a table of subtotals, and what they mean."""
     said = [_joined(figures, steps), _saving(figures), _proof(figures)]
     said += [_doors(figures), _tolerance(figures)]
     return together(
@@ -46,6 +47,7 @@ def answer(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
 
 
 def _lead(figures: Mapping[str, Any]) -> str:
+    """Say in one sentence what is to be built and upgraded, and the total cost."""
     new = n_to_build(figures)
     old = figures["n_secured"]
     text = {
@@ -58,6 +60,7 @@ def _lead(figures: Mapping[str, Any]) -> str:
 
 
 def _subtotals(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
+    """Tabulate the number and the cost of the sites, for each kind of work and in all."""
     labels = {
         "inserted": tr("New sites to build"),
         "secured": tr("Existing sites to upgrade (secure)"),
@@ -77,7 +80,7 @@ def _subtotals(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
 
 
 def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
-    """What is joined, and how."""
+    """Say what is joined, and how."""
     along = length(figures["length_m"])
     links = count(len(steps) - 1, "link")
     if not kind_of(figures).is_chain:
@@ -123,6 +126,7 @@ def _at_the_ends(figures: Mapping[str, Any]) -> float:
 
 
 def _saving(figures: Mapping[str, Any]) -> str:
+    """Compare the cost with that of the baseline, with the new ends counted in both."""
     if not figures["n_inserted"]:
         return ""
     if figures["baseline_cost"] is None:
@@ -139,6 +143,7 @@ def _saving(figures: Mapping[str, Any]) -> str:
 
 
 def _proof(figures: Mapping[str, Any]) -> str:
+    """Say that the plan is proved cheapest, or else what no plan can cost less than."""
     plans = tr("plan through the same via sites") if figures.get("n_via") else tr("plan")
     if figures["optimal"]:
         text = tr("It is proved that no {0} under the same rules and in the same area is cheaper.")
@@ -153,6 +158,7 @@ def _proof(figures: Mapping[str, Any]) -> str:
 
 
 def _doors(figures: Mapping[str, Any]) -> str:
+    """Explain what a door is, and give the width of the narrowest."""
     meaning = tr(
         "Each site serves the ground that is nearer to it than to any other. A door is the stretch "
         "of border between the ground of two linked sites, which a traveller must cross."
@@ -163,6 +169,7 @@ def _doors(figures: Mapping[str, Any]) -> str:
 
 
 def _tolerance(figures: Mapping[str, Any]) -> str:
+    """Explain what the tolerance is, and give this plan's with any caveat."""
     meaning = tr("The tolerance is how far all new sites may stand from their planned points.")
     said = [tolerance_caveat(figures) or ""]
     if figures["tolerance_m"] is not None:

@@ -16,7 +16,7 @@ from .markup import Html, facts, table, tag, together
 
 
 def link_name(steps: Sequence[Step], k: int) -> str:
-    """Of the link that leads to `steps[k]`."""
+    """Name the link that leads to `steps[k]`, by its two sites."""
     return tr("from {0} to {1}").format(site_name(step_before(steps, k)), site_name(steps[k]))
 
 
@@ -44,11 +44,12 @@ def site_table(steps: Sequence[Step]) -> Html:
 
 
 def _name_or_id(step: Step) -> str | None:
-    """So that a site or candidate with no name can still be found in its file."""
+    """A site's name, or else its id, by which it can still be found in its file."""
     return step.name or (None if step.id is None else tr("id {0}").format(step.id))
 
 
 def _place(step: Step) -> str | None:
+    """A site's latitude and longitude, or its planar coordinates if it has no CRS."""
     if step.lon is None:
         return None if step.x is None else f"{step.x:.10g}, {step.y:.10g}"
     # Six decimals are within 0.1 m, which a tight tolerance may not allow.
@@ -61,6 +62,8 @@ def _metres(value: float | None) -> str | None:
 
 
 def weakest_points(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
+    """List the longest link, the narrowest door and, under terrain, the least clearance."""
+
     def worst(field: str, sign: int) -> int:
         return min(range(1, len(steps)), key=lambda k: sign * getattr(steps[k], field))
 
@@ -100,6 +103,7 @@ def rules_table(figures: Mapping[str, Any]) -> Html:
 
 
 def _value(rule: Rule, figures: Mapping[str, Any]) -> str:
+    """Put a rule's value in words: its column, its number, or the source of its layer."""
     if column := figures.get(f"{rule.name}_column"):
         return tr("From the column '{0}'").format(column)
     value = figures.get(rule.figure, rule.default)
@@ -121,6 +125,7 @@ def _exactly(metres: float) -> str:
 
 
 def sources_table(figures: Mapping[str, Any]) -> Html:
+    """List where the sites came from, how they were read, and what made the plan."""
     rows = tr(
         "{0:,} read, {1:,} skipped for want of a location, {2:,} merged as duplicates"
     ).format(figures["rows_read"], figures["rows_skipped"], figures["duplicates_merged"])
@@ -146,6 +151,7 @@ def sources_table(figures: Mapping[str, Any]) -> Html:
 
 
 def warning_list(figures: Mapping[str, Any]) -> Html:
+    """List the warnings that were given, and what the plan does not take into account."""
     notes = (figures["warnings"] or "").splitlines()
     notes.extend(filter(None, [tight_note(figures)]))
     if figures["terrain"]:

@@ -38,6 +38,7 @@ class Report(NamedTuple):
 
 
 def check_report_target(path: Path, *, overwrite: bool) -> None:
+    """Raise unless the name is a web page's and the file may be written."""
     if path.suffix.lower() not in (".html", ".htm"):
         raise SspError(
             tr("The report is a web page. End its name in .html, unlike {0}.").format(path)
@@ -52,6 +53,7 @@ def write_report(path: Path, report: Report, picture: Picture, *, overwrite: boo
 
 
 def page(report: Report, picture: Picture) -> bytes:
+    """Write the whole report as one HTML file that fetches nothing."""
     figures, steps, sketches, _ = report
     sections = [
         (tr("The map"), _map(picture)),

@@ -19,6 +19,7 @@ _MOST_DRAWN = 48
 
 
 def profiles(steps: Sequence[Step], sketches: Sequence[Sketch]) -> Html:
+    """Draw the links from the side: all, or the tightest if there are too many."""
     said = tr(
         "The ground is brown, and is raised by the Earth's curve. The black line is the line of "
         "sight between the two masts. Heights are drawn to a larger scale than lengths."
@@ -33,6 +34,7 @@ def profiles(steps: Sequence[Step], sketches: Sequence[Sketch]) -> Html:
 
 
 def _figure(steps: Sequence[Step], k: int, sketch: Sketch) -> Html:
+    """Draw the link that leads to `steps[k]`, with its caption."""
     spare = f"{math.floor(10 * (steps[k].clearance_m or 0)) / 10:,.1f} m"
     caption = tr("The link {0}: {1} long, with {2} to spare")
     caption = caption.format(link_name(steps, k), length(sketch.length_m), spare)
@@ -41,6 +43,7 @@ def _figure(steps: Sequence[Step], k: int, sketch: Sketch) -> Html:
 
 
 def _shapes(sketch: Sketch) -> list[Html]:
+    """Draw a link's ground, Fresnel zone, line of sight and two masts, as elements of SVG."""
     last = len(sketch.ground) - 1
     (line, above, below) = sketch.sight
     low = min(*sketch.ground, *sketch.feet)

@@ -29,7 +29,7 @@ def _disks_of(wave: Wave, now: int, triangles: Array) -> tuple[Array, Array]:
 
 
 def zones(toolkit: Toolkit, leg: Leg) -> Iterator[Shape]:
-    """For each inner step `i`, what `i` hops reach from the start and the rest from the end."""
+    """Yield each inner step's zone: what both waves reach in their shares of the hops."""
     hops = leg.chain.hops
     forth = leg.wave
     if hops < 2:

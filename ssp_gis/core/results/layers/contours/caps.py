@@ -12,7 +12,7 @@ from .rings import spans
 
 
 class Caps(NamedTuple):
-    """For each round and each edge that leads out of its triangles, the farthest disk there.
+    """The farthest disk of each round at each edge that leads out of its triangles.
 
     The cap is the part of that disk beyond the edge. Its arc runs anticlockwise.
     """
@@ -51,6 +51,7 @@ def rounds_of(wave: Wave) -> Array:
 
 
 def caps_of(wave: Wave, batch: range) -> Caps:
+    """Find the caps of a batch of rounds: a front's disk at an edge, or else the triangle's own."""
     mesh = wave.mesh
     rounds = rounds_of(wave)
     own = rounds[:-1].repeat(3)

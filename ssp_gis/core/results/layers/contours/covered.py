@@ -84,7 +84,7 @@ class _Cells:
         """The corner of the cells that each triangle stands for."""
 
     def outlines(self, batch: range) -> Pieces:
-        """All pieces of the outlines of these rounds, in no order."""
+        """Collect the pieces of the outlines of these rounds, in no order."""
         mesh = self.mesh
         sites = np.flatnonzero((self.cut >= batch.start) & (self.cut < batch.stop))
         edge = mesh.star(sites)[1]

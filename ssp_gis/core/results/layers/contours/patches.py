@@ -15,7 +15,7 @@ _FAR_SIDE = 2.2e7
 
 
 def beyond(toolkit: Toolkit, regions: list[Region], finer: list[Region]) -> list[Region]:
-    """Each count of hops gains what finer guards reach, of the ground that these never do."""
+    """Add to each round's region what finer guards reach, of the ground that no round does."""
     known = shape_of(toolkit, regions[-1] if regions else [])
     extra = [toolkit.difference(shape_of(toolkit, region), known) for region in finer]
     return _joined(toolkit, regions, extra)
@@ -24,7 +24,7 @@ def beyond(toolkit: Toolkit, regions: list[Region], finer: list[Region]) -> list
 def far_side(
     own: Diagram, regions: list[Region], other: Diagram, theirs: list[Region]
 ) -> list[Region]:
-    """Each count of hops gains what another plane shows around this one's antipode."""
+    """Add to each round's region what another plane shows around this one's antipode."""
     toolkit = own.toolkit
     outline = own.area.rings[0]
     rim = circles(np.zeros(1, complex), np.array([_FAR_SIDE]))[0]
@@ -53,6 +53,7 @@ def _size(ring: Array) -> float:
 
 
 def _joined(toolkit: Toolkit, regions: list[Region], extra: list[Shape]) -> list[Region]:
+    """Unite each round's region with its extra shape, and with all the rounds before."""
     found: list[Region] = []
     for k in range(max(len(regions), len(extra))):
         shapes = [shape_of(toolkit, one) for one in regions[: k + 1][-1:] + found[-1:]]

@@ -58,7 +58,7 @@ class Remnants:
             most = min(2 * most, top)
 
     def nearness(self, site: Array, ways: Array, size: Array) -> Array:
-        """For rows of unit directions, taking no region to go farther than twice `size`."""
+        """One over each remnant's radius in rows of unit directions, out to twice `size`."""
         near = np.zeros(ways.shape)
         for k, a, x, y in self._blocks(site):
             for row, way in enumerate(ways):

@@ -85,7 +85,7 @@ def meeting(*sets: tuple[Array, Array, Array]) -> tuple[Array, Array]:
 
 
 def linked(pieces: Pieces, batch: range, slack: float) -> list[Region | None]:
-    """Each round's region, or None if its pieces do not join up to within `slack`."""
+    """Join the pieces into each round's region, or None if a gap is wider than `slack`."""
     n = len(pieces.round)
     if not n:
         return [[] for _ in batch]
@@ -134,7 +134,7 @@ def linked(pieces: Pieces, batch: range, slack: float) -> list[Region | None]:
 
 
 def _same(rounds: Array, tips: Array) -> Array:
-    """For each tip, one that stands for all at that very point in that round."""
+    """Give each tip one index, which all tips at that very point in that round share."""
     x, y = as_xy(tips + 0.0).view(np.uint64).T
     # Sorting by a hash is enough to bring equals together, and far quicker than by three keys.
     order = (
