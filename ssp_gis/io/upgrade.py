@@ -40,7 +40,8 @@ class Redefined(NamedTuple):
 
 def upgrade(layers: dict[str, Any], crs: Any) -> None:
     """Add what format 4 has to a file's layers, which are in order and in the plane `crs`."""
-    stored = {k: None if pd.isna(v) else v for k, v in layers["summary"].iloc[0].items()}
+    row = layers["summary"].iloc[0]
+    stored: dict[str, Any] = {k: None if pd.isna(value) else value for k, value in row.items()}
     ground = Ground(GeoToolkit(), crs_text(crs))
     metres = pd.to_numeric(stored.get("max_range_m") or 0, errors="coerce")
     if "served" not in layers and metres > 0:

@@ -86,7 +86,9 @@ def draw_plan(result: Any, ax: Any = None, *, titled: bool = True, planar: bool 
 
 def _steps_on(view: View) -> list[Any]:
     """A step for each site, with its place on the map."""
-    steps = [step for step in with_the_end_once(view.result._steps()) if step.role != AGAIN]
+    steps: list[Any] = [
+        step for step in with_the_end_once(view.result._steps()) if step.role != AGAIN
+    ]
     points = view.points([complex(step.x, step.y) for step in steps])
     return [step._replace(x=z.real, y=z.imag) for step, z in zip(steps, points, strict=True)]
 
