@@ -164,9 +164,15 @@ def test_a_cancel_drops_the_batches_that_have_not_begun(monkeypatch):
 
 
 @pytest.mark.parametrize("sites", [uniform(400), 1e3 * grid(14)], ids=["uniform", "grid"])
-def test_ordinary_rounds_need_no_overlay(sites, monkeypatch):
+def test_ordinary_rounds_need_no_overlay_but_the_cut_to_the_area(sites, monkeypatch):
     reach = Network(series(sites)).reach(0)
-    for name in ("union", "intersection", "difference"):
+
+    def cut(_, shape, outline):
+        assert outline is reach._layers._outline
+        return shape & outline
+
+    monkeypatch.setattr(type(reach._layers.toolkit), "intersection", cut)
+    for name in ("union", "difference"):
         monkeypatch.setattr(type(reach._layers.toolkit), name, None)
     monkeypatch.setattr(shapely, "make_valid", None)
     assert_drawn_right(reach)

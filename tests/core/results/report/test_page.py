@@ -7,9 +7,14 @@ import pytest
 from helpers import FOUR_SITES, LAND, MICHIGAN, PLACES, chain_of, point, series
 from hills import JACKSBORO, MASTS
 from pages import Page
+from shapely import Point
 
 from ssp_gis import Rules, SspError, read_sites, secure_corridor, secure_tree
 from ssp_gis.core.common.phrases import allowance, length
+from ssp_gis.core.results.report.answer import site_name
+from ssp_gis.core.results.report.page import Picture
+from ssp_gis.core.results.report.page import page as whole_page
+from ssp_gis.core.results.words import cost_details
 
 NASTY = '<script>alert("x")</script> & <img src=x onerror=1> $a$ {0}'
 
@@ -21,6 +26,11 @@ def report(tmp_path):
         return Page(tmp_path / "report.html")
 
     return write
+
+
+def text_of(result):
+    """The report's words, without the time that its map takes."""
+    return Page(whole_page(result._report(), Picture(b"")).decode()).text
 
 
 def test_the_answer_comes_first_and_its_figures_are_the_layers(illinois, report):
@@ -147,3 +157,27 @@ def test_a_site_with_no_name_is_listed_by_its_id(illinois, report):
     page = report(plan)
     for site in plan.secured_sites.itertuples():
         assert page.row(str(site.step))[1] == f"id {site.GEOID}"
+
+
+def test_the_bound_in_the_report_counts_the_ends_that_must_be_built(illinois):
+    ends = Point(-89.55, 40.75), Point(-88.3, 40.1)
+    plan = secure_corridor(illinois, *ends, via=["Springfield"])
+    assert plan.n_new_ends == 2 and 0 < plan.cost_lower_bound < plan.cost
+    assert f"can cost less than {plan.cost_lower_bound + 2:g}." in text_of(plan)
+    said = dict(cost_details(plan.summary))["Cost"]
+    assert said.endswith(f"less than {plan.cost_lower_bound:g}, through these via sites")
+
+
+def test_the_two_routes_of_a_backup_are_told_in_order(illinois):
+    rules = Rules(backup=True, build_cost=9)
+    plan = secure_corridor(illinois, "Peoria", "Bloomington city", rules=rules)
+    first, second = plan.path.hops
+    assert first < second and f"of {first} and {second} links" in text_of(plan)
+
+
+def test_the_narrowest_door_is_named_by_its_own_link(peoria):
+    step = peoria.disks.step[peoria.disks.door_m.idxmin()]
+    names = [site_name(one) for one in peoria._steps()]
+    assert f"{length(peoria.disks.door_m.min())}, from {names[step - 1]} to {names[step]}" in (
+        text_of(peoria)
+    )
