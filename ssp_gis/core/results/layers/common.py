@@ -19,38 +19,15 @@ from ...earth.area import Area
 from ...ground.diagram import Diagram
 from ...questions.planner import Planner
 from ...wave.wave import Wave
+from ..summary import COMMON_FIGURES, Figure
 from .curves import circles, subdivided, without_cracks
-from .seam import seam_through
-from .styles import style_table
-from .tables import Figure, Table, polygon_table, record_table
+from .styles import seam_through, style_table
+from .tables import Table, polygon_table, record_table
 
 RULE_LAYERS = ("candidates", "no_build", "build_within")
 STANDING_LAYERS = ("standing_sites", "standing_links")
 
 _WRITTEN_ANYWAY = (*RULE_LAYERS, *STANDING_LAYERS, "served", "profiles", "summary", "layer_styles")
-_COUNTS = dict.fromkeys(("n_sites", "duplicates_merged", "rows_read", "rows_skipped"), Figure(int))
-_SOURCE = dict.fromkeys(
-    (
-        "source",
-        "source_layer",
-        "source_where",
-        "source_x",
-        "source_y",
-        "source_crs",
-        "source_encoding",
-    ),
-    Figure(str),
-)
-_COMMON = {
-    **_COUNTS,
-    "area": Figure(str),
-    "planar_crs": Figure(str),
-    "sites_crs": Figure(str, since=4),
-    **_SOURCE,
-    **dict.fromkeys(("source_rules", "warnings"), Figure(str, since=3)),
-    "version": Figure(str),
-    "format_version": Figure(int),
-}
 
 
 class Layers:
@@ -68,7 +45,7 @@ class Layers:
         self.ground = diagram.ground
         self.progress: Progress = silent
         self.figures: dict[str, Any] = {
-            **dict.fromkeys(self.all_figures()),
+            **dict.fromkeys([*self.figure_kinds, *COMMON_FIGURES]),
             "n_sites": planner.n_sites,
             "duplicates_merged": planner.duplicates_merged,
             "rows_read": len(planner.points),
@@ -80,11 +57,6 @@ class Layers:
             "version": VERSION,
             "format_version": FORMAT_VERSION,
         }
-
-    @classmethod
-    def all_figures(cls) -> dict[str, Figure]:
-        """The columns of the summary."""
-        return {**cls.figure_kinds, **_COMMON}
 
     @classmethod
     def names(cls, extra: Iterable[str] = ()) -> list[str]:
@@ -101,7 +73,7 @@ class Layers:
         return [*cls.standard, *(name for name in cls.optional if name in asked)]
 
     def present(self, extra: Iterable[str] = ()) -> list[str]:
-        """As `names`, with any that this result adds."""
+        """Name the layers of this result's file: `names`, and any that its rules add."""
         return self.names(extra)
 
     def table(self, name: str) -> Table:
@@ -109,7 +81,7 @@ class Layers:
         return table
 
     def tables(self, extra: Iterable[str] = (), progress: Progress = silent) -> dict[str, Table]:
-        """All that a GeoPackage of this result holds."""
+        """Make every table of this result's GeoPackage, with the optional layers in `extra`."""
         names = self.present(extra)
         tables = {}
         try:
@@ -127,13 +99,13 @@ class Layers:
         return {}
 
     def _seams(self, names: Iterable[str]) -> dict[str, str]:
-        """For each of these layers that may cross 180°, the strip that its style leaves out."""
+        """Map each of these layers that may cross 180° to the strip that its style leaves out."""
         rings = [ring for part in self._boundary(self._diagram.area) for ring in part]
         seam = seam_through(self._diagram, rings)
         return {} if seam is None else dict.fromkeys(self._by_the_seam(names), seam)
 
     def _by_the_seam(self, names: Iterable[str]) -> Iterable[str]:
-        """Those of the layers that may cross 180° when the study area does."""
+        """Pick the layers that may cross 180° when the study area does."""
         return names
 
     def metres(self, a: Array, b: Array) -> Array:
@@ -145,7 +117,7 @@ class Layers:
         return self._diagram.sites[: len(rows)], self._diagram.rows[rows]
 
     def summary(self) -> Table:
-        return record_table(self.figures, self.all_figures())
+        return record_table(self.figures, {**self.figure_kinds, **COMMON_FIGURES})
 
     def study_area(self) -> Table:
         return polygon_table(
@@ -153,7 +125,7 @@ class Layers:
         )
 
     def _boundary(self, area: Area) -> Region:
-        """With short sides, so that it curves as it should in another CRS."""
+        """An area's outline with short sides, so that it curves as it should in another CRS."""
         longest = self._diagram.area.extent / 300
         return [[subdivided(ring, longest) for ring in part] for part in area.region]
 
@@ -165,6 +137,7 @@ class Layers:
         return shape_of(self.toolkit, wkb.read_polygons(self.study_area().geometry[0]))
 
     def _within_area(self, shapes: Iterable[Shape], count: int) -> list[Region]:
+        """Cut `count` shapes to the study area, and report the progress."""
         regions = []
         for k, shape in enumerate(shapes):
             region = region_of(self.toolkit, shape)

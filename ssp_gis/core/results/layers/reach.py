@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, Callable, ClassVar
+from typing import Any, Callable
 
 import numpy as np
 
 from ...common.arrays import Region
-from ...common.toolkit import Shape, region_of, repaired, shape_of
+from ...common.toolkit import Shape, region_of, shape_of
 from ...earth.area import Area
 from ...questions.planner import Planner
 from ...wave.reach import Reach, Spread
 from ...wave.wave import UNREACHED
+from ..summary import REACH_FIGURES
 from .common import Layers
-from .contours.convex import Convex
 from .contours.covered import covered
 from .contours.patches import beyond, far_side
 from .contours.reached import reached
-from .tables import Figure, Table, polygon_table
+from .tables import Table, polygon_table
 
 _Draw = Callable[[Spread, int], Iterable[Region]]
 """Gives a wave's region for each round up to the last."""
@@ -27,10 +27,7 @@ _Draw = Callable[[Spread, int], Iterable[Region]]
 
 class ReachLayers(Layers):
     standard = ("sites", "wavefront", "reach", "coverage", "guards", "study_area")
-    figure_kinds: ClassVar[dict[str, Figure]] = {
-        **dict.fromkeys(("n_reached", "most_hops", "most_baseline_hops", "max_hops"), Figure(int)),
-        **dict.fromkeys(("start_x", "start_y"), Figure(float)),
-    }
+    figure_kinds = REACH_FIGURES
 
     def __init__(self, planner: Planner, reach: Reach, source: Mapping[str, Any]) -> None:
         super().__init__(planner, reach.diagram, source)
@@ -46,6 +43,7 @@ class ReachLayers(Layers):
         )
 
     def sites(self) -> Table:
+        """Every row of the sites, with its hops from the start: null if it is not reached."""
         site = self._diagram.site_of_row
         columns: dict[str, Any] = {
             "hops": np.ma.masked_equal(
@@ -70,6 +68,7 @@ class ReachLayers(Layers):
         )
 
     def _by_hops(self, draw: _Draw) -> Table:
+        """Draw a region for each count of hops, patched by finer guards and by other planes."""
         reach = self._reach
         first, *finer = (spread for spread in reach.spreads if spread.needed)
         regions = self._cut(draw, first)
@@ -91,18 +90,10 @@ class ReachLayers(Layers):
 
     def _cut(self, draw: _Draw, spread: Spread) -> list[Region]:
         """Cut each round's region to the study area. The toolkit repairs any that is not valid."""
-        convex = (
-            Convex(self._boundary(self._reach.land)[0][0]) if self._diagram.area.convex else None
-        )
-        toolkit = self.toolkit
         drawn = []
         count = self._reach.last_round(spread)
         for k, region in enumerate(draw(spread, count)):
-            cut = convex.cut(region) if convex and region else None
-            if cut is None and region:
-                shape = toolkit.intersection(shape_of(toolkit, region), self._outline)
-                drawn.append(region_of(toolkit, shape))
-            else:
-                drawn.append(repaired(toolkit, cut or []))
+            inside = self.toolkit.intersection(shape_of(self.toolkit, region), self._outline)
+            drawn.append(region_of(self.toolkit, inside))
             self.progress(k / count)
         return drawn

@@ -9,7 +9,7 @@ from typing import Any
 from ...common.language import tr
 from ...common.phrases import allowance, count, least_price, length, price
 from ..kinds import kind_of
-from ..steps import AGAIN, Step
+from ..steps import AGAIN, Step, has_second_route
 from ..words import n_to_build, role_names, tolerance_caveat, total_price
 from .markup import Html, table, tag, together
 
@@ -17,7 +17,7 @@ _MOST_NAMES = 25
 
 
 def site_name(step: Step) -> str:
-    """For a sentence."""
+    """Name a site in a sentence: by its name, or else by its role and number."""
     if step.name:
         return step.name
     unnamed = tr("new site {0}") if step.role == "inserted" else tr("site {0}")
@@ -34,6 +34,7 @@ def title_of(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
 
 
 def answer(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
+    """Write the opening: the work and its cost, a table of subtotals, and what they mean."""
     said = [_joined(figures, steps), _saving(figures), _proof(figures)]
     said += [_doors(figures), _tolerance(figures)]
     return together(
@@ -46,6 +47,7 @@ def answer(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
 
 
 def _lead(figures: Mapping[str, Any]) -> str:
+    """Say in one sentence what is to be built and upgraded, and the total cost."""
     new = n_to_build(figures)
     old = figures["n_secured"]
     text = {
@@ -58,11 +60,12 @@ def _lead(figures: Mapping[str, Any]) -> str:
 
 
 def _subtotals(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
+    """Tabulate the number and the cost of the sites, for each kind of work and in all."""
     labels = {
         "inserted": tr("New sites to build"),
         "secured": tr("Existing sites to upgrade (secure)"),
     }
-    if figures.get("n_standing") is not None:
+    if figures["n_standing"] is not None:
         labels["standing"] = role_names()["standing"]
     groups = {label: [x for x in steps if x.role == role] for role, label in labels.items()}
     if ends := [step for step in steps if step.to_build]:
@@ -77,7 +80,7 @@ def _subtotals(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
 
 
 def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
-    """What is joined, and how."""
+    """Say what is joined, and how."""
     along = length(figures["length_m"])
     links = count(len(steps) - 1, "link")
     if not kind_of(figures).is_chain:
@@ -89,7 +92,7 @@ def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
                 links, along, "; ".join(names)
             )
         ]
-    elif figures.get("backup_hops"):
+    elif has_second_route(steps):
         text = tr(
             "It has two routes that share no site, of {0:,} and {1:,} links, along {2} in all. So "
             "the ends stay joined if any one site between them is lost."
@@ -104,9 +107,9 @@ def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
     if (metres := figures.get("separation_m")) is not None:
         text = tr("The sites of one route are at least {0} from those of the other.")
         said.append(text.format(allowance(metres)))
-    if lost := figures.get("n_links_lost"):
+    if lost := figures["n_links_lost"]:
         said.append(tr("Earlier links that no longer hold: {0:,}. See the warnings.").format(lost))
-    if at_ends := figures.get("n_new_ends"):
+    if at_ends := figures["n_new_ends"]:
         text = tr("No site stands at {0:,} of the places that it joins, so one is built there.")
         said.append(text.format(at_ends))
     else:
@@ -118,18 +121,19 @@ def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
 
 def _at_the_ends(figures: Mapping[str, Any]) -> float:
     """What every plan pays to build at the places that it joins, as far as that is known."""
-    total = figures.get("total_cost")
+    total = figures["total_cost"]
     return 0.0 if total is None else float(total - figures["cost"])
 
 
 def _saving(figures: Mapping[str, Any]) -> str:
+    """Compare the cost with that of the baseline, with the new ends counted in both."""
     if not figures["n_inserted"]:
         return ""
     if figures["baseline_cost"] is None:
         return tr("No plan was found that does without building.")
     cost, without = (figures[key] + _at_the_ends(figures) for key in ("cost", "baseline_cost"))
     text = tr("The best plan found over existing sites costs {0}.")
-    if figures.get("n_new_ends"):
+    if figures["n_new_ends"]:
         text = tr("The best plan found that builds only at the places to join costs {0}.")
     text = text.format(price(without))
     if cost >= without:
@@ -139,6 +143,7 @@ def _saving(figures: Mapping[str, Any]) -> str:
 
 
 def _proof(figures: Mapping[str, Any]) -> str:
+    """Say that the plan is proved cheapest, or else what no plan can cost less than."""
     plans = tr("plan through the same via sites") if figures.get("n_via") else tr("plan")
     if figures["optimal"]:
         text = tr("It is proved that no {0} under the same rules and in the same area is cheaper.")
@@ -153,6 +158,7 @@ def _proof(figures: Mapping[str, Any]) -> str:
 
 
 def _doors(figures: Mapping[str, Any]) -> str:
+    """Explain what a door is, and give the width of the narrowest."""
     meaning = tr(
         "Each site serves the ground that is nearer to it than to any other. A door is the stretch "
         "of border between the ground of two linked sites, which a traveller must cross."
@@ -163,6 +169,7 @@ def _doors(figures: Mapping[str, Any]) -> str:
 
 
 def _tolerance(figures: Mapping[str, Any]) -> str:
+    """Explain what the tolerance is, and give this plan's with any caveat."""
     meaning = tr("The tolerance is how far all new sites may stand from their planned points.")
     said = [tolerance_caveat(figures) or ""]
     if figures["tolerance_m"] is not None:

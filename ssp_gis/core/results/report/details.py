@@ -9,20 +9,20 @@ from ...common.language import tr
 from ...common.phrases import allowance, count, length, price
 from ...rules.table import Kind, Rule, all_rules
 from ..kinds import kind_of
-from ..steps import Step, step_before
+from ..steps import Step, has_second_route, step_before, with_the_end_once
 from ..words import clearance, terrain_details, tight_note, work_at
 from .answer import site_name
 from .markup import Html, facts, table, tag, together
 
 
 def link_name(steps: Sequence[Step], k: int) -> str:
-    """Of the link that leads to `steps[k]`."""
+    """Name the link that leads to `steps[k]`, by its two sites."""
     return tr("from {0} to {1}").format(site_name(step_before(steps, k)), site_name(steps[k]))
 
 
-def site_table(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
+def site_table(steps: Sequence[Step]) -> Html:
     """A row for each site, without the columns that would be empty."""
-    listed = steps[:-1] if figures.get("backup_hops") else steps  # The end only once.
+    listed = with_the_end_once(steps)
     on_earth = steps[0].lon is not None
     columns: dict[str, Any] = {
         tr("No."): lambda step: step.label,
@@ -38,17 +38,18 @@ def site_table(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
     cells = {header: list(map(value, listed)) for header, value in columns.items()}
     cells = {header: x for header, x in cells.items() if any(one is not None for one in x)}
     notes = [tr("Coordinates are in WGS 84.") if on_earth else tr("The sites have no CRS.")]
-    notes += [tr("A number with a b is on the second route.")] * bool(figures.get("backup_hops"))
+    notes += [tr("A number with a b is on the second route.")] * has_second_route(steps)
     sites = table(list(cells), zip(*cells.values()), 2 + (tr("Name") in cells))
     return together([tag("p", " ".join(notes)), tag("div", sites, kind="sites")])
 
 
 def _name_or_id(step: Step) -> str | None:
-    """So that a site or candidate with no name can still be found in its file."""
+    """A site's name, or else its id, by which it can still be found in its file."""
     return step.name or (None if step.id is None else tr("id {0}").format(step.id))
 
 
 def _place(step: Step) -> str | None:
+    """A site's latitude and longitude, or its planar coordinates if it has no CRS."""
     if step.lon is None:
         return None if step.x is None else f"{step.x:.10g}, {step.y:.10g}"
     # Six decimals are within 0.1 m, which a tight tolerance may not allow.
@@ -61,16 +62,16 @@ def _metres(value: float | None) -> str | None:
 
 
 def weakest_points(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
+    """List the longest link, the narrowest door and, under terrain, the least clearance."""
+
     def worst(field: str, sign: int) -> int:
         return min(range(1, len(steps)), key=lambda k: sign * getattr(steps[k], field))
 
-    longest, narrowest = worst("distance_m", -1), worst("door_m", 1)
-    metres = figures.get("longest_link_m") or steps[longest].distance_m or 0  # Format 2 lacks it.
     found = [
-        (tr("Longest link"), length(metres), longest),
-        (tr("Narrowest door"), length(figures["narrowest_door_m"]), narrowest),
+        (tr("Longest link"), length(figures["longest_link_m"]), worst("distance_m", -1)),
+        (tr("Narrowest door"), length(figures["narrowest_door_m"]), worst("door_m", 1)),
     ]
-    if figures.get("least_clearance_m") is not None:
+    if figures["least_clearance_m"] is not None:
         found.append((tr("Least clearance"), clearance(figures), worst("clearance_m", 1)))
     lines = [(label, f"{value}, {link_name(steps, k)}") for label, value, k in found]
     return facts(lines)
@@ -102,6 +103,7 @@ def rules_table(figures: Mapping[str, Any]) -> Html:
 
 
 def _value(rule: Rule, figures: Mapping[str, Any]) -> str:
+    """Put a rule's value in words: its column, its number, or the source of its layer."""
     if column := figures.get(f"{rule.name}_column"):
         return tr("From the column '{0}'").format(column)
     value = figures.get(rule.figure, rule.default)
@@ -113,7 +115,7 @@ def _value(rule: Rule, figures: Mapping[str, Any]) -> str:
         return tr("None: all is land")
     if rule.kind in (Kind.LENGTH, Kind.NUMBER, Kind.LEVEL):
         return _exactly(value) if rule.in_metres else f"{value:,.10g} {rule.unit}".strip()
-    lines = (line.partition(": ") for line in (figures.get("source_rules") or "").splitlines())
+    lines = (line.partition(": ") for line in (figures["source_rules"] or "").splitlines())
     named = "; ".join(source for name, _, source in lines if name == rule.name)
     return named or value or tr("As stored with the result")
 
@@ -123,10 +125,11 @@ def _exactly(metres: float) -> str:
 
 
 def sources_table(figures: Mapping[str, Any]) -> Html:
+    """List where the sites came from, how they were read, and what made the plan."""
     rows = tr(
         "{0:,} read, {1:,} skipped for want of a location, {2:,} merged as duplicates"
     ).format(figures["rows_read"], figures["rows_skipped"], figures["duplicates_merged"])
-    if unusable := figures.get("rows_unusable"):
+    if unusable := figures["rows_unusable"]:
         rows += tr("; {0:,} of all layers left out for want of a price").format(unusable)
     columns = [figures["source_x"], figures["source_y"]]
     lines = [
@@ -148,14 +151,13 @@ def sources_table(figures: Mapping[str, Any]) -> Html:
 
 
 def warning_list(figures: Mapping[str, Any]) -> Html:
-    notes = (figures.get("warnings") or "").splitlines()
-    if "warnings" not in figures:
-        notes.append(tr("The version that made this plan did not record its warnings."))
+    """List the warnings that were given, and what the plan does not take into account."""
+    notes = (figures["warnings"] or "").splitlines()
     notes.extend(filter(None, [tight_note(figures)]))
-    if figures.get("terrain"):
+    if figures["terrain"]:
         notes.append(tr("Trees, buildings and signal strength are not modelled."))
     else:
         notes.append(tr("Terrain was not considered: a hill may block a link."))
-    if not (figures.get("backup") or (kind_of(figures).is_chain and figures["hops"] < 2)):
+    if not (figures["backup"] or (kind_of(figures).is_chain and figures["hops"] < 2)):
         notes.append(tr("There is no backup: the loss of one site may part the places."))
     return tag("ul", *(tag("li", note) for note in notes))

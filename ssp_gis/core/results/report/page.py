@@ -38,6 +38,7 @@ class Report(NamedTuple):
 
 
 def check_report_target(path: Path, *, overwrite: bool) -> None:
+    """Raise unless the name is a web page's and the file may be written."""
     if path.suffix.lower() not in (".html", ".htm"):
         raise SspError(
             tr("The report is a web page. End its name in .html, unlike {0}.").format(path)
@@ -52,10 +53,11 @@ def write_report(path: Path, report: Report, picture: Picture, *, overwrite: boo
 
 
 def page(report: Report, picture: Picture) -> bytes:
+    """Write the whole report as one HTML file that fetches nothing."""
     figures, steps, sketches, _ = report
     sections = [
         (tr("The map"), _map(picture)),
-        (tr("The sites"), site_table(figures, steps)),
+        (tr("The sites"), site_table(steps)),
         (tr("The links from the side"), profiles(steps, sketches) if sketches else None),
         (tr("The weakest points"), weakest_points(figures, steps) if len(steps) > 1 else None),
         (tr("Warnings"), warning_list(figures)),
@@ -90,7 +92,7 @@ def brief(report: Report) -> str:
     steps = report.steps
     note = tag("p", _checked(report)) if report.reopened else None
     parts = tag("h4", title_of(figures, steps)), note, facts(summary_lines(figures))
-    sites = tag("div", site_table(figures, steps), style="max-height: 24em; overflow: auto")
+    sites = tag("div", site_table(steps), style="max-height: 24em; overflow: auto")
     # Without these classes, a notebook would set a text between two dollar signs as a formula.
     return str(tag("div", *parts, sites, kind="tex2jax_ignore mathjax_ignore"))
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...common.arrays import NONE, Array, kd_tree, pairs_within
-from ...common.toolkit import Shape, Toolkit, ring_shapes
-from ...ground.mesh import RESOLUTION
-from ...wave.leg import Leg
-from ...wave.wave import Wave
-from .curves import overlaps
+from ....common.arrays import NONE, Array, kd_tree, pairs_within
+from ....common.toolkit import Shape, Toolkit, ring_shapes
+from ....ground.mesh import RESOLUTION
+from ....wave.leg import Leg
+from ....wave.wave import Wave
+from ..curves import overlaps
 
 
 def _by_round(rounds: Array, last: int) -> list[Array]:
@@ -29,7 +29,7 @@ def _disks_of(wave: Wave, now: int, triangles: Array) -> tuple[Array, Array]:
 
 
 def zones(toolkit: Toolkit, leg: Leg) -> Iterator[Shape]:
-    """For each inner step `i`, what `i` hops reach from the start and the rest from the end."""
+    """Yield each inner step's zone: what both waves reach in their shares of the hops."""
     hops = leg.chain.hops
     forth = leg.wave
     if hops < 2:
