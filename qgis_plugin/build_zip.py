@@ -15,6 +15,7 @@ NAME = "secure_corridor"
 
 
 def contents() -> dict[str, bytes]:
+    """Gather the ZIP's files by name: the plugin, the library's core and styles, the licence."""
     plugin = ROOT / "qgis_plugin" / NAME
     library = ROOT / "ssp_gis"
     files = {"LICENSE": (ROOT / "LICENSE").read_bytes()}
@@ -30,6 +31,7 @@ def contents() -> dict[str, bytes]:
 
 
 def build(target: Path) -> None:
+    """Write the plugin's ZIP to `target`. The same sources always give the same bytes."""
     target.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(target, "w") as archive:
         for name, data in sorted(contents().items()):

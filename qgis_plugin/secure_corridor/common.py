@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 
 FOLDER = Path(__file__).parent
 SCOPE = "secure_corridor"
-"""Of the plugin's entries in a project."""
+"""The scope of the plugin's entries in a project."""
 
 
 class Cancelled(Exception):

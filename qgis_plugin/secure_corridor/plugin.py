@@ -30,6 +30,7 @@ class Plugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
+        """Add the provider, the toolbar button and the menu entry, and listen to the project."""
         self.initProcessing()
         self.action = QAction(icon(), tr("Secure Corridor"), self.iface.mainWindow())
         self.action.setObjectName("secureCorridorAction")
@@ -41,6 +42,7 @@ class Plugin:
         QgsProject.instance().readProject.connect(self._opened)
 
     def _saving(self, _: Any) -> None:
+        """Before the project is saved, write pending results and note whether the panel is open."""
         project = QgsProject.instance()
         if self.controller is not None:
             self.controller.results.before_saving()
@@ -56,6 +58,7 @@ class Plugin:
             self.controller.reopen(project.readEntry(SCOPE, "open")[0] == "True")
 
     def _load_panel(self) -> None:
+        """Create the controller and its hidden panel on first use."""
         if self.controller is None:
             from .panel.controller import Controller
 
@@ -64,6 +67,7 @@ class Plugin:
             self.controller.panel.hide()
 
     def show_panel(self) -> None:
+        """Open the panel, with the project's question if this is its first use."""
         is_new = self.controller is None
         self._load_panel()
         if is_new:
@@ -71,6 +75,7 @@ class Plugin:
         self.controller.show()
 
     def unload(self) -> None:
+        """Take the panel, the button, the provider and the translator out of QGIS."""
         if self.controller is not None:
             self.controller.close()
         if self.action is not None:

@@ -61,13 +61,14 @@ def on_main_thread() -> bool:
 
 
 def renew_caches(codes: Iterable[str], layers: Iterable[str]) -> None:
-    """For after work on a CRS that a pool thread made: once shared, it would stay there dead.
+    """Rebuild QGIS's CRS caches after a pool thread made a CRS, which would stay there dead.
 
     The caches can only be emptied whole, and the pool thread would then make even EPSG:4326 anew.
     So they are filled again here: with these CRSs, and with those of these layers' sources.
     """
 
     def renew() -> None:
+        """Empty the caches, and fill them again from the thread that runs this."""
         QgsCoordinateTransform.invalidateCache()
         QgsCoordinateReferenceSystem.invalidateCache()
         for code in {"EPSG:4326", "EPSG:3857", *filter(None, codes)}:

@@ -62,6 +62,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
         self.addParameter(parameter)
 
     def initAlgorithm(self, configuration: Any = None) -> None:
+        """Declare the parameters and outputs that all algorithms share, around this one's own."""
         self.add("FeatureSource", "SITES", tr("Sites"), [POINTS, POLYGONS])
         self.define()
         self._suggest_layers()
@@ -85,7 +86,10 @@ class Algorithm(core.QgsProcessingAlgorithm):
             self.addOutput(core.QgsProcessingOutputVectorLayer(name.upper(), titles()[name]))
 
     def _suggest_layers(self) -> None:
-        """Left alone, a dialog takes the active layer or the first by name, often a result's."""
+        """Preselect the likeliest layer of sites in the dialog.
+
+        Left alone, a dialog takes the active layer or the first by name, often a result's.
+        """
         if utils.iface is None or not on_main_thread():
             return
         layer = likeliest_sites(core.QgsProject.instance(), utils.iface.activeLayer())
@@ -101,13 +105,18 @@ class Algorithm(core.QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
-        """On the main thread, where the project may be read, unless an older model calls it."""
+        """Read what the run needs from the project.
+
+        QGIS calls this on the main thread, where the project may be read, unless an older
+        model makes the call.
+        """
         inputs = context.expressionContext().indexOfScope("algorithm_inputs")  # Models add this.
         self._in_model = inputs >= 0 or not on_main_thread()
         on_lasting_thread(lambda: self._prepare(parameters, context), context)
         return True
 
     def _prepare(self, parameters: Any, context: Any) -> None:
+        """Fix the output's path, note the CRSs in use, and keep any refusal for the run."""
         path = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         self.path = path if path.suffix.lower() == self.suffix else Path(f"{path}{self.suffix}")
         layers = [
@@ -131,6 +140,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
             self._refusal = error  # Raised here, it would reach a script without its message.
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
+        """Run `answer` on a lasting thread, and turn an `SspError` into Processing's exception."""
         results: dict[str, Any] = {}
         try:
             if self._refusal is not None:

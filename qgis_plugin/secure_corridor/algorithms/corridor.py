@@ -23,6 +23,7 @@ class Corridor(Joining):
         return tr("Shortest secure corridor")
 
     def shortHelpString(self) -> str:
+        """Return the help that the dialog shows beside the parameters."""
         about = tr(
             "Finds the shortest chain of adjacent Voronoi cells from a start to an end. Each site "
             "on it is newly built or existing and secured, at the same cost unless rules set "
@@ -39,6 +40,7 @@ class Corridor(Joining):
         return f"{about}\n{rules_help()}"
 
     def define(self) -> None:
+        """Add the ends, the tolerance and the via sites, and then what a tree has too."""
         self.add("Point", "START", tr("Start"))
         self.add("Point", "END", tr("End"))
         self.add_tolerance()
@@ -46,6 +48,7 @@ class Corridor(Joining):
         self.add_the_rest()
 
     def points(self, run: Run) -> list[Any]:
+        """List the start, each vertex of the via features in order, and the end."""
         via = run.features("VIA")
         pins = [
             core.QgsReferencedPointXY(core.QgsPointXY(vertex), via.sourceCrs())

@@ -16,6 +16,7 @@ from .run import Run
 
 
 def _count_titles() -> dict[str, str]:
+    """Map the name of each figure to its title as a Processing output."""
     return {
         "hops": tr("Hops"),
         "baseline_hops": tr("Hops over existing sites only"),
@@ -38,6 +39,7 @@ class Joining(Algorithm):
         self.add("Number", "TOLERANCE", tr("Tolerance in metres"), REAL, 0.0, minValue=0.0)
 
     def add_the_rest(self) -> None:
+        """Add the parameters for extra layers, rules and the report, and the numeric outputs."""
         extra = [titles()[name] for name in self.extra_layers]
         self.add("Enum", "LAYERS", tr("More layers"), extra, True, optional=True, advanced=True)
         add_rules(self)
@@ -58,6 +60,7 @@ class Joining(Algorithm):
         raise NotImplementedError
 
     def answer(self, run: Run) -> dict[str, Any]:
+        """Solve the corridor or tree, write its layers and any report, and log its summary."""
         chosen = run.get("Enums", "LAYERS") if run.given("LAYERS") else []
         report = run.report_path()
         outcome = run.study.join(

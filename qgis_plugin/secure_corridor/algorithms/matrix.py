@@ -20,6 +20,7 @@ class Matrix(Algorithm):
         return tr("Hop matrix")
 
     def shortHelpString(self) -> str:
+        """Return the help that the dialog shows beside the parameters."""
         about = tr(
             "Counts the hops of the shortest secure corridor, and those over existing sites only, "
             "from each origin to each destination. Two expressions pick them from the sites. A "
@@ -34,6 +35,7 @@ class Matrix(Algorithm):
         self.addOutput(core.QgsProcessingOutputNumber("N_PAIRS", tr("Pairs")))
 
     def answer(self, run: Run) -> dict[str, Any]:
+        """Write the CSV of hops from each origin to each destination, and count its pairs."""
         origins, destinations = (
             run.get("Expression", name) for name in ("ORIGINS", "DESTINATIONS")
         )

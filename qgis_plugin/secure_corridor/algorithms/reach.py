@@ -19,6 +19,7 @@ class Reach(Algorithm):
         return tr("Reach map")
 
     def shortHelpString(self) -> str:
+        """Return the help that the dialog shows beside the parameters."""
         return tr(
             "Maps the hops of the shortest secure corridor from one start to everywhere.\n"
             "<b>Reach</b> shows where a site is within each count of hops. <b>Coverage</b> shows "

@@ -17,6 +17,7 @@ from .run import Run, holds_tiles
 
 
 def rules_help() -> str:
+    """Return the paragraph on rules that ends the help of each algorithm that takes them."""
     return tr(
         "<b>Rules</b> are among the advanced parameters. New sites may stand on the land to build "
         "on or at the candidates, or anywhere if neither is given, but never on no-build "
@@ -31,6 +32,7 @@ class _Tiles(core.QgsProcessingParameterMultipleLayers):
     """Raster layers, among which a folder or a ZIP of rasters may stand."""
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        """Accept folders and ZIPs of rasters, and let QGIS check the other values."""
         layers = [x for x in (value if isinstance(value, list) else [value]) if not holds_tiles(x)]
         return bool(
             not layers
@@ -39,6 +41,8 @@ class _Tiles(core.QgsProcessingParameterMultipleLayers):
 
 
 def add_rules(algorithm: Algorithm) -> None:
+    """Add an optional, advanced parameter for each rule, and one for its column if it has one."""
+
     def add(*arguments: Any, **options: Any) -> None:
         algorithm.add(*arguments, optional=True, advanced=True, **options)
 
@@ -71,7 +75,10 @@ def add_rules(algorithm: Algorithm) -> None:
 
 
 def read_rules(run: Run) -> RuleSources | None:
-    """None if all are as they start, since a dialog sends those values too."""
+    """Read the rules that differ from their defaults, or return None if none does.
+
+    A default counts as not set, since a dialog sends those values too.
+    """
     values = {
         rule.name: value
         for rule in all_rules()
@@ -81,6 +88,7 @@ def read_rules(run: Run) -> RuleSources | None:
 
 
 def _value(run: Run, rule: Rule) -> Any:
+    """Read one rule's value from its parameters, in the way that its kind needs."""
     name = rule.name.upper()
     if rule.kind in LAYER_KINDS:
         return run.source(name)
@@ -101,6 +109,7 @@ def _value(run: Run, rule: Rule) -> Any:
 
 
 def _price(run: Run, name: str) -> float | str:
+    """Read a price: the name of its column if one is given, else its number, by default 1."""
     number = run.number(name)
     column = run.get("String", f"{name}_FIELD")
     if column and number not in (None, 1):
@@ -109,6 +118,7 @@ def _price(run: Run, name: str) -> float | str:
 
 
 def add_costs(algorithm: Algorithm) -> None:
+    """Declare the outputs for the costs, the lower bound, and whether that bound is met."""
     for name, title in (
         ("TOTAL_COST", tr("Cost of all the work")),
         ("COST", tr("Cost between the ends")),

@@ -61,7 +61,7 @@ class Run:
         )
         self.progress: Progress = part(self._report, 0.2, 1)
         self.solving = part(self.progress, 0, 0.8)
-        """The share of it before a GeoPackage is written."""
+        """The share of the progress bar before a GeoPackage is written."""
 
     def _report(self, fraction: float) -> None:
         if self.feedback.isCanceled():
@@ -80,7 +80,10 @@ class Run:
         return self.get("Double", name) if self.given(name) else None
 
     def features(self, name: str, *, needed: bool = False) -> Any:
-        """None only if left out: QGIS gives None too for a layer that it cannot open."""
+        """Open a parameter's features. Return None only if it was left out and is not `needed`.
+
+        QGIS gives None too for a layer that it cannot open. That raises here.
+        """
         features = self.get("Source", name)
         if features is None and (needed or self.given(name)):
             raise SspError(self._algorithm.invalidSourceError(self._parameters, name))
@@ -114,7 +117,7 @@ class Run:
         return [from_result(path) for path in dict.fromkeys(map(file_of, layers))]
 
     def point(self, name: str) -> Any:
-        """A point with no CRS of its own is in that of the sites."""
+        """Read a point with its CRS. A point with no CRS of its own is in that of the sites."""
         value = self._parameters.get(name)
         named = isinstance(value, str) and re.search(r"\[(.*\S.*)\]\s*$", value)
         if named:
@@ -127,7 +130,7 @@ class Run:
         return core.QgsReferencedPointXY(self.get("Point", name, crs), crs)
 
     def expression_context(self) -> Any:
-        """With the sites' layer, and the variables that a script's bare context lacks."""
+        """Build a context with the sites' layer, and the variables that a script's own lacks."""
         scopes = core.QgsExpressionContextUtils
         context = self._algorithm.createExpressionContext(
             self._parameters, self._context, self._sites
@@ -140,7 +143,7 @@ class Run:
         return whole
 
     def report_path(self) -> Path | None:
-        """Checked before any slow work."""
+        """Return the report's path, if one is given. Call it before slow work, as it may raise."""
         from ..core.results.report.page import (
             check_report_target,  # It needs numpy, which a run has.
         )
@@ -151,7 +154,7 @@ class Run:
         return Path(name)
 
     def write_report(self, path: Path, outcome: Any, layer: str) -> str:
-        """`layer` is the address of any in the result's file."""
+        """Write the HTML report. `layer` is the URI of any layer in the result's file."""
         from ..core.results.report.page import Report, write_report
         from ..project.picture import picture_of
 
@@ -162,6 +165,7 @@ class Run:
         return str(path)
 
     def deliver(self, outcome: Any, title: str) -> dict[str, str]:
+        """Write the GeoPackage, have it loaded if that is asked, and return its layers' URIs."""
         path = outcome.write(self._algorithm.path, part(self.progress, 0.8, 1))
         if not can_open(path):
             self.warn(tr("QGIS misreads the path {0}, so the layers are a copy.").format(path))

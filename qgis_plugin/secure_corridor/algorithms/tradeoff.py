@@ -21,6 +21,7 @@ class Tradeoff(Algorithm):
         return tr("What each new site buys")
 
     def shortHelpString(self) -> str:
+        """Return the help that the dialog shows beside the parameters."""
         about = tr(
             "Lists the cheapest corridor for each budget of new sites, from none up to the first "
             "that reaches the lowest cost. A row is blank where no corridor was found. To get a "
@@ -35,6 +36,7 @@ class Tradeoff(Algorithm):
         self.addOutput(core.QgsProcessingOutputNumber("N_BUDGETS", tr("Budgets")))
 
     def answer(self, run: Run) -> dict[str, Any]:
+        """Find the cheapest corridor for each budget, and write the table to the CSV and log."""
         # These need numpy, which the plugin loads without.
         from ..core.results.output.files import replacing
         from ..core.results.output.spreadsheet import write_tradeoff

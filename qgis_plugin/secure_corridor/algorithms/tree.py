@@ -22,6 +22,7 @@ class Tree(Joining):
         return tr("Secure tree (join places)")
 
     def shortHelpString(self) -> str:
+        """Return the help that the dialog shows beside the parameters."""
         about = tr(
             "Finds a cheap set of sites whose Voronoi cells join all the terminals. Its branches "
             "share sites, and fork wherever that saves some. The tree is verified, and compared "
@@ -41,6 +42,7 @@ class Tree(Joining):
         self.add_the_rest()
 
     def points(self, run: Run) -> list[Any]:
+        """Read the terminals' layer as points, in the same way as a layer of sites."""
         from ..bridge.reading import Sites  # It needs numpy, which the run has checked for.
 
         def warn(note: str) -> None:

@@ -27,7 +27,10 @@ from .solving import Solving
 
 
 class Controller(QObject):
-    """Any change to the question or its layers withdraws the answer, and asks anew."""
+    """Joins the panel's parts. A change to the question or its layers withdraws the answer.
+
+    The question is then asked anew.
+    """
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
@@ -46,6 +49,7 @@ class Controller(QObject):
         self._connect(panel)
 
     def _connect(self, panel: Panel) -> None:
+        """Connect the signals of the panel, the map and the project to their slots."""
         for signal, slot in (
             (self.state.changed, self._question_changed),
             (self.inputs.changed, self._inputs_changed),
@@ -88,6 +92,7 @@ class Controller(QObject):
         return self.solving.busy or self.results.filing.busy
 
     def show(self) -> None:
+        """Open the panel with the map tool on, and report a missing library or layer."""
         self._suggest_sites()
         self.panel.setUserVisible(True)
         self._take_up()
@@ -122,6 +127,7 @@ class Controller(QObject):
             self._solve_soon()
 
     def _put_away(self) -> None:
+        """Stop solving as the panel closes, and take the markers, tool and message off the map."""
         self.active = False
         self.solving.cancel()
         self._draw()
@@ -166,6 +172,7 @@ class Controller(QObject):
         self.solving.show_cancelled()
 
     def _clear(self, *_: Any) -> None:
+        """Remove this mode's markers and the refusals, and empty the result's layers."""
         self.state.do(tr("clear"), **self.state.question.cleared()._asdict())
         self.solving.cancel()
         self.results.empty_corridor()
@@ -173,6 +180,7 @@ class Controller(QObject):
             self.results.empty_reach()
 
     def _keep(self, *_: Any) -> None:
+        """Copy the result on show to a group of its own, with a record of its question."""
         question = self.state.question
         asked = {
             "question": question.to_json(),
@@ -243,6 +251,7 @@ class Controller(QObject):
         self.state.do(action, **parts)
 
     def _add_selected(self, *_: Any) -> None:
+        """Make terminals of the selected features of the sites layer."""
         self._suggest_sites()
         try:
             if (sites := self.panel.sites.currentLayer()) is None:
@@ -256,6 +265,7 @@ class Controller(QObject):
             self.messages.complain(str(error))
 
     def _options_changed(self) -> None:
+        """Copy the rules and options into the question. A rule or the tolerance can be undone."""
         before = self.state.question
         choices = self.panel.choices()
         if choices["rules"] != before.rules:
@@ -279,6 +289,7 @@ class Controller(QObject):
             self._solve_now()
 
     def _question_changed(self, before: Question) -> None:
+        """Redraw the question, withdraw the results that the change outdates, and solve again."""
         now = self.state.question
         if now._replace(**self.panel.choices()) != now:  # By Undo, or a kept result.
             self.panel.set_choices(now)

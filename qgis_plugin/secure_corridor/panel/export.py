@@ -21,6 +21,7 @@ _FOLDER = "secure_corridor/export_folder"
 
 
 def export_steps(parent: Any, steps: list[Step], messages: Messages) -> None:
+    """Ask for a file, and write the steps to it as CSV, GeoJSON, KML or GPX."""
     from ..core.results.output.crew import write_steps
 
     if (path := _chosen_file(parent, tr("Export the steps"), _FORMATS)) is not None:
@@ -29,7 +30,10 @@ def export_steps(parent: Any, steps: list[Step], messages: Messages) -> None:
 
 
 def export_report(parent: Any, answer: Answer, file: str, terrain: Any, messages: Messages) -> None:
-    """`file` holds the result, and `terrain` is its raster layer, if any."""
+    """Ask for a file, and write the HTML report to it.
+
+    `file` holds the result, and `terrain` is its raster layer, if any.
+    """
     from ..core.results.report.page import Report, write_report
     from ..project.picture import picture_of
 
@@ -46,6 +50,7 @@ def export_report(parent: Any, answer: Answer, file: str, terrain: Any, messages
 
 
 def _chosen_file(parent: Any, title: str, formats: dict[str, str]) -> Path | None:
+    """Ask where to save, or return None if cancelled. `formats` maps filters to suffixes."""
     folder = QgsSettings().value(_FOLDER, QgsProject.instance().homePath())
     dialog = QFileDialog(parent, title, folder, ";;".join(formats))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
@@ -57,6 +62,7 @@ def _chosen_file(parent: Any, title: str, formats: dict[str, str]) -> Path | Non
 
 
 def _write(path: Path, write: Callable[[Path], None], done: str, messages: Messages) -> None:
+    """Check the path and call `write`. Then show the message `done`, or else the error."""
     messages.complain(None)
     try:
         check_output(path, QgsProject.instance().mapLayers().values())

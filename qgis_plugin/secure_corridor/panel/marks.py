@@ -28,6 +28,7 @@ class Marks:
         self._items: list[Any] = []
 
     def draw(self, question: Question) -> None:
+        """Replace all marks on the map with this question's refusals and markers."""
         for item in self._items:
             self._canvas.scene().removeItem(item)
         self._items = []
@@ -45,6 +46,7 @@ class Marks:
                 self.marker(centre, *look)
 
     def marker(self, centre: QgsPointXY, colour: str, shape: Any) -> None:
+        """Add one marker, which stays until the next `draw`."""
         marker = QgsVertexMarker(self._canvas)
         marker.setIconType(shape)
         marker.setIconSize(18)
@@ -54,6 +56,7 @@ class Marks:
         self._items.append(marker)
 
     def _band(self, shape: QgsGeometry, width: int) -> Any:
+        """Add a red cross for a point, or a red outline for a polygon, and return it."""
         band = QgsRubberBand(self._canvas, shape.type())
         band.setIcon(QgsRubberBand.IconType.ICON_X)
         band.setIconSize(10)

@@ -28,7 +28,7 @@ class _Hit(NamedTuple):
 
 
 class Picker(QgsMapTool):
-    """`steps` gives those of the result on show."""
+    """The map tool that edits the question. `steps` returns the steps of the result on show."""
 
     idle_click = pyqtSignal(str)
     """A click did nothing, and this says why."""
@@ -55,6 +55,7 @@ class Picker(QgsMapTool):
         return self.canvas().mapSettings().destinationCrs()
 
     def _pixels(self, spots: list[MapPoint], point: Any) -> list[float]:
+        """Measure the pixels from a point of the canvas to each spot; infinite if unknown."""
         unit = self.canvas().mapUnitsPerPixel()
         return [
             math.inf if seen is None or point is None else seen.distance(point) / unit
@@ -62,7 +63,7 @@ class Picker(QgsMapTool):
         ]
 
     def _grabbed(self, event: Any) -> _Hit | None:
-        """A tree has no via sites, so its new sites cannot be pinned."""
+        """Find the marker or new site to drag. A tree has no via sites, so only markers move."""
         return self._hit(event, "marker", *([] if self._state.question.joining else ["inserted"]))
 
     def _hit(self, event: Any, *kinds: str) -> _Hit | None:
@@ -92,6 +93,7 @@ class Picker(QgsMapTool):
         self._dragged = False
 
     def canvasMoveEvent(self, event: Any) -> None:
+        """Preview a drag, and show by the cursor whether something can be dragged."""
         if self._held is not None:
             self._dragged |= (event.pixelPoint() - self._pressed).manhattanLength() > _SHAKE_PIXELS
             if self._dragged and self._held.kind == "marker":
@@ -105,6 +107,7 @@ class Picker(QgsMapTool):
         )
 
     def canvasReleaseEvent(self, event: Any) -> None:
+        """Finish a right-click, a click, the drag of a marker, or the drag that pins a new site."""
         held = self._held
         self._held = None
         self.draw(self._state.question)
@@ -131,6 +134,7 @@ class Picker(QgsMapTool):
         return self._state.question.with_markers(markers)
 
     def _click(self, event: Any) -> None:
+        """Place the next marker: a terminal, the start, the end or a via site."""
         question = self._state.question
         spot = self._spot(event)
         do = self._state.do
@@ -158,6 +162,7 @@ class Picker(QgsMapTool):
         self._state.do(tr("pin a new site"), via=(*via[:before], self._spot(event), *via[before:]))
 
     def _right_click(self, event: Any) -> None:
+        """Refuse the site under the mouse, or remove the refusal, via site or terminal there."""
         question = self._state.question
         do = self._state.do
         hit = self._hit(event, "marker", "refusal", "inserted", "secured") or self._ground(event)
@@ -188,7 +193,7 @@ class Picker(QgsMapTool):
 
 
 def _radius(steps: list[Row], site: int) -> float:
-    """A quarter of the mean of the hops to and from a site, to one figure."""
+    """Suggest a radius to forbid: a quarter of the mean of a site's links, to one figure."""
     hops = [
         step.distance_m or 0
         for k, (step, _, _) in enumerate(steps)

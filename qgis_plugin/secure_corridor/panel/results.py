@@ -34,7 +34,7 @@ _AROUND_A_STEP = 2.5
 
 
 class Results:
-    """`outcome` answers the present question and is what the layers show, or is None."""
+    """The results on show. `outcome` answers the present question as the layers do, or is None."""
 
     def __init__(self, canvas: Any, report: Report, messages: Messages) -> None:
         self.canvas = canvas
@@ -42,7 +42,7 @@ class Results:
         self.messages = messages
         self.project = QgsProject.instance()
         self.corridor = ResultGroup(self.project, "corridor_layers")
-        """Or the tree."""
+        """The layers of the corridor, or of the tree."""
         self.filing = Filing(self.corridor, messages)
         self.reach = ResultGroup(self.project, "reach_layers")
         self.outcome: Answer | None = None
@@ -74,6 +74,7 @@ class Results:
         return holds(self.corridor.file(), answer.figures, sites)
 
     def _lose_file(self) -> None:
+        """Withdraw an answer that its file no longer holds, and spare the user's file for now."""
         if os.path.isfile(file := self.own_file()):
             self.spared = file
             self.messages.note(
@@ -88,6 +89,7 @@ class Results:
         return self.outcome.rows if self.outcome else []
 
     def _set_outcome(self, answer: Answer | None) -> None:
+        """Make this the answer in the project, its variables and the panel. None clears them."""
         if answer is not None:
             self.project.writeEntry(SCOPE, "answer", answer.to_json())
         elif self.project.readEntry(SCOPE, "answer")[0]:
@@ -102,7 +104,7 @@ class Results:
         self.corridor.outdate()
 
     def before_saving(self) -> None:
-        """QGIS stores no features from memory. With no file, the project must solve again."""
+        """Write any pending file, as QGIS saves no features from memory, or else withdraw."""
         if not self.filing.finish():
             self.withdraw()
 
@@ -135,6 +137,7 @@ class Results:
         return "" if storage.is_attached(self.project, file) else file
 
     def show_corridor(self, outcome: Any, digest: str, output: str) -> None:
+        """Draw a solved corridor or tree from memory, and schedule the writing of its file."""
         answer = Answer.of(outcome, digest)
         self._stop_drawing()
         self.corridor.draft(outcome, answer.kind.title)
@@ -142,6 +145,7 @@ class Results:
         self._set_outcome(answer)
 
     def show_reach(self, outcome: Any, written: Path) -> None:
+        """Move a reach map's file into the project, and show its layers below any corridor."""
         try:
             path = storage.attach(self.project, written)
         finally:
@@ -150,13 +154,13 @@ class Results:
         self.reach.show(outcome, path, tr("Reach map"), 1 if self.corridor.layers() else 0)
 
     def _stop_drawing(self) -> None:
-        """A drawing would keep its layers' file open. Tasks may end while this waits."""
+        """Stop the map's drawing, which would keep files open. Tasks may end while this waits."""
         self._cut_short |= self.canvas.isDrawing()
         self.canvas.stopRendering()
         self.canvas.waitWhileRendering()
 
     def after_drawing(self) -> None:
-        """A stopped drawing ends later, and then leaves the old result in the map's cache."""
+        """Repaint after a stopped drawing, which ends late and caches the old result."""
         if self._cut_short:
             self._cut_short = False
             for layer in (*self.corridor.layers().values(), *self.reach.layers().values()):
@@ -168,6 +172,7 @@ class Results:
         self.canvas.refresh()
 
     def empty_corridor(self) -> None:
+        """Empty the layers of the corridor or tree, and drop its answer."""
         self._stop_drawing()
         self.corridor.empty()
         self.filing.abandon()
@@ -175,6 +180,7 @@ class Results:
         self.canvas.refresh()
 
     def zoom_to_step(self, row: int) -> None:
+        """Zoom the map to the cell of the step in this row."""
         if self.outcome is not None and row >= 0:
             crs = self.canvas.mapSettings().destinationCrs()
             extent = QgsRectangle(*self.outcome.rows[row].extent)

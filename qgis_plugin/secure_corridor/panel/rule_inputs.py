@@ -35,6 +35,7 @@ class RuleInputs(QObject):
         QgsProject.instance().layersRemoved.connect(self._watch.compare)
 
     def follow(self, rules: RuleValues) -> None:
+        """Watch the layers of these rules, and drop the snapshots of any others."""
         self._watch.compare()
         self._built = rules.built
         self._ids = {name: key for name in RULE_LAYERS if (key := getattr(rules, name))}
@@ -43,6 +44,7 @@ class RuleInputs(QObject):
         self._watch.accept()
 
     def forget(self) -> None:
+        """Stop watching all layers, and drop their snapshots."""
         self._ids = {}
         self._snapshots = {}
         self._built = None
@@ -50,7 +52,10 @@ class RuleInputs(QObject):
         self._watch.accept()
 
     def snapshots(self, output: str) -> dict[str, Snapshot]:
-        """By rule, and the same ones until a layer changes. `output` is the result's file."""
+        """Map each rule to a snapshot of its layer, which is reused until a layer changes.
+
+        `output` is the result's file, which must not be the one that is built already.
+        """
         self._watch.compare()
         for name, layer in self._layers().items():
             if layer is None:

@@ -72,6 +72,7 @@ class Solving(QObject):
             self._panel.report.show_status(tr("No result. See the message on the map."))
 
     def map_reach(self, *_: Any) -> None:
+        """Start a reach map, if the question is of a corridor and has a start."""
         question = self._state.question
         if (
             question.start is not None
@@ -85,7 +86,7 @@ class Solving(QObject):
             self.runner.start(work.tradeoff, self._traded_off)
 
     def _traded_off(self, task: Task) -> None:
-        """A failure here says nothing against the result on show."""
+        """Show the table of budgets. A failure here leaves the result on show as it is."""
         if task.error is not None:
             self._messages.complain(task.error)
         elif task.value is not None:
@@ -98,6 +99,7 @@ class Solving(QObject):
         self.runner.cancel()
 
     def _prepare(self, *, ruled: bool) -> Work | None:
+        """Cancel any task, and snapshot the inputs for the next. None if they cannot be used."""
         self._messages.complain(None)
         try:
             question = self._state.question
@@ -111,6 +113,7 @@ class Solving(QObject):
             self.cancel()
 
     def _finished(self, work: Work, show: Callable[[Work, Any], None], task: Task) -> None:
+        """Move the markers to where they snapped, and `show` a task's value or its failure."""
         results = self._results
         if work.placed:
             sites = self._panel.sites.currentLayer()
@@ -137,6 +140,7 @@ class Solving(QObject):
             self._panel.report.show_status(tr("Cancelled. Press 'Solve' to go on."))
 
     def _joined(self, work: Work, outcome: Any) -> None:
+        """Show a new corridor or tree. Withdraw a saved one whose layers have changed."""
         results = self._results
         if results.outcome is not None and work.digest != results.outcome.digest:
             results.reach.outdate(hide=True)
@@ -149,6 +153,7 @@ class Solving(QObject):
             self._panel.report.show_status(tr("Press 'Solve' when all is set."))
 
     def _reached(self, work: Work, written: Any) -> None:
+        """Show a finished reach map, or make it again if its limit has changed meanwhile."""
         if work.question.max_hops != self._state.question.max_hops:
             discard(written[1])
             self.map_reach()  # The limit moved on while this map was made.

@@ -27,6 +27,10 @@ class _IntoGroup(QgsProcessingLayerPostProcessorInterface):
         self.title = title
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        """Name and style a loaded layer, and move it into its result's group.
+
+        A temporary file is first copied into the project.
+        """
         layer.setName(titles()[self.name])
         root = context.project().layerTreeRoot()
         file = file_of(layer)
@@ -57,6 +61,7 @@ _ALIVE: list[_IntoGroup] = []
 
 
 def load_on_completion(context: Any, path: Path, names: list[str], title: str) -> None:
+    """Have Processing load these layers of a file, as one group, when the run ends."""
     copies: dict[str, Path] = {}
     for name in names:
         details = QgsProcessingContext.LayerDetails(titles()[name], context.project(), name.upper())

@@ -10,7 +10,7 @@ from osgeo import ogr
 
 
 def holds(path: str, figures: Mapping[str, Any], sites: Iterable[tuple[float, float]]) -> bool:
-    """Whether it has the numbers of this summary, and its sites stand at exactly these points."""
+    """Check that a file has the numbers of this summary, and its sites at exactly these points."""
     try:
         file = ogr.Open(path) if path else None
         if file is None:

@@ -53,7 +53,7 @@ def is_result(layer: Any) -> bool:
 
 
 def _set_source(layer: Any, source: str, provider: str) -> None:
-    """This keeps the layer's style, as its kind of shape stays the same."""
+    """Point a layer at other data, read-only. Its style stays, as its kind of shape does."""
     if layer.isEditable():
         layer.rollBack()
     layer.setDataSource(source, layer.name(), provider, QgsDataProvider.ProviderOptions())
@@ -71,7 +71,7 @@ def _hold(layer: Any, kind: Any, crs: Any, fields: Any, features: Iterable[Any] 
 
 
 def _empty(layer: Any) -> None:
-    """It keeps its columns, which a table in a print layout may list."""
+    """Remove a layer's features but keep its columns, which a table in a print layout may list."""
     if layer.providerType() != "memory" or layer.featureCount():
         source = layer.dataProvider() if layer.isValid() else layer  # Without its virtual fields.
         _hold(layer, layer.wkbType(), layer.crs(), source.fields())
@@ -83,6 +83,7 @@ def _key_of(layer: Any) -> str | None:
 
 
 def add_node(group: Any, layer: Any, name: str, names: list[str]) -> None:
+    """Insert a result's layer in a group in the legend's order, ticked unless it would clutter."""
     below = list(titles())[list(titles()).index(name) + 1 :]
     present = [node.layer().customProperty(RESULT_PROPERTY) for node in group.findLayers()]
     position = next((k for k, other in enumerate(present) if other in below), len(present))
@@ -106,7 +107,7 @@ class ResultGroup:
         self._key = key
 
     def layers(self) -> dict[str, Any]:
-        """Those that the user has not removed, by their names in the result's file."""
+        """Return the layers that the user has not removed, by their names in the result's file."""
         found = map(self.project.mapLayer, self.project.readListEntry(SCOPE, self._key)[0])
         return {x.customProperty(RESULT_PROPERTY): x for x in found if x is not None}
 
@@ -189,6 +190,7 @@ class ResultGroup:
         drop_unused(self.project)
 
     def _add(self, layers: Mapping[str, Any], names: list[str], position: int) -> None:
+        """Add new layers to the project and the group, which is made at `position` if missing."""
         group = next(iter(self._groups()), None)
         if group is None:
             group = self.project.layerTreeRoot().insertGroup(position, "")
@@ -210,7 +212,7 @@ class ResultGroup:
             group.setName(_unmarked(group) + mark)
 
     def _move_others_out(self, group: Any) -> None:
-        """QGIS adds a user's layer beside the active one, which may be in this group."""
+        """Move the user's layers out of the group: QGIS adds a layer beside the active one."""
         parent = group.parent()
         ours = list(map(group.findLayer, self.layers().values()))
         for node in [node for node in group.children() if node not in ours]:

@@ -32,7 +32,7 @@ class Kept(NamedTuple):
 
 
 def kept_results(project: Any) -> list[Kept]:
-    """The oldest first."""
+    """List the project's kept results, the oldest first."""
     found = []
     for group in groups_below(project.layerTreeRoot()):
         if figures := group.customProperty(_FIGURES):
@@ -75,6 +75,7 @@ def built_name(project: Any, choice: str) -> str:
 
 
 def built_file(project: Any, choice: str) -> str:
+    """Return the file of the choice of what is built. Raise if its kept result was removed."""
     if os.path.isabs(choice):
         return choice
     if not any(kept.layer == choice for kept in kept_results(project)):

@@ -37,7 +37,10 @@ _LEFT_OUT = (
 
 
 def picture_of(file: Path, context: Any, terrain: Sequence[Any] = ()) -> Picture:
-    """`terrain` has the `path` and the `crs` of each raster to shade, or of a folder of them."""
+    """Draw a result's file as a PNG map with its legend.
+
+    `terrain` has the `path` and the `crs` of each raster to shade, or of a folder of them.
+    """
     names = (name for name in titles() if name not in _LEFT_OUT)
     layers = {x: core.QgsVectorLayer(layer_uri(file, x), titles()[x], "ogr") for x in names}
     layers = {name: x for name, x in layers.items() if x.isValid() and x.featureCount()}
@@ -57,7 +60,7 @@ def picture_of(file: Path, context: Any, terrain: Sequence[Any] = ()) -> Picture
 
 
 def _name_only_the_places(layers: dict[str, Any]) -> None:
-    """And shrink the markers, which would hide each other."""
+    """Label only the ends and terminals, and shrink the markers, which would hide each other."""
     for name in {"inserted_sites", "secured_sites"} & set(layers):
         for symbol in layers[name].renderer().symbols(core.QgsRenderContext()):
             symbol.setSize(symbol.size() * 0.55)
@@ -69,6 +72,7 @@ def _name_only_the_places(layers: dict[str, Any]) -> None:
 
 
 def _settings(layers: list[Any], extent: Any, context: Any) -> Any:
+    """Set up a map of these layers, of a fixed width, with a margin around the extent."""
     extent = extent.buffered(0.14 * max(extent.width(), extent.height()))
     shape = min(max(extent.height() / extent.width(), 0.5), 1.1)
     settings = core.QgsMapSettings()
@@ -86,6 +90,7 @@ def _settings(layers: list[Any], extent: Any, context: Any) -> Any:
 
 
 def _drawn(settings: Any) -> QImage:
+    """Render the map, with a frame and a scale bar below it."""
     height = settings.outputSize().height()
     image = QImage(_WIDTH, height + _STRIP, QImage.Format.Format_ARGB32_Premultiplied)
     for set_resolution in (image.setDotsPerMeterX, image.setDotsPerMeterY):
@@ -109,7 +114,7 @@ def _drawn(settings: Any) -> QImage:
 
 
 def _metres_a_pixel(settings: Any) -> float:
-    """On the ground, at the middle of the map."""
+    """Measure the metres on the ground that a pixel spans at the middle of the map."""
     step = settings.mapUnitsPerPixel()
     middle = settings.visibleExtent().center()
     if not settings.destinationCrs().isValid():

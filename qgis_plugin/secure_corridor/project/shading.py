@@ -14,7 +14,7 @@ _METRES_A_DEGREE = 111_000
 
 
 def shade(project: Any, terrain: Any) -> None:
-    """Add one just over the terrain's layer, once: if the user removes it, it stays away."""
+    """Add a hillshade just over the terrain's layer, once: if it is removed, it stays away."""
     node = project.layerTreeRoot().findLayer(terrain)
     if node is None or terrain.customProperty(_SOURCE):
         return
@@ -27,6 +27,7 @@ def shade(project: Any, terrain: Any) -> None:
 
 
 def hillshade(path: str, crs: Any) -> QgsRasterLayer:
+    """Make a layer that shows a raster of heights as a smooth hillshade, lit from the northwest."""
     layer = QgsRasterLayer(path)
     layer.setCrs(crs := crs if crs.isValid() else layer.crs())
     renderer = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)

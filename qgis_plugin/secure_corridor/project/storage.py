@@ -25,6 +25,7 @@ def layer_uri(path: Path, name: str) -> str:
 
 
 def file_of(layer: Any) -> str:
+    """Return the path of the file that a layer reads, or "" if it reads none."""
     # QGIS takes any path with ".zip" in it for that of an archive.
     path, found, _ = layer.source().rpartition("|layername=")
     if found and os.path.isfile(path):
@@ -34,7 +35,7 @@ def file_of(layer: Any) -> str:
 
 
 def can_open(path: Path) -> bool:
-    """QGIS takes `%20` in a GeoPackage's path for a space, and `|name=` for an option."""
+    """Check that QGIS reads a GeoPackage's path as it is: `%20` is a space, `|name=` an option."""
     return not re.search(r"%[0-9a-fA-F]{2}|\|\w+[=:]", str(path))
 
 
@@ -64,6 +65,7 @@ def attach(project: Any, result: Path) -> Path:
 
 
 def copied(result: Path, path: Path) -> Path:
+    """Copy a result's file to `path` and return that. A failure raises `SspError`."""
     try:
         shutil.copyfile(result, path)
     except OSError as error:
@@ -112,6 +114,7 @@ def save_as(project: Any, result: Path, target: Path) -> Path:
 
 
 def _is_result(path: Path) -> bool:
+    """Check whether a file is the GeoPackage of a corridor or a tree, by its summary table."""
     try:
         # By its plain path, as SQLite refuses the URI of a file on a network drive.
         with contextlib.closing(sqlite3.connect(path.absolute(), timeout=0)) as file:

@@ -56,6 +56,8 @@ def _looks_like(layer: Any, style: str) -> bool:
 
 
 def _symbols(layer: Any) -> list[Any]:
+    """Describe a layer's legend labels and symbols as plain values that can be compared."""
+
     def described(symbol: Any) -> Any:
         parts = symbol.symbolLayers()
         return [(x.properties(), x.subSymbol() and described(x.subSymbol())) for x in parts]

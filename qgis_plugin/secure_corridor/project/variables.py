@@ -11,7 +11,7 @@ _PREFIX = "secure_corridor_"
 
 
 def publish(project: Any, figures: Mapping[str, Any] | None) -> None:
-    """With no result there are none, so that a layout cannot print those of an earlier one."""
+    """Set the variables. None removes them, so that no layout prints an earlier result's."""
     values = {}
     if figures is not None:
         lines = "\n".join(f"{label}: {value}" for label, value in summary_lines(figures))

@@ -24,12 +24,12 @@ NONE: Array = np.zeros(0, np.intp)
 
 
 def as_points(xy: Any) -> Array:
-    """Window rows of x and y as complex numbers."""
+    """View rows of x and y as complex numbers."""
     return np.ascontiguousarray(xy, np.float64).reshape(-1, 2).view(np.complex128)[:, 0]
 
 
 def as_xy(points: Any) -> Array:
-    """Window complex numbers as rows of x and y."""
+    """View complex numbers as rows of x and y."""
     return np.ascontiguousarray(points, np.complex128).view(np.float64).reshape(-1, 2)
 
 
@@ -51,7 +51,7 @@ def dot(u: Array, v: Array) -> Array:
 
 
 def quarter_turns(z: Array) -> Array:
-    """From -2 to 2, in the same order as `np.angle` but at a fifth of its cost."""
+    """Compute a pseudo-angle from -2 to 2, ordered as `np.angle` but at a fifth of its cost."""
     x = z.real
     y = z.imag
     return np.copysign(1 - x / (abs(x) + abs(y) + 1e-300), y)
@@ -87,7 +87,7 @@ def ranges(start: Array, count: Array) -> tuple[Array, Array]:
 
 
 def batches(items: Array, others: int, pairs: int) -> Iterator[Array]:
-    """The items, so few at a time that with so many `others` they make about so many `pairs`."""
+    """Split items into batches that each make about `pairs` pairs with `others` other items."""
     size = pairs // max(others, 1) + 1
     return (items[first : first + size] for first in range(0, len(items), size))
 
@@ -101,7 +101,7 @@ def run_starts(ordered: Array) -> Array:
 
 
 def distinct(values: Array) -> Array:
-    """As `np.unique`, at a fraction of its cost per call."""
+    """Return the sorted distinct values, as `np.unique` does at several times the cost per call."""
     values = np.sort(values)
     return values[run_starts(values)]
 
@@ -121,7 +121,7 @@ def best_of_each(group: Array, score: Array) -> Array:
 
 
 def order_within(group: Array, value: Array) -> Array:
-    """As ``np.lexsort((value, group))`` but for the order of ties, in a third of the time."""
+    """Sort as ``np.lexsort((value, group))`` but for the order of ties, in a third of the time."""
     order = value.argsort()
     key = group.take(order).astype(np.int64) * len(order) + np.arange(len(order))
     return order.take(np.sort(key) % len(order))
@@ -142,7 +142,7 @@ def pairs_within(tree: Any, points: Array, radius: Array) -> tuple[Array, Array]
 
 
 def near_any(points: Array, marks: Array, reach: Array | float) -> Array:
-    """The indices of some of the points, among them all within a mark's `reach` of it."""
+    """Index all the points within a mark's `reach` of it, and perhaps some that are farther."""
     corners = marks - reach * (1 + 1j), marks + reach * (1 + 1j)
     low, high = bounds(np.concatenate(corners))
     boxed = np.flatnonzero(in_box(points, low, high))

@@ -16,7 +16,7 @@ _RATIO = 1.6
 class _Class(NamedTuple):
     members: Array
     radius: float
-    """The largest."""
+    """The largest radius among the members."""
     tree: Any
 
 
@@ -44,7 +44,7 @@ class Balls:
         return mine, others
 
     def pairs(self) -> tuple[Array, Array]:
-        """As `meeting` with these same balls, but each pair once, and in half the time."""
+        """Find each pair of these balls that meet, once, in half the time of `meeting`."""
         found = [(NONE, NONE)]
         for k, own in enumerate(self._classes):
             i, j = own.members.take(own.tree.query_pairs(2 * own.radius, output_type="ndarray").T)
@@ -55,6 +55,7 @@ class Balls:
         return np.minimum(i, j), np.maximum(i, j)
 
     def _across(self, own: _Class, other: Balls, theirs: _Class) -> tuple[Array, Array]:
+        """Find the pairs that meet between one size class of these balls and one of the others."""
         reach = own.radius + theirs.radius
         if reach < 0:
             return NONE, NONE

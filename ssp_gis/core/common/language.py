@@ -8,7 +8,7 @@ _translator: Callable[[str], str] = str
 
 
 def tr(text: str) -> str:
-    """Give it a literal, so that Qt's tools find the text, and format what it returns."""
+    """Translate a message. Pass a literal, so that Qt's tools find it, and format the result."""
     return _translator(text)
 
 

@@ -24,7 +24,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(E[+-]?\d+)?", re.ASCII)
 
 
 def tidy(word: str) -> str:
-    """In plain capitals, with its sign in front and no spaces or apostrophes between digits."""
+    """Normalise a number: plain capitals, sign first, no spaces or apostrophes between digits."""
     word = word[:60].translate(LOOKALIKES).strip().upper().removeprefix("'")
     word = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", word)  # Negatives, as in accounts.
     if re.fullmatch(r"[+-]?\d{1,3}([ ']\d{3})+([.,]\d+)?", word, re.ASCII):
@@ -62,6 +62,6 @@ def typed_number(text: str, decimal: str = ".") -> float:
 
 
 def dots_look_like_groups(words: Sequence[str]) -> bool:
-    """Whether 850 stands beside 1.200: written as decimals, they would be 850.000 or 1.2."""
+    """Detect a mix such as 850 and 1.200: written as decimals, they would be 850.000 or 1.2."""
     padded = (re.fullmatch(DOUBTFUL, word) and re.search(r"\.\d\d0", word) for word in words)
     return any(padded) and any(word.isdecimal() and word != "0" for word in words)

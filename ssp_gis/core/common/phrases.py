@@ -42,7 +42,7 @@ def printable(text: Any) -> str:
 
 
 def listed_notes(notes: Iterable[str]) -> str | None:
-    """Each once, a line each, as the summary stores them."""
+    """Join the distinct notes, one a line, as the summary stores them. None if there are none."""
     return "\n".join(dict.fromkeys(map(printable, notes))) or None
 
 
@@ -54,7 +54,7 @@ def length(metres: float) -> str:
 
 
 def allowance(metres: float) -> str:
-    """As `length`, but never rounded up: for a tolerance."""
+    """Format a tolerance as `length` does, but never rounded up."""
     if metres <= 0:
         return length(0)
     unit = 1.0 if 100 <= metres < 10_000 else 10.0 ** (math.floor(math.log10(metres)) - 2)
@@ -73,12 +73,13 @@ def price(cost: float) -> str:
 
 
 def least_price(bound: float) -> str:
-    """As `price`, but rounded down, so that it is still a bound."""
+    """Format a lower bound as `price` does, but rounded down, so that it is still a bound."""
     unit = 0.01 if bound >= 1 else 10.0 ** (math.floor(math.log10(bound or 1)) - 2)
     return price(math.floor(round(bound / unit, 5)) * unit if bound < 1e12 else bound)
 
 
 def count(number: int, noun: str) -> str:
+    """Put a number before a noun in the singular or plural, translated if the noun is known."""
     forms = {
         "hop": (tr("{0} hop"), tr("{0} hops")),
         "extra hop": (tr("{0} extra hop"), tr("{0} extra hops")),
@@ -96,7 +97,7 @@ def count(number: int, noun: str) -> str:
 
 
 def unusable_note(rows: Mapping[str, int], *, all_off: bool = False) -> str:
-    """`all_off` is whether every unused site is switched off."""
+    """Word the note on rows with no price. `all_off` is whether every unused site is off."""
     listed = tr(" and ").join(count(number, noun) for noun, number in rows.items())
     note = tr("Left out {0} with an empty or infinite price.").format(listed)
     if "site" in rows and not all_off:
@@ -105,7 +106,7 @@ def unusable_note(rows: Mapping[str, int], *, all_off: bool = False) -> str:
 
 
 def skipped_note(rows: Sequence[Any], total: int, noun: str = "row") -> str:
-    """`rows` are the first few of `total` that had no usable location."""
+    """Word the note on `total` rows with no usable location, of which `rows` are the first few."""
     listed = ", ".join(map(str, rows[:5])) + (", ..." if total > 5 else "")
     nouns = noun + "s" * (total > 1)
     if noun == "feature":
@@ -120,7 +121,7 @@ def no_polygon_note(rows: int, layer: str) -> str:
 
 
 def polygon_note(total: int, internal: int) -> str:
-    """`internal` of `total` polygons had a Census internal point."""
+    """Word the note on `total` polygons taken as sites, `internal` of them at a Census point."""
     how = tr("its Census internal point") if internal else tr("a point inside it")
     if 0 < internal < total:
         how += tr(", or else a point inside it")

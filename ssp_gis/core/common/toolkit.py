@@ -23,12 +23,12 @@ class CrsFacts(NamedTuple):
 
 
 class Toolkit(Protocol):
-    """A CRS is any text that PROJ reads."""
+    """The projections and polygon operations of a front end. A CRS is any text that PROJ reads."""
 
     def describe(self, crs: str) -> CrsFacts: ...
 
     def transform(self, points: Array, source: str, target: str) -> Array:
-        """Points with no place in the target come back not finite."""
+        """Transform points between CRSs. Those with no place in the target come back not finite."""
 
     def shapes(self, polygons: Sequence[bytes]) -> list[Shape]:
         """Read WKB, with `repair.valid_shape` for what is not valid."""
@@ -52,7 +52,7 @@ def shape_of(toolkit: Toolkit, region: Region) -> Shape:
 
 
 def repaired(toolkit: Toolkit, region: Region) -> Region:
-    """The region itself, if it is valid."""
+    """Return a valid version of a region: the region itself, if it is valid already."""
     if not region or toolkit.is_valid(wkb.polygons(region)):
         return region
     return region_of(toolkit, shape_of(toolkit, region))

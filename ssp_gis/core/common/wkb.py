@@ -44,6 +44,7 @@ def ring_polygons(closed: Array) -> list[bytes]:
 
 
 def _each(head: bytes, rows: Array) -> list[bytes]:
+    """Encode each row of points as WKB, all behind the same header."""
     table = np.empty(len(rows), [("head", f"V{len(head)}"), ("points", "<c16", rows.shape[1:])])
     table["head"] = np.void(head)
     table["points"] = rows

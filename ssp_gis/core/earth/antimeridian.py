@@ -54,7 +54,7 @@ def the_short_way(toolkit: Toolkit, polygons: Polygons, name: str) -> tuple[Poly
 
 
 def _jumps(ring: Array, width: float) -> Array:
-    """For each side: 1 if it spans over half the globe eastwards, -1 if westwards, or else 0."""
+    """Give each side 1 if it spans over half the globe eastwards, -1 if westwards, or else 0."""
     span = np.diff(ring.real)
     long = abs(span) > width / 2 * (1 + 1e-9)
     if long.any():

@@ -190,6 +190,7 @@ def padded_hull(sites: Array) -> Area:
 
 
 def _mean_spacing(sites: Array, size: float, one: complex, other: complex) -> float:
+    """Estimate the sites' spacing from the area `size`, or along `one` to `other` if in a line."""
     length = abs(other - one)
     spacing = float(np.sqrt(abs(size) / len(sites)))
     if spacing >= length / (len(sites) - 1):

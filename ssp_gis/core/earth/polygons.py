@@ -60,7 +60,7 @@ def planar_region(ground: Ground, outline: Polygons, crs: str | None) -> Region:
 
 
 def antipodes_of(ground: Ground, source: str) -> Array:
-    """Where, in `source`, the point is that a stereographic plane of ours sends to infinity.
+    """Locate, in `source`, the point that a stereographic plane of ours sends to infinity.
 
     It comes once for each turn of a map that repeats itself, and not at all for another plane.
     """
@@ -73,7 +73,7 @@ def antipodes_of(ground: Ground, source: str) -> Array:
 
 
 def _densified(region: Region, geographic: bool) -> Region:
-    """With short sides, so that the region curves as it should when it is projected."""
+    """Cut a region's sides short, so that it curves as it should when it is projected."""
     vertices = np.concatenate([ring for part in region for ring in part])
     low, high = bounds(vertices)
     # Both edges of a cut along the antimeridian get the same vertices, so that they close again.
@@ -82,6 +82,7 @@ def _densified(region: Region, geographic: bool) -> Region:
     )
 
     def dense(ring: Array) -> Array:
+        """Subdivide one ring, using the shared latitudes along the antimeridian."""
         side = np.diff(ring)
         cut = _on_cut(ring[:-1]) & (abs(side.real) < 1e-6) & geographic
         first, last = (latitudes.searchsorted(ends.imag) for ends in (ring[:-1], ring[1:]))

@@ -69,7 +69,7 @@ def mean_direction(vectors: Array) -> Array:
 
 
 def widest_void(sites: Array) -> tuple[Array, float]:
-    """Roughly the direction farthest from every site, and how many degrees that is."""
+    """Estimate the direction that is farthest from every site, and how many degrees that is."""
     turn = np.arange(2000) + 0.5
     tries = directions(137.508 * turn + 1j * np.degrees(np.arcsin(turn / 1000 - 1)))
     coarse = np.unique(np.round(sites * 50) @ [1e6, 1e3, 1], return_index=True)[1]
@@ -90,7 +90,10 @@ def clear_antipode(centre: Array, sites: Array) -> Array:
 
 
 def stereographic(centre: Array, source: CrsFacts) -> str:
-    """Keep a North American datum, as PROJ installs differ on how to shift it to WGS 84."""
+    """Write the PROJ string of a stereographic plane centred on a direction.
+
+    A North American datum is kept, as PROJ installs differ on how to shift it to WGS 84.
+    """
     datum = next((name for name in ("NAD83", "NAD27") if f"+datum={name}" in source.proj), "WGS84")
     lat = np.degrees(np.arcsin(np.clip(centre[2], -1, 1)))
     lon = np.degrees(np.arctan2(centre[1], centre[0]))
@@ -121,6 +124,7 @@ class Ground:
         self.unit = 1.0 if facts is None else facts.metres_per_unit
 
     def lonlat(self, points: Array) -> Array:
+        """Convert planar points to longitude and latitude, with NaN for any that has none."""
         unknown = np.full(len(points), complex(np.nan, np.nan))
         if self.crs is None or not len(points):
             return unknown
@@ -128,13 +132,13 @@ class Ground:
         return np.where(np.isfinite(lonlat), lonlat, unknown)
 
     def in_space(self, points: Array) -> Array:
-        """Metres from the Earth's centre, in three columns. NaN where the plane is not on it."""
+        """Convert planar points to Earth-centred x, y and z in metres; NaN if not on the Earth."""
         unit = directions(self.lonlat(points))
         normal = _EQUATOR / np.sqrt(1 - _ECCENTRICITY_2 * unit[:, 2:] ** 2)
         return unit * normal * [1, 1, 1 - _ECCENTRICITY_2]
 
     def lonlat_between(self, a: Array, b: Array, share: Array | float) -> Array:
-        """At a share of the shortest way between planar points. One pair may take many shares."""
+        """Locate a share of the shortest way between planar points. A pair may take many."""
         start = self.in_space(a)
         end = self.in_space(b)
         x, y, z = (start + (end - start) * np.reshape(share, (-1, 1))).T
@@ -166,7 +170,7 @@ class Ground:
         return float((most / fewest).max()), float(max(most.max(), 1 / fewest.min()))
 
     def distortion(self, points: Array) -> str | None:
-        """Say so if cells in the plane are not those on the ground at these points."""
+        """Word a warning if the plane's cells at these points are not those on the ground."""
         squash, stretch = self.distortions(points)
         if squash > _MOST_SQUASH**2:
             return tr(

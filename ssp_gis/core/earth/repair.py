@@ -53,7 +53,7 @@ def valid_shape(toolkit: Toolkit, data: bytes) -> Shape:
 
 
 def _valid_part(toolkit: Toolkit, rings: list[Array]) -> Shape:
-    """The largest ring is the shell. Within it, rings are holes and islands by turns."""
+    """Repair one polygon: its largest ring is the shell, with holes and islands by turns inside."""
     if toolkit.is_valid(wkb.polygons([rings])):
         return shape_of(toolkit, [rings])
     filled = (_filled(toolkit, ring) for ring in rings)
@@ -70,7 +70,7 @@ def _valid_part(toolkit: Toolkit, rings: list[Array]) -> Shape:
 
 
 def _filled(toolkit: Toolkit, ring: Array) -> _Ring | None:
-    """What a ring winds around, once or more. None if that is nothing."""
+    """Fill the ground that a ring winds around, once or more. None if that is nothing."""
     if toolkit.is_valid(wkb.polygons([[ring]])):
         return _Ring(shape_of(toolkit, [[ring]]), abs(signed_area(ring)), *bounds(ring))
     faces = [face for face, inside in toolkit.faces(wkb.line(ring)) if _winds(ring, inside)]

@@ -28,7 +28,10 @@ def check_round_trip(ground: Ground, given: Array, source: str | None, planar: A
 
 
 def check_sample(ground: Ground, given: Array, source: str | None, planar: Array) -> None:
-    """The same for most of a sample: a few outliers may lie beyond a projection's reach."""
+    """Raise unless at least half of a sample passes the test of `check_round_trip`.
+
+    A few outliers may lie beyond a projection's reach.
+    """
     sample = np.arange(0, len(given), len(given) // _SAMPLE + 1)
     sample = sample[np.isfinite(planar[sample])]
     survived = _survived(ground, given[sample], source, planar[sample])
@@ -36,6 +39,7 @@ def check_sample(ground: Ground, given: Array, source: str | None, planar: Array
 
 
 def _survived(ground: Ground, given: Array, source: str | None, planar: Array) -> Array:
+    """Mark the points that agree with `planar` both ways, and land on the Earth at a sane scale."""
     toolkit = ground.toolkit
     crs = ground.crs
     sound = np.ones(len(given), bool)
@@ -54,6 +58,7 @@ def _survived(ground: Ground, given: Array, source: str | None, planar: Array) -
 
 
 def _judge(ground: Ground, given: Array, sound: bool) -> None:
+    """Raise the error for a failed round trip, unless it was `sound`."""
     if not sound:
         raise VerificationError(
             tr(

@@ -21,7 +21,10 @@ _NEAR = np.cos(np.radians(10))
 
 
 class Atlas:
-    """Each plane lacks a spot of the globe, but no shortest corridor passes four so far apart."""
+    """The diagrams of a set of sites: in one plane, or in several if they cover the globe.
+
+    Each plane lacks a spot of the globe, but no shortest corridor passes four so far apart.
+    """
 
     def __init__(
         self,
@@ -72,6 +75,7 @@ class Atlas:
         return projection.stereographic(projection.clear_antipode(centre, sites), facts)
 
     def _directions(self, points: Array, crs: str | None) -> Array:
+        """Convert points to unit vectors from the Earth's centre. Raise if one is impossible."""
         lonlat = self.toolkit.transform(points, str(crs or self.crs), projection.LONLAT)
         bad = np.flatnonzero(~((abs(lonlat.imag) <= 90 + 1e-9) & (abs(lonlat.real) <= 360)))
         if len(bad):
@@ -92,6 +96,7 @@ class Atlas:
         return self._recent
 
     def _towards(self, places: Sequence[Place]) -> Array:
+        """Return the unit vector from the Earth's centre to each place."""
         return np.array(
             [
                 self._globe[p.row]
@@ -102,18 +107,18 @@ class Atlas:
         )
 
     def around(self, places: Sequence[Place]) -> Diagram:
-        """The first plane for a question."""
+        """Return the diagram to try first for a question about these places."""
         if self.single:
             return self.diagram
         return self._about(projection.mean_direction(self._towards(places)))
 
     @cached_property
     def planes(self) -> list[Diagram]:
-        """Enough to hold the shortest corridor of any question."""
+        """Diagrams in enough planes to hold the shortest corridor of any question."""
         return [self.diagram] if self.single else [self._about(axis) for axis in _TETRAHEDRON]
 
     def further(self, places: Sequence[Place]) -> Iterator[Diagram]:
-        """The planes to try after the first, whose spot may be in the way."""
+        """Yield the diagrams to try after the first, whose missing spot may be in the way."""
         if not self.single:
             vectors = self._towards(places)
             if (vectors @ projection.mean_direction(vectors)).min() < _NEAR:

@@ -98,7 +98,7 @@ class Diagram:
         """A location this close to a site is that site."""
 
     def __getstate__(self) -> dict[str, Any]:
-        """Copies and pickles leave the mesh behind."""
+        """Leave the mesh out of copies and pickles."""
         return {**vars(self), "_mesh": None, "_finer": None}
 
     def changed(self, **fields: Any) -> Diagram:
@@ -119,7 +119,10 @@ class Diagram:
         return not (self.area.padding or too_many or self._level >= _LEVELS)
 
     def finer(self) -> Diagram:
-        """With guards three times as close, which may open a neck. The same for every question."""
+        """Return the diagram with guards three times as close, which may open a neck.
+
+        It is made once, and is the same for every question.
+        """
         if self._finer is None:
             closer = self.with_guards(self.sites[:0], finer=3.0)
             self._finer = closer.changed(_level=self._level + 1)
@@ -130,7 +133,7 @@ class Diagram:
         return self.changed(sites=np.append(self.sites, points), securable=securable)
 
     def with_only(self, kept: Array) -> Diagram:
-        """These of the rows' sites, in order, among the same guards. Other rows get the site -1."""
+        """Keep only these sites, in order, among the same guards. Other rows get the site -1."""
         number = np.full(len(self.sites), -1, np.int32)
         number[kept] = np.arange(len(kept))
         return self.changed(
@@ -154,6 +157,7 @@ class Diagram:
 
     @property
     def mesh(self) -> Mesh:
+        """The mesh of all the sites, guards and obstacles, triangulated on first use."""
         if self._mesh is None:
             mesh = self.mesh_of(slice(None), None)
             if self._guarded < len(self.sites):
@@ -162,6 +166,7 @@ class Diagram:
         return self._mesh
 
     def mesh_of(self, chosen: Array | slice, box: tuple[complex, complex] | None) -> Mesh:
+        """Triangulate the chosen sites with the guards and obstacles. `box` is their window."""
         points = np.concatenate([self.sites[chosen], self.guards, self.obstacles])
         securable = self.securable[chosen]
         if len(self.obstacles):  # One may fall on a site or a guard, which blocks as well.

@@ -143,7 +143,7 @@ class _Boundary:
         return np.interp(length, self.length, self.vertices)
 
     def nearest(self, points: Array, begin: Array, end: Array) -> Array:
-        """For each point, the nearest spot on its own stretch of the boundary."""
+        """Find, as an arc length, the spot nearest to each point on its own stretch of boundary."""
         first = self.length.searchsorted(begin, "right") - 1
         # Rounding may carry the last stretch a hair past the last vertex.
         owner, side = ranges(first, self.length[:-1].searchsorted(end) - first)

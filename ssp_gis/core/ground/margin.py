@@ -28,6 +28,7 @@ def in_margin(sites: Array, points: Array, spacing: float) -> Array:
 
 
 def _sees_out(sites: Array, points: Array) -> Array:
+    """Mark the points whose widest angle with no site in it exceeds `_OPEN_ANGLE`."""
     found = [np.zeros(0, bool)]
     for batch in batches(points, len(sites), _PAIRS_AT_ONCE):
         angles = np.sort(np.angle(sites - batch[:, None]), axis=1)

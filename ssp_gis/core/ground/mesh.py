@@ -54,7 +54,7 @@ class Shortcuts(NamedTuple):
     left: Array
     """How many of them remain of that shortcut, itself included."""
     position: Array
-    """Of each half-edge of the mesh in `edge`, or 0 if it is on no shortcut."""
+    """The index of each half-edge of the mesh in `edge`, or 0 if it is on no shortcut."""
 
 
 class Mesh:
@@ -98,6 +98,7 @@ class Mesh:
         ]
 
     def _by_point(self) -> tuple[Array, Array]:
+        """Sort the half-edges by starting point, and return where each point's run begins too."""
         # Transposing a matrix with one entry a half-edge is a counting sort by point.
         size = len(self.corner)
         entries = np.ones(size, bool), self.corner, np.arange(size + 1, dtype=np.int32)
@@ -105,6 +106,7 @@ class Mesh:
         return by_point.indices, by_point.indptr
 
     def _find_disks(self) -> None:
+        """Compute the centre and radius of each triangle's circumdisk."""
         self.centre = np.zeros(self.n_triangles + 1, complex)
         self.radius = np.zeros(self.n_triangles + 1)
         for block in self._blocks():
@@ -117,6 +119,7 @@ class Mesh:
         return RESOLUTION * smallest + self.floor
 
     def _open_triangles(self, area: Area) -> Array:
+        """Mark the triangles whose circumcentre is in the area, except those on the outer frame."""
         # A disk centred outside a padded area cannot reach a site without swallowing a guard.
         on_guard = np.flatnonzero(self.corner >= self.n_sites) // 3
         unsure = on_guard if area.padding else np.arange(self.n_triangles)
@@ -127,6 +130,7 @@ class Mesh:
         return inside
 
     def _find_walls(self, area: Area, spacing: float) -> None:
+        """Find where the wave may not pass, and set `open`, `across`, `walled` and `ahead`."""
         self.open = self._open_triangles(area)
         """The triangles whose circumcentre is in the area."""
         self.across = self.twin.copy()
@@ -179,7 +183,7 @@ class Mesh:
         self.spans = both[0, ~self.open[both // 3].any(axis=0)]
 
     def _only_touching(self, area: Area, edge: Array) -> Array:
-        """Of doors that lead out of the area, those with only an end in it: both half-edges."""
+        """Return both half-edges of the outward doors that touch the area only with one end."""
         begin = self.centre[edge // 3]
         span = self.centre[self.twin[edge] // 3]
         span = (span - begin) * np.minimum(8 * area.slack / abs(span - begin), 1)
@@ -202,7 +206,7 @@ class Mesh:
 
     @cached_property
     def neighbours(self) -> tuple[Array, Array]:
-        """For each site, the securable ones that it is linked to, as compressed rows.
+        """The securable sites that each site is linked to, as compressed rows.
 
         A half-edge that is no such link leads to a dead end, numbered after the sites.
         """
@@ -214,7 +218,7 @@ class Mesh:
 
     @cached_property
     def shortcuts(self) -> Shortcuts:
-        """A shortcut crosses no triangle's shortest edge, so it never forks."""
+        """The strips of thin triangles. None crosses a triangle's shortest edge, so none forks."""
         a, b, c = self.points.take(self.corner.reshape(-1, 3).T)
         sides = np.stack([abs(b - a), abs(c - b), abs(a - c)])
         thin = np.flatnonzero(self.open[:-1] & (0.35 * self.radius[:-1] > sides.min(axis=0)))
@@ -246,6 +250,7 @@ class Mesh:
             raise LeftWindow
 
     def pencils(self, edge: Array) -> Pencils:
+        """Describe each half-edge's pencil, from the twin's circumdisk to its own triangle's."""
         twin = self.twin[edge].astype(np.intp)
         p = self.points.take(self.corner[edge])
         q = self.points.take(self.corner[twin])
@@ -259,7 +264,7 @@ class Mesh:
         return Pencils(middle, half, normal, low, high)
 
     def star(self, point: Array) -> tuple[Array, Array]:
-        """All the half-edges that start at these points: whose, and which."""
+        """List the half-edges that start at these points, as indices in `point` and edges."""
         first = self.first_spoke.take(point)
         owner, position = ranges(first, self.first_spoke.take(point + 1) - first)
         return owner, self.spokes.take(position).astype(np.intp)
@@ -297,7 +302,7 @@ class Mesh:
         return shut
 
     def around(self, location: complex) -> tuple[Array, float]:
-        """As `holding`, for one location."""
+        """Find the open triangles whose disks hold one location, and the depth that counts."""
         nearest = abs(self.points[: self.n_points] - location).argmin()
         _, triangle, thinnest = self.holding(np.array([location]), np.array([nearest]))
         self.check_window(triangle)

@@ -10,21 +10,22 @@ from .diagram import Diagram
 
 
 class PlaceNames:
-    """`name` gives that of a row of the sites. Coordinates are in the sites' own CRS."""
+    """Describes planar points in the sites' own CRS. `name` names a row of the sites."""
 
     def __init__(self, diagram: Diagram, name: Callable[[int], str | None] | None = None) -> None:
         self._diagram = diagram
         self._name = name
 
     def near(self, point: complex) -> str:
-        """With the name of the nearest site."""
+        """Describe a point by its coordinates and the name of the nearest site."""
         return self._words(point, np.inf)
 
     def site(self, point: complex) -> str:
-        """With a name only if that site stands there."""
+        """Describe a point by its coordinates, and by a name only if that site stands there."""
         return self._words(point, self._diagram.snap)
 
     def _words(self, point: complex, reach: float) -> str:
+        """Format a point's coordinates, after the name of the nearest site if within `reach`."""
         diagram = self._diagram
         gaps = abs(self._diagram.sites - point)
         row = int(diagram.row_of_site[gaps.argmin()])

@@ -17,7 +17,7 @@ def merge_distance(points: Array) -> float:
 
 
 def first_at_location(points: Array, distance: float) -> Array:
-    """For each point, the first one at the same location: itself, unless it is a duplicate."""
+    """Give each point the index of the first at its location: its own, unless it is a duplicate."""
     # Close points are close along any axis, and no grid lines up with this one.
     along = points.real * np.cos(1.0) + points.imag * np.sin(1.0)
     first = np.arange(len(points))

@@ -17,7 +17,7 @@ _FEW_POINTS = 16
 
 
 class Nearest(NamedTuple):
-    """For each of some locations, the nearest site."""
+    """The nearest site to each of some locations."""
 
     site: Array
     metres: Array

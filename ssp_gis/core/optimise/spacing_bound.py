@@ -1,8 +1,8 @@
 """A lower bound under a range, from the existing sites alone. See docs/method.md.
 
 A new site's link is at most one *stride* long: two ranges, or the longest link. So between two
-existing sites, a corridor needs as many new ones as it takes to string that distance with *beads*.
-The cheapest way over the existing sites, with the beads priced into each step, bounds any land.
+existing sites, a corridor needs as many new ones as it takes to span that distance: its *relays*.
+The cheapest way over the existing sites, with the relays priced into each step, bounds any land.
 """
 
 from __future__ import annotations
@@ -33,12 +33,12 @@ _ROUNDING = 1 + 2e-5
 
 
 def has_spacing_bound(rules: PlanarRules) -> bool:
-    """Whether new sites have a longest link, and open land to string beads on."""
+    """Tell whether new sites have a longest link, and open land on which to space relays."""
     return rules.on_land and rules.longest_new_link < math.inf
 
 
 class Ways(NamedTuple):
-    """From one node to each other."""
+    """The cheapest ways from one node to every other."""
 
     cost: Array
     """Without the price of either of the two. It is the search's limit where that was reached."""
@@ -46,8 +46,9 @@ class Ways(NamedTuple):
 
 
 class SpacingBound:
-    """Its nodes are some `places`, which cost nothing, and then the existing sites that may help.
+    """The graph of the spacing bound, in which a step costs the fewest relays that span it.
 
+    Its nodes are some `places`, which cost nothing, and then the existing sites that may help.
     A site may help if a way from the first place to the second could pass it within `most_hops`.
     """
 
@@ -82,6 +83,10 @@ class SpacingBound:
         self._linked = self._links(region)
 
     def _keep_nearest(self, n_places: int, most_hops: float) -> float:
+        """Keep the places, and the sites of least detour within `most_hops`, up to `_MOST_SITES`.
+
+        Returns the fewest hops over a site that was dropped for that cap, or infinity.
+        """
         hops = self._strides(np.arange(2), np.arange(len(self.points))).sum(axis=0)
         hops /= self._longest
         hops[:n_places] = -1
@@ -107,18 +112,18 @@ class SpacingBound:
         size = len(self.points)
         return np.sort(np.concatenate([p * size + q, q * size + p, [size * size]]))
 
-    def _beads(self, one: Array, other: Array) -> Array:
+    def _relays(self, one: Array, other: Array) -> Array:
         """The fewest new sites between each of some nodes and each of some others."""
         strides = self._strides(one, other)
-        beads = np.floor(strides)
+        relays = np.floor(strides)
         (i, j) = np.nonzero(strides < self._longest)
         u = one[i]
         v = other[j]
         pair = u * len(self.points) + v
         linked = self._linked[self._linked.searchsorted(pair)] == pair
         parted = ~linked & (self.site[u] >= 0) & (self.site[v] >= 0)
-        beads[i, j] = np.where(parted, beads[i, j].clip(1), 0)
-        return beads
+        relays[i, j] = np.where(parted, relays[i, j].clip(1), 0)
+        return relays
 
     def spread(
         self,
@@ -130,7 +135,7 @@ class SpacingBound:
     ) -> Ways:
         """Dijkstra's search over all pairs, up to a cost or a node.
 
-        Each of the `avoided` steps takes a bead more. With any, the costs are no bound.
+        Each of the `avoided` steps takes one more relay. With any, the costs are no bound.
         """
         cost = np.full(len(self.points), np.inf)
         before = np.full(len(self.points), -1)
@@ -146,7 +151,7 @@ class SpacingBound:
                 limit = cost[goal]
                 break
             for batch in batches(settled, len(waiting), _PAIRS_AT_ONCE):
-                offers = self._beads(batch, waiting) * self.new_price
+                offers = self._relays(batch, waiting) * self.new_price
                 for u, v in avoided:
                     offers[np.ix_(batch == u, waiting == v)] += self.new_price
                 offers += (cost[batch] + self.price[batch])[:, None]
@@ -160,13 +165,13 @@ class SpacingBound:
     def count_along(self, way: Array) -> int:
         """The fewest new sites on a way over these nodes."""
         return int(
-            sum(self._beads(way[k : k + 1], way[k + 1 : k + 2])[0, 0] for k in range(len(way) - 1))
+            sum(self._relays(way[k : k + 1], way[k + 1 : k + 2])[0, 0] for k in range(len(way) - 1))
         )
 
     def cost_to_balls(
         self, ways: Ways, nodes: Array, centre: Array, radius: Array | float, *, paid: bool = False
     ) -> Array:
-        """At least what it costs to come to a new site in each ball, by way of one of `nodes`.
+        """Bound from below the cost of coming to a new site in each ball, by one of `nodes`.
 
         If `paid`, the site may be one of those nodes too, and its own price is included.
         """
@@ -178,31 +183,31 @@ class SpacingBound:
         radii = radius / stride
         for batch in batches(nodes, len(centre), _PAIRS_AT_ONCE):
             gap = np.maximum(cdist(own[batch], centres) - radii, 0)
-            beads = np.ceil(gap) if paid else np.floor(gap)
-            offers = leaving[batch, None] + beads * self.new_price
+            relays = np.ceil(gap) if paid else np.floor(gap)
+            offers = leaving[batch, None] + relays * self.new_price
             found = np.minimum(found, offers.min(axis=0, initial=np.inf))
         return found
 
 
 class BoxSieve:
-    """Rules out the land on which, by the beads from both ends, no chain is cheaper than `to_beat`.
+    """Rules out land where the spacing bound from both ends allows no chain under `to_beat`.
 
     It rules out nothing if there is no chain to beat, or if sites were left out.
     """
 
-    def __init__(self, beads: SpacingBound, to_beat: float, progress: Progress) -> None:
-        self._beads = beads
+    def __init__(self, spacing: SpacingBound, to_beat: float, progress: Progress) -> None:
+        self._spacing = spacing
         self._to_beat = to_beat * SAME_COST
         self._ways: list[Ways] = []
-        if to_beat < math.inf and beads.hops_beyond == math.inf:
-            self._ways = [beads.spread(end, progress, to_beat) for end in (0, 1)]
-            through = self._ways[0].cost + self._ways[1].cost + beads.price
+        if to_beat < math.inf and spacing.hops_beyond == math.inf:
+            self._ways = [spacing.spread(end, progress, to_beat) for end in (0, 1)]
+            through = self._ways[0].cost + self._ways[1].cost + spacing.price
             self._useful = np.flatnonzero(through < to_beat)
 
     def __call__(self, centre: Array, radius: float) -> Array:
         """Mark the balls in which a cheaper chain could have a site."""
         forth, back = self._costs(centre, radius)
-        return forth + back + self._beads.new_price < self._to_beat
+        return forth + back + self._spacing.new_price < self._to_beat
 
     def holds_a_link(self, centre: Array, radius: float) -> Array:
         """Mark the balls that could hold both sites of a link of a cheaper chain."""
@@ -215,7 +220,7 @@ class BoxSieve:
         return bool(self._ways)
 
     def sifted(self, boxes: Boxes, to_beat: float) -> Boxes:
-        """The boxes that could still beat a cost, with their bounds raised to the beads'."""
+        """Keep the boxes that could still beat a cost, with bounds raised to the spacing bound."""
         forth, back = self._costs(boxes.centre, boxes.radius)
         boxes = boxes._replace(
             forth=np.maximum(boxes.forth, forth + boxes.lowest),
@@ -224,10 +229,10 @@ class BoxSieve:
         return boxes.only(boxes.through < to_beat * SAME_COST)
 
     def _costs(self, centre: Array, radius: Array | float, *, paid: bool = False) -> list[Array]:
-        """From the start and from the end to each ball, as in `Beads.cost_to_balls`."""
+        """Bound the costs from the start and from the end to each ball, by `cost_to_balls`."""
         if not self._ways:
             return [np.zeros(len(centre))] * 2
         return [
-            self._beads.cost_to_balls(x, self._useful, centre, radius, paid=paid)
+            self._spacing.cost_to_balls(x, self._useful, centre, radius, paid=paid)
             for x in self._ways
         ]

@@ -17,4 +17,4 @@ class EarlierResult(NamedTuple):
     crs: str | None
     summary: Mapping[str, Any]
     layers: Mapping[str, Sequence[tuple[list[complex], Mapping[str, Any]]]]
-    """Those of `BUILT_LAYERS` that it has: the vertices and the attributes of each row."""
+    """The layers of `BUILT_LAYERS` that it has: the vertices and the attributes of each row."""

@@ -46,7 +46,10 @@ class Candidates(NamedTuple):
 
 
 class GivenRules(NamedTuple):
-    """The layers of one rule add up. A price that is text names the column that was read."""
+    """All the rules of a question, as the user gave them.
+
+    The layers of one rule add up. A price that is text names the column that was read.
+    """
 
     build_within: Sequence[Zones] = ()
     candidates: Sequence[Candidates] = ()
@@ -82,7 +85,7 @@ class GivenRules(NamedTuple):
         site_prices: Prices | None = None,
         own: Mapping[str, Array] | None = None,
     ) -> GivenRules:
-        """From the value of each rule, by name. Raises if they cannot all hold."""
+        """Build the rules from the value of each, by name. Raise if they cannot all hold."""
         check_values(values)
         lengths = names_of(Kind.LENGTH)
         limits = {name: float(values[name]) for name in lengths if values.get(name)}
@@ -115,6 +118,7 @@ class GivenRules(NamedTuple):
         return self._replace(site_range=None, built=built)
 
     def _applies(self, rule: Rule) -> bool:
+        """Tell whether a rule is set to anything but its default."""
         if rule.kind is Kind.LENGTH:
             return rule.name in self.limits
         if rule.name == "secure_cost" and self.site_prices is not None:
@@ -134,6 +138,7 @@ class GivenRules(NamedTuple):
         return {noun: count for noun, count in counts.items() if count}
 
     def _price_columns(self) -> dict[str, list[Prices]]:
+        """List the columns of prices that were read, by the noun for their rows."""
         return {
             "site": [self.site_prices] if self.site_prices else [],
             "candidate": [layer.prices for layer in self.candidates if layer.prices],
@@ -169,6 +174,7 @@ def not_with(rule: str, other: str) -> SspError:
 
 
 def _check_number(rule: Rule, value: Any) -> None:
+    """Raise unless a value suits its rule: positive or perhaps 0, and whole if it is a count."""
     if value is None and rule.default is None:
         return
     if not (is_length(value) and (value or rule.may_be_zero) and (rule.unit or value % 1 == 0)):
@@ -195,7 +201,7 @@ def check_choice(rule: Rule, value: Any) -> None:
 
 
 def _check_column(rule: Rule, value: Any) -> None:
-    """A column's name, or for a switch yes or no."""
+    """Raise unless a value is None, a column's name, or for a switch yes or no."""
     takes_column = rule.kind is Kind.COLUMN or bool(rule.column_title)
     if takes_column and isinstance(value, str) and value:
         return
@@ -215,6 +221,7 @@ def _no_own_column(rule: Rule, column: str) -> SspError:
 
 
 def _check_price(rule: Rule, price: Any) -> None:
+    """Raise unless a price is a column's name, or a number of 0 or more that can be added up."""
     if isinstance(price, str):
         return
     if not (_is_number(price) and price >= 0):
@@ -228,6 +235,7 @@ def _check_price(rule: Rule, price: Any) -> None:
 
 
 def _check_length(rule: Rule, metres: Any) -> None:
+    """Raise unless a length is None or positive, or 0 where that turns the rule off."""
     if metres is not None and not (is_length(metres) and (rule.zero_is_off or metres >= 1e-300)):
         raise SspError(
             tr("The {0} must be a positive number of metres, not {1}.").format(
@@ -253,6 +261,7 @@ def shown(value: Any) -> str:
 
 
 def _column_of_nothing(column: str) -> SspError:
+    """Make the error for a column of build costs with no layer to read it from."""
     return SspError(
         tr(
             "The build cost '{0}' names a column, but there are no candidates and no land to "
@@ -274,6 +283,7 @@ def lost_zones(layer: str, rows: Sequence[Any], cause: str = "") -> SspError:
 
 
 def wrong_shapes(layer: str, found: str, wanted: str) -> SspError:
+    """Make the error for a layer that holds the wrong kind of geometry, with its remedy."""
     remedy = {
         "polygons": tr("Buffer them, or choose a layer of polygons."),
         "points": tr("Choose a layer of points; polygons go in as the land to build within."),

@@ -29,7 +29,7 @@ from .parcels import Parcels, parcels_of
 
 
 class Edges(NamedTuple):
-    """For some of the points asked about, an edge near each."""
+    """Pairs of a queried point and an edge near it, with their distance."""
 
     point: Array
     edge: Array
@@ -63,7 +63,7 @@ class Land:
         k = k[boxed.all(axis=1)]
 
         def level(of: Array, y: Array) -> Array:
-            """One sorted axis for the heights within every polygon."""
+            """Map each polygon's y to a range of its own, so that one sorted axis serves all."""
             return 2 * of + (y - low.imag[of]) / (high - low).imag[of]
 
         height = level(polygon, points.imag[k])
@@ -87,7 +87,7 @@ class Land:
         return price
 
     def extent_in(self, centre: Array, half: Array) -> tuple[Array, Array]:
-        """Balls around all the land in these squares; of a negative radius where there is none."""
+        """Enclose the land in each square in a ball, whose radius is negative if there is none."""
         polygon, k = self._boxes.meeting(Balls(centre, half * np.sqrt(2)))
         low = np.maximum(as_xy(self.parcels.low[polygon] - centre[k]), -half[k, None])
         high = np.minimum(as_xy(self.parcels.high[polygon] - centre[k]), half[k, None])
@@ -109,7 +109,7 @@ class Land:
         return Edges(k[near], edge[near], distance[near])
 
     def distance(self, points: Array, most: Array | float) -> Array:
-        """To the nearest edge, or `most` if that is less."""
+        """Measure from each point to the nearest edge, up to `most`."""
         near = self.edges_near(points, most)
         distance = np.broadcast_to(most, points.shape) + 0.0
         np.minimum.at(distance, near.point, near.distance)
@@ -125,7 +125,7 @@ class Land:
 
     @cached_property
     def thickness(self) -> Array:
-        """For each polygon, its area over its perimeter: about half the way to its middle."""
+        """The area of each polygon over its perimeter: about half the way to its middle."""
         size = len(self.parcels.parts)
         origin = self.parcels.low[self.owner]
         area = abs(np.bincount(self.owner, cross(self.a - origin, self.b - origin), size)) / 2
@@ -133,11 +133,11 @@ class Land:
 
     @cached_property
     def shore(self) -> Land:
-        """The same ground, without the edges between neighbours."""
+        """The land dissolved, so that it has no edges between neighbouring polygons."""
         return self._dissolved(self.parcels)
 
     def shore_near(self, points: Array, reach: float) -> Land:
-        """As `shore`, but right only within `reach` of the points."""
+        """Dissolve the land as `shore` does, but correctly only within `reach` of the points."""
         if "shore" in vars(self) or len(self.parcels.parts) < 300:
             return self.shore
         return self._dissolved(self.parcels.only(self.parcels.near(points, reach)))

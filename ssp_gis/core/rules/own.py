@@ -33,7 +33,7 @@ class ByPlace:
         self._tree = kd_tree(points) if len(points) else None
 
     def find(self, points: Array) -> Array:
-        """For each location, which of its points is there, or -1."""
+        """Return the index of the stored point at each location, or -1."""
         if self._tree is None or not len(points):
             return np.full(len(points), -1)
         gap, nearest = self._tree.query(as_xy(points), distance_upper_bound=self._snap)
@@ -47,7 +47,7 @@ class ByPlace:
 
     @property
     def span(self) -> tuple[float, float]:
-        """The least and the most that it gives anywhere."""
+        """The least and the greatest value anywhere, the usual one included."""
         return self.values.min(initial=self.usual), self.values.max(initial=self.usual)
 
 
@@ -91,6 +91,7 @@ def own_values(rule: Rule, cells: Iterable[Any], column: str, layer: str) -> Arr
 
 
 def _value(rule: Rule, cell: Any, decimal: str, unit: float) -> float | None:
+    """Parse one cell as metres, or as 1 or 0 for a switch. None if it is not valid."""
     if rule.kind is Kind.SWITCH:
         return _YES_OR_NO.get(str(cell).strip().lower())
     try:

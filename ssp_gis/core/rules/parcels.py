@@ -37,12 +37,12 @@ class Parcels(NamedTuple):
     high: Array
 
     def near(self, points: Array, reach: float) -> Array:
-        """The indices of those whose bounding box comes within `reach` of a point."""
+        """Index the polygons whose bounding box may come within `reach` of a point."""
         boxes = Balls((self.low + self.high) / 2, abs(self.high - self.low) / 2)
         return np.unique(boxes.meeting(Balls(points, reach))[0])
 
     def meet(self, box: Box) -> bool:
-        """Whether the bounding box of any overlaps this one."""
+        """Tell whether the bounding box of any polygon overlaps this box."""
         return bool(_overlap(self, *box).any())
 
     def only(self, index: Array) -> Parcels:
@@ -50,6 +50,7 @@ class Parcels(NamedTuple):
 
 
 def parcels_of(parts: Region, price: Array | float = 0.0) -> Parcels:
+    """Make parcels of polygons and their prices, by finding the bounding box of each."""
     xy = as_xy(np.concatenate([np.zeros(0, complex), *(part[0] for part in parts)]))
     size = np.array([len(part[0]) for part in parts], int)
     low, high = (
@@ -104,6 +105,7 @@ def planar_parcels(
 
 
 def _parts(shapes: Sequence[bytes], progress: Progress) -> tuple[Region, Array]:
+    """Split WKB shapes into single polygons. Also return the row that each came from."""
     parts = []
     owner = []
     for row, data in enumerate(shapes):

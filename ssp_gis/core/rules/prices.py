@@ -71,7 +71,7 @@ def prices_of(
 
 
 def typed_price(text: str, warn: Callable[[str], object]) -> Amount | None:
-    """One price, as on the command line. None if it is none, and so may name a column."""
+    """Parse one price, as on the command line. None if it is no price, and so may name a column."""
     try:
         read, currency = _read_texts([text], tr("The price"), warn)
     except SspError:
@@ -112,6 +112,7 @@ def _read_texts(
 
 
 def _split(text: str) -> _Typed:
+    """Split a typed price into its tidied digits and its currency, if it states one."""
     plain = " ".join(text.translate(numerals.LOOKALIKES).upper().split())
     if not (found := _PRICE.fullmatch(plain)) or (found[2] and found[4] and found[2] != "$"):
         return _Typed(numerals.tidy(text), None)
@@ -145,6 +146,7 @@ def _usual_mark(
 
 
 def _float(value: Any, where: str) -> float:
+    """Convert a cell to a float, with NaN for None. Raise if it is no price."""
     try:
         return math.nan if value is None else float(value)
     except OverflowError:
@@ -159,6 +161,7 @@ def _float(value: Any, where: str) -> float:
 
 
 def too_high(where: str) -> SspError:
+    """Make the error for a price above `HIGHEST`."""
     return SspError(
         tr(
             "{0} has a price over {1:g}, which is too high to add up. For a site that cannot be "
@@ -168,6 +171,7 @@ def too_high(where: str) -> SspError:
 
 
 def no_column(column: str, layer: str, columns: Sequence[Any]) -> SspError:
+    """Make the error for a missing column of prices, which lists the layer's columns."""
     names = ", ".join(map(str, columns[:20])) or "none"
     return SspError(
         tr("There is no column '{0}' of prices in {1}. Its columns: {2}.").format(

@@ -18,7 +18,7 @@ class Kind(enum.Enum):
     PRICE = "price"
     """A number, or the name of a column."""
     LENGTH = "length"
-    """Metres. Each such rule limits links, with a test in `cheapest/limits.py`."""
+    """Metres. Each such rule limits links, with a test in `optimise/limits.py`."""
     NUMBER = "number"
     """Any other, in the rule's `unit`."""
     LEVEL = "level"

@@ -91,7 +91,7 @@ def refuse_heights_above_sea(column: str, masts: Array, ground: Array) -> None:
 
 
 def _follow_the_ground(masts: Array, ground: Array) -> bool:
-    """Whether these are likelier masts once the ground is taken off than as they are."""
+    """Tell whether heights make likelier masts once the ground's height is taken off them."""
     masts = masts[~np.isnan(ground)]
     ground = ground[~np.isnan(ground)]
     rest = masts - ground

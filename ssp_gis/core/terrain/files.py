@@ -134,6 +134,7 @@ def sources_of(name: str, vrt: str) -> list[VrtSource]:
 
 
 def _rectangle(source: str, tag: str) -> Rectangle | None:
+    """Read the rectangle with this tag from the XML of a VRT's source, or None if it has none."""
     if (found := re.search(f"<{tag} [^>]*>", source)) is None:
         return None
     numbers = dict(re.findall(r'(\w+)="([^"]*)"', found[0]))

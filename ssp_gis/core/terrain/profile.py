@@ -12,14 +12,14 @@ from .sketch import Sketch
 RADIO_EARTH = 4 / 3 * 6_371_000
 """The radius of an Earth over which radio waves, bent by the air, would run straight."""
 FRESNEL_SHARE = 0.6
-"""Of the first Fresnel zone's radius, which must be clear."""
+"""The share of the first Fresnel zone's radius that must be clear."""
 LIGHT = 299.792458
 """A wavelength in metres is this over the frequency in MHz."""
 
 
 class Profile(NamedTuple):
     distance: Array
-    """Of each sample from the first site, in metres."""
+    """The distance of each sample from the first site, in metres."""
     ground: Array
     """The height of each, or NaN."""
     masts: tuple[float, float]
@@ -37,16 +37,16 @@ class Profile(NamedTuple):
 
     @property
     def zone(self) -> Array:
-        """How far below that line the ground must stay."""
+        """The depth below the line of sight that must be clear, at each sample."""
         return self._zone_at(self.distance)
 
     @property
     def clearances(self) -> Array:
-        """What there is to spare at each sample. It is negative where the link is blocked."""
+        """The height to spare at each sample. It is negative where the link is blocked."""
         return self.clearances_at(self.distance, self.ground)
 
     def clearances_at(self, distance: Array, ground: Array) -> Array:
-        """What there is to spare over ground of these heights, so far along the link."""
+        """Compute the height to spare over ground of these heights, so far along the link."""
         return (
             self._line_at(distance) - self._zone_at(distance) - (ground + self._bulge_at(distance))
         )
@@ -67,6 +67,7 @@ class Profile(NamedTuple):
         return float(self.clearances.min())
 
     def sketch(self, size: int = 160) -> Sketch:
+        """Reduce the profile to `size` even steps for drawing, keeping the peaks between them."""
         at = np.linspace(0, self.distance[-1], size)
         whole = self.distance[-1] or 1.0
         ground = np.interp(at, self.distance, self.bulged)

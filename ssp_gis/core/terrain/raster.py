@@ -59,7 +59,7 @@ def open_terrain(
 
 
 def _with_units(tiles: list[Tile], title: str, *, in_feet: bool) -> list[Tile]:
-    """A tile that states no unit has that of the others, or else metres."""
+    """Give each tile that states no unit that of the others, or else metres. Raise if in doubt."""
     stated = {tile.unit for tile in tiles} - {""}
     if all(tile.unit for tile in tiles):
         return tiles
@@ -74,6 +74,7 @@ def _with_units(tiles: list[Tile], title: str, *, in_feet: bool) -> list[Tile]:
 
 
 def _no_common_grid(title: str, fault: str) -> SspError:
+    """Make the error for tiles that do not fit on one grid, for the reason in `fault`."""
     text = tr(
         "The tiles of the terrain {0} {1}. Join them into one raster first, as with: gdalwarp "
         "-r bilinear -dstnodata -32768 TILES... joined.tif"
@@ -103,7 +104,7 @@ class Raster:
         self.transform = corner.real, across_x, down_x, corner.imag, across_y, down_y
 
     def _placed(self, tiles: Sequence[Tile], *, in_degrees: bool) -> dict[tuple[int, ...], Tile]:
-        """Each tile by its box of cells on the grid of the first."""
+        """Key each tile by its box of cells on the first one's grid. Raise if one does not fit."""
         placed: dict[tuple[int, ...], Tile] = {}
         for tile in tiles:
             x, across_x, down_x, y, across_y, down_y = tile.header.transform
@@ -151,14 +152,14 @@ class Raster:
         return heights
 
     def places(self, cells: Array) -> Array:
-        """From cells to the raster's own coordinates."""
+        """Convert cells to the raster's own coordinates."""
         x, across_x, down_x, y, across_y, down_y = self.transform
         across = complex(across_x, across_y)
         down = complex(down_x, down_y)
         return complex(x, y) + (cells.real + 0.5) * across + (cells.imag + 0.5) * down
 
     def cells(self, places: Array) -> Array:
-        """The reverse of `places`."""
+        """Convert the raster's own coordinates to cells: the reverse of `places`."""
         x, across_x, down_x, y, across_y, down_y = self.transform
         east = places.real - x
         north = places.imag - y

@@ -15,7 +15,7 @@ class Sketch(NamedTuple):
     """How far the ground must stay below the line of sight."""
     feet: tuple[float, float]
     tops: tuple[float, float]
-    """Of the two masts."""
+    """The heights of the feet and of the tops of the two masts."""
 
     @property
     def sight(self) -> tuple[list[float], list[float], list[float]]:

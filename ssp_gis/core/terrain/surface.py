@@ -31,7 +31,10 @@ _SHORE_M = 0.001
 
 
 class Surface:
-    """A *cell* here is a place on the raster: its column plus i times its row, whole at centres."""
+    """The heights of the ground under a plane, read from a raster and cached by tile.
+
+    A *cell* here is a place on the raster: its column plus i times its row, whole at centres.
+    """
 
     def __init__(
         self, raster: Raster, ground: Ground, area: Area, sea_level: float | bool | None = None
@@ -75,7 +78,7 @@ class Surface:
         return Surface, self._made_from
 
     def is_for(self, raster: Raster, ground: Ground, sea_level: float | bool | None) -> bool:
-        """Whether these would make the same surface."""
+        """Tell whether this raster, ground and sea level would make the same surface."""
         same_level = repr(sea_level) == repr(self._made_from[3])  # As 0 equals False.
         return ground is self.ground and raster.stamp == self.raster.stamp and same_level
 
@@ -108,7 +111,7 @@ class Surface:
         return (float(known.min()), float(known.max())) if len(known) else (math.nan, math.nan)
 
     def _as_ground(self, heights: Array) -> Array:
-        """Plausible heights with the fills void, and with the water's surface for its bed."""
+        """Turn fills and impossible depths into NaN, and raise a sea bed to the water's surface."""
         for fill in self._fills:
             heights[heights == fill] = np.nan
         if self.sea_level is not None:
@@ -138,18 +141,19 @@ class Surface:
             return self.heights(self.cells_at(points)) <= self.sea_level + _SHORE_M
 
     def cells_at(self, points: Array) -> Array:
-        """From the plane."""
+        """Convert planar points to cells of the raster."""
         if self.ground.crs is None:
             return self.raster.cells(points)
         return self._cells(self.ground.lonlat(points))
 
     def cells_between(self, a: Array, b: Array, share: Array | float) -> Array:
-        """At a share of the shortest way over the Earth between planar points."""
+        """Find the cells at a share of the shortest way over the Earth between planar points."""
         if self.ground.crs is None:
             return self.raster.cells(a + (b - a) * share)
         return self._cells(self.ground.lonlat_between(a, b, share))
 
     def _cells(self, lonlat: Array) -> Array:
+        """Convert longitudes and latitudes to cells of the raster."""
         places = self.ground.toolkit.transform(lonlat, LONLAT, str(self._crs))
         places = np.where(np.isfinite(places), places, complex(np.nan, np.nan))
         if self._in_degrees:  # A raster may run on past 180°.
@@ -157,7 +161,7 @@ class Surface:
         return self.raster.cells(places)
 
     def points_at(self, cells: Array) -> Array:
-        """Back to the plane."""
+        """Convert cells of the raster to planar points."""
         places = self.raster.places(cells)
         if self.ground.crs is None or not len(cells):
             return places
@@ -170,7 +174,7 @@ class Surface:
         return (abs(off.real) <= middle.real + 0.5) & (abs(off.imag) <= middle.imag + 0.5)
 
     def heights(self, cells: Array) -> Array:
-        """Bilinear, in metres. NaN outside the raster, and beside a void."""
+        """Interpolate heights bilinearly, in metres. NaN outside the raster, and beside a void."""
         inside = self.covers(cells)
         if not inside.all():
             found = np.full(len(cells), np.nan)
@@ -236,6 +240,6 @@ class Surface:
 
 
 def _lattice(low: complex, high: complex, count: int) -> Array:
-    """So many by so many points over a box."""
+    """Make a grid of `count` by `count` points over a box."""
     shares = np.linspace(0, 1, count)
     return low + shares * (high - low).real + 1j * shares[:, None] * (high - low).imag

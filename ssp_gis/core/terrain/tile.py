@@ -80,7 +80,7 @@ class Tile(NamedTuple):
     given: Given
     header: Header
     stamp: Any
-    """Of its file, and of those that it is made of."""
+    """The size and time of its file, and of the files that it is made of."""
     unit: str
     """A key of `HEIGHT_UNITS`, or nothing if none is stated."""
     covered: Sequence[Rectangle]
@@ -105,6 +105,7 @@ class Tile(NamedTuple):
             return np.where(known, values * np.float32(HEIGHT_UNITS[self.unit or "m"]), np.nan)
 
     def _band(self, band: int, window: Window, shape: tuple[int, int]) -> Array:
+        """Read a band's stored values in a window, from a cache if the file is slow to seek in."""
         header = self.header
         masked = self.given.uses_nodata
         if stamp_of(self.name) != self.stamp[0]:
@@ -120,6 +121,7 @@ class Tile(NamedTuple):
         return whole[np.ix_(rows, columns)]
 
     def _covers(self, window: Window, shape: tuple[int, int]) -> Array:
+        """Mark the cells of a thinned window that lie where the raster has a source."""
         covered = np.zeros(shape, bool)
         (columns, rows) = _centres(window, shape)
         for column, row, width, height in self.covered:
@@ -181,13 +183,14 @@ class _Contents(NamedTuple):
     header: Header
     stamps: tuple[Any, ...]
     units: list[str]
-    """Those that its sources state."""
+    """The units that its sources state."""
     says_heights: bool
     """Whether it has a scale or a unit of its own. A hillshade may inherit a vertical CRS."""
     covered: list[Rectangle]
 
 
 def _contents(gdal: Gdal, name: str, depth: int) -> _Contents:
+    """Read a raster's header, and those of a VRT's sources at any depth. Refuse a server."""
     file_behind(name)
     header = gdal.header(name)
     if header.driver in _SERVICES or depth > _MOST_NESTED:

@@ -49,7 +49,7 @@ class _Move(NamedTuple):
 
 
 class Ascent:
-    """The first terminal is the root. `cost` is that of some tree, which must exist."""
+    """A dual ascent from the first terminal as root. `cost` is that of a tree, which must exist."""
 
     def __init__(self, graph: Graph, terminals: Array, cost: float, progress: Progress) -> None:
         self._graph = graph
@@ -67,7 +67,7 @@ class Ascent:
             (price[self._head], self._tail, self._first), (graph.size,) * 2
         )
         self._left = self._backwards.data
-        """Of each arc's price."""
+        """What is left of each arc's price."""
         self._step = max(price[price > 0].min(initial=cost), cost / _MOST_MOVES)
         self._moves: list[_Move] = []
         self._searches = 0

@@ -1,4 +1,4 @@
-"""Fields: what the sites between one node and each other cost, as far as a limit."""
+"""Cost maps: what the sites between one node and each other cost, as far as a limit."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _KEPT = 10_000_000
 
 class CostMap(NamedTuple):
     node: Array
-    """In order."""
+    """The nodes that were reached, in ascending order."""
     cost: Array
     limit: float
     """Every node that costs no more than this is listed."""
@@ -29,7 +29,7 @@ class CostMap(NamedTuple):
 
 
 class CostMaps:
-    """From a graph. `toll` is what a node costs as a fork."""
+    """Makes and caches the cost map of each node of a graph. `toll` is a node's cost as a fork."""
 
     def __init__(self, nodes: Nodes, toll: Array, progress: Progress) -> None:
         self.nodes = nodes
@@ -38,10 +38,11 @@ class CostMaps:
         usual = nodes.price[(nodes.price > 0) & (nodes.price < np.inf)]
         self.unit = float(np.median(usual)) if len(usual) else 1.0
         self.work = 0
-        """The nodes in all fields so far."""
+        """The nodes in all cost maps so far."""
         self._made: dict[int, CostMap] = {}
 
     def of(self, node: int, limit: float = 0.0) -> CostMap:
+        """Return a node's cost map as far as `limit` at least, growing it if need be."""
         if node not in self._made or self._made[node].limit < limit:
             self.progress(0.0)
             self._made[node] = self._grown(node, limit)
@@ -52,7 +53,7 @@ class CostMaps:
         self._made = {node: self._made[node] for node in nodes.tolist() if node in self._made}
 
     def _grown(self, node: int, limit: float) -> CostMap:
-        """Grow a node's wave up to `limit`, and read off the cost of each site and spot."""
+        """Search the graph from a node up to `limit`, and read off each site's and spot's cost."""
         cost = self._spread(node, limit)[0][: len(self.nodes.points)]
         reached = np.flatnonzero(cost < np.inf)
         # Nothing more is to come once the limit has passed all that could be left for.
@@ -61,6 +62,7 @@ class CostMaps:
         return CostMap(reached, cost[reached], np.inf if spent else limit)
 
     def _spread(self, node: int, limit: float) -> tuple[Array, Array]:
+        """Search the graph from a node, without its own toll. Return costs and predecessors."""
         graph: Any = self.nodes
         own = self.toll[node]
         self.toll[node] = 0
@@ -78,7 +80,7 @@ class CostMaps:
 
 
 class WaveCostMaps(CostMaps):
-    """With no rules, the wave gives each field exactly, as if new sites could stand anywhere."""
+    """Exact cost maps from the wave, for no rules, as if new sites could stand anywhere."""
 
     def __init__(self, nodes: Nodes, terminals: Array, progress: Progress) -> None:
         toll = np.ones(len(nodes.points))
@@ -93,6 +95,7 @@ class WaveCostMaps(CostMaps):
         self._first = triangle[order].searchsorted(np.arange(nodes.region.mesh.n_triangles + 2))
 
     def _grown(self, node: int, limit: float) -> CostMap:
+        """Grow a node's wave past `limit`, and read off the cost of each site and spot."""
         nodes = self.nodes
         mesh = self.nodes.region.mesh
         wave = self._waves.pop(node, None) or Wave(mesh, nodes.ends(np.array([node]))[0])

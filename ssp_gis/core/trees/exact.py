@@ -23,6 +23,7 @@ def exact_tree(graph: Graph, toll: Array, terminals: Array, progress: Progress) 
     joined = np.full((whole + 1, size), np.inf)
 
     def search(subset: int) -> tuple[Array, Array]:
+        """Find the cheapest tree from each node to a subset: its costs, and the predecessors."""
         forks = np.full(size, np.inf)
         for half in halves_of(subset):
             np.minimum(forks, joined[half] + joined[subset ^ half], out=forks)
@@ -51,5 +52,5 @@ def exact_tree(graph: Graph, toll: Array, terminals: Array, progress: Progress) 
 
 
 def halves_of(subset: int) -> list[int]:
-    """Each way to part a set of bits in two, as its lower part."""
+    """List each way to split a set of bits in two, by its lower part."""
     return [half for half in range(1, subset) if half & subset == half and half < subset ^ half]

@@ -18,7 +18,7 @@ MANY_TERMINALS = 30
 
 _MOST_PASSES = 12
 _MOST_WORK = 4_000_000
-"""Nodes in fields, after which shaking stops."""
+"""Nodes in cost maps, after which shaking stops."""
 _TIE = 1e-6
 """Costs that differ by less than this share of a site's price are the same."""
 _FIELD_GROWTH = 1.6
@@ -39,7 +39,7 @@ class Skeleton(NamedTuple):
 
 
 def spanned(cost_maps: CostMaps, keys: Array) -> Skeleton:
-    """Grow the fields of all but the largest part, until they have found the cheapest branches."""
+    """Span the keys by the cheapest branches, growing the cost maps outside the largest part."""
     limit = 4 * cost_maps.unit
     growing = np.ones(len(keys), bool)
     while True:
@@ -57,6 +57,7 @@ def spanned(cost_maps: CostMaps, keys: Array) -> Skeleton:
 
 
 def spanning_pairs(cost: Array) -> list[tuple[int, int]]:
+    """List the edges of the minimum spanning forest of a cost matrix. Infinity is no edge."""
     # To scipy a cost of nearly 0 is no link, so the costs are scaled to lie between 1 and 2.
     lifted = np.where(cost < np.inf, 1 + cost / (cost[cost < np.inf].max(initial=0) or 1), 0)
     return list(
@@ -88,7 +89,7 @@ def choose_forks(
 
 
 def _pruned(cost_maps: CostMaps, terminals: Array, forks: Array) -> Skeleton:
-    """Without the forks that have fewer than three branches."""
+    """Span the terminals and forks, dropping the forks that have fewer than three branches."""
     forks = np.setdiff1d(forks, terminals)
     while True:
         skeleton = spanned(cost_maps, np.append(terminals, forks).astype(int))

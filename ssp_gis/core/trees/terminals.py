@@ -42,7 +42,7 @@ def distinct_terminals(
 
 
 def separate_parts(diagram: Diagram, terminals: list[End]) -> Apart | None:
-    """The terminals by their part of the study area, unless one part holds them all."""
+    """Group the terminals by their part of the study area. None if one part holds them all."""
     points = np.array([end.point for end in terminals])
     if diagram.area.joins(points):
         return None

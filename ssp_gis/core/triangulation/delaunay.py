@@ -35,6 +35,7 @@ def triangulate(points: Array) -> Triangulation:
 
 
 def _by_cdt(points: Array) -> Triangulation:
+    """Triangulate with pythoncdt, and move the frame that it adds to the end of the points."""
     cdt: Any = pythoncdt.Triangulation(
         pythoncdt.VertexInsertionOrder.AUTO,
         pythoncdt.IntersectingConstraintEdges.NOT_ALLOWED,

@@ -37,7 +37,7 @@ def edges_of(triangle: Array) -> Array:
 
 
 def half_edges(corners: Array, neighbours: Array) -> tuple[Array, Array]:
-    """`corner` and `twin`, from each triangle's corners and the triangles across its edges.
+    """Build `corner` and `twin` from each triangle's corners and the triangles across its edges.
 
     The triangles are put in the order of their points, so that neighbours are close in memory.
     """

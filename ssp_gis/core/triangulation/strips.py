@@ -21,7 +21,7 @@ _BLOCK = 1 << 14
 
 class _Strip(NamedTuple):
     corner: Array
-    """Of the final triangles, numbered among all the points."""
+    """The corners of the final triangles, numbered among all the points."""
     twin: Array
     """-1 along the seams."""
     on_seam: Array

@@ -87,7 +87,10 @@ def door_ends(
 def gates(
     area: Area, a: Array, b: Array, link: Array, begin: Array, end: Array, centre: Array
 ) -> tuple[Array, Array, Array]:
-    """A point of each door that both sites see within the area; the door's width and middle."""
+    """Find a point of each door that both sites see within the area, and its width and middle.
+
+    Raises `Strayed` if a link has no such point.
+    """
     gate = centre.copy()
     middle = centre.copy()
     door = np.zeros(len(a))

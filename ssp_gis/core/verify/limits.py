@@ -1,6 +1,6 @@
 """Check the rules that limit links, by measuring a finished corridor on the ground.
 
-These checks share no decision with the search's tests in `cheapest/limits.py`.
+These checks share no decision with the search's tests in `optimise/limits.py`.
 """
 
 from __future__ import annotations
@@ -67,6 +67,7 @@ def _check_range(measured: Measured) -> Links:
 
 
 def _check_door(measured: Measured) -> Links:
+    """Raise `Shut` at the first door that is narrower than `min_door`."""
     rules, _, a, b, _, links = measured
     metres = rules.given.limits["min_door"]
     if (narrow := door_widths(rules.ground, a, b, links, rules) * _ROUNDING < metres).any():
@@ -76,7 +77,7 @@ def _check_door(measured: Measured) -> Links:
 
 
 def _check_length(measured: Measured) -> Links:
-    """The new sites of a link share what is left of its length as their room."""
+    """Raise `Unfit` at a link over `max_link`. Its new sites share the spare length as room."""
     rules, _, a, b, n_moving, links = measured
     metres = rules.given.limits["max_link"]
     lengths = rules.ground.metres(a, b)
@@ -97,7 +98,7 @@ LINK_CHECKS: dict[str, Callable[[Measured], Links]] = {
 
 
 def link_ranges(rules: PlanarRules, a: Array, b: Array) -> Array:
-    """In metres. A link must be within the range of both of its sites."""
+    """Return each link's range in metres: the lesser of those of its two sites."""
     return np.minimum(rules.ranges.at(a), rules.ranges.at(b))
 
 
@@ -143,12 +144,15 @@ def part_in_range(
 
 
 def ranges_at(ground: Ground, a: Array, b: Array, gate: Array) -> Array:
-    """Cells are convex, so the path is farthest from its sites where it crosses the door."""
+    """Measure the range that each link needs: the metres from its gate to the farther site.
+
+    Cells are convex, so the path is farthest from its sites where it crosses the door.
+    """
     return np.maximum(ground.metres(gate, a), ground.metres(gate, b))
 
 
 def widest_disks(rules: PlanarRules, area: Area, a: Array, b: Array) -> Array | None:
-    """For each link, a planar radius that is within the range wherever its sites may move."""
+    """Find for each link a planar radius that is within the range wherever its sites may move."""
     metres = link_ranges(rules, a, b)
     ground = rules.ground
     if np.isinf(metres).all():

@@ -35,7 +35,7 @@ class Links(NamedTuple):
     room: Array
     """How far all inserted sites may move at once and leave this door open, and in range."""
     middle: Array
-    """Of the door."""
+    """The middle of the door."""
 
 
 def verify(

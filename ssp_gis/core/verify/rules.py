@@ -23,7 +23,7 @@ from ..rules.table import all_rules
 
 
 class Permits(NamedTuple):
-    """For each new site: its price, its candidate's row or -1, and its room on the land."""
+    """The price of each new site, its candidate's row or -1, and its room on the land."""
 
     price: Array
     candidate: Array
@@ -84,6 +84,7 @@ def _holding(parcels: Parcels, points: Array) -> Iterator[tuple[Array, float]]:
 
 
 def _keep_clear(clearance: Array, points: Array, region: Region) -> None:
+    """Lower each point's clearance, in place, to its distance from the region's boundary."""
     rings = [ring for part in region for ring in part]
     if rings:
         a, b = (np.concatenate([ring[end] for ring in rings]) for end in (np.s_[:-1], np.s_[1:]))

@@ -1,6 +1,6 @@
 """Check each link's line of sight, on a profile that is sampled here and stored with the result.
 
-It shares the raster's reader with the search's test in `cheapest/sight.py`, and nothing else.
+It shares the raster's reader with the search's test in `optimise/sight.py`, and nothing else.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ def clear_profiles(rules: PlanarRules, a: Array, b: Array) -> list[Profile]:
 
 
 def profiles_of(rules: PlanarRules, a: Array, b: Array) -> list[Profile]:
-    """From the raster; or, for a stored result that is checked without one, from its own file."""
+    """Sample each link's profile from the raster, or take the stored one if there is no raster."""
     masts = zip(rules.masts.at(a).tolist(), rules.masts.at(b).tolist())
     mhz = rules.given.frequency_mhz
     found = []
@@ -56,7 +56,7 @@ def profiles_of(rules: PlanarRules, a: Array, b: Array) -> list[Profile]:
 def _survey(
     surface: Surface, start: complex, end: complex, masts: tuple[float, float], mhz: float | None
 ) -> Profile:
-    """Sample a link, and where it has least to spare. In whole centimetres, as a file stores it."""
+    """Sample a link, also where it has least to spare, in whole centimetres as a file stores it."""
     a = np.array([start])
     b = np.array([end])
     metres = surface.ground.metres(a, b)[0]

@@ -63,7 +63,7 @@ def room_in(
 def centres_in_range(
     crowd: Any, a: Array, b: Array, moves: Array, door: Array, widest: Array
 ) -> Array:
-    """For each link, some centres of disks no larger than `widest` that may prove much room.
+    """Suggest for each link centres of disks, no larger than `widest`, that may prove much room.
 
     `crowd` is a k-d tree of the points around. `moves` and `door` have two columns: whether `a` and
     `b` are new, and the door's ends. These are only suggestions, for `room_in` to judge.

@@ -31,7 +31,7 @@ class Disks(NamedTuple):
 
 
 class Trail(NamedTuple):
-    """Each time a disk came to a half-edge, and each time one went in."""
+    """A flood's record: each arrival of a disk at a half-edge, and each entry to a triangle."""
 
     edge: Array
     disk: Array
@@ -138,7 +138,7 @@ def _uphill(
 def flood_by_pairs(
     mesh: Mesh, edge: Array, disks: Disks, rounds: Array, lanes: int, layer: Array
 ) -> Trail | None:
-    """As `flood`, in one step, if only these triangles matter and no wall can be in between.
+    """Flood in one step, where only the triangles of `layer` matter and no wall can intervene.
 
     Returns None where they are too many to try every pair.
     """
@@ -210,7 +210,7 @@ def _interrupted(mesh: Mesh, edge: Array, centre: Array, to_end: Array) -> Array
 def undominated(
     mesh: Mesh, edge: Array, disk: Array, disks: Disks, lanes: int
 ) -> tuple[Array, Array]:
-    """Of disks that leave a triangle by the same edge, drop those that another outdoes beyond it.
+    """Drop each disk that another, leaving a triangle by the same edge, outdoes beyond that edge.
 
     Every empty disk beyond the edge dips into the triangle's disk through the arc on that side. A
     disk tangent from within at direction `z` meets a flooding disk sooner the lower ``a - b·z`` is.

@@ -33,7 +33,7 @@ class Inserted:
         return end._replace(site=self.site_of(end))
 
     def as_before(self, site: Array) -> Array:
-        """The same sites as the diagram before numbers them: -1 for a new one."""
+        """Renumber sites as in the diagram before the insertion, with -1 for a new one."""
         return np.where(site < self._first, site, -1)
 
     def chain_as_before(self, chain: Chain, original: Chain) -> Chain:

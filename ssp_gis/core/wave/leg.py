@@ -53,6 +53,7 @@ def solve_leg(diagram: Diagram, start: End, end: End, room: float, progress: Pro
 
 
 def hops_to(wave: Wave, goal: Goal, progress: Progress) -> int | None:
+    """Advance the wave until it reaches the goal. Return the hops, or None if it dies first."""
     if goal.end.point == wave.source.point:
         return 0
     while not wave.spent:

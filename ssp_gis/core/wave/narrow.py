@@ -45,7 +45,10 @@ def with_wider_doors(route: Verified, stops: Array, swap: Swap) -> Verified:
 
 
 def _narrow_doors(route: Verified, stops: Array) -> list[tuple[float, int]]:
-    """The width of each, narrowest first, with the step of a site that has it and is no stop."""
+    """List the narrow doors, narrowest first: the width, and the step of a site to swap.
+
+    A stop is never swapped.
+    """
     if not route.chain.movable.any():  # Then nothing is built, and there is no tolerance.
         return []
     swappable = ~route.chain.movable & ~np.isin(route.chain.points, stops)
@@ -64,7 +67,7 @@ def _tight_places(route: Verified) -> list[float]:
 
 
 def widened(solution: Solution, room: float) -> Solution:
-    """As `with_wider_doors`, for a corridor without rules whose new sites must keep this room."""
+    """Apply `with_wider_doors` to a corridor without rules, whose new sites must keep `room`."""
     if solution.detour:  # Its legs are not those that their waves found.
         return solution
     route = solution.route

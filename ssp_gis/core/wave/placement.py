@@ -1,4 +1,4 @@
-"""Of the corridors with the fewest hops, find one with room in it that builds little."""
+"""Place a corridor: among those with the fewest hops, find a roomy one that builds little."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> Chain:
 def roomiest_chain(
     mesh: Mesh, wave: Wave, goal: Goal, hops: int, least: float, enough: float, progress: Progress
 ) -> Chain | None:
-    """As `place`, for overlaps above `least` and up to `enough`; None if no such one arrives.
+    """Place sites as `place` does, for overlaps above `least` up to `enough`; None if all fail.
 
     `mesh` is the wave's own, or a copy of it in which fewer sites are securable.
     """
@@ -74,7 +74,7 @@ def roomiest_chain(
 
 
 def _affordable_lanes(wave: Wave, hops: int) -> int:
-    """Fewer lanes if the front once burst across a void, since each lane will flood it too."""
+    """Choose how many lanes to run: fewer if the front burst across a void, as each floods it."""
     sizes = np.array([len(front.edge) for front in wave.fronts(hops)])
     burst = max(int((sizes[1:] - 3 * sizes[:-1]).max()), 1)
     return min(max(_BUSY // burst, 1), _LANES)

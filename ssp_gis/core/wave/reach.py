@@ -71,7 +71,7 @@ class Spread:
         return when, at
 
     def _hops_at(self, points: Array) -> Array:
-        """For each point, the first round in which a disk holds it, or `UNREACHED`."""
+        """Find the first round in which a disk holds each point, or `UNREACHED`."""
         mesh = self.mesh
         (when, at) = self._index
         gap, nearest = mesh.tree.query(as_xy(points))
@@ -122,7 +122,7 @@ class Reach:
         self._wanted = wanted
         self.land = diagram.area.parts_at(self.source.point)
         self.planes: list[Reach] = []
-        """The same in other planes, which hold the spot of the globe that this one lacks."""
+        """The same reach in other planes, which hold the spot of the globe that this one lacks."""
         self.spreads = [Spread(diagram, self.source, self._enough, progress)]
         """Each has finer guards than the last, and answers for what that does not reach."""
         if not self.spreads[0].wave.n_reached:
@@ -135,6 +135,7 @@ class Reach:
         self._progress = silent
 
     def _enough(self, wave: Wave) -> object:
+        """Tell whether the wave may stop: it has reached the wanted sites, or passed the limit."""
         if self._wanted is not None:
             return (wave.hops_to_sites(self._wanted) >= 0).all()
         # One round more holds the sites whose cells the last cuts into. In a polygon, only the
@@ -150,7 +151,7 @@ class Reach:
         self.site_counts = np.minimum(self.site_counts, theirs)
 
     def hops_from_crs(self, given: Array, crs: str | None) -> Array:
-        """As `hops_to`, for the user's own coordinates."""
+        """Count the hops as `hops_to` does, to points in the user's own coordinates."""
         self.diagram.confirm_sites()
         points = self.diagram.project(given, crs)
         hops = self.hops_to(points)
@@ -193,6 +194,7 @@ class Reach:
         return counts
 
     def _spread(self, depth: int) -> Spread | None:
+        """Return the spread with guards refined `depth` times, or None if that is too fine."""
         last = self.spreads[-1]
         if depth == len(self.spreads) and last.diagram.can_be_finer:
             report = part(self._progress, 1, 1)
@@ -203,7 +205,7 @@ class Reach:
         return self.spreads[depth] if depth < len(self.spreads) else None
 
     def _one_by_one(self, points: Array) -> Array:
-        """Solve for each of a few. Where there is no way, nor is there to what that one reaches."""
+        """Solve for each point alone. If one is cut off, skip all the points that it reaches."""
         counts = np.full((len(points), 2), UNREACHED)
         waiting = np.ones(len(points), bool)
         for k, point in enumerate(points):
@@ -220,7 +222,7 @@ class Reach:
         return counts
 
     def solution_to(self, end: End) -> Solution:
-        """From the wave already grown, if that holds the corridor."""
+        """Find the corridor to an end, from the wave already grown if that holds it."""
         diagram = self.diagram
         spread = self.spreads[0]
         hops = int(spread.counts(np.array([end.point]), None)[0, 0])

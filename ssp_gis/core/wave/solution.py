@@ -111,7 +111,7 @@ def route_or_fault(
     rules: PlanarRules | None = None,
     unpaid: Sequence[End] = (),
 ) -> Verified | Fault:
-    """As `verified`, for a search that will try another layout if this one fails."""
+    """Verify a layout, but return a `Fault` in place of raising, so a search can try another."""
     a, b = layout.link_ends
     try:
         return verified(diagram, layout, rules, unpaid=unpaid)

@@ -75,7 +75,7 @@ def through(
 
 
 def _lone_leg(diagram: Diagram, leg: Leg, baseline: Chain | None) -> Solution | Strays:
-    """Nothing is in the way of a single leg, so a shut door can only be a fault of the search."""
+    """Verify a single leg. Nothing is in its way, so a shut door is a fault of the search."""
     outcome = checked(diagram, [leg], baseline)
     if isinstance(outcome, Solution):
         return outcome
@@ -93,6 +93,10 @@ def _rearranged(
     """
 
     def again(k: int, others: list[Leg], way: int, *, wary: bool = False) -> Leg:
+        """Solve leg `k` around the others' new sites, and their doors if `wary`.
+
+        It is solved backwards if `way` is -1. If it is blocked, the first solution stands.
+        """
         new = [leg.chain.new_points for leg in others]
         if wary:
             new += [leg.chain.witness[np.isfinite(leg.chain.witness)] for leg in others]

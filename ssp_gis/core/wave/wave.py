@@ -210,6 +210,7 @@ class Wave:
         return distinct(ends[mesh.securable[ends]]) if len(ends) else ends
 
     def _enter(self, state: Array, parent: Array) -> Array:
+        """Mark triangles as entered in this round, from these parents. Return them, each once."""
         if self.lanes == 1:
             self._parent[state] = parent
         state = _stamp(self._rounds, state, self.round)
@@ -230,6 +231,7 @@ class Wave:
         return _Stops(edge[keep], lane[keep], parent[keep])
 
     def _corners(self, state: Array) -> Array:
+        """Return the states of the three corner points of each of these triangle states."""
         corners = self.mesh.corner.reshape(-1, 3)
         if self.lanes == 1:
             return corners.take(state, axis=0).ravel().astype(np.intp)
@@ -237,6 +239,7 @@ class Wave:
         return self._state(corners.take(triangle, axis=0).ravel().astype(np.intp), lane.repeat(3))
 
     def _mark_sites(self, state: Array) -> None:
+        """Record the hops to points that are newly reached, and put the useful in `new_sites`."""
         fresh = (self._site_marks[state] == 0).nonzero()[0]
         state = _stamp(self._site_marks, state[fresh], self.round + 1)
         site = state if self.lanes == 1 else state // self.lanes
@@ -290,11 +293,11 @@ class Wave:
         return self._rounds[lane : self.mesh.n_triangles * self.lanes : self.lanes]
 
     def entered(self, triangles: Array) -> Array:
-        """For each of these triangles and each lane, whether it was entered."""
+        """Mark which of these triangles each lane has entered, with a column for each lane."""
         return self._rounds.reshape(-1, self.lanes)[triangles] > 0
 
     def hops_to_sites(self, sites: Array | int) -> Array:
-        """For each of these sites and each lane, the hops to it so far, or -1."""
+        """Return the hops so far to each of these sites, or -1, with a column for each lane."""
         return self._site_marks.reshape(-1, self.lanes)[sites].astype(np.int32) - 1
 
     def fronts(self, last: int | None = None) -> list[Front]:
@@ -315,7 +318,10 @@ class Wave:
         return np.where(marks > 0, marks - 1, np.int32(UNREACHED))
 
     def as_guide(self, limit: int, lane: int = 0, *, fewest: bool = False) -> Guide:
-        """Say `fewest` if no corridor is shorter than `limit`."""
+        """Make one lane a guide for waves from the far end, on corridors of up to `limit` hops.
+
+        Say `fewest` if no corridor is shorter than `limit`.
+        """
         rounds = self._rounds[lane :: self.lanes].astype(np.int32)
         rounds[rounds == 0] = UNREACHED
         slid = None

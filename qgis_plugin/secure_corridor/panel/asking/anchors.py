@@ -55,7 +55,7 @@ def anchored(
 
 
 def _fingerprints(sites: Any, keys: set[Any]) -> dict[Any, str]:
-    """For these ids, a digest of the layer's name, and of the feature's or else its attributes."""
+    """Digest each of these features: its layer's name, and its own name or else its attributes."""
     import numpy as np  # A study has checked that it is there.
 
     rows = np.flatnonzero(np.isin(sites.ids, [key for key in keys if key is not None]))

@@ -15,6 +15,7 @@ _MOST_NAMES = 8
 
 
 def places_of(question: Question) -> str:
+    """Name a question's places, as in "A to B via C", or list its first few terminals."""
     names = [label_of(spot) for spot in question.markers]
     if question.joining:
         listed = ", ".join(names[:_MOST_NAMES])
@@ -25,7 +26,7 @@ def places_of(question: Question) -> str:
 
 
 def rules_of(question: Question) -> str:
-    """All but the places that made the result what it is."""
+    """Describe the rules, tolerance and refusals that shaped a result, on one line."""
     parts = []
     for rule, value, usual in zip(all_rules(), question.rules, RuleValues()):
         if value == usual:

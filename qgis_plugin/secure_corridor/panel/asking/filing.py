@@ -18,7 +18,7 @@ from .messages import Messages
 from .task import Task
 
 _PAUSE_MS = 300
-"""So that the writing does not hold up the drawing."""
+"""The wait before a file is written, so that the writing does not hold up the drawing."""
 
 
 class _Due(NamedTuple):
@@ -35,7 +35,7 @@ class Filing:
         self._due: _Due | None = None
         self._tasks: list[Task] = []
         self._awaited: Task | None = None
-        """The one of them whose file is still wanted."""
+        """The task whose file is still wanted."""
         self._pause = QTimer()
         self._pause.setSingleShot(True)
         self._pause.timeout.connect(self._start)
@@ -45,7 +45,7 @@ class Filing:
         return self._pause.isActive() or bool(self._tasks)
 
     def expect(self, outcome: Any, output: str) -> None:
-        """Owe this result's file in place of the last one's, unless that has another name."""
+        """Schedule this result's file. It replaces one still due, unless that has another name."""
         name = output if output.lower().endswith(".gpkg") else f"{output}.gpkg"
         target = Path(name).absolute() if output else None
         if self._due is not None and self._due.target not in (None, target):
@@ -62,7 +62,7 @@ class Filing:
         return self._due is None
 
     def abandon(self) -> None:
-        """The layers are being emptied, but a file that the user named is still owed."""
+        """Give up the pending file as its layers are emptied, but save one that the user named."""
         self._stop()
         if self._due is not None and self._due.target is not None:
             self._save_only()
@@ -75,6 +75,7 @@ class Filing:
             task.waitForFinished(30_000)
 
     def _stop(self) -> None:
+        """Stop the timer, and cancel any background write."""
         self._pause.stop()
         # Forgotten first, as a task that is still queued ends within `cancel`.
         task = self._awaited
@@ -83,6 +84,7 @@ class Filing:
             task.cancel()
 
     def _start(self) -> None:
+        """Start to write the pending result to a temporary file, in the background."""
         if (due := self._due) is not None:
             path = storage.temporary("result.gpkg")
             done = functools.partial(self._written, path)
@@ -91,6 +93,7 @@ class Filing:
             QgsApplication.taskManager().addTask(self._awaited)
 
     def _written(self, path: Path, task: Task) -> None:
+        """Put a background write's file to use, or discard it if it is no longer wanted."""
         self._tasks.remove(task)
         if task is not self._awaited:
             storage.discard(path)
@@ -104,6 +107,7 @@ class Filing:
             self.finish()
 
     def _write(self) -> Path | None:
+        """Write the pending result to a temporary file now. Return None if that fails."""
         path = storage.temporary("result.gpkg")
         try:
             return self._due and self._due.outcome.write(path, silent)
@@ -117,6 +121,7 @@ class Filing:
             storage.discard(written)
 
     def _saved(self, written: Path, complaint: str) -> Path | None:
+        """Copy a written file to the output that the user named. None if there is no such copy."""
         if self._due is not None and self._due.target is not None:
             try:
                 return storage.save_as(self._group.project, written, self._due.target)
@@ -125,6 +130,7 @@ class Filing:
         return None
 
     def _file(self, written: Path | None) -> None:
+        """Move a written file to the user's output or into the project, and show it from there."""
         if written is None or self._due is None:
             return
         path = self._saved(written, tr("{0} The result is within the project for now."))

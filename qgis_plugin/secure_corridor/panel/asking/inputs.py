@@ -48,6 +48,7 @@ class Inputs(QObject):
         return {**self._entries(), "selections": self._selections()}
 
     def bring_back(self, remembered: dict[str, Any]) -> None:
+        """Restore choices from `remembered`. Raise if their layers have left the project."""
         used = ["sites", "area_layer"] if remembered["area"] == "layer" else ["sites"]
         if any(self._project.mapLayer(remembered[key]) is None for key in used):
             raise SspError(
@@ -57,6 +58,7 @@ class Inputs(QObject):
         self._choose(remembered)
 
     def _entries(self) -> dict[str, str]:
+        """Return the panel's choice of sites and area, as text that a project can store."""
         panel = self._panel
         sites = panel.sites.currentLayer()
         area = panel.options.area_layer.currentLayer()
@@ -68,6 +70,7 @@ class Inputs(QObject):
         }
 
     def _choose(self, entries: dict[str, str]) -> None:
+        """Set the panel's sites and area from the output of `_entries`."""
         panel = self._panel
         options = self._panel.options
         panel.sites.setLayer(self._project.mapLayer(entries["sites"]))
@@ -77,7 +80,7 @@ class Inputs(QObject):
             panel.selected.setChecked(entries["selected"] == "True")
 
     def _selections(self) -> dict[str, list[int]]:
-        """By layer, where the sites or the area are a selection."""
+        """Map each layer whose selection defines the sites or the area to its selected ids."""
         sites, area = self._choice()
         layers = [sites, area] if self._panel.selected.isChecked() else [area]
         return {x.id(): x.selectedFeatureIds() for x in self._in_use() if x in layers}
@@ -88,7 +91,7 @@ class Inputs(QObject):
                 layer.selectByIds(ids)
 
     def _save_selections(self, _: Any) -> None:
-        """QGIS saves no selection, though the sites or the area may be one."""
+        """Store the selections that define the sites or the area, since QGIS saves none."""
         if (chosen := self._selections()) or self._saved("selections"):
             self._project.writeEntry(SCOPE, "selections", json.dumps(chosen))
 
@@ -137,6 +140,7 @@ class Inputs(QObject):
         return self._ground
 
     def _choice(self) -> tuple[Any, Any]:
+        """Return the sites layer and the area as `layers` does, but unchecked: each may be None."""
         panel = self._panel
         area = self._panel.options.area.currentData()
         return (
@@ -148,6 +152,7 @@ class Inputs(QObject):
         return [x for x in self._choice() if x is not None and not isinstance(x, str)]
 
     def _chosen(self) -> None:
+        """Store the user's new choice in the project, and watch its layers."""
         if self._restoring:
             return
         if self._panel.sites.currentLayer() is not None:
@@ -158,7 +163,7 @@ class Inputs(QObject):
         self._watch.compare()
 
     def _describe(self) -> Any:
-        """All that a result depends on, except the features themselves."""
+        """Describe all that a result depends on, except the features themselves."""
         sites, area = self._choice()
         if sites is None:
             return None

@@ -74,7 +74,10 @@ def matches(layer: Any, text: str, selected_only: bool) -> dict[str, tuple[int, 
 
 
 def _told_apart(layer: Any, name: str, features: list[Any]) -> list[str]:
-    """By place, and by the field that tells most apart: words before codes, then the shortest."""
+    """Label features that share a name, by their place and by the field that differs most.
+
+    Fields of words are preferred to codes, and of equals the shortest is taken.
+    """
     columns = [[printable(f[k])[:30] for f in features] for k in range(layer.fields().count())]
     best = max(
         (column for column in columns if len(set(column)) > 1),
@@ -90,7 +93,7 @@ def _told_apart(layer: Any, name: str, features: list[Any]) -> list[str]:
 
 
 def spots_of(layer: Any, keys: list[int], warn: Any = lambda _: None) -> list[MapPoint]:
-    """Where the solver takes features to be, which for a polygon has its rules."""
+    """Locate features as the solver does, which takes a polygon at a point inside it."""
     study_class()
     from ...bridge.reading import Sites
     from ...bridge.toolkit import QgisToolkit

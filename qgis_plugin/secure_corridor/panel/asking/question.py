@@ -22,7 +22,7 @@ RULE_LAYERS = names_of(*LAYER_KINDS, Kind.RASTER)
 
 
 def crs_text(crs: Any) -> str:
-    """A name that means the same on another machine."""
+    """Name a CRS in a way that means the same on another machine."""
     if crs.authid().startswith("EPSG:") or not crs.isValid():
         return crs.authid()
     return "WKT:" + crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
@@ -53,6 +53,7 @@ class MapPoint(NamedTuple):
 
 
 def all_seen_in(spots: Iterable[MapPoint], crs: Any) -> list[QgsPointXY | None]:
+    """Transform map points to a CRS, with None for each that has no place in it."""
     transforms = {}
     seen = []
     for spot in spots:
@@ -100,7 +101,7 @@ class Question(NamedTuple):
     rules: RuleValues = RuleValues()
     options: Options = Options()
     max_hops: int = 0
-    """Of the reach map; 0 is no limit."""
+    """The most hops of the reach map; 0 is no limit."""
     refusal_m: float = 0.0
     """The radius of the next refusal; 0 suits it to the corridor."""
     joining: bool = False
@@ -120,7 +121,7 @@ class Question(NamedTuple):
         return self.start is not None and self.end is not None
 
     def with_markers(self, spots: list[MapPoint]) -> Question:
-        """The same markers, in new places."""
+        """Return the question with its markers moved to these places, in order."""
         if self.joining:
             return self._replace(terminals=tuple(spots))
         rest = list(spots)
@@ -129,17 +130,17 @@ class Question(NamedTuple):
         return self._replace(start=start, via=tuple(rest), end=end)
 
     def with_work_of(self, other: Question) -> Question:
-        """With all that *Undo* takes back. What only shapes the output stays as it is here."""
+        """Copy from `other` all that *Undo* takes back. Options that only shape the output stay."""
         options = self.options._replace(tolerance=other.options.tolerance)
         return other._replace(options=options, max_hops=self.max_hops, refusal_m=self.refusal_m)
 
     def with_result_of(self, other: Question) -> Question:
-        """With all that the result of `other` depended on. The other mode keeps its markers."""
+        """Copy from `other` all that its result depended on. The other mode keeps its markers."""
         idle = ("start", "via", "end") if other.joining else ("terminals",)
         return self.with_work_of(other)._replace(**{name: getattr(self, name) for name in idle})
 
     def cleared(self) -> Question:
-        """Without this mode's markers, and without refusals."""
+        """Return the question without this mode's markers, and without refusals."""
         return self.with_result_of(
             Question(joining=self.joining, rules=self.rules, options=self.options)
         )
@@ -149,6 +150,7 @@ class Question(NamedTuple):
 
     @classmethod
     def from_json(cls, text: str) -> Question:
+        """Read what `to_json` wrote. A question saved before trees existed is of a corridor."""
         saved = json.loads(text)
         return cls(
             saved["start"] and MapPoint(**saved["start"]),

@@ -15,12 +15,12 @@ from .question import MapPoint, Question
 class _Change(NamedTuple):
     action: str
     question: Question
-    """On its other side: before it for *Undo*, and after it for *Redo*."""
+    """The question before the change for *Undo*, and after it for *Redo*."""
 
 
 class State(QObject):
     changed = pyqtSignal(object)
-    """With the question as it was."""
+    """Emitted with the question as it was before."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -29,6 +29,7 @@ class State(QObject):
         self._undone: list[_Change] = []
 
     def restore(self, default: Question) -> None:
+        """Load the project's question, or else `default`, and clear the undo history."""
         self.question = default
         self._done = []
         self._undone = []
@@ -70,6 +71,7 @@ class State(QObject):
         self._step(self._undone, self._done)
 
     def _step(self, source: list[_Change], target: list[_Change]) -> None:
+        """Undo or redo: apply the last change in `source`, and put its reverse on `target`."""
         if source:
             before = self.question
             (action, question) = source.pop()
@@ -82,6 +84,7 @@ class State(QObject):
         self._store(self.question.with_markers(markers))
 
     def _store(self, question: Question) -> bool:
+        """Make this the present question and save it in the project. Return whether it differs."""
         if question == self.question:
             return False
         self.question = question

@@ -17,7 +17,7 @@ from ...core.common.errors import SspError
 from ...threads import on_lasting_thread
 
 _EVERY_MS = 2000
-"""So that a long search does not pile up garbage."""
+"""The time between collections, so that a long search does not pile up garbage."""
 
 
 class Collector:
@@ -35,6 +35,7 @@ class Collector:
         """Runs in place of the automatic collector, if that was on."""
 
     def hold(self) -> None:
+        """Count one more task, and collect garbage by a timer in place of automatically."""
         self._tasks += 1
         if self._timer is None and gc.isenabled():
             gc.disable()
@@ -43,6 +44,7 @@ class Collector:
             self._timer.start(_EVERY_MS)
 
     def release(self) -> None:
+        """Count one task fewer. After the last, turn automatic collection on again."""
         self._tasks -= 1
         if self._timer is not None and not self._tasks:
             self._timer.stop()
@@ -68,6 +70,7 @@ class Task(QgsTask):
         _COLLECTOR.hold()
 
     def report(self, fraction: float) -> None:
+        """Show progress, at a limited rate. Raise `Cancelled` if the user has cancelled."""
         if self.isCanceled():
             raise Cancelled
         # Each step repaints two bars, which a short solve would feel.
@@ -77,6 +80,7 @@ class Task(QgsTask):
             self.setProgress(100 * fraction)
 
     def run(self) -> bool:
+        """Do the work on a lasting thread, and keep its `value` or its `error`."""
         try:
             self.value = on_lasting_thread(lambda: self._work(self))
         except Cancelled:
@@ -106,6 +110,7 @@ class Runner(QObject):
         self.running: list[Task] = []
 
     def start(self, work: Callable[[Task], Any], done: Callable[[Task], None]) -> None:
+        """Start `work` in the background. `done` is called only if it is still the latest task."""
         self.latest = Task(work, functools.partial(self._finished, done))
         self.latest.progressChanged.connect(self._show_progress)
         self.running.append(self.latest)
@@ -113,6 +118,7 @@ class Runner(QObject):
         QgsApplication.taskManager().addTask(self.latest)
 
     def cancel(self) -> None:
+        """Cancel the latest task, and hide the progress bar."""
         # Forgotten first, as a task that is still queued ends within this call.
         task = self.latest
         self.latest = None
@@ -130,6 +136,7 @@ class Runner(QObject):
         self._report.progress.setValue(int(percent))
 
     def _finished(self, done: Callable[[Task], None], task: Task) -> None:
+        """Show a finished task's notes, and call `done` if it is still the latest."""
         self.running.remove(task)
         for note in task.notes:
             self._note(note)

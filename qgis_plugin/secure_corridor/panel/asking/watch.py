@@ -20,11 +20,11 @@ _HINTS = (
     "subsetStringChanged",
     "updatedFields",
 )
-"""Its signals that its description may have changed."""
+"""A layer's signals that its description may have changed."""
 
 
 class Watch(QObject):
-    """`describe` tells all that matters of the layers, except their features."""
+    """Signals when layers change. `describe` tells all that matters of them but their features."""
 
     changed = pyqtSignal()
 
@@ -35,6 +35,7 @@ class Watch(QObject):
         self._layers: list[Any] = []
 
     def follow(self, layers: list[Any]) -> None:
+        """Listen to these layers, in place of those that were followed before."""
         slots = {**dict.fromkeys(_EDITS, self._edited), **dict.fromkeys(_HINTS, self.compare)}
         before = [layer for layer in self._layers if not sip.isdeleted(layer)]
         self._layers = list(dict.fromkeys(layers))
@@ -57,6 +58,7 @@ class Watch(QObject):
 
 
 def describe_layer(layer: Any, selection: bool) -> Any:
+    """Summarise a layer's source, CRS, fields and perhaps its selection, to compare later."""
     if isinstance(layer, QgsRasterLayer):
         return layer.id(), layer.crs().toWkt(), from_raster(layer)._replace(name="", crs=None)
     return (

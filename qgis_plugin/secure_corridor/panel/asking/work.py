@@ -34,7 +34,7 @@ class Snapshot:
         self._digests: dict[tuple[str, ...], str] = {}
 
     def digest(self, values: Iterable[Any], progress: Any) -> str:
-        """Of the shapes, and of the fields that are named among these values of rules."""
+        """Hash the layer's shapes, and those of its fields that these values of rules name."""
         if isinstance(self.source, list):  # Of earlier results.
             return repr([one.layers for one in self.source])
         if isinstance(self.source, RasterSource):  # Not of its path, as a project may move.
@@ -85,7 +85,11 @@ class Work:
         self.digest = ""
 
     def join(self, task: Task, known: str | None, *, solving: bool) -> Any:
-        """None with one marker, if the features still have the `known` digest, or not `solving`."""
+        """Snap the markers, and solve the corridor or tree.
+
+        Returns None if markers are missing, if the features still have the `known` digest, or
+        if not `solving`.
+        """
         study = self._prepare(task)
         options = self.question.options
         if not self.question.complete:
@@ -104,7 +108,7 @@ class Work:
         )
 
     def tradeoff(self, task: Task) -> Any:
-        """For every budget, whatever the question's own."""
+        """Find the cheapest corridor for every budget, ignoring the question's own budget."""
         study = self._prepare(task)
         if self.question.options.tolerance:
             task.notes.append(tr("The table leaves out the tolerance, which may cost more."))
@@ -113,7 +117,7 @@ class Work:
         return study.tradeoff(self._points, task.notes.append, part(task.report, 0.3, 1), rules)
 
     def reach(self, task: Task) -> Any:
-        """Its outcome, and its file."""
+        """Map the hops from the start. Return the outcome and the file that it was written to."""
         study = self._prepare(task)
         limit = self.question.max_hops or None
         outcome = study.reach(
@@ -135,7 +139,10 @@ class Work:
         return study
 
     def _or_candidate(self, clicked: Any, radius: float, site: Any) -> Any:
-        """A via site must obey the rules, and no hand can hit a candidate exactly."""
+        """Snap a click to the nearest of `site` and the candidates within `radius`.
+
+        A via site must obey the rules, and no hand can hit a candidate exactly.
+        """
         source = self._layers["candidates"].source
         context = self._ground.context
         here = QgsPointXY(clicked.x(), clicked.y())
@@ -157,6 +164,7 @@ class Work:
         return site
 
     def _rules(self, study: Any, task: Task) -> RuleSources | None:
+        """Gather the question's rules and refusals for the solver, or None if there are none."""
         rules = self.question.rules
         refused = [sites_at(study, at) for at, metres in self._refusals if not metres]
         if not all(refused):
@@ -177,6 +185,7 @@ class Work:
         return RuleSources(given, forbidden=forbidden, left_out=left_out)
 
     def _digest(self, study: Any, progress: Any) -> str:
+        """Hash the sites, the area and the rules' layers, to tell if a saved result still holds."""
         rules = self.question.rules
         sites = self._ground.sites
         area = self._ground.area

@@ -42,7 +42,7 @@ class BudgetPage(QtWidgets.QWidget):
         self.show_budgets(())
 
     def show_budgets(self, budgets: Sequence[Budget]) -> None:
-        """Of the budgets with no corridor, only the highest has a row."""
+        """Fill the table. Of the budgets with no corridor, only the highest has a row."""
         self.budgets = budgets[max(sum(one.cost is None for one in budgets) - 1, 0) :]
         self.ask.setVisible(not budgets)
         self.table.setVisible(bool(budgets))

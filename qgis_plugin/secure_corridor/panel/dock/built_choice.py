@@ -14,7 +14,7 @@ from .controls import narrow, row_of
 
 
 class BuiltChoice(QtWidgets.QWidget):
-    """Its value is the id of a kept result's layer, a path, or None."""
+    """A list of what may be built already. Its value is a kept layer's id, a path, or None."""
 
     changed = pyqtSignal()
 
@@ -38,6 +38,7 @@ class BuiltChoice(QtWidgets.QWidget):
         self._list()
 
     def _list(self, *_: Any) -> None:
+        """Refill the list with the kept results and the present choice."""
         project = QgsProject.instance()
         offered = [*(kept.layer for kept in kept_results(project)), self._chosen]
         self._values = [None, *dict.fromkeys(filter(None, offered))]
@@ -53,6 +54,7 @@ class BuiltChoice(QtWidgets.QWidget):
         self.changed.emit()
 
     def _ask(self) -> str:
+        """Ask for an earlier result's GeoPackage. Return "" if the user cancels."""
         folder = QgsProject.instance().homePath()
         kinds = tr("GeoPackage (*.gpkg)")
         return QtWidgets.QFileDialog.getOpenFileName(self, tr("An earlier result"), folder, kinds)[

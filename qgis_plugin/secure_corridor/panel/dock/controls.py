@@ -15,6 +15,7 @@ FILTER = Qgis.LayerFilter if since(34) else QgsMapLayerProxyModel.Filter
 
 
 def layer_box(kinds: Any) -> Any:
+    """Make a drop-down list of the layers of these kinds, with none chosen."""
     box = QgsMapLayerComboBox()
     box.setFilters(kinds)
     box.setAllowEmptyLayer(True)
@@ -30,6 +31,7 @@ def narrow(widget: Any) -> Any:
 
 
 def form_of(*rows: tuple[str, Any]) -> Any:
+    """Make a compact form layout from pairs of a label and a widget."""
     form = QtWidgets.QFormLayout()
     form.setFieldGrowthPolicy(QtWidgets.QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     form.setVerticalSpacing(4)
@@ -51,6 +53,7 @@ def scrolling(layout: Any) -> Any:
 
 
 def wrapping_list(tip: str) -> Any:
+    """Make a frameless list whose rows wrap, so that it never scrolls sideways."""
     rows = QtWidgets.QListWidget()
     rows.setToolTip(tip)
     rows.setAlternatingRowColors(True)
@@ -70,6 +73,7 @@ def button(text: str, tip: str) -> Any:
 
 
 def row_of(*widgets: Any) -> Any:
+    """Lay widgets side by side, with no margins."""
     row = QtWidgets.QHBoxLayout()
     row.setContentsMargins(0, 0, 0, 0)
     for widget in widgets:

@@ -75,6 +75,7 @@ class Ends(QObject):
         form.addRow(tr("End"), self.end)
 
     def show_question(self, question: Question) -> None:
+        """Show a question's mode, its ends, and its via sites or terminals."""
         self.start.show_spot(question.start)
         self.end.show_spot(question.end)
         self._joining = question.joining
@@ -96,6 +97,7 @@ class Ends(QObject):
             self.via.setFocus()
 
     def _enable(self, *_: Any) -> None:
+        """Show and enable only the widgets that suit the mode and the selected row."""
         typing = self._offered or self._joining
         listed = bool(self._listed)
         for box in (self.start, self.end):
@@ -121,13 +123,14 @@ class Ends(QObject):
             self.add_terminals([spot])
 
     def add_terminals(self, spots: list[MapPoint]) -> None:
-        """Those that are not listed yet."""
+        """Add as terminals the points that are not listed yet."""
         known = {spot[:3] for spot in self._listed}
         new = {spot[:3]: spot for spot in spots if spot[:3] not in known}.values()
         action = tr("add a terminal") if len(new) == 1 else tr("add terminals")
         self.edited.emit(action, {"terminals": (*self._listed, *new)})
 
     def _move(self, shift: int, *_: Any) -> None:
+        """Move the selected via site by `shift` rows. With 0, remove the selected row."""
         if (row := self.order.currentRow()) < 0:
             return
         spots = list(self._listed)

@@ -69,6 +69,7 @@ class NameBox(QtWidgets.QLineEdit):
         self._pause.start()
 
     def _search(self) -> None:
+        """List the sites whose names hold the typed text, and the coordinates that it may mean."""
         self.needs_sites.emit()
         layer = self._sites.currentLayer()
         text = self.text().strip()
@@ -79,6 +80,7 @@ class NameBox(QtWidgets.QLineEdit):
         self._labels.setStringList([*self._found, *self._places])
 
     def _suggest(self) -> None:
+        """Show the matches in a pop-up list, or hide the list if there are none."""
         self._search()
         popup = self.choices.popup()
         if self._found or self._places:
@@ -90,6 +92,7 @@ class NameBox(QtWidgets.QLineEdit):
             popup.hide()
 
     def _entered(self) -> None:
+        """On Enter, choose the one match, or say that there are several or none."""
         popup = self.choices.popup()
         text = self.text().strip()
         if popup.isVisible() and popup.selectionModel().hasSelection():
@@ -118,6 +121,7 @@ class NameBox(QtWidgets.QLineEdit):
             )
 
     def _choose(self, label: str) -> None:
+        """Emit the place that a label of the list stands for."""
         self.choices.popup().hide()
         self._revert()
         if label in self._places:

@@ -33,6 +33,7 @@ class NumberBox(QtWidgets.QLineEdit):
         return self._value
 
     def setValue(self, value: float) -> None:
+        """Set and show the number, and signal if it has changed."""
         before = self._value
         self._value = value
         self.setText("" if value == self._usual else self._shown(value))
@@ -40,6 +41,7 @@ class NumberBox(QtWidgets.QLineEdit):
             self.valueChanged.emit()
 
     def take_text(self) -> None:
+        """Take what was typed. If it cannot be read, report that and go back to the last value."""
         if not self.isModified():
             return
         try:
@@ -50,6 +52,7 @@ class NumberBox(QtWidgets.QLineEdit):
             self.failed.emit(tr("{0} The box is back at '{1}'.").format(error, kept))
 
     def _read(self, text: str) -> float:
+        """Parse a finite number of 0 or more, with the locale's decimal mark, or raise."""
         if not 0 <= (value := typed_number(text, QLocale().decimalPoint())) < math.inf:
             raise SspError(
                 tr("'{0}' is not a {1}. Give a number, 0 or more.").format(text, self._noun)
@@ -88,7 +91,7 @@ class LevelBox(LengthBox):
         super().__init__(tr("Not set"), tip, math.inf)
 
     def level(self) -> str | None:
-        """As `typed_level` reads it."""
+        """Return the level as text for `typed_level`, or None if the box is blank."""
         return {math.inf: None, -math.inf: "none"}.get(self.value(), f"{self.value():.12g} m")
 
     def set_level(self, text: str | None) -> None:

@@ -50,6 +50,7 @@ class OptionForm(QObject):
             signal.connect(self.changed)
 
     def _make_fields(self) -> None:
+        """Create the page's widgets."""
         self.area = narrow(QtWidgets.QComboBox())
         self.area.addItem(tr("Convex hull of the sites"), "hull")
         self.area.addItem(tr("Bounding box of the sites"), "box")
@@ -78,7 +79,7 @@ class OptionForm(QObject):
         self.output.lineEdit().setPlaceholderText(tr("Within the project"))
 
     def values(self) -> dict[str, Any]:
-        """Its parts of the question."""
+        """Return the parts of the question that this page holds."""
         options = Options(
             self.tolerance.value(),
             self.zones.isChecked(),
@@ -90,6 +91,7 @@ class OptionForm(QObject):
         return {"options": options, "max_hops": hops, "refusal_m": radius}
 
     def set_values(self, question: Question) -> None:
+        """Show a question's options in the widgets."""
         self.tolerance.setValue(question.options.tolerance)
         self.zones.setChecked(question.options.zones)
         self.context.setChecked(question.options.context)
@@ -98,7 +100,7 @@ class OptionForm(QObject):
         self.refusal.setValue(question.refusal_m)
 
     def remember(self) -> None:
-        """For the next new project."""
+        """Save the options in QGIS's settings, as the defaults for the next new project."""
         values = {
             "area": self.area.currentData(),
             "tolerance": self.tolerance.value(),
@@ -111,6 +113,7 @@ class OptionForm(QObject):
             QgsSettings().setValue(f"{SCOPE}/{name}", value)
 
     def _recall(self) -> None:
+        """Set the widgets from the settings that `remember` saved."""
         recalled = QgsSettings().value
         self.area.setCurrentIndex(max(self.area.findData(recalled(f"{SCOPE}/area", "hull")), 0))
         self.area_layer.setEnabled(self.area.currentData() == "layer")

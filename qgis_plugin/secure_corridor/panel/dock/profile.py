@@ -17,7 +17,7 @@ _MARGIN = 6
 
 
 class ProfileView(QtWidgets.QWidget):
-    """Hidden while it has nothing to show."""
+    """A drawing of one link's profile, hidden while it has nothing to show."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -33,6 +33,7 @@ class ProfileView(QtWidgets.QWidget):
         self.update()
 
     def paintEvent(self, _: Any) -> None:
+        """Draw the ground, the Fresnel zone, the masts, the line of sight and their labels."""
         if (sketch := self.sketch) is None:
             return
         text = self.fontMetrics().height()

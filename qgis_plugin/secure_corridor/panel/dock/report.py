@@ -65,6 +65,7 @@ class Report(QtWidgets.QWidget):
             signal.connect(self.show_kept)
 
     def _steps_page(self) -> Any:
+        """Build the tab that lists the steps, with the selected link's profile below them."""
         page = QtWidgets.QWidget()
         self.profile = ProfileView()
         column = QtWidgets.QVBoxLayout(page)
@@ -76,7 +77,7 @@ class Report(QtWidgets.QWidget):
         return page
 
     def _show_profile(self, row: int) -> None:
-        """Of the link that leads to a step; for the start, of the first link."""
+        """Show the profile of the link that leads to a step; for the start, of the first link."""
         if self._answer is None or not self._answer.sketches or row < 0:
             self.profile.show_link(None)
             return
@@ -88,7 +89,7 @@ class Report(QtWidgets.QWidget):
         self.profile.show_link(self._answer.sketches[max(row, 1) - 1], caption)
 
     def _heading(self) -> Any:
-        """The title and the progress bar take turns in one place, so that nothing moves."""
+        """Stack the title and the progress bar, to take turns in one place so nothing moves."""
         self.title = narrow(QtWidgets.QLabel())
         busy = QtWidgets.QWidget()
         self.title.setTextFormat(Qt.TextFormat.RichText)
@@ -111,6 +112,7 @@ class Report(QtWidgets.QWidget):
             self.title.setText(html.escape(text, False))
 
     def show_answer(self, answer: Answer | None) -> None:
+        """Show an answer's title, figures and steps. With None, clear them."""
         self._answer = answer
         self._figures = answer.figures if answer else None
         self.profile.show_link(None)
@@ -124,6 +126,7 @@ class Report(QtWidgets.QWidget):
         self.show_kept()
 
     def show_kept(self, *_: Any) -> None:
+        """List the kept results, and after them the one on show, for comparison."""
         results = kept_results(QgsProject.instance())
         title = tr("Kept ({0})").format(len(results)) if results else tr("Kept")
         self.tabs.setTabText(self.tabs.indexOf(self.kept), title)
@@ -144,6 +147,7 @@ class Report(QtWidgets.QWidget):
 
 
 def _brief(figures: Mapping[str, Any]) -> str:
+    """Sum up a result on one line: its size, new sites, cost and length."""
     kind = kind_of(figures)
     return tr("{0} · build {1} · cost {2} · {3}").format(
         count(figures[kind.size], kind.link_noun),
@@ -154,7 +158,7 @@ def _brief(figures: Mapping[str, Any]) -> str:
 
 
 def _step(steps: list[Step], k: int) -> str:
-    """What to do and where, and on a second line the link that leads there."""
+    """Describe a step: what to do and where, and on a second line the link that leads there."""
     step = steps[k]
     role = {
         "start": tr("Start"),
@@ -192,6 +196,7 @@ def _step(steps: list[Step], k: int) -> str:
 
 
 def _title(figures: Mapping[str, Any]) -> str:
+    """Return the panel's headline as HTML, such as "12 hops, verified"."""
     if kind_of(figures).is_chain:
         size = count(figures["hops"], "hop")
         size = tr("{0} with a backup").format(size) if figures.get("backup_hops") else size

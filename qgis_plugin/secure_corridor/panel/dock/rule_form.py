@@ -46,6 +46,7 @@ class LayerChoice(QtWidgets.QWidget):
         return self.layer_id
 
     def set_value(self, layer_id: str, gone: bool = False) -> None:
+        """Show this layer without a signal. If it is missing or `gone`, offer to drop the rule."""
         layer = None if gone else QgsProject.instance().mapLayer(layer_id)
         blocked = self.box.blockSignals(True)
         self.box.setLayer(layer)
@@ -62,6 +63,7 @@ class LayerChoice(QtWidgets.QWidget):
             self._chosen()
 
     def _chosen(self, *_: Any) -> None:
+        """Take the list's layer as the rule's, and signal if that is a change."""
         layer = self.box.currentLayer()
         before = self.layer_id
         self.layer_id = "" if layer is None else layer.id()
@@ -104,6 +106,7 @@ class FieldChoice(QtWidgets.QWidget):
         self._list([field.name() for field in fields], self._chosen())
 
     def _list(self, names: list[str], chosen: Any) -> None:
+        """Refill the list with the plain values, these fields and `chosen`, without a signal."""
         texts = {value: text for text, value in self._plain}
         self._values = list(dict.fromkeys([*texts, *names, chosen]))
         self.field.blockSignals(True)
@@ -185,7 +188,7 @@ class Level(QtWidgets.QWidget):
 
 
 def _field_for(rule: Rule) -> Any:
-    """Each has `value`, `set_value` and the signal `changed`."""
+    """Make the widget for a rule. Each has `value`, `set_value` and the signal `changed`."""
     layers = {
         Kind.POINTS: FILTER.PointLayer,
         Kind.POLYGONS: FILTER.PolygonLayer,
@@ -232,6 +235,7 @@ class RuleForm(QObject):
         self.offer_fields()
 
     def offer_fields(self) -> None:
+        """Offer each rule that takes a column the fields of the layers that it reads."""
         for rule in all_rules():
             boxes = [self.layers[name].box for name in rule.priced_layers] or [self._sites]
             if rule.kind is Kind.COLUMN:

@@ -20,7 +20,7 @@ from .report import Report
 from .rule_form import RuleForm
 
 _SHARES = [4600, 5400]
-"""Of the height, for the question and the result. On a laptop, both then just fit."""
+"""The shares of the height for the question and the result. On a laptop, both then just fit."""
 
 
 class Panel(QgsDockWidget):
@@ -58,7 +58,7 @@ class Panel(QgsDockWidget):
             box.failed.connect(self.failed)
 
     def _places(self) -> Any:
-        """All that a first-time user needs: a layer and two ends."""
+        """Build the first tab, with all that a first-time user needs: a layer and two ends."""
         self.sites = layer_box(FILTER.PointLayer | FILTER.PolygonLayer)
         self.selected = _remembered(tr("Selected features only"), "selected", default=False)
         form = form_of((tr("Sites"), self.sites), ("", self.selected))
@@ -86,6 +86,7 @@ class Panel(QgsDockWidget):
         return page
 
     def _actions(self) -> Any:
+        """Build the row of Solve, Automatic, Undo, Redo and Clear."""
         self.solve = button(tr("Solve"), tr("Find the result now"))
         self.automatic = _remembered(tr("Automatic"), "automatic", default=True)
         self.automatic.setToolTip(
@@ -100,7 +101,7 @@ class Panel(QgsDockWidget):
         return row
 
     def _body(self) -> Any:
-        """Only the pages scroll, so the actions and the result are always in sight."""
+        """Put the tabs above the actions and the result, which never scroll out of view."""
         lower = QtWidgets.QWidget()
         body = QtWidgets.QSplitter(Qt.Orientation.Vertical)
         column = QtWidgets.QVBoxLayout(lower)
@@ -138,7 +139,7 @@ class Panel(QgsDockWidget):
             box.setExceptedLayerList(results)
 
     def take_typing(self) -> None:
-        """On some systems a button leaves the focus in a box, which has then taken nothing yet."""
+        """Make each number box take its text: on some systems a button leaves the focus there."""
         for box in self.findChildren(NumberBox):
             box.take_text()
 
@@ -147,6 +148,7 @@ class Panel(QgsDockWidget):
         return {"rules": self.rules.value(), **self.options.values()}
 
     def set_choices(self, question: Question) -> None:
+        """Show a question's rules and options, without signalling a change."""
         self._restoring = True
         self.options.set_values(question)
         self.rules.set_value(question.rules)
@@ -154,6 +156,7 @@ class Panel(QgsDockWidget):
         self.tabs.setTabText(self.tabs.indexOf(self.rules.page), self.rules.title())
 
     def show_hint(self, question: Question) -> None:
+        """Tell the user what a click on the map would do next."""
         picking = self.pick.isChecked()
         if not picking:
             hint = tr("Press 'Pick on map' to place, move or refuse sites with the mouse.")
@@ -177,7 +180,10 @@ class Panel(QgsDockWidget):
         self.hint.setText(hint)
 
     def show_question(self, question: Question, undone: str, redone: str) -> None:
-        """`undone` and `redone` name the actions that the two buttons would undo and redo."""
+        """Show a question, and enable the buttons that apply to it.
+
+        `undone` and `redone` name the actions that the two buttons would undo and redo.
+        """
         self.show_hint(question)
         self.ends.show_question(question)
         for of_corridors in (self.via, self.reach):
@@ -202,7 +208,7 @@ def _tool(text: str, icon: str) -> Any:
 
 
 def _remembered(text: str, name: str, *, default: bool) -> Any:
-    """A tick that QGIS's settings keep."""
+    """Make a check box whose state QGIS's settings keep."""
     box = QtWidgets.QCheckBox(text)
     key = f"{SCOPE}/{name}"
     box.setChecked(QgsSettings().value(key, default, bool))

@@ -1,4 +1,4 @@
-"""Ways for strings of beads where the straight line leaves the land, as at a lake."""
+"""Detours for evenly spaced relays where the straight line leaves the land, as at a lake."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _OFF_LAND = 50
 """What a cell off the land costs, in dearest prices. A strait may be narrow enough to span."""
 _CORNERS = 160
 _PROBES = 24
-"""A string's land is first tried at so many points, and at all its beads once it is chosen."""
+"""A line's land is first tried at so many points, and at all its relays once it is chosen."""
 _MOST_CHOICES = 60
 
 
@@ -51,7 +51,7 @@ def way_round(region: SearchRegion, start: complex, end: complex) -> Array:
 
 
 def pulled_taut(region: SearchRegion, points: Array, site: Array) -> Array:
-    """The corners of the cheapest way by straight strings between some of these points.
+    """Find the corners of the cheapest way by straight lines of relays between these points.
 
     `site` is the number of the existing site at each point, or -1.
     """
@@ -67,14 +67,16 @@ def pulled_taut(region: SearchRegion, points: Array, site: Array) -> Array:
     i, j = np.triu_indices(size, 1)
     cost = np.full((size, size), np.inf)
     probed = np.zeros((size, size), bool)
-    # A string to the very next point is always on offer, at a high price if it leaves the land.
-    last_resort = _OFF_LAND * (_beads(region, points[:-1], points[1:]) + 1) * region.rules.least_new
+    # A line to the very next point is always on offer, at a high price if it leaves the land.
+    last_resort = (
+        _OFF_LAND * (_relays(region, points[:-1], points[1:]) + 1) * region.rules.least_new
+    )
     probes = _PROBES
     for _ in range(_MOST_CHOICES):
-        offer = _string_costs(region, points[i], points[j], probes)
+        offer = _line_costs(region, points[i], points[j], probes)
         cost[i, j] = np.where(j == i + 1, np.minimum(offer, last_resort[i]), offer) + corner[j]
-        strings = csgraph_from_dense(cost, null_value=np.inf)
-        way = traced(dijkstra(strings, indices=0, return_predecessors=True)[1], size - 1)
+        lines = csgraph_from_dense(cost, null_value=np.inf)
+        way = traced(dijkstra(lines, indices=0, return_predecessors=True)[1], size - 1)
         fresh = ~probed[way[:-1], way[1:]]
         if not fresh.any():
             break
@@ -85,16 +87,16 @@ def pulled_taut(region: SearchRegion, points: Array, site: Array) -> Array:
     return points[way]
 
 
-def _string_costs(region: SearchRegion, a: Array, b: Array, most_probes: int) -> Array:
-    """What the beads between each two points cost, by the land at some or all of them."""
-    beads = _beads(region, a, b)
-    count = np.minimum(beads, most_probes)
-    string, nth = ranges(np.ones(len(a), int), count)
-    prices = _prices(region, a[string] + (b - a)[string] * nth / (count[string] + 1))
-    return np.bincount(string, prices, len(a)) / count.clip(1) * beads
+def _line_costs(region: SearchRegion, a: Array, b: Array, most_probes: int) -> Array:
+    """Price the relays between each two points, by the land under up to `most_probes` of them."""
+    relays = _relays(region, a, b)
+    count = np.minimum(relays, most_probes)
+    line, nth = ranges(np.ones(len(a), int), count)
+    prices = _prices(region, a[line] + (b - a)[line] * nth / (count[line] + 1))
+    return np.bincount(line, prices, len(a)) / count.clip(1) * relays
 
 
-def _beads(region: SearchRegion, a: Array, b: Array) -> Array:
+def _relays(region: SearchRegion, a: Array, b: Array) -> Array:
     return (abs(b - a) / region.limits.sure_stride).astype(int)
 
 

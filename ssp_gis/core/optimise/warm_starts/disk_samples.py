@@ -32,7 +32,7 @@ class Disks(NamedTuple):
 
 
 def sampled_disks(region: SearchRegion, step: float, sieve: Sieve) -> Disks:
-    """Each stands for disks whose centres are within `step` of its own, and pass the `sieve`."""
+    """Sample the disks that pass the `sieve`. Each stands for those centred within `step` of it."""
     kinds = (
         *_one_site_unless_linked(region, _on_pencils(region.mesh, region.limits.far, step, sieve)),
         _around_sites(region.mesh, region.limits.far, step, sieve),
@@ -58,7 +58,10 @@ def real_disks(region: SearchRegion, samples: Disks) -> Disks:
 
 
 def _one_site_unless_linked(region: SearchRegion, disks: Disks) -> tuple[Disks, Disks]:
-    """Two sites that are just out of range on the ground may share a sample. Each gets its own."""
+    """Split each sample that touches two unlinked sites, so that each site has its own.
+
+    Two sites that are just out of range on the ground may share a sample.
+    """
     size = len(region.mesh.points)
     p, q = (region.sites[side] for side in region.links)
     one, other = disks.touches.T.astype(np.int64)
@@ -122,7 +125,7 @@ def _in_the_open(region: SearchRegion, step: float, sieve: Sieve) -> Disks:
 
 
 def _full(mesh: Mesh, centre: Array, reach: float, slack: float, site: Array) -> Disks:
-    """Each stands for the full disks within `slack` of it. Those that can have none are dropped."""
+    """Make samples that stand for the full disks within `slack`. Drop those that can have none."""
     free = mesh.tree.query(as_xy(centre))[0]
     disks = Disks(
         centre=centre,

@@ -22,10 +22,10 @@ _PAIRS_AT_ONCE = 1 << 20
 
 
 class DiskSearch:
-    """Its nodes are the disks, at the given radii, and then the *stops*: existing sites and ends.
+    """A search whose nodes are disks of the given radii, then *stops*: existing sites and ends.
 
     It runs from the start, or from the end if it is given each disk's cost `to_start`. It goes only
-    as far as a chain could be cheaper than the best.
+    as far as a chain could be cheaper than the incumbent.
     """
 
     def __init__(
@@ -53,7 +53,7 @@ class DiskSearch:
         self._stop = n_disks + np.append(on_rim[on_rim >= 0], len(region.sites) + inside)
         """These two pair each stop with the disks that hold it."""
         self._cost = np.full(len(self._price), np.inf)
-        """Of reaching a disk, or of leaving a stop."""
+        """The cost of reaching a disk, or of leaving a stop."""
         self._before = np.full(len(self._cost), -1)
         if to_start is None:
             self._spread(start, np.zeros(n_disks))
@@ -86,7 +86,10 @@ class DiskSearch:
         return a + np.exp(1j * np.angle(b - a)) * along
 
     def _spread(self, source: int, rest: Array) -> None:
-        """`rest` is at least what a chain must still pay beyond each disk."""
+        """Settle nodes from `source` in order of cost, while they could beat the incumbent.
+
+        `rest` is a lower bound on what a chain must still pay beyond each disk.
+        """
         best = self._best
         cost = self._cost
         cost[source], waiting = 0.0, np.ones(len(cost), bool)

@@ -1,4 +1,4 @@
-"""Spots for a search under a range: beads strung along a way, and beside it where blocked."""
+"""Spots for a search under a range: relays evenly spaced along a way, and beside it if blocked."""
 
 from __future__ import annotations
 
@@ -17,9 +17,9 @@ _SAFE = 1 - 1e-5
 """The share of a stride that is used, as the scale between those places is only estimated."""
 _SPARE_HOPS = (0, 1, 2)
 _SPARE_SHARES = (0.02, 0.06)
-"""A blocked step is strung again with so many more hops, and with these shares more."""
+"""A blocked step is spaced again with so many more hops, and with these shares more."""
 _ROWS = 5
-"""Copies to each side of a blocked string."""
+"""Copies to each side of a blocked line of relays."""
 _WIDEST_ROW = 0.2
 """The most that two copies are apart, in strides."""
 
@@ -27,7 +27,7 @@ _WIDEST_ROW = 0.2
 class Relays(NamedTuple):
     points: Array
     blocked: list[int]
-    """The steps of the way whose straight string of the fewest beads may not stand."""
+    """The steps of the way whose straight line of the fewest relays may not stand."""
 
 
 def relays_along(region: SearchRegion, way: Array, room: float) -> Relays:
@@ -41,13 +41,13 @@ def relays_along(region: SearchRegion, way: Array, room: float) -> Relays:
     if (strides <= 0).any():
         return Relays(way[:0], [])
     steps = [_Step(a, b, stride) for a, b, stride in zip(way, way[1:], strides)]
-    straight = [step.string(step.fewest) for step in steps]
-    points = [string[1:-1] for string in straight]
+    straight = [step.line(step.fewest) for step in steps]
+    points = [line[1:-1] for line in straight]
     failed = [k for k, blocked in enumerate(_blocked(region, straight, room)) if blocked.any()]
     again = [(steps[k], hops) for k in failed for hops in steps[k].tries()]
-    strings = [step.string(hops) for step, hops in again]
-    for (step, _), string, blocked in zip(again, strings, _blocked(region, strings, room)):
-        points += [string[1:-1], step.beside(string, blocked)]
+    lines = [step.line(hops) for step, hops in again]
+    for (step, _), line, blocked in zip(again, lines, _blocked(region, lines, room)):
+        points += [line[1:-1], step.beside(line, blocked)]
     return Relays(np.unique(np.concatenate([way[:0], *points])), failed)
 
 
@@ -67,30 +67,30 @@ class _Step:
         spare = {*_SPARE_HOPS, *(round(share * self.fewest) for share in _SPARE_SHARES)}
         return [self.fewest + hops for hops in sorted(spare) if self.fewest + hops > 1]
 
-    def string(self, hops: int) -> Array:
-        """Its two ends, and beads between them that are equally far apart on the ground."""
+    def line(self, hops: int) -> Array:
+        """Return the step's two ends, with relays between them evenly spaced on the ground."""
         even = np.linspace(0, self._hops_to[-1], hops + 1)
         shares = np.interp(even, self._hops_to, np.linspace(0, 1, len(self._hops_to)))
         return np.append(self.a + (self.b - self.a) * shares[:-1], self.b)
 
-    def beside(self, string: Array, blocked: Array) -> Array:
-        """Copies of the beads near a blocked link, in rows so close that a link can change row."""
-        used = self._hops_to[-1] / (len(string) - 1)
+    def beside(self, line: Array, blocked: Array) -> Array:
+        """Copy the relays near a blocked link, in rows so close that a link can change row."""
+        used = self._hops_to[-1] / (len(line) - 1)
         apart = _SAFE * self.stride * min(math.sqrt(max(1 - used**2, 0)), _WIDEST_ROW)
         near = binary_dilation(blocked[1:] | blocked[:-1], iterations=_ROWS)
         rows = np.append(np.arange(-_ROWS, 0), np.arange(1, _ROWS + 1))
         across = 1j * apart * (self.b - self.a) / abs(self.b - self.a)
-        return (string[1:-1][near, None] + across * rows).ravel()
+        return (line[1:-1][near, None] + across * rows).ravel()
 
 
-def _blocked(region: SearchRegion, strings: list[Array], room: float) -> list[Array]:
-    """For each string, mark the links whose smallest disk holds a site, or that leave the land."""
-    if not strings:
+def _blocked(region: SearchRegion, lines: list[Array], room: float) -> list[Array]:
+    """Mark each line's links whose smallest disk holds a site, or that leave the cheapest land."""
+    if not lines:
         return []
-    a, b = (np.concatenate([string[k] for string in strings]) for k in (np.s_[:-1], np.s_[1:]))
+    a, b = (np.concatenate([line[k] for line in lines]) for k in (np.s_[:-1], np.s_[1:]))
     nearest = region.mesh.tree.query(as_xy((a + b) / 2))[0]
     blocked = nearest < _SAFE * abs(b - a) / 2 + room
     dear = region.rules.land.price_at(b) > region.rules.least_new
-    last = np.cumsum([len(string) - 1 for string in strings])
+    last = np.cumsum([len(line) - 1 for line in lines])
     dear[last - 1] = False  # A corner of the way, where a site stands.
     return np.split(blocked | dear, last[:-1])
