@@ -18,7 +18,6 @@ from ..core.common.errors import SspError
 from ..core.common.progress import Progress, silent
 from ..core.earth.projection import named_plane
 from ..core.questions.plan import Plan
-from ..core.results.layers.backup import corridor_layers
 from ..core.results.layers.common import Layers
 from ..core.results.layers.corridor import CorridorLayers
 from ..core.results.layers.reach import ReachLayers
@@ -230,7 +229,7 @@ class Corridor(_Joined):
         self, sites: Sites, plan: Plan, rules: Rules | None = None, notes: Iterable[str] = ()
     ) -> None:
         record = sites.record(rules, notes)
-        super().__init__(sites, corridor_layers(sites.planner, plan, record), rules)
+        super().__init__(sites, CorridorLayers(sites.planner, plan, record), rules)
         self.hops: int = self.summary["hops"]
         self.baseline_hops: int | None = self.summary["baseline_hops"]
 

@@ -14,7 +14,6 @@ from ssp_gis.core.earth.area import Area
 from ssp_gis.core.ground.diagram import Place
 from ssp_gis.core.ground.mesh import End
 from ssp_gis.core.questions.planner import Planner
-from ssp_gis.core.results.layers.backup import corridor_layers
 from ssp_gis.core.results.layers.cells import cells_after
 from ssp_gis.core.results.layers.corridor import CorridorLayers
 from ssp_gis.core.results.report.page import Picture, Report, page
@@ -52,7 +51,7 @@ def plans(planner):
         {"terrain": terrain, "sea_level": False},
     ):
         plan = planner.corridor(ends, 0.0, print, rules=GivenRules.of(rule))
-        layers = corridor_layers(planner, plan, {})
+        layers = CorridorLayers(planner, plan, {})
         steps = layers.steps([(None, None)] * len(plan.rows))
         sketches = [one.sketch() for one in plan.solution.route.profiles or ()]
         assert (

@@ -19,7 +19,6 @@ from ..core.questions.budget import Budget
 from ..core.questions.pairs import count_unproved, first_notes
 from ..core.questions.plan import Warn
 from ..core.questions.planner import Planner
-from ..core.results.layers.backup import corridor_layers
 from ..core.results.layers.common import Layers
 from ..core.results.layers.corridor import CorridorLayers
 from ..core.results.layers.reach import ReachLayers
@@ -113,7 +112,7 @@ class Study:
         binding = self._rules.rules(rules, warn, part(progress, 0, 0.05))
         warn, notes = recording(warn)
         plan = solve(places, tolerance, warn, part(progress, 0.05, 0.8), binding, self._name)
-        layers = (TreeLayers if tree else corridor_layers)(
+        layers = (TreeLayers if tree else CorridorLayers)(
             self.planner, plan, self._source([*self._rules.warnings, *notes])
         )
         extra = [name for name in extra if name in layers.optional]

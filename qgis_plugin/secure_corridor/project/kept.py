@@ -13,6 +13,7 @@ from qgis.PyQt.QtGui import QColor
 from ..common import tr
 from ..core.common.errors import SspError
 from ..core.common.phrases import printable
+from ..core.results.summary import upgraded
 from .groups import RESULT_PROPERTY, ResultGroup, add_node, groups_below, is_result, titles
 from .storage import attach, file_of, layer_uri
 
@@ -38,7 +39,9 @@ def kept_results(project: Any) -> list[Kept]:
         if figures := group.customProperty(_FIGURES):
             asked = json.loads(group.customProperty(_ASKED) or "null")
             own = (x.layerId() for x in group.findLayers() if x.layer() and is_result(x.layer()))
-            found.append(Kept(group.name(), json.loads(figures), asked, next(own, "")))
+            found.append(
+                Kept(group.name(), dict(upgraded(json.loads(figures))), asked, next(own, ""))
+            )
     return sorted(found, key=lambda kept: kept.figures["number"])
 
 

@@ -50,13 +50,6 @@ def dot(u: Array, v: Array) -> Array:
     return u.real * v.real + u.imag * v.imag
 
 
-def quarter_turns(z: Array) -> Array:
-    """Compute a pseudo-angle from -2 to 2, ordered as `np.angle` but at a fifth of its cost."""
-    x = z.real
-    y = z.imag
-    return np.copysign(1 - x / (abs(x) + abs(y) + 1e-300), y)
-
-
 def bounds(points: Array) -> tuple[complex, complex]:
     """The lower left and upper right corners of the bounding box."""
     x = points.real

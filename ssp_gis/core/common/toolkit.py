@@ -51,13 +51,6 @@ def shape_of(toolkit: Toolkit, region: Region) -> Shape:
     return toolkit.shapes([wkb.polygons(region)])[0]
 
 
-def repaired(toolkit: Toolkit, region: Region) -> Region:
-    """Return a valid version of a region: the region itself, if it is valid already."""
-    if not region or toolkit.is_valid(wkb.polygons(region)):
-        return region
-    return region_of(toolkit, shape_of(toolkit, region))
-
-
 def ring_shapes(toolkit: Toolkit, rings: Sequence[Array]) -> list[Shape]:
     return toolkit.shapes([wkb.polygons([[ring]]) for ring in rings])
 

@@ -17,7 +17,7 @@ import numpy as np
 from ..common.arrays import Array, as_points, dot
 from ..verify.doors import Shut, door_ends
 from ..wave.solution import Fault
-from .graph import Graph
+from .links.graph import Graph
 
 MOST_BRANCHES = 400
 _DIVE = 40

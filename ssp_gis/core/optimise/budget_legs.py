@@ -8,13 +8,13 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..ground.mesh import End
+from .lagrangian import surcharged_relays
+from .links.region import SearchRegions
+from .links.spots import all_of, candidates_in, with_others
 from .loop import optimise, sampler_for
 from .objectives.budgets import Budgets
-from .objectives.lagrangian import surcharged_relays
 from .problem import Problem
-from .region import SearchRegions
 from .spacing_bound import BoxSieve, has_spacing_bound
-from .spots import all_of, candidates_in, with_others
 from .warm_starts.even_spacing import NEAR_ENOUGH, spacing_bound_for
 
 _MOST_LAYERS = 60

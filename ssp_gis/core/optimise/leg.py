@@ -16,10 +16,10 @@ from ..common.arrays import Array
 from ..ground.mesh import End
 from ..wave.chain import Chain, chain_of
 from ..wave.solution import Verified
+from .links.region import SearchRegions
 from .loop import optimise, sampler_for
 from .objectives.path import CheapestPath, Judge
 from .problem import Problem, check, fault_in
-from .region import SearchRegions
 from .spacing_bound import BoxSieve, has_spacing_bound
 from .warm_starts.disk_chains import chain_disks, suits_disks
 from .warm_starts.even_spacing import NEAR_ENOUGH, pull_taut, space_evenly, spacing_bound_for

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..common.arrays import Array
+from .links.region import SearchRegion
 from .objective import Objective
-from .region import SearchRegion
 from .samplers.base import Sampler
 from .samplers.box_sampler import BoxSampler
 from .samplers.candidates import CandidateSampler

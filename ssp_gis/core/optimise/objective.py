@@ -17,10 +17,10 @@ from ..common.margins import SAME_COST
 from ..ground.mesh import End
 from ..wave.solution import Fault
 from .branching import MOST_BRANCHES, bar_fault, branched
-from .graph import Graph
+from .links.graph import Graph
+from .links.region import SearchRegion
+from .links.spots import CostBounds, Spots, spots_at
 from .problem import Problem
-from .region import SearchRegion
-from .spots import CostBounds, Spots, spots_at
 
 
 class Choice(NamedTuple):

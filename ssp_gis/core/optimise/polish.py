@@ -15,7 +15,7 @@ from ..common.arrays import Array, as_points, as_xy, best_of_each, dot
 from ..ground.mesh import Mesh
 from ..rules.land import Land
 from ..triangulation.halfedges import edges_of
-from .region import SearchRegion
+from .links.region import SearchRegion
 
 _TURN = np.exp(2j * np.pi * 0.381966)
 _PATTERN = np.sqrt(np.arange(24) / 23) * _TURN ** np.arange(24)

@@ -13,8 +13,8 @@ from ..ground.mesh import End
 from ..rules.planar import PlanarRules
 from ..wave.chain import Chain, Layout
 from ..wave.solution import Fault, Verified, route_or_fault
+from .links.region import SearchRegion
 from .polish import witnesses
-from .region import SearchRegion
 
 _FLAT_PATIENCE = 0.03
 """On flat ground the last hop is seldom worth a long proof, as the hills will cost more."""

@@ -19,8 +19,7 @@ from ..common.margins import SAME_COST
 from ..common.progress import Progress
 from ..ground.mesh import End
 from ..rules.planar import PlanarRules
-from .region import SearchRegion
-from .samplers.boxes import Boxes
+from .links.region import SearchRegion
 
 _MOST_SITES = 12_000
 """The work grows as their square. Those with the least detour are taken."""
@@ -206,12 +205,12 @@ class BoxSieve:
 
     def __call__(self, centre: Array, radius: float) -> Array:
         """Mark the balls in which a cheaper chain could have a site."""
-        forth, back = self._costs(centre, radius)
+        forth, back = self.costs(centre, radius)
         return forth + back + self._spacing.new_price < self._to_beat
 
     def holds_a_link(self, centre: Array, radius: float) -> Array:
         """Mark the balls that could hold both sites of a link of a cheaper chain."""
-        forth, back = self._costs(centre, radius, paid=True)
+        forth, back = self.costs(centre, radius, paid=True)
         return forth + back < self._to_beat
 
     @property
@@ -219,16 +218,7 @@ class BoxSieve:
         """Whether it knows the costs from both ends, and so can rule out any land."""
         return bool(self._ways)
 
-    def sifted(self, boxes: Boxes, to_beat: float) -> Boxes:
-        """Keep the boxes that could still beat a cost, with bounds raised to the spacing bound."""
-        forth, back = self._costs(boxes.centre, boxes.radius)
-        boxes = boxes._replace(
-            forth=np.maximum(boxes.forth, forth + boxes.lowest),
-            back=np.maximum(boxes.back, back + boxes.lowest),
-        )
-        return boxes.only(boxes.through < to_beat * SAME_COST)
-
-    def _costs(self, centre: Array, radius: Array | float, *, paid: bool = False) -> list[Array]:
+    def costs(self, centre: Array, radius: Array | float, *, paid: bool = False) -> list[Array]:
         """Bound the costs from the start and from the end to each ball, by `cost_to_balls`."""
         if not self._ways:
             return [np.zeros(len(centre))] * 2

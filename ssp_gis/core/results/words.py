@@ -16,7 +16,6 @@ from ..questions.budget import Budget
 from ..rules.table import all_rules
 from .kinds import kind_of
 from .steps import AGAIN, Step
-from .summary import upgraded
 
 _FINEST_KEPT_M = 3.0
 
@@ -42,12 +41,12 @@ def work_at(step: Step) -> str:
 
 def n_to_build(figures: Mapping[str, Any]) -> int:
     """The new sites, with those at the ends."""
-    return int(figures["n_inserted"] + upgraded(figures)["n_new_ends"])
+    return int(figures["n_inserted"] + figures["n_new_ends"])
 
 
 def total_price(figures: Mapping[str, Any]) -> str:
     """What all the work costs, with the ends at which no site stands."""
-    if (total := upgraded(figures)["total_cost"]) is not None:
+    if (total := figures["total_cost"]) is not None:
         return price(total)
     unpriced = count(figures["n_new_ends"], "new site")
     return tr("{0} plus the unknown price of {1}").format(price(figures["cost"]), unpriced)
@@ -62,7 +61,6 @@ def is_priced(figures: Mapping[str, Any]) -> bool:
 
 def summary_lines(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """A result's summary as labels and values, for the command line, Processing and the panel."""
-    figures = upgraded(figures)
     return [*_work(figures), (kind_of(figures).label, headline(figures)), *details(figures)]
 
 
@@ -88,11 +86,11 @@ def headline(figures: Mapping[str, Any]) -> str:
     if not kind_of(figures).is_chain:
         sites = count(figures["n_inserted"] + figures["n_secured"], "site")
         text = tr("{0} joined by {1}").format(count(figures["n_terminals"], "terminal"), sites)
-        standing = upgraded(figures)["n_standing"]
+        standing = figures["n_standing"]
         return tr("{0}, and {1:,} built already").format(text, standing) if standing else text
     hops = count(figures["hops"], "hop")
     baseline = figures["baseline_hops"]
-    if second := upgraded(figures)["backup_hops"]:
+    if second := figures["backup_hops"]:
         return tr("{0}, and a backup of {1:,}").format(hops, second)
     if baseline is None:
         return tr("{0}; {1}").format(hops, _no_baseline(figures))

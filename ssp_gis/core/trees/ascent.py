@@ -22,7 +22,7 @@ from scipy.sparse.csgraph import breadth_first_order, dijkstra
 from ..common.arrays import Array, distinct, ranges
 from ..common.margins import SAME_COST
 from ..common.progress import Progress, part
-from ..optimise.graph import Graph
+from ..optimise.links.graph import Graph
 
 _MOST_MOVES = 1500
 """A move takes off one lowest price, or more if that would need more moves than about this."""

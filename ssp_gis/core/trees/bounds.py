@@ -14,11 +14,11 @@ from scipy.spatial.distance import cdist
 from ..common.arrays import Array, as_xy
 from ..common.progress import Progress
 from ..ground.mesh import End
-from ..optimise.graph import Graph
-from ..optimise.region import SearchRegion
+from ..optimise.links.graph import Graph
+from ..optimise.links.region import SearchRegion
+from ..optimise.links.spots import Spots, all_of
 from ..optimise.samplers.boxes import Boxes
 from ..optimise.spacing_bound import SpacingBound, has_spacing_bound
-from ..optimise.spots import Spots, all_of
 from ..wave.solution import Verified
 from .cost_maps import CostMaps
 from .exact import MOST_TERMINALS, exact_tree

@@ -9,12 +9,12 @@ from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 from ..common.arrays import NONE, Array
 from ..common.progress import Progress, silent
 from ..ground.mesh import End
-from ..optimise.graph import Graph
+from ..optimise.links.graph import Graph
+from ..optimise.links.region import SearchRegion
+from ..optimise.links.spots import spots_at
 from ..optimise.problem import Problem, check
-from ..optimise.region import SearchRegion
-from ..optimise.spots import spots_at
 from ..wave.chain import Layout
-from ..wave.inserted import Inserted
+from ..wave.joining.inserted import Inserted
 from ..wave.solution import Strays, Verified
 from .cost_maps import CostMaps
 from .exact import MOST_TERMINALS, exact_tree

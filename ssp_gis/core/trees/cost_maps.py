@@ -8,8 +8,8 @@ import numpy as np
 
 from ..common.arrays import Array, ranges
 from ..common.progress import Progress
-from ..optimise.graph import Nodes
-from ..optimise.spots import held
+from ..optimise.links.graph import Nodes
+from ..optimise.links.spots import held
 from ..wave.wave import UNREACHED, Wave
 
 _KEPT = 10_000_000

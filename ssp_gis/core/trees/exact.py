@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.progress import Progress
-from ..optimise.graph import Graph
+from ..optimise.links.graph import Graph
 
 MOST_TERMINALS = 8
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.margins import SAME_COST
 from ..common.progress import Progress, part
-from ..optimise.graph import Graph
+from ..optimise.links.graph import Graph
 from .ascent import Ascent
 from .build import tree_in
 

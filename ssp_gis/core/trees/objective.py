@@ -9,8 +9,8 @@ from ..common.margins import SAME_COST
 from ..common.progress import part
 from ..ground.mesh import End
 from ..optimise.branching import MOST_BRANCHES
-from ..optimise.graph import Graph
-from ..optimise.limits import graph_decides
+from ..optimise.links.graph import Graph
+from ..optimise.links.limits import graph_decides
 from ..optimise.objective import Choice, Objective
 from ..optimise.problem import Problem, check
 from ..wave.chain import chain_of

@@ -21,14 +21,14 @@ from ..common.margins import SAME_COST, proved_bound
 from ..common.progress import Progress, part
 from ..ground.diagram import Diagram
 from ..ground.mesh import End
-from ..optimise.graph import Graph, Nodes
 from ..optimise.leg import bettered_leg, cheapest_leg
-from ..optimise.limits import graph_decides
+from ..optimise.links.graph import Graph, Nodes
+from ..optimise.links.limits import graph_decides
+from ..optimise.links.spots import Spots, all_of, candidates_in, spots_at
 from ..optimise.loop import optimise, sampler_for
 from ..optimise.placing import roomier
 from ..optimise.problem import Problem
 from ..optimise.samplers.boxes import Boxes, first_boxes, split
-from ..optimise.spots import Spots, all_of, candidates_in, spots_at
 from ..wave.chain import Chain
 from ..wave.corridor import solve, within_area
 from ..wave.leg import Blocked, solve_leg

@@ -14,11 +14,11 @@ from ..common.language import tr
 from ..common.progress import Progress, silent
 from ..ground.diagram import Diagram
 from ..ground.mesh import End
+from .joining.retrace import with_shared_sites
+from .joining.via import through
 from .leg import Blocked
 from .narrow import widened
-from .retrace import with_shared_sites
 from .solution import Solution, Strays
-from .via import through
 
 
 def solve(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from helpers import uniform
 
-from ssp_gis.core.common.arrays import near_any, order_within, quarter_turns
+from ssp_gis.core.common.arrays import near_any, order_within
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -12,12 +12,6 @@ def test_near_any_holds_all_within_each_reach_and_little_else(seed):
     within = np.flatnonzero((abs(points[:, None] - marks) <= reach).any(axis=1))
     found = near_any(points, marks, reach)
     assert set(within) <= set(found) and len(found) < 4 * len(within)
-
-
-def test_quarter_turns_are_in_the_order_of_angles():
-    turn = np.exp(1j * np.linspace(-np.pi, np.pi, 1001))
-    assert (np.diff(quarter_turns(turn * np.geomspace(1e-9, 1e20, 1001))) > 0).all()
-    assert quarter_turns(np.array([0 - 2j, 3, 1j, -5, 0])).tolist() == [-1, 0, 1, 2, 1]
 
 
 @pytest.mark.parametrize("size", [0, 1, 70_000])

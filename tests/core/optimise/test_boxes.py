@@ -10,8 +10,8 @@ from slow_prices import door
 
 from ssp_gis import Network, Rules
 from ssp_gis.core.common.progress import silent
-from ssp_gis.core.optimise.graph import Graph
-from ssp_gis.core.optimise.region import whole_region
+from ssp_gis.core.optimise.links.graph import Graph
+from ssp_gis.core.optimise.links.region import whole_region
 from ssp_gis.core.optimise.samplers.boxes import first_boxes, split
 
 

@@ -8,9 +8,9 @@ from helpers import chain_of, series, uniform, validate
 from ssp_gis import Network, Rules
 from ssp_gis.core.common.progress import silent
 from ssp_gis.core.optimise import leg
+from ssp_gis.core.optimise.links.region import whole_region
 from ssp_gis.core.optimise.objective import Best
 from ssp_gis.core.optimise.problem import Problem
-from ssp_gis.core.optimise.region import whole_region
 from ssp_gis.core.optimise.spacing_bound import BoxSieve
 from ssp_gis.core.optimise.warm_starts import disk_chains
 from ssp_gis.core.optimise.warm_starts.disk_samples import real_disks, sampled_disks

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ssp_gis import Network, Rules, secure_corridor
 from ssp_gis.core.common.progress import silent
-from ssp_gis.core.optimise.region import whole_region
+from ssp_gis.core.optimise.links.region import whole_region
 from ssp_gis.core.optimise.spacing_bound import SpacingBound
 
 

@@ -22,10 +22,10 @@ from random_cases import verify_stored
 
 from ssp_gis import Network, NoCorridorError, Rules, SspError, VerificationError, read_sites
 from ssp_gis.core.common.progress import silent
-from ssp_gis.core.optimise.graph import Graph
+from ssp_gis.core.optimise.links.graph import Graph
+from ssp_gis.core.optimise.links.region import whole_region
+from ssp_gis.core.optimise.links.spots import Spots
 from ssp_gis.core.optimise.objectives.flow import two_ways
-from ssp_gis.core.optimise.region import whole_region
-from ssp_gis.core.optimise.spots import Spots
 from ssp_gis.core.verify.whole import check_separation, check_survival
 
 BACKUP = Rules(backup=True)

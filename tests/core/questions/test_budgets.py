@@ -12,10 +12,10 @@ from random_cases import verify_stored
 
 from ssp_gis import Network, NoCorridorError, Rules, SspError, read_sites
 from ssp_gis.core.common.progress import silent
+from ssp_gis.core.optimise.lagrangian import surcharged_relays
+from ssp_gis.core.optimise.links.region import whole_region
 from ssp_gis.core.optimise.objective import Best
-from ssp_gis.core.optimise.objectives.lagrangian import surcharged_relays
 from ssp_gis.core.optimise.problem import Problem
-from ssp_gis.core.optimise.region import whole_region
 
 QUINCY, DANVILLE = {"NAME": "Quincy city"}, {"NAME": "Danville city"}
 GAP = series([0, 3000, 13_000, 16_000, 8000 + 30_000j, 8000 - 30_000j])

@@ -13,7 +13,7 @@ from ssp_gis import Network, NoCorridorError, Rules, VerificationError
 from ssp_gis.api.rules import fingerprint
 from ssp_gis.core.common.version import FORMAT_VERSION
 from ssp_gis.core.ground.mesh import End
-from ssp_gis.core.optimise import limits
+from ssp_gis.core.optimise.links import limits
 from ssp_gis.core.questions.refusals import obstacles
 from ssp_gis.core.rules.staging import staged
 from ssp_gis.core.rules.table import Kind, all_rules, names_of

@@ -12,7 +12,7 @@ from hills import JACKSBORO, MASTS, rolling, slow_clearance, write_raster
 from rasterio.warp import Resampling, calculate_default_transform, reproject
 
 from ssp_gis import Network, NoCorridorError, Rules, SspError, SspWarning, read_sites
-from ssp_gis.core.optimise import sight
+from ssp_gis.core.optimise.links import sight
 from ssp_gis.core.terrain import surface
 
 ORIGIN = 500_000 + 4_000_000j

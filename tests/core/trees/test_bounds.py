@@ -12,9 +12,9 @@ from slow_prices import links_among
 
 from ssp_gis import Network, Rules, secure_tree
 from ssp_gis.core.common.progress import silent
-from ssp_gis.core.optimise.graph import Graph
-from ssp_gis.core.optimise.region import whole_region
-from ssp_gis.core.optimise.spots import spots_at
+from ssp_gis.core.optimise.links.graph import Graph
+from ssp_gis.core.optimise.links.region import whole_region
+from ssp_gis.core.optimise.links.spots import spots_at
 from ssp_gis.core.results import words
 from ssp_gis.core.trees.ascent import Ascent
 from ssp_gis.core.trees.bounds import bound_by_spacing

@@ -18,7 +18,7 @@ from random_cases import SHAPES, verify_stored
 from random_trees import cornered
 
 from ssp_gis import Network, NoCorridorError, Rules
-from ssp_gis.core.wave import via as joining
+from ssp_gis.core.wave.joining import via as joining
 
 
 @pytest.mark.parametrize("name", THREE_SETS)

@@ -9,7 +9,7 @@ from ...common.margins import SAME_COST
 from ...ground.mesh import End
 from ...wave.chain import Chain, chain_of
 from ...wave.solution import Fault
-from ..graph import Graph
+from ..links.graph import Graph
 from ..objective import Choice, Relaxation
 from ..problem import Problem, fault_in
 from .layered import Layered, new_nodes, start_at

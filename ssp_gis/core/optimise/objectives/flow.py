@@ -14,7 +14,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from ...common.arrays import Array, traced
-from ..graph import Graph
+from ..links.graph import Graph
 
 
 class Flow(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.progress import Progress
-from ..graph import Graph
+from ..links.graph import Graph
 
 _CHEAPER = 1 - 1e-14
 """The same sum in another order differs by less."""

@@ -12,11 +12,11 @@ from ...common.margins import SAME_COST
 from ...ground.mesh import End
 from ...wave.chain import Chain, chain_of
 from ...wave.solution import Fault
-from ..graph import Graph
+from ..links.graph import Graph
+from ..links.region import SearchRegion
+from ..links.spots import CostBounds, Spots
 from ..objective import Choice, Objective, Relaxation
 from ..problem import Problem
-from ..region import SearchRegion
-from ..spots import CostBounds, Spots
 
 _BEYOND_ANY_REGION = 1e15
 """So many hops are as good as no limit."""

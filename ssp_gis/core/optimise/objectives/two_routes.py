@@ -11,7 +11,7 @@ from ...verify.whole import least_metres
 from ...wave.chain import both_routes
 from ...wave.solution import Fault, Verified, separation_of
 from ..branching import culprits
-from ..graph import Graph
+from ..links.graph import Graph
 from ..objective import Choice, Relaxation
 from ..problem import Problem, check
 from .flow import two_ways

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...common.arrays import Array
-from ..graph import Graph
+from ..links.graph import Graph
+from ..links.region import SearchRegion
+from ..links.spots import all_of, candidates_in, spares_of
 from ..objective import Objective, Relaxation
-from ..region import SearchRegion
-from ..spots import all_of, candidates_in, spares_of
 
 
 class Sampler:

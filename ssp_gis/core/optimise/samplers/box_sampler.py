@@ -12,12 +12,12 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.margins import SAME_COST
-from ..graph import Graph
+from ..links.graph import Graph
+from ..links.region import SearchRegion
+from ..links.spots import CostBounds, Spots, all_of, with_others
 from ..objective import Objective, Relaxation
 from ..polish import polished
-from ..region import SearchRegion
 from ..spacing_bound import BoxSieve
-from ..spots import CostBounds, Spots, all_of, with_others
 from .base import Sampler
 from .boxes import Boxes, first_boxes, split
 
@@ -58,7 +58,7 @@ class BoxSampler(Sampler):
         objective = self.objective
         self._problem.progress(max(self._rounds / objective.most_rounds, self._spent))
         if self._sieve is not None:
-            self._boxes = self._sieve.sifted(self._boxes, objective.cost_to_beat)
+            self._boxes = self._boxes.sifted(self._sieve, objective.cost_to_beat)
         self._spend(len(self._boxes.centre) * objective.work_a_box / _BOXES_IN_ALL)
         objective.pairs = objective.faults = 0
         return self._graph(self.listed, self._boxes, self._boxes.balls(self._problem.room))

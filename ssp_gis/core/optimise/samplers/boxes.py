@@ -8,11 +8,13 @@ import numpy as np
 
 from ...common.arrays import Array, as_xy, best_of_each, distinct, kd_tree
 from ...common.balls import Balls
+from ...common.margins import SAME_COST
 from ...common.progress import Progress
 from ...rules.land import Land
 from ...triangulation.halfedges import edges_of
-from ..region import SearchRegion
-from ..spots import Spots, spots_at
+from ..links.region import SearchRegion
+from ..links.spots import Spots, spots_at
+from ..spacing_bound import BoxSieve
 
 _COARSEST = 0.55
 """A first box's ball, as a fraction of the distance to its third nearest site."""
@@ -53,6 +55,15 @@ class Boxes(NamedTuple):
 
     def only(self, index: Array) -> Boxes:
         return Boxes(*(column[index] for column in self))
+
+    def sifted(self, sieve: BoxSieve, to_beat: float) -> Boxes:
+        """Keep the boxes that could still beat a cost, with bounds raised to the spacing bound."""
+        forth, back = sieve.costs(self.centre, self.radius)
+        boxes = self._replace(
+            forth=np.maximum(self.forth, forth + self.lowest),
+            back=np.maximum(self.back, back + self.lowest),
+        )
+        return boxes.only(boxes.through < to_beat * SAME_COST)
 
     def balls(self, room: float) -> Spots:
         return Spots(self.centre, self.radius - room, self.lowest)

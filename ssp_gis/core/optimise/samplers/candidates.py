@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..graph import Graph
+from ..links.graph import Graph
 from .base import Sampler
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from ...common.arrays import Array, as_points, as_xy, best_of_each, bounds, kd_tree
 from ...common.progress import Progress
 from ...terrain.surface import Surface
-from ..graph import Graph
+from ..links.graph import Graph
+from ..links.region import SearchRegion
+from ..links.spots import Spots, all_of, spots_at, with_others
 from ..objective import Objective
-from ..region import SearchRegion
-from ..spots import Spots, all_of, spots_at, with_others
 from .base import Sampler
 from .boxes import first_boxes
 

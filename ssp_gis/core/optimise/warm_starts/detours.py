@@ -7,7 +7,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from ...common.arrays import Array, as_xy, ranges, traced
-from ..region import SearchRegion
+from ..links.region import SearchRegion
 
 _CELLS = 300
 """Along the longer side of the grid on which a way round is sought."""

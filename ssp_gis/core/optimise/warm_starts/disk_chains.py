@@ -11,14 +11,14 @@ import numpy as np
 
 from ...common.arrays import Array, as_xy, kd_tree
 from ...common.margins import SAME_COST
-from ..limits import graph_decides
+from ..links.limits import graph_decides
+from ..links.region import SearchRegion
+from ..links.spots import all_of, spares_of
 from ..objectives.path import CheapestPath
 from ..polish import polished
 from ..problem import Problem
-from ..region import SearchRegion
 from ..samplers.boxes import Sieve
 from ..spacing_bound import BoxSieve
-from ..spots import all_of, spares_of
 from .disk_samples import real_disks, sampled_disks
 from .disk_search import DiskSearch
 from .even_spacing import on_open_land

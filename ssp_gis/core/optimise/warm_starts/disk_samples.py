@@ -12,7 +12,7 @@ import numpy as np
 
 from ...common.arrays import Array, as_xy, ranges
 from ...ground.mesh import Mesh
-from ..region import SearchRegion
+from ..links.region import SearchRegion
 from ..samplers.boxes import QUARTERS, Sieve
 
 

@@ -13,9 +13,9 @@ from scipy.spatial.distance import cdist
 
 from ...common.arrays import Array, as_xy, batches, bounds, in_box, kd_tree, run_starts, traced
 from ...common.balls import Balls
-from ..objective import Best
-from ..region import SearchRegion
-from ..spots import all_of, spares_of
+from ..links.region import SearchRegion
+from ..links.spots import all_of, spares_of
+from ..objectives.path import CheapestPath
 from .disk_samples import Disks
 
 _PAIRS_AT_ONCE = 1 << 20
@@ -30,7 +30,7 @@ class DiskSearch:
 
     def __init__(
         self,
-        best: Best,
+        best: CheapestPath,
         region: SearchRegion,
         disks: Disks,
         radius: Array,

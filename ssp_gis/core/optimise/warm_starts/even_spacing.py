@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from ...common.arrays import Array, traced
+from ..links.spots import all_of, spares_of
 from ..objectives.path import CheapestPath, TwoEnds
 from ..problem import Problem
 from ..spacing_bound import SpacingBound
-from ..spots import all_of, spares_of
 from .detours import pulled_taut, way_round
 from .straight_lines import Relays, relays_along
 

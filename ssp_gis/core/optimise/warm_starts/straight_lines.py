@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 from ...common.arrays import Array, as_xy
-from ..region import SearchRegion
+from ..links.region import SearchRegion
 
 _SCALE_SAMPLES = 9
 """Places along a step at which the plane's scale is measured."""

@@ -17,10 +17,10 @@ from ...common.language import tr
 from ...common.margins import proved_bound
 from ...common.phrases import distance
 from ...ground.naming import PlaceNames
+from ...optimise.links.region import SearchRegions
 from ...optimise.loop import optimise, sampler_for
 from ...optimise.objectives.two_routes import TwoRoutes
 from ...optimise.problem import Problem
-from ...optimise.region import SearchRegions
 from ...optimise.warm_starts.even_spacing import NEAR_ENOUGH
 from ...rules.planar import PlanarRules
 from ...wave.chain import Chain

@@ -16,7 +16,7 @@ from ...rules.kept_open import KeptOpen
 from ...rules.planar import PlanarRules
 from ...verify.limits import usable_doors, widest_disks
 from ...wave.chain import Chain, both_routes
-from ...wave.inserted import Inserted
+from ...wave.joining.inserted import Inserted
 from ...wave.solution import Fault, Verified
 from .legs import blamed_on
 

@@ -14,13 +14,13 @@ from ...common.margins import proved_bound
 from ...ground.diagram import Diagram
 from ...ground.mesh import End
 from ...ground.naming import PlaceNames
+from ...optimise.links.region import SearchRegion
 from ...optimise.problem import Problem
-from ...optimise.region import SearchRegion
 from ...rules.kept_open import KeptOpen
 from ...rules.planar import PlanarRules
 from ...verify.limits import usable_doors, widest_disks
 from ...wave.chain import Layout
-from ...wave.inserted import Inserted
+from ...wave.joining.inserted import Inserted
 from ...wave.solution import Fault, Solution, Verified, route_or_fault
 from .tradeoff import Curve, Option
 

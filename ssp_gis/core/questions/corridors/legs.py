@@ -16,7 +16,7 @@ from ...optimise.problem import Problem, check, fault_in
 from ...rules.planar import PlanarRules
 from ...verify.rules import Unlawful, permits
 from ...wave.chain import Chain, joined
-from ...wave.inserted import Inserted
+from ...wave.joining.inserted import Inserted
 from ...wave.leg import legs_of
 from ...wave.solution import Fault, Solution, Verified
 

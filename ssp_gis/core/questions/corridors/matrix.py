@@ -9,10 +9,10 @@ import numpy as np
 from ...common.arrays import NONE, Array
 from ...common.progress import silent
 from ...ground.diagram import Diagram
-from ...optimise.graph import Graph
-from ...optimise.limits import graph_decides
-from ...optimise.region import SearchRegion
-from ...optimise.spots import spots_at
+from ...optimise.links.graph import Graph
+from ...optimise.links.limits import graph_decides
+from ...optimise.links.region import SearchRegion
+from ...optimise.links.spots import spots_at
 from ...rules.planar import PlanarRules
 from ..pairs import Pair, pairs_of
 

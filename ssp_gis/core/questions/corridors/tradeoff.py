@@ -15,13 +15,13 @@ from ...common.language import tr
 from ...common.margins import ENOUGH_ROOM, SAME_COST, proved_bound
 from ...common.phrases import count
 from ...optimise.budget_legs import cheapest_by_budget
-from ...optimise.graph import Graph
+from ...optimise.links.graph import Graph
+from ...optimise.links.spots import all_of, candidates_in, spots_at, with_others
 from ...optimise.objectives.budgets import Budgets
-from ...optimise.objectives.layered_trees import MOST_STOPS, LayeredTrees
 from ...optimise.placing import roomier
 from ...optimise.problem import Problem, check
-from ...optimise.spots import all_of, candidates_in, spots_at, with_others
 from ...trees.build import build_tree
+from ...trees.layered import MOST_STOPS, LayeredTrees
 from ...wave.chain import Chain, joined
 from ...wave.leg import legs_of
 from ...wave.solution import Solution, Verified, verified

@@ -14,12 +14,12 @@ from ...common.language import tr
 from ...common.phrases import distance
 from ...common.progress import Progress
 from ...ground.naming import PlaceNames
-from ...optimise.graph import Graph
-from ...optimise.limits import graph_decides
+from ...optimise.links.graph import Graph
+from ...optimise.links.limits import graph_decides
+from ...optimise.links.region import SearchRegion
+from ...optimise.links.spots import all_of, candidates_in, spots_at
 from ...optimise.problem import Problem
-from ...optimise.region import SearchRegion
 from ...optimise.samplers.boxes import first_boxes
-from ...optimise.spots import all_of, candidates_in, spots_at
 from ...rules.planar import PlanarRules
 from ...rules.table import LAYER_KINDS, all_rules, names_of
 from ...verify.limits import door_widths, link_ranges, nearest_gates, ranges_at

@@ -12,7 +12,7 @@ from ...common.language import tr
 from ...common.phrases import distance
 from ...ground.diagram import Diagram
 from ...ground.mesh import End
-from ...optimise.limits import Limits, Scale
+from ...optimise.links.limits import Limits, Scale
 from ...rules.planar import PlanarRules
 
 MOST_NEW_SITES = 5000

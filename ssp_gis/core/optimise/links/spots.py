@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import NONE, Array, distinct, dot, ranges
-from ..common.balls import Balls
-from ..common.progress import Progress
-from ..ground.mesh import Pencils
-from ..ground.sites import spatial_order
-from ..triangulation.halfedges import edges_of
+from ...common.arrays import NONE, Array, distinct, dot, ranges
+from ...common.balls import Balls
+from ...common.progress import Progress
+from ...ground.mesh import Pencils
+from ...ground.sites import spatial_order
+from ...triangulation.halfedges import edges_of
 from .limits import Trial
 from .region import SearchRegion
 

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..common.arrays import NONE, Array, as_xy, distinct, kd_tree, ranges, run_starts
-from ..common.progress import Progress, silent
-from ..ground.mesh import End
-from ..triangulation.halfedges import edges_of
-from ..wave.flood import slide
+from ...common.arrays import NONE, Array, as_xy, distinct, kd_tree, ranges, run_starts
+from ...common.progress import Progress, silent
+from ...ground.mesh import End
+from ...triangulation.halfedges import edges_of
+from ...wave.flood import slide
 from .region import SearchRegion
 from .spots import CostBounds, Spots, held, tested_pairs
 

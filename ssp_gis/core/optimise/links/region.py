@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..common.balls import Balls
-from ..common.progress import Progress
-from ..ground.diagram import Diagram
-from ..ground.mesh import End
-from ..rules.land import Land
-from ..rules.parcels import parcels_of
-from ..rules.planar import PlanarRules
-from ..triangulation.halfedges import edges_of
-from ..wave.leg import hops_to
-from ..wave.wave import Goal, Wave
+from ...common.arrays import Array
+from ...common.balls import Balls
+from ...common.progress import Progress
+from ...ground.diagram import Diagram
+from ...ground.mesh import End
+from ...rules.land import Land
+from ...rules.parcels import parcels_of
+from ...rules.planar import PlanarRules
+from ...triangulation.halfedges import edges_of
+from ...wave.leg import hops_to
+from ...wave.wave import Goal, Wave
 from .limits import Limits, Trial
 
 

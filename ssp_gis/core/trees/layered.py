@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.arrays import Array
-from ...common.progress import Progress
-from ...trees.exact import halves_of
-from ..graph import Graph
-from .layered import Layered, new_nodes, start_at
+from ..common.arrays import Array
+from ..common.progress import Progress
+from ..optimise.links.graph import Graph
+from ..optimise.objectives.layered import Layered, new_nodes, start_at
+from .exact import halves_of
 
 MOST_STOPS = 6
 """Each further stop takes three times as long."""

@@ -6,18 +6,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..common.errors import NoCorridorError, VerificationError
-from ..common.language import tr
-from ..common.margins import ENOUGH_ROOM
-from ..common.progress import Progress, part, silent
-from ..ground.diagram import Diagram
-from ..ground.mesh import End
-from .baseline import Baseline
-from .chain import Chain, joined
+from ...common.arrays import Array
+from ...common.errors import NoCorridorError, VerificationError
+from ...common.language import tr
+from ...common.margins import ENOUGH_ROOM
+from ...common.progress import Progress, part, silent
+from ...ground.diagram import Diagram
+from ...ground.mesh import End
+from ..baseline import Baseline
+from ..chain import Chain, joined
+from ..leg import Blocked, Leg, solve_leg
+from ..solution import Fault, Solution, Strays, checked
 from .inserted import Inserted
-from .leg import Blocked, Leg, solve_leg
-from .solution import Fault, Solution, Strays, checked
 
 _TURNS = 4
 _WARY_TURNS = 2

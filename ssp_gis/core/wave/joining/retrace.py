@@ -10,13 +10,13 @@ import math
 
 import numpy as np
 
-from ..common.margins import ENOUGH_ROOM, proved_bound
-from ..common.progress import Progress
-from ..ground.diagram import Diagram
-from ..ground.mesh import End
-from .chain import Chain, joined, part_of
-from .leg import Blocked, solve_leg
-from .solution import Solution, Verified, route_or_fault
+from ...common.margins import ENOUGH_ROOM, proved_bound
+from ...common.progress import Progress
+from ...ground.diagram import Diagram
+from ...ground.mesh import End
+from ..chain import Chain, joined, part_of
+from ..leg import Blocked, solve_leg
+from ..solution import Solution, Verified, route_or_fault
 from .via import among
 
 _TRIES = 3

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..common.progress import Progress, silent
-from ..earth.area import Area
-from ..earth.projection import Ground
-from ..ground.mesh import Pencils
-from ..rules.given import GivenRules
-from ..rules.planar import PlanarRules
-from ..verify.limits import link_ranges, part_in_range, ranges_at
+from ...common.arrays import Array
+from ...common.progress import Progress, silent
+from ...earth.area import Area
+from ...earth.projection import Ground
+from ...ground.mesh import Pencils
+from ...rules.given import GivenRules
+from ...rules.planar import PlanarRules
+from ...verify.limits import link_ranges, part_in_range, ranges_at
 from .sight import LENIENCY, clearances
 
 _ROUNDING = 1 + 1e-10

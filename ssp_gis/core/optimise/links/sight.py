@@ -6,11 +6,11 @@ from typing import Callable
 
 import numpy as np
 
-from ..common.arrays import Array, ranges
-from ..common.progress import Progress
-from ..rules.planar import PlanarRules
-from ..terrain.profile import FRESNEL_SHARE, LIGHT, RADIO_EARTH
-from ..terrain.surface import Surface
+from ...common.arrays import Array, ranges
+from ...common.progress import Progress
+from ...rules.planar import PlanarRules
+from ...terrain.profile import FRESNEL_SHARE, LIGHT, RADIO_EARTH
+from ...terrain.surface import Surface
 
 _SAMPLES_AT_ONCE = 1 << 18
 _FIRST_LOOK = 12

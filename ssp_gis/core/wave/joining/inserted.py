@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..common.arrays import Array
-from ..ground.diagram import Diagram
-from ..ground.mesh import End
-from ..rules.planar import PlanarRules
-from ..verify.rules import permits
-from .chain import Chain
+from ...common.arrays import Array
+from ...ground.diagram import Diagram
+from ...ground.mesh import End
+from ...rules.planar import PlanarRules
+from ...verify.rules import permits
+from ..chain import Chain
 
 
 class Inserted:

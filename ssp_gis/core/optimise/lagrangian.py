@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Array, traced
-from ..region import SearchRegion
-from ..warm_starts.even_spacing import spacing_bound_for
-from ..warm_starts.straight_lines import relays_along
-from .path import TwoEnds
+from ..common.arrays import Array, traced
+from .links.region import SearchRegion
+from .objectives.path import TwoEnds
+from .warm_starts.even_spacing import spacing_bound_for
+from .warm_starts.straight_lines import relays_along
 
 _MOST_WAYS = 10
 
