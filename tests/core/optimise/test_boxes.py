@@ -11,7 +11,7 @@ from slow_prices import door
 from ssp_gis import Network, Rules
 from ssp_gis.core.common.progress import silent
 from ssp_gis.core.optimise.links.graph import Graph
-from ssp_gis.core.optimise.links.region import whole_region
+from ssp_gis.core.optimise.links.region import SearchRegion
 from ssp_gis.core.optimise.samplers.boxes import first_boxes, split
 
 
@@ -24,7 +24,7 @@ def prepared(seed, **limits):
         network._planner.diagram,
         Rules(build_within=land, build_cost="price", **limits),
     )
-    region = whole_region(
+    region = SearchRegion(
         diagram, network._planner.prepared(diagram, network._sites.rules(rules), silent)
     )
     boxes = first_boxes(region, 0.0, 600, silent)

@@ -8,9 +8,9 @@ from helpers import chain_of, series, uniform, validate
 from ssp_gis import Network, Rules
 from ssp_gis.core.common.progress import silent
 from ssp_gis.core.optimise import leg
-from ssp_gis.core.optimise.links.region import whole_region
-from ssp_gis.core.optimise.objective import Best
-from ssp_gis.core.optimise.problem import Problem
+from ssp_gis.core.optimise.links.region import SearchRegion
+from ssp_gis.core.optimise.objectives.path import CheapestPath
+from ssp_gis.core.optimise.problem import Context, Problem
 from ssp_gis.core.optimise.spacing_bound import BoxSieve
 from ssp_gis.core.optimise.warm_starts import disk_chains
 from ssp_gis.core.optimise.warm_starts.disk_samples import real_disks, sampled_disks
@@ -26,7 +26,7 @@ def prepared(network, rules):
 @pytest.mark.parametrize("metres", [3000, 7000, 15_000])
 def test_every_empty_disk_in_range_lies_in_a_sample(metres):
     diagram, rules = prepared(Network(series(uniform(60))), Rules(max_range=metres))
-    disks = sampled_disks(region := whole_region(diagram, rules), metres / 5, lambda z, _: z == z)
+    disks = sampled_disks(region := SearchRegion(diagram, rules), metres / 5, lambda z, _: z == z)
     points = np.append(diagram.sites, diagram.guards)
     centres = uniform(1500, 1)
     for centre in centres[diagram.area.covers(centres)]:
@@ -47,7 +47,7 @@ def test_a_sample_claims_no_link_that_is_just_out_of_range(illinois):
     p, q = abs(sites - sites[0]).argsort()[:2].tolist()
     pair = illinois.geometry.iloc[network._planner.diagram.row_of_site[[p, q]]]
     apart = illinois.crs.get_geod().line_length(pair.x, pair.y)
-    region = whole_region(*prepared(network, Rules(max_range=apart / 2 * (1 - 1e-4))))
+    region = SearchRegion(*prepared(network, Rules(max_range=apart / 2 * (1 - 1e-4))))
     disks = sampled_disks(region, 1000.0, lambda z, radius: abs(z - sites[p]) < 3e4 + radius)
     on_pencil = disks.only(np.isin(disks.pencil, np.intersect1d(*edges_at(region.mesh, p, q))))
     assert {tuple(pair) for pair in on_pencil.touches.tolist()} == {(p, p), (q, q)}
@@ -82,8 +82,8 @@ def test_the_bound_leaves_room_for_a_corridor_that_is_known(seed, monkeypatch):
     known = network.corridor(start, 1, rules=rules)
     ends = chain_of(known)[0][[0, -1]]
     diagram, planar = staged(*prepared(network, rules), ends)
-    best = Best(Problem(diagram, planar, 0.0, True, silent), *map(diagram.at, ends), None)
-    best.cost = known.cost + 0.1
+    best = CheapestPath(Problem(diagram, planar, Context()), *map(diagram.at, ends), None)
+    best.keep(None, known.cost + 0.1)
     monkeypatch.setattr(disk_chains, "_try_way", lambda *_: None)
     sieve = BoxSieve(spacing_bound_for(best, best.cost), best.cost, silent)
     assert 0.8 * known.cost <= disk_chains.chain_disks(best, sieve, 0.0) <= known.cost + 1e-9

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ssp_gis import Network, Rules, secure_corridor
 from ssp_gis.core.common.progress import silent
-from ssp_gis.core.optimise.links.region import whole_region
+from ssp_gis.core.optimise.links.region import SearchRegion
 from ssp_gis.core.optimise.spacing_bound import SpacingBound
 
 
@@ -31,7 +31,7 @@ def test_the_bound_is_that_of_all_pairs(seed):
     network = Network(series(points))
     diagram, rules = network._planner.diagram, Rules(max_range=metres, build_cost=price)
     planar = network._planner.prepared(diagram, network._sites.rules(rules), silent)
-    beads = SpacingBound(whole_region(diagram, planar), [diagram.at(point) for point in points[:2]])
+    beads = SpacingBound(SearchRegion(diagram, planar), [diagram.at(point) for point in points[:2]])
     assert beads.spread(0, silent).cost[1] == slow_beads(points, metres, price)
 
 

@@ -23,7 +23,7 @@ from random_cases import verify_stored
 from ssp_gis import Network, NoCorridorError, Rules, SspError, VerificationError, read_sites
 from ssp_gis.core.common.progress import silent
 from ssp_gis.core.optimise.links.graph import Graph
-from ssp_gis.core.optimise.links.region import whole_region
+from ssp_gis.core.optimise.links.region import SearchRegion
 from ssp_gis.core.optimise.links.spots import Spots
 from ssp_gis.core.optimise.objectives.flow import two_ways
 from ssp_gis.core.verify.whole import check_separation, check_survival
@@ -153,6 +153,6 @@ def test_the_crew_gets_both_routes_and_verify_asks_for_both(cli, illinois):
 def test_a_ball_has_room_for_both_routes_and_a_point_for_one(radius, n_ways):
     network = Network(series([0, 2000]))
     diagram, rules = network._planner.diagram, network._sites.rules(Rules(max_range=600))
-    region = whole_region(diagram, network._planner.prepared(diagram, rules, silent))
+    region = SearchRegion(diagram, network._planner.prepared(diagram, rules, silent))
     graph = Graph(region, Spots(np.array([1000 + 0j]), np.array([radius]), np.ones(1)), silent)
     assert len(two_ways(graph, graph.tolls([0, 1]), 0, 1).ways) == n_ways

@@ -13,9 +13,9 @@ from random_cases import verify_stored
 from ssp_gis import Network, NoCorridorError, Rules, SspError, read_sites
 from ssp_gis.core.common.progress import silent
 from ssp_gis.core.optimise.lagrangian import surcharged_relays
-from ssp_gis.core.optimise.links.region import whole_region
-from ssp_gis.core.optimise.objective import Best
-from ssp_gis.core.optimise.problem import Problem
+from ssp_gis.core.optimise.links.region import SearchRegion
+from ssp_gis.core.optimise.objectives.path import CheapestPath
+from ssp_gis.core.optimise.problem import Context, Problem
 
 QUINCY, DANVILLE = {"NAME": "Quincy city"}, {"NAME": "Danville city"}
 GAP = series([0, 3000, 13_000, 16_000, 8000 + 30_000j, 8000 - 30_000j])
@@ -135,5 +135,5 @@ def test_the_beads_bound_each_budget_by_what_a_new_site_saves():
     network, limits = Network(series(row + 1j * (row % 1200 > 0))), Rules(max_range=460)
     diagram = network._planner.diagram
     rules = network._planner.prepared(diagram, network._sites.rules(limits), silent)
-    best = Best(Problem(diagram, rules, 0.0, True, silent), diagram.at(0j), diagram.at(3600), None)
-    assert surcharged_relays(best, whole_region(diagram, rules), 2)[1].tolist() == [5, 4, 3]
+    best = CheapestPath(Problem(diagram, rules, Context()), diagram.at(0j), diagram.at(3600), None)
+    assert surcharged_relays(best, SearchRegion(diagram, rules), 2)[1].tolist() == [5, 4, 3]

@@ -9,7 +9,7 @@ from helpers import CHAMPAIGN, PEORIA, chain_of, grid, point, points_of, series,
 from random_rules import obeys, priced
 
 from ssp_gis import Network, Rules, SspError, secure_corridor
-from ssp_gis.core.optimise import leg
+from ssp_gis.core.optimise.objective import Objective
 
 QUINCY, DANVILLE = {"NAME": "Quincy city"}, {"NAME": "Danville city"}
 ALPENA, PORT_HURON = {"NAME": "Alpena city"}, {"NAME": "Port Huron city"}
@@ -68,7 +68,7 @@ def test_no_site_stands_in_a_lake(michigan, shore, crs):
 
 
 def test_a_bound_that_is_not_reached_is_reported(michigan, shore, monkeypatch):
-    monkeypatch.setattr(leg, "ROUNDS", 1)
+    monkeypatch.setattr(Objective, "most_rounds", 1)
     corridor = secure_corridor(michigan, ALPENA, PORT_HURON, rules=Rules(build_within=shore))
     assert not corridor.optimal and corridor.cost_lower_bound == 9
     assert "not proved cheapest: none can cost less than 9" in repr(corridor)

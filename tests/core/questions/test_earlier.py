@@ -159,8 +159,8 @@ def test_a_new_town_is_not_tried_against_every_place_that_stands(illinois, monke
     old = ["Peoria", "Springfield", "Quincy", "Galesburg", "Macomb", "Decatur", "Urbana", "Pontiac"]
     network, limits = Network(illinois), {"max_range": 5000, "build_cost": 8}
     first = network.tree(old, rules=Rules(**limits))
-    solved, search_leg = [], search.search_leg
-    monkeypatch.setattr(search, "search_leg", lambda *a: solved.append(1) or search_leg(*a))
+    solved, bettered_leg = [], search.bettered_leg
+    monkeypatch.setattr(search, "bettered_leg", lambda *a: solved.append(1) or bettered_leg(*a))
     rules = Rules(**limits, built=first)
     tree = network.tree([*old, "Moline", "Olney"], rules=rules)
     assert len(solved) <= len(old) + 1 + 2  # Its branches, and a second look at each new town.

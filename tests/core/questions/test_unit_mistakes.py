@@ -9,7 +9,7 @@ from helpers import CHAMPAIGN, PEORIA, PLACES, series, uniform
 from hills import write_raster
 
 from ssp_gis import Network, NoCorridorError, Rules, SspWarning
-from ssp_gis.core.questions import planner
+from ssp_gis.core.questions import answering
 
 QUESTIONS = {
     "corridor": lambda network, rules: network.corridor(PEORIA, CHAMPAIGN, rules=rules),
@@ -20,8 +20,8 @@ QUESTIONS = {
 
 @pytest.fixture
 def no_search(monkeypatch):
-    for search in ("cheapest_plan", "cheapest_tree"):
-        monkeypatch.setattr(planner, search, None)
+    for search in ("cheapest_corridor", "cheapest_tree"):
+        monkeypatch.setattr(answering, search, None)
 
 
 @pytest.mark.parametrize("kind", QUESTIONS)
@@ -59,9 +59,9 @@ def test_existing_sites_do_not_count_towards_the_limit():
 
 
 def test_the_way_back_of_a_matrix_is_not_solved_again(monkeypatch):
-    solved, cheapest = [], planner.cheapest_plan
+    solved, cheapest = [], answering.cheapest_corridor
     monkeypatch.setattr(
-        planner, "cheapest_plan", lambda *a, **k: solved.append(1) or cheapest(*a, **k)
+        answering, "cheapest_corridor", lambda *a, **k: solved.append(1) or cheapest(*a, **k)
     )
     network, rules = Network(series(uniform(60))), Rules(build_cost=2)
     table = network.matrix([0, 1], [1, 0], rules=rules)

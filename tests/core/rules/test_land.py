@@ -71,8 +71,8 @@ def test_land_all_over_the_globe(lon):
 
 
 def test_a_network_prepares_the_same_rules_once(monkeypatch):
-    calls, prepare = [], planner.PlanarRules
-    monkeypatch.setattr(planner, "PlanarRules", lambda *args: calls.append(1) or prepare(*args))
+    calls, prepare = [], planner.planar_rules
+    monkeypatch.setattr(planner, "planar_rules", lambda *args: calls.append(1) or prepare(*args))
     network, lake = Network(series(uniform(60))), gpd.GeoSeries([shapely.box(0, 0, 5e4, 5e4)])
     rules = Rules(no_build=lake)
     network.corridor(0, 1, rules=rules)

@@ -13,7 +13,7 @@ from slow_prices import links_among
 from ssp_gis import Network, Rules, secure_tree
 from ssp_gis.core.common.progress import silent
 from ssp_gis.core.optimise.links.graph import Graph
-from ssp_gis.core.optimise.links.region import whole_region
+from ssp_gis.core.optimise.links.region import SearchRegion
 from ssp_gis.core.optimise.links.spots import spots_at
 from ssp_gis.core.results import words
 from ssp_gis.core.trees.ascent import Ascent
@@ -59,7 +59,7 @@ def graph_of(network, rules):
     """Of the existing sites alone."""
     diagram = network._planner.diagram
     planar = network._planner.prepared(diagram, network._sites.rules(rules), silent)
-    return Graph(whole_region(diagram, planar), spots_at(np.zeros(0, complex)), silent)
+    return Graph(SearchRegion(diagram, planar), spots_at(np.zeros(0, complex)), silent)
 
 
 @pytest.mark.slow
@@ -127,7 +127,7 @@ def test_the_beads_allow_for_a_fork(side, metres, sites):
     corners = side / np.sqrt(3) * np.exp(2j * np.pi * np.arange(3) / 3)
     network = Network(series(corners))
     diagram, rules = network._planner.diagram, network._sites.rules(Rules(max_range=metres))
-    region = whole_region(diagram, network._planner.prepared(diagram, rules, silent))
+    region = SearchRegion(diagram, network._planner.prepared(diagram, rules, silent))
     assert (
         0.9 * sites
         <= bound_by_spacing(region, list(map(diagram.at, corners)), 1e3, silent)

@@ -26,7 +26,7 @@ from random_rules import obeys
 
 from ssp_gis import Network, NoCorridorError, Rules, SspError, SspWarning, secure_tree
 from ssp_gis.core.common.progress import silent
-from ssp_gis.core.optimise.problem import Problem
+from ssp_gis.core.optimise.problem import Context, Problem
 from ssp_gis.core.optimise.samplers.boxes import first_boxes
 from ssp_gis.core.trees.bounds import bound_by_balls, bound_by_tours
 from ssp_gis.core.trees.search import _TreeSearch
@@ -198,9 +198,9 @@ def bounds_of(network, points, rules):
     diagram = network._planner.diagram
     planar = network._planner.prepared(diagram, network._sites.rules(rules), silent)
     terminals = [diagram.at(point) for point in points]
-    search = _TreeSearch(Problem(diagram, planar, 0.0, True, silent), terminals)
+    search = _TreeSearch(Problem(diagram, planar, Context()), terminals)
     boxes = first_boxes(search.region, 0.0, 1000, silent)
-    by_tours = bound_by_tours(search._unruled, search._spanning, planar.least)
+    by_tours = bound_by_tours(search._unruled, search._spanning, planar.least_price(diagram))
     return by_tours, bound_by_balls(search.region, terminals, search.new_ends, boxes, silent)
 
 
