@@ -54,6 +54,6 @@ def test_a_built_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
     ).stdout
     assert out.startswith(str(tmp_path / "site")) and "10 hops, against 12" in out
     assert (
-        len(gpd.read_file(tmp_path / "a.gpkg", layer="layer_styles")) == 9
+        len(gpd.read_file(tmp_path / "a.gpkg", layer="layer_styles")) == 10
         and ssp_gis.__version__ in wheel.name
     )

@@ -70,6 +70,7 @@ _RECORDS = [
     "how many rows were read, skipped or merged [rows_read, rows_skipped, rows_unusable, "
     "duplicates_merged]",
     "the names of the source files, the warnings and the version [source_rules]",
+    "the CRS in which a reopened plan shows its layers [sites_crs]",
 ]
 
 

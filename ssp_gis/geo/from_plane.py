@@ -20,6 +20,8 @@ _LONGEST_SIDE_M = 30_000.0
 _SHORTEST_SIDE_M = 200.0
 """A straight side is a curve in another CRS. Cut to the first length at the equator, and to less
 towards the poles, it bows by under 0.1% of its length."""
+_MOST_SIDES = 5000
+"""That one shape gains. A shape that spans the globe would otherwise get millions."""
 _INSIDE_THE_EDGE = 180 - 1e-9
 """PROJ may put a point that is exactly on a map's edge at either side."""
 _NO_POINTS = np.zeros(0, complex)
@@ -99,7 +101,8 @@ class FromPlane:
         longest = metres / self._plane.axis_info[0].unit_conversion_factor
         long = np.unique(owner[1:][(abs(np.diff(as_points(xy))) > longest) & (np.diff(owner) == 0)])
         planar = planar.copy()
-        planar[long] = shapely.segmentize(planar[long], longest)
+        affordable = shapely.length(planar[long]) / _MOST_SIDES
+        planar[long] = shapely.segmentize(planar[long], np.maximum(longest, affordable))
         return planar
 
     def _cut(self, planar: Any) -> Any:

@@ -89,11 +89,10 @@ def test_every_terminal_of_a_crowded_tree_is_named_on_the_map_or_under_it(illino
     labels, listed = check_labels(tree)
     assert all(name in labels or name in listed for name in towns.NAME)
     assert len(labels) >= 17
-    ax, places = drawn(tree), points_of(towns.to_crs(tree.crs))
+    ax = drawn(tree)
+    places = ax.transData.transform(towns.get_coordinates()).view(complex)[:, 0]
     for text in ax.texts:
-        middle = ax.transData.inverted().transform(
-            text.get_window_extent().get_points().mean(axis=0)
-        )
+        middle = text.get_window_extent().get_points().mean(axis=0)
         if text.get_text() in set(towns.NAME):
             assert towns.NAME.iloc[abs(places - complex(*middle)).argmin()] == text.get_text()
 

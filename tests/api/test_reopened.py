@@ -64,7 +64,8 @@ def test_a_file_of_any_format_reopens(file, tmp_path):
     result.to_html(tmp_path / "a.html")
     result.export_sites(tmp_path / "a.gpx")
     page = Page(tmp_path / "a.html")
-    assert page.row("Total") == [str(result.n_inserted + result.n_secured), f"{result.cost:g}"]
+    n_sites = result.n_inserted + result.n_secured + result.summary["n_new_ends"]
+    assert page.row("Total") == [str(n_sites), f"{result.total_cost:g}"]
     assert ("did not record its warnings" in page.text) == (result.summary["format_version"] < 3)
     assert result.plot(Figure().add_subplot()).texts and result.explore().get_bounds()[0][0] > 36
     if result.summary.get("max_range_m"):

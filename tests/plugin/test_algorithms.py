@@ -118,7 +118,7 @@ def test_processing_reports_what_it_skipped_and_merged(headless):
 def test_the_plugins_layers_and_columns_are_the_librarys(headless, ours, theirs):
     work = headless["work"]
     assert layout(work / f"{ours}.gpkg") == layout(work / f"{theirs}.gpkg")
-    assert len(headless["styles"]) == 18 and all(headless["styles"].values())
+    assert len(headless["styles"]) == 19 and all(headless["styles"].values())
 
 
 def test_labels_cover_nothing_and_the_ends_give_way_to_the_steps(headless):

@@ -73,7 +73,8 @@ def test_a_kept_result_says_what_it_is_and_brings_its_question_back(job):
 
 def test_a_layout_prints_the_figures_on_show_and_no_others(job):
     seen = job["recalling"]
-    assert seen["printed"].startswith(f"{len(seen['first']['steps']) - 1} hops; Corridor: ")
+    assert seen["printed"].startswith(f"{len(seen['first']['steps']) - 1} hops; To build: ")
+    assert "\nCorridor: " in seen["printed"]
     assert "\nTotal length: " in seen["printed"] and seen["withdrawn"] == " hops; "
 
 
@@ -91,7 +92,7 @@ def test_the_result_is_in_sight_on_every_tab_and_nothing_shifts(job):
 
 
 def test_nothing_is_drawn_the_long_way_round_the_world(job):
-    assert len(job["across_180"]) == 15
+    assert len(job["across_180"]) == 16
     for layer, (far_off, among_the_sites) in job["across_180"].items():
         assert far_off == 0 and among_the_sites > 100, layer
 

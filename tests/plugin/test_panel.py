@@ -41,7 +41,9 @@ def test_the_panel_solves_again_in_place(window, cli):
     ) == (3, 14, 2, 11)
     dragged = window["drag_with_saved_output"]
     assert len(dragged["groups"]) == 1 and not dragged["messages"]
-    assert re.match(r"7  End: 40\.5[56]\d\d°N 88\.(79|80)\d\d°W\n", dragged["steps"][-1])
+    assert re.match(
+        r"7  End \(to build\): 40\.5[56]\d\d°N 88\.(79|80)\d\d°W\n", dragged["steps"][-1]
+    )
     assert "7 hops" in cli("verify", window["work"] / "saved.gpkg", PLACES)[1]
     assert [title for title, _ in window["reach"]["groups"]] == ["Secure corridor", "Reach map"]
     assert window["selection_and_edits"] == [2, 5, 4]

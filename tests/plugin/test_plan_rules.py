@@ -63,7 +63,7 @@ def test_a_file_of_the_library_is_built_on(job, illinois, peoria):
 
 def test_processing_takes_all_three(job, cli):
     costs = job["in_processing"]
-    assert [costs[name] for name in ("max_new", "backup", "built", "built twice")] == [11, 18, 0, 0]
+    assert [costs[name] for name in ("max_new", "backup", "built", "built twice")] == [11, 20, 0, 0]
     assert "BUILT" in costs["missing"] and "not a whole corridor" in costs["no result"]
     assert "is open in QGIS" in costs["over itself"]
     for name in ("max_new", "backup", "built"):

@@ -57,8 +57,9 @@ class Objective:
     branches_on_samples = True
     """Whether branching is worth its time among points that are only a sample of the land."""
     work_a_box = 1.0
+    work_a_fault = 1.0
     most_rounds = 24
-    """These two limit the work of a sampler that refines boxes."""
+    """These three limit the work of a sampler that refines boxes."""
 
     def __init__(self, problem: Problem, stops: Sequence[End], n_goals: int = 1) -> None:
         self.problem = problem
@@ -75,7 +76,7 @@ class Objective:
         """The stops and ends at which no site stands, as spots that cost nothing."""
         self.least_price = problem.rules.least_price(problem.diagram)
         self.pairs = 0
-        self.faults = 0
+        self.faults = 0.0
         """The work of this round: links that were tested, and plans that failed."""
 
     # What a subclass must write.
@@ -213,7 +214,7 @@ class Objective:
         for attempt in range(self.tries):
             if not (failed := self._try(graph, self.cheapest(graph, toll))):
                 break
-            self.faults += len(failed)
+            self.faults += len(failed) * self.work_a_fault
             for choice, fault in failed:
                 bar_fault(
                     graph,

@@ -12,11 +12,14 @@ from ..common.progress import Progress, part
 from ..optimise.links.graph import Graph
 from .ascent import Ascent
 from .build import tree_in
+from .trades import traded
 
 _ROOTS = 3
 """The ascent's bound and its nodes differ a little by the terminal that it starts from."""
 _MANY_FOR_ROOTS = 300
 """With more terminals than this, one root must do."""
+_MOST_NODES = 1000
+"""In a tree that is improved by trades, each of which walks all of it."""
 
 
 def bound_and_improve(
@@ -27,8 +30,8 @@ def bound_and_improve(
     best = _Incumbent(graph, terminals, nodes)
     ascents = []
     roots = _ROOTS if len(terminals) <= _MANY_FOR_ROOTS else 1
-    *of_roots, of_improving = (
-        part(progress, k / (roots + 1), (k + 1) / (roots + 1)) for k in range(roots + 1)
+    *of_roots, of_improving, of_trades = (
+        part(progress, k / (roots + 2), (k + 1) / (roots + 2)) for k in range(roots + 2)
     )
     for k, share in enumerate(of_roots):
         if best.proved:
@@ -41,7 +44,9 @@ def bound_and_improve(
     highest = max(ascents, key=lambda ascent: ascent.bound)
     highest.improve(best.cost, part(of_improving, 0, 0.5))
     best.learn_from(highest, part(of_improving, 0.5, 1))
-    return best.nodes, best.bound
+    if not graph.direct or len(best.nodes) > _MOST_NODES:
+        return best.nodes, best.bound
+    return traded(graph, terminals, best.nodes, best.bound, of_trades), best.bound
 
 
 class _Incumbent:

@@ -534,7 +534,8 @@ class Analyst:
                 f for x in ("inserted_sites", "secured_sites") for f in layers[x].getFeatures()
             ]
             drawn = sorted(tuple(f.geometry().asPoint()) for f in sites)
-            assert drawn == sorted(row.spot[:2] for row in controller().results.steps())
+            steps = [row for row in controller().results.steps() if row.step.role != "again"]
+            assert drawn == sorted(row.spot[:2] for row in steps), (drawn, steps)
             if "Cost:" in desk.summary():
                 assert abs(sum(f["cost"] for f in sites) - float(cost)) < 1e-6
 

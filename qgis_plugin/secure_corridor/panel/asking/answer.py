@@ -93,6 +93,7 @@ def _add_ways(rows: list[dict[str, Any]]) -> None:
     """Give each step its line of the path. Before format 4, it had only the door on that line."""
     doors = [[row["step"].pop(key, None) for key in ("door_lon", "door_lat")] for row in rows]
     steps = [Step(**row["step"]) for row in rows]
+    rows[0]["step"]["way"] = []
     for k, step in enumerate(steps[1:], 1):
         before = step_before(steps, k)
         way = [before.lon, before.lat], doors[k], [step.lon, step.lat]

@@ -31,6 +31,7 @@ class TwoRoutes(TwoEnds):
     """
 
     tries = 8
+    work_a_fault = 0.0  # Its few tries and rounds are limit enough.
     most_rounds = 5
 
     def __init__(self, problem: Problem, start: End, end: End, metres: float) -> None:

@@ -9,6 +9,7 @@ import pytest
 import shapely
 from helpers import (
     THREE_SETS,
+    InPlane,
     grid,
     necked,
     points_of,
@@ -20,6 +21,7 @@ from shapely import Point
 
 from ssp_gis import Network
 from ssp_gis.core.common import wkb
+from ssp_gis.core.ground.snapping import nearest_sites
 from ssp_gis.core.results.layers.contours import reached, remnants, rings
 from ssp_gis.core.wave.wave import UNREACHED
 
@@ -56,9 +58,10 @@ def assert_drawn_right(reach):
     )
     z = z[shapely.contains_xy(area, z.real, z.imag)]
     hops = reach.hops_to(series(z).set_crs(reach.crs)).to_numpy(float, na_value=np.inf)
-    # A location within a millimetre of a site is that site, whichever disk it lies in.
+    # A location that is typed for a site is that site, whichever disk it lies in.
     apart = abs(z[:, None] - mesh.points[: mesh.n_sites])
-    on_site = apart.min(axis=1) <= reach._reach.diagram.snap
+    diagram = reach._reach.diagram
+    on_site = nearest_sites(diagram.ground, diagram.sites, z).is_meant
     of_site = reach._reach.site_counts[apart.argmin(axis=1), 0]
     assert (np.minimum(hops, UNREACHED) == of_site)[on_site].all()
     z, hops = z[~on_site], hops[~on_site]
@@ -129,7 +132,7 @@ def test_polygons_at_the_antipode(count):
     random = np.random.default_rng(count)
     lon, lat = random.uniform(-180, 180, count), np.degrees(np.arcsin(random.uniform(-1, 1, count)))
     reach = Network(series(lon + 1j * lat, 4326)).reach(Point(10, 20))
-    assert_shows_the_hops(reach, series(-190 - 40j + 4e-4 * uniform(1500), 4326))
+    assert_shows_the_hops(InPlane(reach), series(-190 - 40j + 4e-4 * uniform(1500), 4326))
 
 
 def test_polygons_in_many_batches_of_rounds(monkeypatch):
