@@ -44,9 +44,9 @@ def surcharged_relays(objective: TwoEnds, region: SearchRegion, most: int) -> tu
         return ways[-1]
 
     # No saving on existing sites makes up for one more relay at this surcharge.
-    thriftiest, plain = cheapest(2 * spacing.price.sum() + (price or 1.0)), cheapest(0.0)
-    bounds[:] = np.where(budgets < thriftiest.relays, np.inf, plain.cost)
-    gaps = [(thriftiest, plain)]
+    fewest_new, plain = cheapest(2 * spacing.price.sum() + (price or 1.0)), cheapest(0.0)
+    bounds[:] = np.where(budgets < fewest_new.relays, np.inf, plain.cost)
+    gaps = [(fewest_new, plain)]
     while gaps and len(ways) < _MOST_WAYS:
         fewer, more = gaps.pop(0)
         if more.relays > fewer.relays and fewer.cost > more.cost:

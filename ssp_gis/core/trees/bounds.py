@@ -70,7 +70,7 @@ def bound_by_balls(
 def bound_by_spacing(
     region: SearchRegion, terminals: list[End], cost: float, progress: Progress
 ) -> float:
-    """Under a range, from the beads between the terminals, and from the length of any tree.
+    """Under a range, from the relays between the terminals, and from the length of any tree.
 
     `cost` is that of some tree.
     """
@@ -105,10 +105,10 @@ def pairs_by_spacing(
     n_sites = len(region.sites) + len(region.rules.spare.points)
     if not has_spacing_bound(region.rules) or len(chosen) * n_sites**2 > _MOST_BEAD_PAIRS:
         return None
-    beads = SpacingBound(region, terminals)
-    if beads.hops_beyond < math.inf:
+    spacing = SpacingBound(region, terminals)
+    if spacing.hops_beyond < math.inf:
         return None
-    return np.array([beads.spread(k, progress, limit).cost[chosen] for k in chosen])
+    return np.array([spacing.spread(k, progress, limit).cost[chosen] for k in chosen])
 
 
 def _bound_by_length(region: SearchRegion, terminals: list[End]) -> float:

@@ -63,7 +63,7 @@ def roomiest_chain(
     if best is not None:
         guide = best[0].as_guide(hops, best[1], fewest=True)
         # A hair under the overlap that arrived, as rounding differs in the other direction.
-        roomy = _thrifty(mesh, wave.source, goal, max(low * (1 - 1e-4), least), guide)
+        roomy = _building_least(mesh, wave.source, goal, max(low * (1 - 1e-4), least), guide)
         if roomy is not None:
             return roomy
         # A wall can stop a wave one way and not the other. Then take the way that arrived.
@@ -94,7 +94,9 @@ def _race(wave: Wave, goal: Goal, hops: int, progress: Progress) -> tuple[Array,
     return arrived, followed
 
 
-def _thrifty(mesh: Mesh, start: End, goal: Goal, overlap: float, guide: Guide) -> Chain | None:
+def _building_least(
+    mesh: Mesh, start: End, goal: Goal, overlap: float, guide: Guide
+) -> Chain | None:
     """Head for the goal, and start afresh from each existing site that is on schedule.
 
     No securable site is passed over that could have been used, so no inserted site of the result

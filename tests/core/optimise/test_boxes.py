@@ -16,7 +16,7 @@ from ssp_gis.core.optimise.samplers.boxes import first_boxes, split
 
 
 def prepared(seed, **limits):
-    """A lens, its boxes after some are split, and many points of the land with their prices."""
+    """A search region, its boxes with some split, and many points of the land with their prices."""
     random = np.random.default_rng(seed)
     land = gpd.GeoDataFrame({"price": random.integers(1, 5, 25)}, geometry=plots(random, 25))
     network = Network(series(uniform(25, seed) / 10), area="box")

@@ -1,4 +1,4 @@
-"""Short ranges on open land: known answers, and the beads against a slow count of them."""
+"""Short ranges on open land: known answers, and the spacing bound against a slow count."""
 
 import math
 
@@ -14,10 +14,10 @@ from ssp_gis.core.optimise.links.region import SearchRegion
 from ssp_gis.core.optimise.spacing_bound import SpacingBound
 
 
-def slow_beads(points, metres, price):
+def slow_spacing_bound(points, metres, price):
     """From the first point to the second, over all pairs, with every site at 1."""
-    beads = np.ceil(abs(points[:, None] - points) / (2 * metres)) - 1
-    return dijkstra(beads.clip(0) * price + 1, indices=0)[1] - 1
+    relays = np.ceil(abs(points[:, None] - points) / (2 * metres)) - 1
+    return dijkstra(relays.clip(0) * price + 1, indices=0)[1] - 1
 
 
 def question(seed):
@@ -31,15 +31,17 @@ def test_the_bound_is_that_of_all_pairs(seed):
     network = Network(series(points))
     diagram, rules = network._planner.diagram, Rules(max_range=metres, build_cost=price)
     planar = network._planner.prepared(diagram, network._sites.rules(rules), silent)
-    beads = SpacingBound(SearchRegion(diagram, planar), [diagram.at(point) for point in points[:2]])
-    assert beads.spread(0, silent).cost[1] == slow_beads(points, metres, price)
+    spacing = SpacingBound(
+        SearchRegion(diagram, planar), [diagram.at(point) for point in points[:2]]
+    )
+    assert spacing.spread(0, silent).cost[1] == slow_spacing_bound(points, metres, price)
 
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.sampled
-def test_a_corridor_comes_near_its_beads(seed):
+def test_a_corridor_comes_near_its_spacing_bound(seed):
     points, metres, price = question(seed)
-    sites, least = series(points), slow_beads(points, metres, price)
+    sites, least = series(points), slow_spacing_bound(points, metres, price)
     corridor = secure_corridor(sites, 0, 1, rules=Rules(max_range=metres, build_cost=price))
     assert least <= corridor.cost_lower_bound <= corridor.cost <= least * 1.02 + price
     assert corridor.summary["longest_link_m"] <= 2 * metres

@@ -130,7 +130,7 @@ def test_the_command_line_prints_writes_and_draws_the_curve(cli, tmp_path):
     assert "must end in .csv" in cli(*ask, "-o", "curve.gpkg")[2]
 
 
-def test_the_beads_bound_each_budget_by_what_a_new_site_saves():
+def test_the_spacing_bounds_each_budget_by_what_a_new_site_saves():
     """In this row, one new site can take the place of two that stand."""
     row = 600.0 * np.arange(7)
     network, limits = Network(series(row + 1j * (row % 1200 > 0))), Rules(max_range=460)

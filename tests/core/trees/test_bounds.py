@@ -1,4 +1,4 @@
-"""A tree's bounds: against an exact integer programme, its dearest pair, and straight beads."""
+"""A tree's bounds: against an exact integer programme, its dearest pair, and even spacing."""
 
 import numpy as np
 import pytest
@@ -122,7 +122,7 @@ def test_the_ascent_takes_no_more_than_is_left_of_an_arc():
 
 
 @pytest.mark.parametrize(("side", "metres", "sites"), [(1e4, 100, 85), (1700, 500, 1)])
-def test_the_beads_allow_for_a_fork(side, metres, sites):
+def test_the_spacing_bound_allows_for_a_fork(side, metres, sites):
     """Three spokes from a triangle's middle take 29 links each, or one each at the longer range."""
     corners = side / np.sqrt(3) * np.exp(2j * np.pi * np.arange(3) / 3)
     network = Network(series(corners))
@@ -136,12 +136,12 @@ def test_the_beads_allow_for_a_fork(side, metres, sites):
 
 
 @pytest.mark.slow
-def test_ten_terminals_alone_are_no_dearer_than_beads_on_their_spanning_tree():
+def test_ten_terminals_alone_are_no_dearer_than_relays_on_their_spanning_tree():
     points, metres = uniform(10), 1500
     lengths = minimum_spanning_tree(abs(points[:, None] - points)).data
     tree = secure_tree(series(points), range(10), area="box", rules=Rules(max_range=metres))
-    beads = (np.ceil(lengths / (2 * metres)) - 1).sum()
-    assert 0.6 * tree.cost <= tree.cost_lower_bound <= tree.cost <= beads
+    relays = (np.ceil(lengths / (2 * metres)) - 1).sum()
+    assert 0.6 * tree.cost <= tree.cost_lower_bound <= tree.cost <= relays
     validate(tree, series(points), shakes=0)
 
 

@@ -1,7 +1,7 @@
 """One graph for every rule, of a size linear in the spots. See docs/method.md.
 
-Its nodes are a lens's sites, then the spots, then hubs and rungs, which cost nothing. A way pays
-for each site or spot as it leaves it.
+Its nodes are a search region's sites, then the spots, then hubs and rungs, which cost nothing. A
+way pays for each site or spot as it leaves it.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ _FINITE = np.finfo(float).max
 
 
 class Nodes:
-    """A lens's sites, and then some spots."""
+    """A search region's sites, and then some spots."""
 
     def __init__(self, region: SearchRegion, spots: Spots) -> None:
         self.region = region

@@ -111,7 +111,7 @@ class SearchRegions:
         return hops and max(hops, math.ceil(abs(end.point - start.point) / self.stride - 1e-9))
 
     def within(self, hops: float, progress: Progress) -> SearchRegion:
-        """A lens that holds every corridor of at most this many hops."""
+        """A search region that holds every corridor of at most this many hops."""
         mesh = self.diagram.mesh
         total = np.zeros(self.diagram.mesh.n_triangles + 1)
         if hops > 2 * mesh.n_triangles and self.stride == np.inf:

@@ -142,7 +142,7 @@ def _neighbours(
     seen = [spot * mesh.n_triangles + triangle]
     edge = edges_of(triangle)
     of = spot.repeat(3)
-    while len(edge):  # Go on through the disks that hold it but are not quite the lens's.
+    while len(edge):  # Go on through the disks that hold it but are not quite the search region's.
         other = mesh.twin[edge] // 3
         depth = mesh.radius[other] - abs(mesh.centre[other] - spots.point[of])
         on = (

@@ -21,7 +21,7 @@ _COARSEST = 0.55
 _RANGES_A_BOX = 1.2
 """Under a range, that distance counts as no more than so many ranges."""
 _FEW_BOXES = 200
-"""Fewer are not worth sifting for those that meet the lens and the land."""
+"""Fewer are not worth sifting for those that meet the search region and the land."""
 _INSET = 1 / 32
 """How far inside a parcel's edge a point is tried, as a fraction of its box's ball."""
 QUARTERS = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / np.sqrt(8)
