@@ -31,7 +31,7 @@ def optimise(objective: Objective, sampler: Sampler) -> None:
         points = sampler.points()
         if sampler.has_every_spot:
             bounds = objective.solve_exactly(points)
-        elif sampler.is_worth_branching and objective.branches_on_samples:
+        elif not objective.tries or (sampler.is_worth_branching and objective.branches_on_samples):
             objective.solve_exactly(points)
         else:
             objective.solve_quickly(points)

@@ -53,7 +53,7 @@ class Objective:
     """
 
     tries = 40
-    """How often one graph is searched again with the failed links barred."""
+    """How often one graph is searched again with the failed links barred. With 0 it branches."""
     branches_on_samples = True
     """Whether branching is worth its time among points that are only a sample of the land."""
     work_a_box = 1.0

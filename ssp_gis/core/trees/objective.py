@@ -33,7 +33,7 @@ class SteinerTree(Objective):
     it is the nodes of a good tree, and its price is only a bound.
     """
 
-    tries = 0
+    tries = 0  # `build_tree` bars what fails by itself.
 
     def __init__(self, problem: Problem, terminals: list[End]) -> None:
         super().__init__(problem, terminals)

@@ -111,7 +111,7 @@ class CheapestPath(TwoEnds):
         forth, back = (cost[: len(graph.points)] + graph.price for cost in (forth, back))
         with np.errstate(invalid="ignore"):
             through = forth + back - graph.price
-            rank = np.where(self.beats(through), through / (self.cost if self.chain else 1), np.inf)
+            rank = np.where(self.beats(through), through, np.inf) / (self.cost if self.chain else 1)
         return Relaxation(np.array([price_of(graph, way)]), [way], forth, back, rank)
 
     def cost_bounds(self, region: SearchRegion, spots: Spots) -> CostBounds:
