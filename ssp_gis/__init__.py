@@ -6,9 +6,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api.network import Network, secure_corridor, secure_tree
+    from .api.network import Network, secure_corridor, secure_route, secure_tree
     from .api.reopened import read_result
-    from .api.results import Corridor, Reach, Tree
+    from .api.results import Corridor, Reach, RoutePlan, Tree
     from .api.rules import Rules
     from .core.common.errors import NoCorridorError, SspError, SspWarning, VerificationError
     from .io.read import read_sites
@@ -18,6 +18,7 @@ __all__ = [
     "Network",
     "NoCorridorError",
     "Reach",
+    "RoutePlan",
     "Rules",
     "SspError",
     "SspWarning",
@@ -26,6 +27,7 @@ __all__ = [
     "read_result",
     "read_sites",
     "secure_corridor",
+    "secure_route",
     "secure_tree",
 ]
 
@@ -34,6 +36,8 @@ _HOMES = {
     "Corridor": ".api.results",
     "Reach": ".api.results",
     "Rules": ".api.rules",
+    "RoutePlan": ".api.results",
+    "secure_route": ".api.network",
     "Tree": ".api.results",
     "secure_tree": ".api.network",
     "Network": ".api.network",

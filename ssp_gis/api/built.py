@@ -29,7 +29,7 @@ def earlier_result(given: Any) -> Built:
         return built_from(path.name, stored.layers, crs_text(stored.crs), stored.summary)
     if not hasattr(given, "standing_sites"):
         raise no_result(f"A {type(given).__name__}")
-    layers = {name: given._planar(name) for name in BUILT_LAYERS}
+    layers = {name: given._planar(name) for name in BUILT_LAYERS if hasattr(given, name)}
     return built_from("the earlier result", layers, crs_text(given.planar_crs), given.summary)
 
 

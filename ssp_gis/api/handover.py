@@ -11,7 +11,7 @@ from ..core.common.errors import SspError
 from ..core.earth.projection import Ground
 from ..core.results.output.crew import steps_as, write_steps
 from ..core.results.report.page import Picture, Report, brief, check_report_target, write_report
-from ..core.results.steps import Step
+from ..core.results.steps import Step, Stretch
 from ..core.results.words import cost_details, headline, is_priced, total_price
 from ..core.terrain.profile import Profile
 from ..geo.notes import require
@@ -47,6 +47,9 @@ class Handover:
 
     def _profiles(self) -> list[Profile]:
         """Return the ground under the link to each step but the first; none without terrain."""
+        raise NotImplementedError
+
+    def _stretches(self) -> list[Stretch]:
         raise NotImplementedError
 
     def plot(self, ax: Any = None) -> Any:
@@ -200,7 +203,7 @@ class Handover:
 def build_report(result: Handover) -> Report:
     """Gather a result's figures, steps and sketches of the terrain for its report."""
     sketches = [profile.sketch() for profile in result._profiles()]
-    return Report(result.summary, result._steps(), sketches, result._reopened)
+    return Report(result.summary, result._steps(), sketches, result._reopened, result._stretches())
 
 
 def draw_picture(result: Handover) -> Picture:

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ..core.questions.budget import Budget
+from ..core.questions.route import Goal
 from .bar import reporting
 from .matrix import hop_matrix
-from .questions import find_budgets, find_corridor, find_reach, find_tree
-from .results import Corridor, Reach, Tree
+from .questions import find_budgets, find_corridor, find_reach, find_route, find_tree
+from .results import Corridor, Reach, RoutePlan, Tree
 from .rules import Rules
 from .sites import Sites, several
 
@@ -145,6 +146,30 @@ class Network:
         """
         places = [self._sites.place(one, "terminal") for one in several(terminals)]
         return find_tree(self._sites, places, tolerance, rules, progress)
+
+    def route(
+        self,
+        route: Any,
+        *,
+        rules: Rules | None = None,
+        min_share: float = 1.0,
+        max_cost: float | None = None,
+        traveller_height: float = 2.0,
+        progress: Callable[[float], object] | bool | None = None,
+    ) -> RoutePlan:
+        """Find the cheapest sites that serve a route, and verify them.
+
+        Parameters
+        ----------
+        route, rules, min_share, max_cost, traveller_height, progress
+            As for `secure_route`.
+
+        Returns
+        -------
+        RoutePlan
+        """
+        height = None if traveller_height == Rules.traveller_height else traveller_height
+        return find_route(self._sites, route, Goal(min_share, max_cost), rules, progress, height)
 
     def reach(
         self,
@@ -335,3 +360,59 @@ def secure_tree(
     """
     network = Network(sites, area=area, planar_crs=planar_crs)
     return network.tree(terminals, tolerance=tolerance, rules=rules, progress=progress)
+
+
+def secure_route(
+    sites: Any,
+    route: Any,
+    *,
+    rules: Rules | None = None,
+    min_share: float = 1.0,
+    max_cost: float | None = None,
+    traveller_height: float = 2.0,
+    planar_crs: Any = None,
+    progress: Callable[[float], object] | bool | None = None,
+) -> RoutePlan:
+    """Find the cheapest sites that keep a traveller on a given route in contact, and verify them.
+
+    Parameters
+    ----------
+    sites, planar_crs
+        As for `Network`.
+    route : shapely line, GeoDataFrame or GeoSeries, or a list of these
+        Any lines, which may branch, cross or lie apart. A shapely line is in the sites' CRS.
+    rules, progress
+        As for `secure_corridor`. `min_door` and `backup` are refused.
+    min_share : float
+        The share of the route's length that must be served.
+    max_cost : float, optional
+        With it, the plan serves as much as this sum can.
+    traveller_height : float
+        Under terrain, the metres from the ground to the traveller's antenna.
+
+    Returns
+    -------
+    RoutePlan
+
+    Raises
+    ------
+    NoCorridorError
+        If the share cannot be met. It names the stretch, and what would serve it.
+
+    Examples
+    --------
+    >>> import geopandas, shapely, ssp_gis
+    >>> sites = geopandas.GeoSeries.from_xy([0, 1000, 2000], [0, 0, 0])
+    >>> road = shapely.LineString([(0, 100), (2000, 100)])
+    >>> plan = ssp_gis.secure_route(sites, road, rules=ssp_gis.Rules(build_cost=5))
+    >>> plan.cost, plan.served_share, len(plan.stretches)
+    (3.0, 1.0, 3)
+    """
+    return Network(sites, planar_crs=planar_crs).route(
+        route,
+        rules=rules,
+        min_share=min_share,
+        max_cost=max_cost,
+        traveller_height=traveller_height,
+        progress=progress,
+    )

@@ -7,9 +7,12 @@ from typing import Any
 
 from ..core.ground.diagram import Place
 from ..core.questions.budget import Budget
+from ..core.questions.route import Goal
+from ..core.rules.given import check_values
 from ..geo.notes import recorded, warn
 from .bar import reporting
-from .results import Corridor, Reach, Tree
+from .lines import lines_of
+from .results import Corridor, Reach, RoutePlan, Tree
 from .rules import Rules
 from .sites import Sites
 
@@ -32,6 +35,26 @@ def find_tree(
     with recorded() as notes, reporting(progress, "Solving") as report:
         plan = sites.planner.tree(places, tolerance, warn, report, sites.rules(rules), sites.name)
     return Tree(sites, plan, rules, notes)
+
+
+def find_route(
+    sites: Sites,
+    route: Any,
+    goal: Goal,
+    rules: Rules | None,
+    progress: Any,
+    traveller_height: float | None = None,
+) -> RoutePlan:
+    """Find the sites that serve a route. A `traveller_height` takes the place of the rules' own."""
+    with recorded() as notes, reporting(progress, "Solving") as report:
+        layers = lines_of(route, sites.crs)
+        given = sites.rules(rules)
+        if traveller_height is not None:
+            check_values({"traveller_height": traveller_height, "terrain": True})
+            if given is not None and given.terrain:
+                given = given._replace(traveller_height=float(traveller_height))
+        plan = sites.planner.route(layers, goal, warn, report, given, sites.name)
+    return RoutePlan(sites, plan, rules, notes)
 
 
 def find_budgets(

@@ -1,4 +1,4 @@
-"""A corridor or a tree from its GeoPackage, without its sites."""
+"""A corridor, a tree or a route from its GeoPackage, without its sites."""
 
 from __future__ import annotations
 
@@ -15,20 +15,21 @@ from ..core.common.arrays import as_points
 from ..core.common.errors import SspError, VerificationError
 from ..core.common.phrases import listed_notes
 from ..core.earth.projection import Ground
-from ..core.results.listing import Drawing, steps_of
-from ..core.results.steps import AGAIN, Step
+from ..core.results.kinds import kind_of
+from ..core.results.listing import Drawing, listed_stretches, steps_of
+from ..core.results.steps import AGAIN, Step, Stretch
 from ..core.results.summary import plan_columns
 from ..core.terrain.profile import Profile
 from ..geo.from_plane import FromPlane
 from ..geo.toolkit import GeoToolkit, crs_text, parse_crs
-from ..io.outline import outline_of
+from ..io.outline import outline_of, stretches_in
 from ..io.stored import Stored, numbers
 from .handover import Handover
 from .lookup import names_and_ids
 
 
 def read_result(path: str | os.PathLike[str]) -> StoredResult:
-    """Reopen a corridor or a tree of any format version, without its sites.
+    """Reopen a corridor, a tree or a route of any format version, without its sites.
 
     The result has the figures and the stored layers, with `plot`, `plot_profile`, `explore`,
     `to_html` and `export_sites`. It is not verified anew: `ssp-gis verify` does that.
@@ -42,13 +43,15 @@ def read_result(path: str | os.PathLike[str]) -> StoredResult:
         raise SspError(f"read_result takes the path of a GeoPackage, not {path!r:.60}.")
     file = Path(os.path.expanduser(path))
     try:
-        return StoredResult(Stored(file, None, "Give the GeoPackage of a corridor or a tree."))
+        return StoredResult(
+            Stored(file, None, "Give the GeoPackage of a corridor, a tree or a route.")
+        )
     except VerificationError as error:
         raise SspError(f"{file} has been changed, and cannot be reopened. {error}") from None
 
 
 class StoredResult(Handover):
-    """A corridor or a tree from `read_result`. Each stored layer is an attribute."""
+    """A corridor, a tree or a route from `read_result`. Each stored layer is an attribute."""
 
     _reopened = True
 
@@ -64,6 +67,12 @@ class StoredResult(Handover):
         if stored.kind.is_chain:
             self.hops = self.summary["hops"]
             self.baseline_hops = self.summary["baseline_hops"]
+        self._found = None
+        if len(self._layers["stretches"]):
+            self._found = stretches_in(stored, self._ground, len(self._layout.points))
+        if stored.kind.is_route:
+            for name in ("route_length_m", "served_share", "longest_gap_m", "baseline_share"):
+                setattr(self, name, self.summary[name])
         self._surveys = stored.surveys()[: self._layout.n_links]
 
     def __getattr__(self, name: str) -> Any:
@@ -101,16 +110,24 @@ class StoredResult(Handover):
             own["cost"] = np.where(own["to_build"], prices, own["cost"])
         roles[again] = AGAIN
         own["cost"][again] = 0.0
-        links = {
-            x: numbers(self._layers["disks"][x]) for x in ["door_m", *["clearance_m"] * terrain]
-        }
+        links = {x: numbers(self._layers["links"][x]) for x in ["clearance_m"] * terrain}
+        if self._found is not None and kind_of(self.summary).is_route:
+            own["served_m"] = self._found.metres_by_site(len(row))
+            links["door_m"] = np.zeros(0)
+            paths = []
+        else:
+            links["door_m"] = numbers(self._layers["disks"]["door_m"])
+            paths = self._layers["path"].geometry
         named = [*_named(old, "site_id"), *_named(new, "candidate_id")]
-        ways = [as_points(shapely.get_coordinates(line)) for line in self._layers["path"].geometry]
+        ways = [as_points(shapely.get_coordinates(line)) for line in paths]
         built = self._layers["standing_sites"]
         names = built["name"].to_numpy(object, na_value=None)
         standing = dict(zip(built.geometry.x + 1j * built.geometry.y, names, strict=True))
         plan = Drawing(self._layout, ways, roles, own, links, standing)
         return steps_of(plan, [named[k] for k in row], self._ground, self.summary)
+
+    def _stretches(self) -> list[Stretch]:
+        return listed_stretches(self._found, self._ground)
 
     def _profiles(self) -> list[Profile]:
         """Rebuild each link's profile from the stored ground and the masts' heights."""

@@ -21,9 +21,10 @@ from ..core.questions.plan import Plan
 from ..core.results.layers.common import Layers
 from ..core.results.layers.corridor import CorridorLayers
 from ..core.results.layers.reach import ReachLayers
+from ..core.results.layers.route import RouteLayers
 from ..core.results.layers.tables import Table
 from ..core.results.layers.tree import TreeLayers
-from ..core.results.steps import Step
+from ..core.results.steps import Step, Stretch
 from ..core.results.words import no_zones_note
 from ..core.rules.attributes import name_steps
 from ..core.terrain.profile import Profile
@@ -144,18 +145,15 @@ def write_layers(
     write_geopackage(path, frames, result.planar_crs, overwrite=overwrite, engine=engine)
 
 
-class _Joined(_Result, Handover):
-    """What a corridor and a tree share."""
+class _Plan(_Result, Handover):
+    """What a corridor, a tree and a route share."""
 
     inserted_sites = _Layer("The new sites between the ends.")
     secured_sites = _Layer("The ends and the existing sites used, with their attributes.")
     cells = _Layer("The corridor's cells after insertion, clipped to the area.")
-    served = _Layer("The same, as far as each is within its site's range.")
-    disks = _Layer("One empty disk a link, through both of its sites.")
-    path = _Layer("A way from end to end that never leaves the cells.")
+    served = _Layer("The same, as far as each is within its site's range, and in sight.")
+    stretches = _Layer("A route, or the path under terrain, in pieces that are served or not.")
     links = _Layer("A straight line for each link.")
-    baseline_path = _Layer("The best route over existing sites only.")
-    baseline_cells = _Layer("The cells of that route.")
     diagram = _Layer("The cells of the corridor and its surroundings, after insertion.")
     candidates = _Layer("The usable candidates near the corridor.")
     build_within = _Layer("The land on which the rules allow new sites, with its prices.")
@@ -173,12 +171,25 @@ class _Joined(_Result, Handover):
         layers: Any = self._layers
         return list(layers.route.profiles or ())
 
+    def _stretches(self) -> list[Stretch]:
+        layers: Any = self._layers
+        return list(layers.listed_stretches())
+
     def _steps(self) -> list[Step]:
         """List the sites in order, each with its name and id."""
         layers: Any = self._layers
         sites = self._sites.attributes
         named = name_steps(sites, layers.plan.rows, self._candidates, layers.route.candidate)
         return list(layers.steps(named))
+
+
+class _Joined(_Plan):
+    """What a corridor and a tree share."""
+
+    disks = _Layer("One empty disk a link, through both of its sites.")
+    path = _Layer("A way from end to end that never leaves the cells.")
+    baseline_path = _Layer("The best route over existing sites only.")
+    baseline_cells = _Layer("The cells of that route.")
 
 
 class Corridor(_Joined):
@@ -253,6 +264,33 @@ class Tree(_Joined):
         self, sites: Sites, plan: Plan, rules: Rules | None = None, notes: Iterable[str] = ()
     ) -> None:
         super().__init__(sites, TreeLayers(sites.planner, plan, sites.record(rules, notes)), rules)
+
+
+class RoutePlan(_Plan):
+    """A verified plan for a route, from `secure_route`.
+
+    It has the members of a `Tree`, but for `path`, `disks` and the baseline's layers. Every one of
+    its sites is paid for.
+
+    Attributes
+    ----------
+    route_length_m, longest_gap_m : float
+    served_share, baseline_share : float
+        The share of the route that it serves, and that existing sites alone could.
+    """
+
+    nearby_sites = _Layer("The existing sites that it uses, or whose cells the route crosses.")
+
+    def __init__(
+        self, sites: Sites, found: Any, rules: Rules | None = None, notes: Iterable[str] = ()
+    ) -> None:
+        super().__init__(
+            sites, RouteLayers(sites.planner, found, sites.record(rules, notes)), rules
+        )
+        self.route_length_m: float = self.summary["route_length_m"]
+        self.served_share: float = self.summary["served_share"]
+        self.longest_gap_m: float = self.summary["longest_gap_m"]
+        self.baseline_share: float = self.summary["baseline_share"]
 
 
 class Reach(_Result):

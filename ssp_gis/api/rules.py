@@ -100,6 +100,8 @@ class Rules:
         Metres from the ground to an antenna.
     site_height : str, optional
         A column of the sites and candidates: each one's own, or else `mast_height`.
+    traveller_height : float
+        Metres from the ground to the antenna of one who travels a route or a path.
     frequency_mhz : float, optional
         With it, a link must also clear 60% of its first Fresnel zone.
     max_new : int, optional
@@ -142,6 +144,7 @@ class Rules:
     sea_level: float | bool | None = None
     mast_height: float = 30.0
     site_height: str | None = None
+    traveller_height: float = 2.0
     frequency_mhz: float | None = None
     max_new: int | None = None
     backup: bool = False

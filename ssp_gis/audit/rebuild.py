@@ -7,7 +7,6 @@ are verified, every layer is made from them afresh, and what that cannot confirm
 from __future__ import annotations
 
 import warnings
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,6 +32,7 @@ from ..core.results.layers.corridor import CorridorLayers
 from ..core.results.layers.tables import Table
 from ..core.results.layers.tree import TreeLayers
 from ..core.results.summary import TERRAIN_FIGURES
+from ..core.rules.planar import PlanarRules
 from ..core.rules.staging import staged
 from ..core.terrain.raster import Raster
 from ..core.terrain.surface import Surface
@@ -65,7 +65,8 @@ _REPORTED = (
     "rules",
 )
 """The figures that an audit returns, as it has measured them."""
-_RECORDS = [
+_SIGHT = ("served_share", "longest_gap_m", "traveller_height_m")
+RECORDS = [
     "the sites' ids and attributes [site_id]",
     "how many rows were read, skipped or merged [rows_read, rows_skipped, rows_unusable, "
     "duplicates_merged]",
@@ -84,11 +85,44 @@ def audit(stored: Stored, sites: Any, raster: Raster | None = None) -> dict[str,
     return _Audit(stored, sites, raster).figures()
 
 
+def in_plane(stored: Stored, sites: Any, ground: Ground) -> Array:
+    """Project the sites into the result's plane. Any with no place there are not finite."""
+    given = points = as_points(shapely.get_coordinates(sites.geometry.array))
+    projected = stored.crs is not None and stored.crs.is_projected
+    if projected and sites.crs is not None and sites.crs != stored.crs:
+        points = ground.toolkit.transform(given, sites.crs.to_wkt(), str(crs_text(stored.crs)))
+        check_sample(ground, given, sites.crs.to_wkt(), points)
+    if not np.isfinite(points).any():
+        raise VerificationError("None of the sites lies in the corridor's plane.")
+    return points
+
+
+def stored_area(stored: Stored) -> tuple[Area, str | Polygons]:
+    """Read the study area, and also give it as a planner takes it."""
+    toolkit = GeoToolkit()
+    outline = list(stored.layers["study_area"].geometry.to_wkb())
+    if len(outline) != 1:
+        raise VerificationError("The study_area layer must hold one polygon.")
+    kind = stored.summary.get("area")
+    area = Area(region_of(toolkit, toolkit.shapes(outline)[0]))
+    return area, kind if kind in ("hull", "box") else Polygons(outline, None)
+
+
+def stored_surface(
+    stored: Stored, raster: Raster | None, rules: PlanarRules | None, area: Area
+) -> Surface | None:
+    """The raster's ground. The file was solved, so what lies below the sea is in no doubt."""
+    if raster is None:
+        return None
+    if rules is None or not stored.text("terrain"):
+        raise SspError("This result was solved without terrain. Leave out --terrain.")
+    level = rules.given.sea_level
+    return Surface(raster, rules.ground, area, False if level is None else level)
+
+
 class _Audit:
     def __init__(self, stored: Stored, sites: Any, raster: Raster | None) -> None:
         self.raster = raster
-        if raster is not None and not stored.text("terrain"):
-            raise SspError("This result was solved without terrain. Leave out --terrain.")
         self.stored = stored
         self.toolkit = GeoToolkit()
         self.is_tree = not stored.kind.is_chain
@@ -99,16 +133,11 @@ class _Audit:
         projected = stored.crs is not None and stored.crs.is_projected
         self.ground = Ground(self.toolkit, crs_text(stored.crs))
         crs = crs_text(stored.crs) if projected else None
-        rows = self._in_plane(sites, crs)
+        rows = in_plane(stored, sites, self.ground)
         table = split_frame(sites)[0][np.isfinite(rows)]
         rows, self.drift = self._matched(rows[np.isfinite(rows)])
         self.rounding = 64 * ulp(self.points)
-        outline = list(stored.layers["study_area"].geometry.to_wkb())
-        if len(outline) != 1:
-            raise VerificationError("The study_area layer must hold one polygon.")
-        self.area = Area(region_of(self.toolkit, self.toolkit.shapes(outline)[0]))
-        kind = stored.summary.get("area")
-        kind = kind if kind in ("hull", "box") else Polygons(outline, None)
+        self.area, kind = stored_area(stored)
         self.planner = Planner(self.toolkit, rows, crs, kind, crs)
         self.diagram = self.planner.diagram.changed(area=self.area, guards=stored.points("guards"))
         self.version = stored.number("format_version")
@@ -121,26 +150,9 @@ class _Audit:
             stops = self.points[self.own.terminal | self.marks.pinned]
             self.diagram, self.rules = staged(self.diagram, self.rules, stops)
         self.same_sites = self.planner.n_sites == stored.number("n_sites")
+        self._surface = stored_surface(stored, raster, self.rules, self.area)
         # Far corners of a cell move by many times what its neighbours do.
         self.slack = 100 * self.drift + self.rounding + self.area.slack / 1000
-
-    @cached_property
-    def _surface(self) -> Surface | None:
-        """The raster's ground. The file was solved, so what lies below the sea is in no doubt."""
-        if self.raster is None or self.rules is None:
-            return None
-        level = self.rules.given.sea_level
-        return Surface(self.raster, self.ground, self.area, False if level is None else level)
-
-    def _in_plane(self, sites: Any, crs: str | None) -> Array:
-        """Project the sites into the result's plane. Any with no place there are not finite."""
-        given = points = as_points(shapely.get_coordinates(sites.geometry.array))
-        if crs is not None and sites.crs is not None and sites.crs != self.stored.crs:
-            points = self.toolkit.transform(given, sites.crs.to_wkt(), crs)
-            check_sample(self.ground, given, sites.crs.to_wkt(), points)
-        if not np.isfinite(points).any():
-            raise VerificationError("None of the sites lies in the corridor's plane.")
-        return points
 
     def _matched(self, rows: Array) -> tuple[Array, float]:
         """Lay the file's sites onto the secured ones: return them, and the mismatch left."""
@@ -184,7 +196,10 @@ class _Audit:
                 "that these are the rules you gave, which candidate each site is, and the hops "
                 "with no rules [candidate_id, hops_without_rules]"
             )
-        for name in {*STANDING_LAYERS, "served"} & set(layers.present()) & set(stored.layers):
+        if stored.text("terrain"):
+            self.unchecked.append(f"what sees the masts [served, stretches, {', '.join(_SIGHT)}]")
+        compared = {*STANDING_LAYERS, *["served"] * (not stored.text("terrain"))}
+        for name in compared & set(layers.present()) & set(stored.layers):
             self._compare(name, layers.table(name))
         for name, table in layers.records().items():
             self._compare(name, table)
@@ -203,7 +218,7 @@ class _Audit:
         return {
             "hops": route.layout.n_links,
             **{name: layers.figures[name] for name in _REPORTED},
-            "not_checked": self.unchecked + _RECORDS,
+            "not_checked": self.unchecked + RECORDS,
         }
 
     def _compare(self, name: str, fresh: Table) -> None:
@@ -381,6 +396,7 @@ class _Audit:
         table = layers.summary()
         recorded = [name for name, x in layers.figure_kinds.items() if x.since <= self.version]
         names = [x for x in (*recorded, "area") if x not in ("rows_unusable", *TERRAIN_FIGURES)]
+        names = [x for x in names if x not in _SIGHT or not stored.text("terrain")]
         for one in stored.redefined:
             names = [name for name in names if name not in one.figures]
             warn(_restated(one, stored, layers.figures))

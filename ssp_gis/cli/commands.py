@@ -16,16 +16,19 @@ import shapely
 from ..api import lookup
 from ..api.bar import bar
 from ..api.matrix import hop_matrix
-from ..api.questions import find_budgets, find_corridor, find_reach, find_tree
+from ..api.questions import find_budgets, find_corridor, find_reach, find_route, find_tree
 from ..api.rules import Rules
 from ..api.sites import Sites
 from ..audit.rebuild import audit, in_words
+from ..audit.route import audit_route
 from ..core.common import phrases
 from ..core.common.errors import SspError
 from ..core.ground.diagram import Place
 from ..core.questions.pairs import count_unproved
+from ..core.questions.route import Goal
 from ..core.results import words
 from ..core.results.layers.corridor import CorridorLayers
+from ..core.results.layers.route import RouteLayers
 from ..core.results.layers.tree import TreeLayers
 from ..core.results.output.files import replacing
 from ..core.results.output.spreadsheet import write_matrix
@@ -37,7 +40,7 @@ from ..io.report import READ_OPTIONS, describe_sites
 from ..io.stored import Stored
 from ..io.where import matching
 from .outputs import check_outputs, outputs_of, write_budgets, write_result
-from .rules import area_of, rules_of
+from .rules import area_of, route_of, rules_of
 from .workers import Workers
 
 _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
@@ -52,8 +55,8 @@ def solve(args: Namespace) -> None:
     via = [_place(sites, text, "--via") for text in args.via]
     with bar("Solving") as progress:
         corridor = find_corridor(sites, [start, *via, end], args.tolerance, rules, progress)
-    route = f"{_title(sites, start)} to {_title(sites, end)}"
-    lines = [("Route", route), *words.summary_lines(corridor.summary), _verified(corridor.summary)]
+    title = f"{_title(sites, start)} to {_title(sites, end)}"
+    lines = [("Route", title), *words.summary_lines(corridor.summary), _verified(corridor.summary)]
     if {"build_zones", "all"} & set(layers) and not corridor.summary["rules"]:
         lines.append(
             ("Build zones", "choosing one site narrows the others' zones; pin it with --via")
@@ -77,6 +80,21 @@ def tree(args: Namespace) -> None:
     _deliver(args, result, layers, [*lines, _verified(result.summary)])
 
 
+def route(args: Namespace) -> None:
+    """Serve a route, write the plan's files and print its summary."""
+    layers = _extra_layers(args, RouteLayers)
+    if not args.along:
+        raise SspError("Name the file of the route's lines with --along.")
+    sites, rules = _prepare(args)
+    with recorded() as notes:
+        lines = route_of(args, sites.crs)
+    sites.warnings += notes
+    with bar("Solving") as progress:
+        result = find_route(sites, lines, Goal(args.min_share, args.max_cost), rules, progress)
+    verified = "Verified", "every stretch that is served, and every link and rule"
+    _deliver(args, result, layers, [*words.summary_lines(result.summary), verified])
+
+
 def tradeoff(args: Namespace) -> None:
     """Print the cheapest corridor for each budget of new sites, and write any table or plot."""
     sites, rules = _prepare(args)
@@ -84,10 +102,10 @@ def tradeoff(args: Namespace) -> None:
     end = _place(sites, args.end, "--to")
     with bar("Solving") as progress:
         budgets = find_budgets(sites, [start, end], rules, progress)
-    route = f"{_title(sites, start)} to {_title(sites, end)}"
-    write_budgets(args, budgets, route)
+    title = f"{_title(sites, start)} to {_title(sites, end)}"
+    write_budgets(args, budgets, title)
     wrote = [("Wrote", " and ".join(outputs_of(args)))] if outputs_of(args) else []
-    _print(args, {"budgets": [one._asdict() for one in budgets]}, [("Route", route), *wrote])
+    _print(args, {"budgets": [one._asdict() for one in budgets]}, [("Route", title), *wrote])
     rows = [] if args.json else [words.budget_headers(), *map(words.budget_cells, budgets)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
@@ -165,25 +183,11 @@ def verify(args: Namespace) -> None:
     corridor = Stored(
         Path(args.corridor), args.engine, "Give the corridor first and the sites second."
     )
-    summary = corridor.summary
-    stored = {
-        name: summary.get(f"source_{name}") for name in READ_OPTIONS if getattr(args, name) is None
-    }
-    stored = {name: value for name, value in stored.items() if isinstance(value, str) and value}
-    try:
-        sites = _read_sites(args, **stored)
-    except SspError:
-        if not stored:
-            raise
-        # Another file of the same sites may need none of them.
-        sites = _read_sites(args)
-        stored = {}
-    if stored:
-        warn(
-            "Read the sites as the corridor did: "
-            + ", ".join(f'--{k} "{v}"' for k, v in stored.items())
-        )
+    sites = _sites_to_verify(args, corridor)
     raster = args.terrain and open_raster(args.terrain, corridor.text("terrain_unit_given"))
+    if corridor.kind.is_route:
+        _verify_route(args, audit_route(corridor, sites, raster))
+        return
     figures = audit(corridor, sites, raster)
     backed_up = corridor.number("backup_hops") > 0
     size = phrases.count(figures["hops"], "link" if backed_up else corridor.kind.link_noun)
@@ -205,6 +209,44 @@ def verify(args: Namespace) -> None:
         lines.append(("Least clearance", words.clearance(figures)))
     lines.append(("Not checked", in_words(figures["not_checked"])))
     _print(args, {"verified": True, **figures}, lines)
+
+
+def _verify_route(args: Namespace, figures: dict[str, Any]) -> None:
+    share = phrases.percent(figures["served_share"])
+    served = f"{share} of {phrases.length(figures['route_length_m'])}"
+    how = "served, if it is in sight" if figures["terrain"] and not args.terrain else "served"
+    lines = [
+        ("Verified", f"{served} is {how}, at a cost of {phrases.price(figures['cost'])}"),
+        ("Not checked", in_words(figures["not_checked"])),
+    ]
+    _print(args, {"verified": True, **figures}, lines)
+
+
+def _sites_to_verify(args: Namespace, corridor: Stored) -> Any:
+    """Read the sites as the stored result did, if that works. A route can do without them."""
+    if args.sites is None:
+        if corridor.kind.is_route:
+            return None
+        raise SspError("Give the sites file after the result. Only a route is verified without.")
+    summary = corridor.summary
+    stored = {
+        name: summary.get(f"source_{name}") for name in READ_OPTIONS if getattr(args, name) is None
+    }
+    stored = {name: value for name, value in stored.items() if isinstance(value, str) and value}
+    try:
+        sites = _read_sites(args, **stored)
+    except SspError:
+        if not stored:
+            raise
+        # Another file of the same sites may need none of them.
+        sites = _read_sites(args)
+        stored = {}
+    if stored:
+        warn(
+            "Read the sites as the corridor did: "
+            + ", ".join(f'--{k} "{v}"' for k, v in stored.items())
+        )
+    return sites
 
 
 def _read_sites(args: Namespace, **stored: Any) -> Any:

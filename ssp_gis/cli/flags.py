@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..core.common.errors import SspError
-from ..core.common.lengths import typed_frequency, typed_length, typed_level
+from ..core.common.lengths import typed_frequency, typed_length, typed_level, typed_share
 
 FILE_OPTIONS = {
     "where": ("SQL", "keep the rows of that file that meet this"),
@@ -99,3 +99,11 @@ def _typed(read: Callable[[str], float | bool], text: str) -> float | bool:
             return read(text)
         except SspError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def share(text: str) -> float:
+    """The share in a flag's value, as in 95% or 0.95."""
+    try:
+        return typed_share(text)
+    except SspError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None

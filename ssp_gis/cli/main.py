@@ -17,9 +17,23 @@ from ..core.common.errors import NoCorridorError, SspError, SspWarning, Verifica
 from ..core.common.phrases import printable
 from ..core.common.version import VERSION
 from ..core.rules.table import Kind, all_rules
-from .flags import FILE_OPTIONS, POINT_OPTIONS, LastWins, add_file_flags, frequency, length, level
+from .flags import (
+    FILE_OPTIONS,
+    POINT_OPTIONS,
+    LastWins,
+    add_file_flags,
+    frequency,
+    length,
+    level,
+    share,
+)
 
 _SITE = "a name, COLUMN=VALUE, or X,Y in the sites' CRS"
+_OPTIONAL_LAYERS = {
+    "solve": "diagram, wavefront, build_zones or all",
+    "tree": "diagram",
+    "route": "served, diagram or all",
+}
 _REPEATS = (
     "A flag that names a file may be repeated, and the layers add up. Options such as "
     "--no-build-where belong to the file named before them."
@@ -52,7 +66,12 @@ def _parser() -> argparse.ArgumentParser:
         )
         if name == "verify":
             sub.add_argument("corridor", metavar="OUT.gpkg", help="the corridor to check")
-        sub.add_argument("sites", metavar="SITES", help="a vector file or a table of locations")
+        meaning = "a vector file or a table of locations"
+        if name == "verify":
+            meaning += "; a route can do without"
+        sub.add_argument(
+            "sites", nargs="?" if name == "verify" else None, metavar="SITES", help=meaning
+        )
         sub.add_argument(
             "--json", action="store_true", help="print one JSON object instead of text"
         )
@@ -73,11 +92,8 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument(
                 "--from", dest="start", required=True, metavar="A", help=f"the start: {_SITE}"
             )
-        if name in ("solve", "tree"):
-            _joining(
-                sub.add_argument,
-                "diagram, wavefront, build_zones or all" if name == "solve" else "diagram",
-            )
+        if name in _OPTIONAL_LAYERS:
+            _planning(sub.add_argument, name)
         if output == "OUT.gpkg":
             sub.add_argument("--plot", metavar="FILE", help="also draw a map: .png, .pdf or .svg")
         return sub.add_argument
@@ -103,7 +119,18 @@ def _parser() -> argparse.ArgumentParser:
         help=f"a place to join: {_SITE}; repeatable",
     )
     add("--terminals", metavar="SQL", help="also join the sites that meet this condition")
-    add = command("verify", "check a stored corridor or tree against the sites")
+    add = command("route", "serve a given road or track by the cheapest sites", "OUT.gpkg")
+    add_file_flags(commands.choices["route"], "--along", "the lines of the route", FILE_OPTIONS)
+    add(
+        "--min-share",
+        type=share,
+        default=1.0,
+        metavar="SHARE",
+        help="serve at least this much, as in 95%%",
+    )
+    add("--max-cost", type=float, metavar="N", help="serve as much as this sum can")
+
+    add = command("verify", "check a stored corridor, tree or route against the sites")
     add(
         "--terrain",
         action="append",
@@ -121,23 +148,24 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _joining(add: Any, layers: str) -> None:
-    """Add the flags that solve and tree share. `layers` lists the optional ones, for the help."""
-    add(
-        "--tolerance",
-        action=LastWins,
-        type=length,
-        default=0.0,
-        metavar="LENGTH",
-        help="how far each new site may be off, in metres or as in 50ft",
-    )
+def _planning(add: Any, command: str) -> None:
+    """Add the flags that solve, tree and route share."""
+    if command != "route":
+        add(
+            "--tolerance",
+            action=LastWins,
+            type=length,
+            default=0.0,
+            metavar="LENGTH",
+            help="how far each new site may be off, in metres or as in 50ft",
+        )
     add(
         "--layers",
         nargs="+",
         action="extend",
         default=[],
         metavar="NAME",
-        help=f"more layers to write: {layers}",
+        help=f"more layers to write: {_OPTIONAL_LAYERS[command]}",
     )
     add("--report", metavar="FILE", help="also write a report for those who have no GIS: .html")
     add("--profile", metavar="FILE", help="under terrain, also draw the links from the side")

@@ -15,7 +15,7 @@ from ..core.common.errors import SspError, SspWarning
 from ..core.rules.prices import typed_price
 from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules, names_of
 from ..geo.notes import recorded, warn
-from ..io.read import read_polygons, read_sites
+from ..io.read import read_shapes, read_sites
 from ..io.records import NoCrs
 from .flags import FILE_OPTIONS, LayerFile
 
@@ -34,13 +34,13 @@ def _value(rule: Rule, args: Namespace) -> Any:
     if rule.kind is Kind.POINTS:
         return [_layer(read_sites, rule.flag, file, args) for file in typed]
     if rule.kind is Kind.POLYGONS:
-        read = functools.partial(read_polygons, forbidding=rule.name == "no_build")
+        read = functools.partial(read_shapes, forbidding=rule.name == "no_build")
         return [_layer(read, rule.flag, file, args) for file in typed]
     return _price(typed) if rule.kind is Kind.PRICE else typed
 
 
 def rule_paths(args: Namespace) -> list[str | None]:
-    files = (getattr(args, name, None) or () for name in names_of(*LAYER_KINDS))
+    files = (getattr(args, name, None) or () for name in (*names_of(*LAYER_KINDS), "along"))
     others = [path for name in ("terrain", "built") for path in getattr(args, name, None) or ()]
     return [file.path for several in files for file in several] + others
 
@@ -57,8 +57,14 @@ def area_of(args: Namespace, sites_crs: Any) -> Any:
         raise SspError(
             f"--area takes hull, box or a file of polygons, and {args.area} does not exist."
         )
-    read = functools.partial(read_polygons, usual_crs=sites_crs)
+    read = functools.partial(read_shapes, usual_crs=sites_crs)
     return _layer(read, "--area", LayerFile(args.area, options), args)
+
+
+def route_of(args: Namespace, sites_crs: Any) -> list[Any]:
+    """Read the lines of each file that `--along` names."""
+    read = functools.partial(read_shapes, usual_crs=sites_crs, lines=True)
+    return [_layer(read, "--along", file, args) for file in args.along]
 
 
 def _price(text: str) -> float | str:

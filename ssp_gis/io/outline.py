@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.common.arrays import Array
+from ..core.common.arrays import NONE, Array
 from ..core.common.errors import VerificationError
+from ..core.earth.projection import Ground
+from ..core.routes.stretches import Stretches, measured
 from ..core.verify.doors import link_name
 from ..core.wave.chain import Chain, Layout
 from .stored import Stored, numbers
@@ -38,7 +40,7 @@ def outline_of(stored: Stored) -> tuple[Outline, SiteMarks]:
     """Read a plan's sites and links off its layers. Raise if they disagree with the summary."""
     old = stored.layers["secured_sites"]
     new = stored.layers["inserted_sites"]
-    hops = stored.number(stored.kind.size)
+    hops = len(old) + len(new) - 1 if stored.kind.is_route else stored.number(stored.kind.size)
     second = np.nan_to_num(stored.number("backup_hops"))
     step = np.append(*(stored.positions(layer, hops, stored.kind.key) for layer in (old, new)))
     last = hops + max(second - 1, 0)
@@ -48,7 +50,11 @@ def outline_of(stored: Stored) -> tuple[Outline, SiteMarks]:
         (old["role"] == x).to_numpy(bool, na_value=False) for x in ("secured", "standing")
     )
     claims = [stored.number("n_inserted"), stored.number("n_secured"), len(set(order))]
-    if not len(old) or hops < 0 or claims != [len(new), secured.sum(), len(step)]:
+    if (
+        not (len(old) or stored.kind.is_route)
+        or hops < 0
+        or claims != [len(new), secured.sum(), len(step)]
+    ):
         raise VerificationError("The counts in the summary are not those of the site layers.")
     points = stored.points("secured_sites")
     none = np.zeros(len(new), bool)
@@ -60,6 +66,9 @@ def outline_of(stored: Stored) -> tuple[Outline, SiteMarks]:
     if second:
         order = np.append(order, order[int(hops)])
         again = np.append(again, False)
+    marks = SiteMarks(pinned[order] & ~again, listed[order], order, again)
+    if stored.kind.is_route:
+        return _of_a_route(stored, sites[order], order >= len(old)), marks
     chain = _unmatched(sites[order], order >= len(old), stored.pairs("disks", "witness"))
     layout = chain.layout(int(hops))
     if not stored.kind.is_chain:
@@ -67,7 +76,27 @@ def outline_of(stored: Stored) -> tuple[Outline, SiteMarks]:
         layout = layout._replace(terminal=terminal, tail=_parents(stored, "disks", len(order)))
     if len(gates := stored.pairs("disks", "center")) != layout.n_links:
         raise VerificationError("The disks layer does not hold one disk for each link.")
-    return Outline(layout, gates), SiteMarks(pinned[order] & ~again, listed[order], order, again)
+    return Outline(layout, gates), marks
+
+
+def _of_a_route(stored: Stored, points: Array, movable: Array) -> Outline:
+    """A route's links join all its sites, or there are none. They have no gates."""
+    tail = _parents(stored, "links", len(points)) if len(stored.layers["links"]) else NONE
+    head = np.arange(1, len(tail) + 1)
+    nowhere = np.full(len(tail), np.nan, complex)
+    layout = Layout(points, np.full(len(points), -1), movable, movable & False, tail, head, nowhere)
+    return Outline(layout, nowhere)
+
+
+def stretches_in(stored: Stored, ground: Ground, n_sites: int) -> Stretches:
+    """Read the stretches, each with its site's place among the steps, and measure them."""
+    layer = stored.layers["stretches"]
+    site = np.nan_to_num(
+        stored.positions(layer, stored.number(stored.kind.size), stored.kind.key), nan=-1
+    )
+    if not np.isin(site, np.arange(-1, n_sites)).all():
+        raise VerificationError("A stretch is served by a site that the plan does not have.")
+    return measured(stored.lines("stretches"), site.astype(int), ground)
 
 
 def _unmatched(points: Array, movable: Array, witness: Array) -> Chain:

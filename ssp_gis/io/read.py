@@ -119,7 +119,7 @@ def read_sites(
     return sites
 
 
-def read_polygons(
+def read_shapes(
     path: str | os.PathLike[str],
     *,
     layer: str | None = None,
@@ -129,17 +129,20 @@ def read_polygons(
     engine: str | None = None,
     usual_crs: Any = None,
     forbidding: bool = False,
+    lines: bool = False,
 ) -> gpd.GeoDataFrame:
-    """Read the polygons of a study area or of a rule, with the options of `read_sites`.
+    """Read the polygons of a study area or of a rule, or the `lines` of a route, like `read_sites`.
 
     `usual_crs` is for a file that states none. A row that cannot be read is skipped with a note,
     unless the layer is `forbidding`: then it is an error.
     """
     given, planar = _named_crs(crs)
-    options = Options(layer, encoding=encoding, engine=engine_for(engine), polygons=True)
+    options = Options(
+        layer, encoding=encoding, engine=engine_for(engine), polygons=True, lines=lines
+    )
     with _opened(path) as file:
         records = _rows(file, options, where)
-        rows = _rows_with_shapes(records, forbidding)
+        rows = _rows_with_shapes(records, forbidding, lines)
         shapes = np.asarray(records.geometry)[rows]
         found_crs = crs_of_polygons(shapes, chosen_crs(records, given, planar), planar, usual_crs)
     polygons = _frame(records, rows, shapes, found_crs)
@@ -147,21 +150,22 @@ def read_polygons(
     return polygons
 
 
-def _rows_with_shapes(records: Records, forbidding: bool) -> Array:
+def _rows_with_shapes(records: Records, forbidding: bool, lines: bool) -> Array:
     """List the rows to keep: all but the unreadable ones, and the pins that label a map."""
     shapes = np.full(len(records.table), None) if records.geometry is None else records.geometry
     missing = shapely.is_missing(shapes) | shapely.is_empty(shapes)  # GDAL gives either.
     dimension = np.where(missing, -1, shapely.get_dimensions(shapes))
     numbers = records.table.index[missing].tolist()
     cause = records.why_unreadable
-    if not (dimension == 2).any():
-        raise SspError(f"It has no polygons. {cause or 'Check that it is the right file.'}")
+    wanted = "lines" if lines else "polygons"
+    if not (dimension == (1 if lines else 2)).any():
+        raise SspError(f"It has no {wanted}. {cause or 'Check that it is the right file.'}")
     if numbers and forbidding:
         raise lost_zones("the no-build land", numbers, cause)
     if numbers:
         warn(f"{skipped_note(numbers[:5], len(numbers))} {cause}".strip())
     if pins := int((dimension == 0).sum()):
-        warn(f"Passed over {count(pins, 'point')} among the polygons.")
+        warn(f"Passed over {count(pins, 'point')} among the {wanted}.")
     return np.flatnonzero(~missing & (dimension != 0))
 
 

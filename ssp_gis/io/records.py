@@ -15,8 +15,9 @@ class NoLocations(SspError):
     """The file, sheet or member holds no sites, so another beside it may be meant."""
 
 
-def no_polygons() -> NoLocations:
-    return NoLocations("It has no polygons. Check that it is the right file.")
+def no_shapes(options: Options) -> NoLocations:
+    wanted = "lines" if options.lines else "polygons"
+    return NoLocations(f"It has no {wanted}. Check that it is the right file.")
 
 
 class NoCrs(SspError):
@@ -58,6 +59,8 @@ class Options:
     engine: str = "pyogrio"
     polygons: bool = False
     """Whether the polygons of a study area or of a rule are wanted, rather than sites."""
+    lines: bool = False
+    """With `polygons`: whether the shapes that are wanted are the lines of a route."""
     crs: Any = None
     """The CRS that the user named, as pyproj's."""
 

@@ -28,6 +28,9 @@ _NEVER_NULL = (
     "n_secured",
     "n_new_ends",
     "n_terminals",
+    "route_length_m",
+    "min_share",
+    "baseline_share",
     "n_via",
     "cost",
     "cost_lower_bound",
@@ -54,7 +57,14 @@ _NEEDED = {
     "study_area": (_POLYGON, ()),
 }
 """The geometry types and the columns from which a corridor is rebuilt."""
+_OF_A_ROUTE = {
+    **{name: _NEEDED[name] for name in ("summary", "inserted_sites", "secured_sites", "links")},
+    **{name: _NEEDED[name] for name in ("cells", "study_area")},
+    "stretches": (_LINE, ("served", "length_m", "step")),
+    "nearby_sites": (_POINT, ("in_plan", "site_id")),
+}
 _RULES = {
+    "stretches": (_LINE, ("served", "length_m")),
     "candidates": (_POINT, ("cost", "chosen")),
     "build_within": (_POLYGON, ("cost",)),
     "no_build": (_POLYGON, ("part",)),
@@ -80,7 +90,7 @@ class Stored:
             is_database = file.read(15) == b"SQLite format 3"
         try:
             self.names = [layer.name for layer in list_layers(path, engine)] if is_database else []
-            known = (name for name in (*_NEEDED, *_RULES) if name in self.names)
+            known = (name for name in {**_NEEDED, **_OF_A_ROUTE, **_RULES} if name in self.names)
             self.layers = {name: read_layer(path, name, engine) for name in known}
         except SspError as error:
             raise SspError(f"{path}: {error}") from error
@@ -90,10 +100,9 @@ class Stored:
         self.kind = kind_of(self.layers.get("summary", {}))
         listed = " ".join(map(str, self.layers.get("summary", {}).get("rules", ())))
         listed = listed.replace("terrain", "profiles").replace("built", " ".join(STANDING_LAYERS))
-        self._forms = {
-            **_NEEDED,
-            **{k: v for k, v in _RULES.items() if k in listed or k in self.names},
-        }
+        self._forms = dict(_OF_A_ROUTE if self.kind.is_route else _NEEDED)
+        for name in (name for name in _RULES if name in listed or name in self.names):
+            self._forms.setdefault(name, _RULES[name])
         if version is not None and not (numbers(version) >= 4).any():
             del self._forms["links"]  # The upgrade makes it.
         for name, (_, columns) in self._forms.items():
@@ -149,8 +158,8 @@ class Stored:
 
     def every_layer(self) -> dict[str, Any]:
         """Read the optional layers too. That of a rule which was not given is empty."""
-        layers = {"served": self.layers["cells"]}
-        for name in (*RULE_LAYERS, *STANDING_LAYERS):
+        layers = {} if self.kind.is_route else {"served": self.layers["cells"]}
+        for name in (*RULE_LAYERS, *STANDING_LAYERS, "stretches"):
             layers[name] = gpd.GeoDataFrame(columns=_RULES[name][1], geometry=[], crs=self.crs)
         more = (x for x in self.names if x not in self.layers and x != "layer_styles")
         return layers | self.layers | {x: read_layer(self._path, x, self._engine) for x in more}

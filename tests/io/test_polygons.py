@@ -26,14 +26,14 @@ from helpers import LAND
 from shapely import box
 
 from ssp_gis import Network, Rules, SspError, SspWarning
-from ssp_gis.io.read import read_polygons
+from ssp_gis.io.read import read_shapes
 
 
 @pytest.fixture
 def polygons(tmp_path, engine):
     def run(content, name, **options):
         (tmp_path / name).write_text(content)
-        return read_polygons(tmp_path / name, engine=engine, **options)
+        return read_shapes(tmp_path / name, engine=engine, **options)
 
     return run
 

@@ -101,7 +101,7 @@ def test_a_project_of_format_2_reopens_whole(job):
     assert seen["kept"][0][:2] == [kept, "7 hops · build 0 · cost 6 · 70.5 km"]
     assert "without its question" in seen["recalled"][0]
     assert "Cost: 5, proved" in seen["solved"]["summary"]
-    assert seen["other layers"] == ["Links", "Ground served"] and seen["width"] == 1.5
+    assert sorted(seen["other layers"]) == ["Ground served", "Links"] and seen["width"] == 1.5
 
 
 def test_every_crs_outlives_a_model(in_window, tmp_path, illinois):

@@ -11,6 +11,7 @@ from panel_cases import EARTH, cost_in, with_refusals
 from qgis_cases import titles
 
 import ssp_gis
+from ssp_gis.core.common.phrases import length
 
 
 @pytest.fixture(scope="module")
@@ -106,7 +107,7 @@ def test_rules_give_the_librarys_costs_and_steps(job, given):
     for site in corridor.inserted_sites.itertuples():
         row = seen["left out"]["steps"][site.step]
         assert f"{site.lat:.4f}°N" in row and row.endswith(f"cost {site.cost:g}")
-        assert f"door {ssp_gis.core.words.length(corridor.disks.door_m[site.step - 1])}" in row
+        assert f"door {length(corridor.disks.door_m[site.step - 1])}" in row
 
 
 def test_a_rules_layer_is_an_input(job, given):

@@ -96,7 +96,8 @@ def test_random_use_shows_only_the_librarys_answers(in_window, tmp_path, seed):
                     assert cost_in(note["summary"])[0] == corridor.cost, where
                 continue
             hops = int(re.search(r"(\d+) hops?, verified", note["summary"])[1])
-            assert len(note["steps"]) == note["cells"] == hops + 1, where
+            again = sum("Passed again" in step for step in note["steps"])
+            assert len(note["steps"]) == note["cells"] + again == hops + 1, where
             assert ("Cost" in note["summary"]) == bool(corridor.summary["rules"]), where
             if corridor.summary["rules"]:
                 check_costs(note["summary"], corridor, where)

@@ -19,6 +19,7 @@ from .run import Run
 if since(36):
     _KINDS = core.Qgis.ProcessingSourceType
     POINTS = _KINDS.VectorPoint
+    LINES = _KINDS.VectorLine
     POLYGONS = _KINDS.VectorPolygon
     ANY_SHAPES = _KINDS.VectorAnyGeometry
     RASTERS = _KINDS.Raster
@@ -27,6 +28,7 @@ if since(36):
 else:
     _KINDS = core.QgsProcessing.SourceType
     POINTS = _KINDS.TypeVectorPoint
+    LINES = _KINDS.TypeVectorLine
     POLYGONS = _KINDS.TypeVectorPolygon
     ANY_SHAPES = _KINDS.TypeVectorAnyGeometry
     RASTERS = _KINDS.TypeRaster

@@ -1,4 +1,4 @@
-"""What a corridor and a tree share as algorithms."""
+"""What a corridor, a tree and a route share as algorithms."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from qgis import core
 
 from ..common import tr
 from ..core.results import words
-from ..core.results.kinds import result_kind
+from ..core.results.kinds import kind_of
 from ..project.groups import titles
 from .base import REAL, Algorithm
 from .rules import add_costs, add_rules, read_rules, report_costs
@@ -25,18 +25,17 @@ def _count_titles() -> dict[str, str]:
         "n_new_ends": tr("Ends to build"),
         "n_secured": tr("Sites to secure"),
         "tolerance_m": tr("Tolerance found, in metres"),
+        "route_length_m": tr("Length of the route, in metres"),
+        "served_share": tr("Share that is served"),
+        "longest_gap_m": tr("Longest gap, in metres"),
+        "baseline_share": tr("Share that existing sites could serve"),
     }
 
 
-class Joining(Algorithm):
-    layer_outputs = ("inserted_sites", "secured_sites", "cells", "path")
-    tree: ClassVar[bool]
+class Planning(Algorithm):
     extra_layers: ClassVar[tuple[str, ...]]
     counts: ClassVar[tuple[str, ...]]
     """The figures among its results, beside the costs."""
-
-    def add_tolerance(self) -> None:
-        self.add("Number", "TOLERANCE", tr("Tolerance in metres"), REAL, 0.0, minValue=0.0)
 
     def add_the_rest(self) -> None:
         """Add the parameters for extra layers, rules and the report, and the numeric outputs."""
@@ -55,24 +54,15 @@ class Joining(Algorithm):
             self.addOutput(core.QgsProcessingOutputNumber(name.upper(), _count_titles()[name]))
         add_costs(self)
 
-    def points(self, run: Run) -> list[Any]:
-        """The places to join."""
+    def solve(self, run: Run, extra: list[str]) -> Any:
         raise NotImplementedError
 
     def answer(self, run: Run) -> dict[str, Any]:
-        """Solve the corridor or tree, write its layers and any report, and log its summary."""
+        """Solve the question, write its layers and any report, and log its summary."""
         chosen = run.get("Enums", "LAYERS") if run.given("LAYERS") else []
         report = run.report_path()
-        outcome = run.study.join(
-            self.points(run),
-            run.get("Double", "TOLERANCE"),
-            [self.extra_layers[k] for k in chosen],
-            run.warn,
-            run.solving,
-            read_rules(run),
-            tree=self.tree,
-        )
-        layers = run.deliver(outcome, result_kind(tree=self.tree).title)
+        outcome = self.solve(run, [self.extra_layers[k] for k in chosen])
+        layers = run.deliver(outcome, kind_of(outcome.figures).title)
         figures = outcome.figures
         if report is not None:
             layers["REPORT"] = run.write_report(report, outcome, layers["CELLS"])
@@ -80,3 +70,24 @@ class Joining(Algorithm):
             run.feedback.pushInfo(f"{label}: {value}")
         counts = {name.upper(): figures[name] for name in self.counts}
         return {**counts, **report_costs(run, figures), **layers}
+
+
+class Joining(Planning):
+    """A corridor or a tree, which joins some points."""
+
+    layer_outputs = ("inserted_sites", "secured_sites", "cells", "path")
+    tree: ClassVar[bool]
+
+    def add_tolerance(self) -> None:
+        self.add("Number", "TOLERANCE", tr("Tolerance in metres"), REAL, 0.0, minValue=0.0)
+
+    def points(self, run: Run) -> list[Any]:
+        """The places to join."""
+        raise NotImplementedError
+
+    def solve(self, run: Run, extra: list[str]) -> Any:
+        points = self.points(run)
+        tolerance = run.get("Double", "TOLERANCE")
+        return run.study.join(
+            points, tolerance, extra, run.warn, run.solving, read_rules(run), tree=self.tree
+        )

@@ -10,6 +10,7 @@ from ..common import icon, tr
 from .corridor import Corridor
 from .matrix import Matrix
 from .reach import Reach
+from .route import Route
 from .tradeoff import Tradeoff
 from .tree import Tree
 
@@ -25,5 +26,5 @@ class Provider(core.QgsProcessingProvider):
         return icon()
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Corridor, Tree, Reach, Matrix, Tradeoff):
+        for algorithm in (Corridor, Tree, Route, Reach, Matrix, Tradeoff):
             self.addAlgorithm(algorithm())

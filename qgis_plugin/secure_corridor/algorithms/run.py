@@ -160,7 +160,9 @@ class Run:
 
         file = Path(layer.rpartition("|layername=")[0])
         picture = picture_of(file, self._context.transformContext(), self.rasters("TERRAIN"))
-        report = Report(outcome.figures, outcome.steps, outcome.sketches)
+        report = Report(
+            outcome.figures, outcome.steps, outcome.sketches, stretches=outcome.stretches
+        )
         write_report(path, report, picture, overwrite=True)
         return str(path)
 

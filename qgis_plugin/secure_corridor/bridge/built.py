@@ -23,7 +23,11 @@ def from_result(path: str) -> EarlierResult:
         file = None
     layers = {layer.GetName(): layer for layer in file or ()}
     summary = next(iter(layers.get("summary", ())), None)
-    if summary is None or not {"inserted_sites", "secured_sites", "path"} <= set(layers):
+    if summary is None or not {
+        "inserted_sites",
+        "secured_sites",
+        "path" if "stretches" not in layers else "links",
+    } <= set(layers):
         raise SspError(text.format(name))
     if (summary.items().get("format_version") or 0) > FORMAT_VERSION:
         raise SspError(tr("{0} was written by a later version. Update the plugin.").format(name))

@@ -25,6 +25,7 @@ from ..core.earth.degrees import CENSUS_CRS, internal_point_columns, usable_degr
 from ..core.earth.polygons import Polygons
 from ..core.earth.repair import with_closed_rings
 from ..core.questions.plan import Warn
+from ..core.routes.pieces import Lines
 from ..core.rules.given import lost_zones, wrong_shapes
 from .source import Source
 from .toolkit import QgisToolkit
@@ -230,6 +231,20 @@ def polygons_of(
     if skipped:
         warn(phrases.no_polygon_note(len(skipped), layer_name(source)))
     return Polygons(shapes, crs), np.array(ids, np.int64)
+
+
+def lines_of(source: Source, toolkit: QgisToolkit, warn: Warn) -> Lines:
+    """Read a route's lines, flat and without curves. A feature with none is skipped with a note."""
+    crs = crs_of(source, toolkit)
+    lines = []
+    skipped = 0
+    for feature in source.features(QgsFeatureRequest().setNoAttributes()):
+        parts = [part for part in _parts(feature.geometry()) if part.type() == _LINE]
+        lines += [np.array(list(map(as_complex, part.asPolyline())), complex) for part in parts]
+        skipped += not parts
+    if skipped:
+        warn(tr("Skipped {0} of the route with no line.").format(phrases.count(skipped, "feature")))
+    return Lines(lines, crs, source.name)
 
 
 def _region(polygon: QgsGeometry) -> Region | None:

@@ -19,18 +19,21 @@ from ..core.questions.budget import Budget
 from ..core.questions.pairs import count_unproved, first_notes
 from ..core.questions.plan import Warn
 from ..core.questions.planner import Planner
+from ..core.questions.route import Goal
 from ..core.results.layers.common import Layers
 from ..core.results.layers.corridor import CorridorLayers
 from ..core.results.layers.reach import ReachLayers
+from ..core.results.layers.route import RouteLayers
 from ..core.results.layers.tree import TreeLayers
 from ..core.results.output.files import replacing
 from ..core.results.output.spreadsheet import write_matrix
-from ..core.results.steps import Step
+from ..core.results.steps import Step, Stretch
 from ..core.results.words import no_zones_note
+from ..core.routes.pieces import Lines
 from ..core.rules.attributes import name_steps, read_names
 from ..core.terrain.sketch import Sketch
 from .expressions import matching
-from .reading import Sites, as_complex, polygons_of, referenced
+from .reading import Sites, as_complex, lines_of, polygons_of, referenced
 from .rules import RuleReader, recording
 from .sheets import Sheet, sheets_of
 from .source import RuleSources, Source
@@ -50,6 +53,7 @@ class Outcome(NamedTuple):
     """For each step, where it is, and the bounding box of its cell."""
     sketches: Sequence[Sketch] = ()
     """Under terrain, of the link that leads to each step but the first."""
+    stretches: Sequence[Stretch] = ()
 
     def write(self, path: Path, progress: Progress) -> Path:
         write_geopackage(path, self.sheets, self.crs, progress)
@@ -115,10 +119,31 @@ class Study:
         layers = (TreeLayers if tree else CorridorLayers)(
             self.planner, plan, self._source([*self._rules.warnings, *notes])
         )
-        extra = [name for name in extra if name in layers.optional]
-        outcome = self._with_steps(layers, extra, warn, part(progress, 0.8, 1))
-        whole = {k: x._replace(features=list(x.features)) for k, x in outcome.sheets.items()}
-        return outcome._replace(sheets=whole)
+        return self._with_steps(layers, extra, warn, part(progress, 0.8, 1))
+
+    def route(
+        self,
+        route: Source | Sequence[QgsReferencedPointXY],
+        goal: tuple[float, float | None],
+        extra: Iterable[str],
+        warn: Warn,
+        progress: Progress,
+        rules: RuleSources | None = None,
+    ) -> Outcome:
+        """Serve a layer of lines, or the line through some points. `goal` is as for `Goal`."""
+        binding = self._rules.rules(rules, warn, part(progress, 0, 0.05))
+        warn, notes = recording(warn)
+        if isinstance(route, Source):
+            lines = lines_of(route, self.toolkit, warn)
+        else:
+            places = map(self.place, route)
+            diagram = self.planner.diagram
+            points = [diagram.project(np.array([x.point]), x.crs or self.sites.crs) for x in places]
+            lines = Lines([np.concatenate(points)], diagram.crs, tr("drawn on the map"))
+        solving = part(progress, 0.05, 0.9)
+        plan = self.planner.route([lines], Goal(*goal), warn, solving, binding, self._name)
+        layers = RouteLayers(self.planner, plan, self._source([*self._rules.warnings, *notes]))
+        return self._with_steps(layers, extra, warn, part(progress, 0.9, 1))
 
     def tradeoff(
         self,
@@ -138,7 +163,8 @@ class Study:
     def _with_steps(
         self, layers: CorridorLayers, extra: Iterable[str], warn: Warn, progress: Progress
     ) -> Outcome:
-        """Build the outcome of a corridor or a tree, with its steps and where to find each."""
+        """Build the outcome of a plan, with its steps and where to find each."""
+        extra = [name for name in extra if name in layers.optional]
         outcome, tables = self._outcome(layers, extra, progress)
         route = layers.route
         if "build_zones" in tables and layers.plan.rules is not None:
@@ -152,7 +178,13 @@ class Study:
             for point in route.layout.points.tolist()
         ]
         sketches = [profile.sketch() for profile in route.profiles or ()]
-        return outcome._replace(steps=layers.steps(named), places=places, sketches=sketches)
+        return outcome._replace(
+            sheets={k: x._replace(features=list(x.features)) for k, x in outcome.sheets.items()},
+            steps=layers.steps(named),
+            places=places,
+            sketches=sketches,
+            stretches=layers.listed_stretches(),
+        )
 
     def reach(
         self, start: QgsReferencedPointXY, max_hops: int | None, warn: Warn, progress: Progress

@@ -60,6 +60,7 @@ class Controller(QObject):
             (panel.options_changed, self._options_changed),
             (panel.failed, self.messages.complain),
             (panel.ends.edited, self._edit),
+            (panel.route.edited, self._edit),
             *((box.chosen, self._reveal) for box in panel.ends.boxes),
             *((box.needs_sites, self._suggest_sites) for box in panel.ends.boxes),
             (panel.pick.clicked, self._set_picking),
@@ -152,7 +153,7 @@ class Controller(QObject):
         if file := self.results.own_file():  # It may have moved with the project.
             self.state.question = question._replace(options=question.options._replace(output=file))
         self.panel.set_choices(self.state.question)
-        self.rule_inputs.follow(question.rules)
+        self.rule_inputs.follow(question)
         self.results.restore(question.complete)
         self._draw()
         self._solve_soon()
@@ -176,7 +177,7 @@ class Controller(QObject):
         self.state.do(tr("clear"), **self.state.question.cleared()._asdict())
         self.solving.cancel()
         self.results.empty_corridor()
-        if not self.state.question.joining:
+        if self.state.question.is_corridor:
             self.results.empty_reach()
 
     def _keep(self, *_: Any) -> None:
@@ -304,12 +305,13 @@ class Controller(QObject):
         self.solving.revealing = False
         if now._replace(rules=now.rules._replace(max_new=before.rules.max_new)) != before:
             self.panel.report.budgets.show_budgets(())
-        if now.start != before.start or now.joining != before.joining:
+        switched = (now.joining, now.routing) != (before.joining, before.routing)
+        if now.start != before.start or switched:
             self.results.reach.outdate(hide=True)
-        if now.joining != before.joining:
+        if switched:
             self.results.empty_corridor()
             self.panel.via.setChecked(False)
-        self.rule_inputs.follow(now.rules)
+        self.rule_inputs.follow(now)
         self._outdate()
         if now.markers != before.markers:
             self.panel.via.setChecked(False)

@@ -42,7 +42,12 @@ def export_report(parent: Any, answer: Answer, file: str, terrain: Any, messages
         picture = picture_of(Path(file), QgsProject.instance().transformContext(), raster)
         write_report(path, report, picture, overwrite=True)
 
-    report = Report(answer.figures, [row.step for row in answer.rows], answer.sketches)
+    report = Report(
+        answer.figures,
+        [row.step for row in answer.rows],
+        answer.sketches,
+        stretches=answer.stretches,
+    )
     if (
         path := _chosen_file(parent, tr("Write the report"), {"HTML (*.html)": "html"})
     ) is not None:

@@ -39,7 +39,11 @@ class Marks:
                 if refusal.radius_m:
                     self._band(outline(refusal, crs), 1).setFillColor(QColor(200, 0, 0, 50))
         looks = [START] * len(question.markers)
-        if not question.joining:
+        if question.routing:
+            vertices = [x for x in all_seen_in(question.markers, crs) if x is not None]
+            if len(vertices) > 1:
+                self._band(QgsGeometry.fromPolylineXY(vertices), 1).setColor(QColor(START[0]))
+        elif not question.joining:
             looks = [START] * bool(question.start) + [VIA] * len(question.via) + [END]
         for centre, look in zip(all_seen_in(question.markers, crs), looks):
             if centre is not None:

@@ -63,8 +63,8 @@ class Picker(QgsMapTool):
         ]
 
     def _grabbed(self, event: Any) -> _Hit | None:
-        """Find the marker or new site to drag. A tree has no via sites, so only markers move."""
-        return self._hit(event, "marker", *([] if self._state.question.joining else ["inserted"]))
+        """Find the marker or new site to drag. Only a corridor can pin a site."""
+        return self._hit(event, "marker", *["inserted"] * self._state.question.is_corridor)
 
     def _hit(self, event: Any, *kinds: str) -> _Hit | None:
         """The nearest thing under the mouse."""
@@ -123,8 +123,8 @@ class Picker(QgsMapTool):
                 self._state.do(tr("move a marker"), **self._moved(held.number, event)._asdict())
             elif held.number < len(self._steps()):
                 self._pin(held.number, event)
-        elif self._state.question.joining:
-            return  # It is a terminal already.
+        elif not self._state.question.is_corridor:
+            return  # It is a terminal or a vertex already.
         elif self.adding_via or held.kind != "marker" or not self._state.question.complete:
             self._click(event)
 
@@ -134,11 +134,15 @@ class Picker(QgsMapTool):
         return self._state.question.with_markers(markers)
 
     def _click(self, event: Any) -> None:
-        """Place the next marker: a terminal, the start, the end or a via site."""
+        """Place the next marker: a vertex, a terminal, the start, the end or a via site."""
         question = self._state.question
         spot = self._spot(event)
         do = self._state.do
-        if question.joining:
+        if question.routing and question.along.layer:
+            self.idle_click.emit(tr("The route is a layer. To draw one, press 'Clear' first."))
+        elif question.routing:
+            do(tr("draw the route"), along=question.with_markers([*question.markers, spot]).along)
+        elif question.joining:
             do(tr("add a terminal"), terminals=(*question.terminals, spot))
         elif question.start is None:
             do(tr("place the start"), start=spot)
@@ -179,6 +183,9 @@ class Picker(QgsMapTool):
             radius = question.refusal_m or _radius(self._steps(), k)
             refusal = Refusal(self._steps()[k].spot, radius)
             do(tr("forbid {0} around a site").format(length(radius)), refusals=(*refusals, refusal))
+        elif question.routing:
+            rest = question.markers[:k] + question.markers[k + 1 :]
+            do(tr("remove a vertex"), along=question.with_markers(rest).along)
         elif question.joining:
             terminals = question.terminals
             do(tr("remove a terminal"), terminals=terminals[:k] + terminals[k + 1 :])
@@ -195,7 +202,7 @@ class Picker(QgsMapTool):
 def _radius(steps: list[Row], site: int) -> float:
     """Suggest a radius to forbid: a quarter of the mean of a site's links, to one figure."""
     hops = [
-        step.distance_m or 0
+        step.served_m or step.distance_m or 0
         for k, (step, _, _) in enumerate(steps)
         if site in (k, k - 1 if step.from_node is None else step.from_node)
     ]

@@ -14,7 +14,7 @@ from ..common import tr
 from ..core.common.errors import SspError
 from ..project.kept import built_file
 from .asking.inputs import check_available
-from .asking.question import RULE_LAYERS, RuleValues
+from .asking.question import RULE_LAYERS, Question
 from .asking.watch import Watch, describe_layer
 from .asking.work import Snapshot
 from .dock.rule_form import rule_titles
@@ -34,11 +34,14 @@ class RuleInputs(QObject):
         self._watch.changed.connect(self._edited)
         QgsProject.instance().layersRemoved.connect(self._watch.compare)
 
-    def follow(self, rules: RuleValues) -> None:
-        """Watch the layers of these rules, and drop the snapshots of any others."""
+    def follow(self, question: Question) -> None:
+        """Watch the layers of the rules and the route, and drop the snapshots of any others."""
+        rules = question.rules
         self._watch.compare()
         self._built = rules.built
         self._ids = {name: key for name in RULE_LAYERS if (key := getattr(rules, name))}
+        if question.routing and question.along.layer:
+            self._ids["along"] = question.along.layer
         self._snapshots = {k: x for k, x in self._snapshots.items() if k in self._ids.values()}
         self._watch.follow([layer for layer in self._layers().values() if layer is not None])
         self._watch.accept()
@@ -58,6 +61,8 @@ class RuleInputs(QObject):
         """
         self._watch.compare()
         for name, layer in self._layers().items():
+            if layer is None and name == "along":
+                raise SspError(tr("The route's layer was removed. Choose another, or draw a line."))
             if layer is None:
                 raise SspError(
                     tr(
@@ -67,8 +72,11 @@ class RuleInputs(QObject):
                 )
             check_available(layer)
             if layer.id() not in self._snapshots:
-                read = from_raster if isinstance(layer, QgsRasterLayer) else from_layer
-                self._snapshots[layer.id()] = Snapshot(read(layer))
+                if isinstance(layer, QgsRasterLayer):
+                    self._snapshots[layer.id()] = Snapshot(from_raster(layer))
+                else:
+                    selected = name == "along" and layer.selectedFeatureCount() > 0
+                    self._snapshots[layer.id()] = Snapshot(from_layer(layer, selected))
         found = {name: self._snapshots[key] for name, key in self._ids.items()}
         if self._built:
             file = built_file(QgsProject.instance(), self._built)
@@ -81,7 +89,10 @@ class RuleInputs(QObject):
         return {name: QgsProject.instance().mapLayer(key) for name, key in self._ids.items()}
 
     def _describe(self) -> Any:
-        return [None if x is None else describe_layer(x, False) for x in self._layers().values()]
+        return [
+            None if x is None else describe_layer(x, name == "along")
+            for name, x in self._layers().items()
+        ]
 
     def _edited(self) -> None:
         self._snapshots = {}

@@ -51,7 +51,7 @@ class Solving(QObject):
         return self._soon.isActive() or bool(self.runner.running)
 
     def start_soon(self) -> None:
-        if self._state.question.markers:
+        if self._state.question.is_begun:
             self._soon.start(_PAUSE_MS)
 
     def start(self, *, asked: bool = False) -> None:
@@ -61,7 +61,7 @@ class Solving(QObject):
         """
         results = self._results
         solving = asked or self._panel.automatic.isChecked()
-        if not self._state.question.markers:
+        if not self._state.question.is_begun:
             self._messages.complain(None)
         elif work := self._prepare(ruled=True):
             known = results.outcome.digest if results.outcome else None
@@ -76,7 +76,7 @@ class Solving(QObject):
         question = self._state.question
         if (
             question.start is not None
-            and not question.joining
+            and question.is_corridor
             and (work := self._prepare(ruled=False))
         ):
             self.runner.start(work.reach, functools.partial(self._finished, work, self._reached))

@@ -18,6 +18,7 @@ RESULT_PROPERTY = "secure_corridor/result"
 _TITLE = "secure_corridor/title"
 """The name that the plugin last gave a group. Any other is the user's, and stays."""
 _UNTICKED = ("links", "guards", "baseline_cells", "coverage")
+_UNTICKED_IN_A_ROUTE = ("cells", "study_area")
 
 
 def titles() -> dict[str, str]:
@@ -26,11 +27,13 @@ def titles() -> dict[str, str]:
         "inserted_sites": tr("Sites to build"),
         "secured_sites": tr("Sites to secure"),
         "sites": tr("Sites"),
+        "stretches": tr("Stretches"),
         "path": tr("Path"),
         "links": tr("Links"),
         "baseline_path": tr("Baseline path"),
         "standing_sites": tr("Sites built already"),
         "standing_links": tr("Links built already"),
+        "nearby_sites": tr("Nearby sites"),
         "candidates": tr("Candidates"),
         "build_zones": tr("Build zones"),
         "no_build": tr("No-build land"),
@@ -88,8 +91,9 @@ def add_node(group: Any, layer: Any, name: str, names: list[str]) -> None:
     present = [node.layer().customProperty(RESULT_PROPERTY) for node in group.findLayers()]
     position = next((k for k, other in enumerate(present) if other in below), len(present))
     node = QgsLayerTreeLayer(layer)
+    unticked = _UNTICKED_IN_A_ROUTE if "nearby_sites" in names else _UNTICKED
     node.setItemVisibilityChecked(
-        name not in _UNTICKED and (name != "wavefront" or "reach" not in names)
+        name not in unticked and (name != "wavefront" or "reach" not in names)
     )
     group.insertChildNode(position, node)
     group.setExpanded(False)  # The tree view misses the state that a group is made with.

@@ -44,16 +44,25 @@ def picture_of(file: Path, context: Any, terrain: Sequence[Any] = ()) -> Picture
     names = (name for name in titles() if name not in _LEFT_OUT)
     layers = {x: core.QgsVectorLayer(layer_uri(file, x), titles()[x], "ogr") for x in names}
     layers = {name: x for name, x in layers.items() if x.isValid() and x.featureCount()}
-    if "served" in layers:
+    n_sites = layers["cells"].featureCount()
+    framed = [
+        "served" if "served" in layers else "cells",
+        "path",
+        "baseline_path",
+        "standing_sites",
+    ]
+    if "nearby_sites" in layers:  # It is a route.
+        framed = ["stretches", "inserted_sites", "secured_sites"]
+        del layers["study_area"]
+    if "served" in layers or "stretches" in layers:
         del layers["cells"]
     if "inserted_sites" not in layers:  # Then the baseline is the plan itself.
         layers.pop("baseline_path", None)
-    served = layers.get("served") or layers["cells"]
-    if served.featureCount() > _MOST_NUMBERED:
+    if n_sites > _MOST_NUMBERED:
         _name_only_the_places(layers)
-    extent = served.extent()
-    for name in {"baseline_path", "standing_sites"} & set(layers):
-        extent.combineExtentWith(layers[name].extent())
+    extent, *others = (layers[name].extent() for name in framed if name in layers)
+    for other in others:
+        extent.combineExtentWith(other)
     shaded = [hillshade(name, one.crs) for one in terrain for name in rasters_in(one.path)]
     settings = _settings([*layers.values(), *shaded], extent, context)
     return Picture(_png(_drawn(settings)), [row for x in layers.values() for row in _legend(x)])

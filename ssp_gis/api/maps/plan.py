@@ -38,6 +38,7 @@ from .colours import (
 )
 from .fonts import families_for
 from .labels import Label, add_labels
+from .stretches import draw_gaps, draw_route
 from .view import View
 
 _PLACES = ("start", "end", "terminal")
@@ -45,7 +46,7 @@ _MOST_LABELS = 70
 _SIZES = ((41, 1.0), (100, 0.7), (400, 0.5), (math.inf, 0.22))
 """Up to so many sites, lines and markers have this share of their size."""
 _OVER_LAND = 0.65
-_OVER_TERRAIN = 0.4
+_OVER_TERRAIN = 0.6
 """The opacity of cells through which land and candidates, or the hills, must show."""
 _TALLEST = 1.5
 _SHADE_PIXELS = 700
@@ -55,18 +56,25 @@ _LONGEST_NAME = 40
 
 def draw_plan(result: Any, ax: Any = None, *, titled: bool = True, planar: bool = False) -> Any:
     """Draw from the ground up: land, cells, paths, sites, and last the labels."""
-    view = View(result, "served", ax, planar=planar)
+    is_route = kind_of(result.summary).is_route
+    view = View(result, "stretches" if is_route else "cells", ax, planar=planar)
     ax = ax or new_axes(size_for(result))
     steps = _steps_on(view)
     size = next(share for most, share in _SIZES if len(steps) <= most)
-    look_at(ax, _shown(view.layer, result.n_inserted), 0.08, view.aspect)
+    look_at(ax, _shown(view.layer, result.summary), 0.08, view.aspect)
     land = _land(ax, view)
     opacity = _OVER_TERRAIN if result._surface else _OVER_LAND if land else 1
-    ground = [*_served(ax, view, size, opacity), *_others(ax, view, size), *land]
-    ground += study_area(ax, view.layer("study_area"))
+    ground = land
+    if not is_route:
+        ground = [*_served(ax, view, size, opacity), *_others(ax, view, size), *land]
+        ground += study_area(ax, view.layer("study_area"))
     if result._surface is not None:
         _hillshade(ax, view, result._surface)
-    paths = [*_standing(ax, view, size), *_paths(ax, view, size)]
+    paths = _standing(ax, view, size)
+    if is_route:
+        paths += draw_route(ax, view, steps, size)
+    else:
+        paths += [*_paths(ax, view, size), *draw_gaps(ax, view, size)]
     finish(ax, view, [*_sites(ax, view, steps, size), *reversed(paths), *ground])
 
     places = [step for step in steps if step.role in _PLACES]
@@ -95,14 +103,18 @@ def _steps_on(view: View) -> list[Any]:
 
 def size_for(result: Any) -> tuple[float, float]:
     """The size of a figure that fits the plan: taller for one that runs from north to south."""
-    left, bottom, right, top = shapely.total_bounds(_shown(result._planar, result.n_inserted))
+    left, bottom, right, top = shapely.total_bounds(_shown(result._planar, result.summary))
     width, height = MAP_SIZE
-    return width, height * float(np.clip((top - bottom) / (right - left), 1, _TALLEST))
+    return width, height * float(np.clip((top - bottom) / (right - left or 1.0), 1, _TALLEST))
 
 
-def _shown(layer: Callable[[str], Any], n_inserted: int) -> list[Any]:
+def _shown(layer: Callable[[str], Any], summary: Any) -> list[Any]:
     """The shapes that must be in view, given the way to get a layer."""
-    names = ["served", "standing_sites", *["baseline_path"] * bool(n_inserted)]
+    names = ["served", "standing_sites", *["baseline_path"] * bool(summary["n_inserted"])]
+    if kind_of(summary).is_route:
+        names = ["stretches", "inserted_sites", "secured_sites"]
+    elif summary["terrain"]:
+        names += ["path", "secured_sites"]
     return [shape for name in names for shape in layer(name).geometry]
 
 
@@ -110,6 +122,8 @@ def _dots(view: View) -> Array:
     """The sites on the map that are not the plan's."""
     layers = [view.layer("standing_sites"), view.layer("candidates")]
     dots = [as_points(shapely.get_coordinates(layer.geometry.array)) for layer in layers]
+    if kind_of(view.summary).is_route:
+        return np.concatenate(dots)
     dots.append(_baseline_sites(view))
     if hasattr(view.result, "diagram"):
         dots.append(_sites_of(view, view.layer("diagram")))
@@ -147,7 +161,7 @@ def _served(ax: Any, view: View, size: float, opacity: float) -> list[Any]:
     """The cells that are used, as far as their sites' ranges go."""
     roles = cell_roles(view.layer("served"))
     faces = [colors.to_rgba(CELL_COLOURS[role], opacity) for role in roles]
-    edge = 0.7 * size if size > _SIZES[-1][1] else 0
+    edge = 0.7 * size if size > _SIZES[-1][1] and view.summary["served_share"] is None else 0
     polygons(
         ax, view.layer("served").geometry, facecolors=faces, edgecolors="#555555", linewidths=edge
     )
@@ -156,6 +170,8 @@ def _served(ax: Any, view: View, size: float, opacity: float) -> list[Any]:
         "secured": "Served by a secured site",
         "standing": "Served by a site built already",
     }
+    if view.summary["terrain"] and view.summary["served_share"] is None:  # Sight was not tested.
+        meanings = {role: text.replace("Served by", "Cell of") for role, text in meanings.items()}
     return [
         Patch(fc=CELL_COLOURS[role], ec="#555555", label=meaning)
         for role, meaning in meanings.items()
@@ -203,7 +219,8 @@ def _paths(ax: Any, view: View, size: float) -> list[Any]:
     figures = view.summary
     handles = []
     is_chain = kind_of(figures).is_chain
-    routes = route_looks(figures, "Safe path" if is_chain else "Safe paths")
+    name = "Path" if figures["terrain"] else "Safe path"
+    routes = route_looks(figures, name if is_chain else f"{name}s")
     is_single = is_chain and len(routes) == 1
     if len(view.layer("baseline_path")) and figures["n_inserted"]:
         cost = f"cost {price(figures['baseline_cost'])}"

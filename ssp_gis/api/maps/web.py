@@ -11,11 +11,14 @@ import geopandas as gpd
 import shapely
 
 from ...core.common.phrases import price, printable
+from ...core.results.kinds import kind_of
 from ...core.results.steps import AGAIN
 from ...core.results.words import work_at
 from .colours import (
     BASELINE,
     CELL_COLOURS,
+    GAP,
+    LINK,
     LOST,
     NEW,
     OLD,
@@ -57,18 +60,28 @@ def _layers(result: Any) -> Iterator[tuple[str, gpd.GeoDataFrame, dict[str, Any]
         return name, layer[["geometry"]], {"color": colour, "style_kwds": style}
 
     planar = result._planar
-    fills = [CELL_COLOURS[role] for role in cell_roles(planar("served"))]
-    yield drawn(
-        "Ground served", planar("served"), fills, color="#555555", weight=1, fillOpacity=0.55
-    )
-    yield drawn("Study area", planar("study_area"), "#333333", fill=False, weight=1)
+    is_route = kind_of(result.summary).is_route
+    if not is_route:
+        fills = [CELL_COLOURS[role] for role in cell_roles(planar("served"))]
+        yield drawn(
+            "Ground served", planar("served"), fills, color="#555555", weight=1, fillOpacity=0.55
+        )
+        yield drawn("Study area", planar("study_area"), "#333333", fill=False, weight=1)
     yield drawn("Land to build on", planar("build_within"), "#5E9C76", weight=1, fillOpacity=0.15)
     yield drawn("No building", planar("no_build"), "#AA285A", weight=1, fillOpacity=0.2)
     earlier = [STANDING if fate == "holds" else LOST for fate in planar("standing_links").fate]
     yield drawn("Links built already", planar("standing_links"), earlier, weight=2)
-    yield drawn("Existing sites only", planar("baseline_path"), BASELINE, weight=2, dashArray="6")
-    for route in route_looks(result.summary, "Path"):
-        yield drawn(route.name, planar("path")[route.rows], route.colour, weight=route.pixels)
+    served = planar("stretches")["served"].astype(bool)
+    if is_route:
+        yield drawn("Radio links", planar("links"), LINK, weight=2, dashArray="6")
+        yield drawn("Served", planar("stretches")[served], OLD, weight=4)
+    else:
+        yield drawn(
+            "Existing sites only", planar("baseline_path"), BASELINE, weight=2, dashArray="6"
+        )
+        for route in route_looks(result.summary, "Path"):
+            yield drawn(route.name, planar("path")[route.rows], route.colour, weight=route.pixels)
+    yield drawn("Gaps", planar("stretches")[~served], GAP, weight=5)
     steps = [step for step in result._steps() if step.role != AGAIN]
     columns = {
         "No.": [step.label for step in steps],

@@ -115,3 +115,12 @@ def height_unit(words: str) -> str | None:
 
 def _metres_in(word: str, units: dict[str, float]) -> float | None:
     return next((metres for names, metres in units.items() if re.fullmatch(names, word)), None)
+
+
+def typed_share(text: str) -> float:
+    """Read a share as in "95%" or "0.95"."""
+    number = text.strip().removesuffix("%").replace(",", ".")
+    try:
+        return float(number) / (100 if text.strip().endswith("%") else 1)
+    except ValueError:
+        raise SspError(tr("'{0}' is no share. Write it as in 95% or 0.95.").format(text)) from None

@@ -72,6 +72,11 @@ def price(cost: float) -> str:
     return f"{cost:,.2f}".rstrip("0").rstrip(".") if 1 <= cost < 1e15 else f"{cost:.3g}"
 
 
+def percent(share: float) -> str:
+    """Format a share to a tenth of a per cent, rounded down, so that only the whole is 100%."""
+    return f"{math.floor(round(1000 * share, 7)) / 10:g}%"
+
+
 def least_price(bound: float) -> str:
     """Format a lower bound as `price` does, but rounded down, so that it is still a bound."""
     unit = 0.01 if bound >= 1 else 10.0 ** (math.floor(math.log10(bound or 1)) - 2)

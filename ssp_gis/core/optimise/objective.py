@@ -19,7 +19,7 @@ from ..wave.solution import Fault
 from .branching import MOST_BRANCHES, bar_fault, branched
 from .links.graph import Graph
 from .links.region import SearchRegion
-from .links.spots import CostBounds, Spots, spots_at
+from .links.spots import CostBounds, Spots, spots_at, spots_on_land
 from .problem import Problem
 
 
@@ -161,16 +161,7 @@ class Objective:
     # Solving one list of spots.
 
     def on_the_land(self, points: Array) -> Spots:
-        """Keep those of some points at which a site may stand, with the room that is needed."""
-        rules = self.problem.rules
-        room = self.problem.room
-        price = rules.land.price_at(points)
-        fit = np.isfinite(price) & self.problem.diagram.area.covers(points)
-        fit &= ~rules.spare.holds(points) & ~rules.on_water(points)
-        fit[fit] = rules.land.distance(points[fit], rules.snap) >= rules.snap
-        if room:
-            fit[fit] = rules.land.shore.distance(points[fit], room) >= room
-        return spots_at(points[fit], room, price[fit])
+        return spots_on_land(self.problem.diagram, self.problem.rules, points, self.problem.room)
 
     def graph_of(
         self, region: SearchRegion, spots: Spots, bounds: CostBounds | None = None

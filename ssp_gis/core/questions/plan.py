@@ -49,8 +49,9 @@ def fewest_metres(diagram: Diagram, solution: Solution) -> float:
 
 
 def tolerance_of(diagram: Diagram, solution: Solution) -> float:
-    """Infinite where none is stated: if nothing is built, and under terrain."""
-    if not solution.route.layout.movable.any() or solution.route.profiles is not None:
+    """Infinite where none is stated: if nothing is built, for a route, and under terrain."""
+    layout = solution.route.layout
+    if not (layout.movable.any() and layout.terminal.any()) or solution.route.profiles is not None:
         return math.inf
     return solution.room * fewest_metres(diagram, solution)
 
@@ -126,7 +127,8 @@ def _rows(diagram: Diagram, layout: Layout, warn: Warn, rules: PlanarRules | Non
     diagram.confirm(layout.points, layout.site)
     if note := diagram.ground.distortion(layout.points):
         warn(note)
-    _note_margin(diagram, layout, warn, rules)
+    if layout.terminal.any():  # A route builds where its lines run.
+        _note_margin(diagram, layout, warn, rules)
     known = (layout.site >= 0) & (layout.site < len(diagram.row_of_site))
     rows = np.full(len(known), -1)
     rows[known] = (rules or diagram).row_of_site[layout.site[known]]

@@ -21,6 +21,8 @@ from ..ground.atlas import Atlas
 from ..ground.diagram import Diagram, Place, TooFewSites
 from ..ground.naming import PlaceNames
 from ..optimise.problem import Context, Problem
+from ..routes.cover import require_solver
+from ..routes.pieces import Lines
 from ..rules.given import GivenRules, not_with
 from ..rules.planar import PlanarRules
 from ..rules.prepare import planar_rules
@@ -45,6 +47,7 @@ from .plan import Plan, Warn, note_cut_baseline, plan_of, tree_plan
 from .refusals.blocked import note_missing_ground, refuse_ends_off_terrain
 from .refusals.obstacles import why_not
 from .refusals.unit_mistakes import UnitMistake, refuse_unit_mistakes
+from .route import Goal, RoutePlan, around_route, check_route_question, plan_route, planar_pieces
 
 _NO_RULES = GivenRules()
 
@@ -275,6 +278,34 @@ class Planner:
             note_cut_baseline(solution, warn)
         named = {end.point: place.row for end, place in zip(terminals, places)}
         return tree_plan(diagram, solution, named, tolerance, warn, planar)._replace(fates=fates)
+
+    def route(
+        self,
+        layers: Sequence[Lines],
+        goal: Goal,
+        warn: Warn,
+        progress: Progress = silent,
+        rules: GivenRules | None = None,
+        name: Callable[[int], str | None] | None = None,
+    ) -> RoutePlan:
+        """The cheapest sites found that serve these lines."""
+        rules = rules or _NO_RULES
+        require_solver()
+        check_route_question(goal, rules, layers)
+        tips = [
+            Place(point=x.vertices[k][0], crs=x.crs) for x in layers if x.vertices for k in (0, -1)
+        ]
+        diagram = self.atlas.around(tips)
+        diagram.confirm_sites()
+        pieces = planar_pieces(diagram, layers)
+        diagram = around_route(diagram, pieces, rules)
+        share = part(progress, 0, 0.05)
+        planar = planar_rules(diagram, rules, share, self._surface(diagram, rules))
+        for note in planar.notes:
+            warn(note)
+        names = PlaceNames(diagram, name)
+        plan = plan_route(diagram, planar, pieces, goal, names, warn, part(progress, 0.05, 1))
+        return plan._replace(source=", ".join(filter(None, (x.source for x in layers))))
 
     def prepared(
         self,

@@ -1,4 +1,4 @@
-"""How a corridor and a tree differ once they are solved: in their words, and in two column names.
+"""How a corridor, a tree and a route differ once solved: in their words, and in two column names.
 
 It needs no numpy, as the QGIS panel shows a stored result without one.
 """
@@ -25,6 +25,8 @@ class ResultKind(NamedTuple):
     """Of its map, and of its group of layers."""
     ends: str
     """What a legend calls the places that it joins."""
+    is_route: bool = False
+    """Whether it serves given lines. Its sites are numbered as a tree's, and it has no doors."""
 
 
 def result_kind(*, tree: bool) -> ResultKind:
@@ -50,6 +52,14 @@ def result_kind(*, tree: bool) -> ResultKind:
     )
 
 
+def route_kind() -> ResultKind:
+    return result_kind(tree=True)._replace(
+        label=tr("Route"), title=tr("Secure route"), is_route=True
+    )
+
+
 def kind_of(summary: Container[str]) -> ResultKind:
     """Tell by the columns of a summary, which is all that a released file has to say so."""
+    if "route_length_m" in summary:
+        return route_kind()
     return result_kind(tree="n_terminals" in summary)

@@ -10,9 +10,10 @@ import numpy as np
 
 from ..common.arrays import Array, as_xy
 from ..earth.projection import Ground
+from ..routes.stretches import Stretches, middle_of
 from ..wave.chain import Layout
 from .kinds import kind_of
-from .steps import Step
+from .steps import Step, Stretch
 from .words import tolerance_caveat
 
 
@@ -42,7 +43,7 @@ def steps_of(
         "lat": lonlat.imag,
         "x": points.real,
         "y": points.imag,
-        **{name: np.append(np.nan, values) for name, values in of_links.items()},
+        **{name: _by_head(values, len(points)) for name, values in of_links.items()},
         **plan.of_sites,
         **_numbering(plan.layout, figures),
     }
@@ -66,7 +67,30 @@ def steps_of(
     return steps
 
 
+def _by_head(of_links: Array, n_sites: int) -> Array:
+    """Give each site the value of the link that leads to it. A route's sites may have none."""
+    return np.append(np.full(n_sites - len(of_links), np.nan), of_links)
+
+
+def listed_stretches(stretches: Stretches | None, ground: Ground) -> list[Stretch]:
+    """List the stretches that are served, in order, and then the gaps, the longest first."""
+    if stretches is None:
+        return []
+    rows: list[tuple[int | None, float, complex]] = [
+        (int(site), float(metres), middle_of(line))
+        for line, site, metres in zip(*stretches)
+        if site >= 0
+    ]
+    rows += [(None, *gap) for gap in stretches.gaps()]
+    lonlat = ground.lonlat(np.array([row[2] for row in rows], complex)).tolist()
+    return [
+        Stretch(site, metres, at.real, at.imag, *((z.real, z.imag) if z == z else (None, None)))
+        for (site, metres, at), z in zip(rows, lonlat)
+    ]
+
+
 _DECIMALS = {
+    "served_m": 2,
     **dict.fromkeys(("lon", "lat"), 8),
     "distance_m": 2,
     "door_m": 3,
@@ -76,7 +100,7 @@ _DECIMALS = {
 def _numbering(layout: Layout, figures: Mapping[str, Any]) -> dict[str, Array]:
     """The fields that place each step: its number, and its route or the node that it hangs from."""
     if not kind_of(figures).is_chain:
-        parents = np.array([None, *layout.tail.tolist()])
+        parents = np.array([None] * (len(layout.points) - layout.n_links) + layout.tail.tolist())
         return {"number": np.arange(len(layout.points)), "from_node": parents}
     return {"number": layout.steps, **({"route": layout.site_routes} if figures["backup"] else {})}
 

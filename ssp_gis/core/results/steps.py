@@ -43,11 +43,25 @@ class Step(NamedTuple):
     """The longitude and latitude of each vertex of a line of the path, if one ends here."""
     to_build: bool = False
     """Whether it is an end or a terminal at which no site stands."""
+    served_m: float | None = None
+    """How much of a route it serves. A relay serves none."""
 
     @property
     def label(self) -> str:
         """The step's number, with a b on a backup's second route."""
         return f"{self.number}b" if self.route == 2 else str(self.number)
+
+
+class Stretch(NamedTuple):
+    """A part of a way that one site serves, or a gap. Its place is that of its middle."""
+
+    site: int | None
+    """Its place in the list of steps."""
+    length_m: float
+    x: float
+    y: float
+    lon: float | None
+    lat: float | None
 
 
 def step_before(steps: Sequence[Step], k: int) -> Step:

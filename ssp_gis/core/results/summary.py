@@ -84,6 +84,7 @@ CORRIDOR_FIGURES = {
     **TERRAIN_FIGURES,
     "n_new_ends": Figure(int, since=4),
     **dict.fromkeys(("total_cost", "separation_m"), Figure(float, since=4)),
+    **dict.fromkeys(("served_share", "longest_gap_m"), Figure(float, since=4)),
 }
 _OF_A_CORRIDOR = (
     "hops",
@@ -100,6 +101,11 @@ TREE_FIGURES = {
     "n_links": Figure(int, since=2),
     **{k: v for k, v in CORRIDOR_FIGURES.items() if k not in _OF_A_CORRIDOR},
 }
+ROUTE_FIGURES = {
+    **dict.fromkeys(("route_length_m", "baseline_share"), Figure(float, since=4)),
+    **dict.fromkeys(("min_share", "max_cost"), Figure(float, since=4)),
+    **{name: figure for name, figure in TREE_FIGURES.items() if name != "n_terminals"},
+}
 REACH_FIGURES = {
     **dict.fromkeys(("n_reached", "most_hops", "most_baseline_hops", "max_hops"), Figure(int)),
     **dict.fromkeys(("start_x", "start_y"), Figure(float)),
@@ -107,8 +113,10 @@ REACH_FIGURES = {
 
 
 def plan_columns(summary: Mapping[str, Any]) -> dict[str, Figure]:
-    """Today's columns for the summary of a corridor or of a tree, whichever this is."""
-    return {**(CORRIDOR_FIGURES if kind_of(summary).is_chain else TREE_FIGURES), **COMMON_FIGURES}
+    """Today's columns for the summary of a corridor, a tree or a route, whichever this is."""
+    kind = kind_of(summary)
+    own = CORRIDOR_FIGURES if kind.is_chain else ROUTE_FIGURES if kind.is_route else TREE_FIGURES
+    return {**own, **COMMON_FIGURES}
 
 
 def upgraded(summary: Mapping[str, Any]) -> Mapping[str, Any]:

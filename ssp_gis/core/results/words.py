@@ -1,7 +1,6 @@
 """A result's summary in words, for every front end. It needs no numpy.
 
-A summary must be of today's format, but for the functions that upgrade it themselves: a QGIS
-project hands those the summaries of its kept results, as they were stored.
+A summary must be of today's format.
 """
 
 from __future__ import annotations
@@ -11,7 +10,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..common.language import tr
-from ..common.phrases import allowance, count, least_price, length, price
+from ..common.phrases import allowance, count, least_price, length, percent, price
 from ..questions.budget import Budget
 from ..rules.table import all_rules
 from .kinds import kind_of
@@ -83,6 +82,13 @@ def _work(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 def headline(figures: Mapping[str, Any]) -> str:
     """Say in a line how large the plan is, and for a corridor how it compares with the baseline."""
+    if kind_of(figures).is_route:
+        sites = figures["n_inserted"] + figures["n_secured"] + (figures["n_standing"] or 0)
+        return tr("{0} of {1} served by {2}").format(
+            percent(figures["served_share"]),
+            length(figures["route_length_m"]),
+            count(sites, "site"),
+        )
     if not kind_of(figures).is_chain:
         sites = count(figures["n_inserted"] + figures["n_secured"], "site")
         text = tr("{0} joined by {1}").format(count(figures["n_terminals"], "terminal"), sites)
@@ -118,6 +124,7 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The rest of a corridor's summary, as labels and values."""
     is_chain = kind_of(figures).is_chain
     lines = [*(cost_details(figures) if is_priced(figures) else []), *_plan_details(figures)]
+    lines += _gap_details(figures)
     if figures["tolerance_m"] is not None:
         lines.append(
             (
@@ -142,11 +149,31 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     if figures["least_clearance_m"] is not None:
         lines.append((tr("Least clearance"), clearance(figures)))
     lines += terrain_details(figures)
-    if figures["length_m"]:
+    if figures["length_m"] and not kind_of(figures).is_route:
         lines.append(
             (tr("Total length"), tr("{0} along the path").format(length(figures["length_m"])))
         )
     return lines
+
+
+def _gap_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Say how much of a route, or of a path under terrain, is left unserved."""
+    if kind_of(figures).is_route:
+        gap = figures["longest_gap_m"]
+        return [(tr("Longest gap"), length(gap) if gap else tr("none"))]
+    return [(tr("Path served"), note)] if (note := path_sight(figures)) else []
+
+
+def path_sight(figures: Mapping[str, Any]) -> str | None:
+    """Say how much of the path sees a mast, if it was planned under terrain."""
+    if figures["served_share"] is None:
+        return None
+    text = tr("{0} of it is in sight of a mast, from {1:g} m above the ground.")
+    text = text.format(percent(figures["served_share"]), figures["traveller_height_m"])
+    if not figures["longest_gap_m"]:
+        return text
+    more = tr("The longest gap is {0}. To keep a traveller in contact, plan the road as a route.")
+    return f"{text} {more.format(length(figures['longest_gap_m']))}"
 
 
 def _plan_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -245,9 +272,12 @@ def cost_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
         )
     baseline = figures["baseline_cost"]
     cost = price(figures["cost"])
-    existing = (
-        _no_baseline(figures) if baseline is None else tr("costs {0}").format(price(baseline))
-    )
+    if baseline is not None:
+        existing = tr("costs {0}").format(price(baseline))
+    elif kind_of(figures).is_route:
+        existing = tr("serves {0} at most").format(percent(figures["baseline_share"]))
+    else:
+        existing = _no_baseline(figures)
     if figures["n_new_ends"]:
         cost = tr("{0} between the ends").format(cost)
         if baseline is not None:

@@ -52,9 +52,11 @@ def built_of(result: EarlierResult) -> Built:
         )
         names += _column(rows, name_column(rows[0]) if rows else None)
 
+    # A route has no path. Its links need no door, so nothing that is built later can shut them.
+    own_links = ["links" if "links" in result.layers else "path"] * ("path" in result.layers)
     lines = [
         vertices if len(vertices) == 2 else vertices[::2]
-        for layer in ("links" if "links" in result.layers else "path", "standing_links")
+        for layer in (*own_links, "standing_links")
         for vertices, _ in result.layers.get(layer, ())
     ]
     links = np.array([pair for line in lines for pair in zip(line, line[1:])], complex)

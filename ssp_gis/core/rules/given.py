@@ -68,6 +68,7 @@ class GivenRules(NamedTuple):
     sea_level: float | bool | None = None
     mast_height: float = 30.0
     site_height: str | None = None
+    traveller_height: float = 2.0
     frequency_mhz: float | None = None
     max_new: int | None = None
     backup: bool = False

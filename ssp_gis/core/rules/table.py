@@ -18,7 +18,7 @@ class Kind(enum.Enum):
     PRICE = "price"
     """A number, or the name of a column."""
     LENGTH = "length"
-    """Metres. Each such rule limits links, with a test in `optimise/limits.py`."""
+    """Metres. Each such rule limits links, with a test in `optimise/links/limits.py`."""
     NUMBER = "number"
     """Any other, in the rule's `unit`."""
     LEVEL = "level"
@@ -71,6 +71,7 @@ class Rule(NamedTuple):
     Leave it empty only if `verify/` makes the tolerance keep the rule."""
     choices: tuple[str, ...] = ()
     for_trees: bool = True
+    for_routes: bool = True
     stored_as: str = ""
     """Its column of the summary, if the usual name is that of a measured figure."""
 
@@ -163,6 +164,7 @@ def all_rules(*kinds: Kind) -> list[Rule]:
             noun=tr("door width"),
             zero_is_off=True,
             risk=tr("narrow a door below the least width"),
+            for_routes=False,
         ),
         Rule(
             "max_link",
@@ -246,6 +248,19 @@ def all_rules(*kinds: Kind) -> list[Rule]:
             needs="terrain",
         ),
         Rule(
+            "traveller_height",
+            Kind.NUMBER,
+            label=tr("Traveller"),
+            title=tr("Traveller's height in metres"),
+            help=tr("The metres from the ground to a traveller's antenna"),
+            since=4,
+            default=2.0,
+            noun=tr("traveller's height"),
+            may_be_zero=True,
+            unit="m",
+            needs="terrain",
+        ),
+        Rule(
             "frequency_mhz",
             Kind.NUMBER,
             label=tr("Frequency"),
@@ -260,8 +275,8 @@ def all_rules(*kinds: Kind) -> list[Rule]:
             "max_new",
             Kind.NUMBER,
             label=tr("Max. new sites"),
-            title=tr("Most new sites of a corridor"),
-            help=tr("The most new sites that a corridor may have between its ends"),
+            title=tr("Most new sites"),
+            help=tr("The most new sites of a route, or between the ends of a corridor"),
             since=3,
             noun=tr("most new sites"),
             may_be_zero=True,
@@ -276,6 +291,7 @@ def all_rules(*kinds: Kind) -> list[Rule]:
             since=3,
             default=False,
             for_trees=False,
+            for_routes=False,
         ),
         Rule(
             "separation",
@@ -291,6 +307,7 @@ def all_rules(*kinds: Kind) -> list[Rule]:
             risk=tr("stand nearer to the other route than the separation"),
             for_trees=False,
             stored_as="separation_required_m",
+            for_routes=False,
         ),
         Rule(
             "built",

@@ -68,7 +68,7 @@ class _Incumbent:
 
     def learn_from(self, ascent: Ascent, progress: Progress) -> None:
         """Take its bound, and the tree among its nodes, where they are better."""
-        self.bound = max(self.bound, _rounded_up(ascent.bound, self._graph.price))
+        self.bound = max(self.bound, rounded_up(ascent.bound, self._graph.price))
         if self.proved:
             return
         other = _tree_among(self._graph, self._terminals, ascent.nodes(), progress)
@@ -76,8 +76,8 @@ class _Incumbent:
             self.nodes = other
 
 
-def _rounded_up(bound: float, prices: Array) -> float:
-    """Where every price is a multiple of the lowest, so is the cost of any tree."""
+def rounded_up(bound: float, prices: Array) -> float:
+    """Where every price is a multiple of the lowest, so is the cost of any plan."""
     prices = prices[(prices > 0) & (prices < np.inf)]
     lowest = float(prices.min(initial=np.inf))
     if not bound * (1 - SAME_COST) < lowest < np.inf or (prices % lowest).any():

@@ -151,7 +151,7 @@ def verified(
         return Verified(layout, links, costs, np.full(len(points), -1))
     n_moving = movable[layout.tail].astype(int) + movable[layout.head]
     links = within_limits(Measured(rules, diagram.area, *layout.link_ends, n_moving, links))
-    route = _priced(diagram, rules, layout, links, unpaid)
+    route = priced(diagram, rules, layout, links, unpaid)
     if rules.given.terrain:
         route = route._replace(profiles=clear_profiles(rules, *layout.link_ends))
     if rules.given.max_new is not None:
@@ -163,7 +163,7 @@ def verified(
     return route
 
 
-def _priced(
+def priced(
     diagram: Diagram, rules: PlanarRules, layout: Layout, links: Links, unpaid: Sequence[End]
 ) -> Verified:
     """Raise unless each site may be built or secured. The room must keep it on its land too."""

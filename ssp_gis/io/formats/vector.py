@@ -14,7 +14,7 @@ from ...core.common.errors import SspError
 from ...geo.notes import listing, require
 from .. import limits
 from ..locations.readings import best_reading
-from ..records import NoLocations, Options, Records, no_polygons
+from ..records import NoLocations, Options, Records, no_shapes
 from .gdal import LayerInfo, defined_crs, list_layers, read_layer, reading
 from .paths import for_reading
 
@@ -58,13 +58,14 @@ def read_vector(path: Path, kind: str, options: Options, encoding: str | None = 
         found = [] if options.polygons else [layer for layer in layers if holds(layer, "Point", 0)]
         if kind == "GPX":  # Its other points are only the vertices of routes and tracks.
             found = [layer for layer in found if layer.name == "waypoints"] or found
-        what = "points" if found else "polygons"
-        found = found or [layer for layer in layers if holds(layer, "Polygon", 2)]
+        what = "points" if found else "lines" if options.lines else "polygons"
+        wanted = ("Line", 1) if options.lines else ("Polygon", 2)
+        found = found or [layer for layer in layers if holds(layer, *wanted)]
         found = found or (layers if options.x is not None and len(layers) == 1 else [])
         if not (found or options.polygons):
             what, found = "coordinates", [layer for layer in layers if is_table_of_sites(layer)]
         if not found and options.polygons:
-            raise no_polygons()
+            raise no_shapes(options)
         if not found:
             raise NoLocations("It has no points or polygons. Check that it is the right file.")
         if len(found) > 1:

@@ -16,7 +16,7 @@ from ...core.earth.projection import LONLAT
 from ...geo.notes import listing, warn
 from ...geo.points import Points, points_of
 from ...geo.toolkit import GeoToolkit, parse_crs
-from ..records import Location, NoCrs, Options, Records, no_polygons
+from ..records import Location, NoCrs, Options, Records, no_shapes
 from .area import sample_of, settled, without_placeholders
 from .columns import as_options, names_of
 from .readings import best_reading, coordinates
@@ -35,7 +35,7 @@ def choose_columns(records: Records, options: Options) -> None:
     if records.location is None and (records.geometry is None or options.x is not None):
         found = best_reading(records.table, options, records.notes)
         if found is None and options.polygons:
-            raise no_polygons()
+            raise no_shapes(options)
         if found is None:
             headers = listing(records.table.columns, 20)
             raise SspError(f"Name its coordinates with --x and --y, from: {headers}.")

@@ -34,6 +34,7 @@ from .rivals import (
 from .words import ROLES, words_of
 
 _WKT = r"(?i)\s*(SRID=\d+;)?(MULTI)?(POINT|POLYGON)[ ZM]*\("
+_LINE_WKT = r"(?i)\s*(SRID=\d+;)?\s*(MULTI)?LINESTRING"
 _POLYGON_WKT = r"(?i)\s*(SRID=\d+;)?(MULTI|CURVE|GEOMETRYCOLLECTION.*)?(POLYGON|SURFACE)[ ZM]*\("
 _MANY_DIGITS = {"projected": r"-?\d{5,8}([.,]\d*)?", "degrees": r"-?\d{1,3}[.,]\d{4,}"}
 
@@ -71,7 +72,7 @@ def best_reading(
     if not len(table):
         return None
     if options.polygons:
-        return _polygon_column(table)
+        return _shape_column(table, _LINE_WKT if options.lines else _POLYGON_WKT)
     proposed = by_headers(headers, options.projected)[:24]
     filled = [table.iloc[:, at.x].notna().to_numpy().argmax() for _, at in proposed]
     step = len(table) // 300 + 1
@@ -98,13 +99,13 @@ def best_reading(
     return best.location
 
 
-def _polygon_column(table: pd.DataFrame) -> Location | None:
-    """The one column of polygons in WKT. Any coordinates beside it are only their centres."""
+def _shape_column(table: pd.DataFrame, wkt: str) -> Location | None:
+    """The one column of such shapes in WKT. Any coordinates beside it are only their centres."""
     found = [
         k
         for k, (_, column) in enumerate(table.items())
         if not pd.api.types.is_numeric_dtype(column)
-        and column.dropna().astype(str).str.match(_POLYGON_WKT).any()
+        and column.dropna().astype(str).str.match(wkt).any()
     ]
     if len(found) > 1:
         names = listing(table.columns[found])

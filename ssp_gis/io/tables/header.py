@@ -17,7 +17,7 @@ from ...geo.notes import listing
 from .. import limits
 from ..locations.columns import by_headers, named_location, names_a_place
 from ..locations.readings import best_reading
-from ..records import Location, NoLocations, Options, no_polygons
+from ..records import Location, NoLocations, Options, no_shapes
 from .text import Text, empty_file
 
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
@@ -88,7 +88,7 @@ def _header_in(head: list[str], options: Options) -> Header:
     if header := found[0] if found else _by_values(head, options):
         return header
     if options.polygons:
-        raise no_polygons()
+        raise no_shapes(options)
     if options.x is not None:
         raise NoLocations(
             f"It has no columns {options.x} and {options.y}. Its columns: {listing(widest, 20)}."

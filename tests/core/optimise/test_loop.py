@@ -19,7 +19,7 @@ from ssp_gis.core.trees.objective import SteinerTree
 class GridSampler(Sampler):
     def points(self):
         area = self.region.diagram.area
-        shares, side = np.linspace(0, 1, 30), area.high - area.low
+        shares, side = np.linspace(0, 1, 12), area.high - area.low
         grid = area.low + shares * side.real + 1j * shares[:, None] * side.imag
         tried = all_of(self.seeds, self.objective.on_the_land(grid.ravel()))
         spots = with_others(self.listed, tried)
@@ -29,7 +29,7 @@ class GridSampler(Sampler):
 
 OBJECTIVES = {
     "path": lambda problem, ends: CheapestPath(problem, *ends[:2], lambda x: fault_in(problem, x)),
-    "budgets": lambda problem, ends: Budgets(problem, *ends[:2], 4),
+    "budgets": lambda problem, ends: Budgets(problem, *ends[:2], 9),
     "backup": lambda problem, ends: TwoRoutes(problem, *ends[:2], 0.0),
     "tree": SteinerTree,
 }
@@ -43,7 +43,6 @@ def test_a_sampler_of_points_alone_gives_a_plan_that_builds(name):
     rules = network._sites.rules(Rules(secure_cost=100))
     problem = Problem(diagram, network._planner.prepared(diagram, rules, silent), Context())
     ends = [sites[sites.real.argmin()], sites[sites.real.argmax()], sites[sites.imag.argmax()]]
-    ends[0] = sites[abs(sites - (ends[1] - 4e4)).argmin()]
     objective = OBJECTIVES[name](problem, [diagram.at(end) for end in ends])
     optimise(objective, GridSampler(objective, problem.whole_region(), sites[:0]))
     assert len(objective.new_points) and objective.cost < 100 and objective.bound == 0

@@ -40,6 +40,7 @@ BROKEN_BY = {
     "sea_level": 20,
     "mast_height": 5,
     "site_height": "mast",
+    "traveller_height": 9,
     "frequency_mhz": 10,
     "max_new": 0,
     "backup": True,
@@ -88,6 +89,9 @@ def test_the_verifier_has_a_check(rule, broken):
     given = network._sites.rules(broken)
     assert given.in_force == [*filter(None, [rule.needs]), rule.name]
     prepared = network._planner.prepared(diagram, given, float)
+    if rule.name == "traveller_height":  # It forbids no link. The tests of routes hold it.
+        assert prepared.given.traveller_height == 9
+        return
     if rule.name in STAGING:
         assert staged(diagram, prepared, chain.points[[0, -1]])[0] is not diagram
         return

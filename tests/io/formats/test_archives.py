@@ -12,7 +12,7 @@ import shapely
 from helpers import zipped
 
 from ssp_gis import SspError, SspWarning, read_sites
-from ssp_gis.io.read import read_polygons
+from ssp_gis.io.read import read_shapes
 
 
 def feed(wells, folder=""):
@@ -57,7 +57,7 @@ def test_points_go_before_polygons_and_lines(read, wells, engine, tmp_path, site
     members = zipped(wells.files(other, areas) | {sites: own[sites]})
     with pytest.warns(SspWarning, match=f"Read {sites} .* not {other}"):
         wells.check(read(members, "a.zip", engine=engine))
-    area = read_polygons(tmp_path / "a.zip", layer=None, where=None, engine=engine)
+    area = read_shapes(tmp_path / "a.zip", layer=None, where=None, engine=engine)
     assert area.name.tolist() == list("ABC")
 
 

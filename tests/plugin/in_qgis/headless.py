@@ -197,7 +197,7 @@ def styles():
             own = "cells_outline" if (file, name) == ("all.gpkg", "cells") else name
             text = (WORK / "plugins" / "secure_corridor" / "styles" / f"{own}.qml").read_text()
             document = QDomDocument()
-            document.setContent(re.sub(r"(?s)<!-- with built -->.*?<!-- end -->", "", text))
+            document.setContent(re.sub(r"(?s)<!-- with [a-z ]+ -->.*?<!-- end -->", "", text))
             loaded = layer.importNamedStyle(document)[0]
             right = [s.color().name() for s in layer.renderer().symbols(core.QgsRenderContext())]
             seen[name] = seen.get(name, True) and loaded and colours == right

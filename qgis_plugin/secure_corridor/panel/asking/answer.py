@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...core.results.kinds import ResultKind, kind_of
-from ...core.results.steps import Step, step_before
+from ...core.results.steps import Step, Stretch, step_before
 from ...core.results.summary import upgraded
 from ...core.results.words import tolerance_caveat
 from ...core.terrain.sketch import Sketch
@@ -31,6 +31,7 @@ class Answer(NamedTuple):
     """Of the features that it was found on."""
     sketches: Sequence[Sketch] = ()
     """Under terrain, of the link that leads to each row but the first."""
+    stretches: Sequence[Stretch] = ()
 
     @classmethod
     def of(cls, outcome: Any, digest: str) -> Answer:
@@ -39,7 +40,10 @@ class Answer(NamedTuple):
             Row(step, MapPoint.at(point, step.name or ""), list(extent.toRectF().getCoords()))
             for step, (point, extent) in zip(outcome.steps, outcome.places)
         ]
-        return cls(plain(outcome.figures), crs_text(outcome.crs), rows, digest, outcome.sketches)
+        figures = plain(outcome.figures)
+        return cls(
+            figures, crs_text(outcome.crs), rows, digest, outcome.sketches, outcome.stretches
+        )
 
     @property
     def kind(self) -> ResultKind:
@@ -58,7 +62,8 @@ class Answer(NamedTuple):
                 for row in saved["rows"]
             ]
             sketches = [Sketch(**sketch) for sketch in saved["sketches"]]
-            return cls(saved["figures"], saved["crs"], rows, saved["digest"], sketches)
+            stretches = [Stretch(**stretch) for stretch in saved["stretches"]]
+            return cls(saved["figures"], saved["crs"], rows, saved["digest"], sketches, stretches)
         except (ValueError, TypeError, LookupError):
             return None
 
@@ -80,7 +85,7 @@ class _StoredFigures(dict[str, Any]):
 def _upgraded_answer(saved: dict[str, Any]) -> dict[str, Any]:
     """Bring an answer that a project of any format has stored to today's form."""
     figures = _StoredFigures(saved["figures"])
-    saved = {"sketches": (), **saved, "figures": figures}
+    saved = {"sketches": (), "stretches": (), **saved, "figures": figures}
     rows = saved["rows"] if "rows" in saved else _rows_of_format_2(saved)
     if "way" not in rows[0]["step"]:
         _add_ways(rows)

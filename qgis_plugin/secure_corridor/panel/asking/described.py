@@ -16,6 +16,9 @@ _MOST_NAMES = 8
 
 def places_of(question: Question) -> str:
     """Name a question's places, as in "A to B via C", or list its first few terminals."""
+    if question.routing:
+        layer = QgsProject.instance().mapLayer(question.along.layer)
+        return tr("Along {0}").format(tr("a drawn line") if layer is None else layer.name())
     names = [label_of(spot) for spot in question.markers]
     if question.joining:
         listed = ", ".join(names[:_MOST_NAMES])

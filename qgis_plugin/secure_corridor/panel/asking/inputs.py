@@ -80,10 +80,13 @@ class Inputs(QObject):
             panel.selected.setChecked(entries["selected"] == "True")
 
     def _selections(self) -> dict[str, list[int]]:
-        """Map each layer whose selection defines the sites or the area to its selected ids."""
+        """Map each layer whose selection is the sites, area or route to its selected ids."""
         sites, area = self._choice()
         layers = [sites, area] if self._panel.selected.isChecked() else [area]
-        return {x.id(): x.selectedFeatureIds() for x in self._in_use() if x in layers}
+        layers = [x for x in self._in_use() if x in layers]
+        if (route := self._panel.route.layer.currentLayer()) is not None:
+            layers.append(route)
+        return {x.id(): x.selectedFeatureIds() for x in layers}
 
     def _select(self, selections: dict[str, list[int]]) -> None:
         for key, ids in selections.items():

@@ -93,6 +93,16 @@ class Options(NamedTuple):
         return ["build_zones"] * self.zones + ["wavefront", "diagram"] * self.context
 
 
+class Along(NamedTuple):
+    """A route, and how much of it to serve."""
+
+    layer: str = ""
+    drawn: tuple[MapPoint, ...] = ()
+    """The id of a layer of lines; or with none, the vertices that were clicked."""
+    min_share: float = 1.0
+    max_cost: float | None = None
+
+
 class Question(NamedTuple):
     start: MapPoint | None = None
     via: tuple[MapPoint, ...] = ()
@@ -107,21 +117,38 @@ class Question(NamedTuple):
     joining: bool = False
     """Whether it is of a tree that joins the terminals. The ends then wait for their turn."""
     terminals: tuple[MapPoint, ...] = ()
+    routing: bool = False
+    """Whether it is of the route `along`, in place of a corridor or a tree."""
+    along: Along = Along()
+
+    @property
+    def is_corridor(self) -> bool:
+        return not (self.joining or self.routing)
+
+    @property
+    def is_begun(self) -> bool:
+        return bool(self.markers) or self.complete
 
     @property
     def markers(self) -> list[MapPoint]:
+        if self.routing:
+            return [] if self.along.layer else list(self.along.drawn)
         if self.joining:
             return list(self.terminals)
         return [spot for spot in (self.start, *self.via, self.end) if spot is not None]
 
     @property
     def complete(self) -> bool:
+        if self.routing:
+            return bool(self.along.layer) or len(self.along.drawn) > 1
         if self.joining:
             return len(self.terminals) > 1
         return self.start is not None and self.end is not None
 
     def with_markers(self, spots: list[MapPoint]) -> Question:
         """Return the question with its markers moved to these places, in order."""
+        if self.routing:
+            return self._replace(along=self.along._replace(layer="", drawn=tuple(spots)))
         if self.joining:
             return self._replace(terminals=tuple(spots))
         rest = list(spots)
@@ -135,14 +162,17 @@ class Question(NamedTuple):
         return other._replace(options=options, max_hops=self.max_hops, refusal_m=self.refusal_m)
 
     def with_result_of(self, other: Question) -> Question:
-        """Copy from `other` all that its result depended on. The other mode keeps its markers."""
-        idle = ("start", "via", "end") if other.joining else ("terminals",)
+        """Copy from `other` all that its result depended on. Other modes keep their markers."""
+        idle = ["start", "via", "end"] * (not other.is_corridor)
+        idle += ["terminals"] * (not other.joining) + ["along"] * (not other.routing)
         return self.with_work_of(other)._replace(**{name: getattr(self, name) for name in idle})
 
     def cleared(self) -> Question:
         """Return the question without this mode's markers, and without refusals."""
         return self.with_result_of(
-            Question(joining=self.joining, rules=self.rules, options=self.options)
+            Question(
+                joining=self.joining, routing=self.routing, rules=self.rules, options=self.options
+            )
         )
 
     def to_json(self) -> str:
@@ -152,6 +182,7 @@ class Question(NamedTuple):
     def from_json(cls, text: str) -> Question:
         """Read what `to_json` wrote. A question saved before trees existed is of a corridor."""
         saved = json.loads(text)
+        along = Along(**saved.get("along", {}))
         return cls(
             saved["start"] and MapPoint(**saved["start"]),
             tuple(MapPoint(**spot) for spot in saved["via"]),
@@ -163,6 +194,10 @@ class Question(NamedTuple):
             saved["refusal_m"],
             saved.get("joining", False),
             tuple(MapPoint(**spot) for spot in saved.get("terminals", ())),
+            saved.get("routing", False),
+            along._replace(
+                drawn=tuple(MapPoint(**spot) for spot in saved.get("along", {}).get("drawn", ()))
+            ),
         )
 
 

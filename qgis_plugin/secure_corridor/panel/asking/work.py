@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ...bridge.source import RasterSource, RuleSources, Source
 from ...common import tr
+from ...core.common.errors import SspError
 from ...core.common.lengths import typed_level
 from ...core.common.progress import part
 from ...core.rules.table import Kind, names_of
@@ -97,6 +98,8 @@ class Work:
         self.digest = self._digest(study, task.report)
         if self.digest == known or not solving:
             return None
+        if self.question.routing:
+            return self._route(study, task)
         return study.join(
             self._points,
             options.tolerance,
@@ -105,6 +108,19 @@ class Work:
             part(task.report, 0.3, 1),
             self._rules(study, task),
             tree=self.question.joining,
+        )
+
+    def _route(self, study: Any, task: Task) -> Any:
+        along = self.question.along
+        if self.question.options.tolerance:
+            raise SspError(tr("A route takes no tolerance. Clear it under 'Options'."))
+        return study.route(
+            self._layers["along"].source if along.layer else self._points,
+            (along.min_share, along.max_cost),
+            self.question.options.extra_layers(),
+            task.notes.append,
+            part(task.report, 0.3, 1),
+            self._rules(study, task),
         )
 
     def tradeoff(self, task: Task) -> Any:
@@ -128,6 +144,8 @@ class Work:
     def _prepare(self, task: Task) -> Any:
         """Read the sites if need be, and put each marker on the one that it was meant for."""
         study = self._ground.study(task.notes.append, part(task.report, 0, 0.3))
+        if self.question.routing:  # A line's vertices are no sites.
+            return study
         points = []
         for spot, clicked in zip(self.question.markers, self._points):
             point = study.snapped(clicked, spot.snap)
@@ -181,7 +199,9 @@ class Work:
         given = {name: value for name, value in rules._asdict().items() if value not in ("", None)}
         if "sea_level" in given:
             given["sea_level"] = typed_level(given["sea_level"])
-        given.update({name: layer.source for name, layer in self._layers.items()})
+        given.update(
+            {name: layer.source for name, layer in self._layers.items() if name != "along"}
+        )
         return RuleSources(given, forbidden=forbidden, left_out=left_out)
 
     def _digest(self, study: Any, progress: Any) -> str:

@@ -26,6 +26,7 @@ class Ends(QObject):
         self._form = form
         self._offered = False
         self._joining = False
+        self._routing = False
         self.boxes = self.start, self.via, self.end = [NameBox(sites, selected) for _ in range(3)]
         self.start.chosen.connect(
             lambda spot: self.edited.emit(tr("name the start"), {"start": spot})
@@ -59,9 +60,11 @@ class Ends(QObject):
             self.buttons[k].clicked.connect(functools.partial(self._move, shift))
             grid.addWidget(self.buttons[k], k, 1)
         self.order.currentRowChanged.connect(self._enable)
-        self.modes = self.corridor, self.join = [
-            QtWidgets.QRadioButton(text) for text in (tr("Corridor"), tr("Join places"))
+        self.modes = self.corridor, self.join, self.route = [
+            QtWidgets.QRadioButton(text)
+            for text in (tr("Corridor"), tr("Join places"), tr("Route"))
         ]
+        self.route.setToolTip(tr("Serve a given road or track"))
         self.corridor.setToolTip(tr("From a start to an end"))
         self.join.setToolTip(tr("Join many places by a tree, whose branches share sites"))
         modes = QtWidgets.QHBoxLayout()
@@ -79,11 +82,12 @@ class Ends(QObject):
         self.start.show_spot(question.start)
         self.end.show_spot(question.end)
         self._joining = question.joining
+        self._routing = question.routing
         row = self.order.currentRow()
         self._listed = question.terminals if question.joining else question.via
         if question.joining and len(self._listed) > self.order.count():
             row = len(self._listed) - 1  # Scroll to the newest.
-        self.modes[question.joining].setChecked(True)
+        (self.route if question.routing else self.modes[question.joining]).setChecked(True)
         self._title.setText(tr("Terminals") if question.joining else tr("Via"))
         self.order.clear()
         self.order.addItems(list(map(names.label_of, self._listed)))
@@ -99,10 +103,10 @@ class Ends(QObject):
     def _enable(self, *_: Any) -> None:
         """Show and enable only the widgets that suit the mode and the selected row."""
         typing = self._offered or self._joining
-        listed = bool(self._listed)
+        listed = bool(self._listed) and not self._routing
         for box in (self.start, self.end):
-            box.setVisible(not self._joining)
-            self._form.labelForField(box).setVisible(not self._joining)
+            for widget in (box, self._form.labelForField(box)):
+                widget.setVisible(not (self._joining or self._routing))
         for widget in (self._title, self._row):
             widget.setVisible(typing or listed)
         for widget in (self.order, self.remove):
@@ -114,7 +118,8 @@ class Ends(QObject):
         self.down.setEnabled(0 <= self.order.currentRow() < len(self._listed) - 1)
 
     def _switch(self, *_: Any) -> None:
-        self.edited.emit(tr("switch the mode"), {"joining": self.join.isChecked()})
+        mode = {"joining": self.join.isChecked(), "routing": self.route.isChecked()}
+        self.edited.emit(tr("switch the mode"), mode)
 
     def _add(self, spot: MapPoint) -> None:
         if not self._joining:

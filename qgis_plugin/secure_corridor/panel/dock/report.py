@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
 from ...common import tr
-from ...core.common.phrases import count, length, price, printable
+from ...core.common.phrases import count, length, percent, price, printable
 from ...core.results.kinds import kind_of
 from ...core.results.steps import AGAIN, Step, step_before
 from ...core.results.words import n_to_build, summary_lines, total_price
@@ -149,12 +149,17 @@ class Report(QtWidgets.QWidget):
 def _brief(figures: Mapping[str, Any]) -> str:
     """Sum up a result on one line: its size, new sites, cost and length."""
     kind = kind_of(figures)
+    size = _served(figures) if kind.is_route else count(figures[kind.size], kind.link_noun)
     return tr("{0} · build {1} · cost {2} · {3}").format(
-        count(figures[kind.size], kind.link_noun),
+        size,
         n_to_build(figures),
         total_price(figures),
         length(figures["length_m"]),
     )
+
+
+def _served(figures: Mapping[str, Any]) -> str:
+    return tr("{0} served").format(percent(figures["served_share"]))
 
 
 def _step(steps: list[Step], k: int) -> str:
@@ -176,7 +181,7 @@ def _step(steps: list[Step], k: int) -> str:
         title = f"{tr('Route {0}').format(step.route)} · {title}"
     if step.mast_m is not None:
         title += " · " + tr("mast {0}").format(length(step.mast_m))
-    if not step.number:
+    if not step.number and step.served_m is None:
         return title
     before = step_before(steps, k)
     origin = tr("step {0}").format(before.number)
@@ -186,6 +191,7 @@ def _step(steps: list[Step], k: int) -> str:
     facts = [
         words.format(form(value), origin)
         for words, form, value in (
+            (tr("serves {0}"), length, step.served_m),
             (tr("{0} from {1}"), length, step.distance_m),
             (tr("door {0}"), length, step.door_m),
             (tr("cost {0}"), price, None if is_free else step.cost),
@@ -200,6 +206,8 @@ def _title(figures: Mapping[str, Any]) -> str:
     if kind_of(figures).is_chain:
         size = count(figures["hops"], "hop")
         size = tr("{0} with a backup").format(size) if figures.get("backup_hops") else size
+    elif kind_of(figures).is_route:
+        size = _served(figures)
     else:
         size = tr("{0} joined").format(count(figures["n_terminals"], "terminal"))
     return f"<big><b>{html.escape(tr('{0}, verified').format(size))}</b></big>"

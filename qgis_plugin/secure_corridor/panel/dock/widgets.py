@@ -17,6 +17,7 @@ from .ends import Ends
 from .numbers import NumberBox
 from .option_form import OptionForm
 from .report import Report
+from .route_form import RouteForm
 from .rule_form import RuleForm
 
 _SHARES = [4600, 5400]
@@ -63,6 +64,7 @@ class Panel(QgsDockWidget):
         self.selected = _remembered(tr("Selected features only"), "selected", default=False)
         form = form_of((tr("Sites"), self.sites), ("", self.selected))
         self.ends = Ends(form, self.sites, self.selected)
+        self.route = RouteForm(form, self)
         self.pick = button(tr("Pick on map"), tr("Click to place markers, or drag them"))
         self.via = button(tr("Add via site"), tr("Click or name a site to use on the way"))
         self.reach = button(tr("Reach map"), tr("Map the hops from the start to everywhere"))
@@ -127,7 +129,7 @@ class Panel(QgsDockWidget):
             self.options_changed.emit()
 
     def _let_go(self, ids: list[str]) -> None:
-        for box in (self.sites, self.options.area_layer):
+        for box in (self.sites, self.options.area_layer, self.route.layer):
             if box.currentLayer() is not None and box.currentLayer().id() in ids:
                 box.setLayer(None)
 
@@ -135,7 +137,7 @@ class Panel(QgsDockWidget):
         """Keep the plugin's own layers out of the lists of inputs."""
         results = list(filter(is_result, QgsProject.instance().mapLayers().values()))
         rule_boxes = (choice.box for choice in self.rules.layers.values())
-        for box in (self.sites, self.options.area_layer, *rule_boxes):
+        for box in (self.sites, self.options.area_layer, self.route.layer, *rule_boxes):
             box.setExceptedLayerList(results)
 
     def take_typing(self) -> None:
@@ -160,6 +162,11 @@ class Panel(QgsDockWidget):
         picking = self.pick.isChecked()
         if not picking:
             hint = tr("Press 'Pick on map' to place, move or refuse sites with the mouse.")
+        elif question.routing:
+            hint = tr(
+                "Choose a layer of lines, or click along the route to draw one. Right-click a "
+                "site to say no to it."
+            )
         elif question.joining and not question.complete:
             hint = tr("Click the places to join. Near a site a click snaps to it.")
         elif question.joining:
@@ -186,14 +193,15 @@ class Panel(QgsDockWidget):
         """
         self.show_hint(question)
         self.ends.show_question(question)
+        self.route.show_question(question)
         for of_corridors in (self.via, self.reach):
-            of_corridors.setVisible(not question.joining)
+            of_corridors.setVisible(question.is_corridor)
         self.add_selected.setVisible(question.joining)
         for option in (self.options.zones, self.options.max_hops):
-            option.setEnabled(not question.joining)
-        self.via.setEnabled(question.complete and not question.joining)
-        self.reach.setEnabled(question.start is not None and not question.joining)
-        self.report.budgets.ask.setEnabled(question.complete and not question.joining)
+            option.setEnabled(question.is_corridor)
+        self.via.setEnabled(question.complete and question.is_corridor)
+        self.reach.setEnabled(question.start is not None and question.is_corridor)
+        self.report.budgets.ask.setEnabled(question.complete and question.is_corridor)
         self.solve.setEnabled(question.complete)
         for tool, action in ((self.undo, undone), (self.redo, redone)):
             tool.setEnabled(bool(action))

@@ -11,12 +11,15 @@ from ...common.progress import Progress
 from ...rules.planar import PlanarRules
 from ...terrain.profile import FRESNEL_SHARE, LIGHT, RADIO_EARTH
 from ...terrain.surface import Surface
+from ...verify.route import spare_to_traveller
 
 _SAMPLES_AT_ONCE = 1 << 18
 _FIRST_LOOK = 12
 """Samples by which most blocked links are told at once."""
 _LAST_LOOK = 48
 """The fewest samples of a link that passes: on a coarse raster the ground bows within a cell."""
+_ROUGH_LOOKS = 2
+_GRAZING_M = 1.0
 LENIENCY = 0.03
 """Metres. The verifier rounds to centimetres, and no link that it would pass may be refused."""
 
@@ -32,24 +35,70 @@ def clearances(
     keys = list(zip(a.tolist(), b.tolist(), *(mast.tolist() for mast in masts)))
     fresh = list({key: k for k, key in enumerate(keys) if key not in known}.values())
     if fresh:
-        links = _Links(surface, a[fresh], b[fresh], [mast[fresh] for mast in masts])
+        links = _Links.between(surface, a[fresh], b[fresh], [mast[fresh] for mast in masts])
         found = links.clearances(rules.given.frequency_mhz, progress)
         known.update(zip((keys[k] for k in fresh), found.tolist()))
     return np.array([known[key] for key in keys], float)
 
 
+def sees_traveller(
+    rules: PlanarRules,
+    sites: Array,
+    site: Array,
+    points: Array,
+    point: Array,
+    progress: Progress,
+    *,
+    roughly: bool = False,
+) -> Array:
+    """Mark the pairs of a `site` and a `point`, by number, in which the mast sees a traveller.
+
+    `roughly` takes a sample every few cells, which is enough to compare spots.
+    """
+    if (surface := rules.surface) is None or not len(site):
+        return np.ones(len(site), bool)
+    a = sites[site]
+    b = points[point]
+    heights = [rules.masts.at(sites)[site], np.full(len(b), rules.given.traveller_height)]
+    if roughly:
+        start = surface.cells_at(sites)[site]
+        end = surface.cells_at(points)[point]
+        links = _Links(surface, abs(b - a) * rules.ground.unit, start, end, 0 * end, heights)
+        return links.clearances(None, progress, _ROUGH_LOOKS) >= 0
+    spare = _Links.between(surface, a, b, heights).clearances(None, progress)
+    # The verifier samples elsewhere, so it has the last word on a line that grazes the ground.
+    close = (spare >= 0) & (spare < _GRAZING_M)
+    spare[close] = spare_to_traveller(rules, surface, a[close], b[close], progress)
+    return spare >= 0
+
+
 class _Links:
     """On the raster, each is a parabola through its two ends and its true middle."""
 
-    def __init__(self, surface: Surface, a: Array, b: Array, masts: list[Array]) -> None:
+    def __init__(
+        self,
+        surface: Surface,
+        metres: Array,
+        start: Array,
+        end: Array,
+        bend: Array,
+        masts: list[Array],
+    ) -> None:
         self._surface = surface
-        self._length = surface.ground.metres(a, b)
-        self._start = surface.cells_at(a)
-        self._end = surface.cells_at(b)
-        self._bend = 4 * (surface.cells_between(a, b, 0.5) - (self._start + self._end) / 2)
-        self._tops = surface.heights(self._start) + masts[0], surface.heights(self._end) + masts[1]
+        self._length = metres
+        self._start = start
+        self._end = end
+        self._bend = bend
+        self._tops = surface.heights(start) + masts[0], surface.heights(end) + masts[1]
 
-    def clearances(self, frequency: float | None, progress: Progress) -> Array:
+    @classmethod
+    def between(cls, surface: Surface, a: Array, b: Array, masts: list[Array]) -> _Links:
+        start = surface.cells_at(a)
+        end = surface.cells_at(b)
+        bend = 4 * (surface.cells_between(a, b, 0.5) - (start + end) / 2)
+        return cls(surface, surface.ground.metres(a, b), start, end, bend, masts)
+
+    def clearances(self, frequency: float | None, progress: Progress, most_looks: int = 5) -> Array:
         """The least of each link, or some negative one; NaN where ground is missing."""
         self._wavelength = LIGHT / frequency if frequency else 0.0
         least = np.where(np.isnan(self._tops).any(axis=0), np.nan, np.inf)
@@ -61,7 +110,7 @@ class _Links:
             (abs(span.imag), np.imag),
             (np.maximum(abs(span) * 2, _LAST_LOOK), None),
         ]
-        for counts, axis in looks:
+        for counts, axis in looks[:most_looks]:
             link = np.flatnonzero(least >= -LENIENCY)
             count = counts[link].astype(int) + 1
             batches = np.flatnonzero(np.diff(count.cumsum() // _SAMPLES_AT_ONCE)) + 1
@@ -71,7 +120,7 @@ class _Links:
                     owner, nth = ranges(np.ones(len(some), int), each)
                     share = nth / (each + 1)[owner]
                     if axis is not None:
-                        share = self._on_creases(some[owner], share, axis)
+                        share = self._on_creases(some[owner], (nth - 0.5) / each[owner], axis)
                     spare = self._spare(some[owner], share)
                     spare = np.minimum.reduceat(spare, each.cumsum() - each)
                     least[some] = np.minimum(least[some], spare)

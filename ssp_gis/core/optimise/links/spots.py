@@ -9,8 +9,10 @@ import numpy as np
 from ...common.arrays import NONE, Array, distinct, dot, ranges
 from ...common.balls import Balls
 from ...common.progress import Progress
+from ...ground.diagram import Diagram
 from ...ground.mesh import Pencils
 from ...ground.sites import spatial_order
+from ...rules.planar import PlanarRules
 from ...triangulation.halfedges import edges_of
 from .limits import Trial
 from .region import SearchRegion
@@ -48,6 +50,17 @@ def spots_at(points: Array, room: Array | float = 0.0, price: Array | float = 0.
 
 def all_of(*several: Spots) -> Spots:
     return Spots(*map(np.concatenate, zip(*several)))
+
+
+def spots_on_land(diagram: Diagram, rules: PlanarRules, points: Array, room: float) -> Spots:
+    """Keep those of some points at which a site may stand, with the room that is needed."""
+    price = rules.land.price_at(points)
+    fit = np.isfinite(price) & diagram.area.covers(points)
+    fit &= ~rules.spare.holds(points) & ~rules.on_water(points)
+    fit[fit] = rules.land.distance(points[fit], rules.snap) >= rules.snap
+    if room:
+        fit[fit] = rules.land.shore.distance(points[fit], room) >= room
+    return spots_at(points[fit], room, price[fit])
 
 
 def spares_of(region: SearchRegion) -> Spots:

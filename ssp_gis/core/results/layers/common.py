@@ -27,7 +27,15 @@ from .tables import Table, polygon_table, record_table
 RULE_LAYERS = ("candidates", "no_build", "build_within")
 STANDING_LAYERS = ("standing_sites", "standing_links")
 
-_WRITTEN_ANYWAY = (*RULE_LAYERS, *STANDING_LAYERS, "served", "profiles", "summary", "layer_styles")
+_WRITTEN_ANYWAY = (
+    *RULE_LAYERS,
+    *STANDING_LAYERS,
+    "served",
+    "stretches",
+    "profiles",
+    "summary",
+    "layer_styles",
+)
 
 
 class Layers:

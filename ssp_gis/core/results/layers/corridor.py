@@ -10,18 +10,23 @@ import numpy as np
 
 from ...common import wkb
 from ...common.arrays import NONE, Array, Region
+from ...common.progress import part, silent
 from ...common.toolkit import region_of
 from ...questions.new_ends import new_ends, prices_to_build
 from ...questions.plan import Plan
 from ...questions.planner import Planner
+from ...routes.pieces import pieces_of
+from ...routes.road import Road
+from ...routes.stretches import Stretches, stretches_of
 from ...verify.limits import door_widths
 from ...wave.solution import Verified
-from ..listing import Drawing, steps_of
-from ..steps import AGAIN, Step
+from ..listing import Drawing, listed_stretches, steps_of
+from ..steps import AGAIN, Step, Stretch
 from ..summary import CORRIDOR_FIGURES
 from .cells import around, cells_after, clipped, within_range
 from .common import RULE_LAYERS, STANDING_LAYERS, Layers
 from .contours.build_zones import zones
+from .contours.viewshed import in_sight
 from .curves import two_arcs
 from .figures import hop_figures, plan_figures
 from .rules import (
@@ -44,7 +49,7 @@ class CorridorLayers(Layers):
 
     key = "step"
     """The column that numbers the sites."""
-    standard = (
+    standard: ClassVar[tuple[str, ...]] = (
         "inserted_sites",
         "secured_sites",
         "path",
@@ -77,7 +82,9 @@ class CorridorLayers(Layers):
         self.figures.update(
             **plan_figures(plan, self.roles, self._end_prices[self._to_build]),
             **self._size_figures(),
-            narrowest_door_m=float(self._door_widths().min()) if layout.n_links else None,
+            narrowest_door_m=min(self._door_widths().tolist(), default=None),
+            served_share=self._stretches and self._stretches.share,
+            longest_gap_m=self._stretches and self._stretches.longest_gap_m,
             longest_link_m=float(self._distances().max()) if layout.n_links else None,
             length_m=float(self._lengths_of(self._ways).sum()),
         )
@@ -88,8 +95,15 @@ class CorridorLayers(Layers):
     def present(self, extra: Iterable[str] = ()) -> list[str]:
         rules = self.plan.rules.given.to_check if self.plan.rules else []
         of_rules = [name for name in RULE_LAYERS if name in rules]
-        of_rules += ["served"] * ("max_range" in rules or "site_range" in rules)
+        of_rules += self._of_the_ground()
         return [*self.names(extra), *of_rules, *(STANDING_LAYERS if "built" in rules else ())]
+
+    def _of_the_ground(self) -> Iterable[str]:
+        """Name the layers that show where the rules leave a cell or the path unserved."""
+        rules = self.plan.rules.given.to_check if self.plan.rules else []
+        if "terrain" in rules:
+            return "served", "stretches"
+        return ["served"] * ("max_range" in rules or "site_range" in rules)
 
     def records(self) -> dict[str, Table]:
         if self.route.profiles is None:
@@ -149,12 +163,16 @@ class CorridorLayers(Layers):
 
     def _roles(self, route: Verified) -> Array:
         """Name the role of each site, as the column `role` has it."""
-        roles = np.where(route.layout.movable, "inserted", "secured").astype(object)
-        if self.plan.rules is not None:
-            roles[np.isin(route.layout.points, self.plan.rules.standing.points)] = "standing"
+        roles = self._kinds_of_work(route)
         roles[route.layout.repeats] = AGAIN
         roles[route.layout.terminal] = "end"
         roles[0] = "start"
+        return roles
+
+    def _kinds_of_work(self, route: Verified) -> Array:
+        roles = np.where(route.layout.movable, "inserted", "secured").astype(object)
+        if self.plan.rules is not None:
+            roles[np.isin(route.layout.points, self.plan.rules.standing.points)] = "standing"
         return roles
 
     def listed(self, route: Verified) -> Array:
@@ -216,14 +234,43 @@ class CorridorLayers(Layers):
 
     def steps(self, named: Sequence[tuple[Any, Any]]) -> list[Step]:
         """A record for each site, given its name and its id."""
-        costs = np.where(self._to_build, self._end_prices, self.route.costs)
-        own = {"cost": costs, "pinned": self.plan.pinned, "to_build": self._to_build}
-        own |= self._heights(slice(None))
         links = {"door_m": self._door_widths(), **self._clearances()}
         built = self.standing_sites()
         standing = dict(zip(built.geometry, built.columns["name"]))
-        plan = Drawing(self.route.layout, self._ways, self.roles, own, links, standing)
+        plan = Drawing(
+            self.route.layout, self._ways, self.roles, self._own_columns(), links, standing
+        )
         return steps_of(plan, named, self._diagram.ground, self.figures)
+
+    def _own_columns(self) -> dict[str, Array]:
+        costs = np.where(self._to_build, self._end_prices, self.route.costs)
+        own = {"cost": costs, "pinned": self.plan.pinned, "to_build": self._to_build}
+        return own | self._heights(slice(None))
+
+    @cached_property
+    def _stretches(self) -> Stretches | None:
+        """Under terrain, who serves the path, as if it were a route."""
+        rules = self.plan.rules
+        if rules is None or rules.surface is None or not self._ways:
+            return None
+        diagram = self._diagram
+        rivals = diagram.sites[: len(diagram.row_of_site)]
+        road = Road(pieces_of(self._ways), rivals, rules, 2 * diagram.area.extent, thinned=True)
+        sites = self.route.layout.listed
+        points = self.route.layout.points[sites]
+        found = stretches_of(road, points, road.served_by(points, silent))
+        return found._replace(site=np.append(sites, -1)[found.site])
+
+    def listed_stretches(self) -> list[Stretch]:
+        return listed_stretches(self._stretches, self.ground)
+
+    def stretches(self) -> Table:
+        """The way in pieces, each with the site that serves it."""
+        lines, site, metres = self._stretches or ([], NONE, np.zeros(0))
+        numbers = self._site_columns(self.route, site)
+        numbers = {name: np.ma.array(values, mask=site < 0) for name, values in numbers.items()}
+        columns = {"served": site >= 0, "length_m": metres, **numbers}
+        return Table("LineString", [wkb.line(line) for line in lines], columns)
 
     def inserted_sites(self) -> Table:
         """The new sites, each with the row of its candidate if it has one."""
@@ -289,12 +336,14 @@ class CorridorLayers(Layers):
         return self._cells(self.route)
 
     def served(self) -> Table:
-        """The cells, each as far as it is within its site's range."""
+        """The cells, each as far as it is within its site's range, and in sight of its mast."""
         sites = self.route.layout.listed
         rules = self.plan.rules
         points = self.route.layout.points[sites]
         metres = np.full(len(sites), np.inf) if rules is None else rules.ranges.at(points)
         regions = within_range(self._diagram.ground, self._own_cells, points, metres)
+        if rules is not None and rules.surface is not None:
+            regions = in_sight(rules, regions, points, part(self.progress, 0, 0))
         columns = self._site_columns(self.route, sites)
         return polygon_table(
             regions, **columns, role=self.roles[sites], **self._new_end_columns(sites)

@@ -45,7 +45,7 @@ def land_table(rules: PlanarRules | None, name: str, route: Verified) -> Table:
         middle = (parcels.low + parcels.high) / 2
         gap = kd_tree(route.layout.points).query(as_xy(middle))[0] - abs(parcels.high - middle)
         # The verifier needs all that lie within the tolerance.
-        room = 1.1 * float(route.links.room.min()) if route.layout.movable.any() else 0.0
+        room = 1.1 * float(min(route.links.room, default=0)) if route.layout.movable.any() else 0.0
         parcels = parcels.only(np.flatnonzero(gap <= max(np.sort(gap)[MOST_DRAWN - 1], room)))
     columns = (
         {"part": np.arange(len(parcels.parts))} if name == "no_build" else {"cost": parcels.price}

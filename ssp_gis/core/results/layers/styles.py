@@ -153,11 +153,15 @@ def _style(name: str, tables: Mapping[str, Table]) -> str:
         return _reach_style(tables[name])
     summary = tables["summary"].columns
     in_force = (summary.get("rules", [None])[0] or "").split(", ")
-    if name == "cells" and "served" in tables:  # Only the ground that is served is shaded.
+    if name == "cells" and {"served", "stretches"} & set(
+        tables
+    ):  # Only the ground that is served is shaded.
         name = "cells_outline"
     if name == "path" and "route" in tables[name].columns:
         name = "path_backup"
     text = renumbered((_FOLDER / f"{name}.qml").read_text("utf-8"), kind_of(summary).key)
+    if kind_of(summary).is_route:  # It has no places to join.
+        text = re.sub(r' *<rule [^>]*label="Terminal"[^>]*>\n', "", text)
     if "built" not in in_force:
         text = re.sub(_ONLY_WITH.format("built"), "", text)
     if not summary.get("n_new_ends", [0])[0]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .ways import Doors
 
 class TreeLayers(CorridorLayers):
     key = "node"
-    optional = ("diagram",)
+    optional: ClassVar[tuple[str, ...]] = ("diagram",)
     figure_kinds = TREE_FIGURES
 
     def _size_figures(self) -> dict[str, Any]:

@@ -49,8 +49,11 @@ def steps_as(suffix: str, steps: Sequence[Step]) -> bytes:
 
 def _rows(steps: Sequence[Step]) -> Rows:
     """The steps under the file's headers, without the columns that would be empty."""
-    in_tree = steps[0].role == "terminal"
+    is_route = steps[0].served_m is not None
+    in_tree = is_route or steps[0].role == "terminal"
     names = ["role", "name", "id", "lon", "lat", "distance_m", "door_m", "cost", "tolerance_m"]
+    if is_route:
+        names = [*(name for name in names if name not in ("door_m", "tolerance_m")), "served_m"]
     if any(step.to_build for step in steps):
         names.insert(1, "to_build")
     if steps[0].route is not None:

@@ -10,8 +10,9 @@ from ...common.language import tr
 from ...common.phrases import allowance, count, least_price, length, price
 from ..kinds import kind_of
 from ..steps import AGAIN, Step, has_second_route
-from ..words import n_to_build, role_names, tolerance_caveat, total_price
+from ..words import n_to_build, path_sight, role_names, tolerance_caveat, total_price
 from .markup import Html, table, tag, together
+from .route import route_story
 
 _MOST_NAMES = 25
 
@@ -27,6 +28,8 @@ def site_name(step: Step) -> str:
 
 
 def title_of(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
+    if kind_of(figures).is_route:
+        return tr("A plan to serve a route of {0}").format(length(figures["route_length_m"]))
     if not kind_of(figures).is_chain:
         return tr("A plan to join {0}").format(count(figures["n_terminals"], "place"))
     ends = site_name(steps[0]), site_name(steps[figures["hops"]])
@@ -35,8 +38,11 @@ def title_of(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
 
 def answer(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
     """Write the opening: the work and its cost, a table of subtotals, and what they mean."""
-    said = [_joined(figures, steps), _saving(figures), _proof(figures)]
-    said += [_doors(figures), _tolerance(figures)]
+    if kind_of(figures).is_route:
+        said = [*route_story(figures), _saving(figures), _proof(figures)]
+    else:
+        said = [_joined(figures, steps), _path(figures), _saving(figures), _proof(figures)]
+        said += [_doors(figures), _tolerance(figures)]
     return together(
         [
             tag("p", _lead(figures), kind="lead"),
@@ -119,6 +125,13 @@ def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
     return " ".join(said)
 
 
+def _path(figures: Mapping[str, Any]) -> str:
+    """Under terrain, warn that masts which see each other need not see the traveller."""
+    if not (note := path_sight(figures)):
+        return ""
+    return f"{tr('The masts see each other, but a traveller on the path may not see them.')} {note}"
+
+
 def _at_the_ends(figures: Mapping[str, Any]) -> float:
     """What every plan pays to build at the places that it joins, as far as that is known."""
     total = figures["total_cost"]
@@ -160,7 +173,7 @@ def _proof(figures: Mapping[str, Any]) -> str:
 def _doors(figures: Mapping[str, Any]) -> str:
     """Explain what a door is, and give the width of the narrowest."""
     meaning = tr(
-        "Each site serves the ground that is nearer to it than to any other. A door is the stretch "
+        "Each site has the ground that is nearer to it than to any other. A door is the stretch "
         "of border between the ground of two linked sites, which a traveller must cross."
     )
     if (narrowest := figures["narrowest_door_m"]) is None:

@@ -30,6 +30,7 @@ def site_table(steps: Sequence[Step]) -> Html:
         tr("Name"): _name_or_id,
         tr("Latitude, longitude") if on_earth else "x, y": _place,
         tr("Linked to"): lambda step: step.from_node,
+        tr("Serves"): lambda step: None if step.served_m is None else length(step.served_m),
         tr("Ground"): lambda step: _metres(step.ground_m),
         tr("Mast"): lambda step: _metres(step.mast_m),
         tr("Cost"): lambda step: tr("unknown") if step.cost is None else price(step.cost),
@@ -67,10 +68,11 @@ def weakest_points(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
     def worst(field: str, sign: int) -> int:
         return min(range(1, len(steps)), key=lambda k: sign * getattr(steps[k], field))
 
-    found = [
-        (tr("Longest link"), length(figures["longest_link_m"]), worst("distance_m", -1)),
-        (tr("Narrowest door"), length(figures["narrowest_door_m"]), worst("door_m", 1)),
-    ]
+    found = [(tr("Longest link"), length(figures["longest_link_m"]), worst("distance_m", -1))]
+    if figures["narrowest_door_m"] is not None:
+        found.append(
+            (tr("Narrowest door"), length(figures["narrowest_door_m"]), worst("door_m", 1))
+        )
     if figures["least_clearance_m"] is not None:
         found.append((tr("Least clearance"), clearance(figures), worst("clearance_m", 1)))
     lines = [(label, f"{value}, {link_name(steps, k)}") for label, value, k in found]
@@ -98,7 +100,10 @@ def rules_table(figures: Mapping[str, Any]) -> Html:
         "hull": tr("The outline of all the sites, with a margin"),
         "box": tr("A rectangle around all the sites, with a margin"),
     }
-    lines.append((tr("Study area"), area.get(figures["area"], tr("The polygons that were given"))))
+    if not kind_of(figures).is_route or figures["area"] not in area:
+        lines.append(
+            (tr("Study area"), area.get(figures["area"], tr("The polygons that were given")))
+        )
     return facts(lines)
 
 
@@ -158,6 +163,11 @@ def warning_list(figures: Mapping[str, Any]) -> Html:
         notes.append(tr("Trees, buildings and signal strength are not modelled."))
     else:
         notes.append(tr("Terrain was not considered: a hill may block a link."))
-    if not (figures["backup"] or (kind_of(figures).is_chain and figures["hops"] < 2)):
+    if kind_of(figures).is_route:
+        notes.append(tr("There is no backup: the loss of one site may leave a gap."))
+        notes += [tr("Each new site serves its stretch only from its planned point.")] * bool(
+            figures["n_inserted"]
+        )
+    elif not (figures["backup"] or (kind_of(figures).is_chain and figures["hops"] < 2)):
         notes.append(tr("There is no backup: the loss of one site may part the places."))
     return tag("ul", *(tag("li", note) for note in notes))

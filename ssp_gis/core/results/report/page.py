@@ -10,13 +10,15 @@ from typing import Any, NamedTuple
 from ...common.errors import SspError
 from ...common.language import tr
 from ...terrain.sketch import Sketch
+from ..kinds import kind_of
 from ..output.files import check_target, replacing
-from ..steps import Step
+from ..steps import Step, Stretch
 from ..words import summary_lines
 from .answer import answer, title_of
 from .details import rules_table, site_table, sources_table, warning_list, weakest_points
 from .markup import Html, facts, tag, together
 from .profiles import profiles
+from .route import gap_table, stretch_table
 
 _NOTHING_IS_FETCHED = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
@@ -35,6 +37,7 @@ class Report(NamedTuple):
     sketches: Sequence[Sketch] = ()
     reopened: bool = False
     """Whether it is of a stored result, which was not verified anew."""
+    stretches: Sequence[Stretch] = ()
 
 
 def check_report_target(path: Path, *, overwrite: bool) -> None:
@@ -54,12 +57,16 @@ def write_report(path: Path, report: Report, picture: Picture, *, overwrite: boo
 
 def page(report: Report, picture: Picture) -> bytes:
     """Write the whole report as one HTML file that fetches nothing."""
-    figures, steps, sketches, _ = report
+    figures, steps, sketches, _, stretches = report
+    is_route = kind_of(figures).is_route
+    has_links = figures["longest_link_m"] is not None
     sections = [
         (tr("The map"), _map(picture)),
         (tr("The sites"), site_table(steps)),
+        (tr("The gaps"), gap_table(stretches) if stretches else None),
+        (tr("The stretches"), stretch_table(stretches, steps) if is_route else None),
         (tr("The links from the side"), profiles(steps, sketches) if sketches else None),
-        (tr("The weakest points"), weakest_points(figures, steps) if len(steps) > 1 else None),
+        (tr("The weakest points"), weakest_points(figures, steps) if has_links else None),
         (tr("Warnings"), warning_list(figures)),
         (tr("The rules"), rules_table(figures)),
         (tr("The sources"), sources_table(figures)),
@@ -100,6 +107,8 @@ def brief(report: Report) -> str:
 def _checked(report: Report) -> str:
     if report.reopened:
         return tr("These figures were read from a stored result. They were not checked again.")
+    if kind_of(report.figures).is_route:
+        return tr("Every stretch that is served, and every link and rule, was verified.")
     return tr("Every link and rule was verified, with all the new sites in place.")
 
 

@@ -46,7 +46,7 @@ def read_json(path: Path, options: Options, copy: Path) -> Records:
         kind = _gdal_kind(layers[0])
         if options.polygons and kind == "GeoJSON":
             changed |= blank_broken(documents)
-        elif options.polygons:
+        elif options.polygons and not options.lines:
             esri_features = layers[0]["features"]
         if "features" in layers[0] and len(documents) == 1:
             if changed or layers[0] is not top or b'"FeatureCollection"' not in data[:1000]:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ....core.common.errors import SspError
 from ....core.common.phrases import count
 from ....core.earth.projection import LONLAT
 from ... import limits
@@ -51,6 +52,8 @@ def read_osm(path: Path, options: Options, _: Path) -> Records:
 
 def osm_records(items: list[Item], remark: str | None, options: Options) -> Records:
     """Tabulate the elements that are sites, or areas. `remark` is the server's own message."""
+    if options.lines:
+        raise SspError("Its ways are not read as a route. Export them as GeoJSON or GPX.")
     with reading("OpenStreetMap data"):
         chosen, shapes, left_out = (areas_of if options.polygons else _sites_of)(items)
         rows = [
