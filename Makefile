@@ -22,6 +22,9 @@ demo: $(VENV)/plot,terrain.stamp
 	$(BIN)/ssp-gis tree $(ILLINOIS) $(CITIES:%=--terminal %) $(call files,tree)
 	$(BIN)/ssp-gis solve $(JACKSBORO) --site-height height_m --max-link 12km --frequency 915 \
 		$(call files,terrain) --profile demo/profile.png
+	$(BIN)/ssp-gis route sample_data/jacksboro_masts.csv --crs EPSG:4269 --site-height height_m \
+		--along sample_data/jacksboro_road.geojson --terrain sample_data/jacksboro_terrain.tif \
+		--max-range 12km --build-cost 4 --min-share 90% $(call files,route)
 	$(BIN)/ssp-gis tradeoff $(QUINCY) --plot demo/tradeoff.png --overwrite
 	$(BIN)/ssp-gis solve $(QUINCY) --backup --max-range 10km --build-cost 8 $(call files,backup)
 	$(BIN)/ssp-gis tree $(ILLINOIS) $(LAST_YEAR:%=--terminal %) $(call files,last_year)

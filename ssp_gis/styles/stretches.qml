@@ -32,7 +32,7 @@
   <labeling type="simple">
     <settings calloutType="simple">
       <!-- A stretch has the number of its site, and a gap its length. -->
-      <text-style fieldName="if(&quot;served&quot;, to_string(attribute('node')), format_number(&quot;length_m&quot; / 1000, if(&quot;length_m&quot; &lt; 1000, 2, 1)) || ' km')" isExpression="1" fontSize="7" fontItalic="1" textColor="60,60,60,255">
+      <text-style fieldName="if(&quot;served&quot;, to_string(attribute('node')), 'gap ' || format_number(&quot;length_m&quot; / 1000, if(&quot;length_m&quot; &lt; 1000, 2, 1)) || ' km')" isExpression="1" fontSize="7" fontItalic="1" textColor="60,60,60,255">
         <text-buffer bufferDraw="1" bufferSize="0.7" bufferColor="255,255,255,255"/>
       </text-style>
       <placement placement="2" placementFlags="6" priority="3" dist="1" overrunDistance="10"/>

@@ -83,8 +83,8 @@ def test_what_is_no_whole_result_is_refused(illinois, peoria, tmp_path):
             file.execute(change)
         file.close()
     for name, told in (
-        (PLACES, "Give the GeoPackage of a corridor or a tree"),
-        ("reach.gpkg", "Give the GeoPackage of a corridor or a tree"),
+        (PLACES, "Give the GeoPackage of a corridor, a tree or a route"),
+        ("reach.gpkg", "Give the GeoPackage of a corridor, a tree or a route"),
         ("later.gpkg", "a later ssp_gis"),
         ("cut.gpkg", "has been changed"),
         ("none.gpkg", "none.gpkg"),

@@ -22,7 +22,8 @@ def test_it_gains_every_column_and_keeps_every_value(stored):
     assert upgraded(today) == today
 
 
-def test_a_kept_result_is_put_in_words_as_it_was_stored(stored):
+def test_a_kept_result_is_put_in_words_once_upgraded(stored):
+    stored = upgraded(stored)
     assert (words.n_to_build(stored), words.total_price(stored)) == (1, "24")
     assert words.headline(stored).startswith("18 hops; no route over existing sites")
     caution = dict(words.summary_lines(stored))["Caution"]

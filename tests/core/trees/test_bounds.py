@@ -18,7 +18,7 @@ from ssp_gis.core.optimise.links.spots import spots_at
 from ssp_gis.core.results import words
 from ssp_gis.core.trees.ascent import Ascent
 from ssp_gis.core.trees.bounds import bound_by_spacing
-from ssp_gis.core.trees.many import _rounded_up
+from ssp_gis.core.trees.many import rounded_up
 
 
 def exact_cost(links, prices, n_terminals):
@@ -109,7 +109,7 @@ def test_the_moves_of_an_improved_ascent_prove_its_bound(dearest):
     ],
 )
 def test_a_bound_rises_to_a_cost_that_the_prices_can_add_up_to(bound, prices, rounded):
-    assert _rounded_up(bound, np.array(prices, float)) == rounded
+    assert rounded_up(bound, np.array(prices, float)) == rounded
 
 
 def test_the_ascent_takes_no_more_than_is_left_of_an_arc():

@@ -10,6 +10,7 @@ from pages import Page
 from shapely import Point
 
 from ssp_gis import Rules, SspError, read_sites, secure_corridor, secure_tree
+from ssp_gis.api.handover import build_report
 from ssp_gis.core.common.phrases import allowance, length
 from ssp_gis.core.results.report.answer import site_name
 from ssp_gis.core.results.report.page import Picture
@@ -30,7 +31,7 @@ def report(tmp_path):
 
 def text_of(result):
     """The report's words, without the time that its map takes."""
-    return Page(whole_page(result._report(), Picture(b"")).decode()).text
+    return Page(whole_page(build_report(result), Picture(b"")).decode()).text
 
 
 def test_the_answer_comes_first_and_its_figures_are_the_layers(illinois, report):
