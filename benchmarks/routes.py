@@ -64,7 +64,8 @@ def under_terrain(args: argparse.Namespace) -> None:
     road = gpd.read_file(args.hill_roads).query("part == 1")
     rules = Rules(terrain=args.tile, site_height="agl_m", max_range=15_000, build_cost=8)
     ends = road.geometry.iloc[0].boundary.geoms
-    corridor = timed(lambda: ssp_gis.secure_corridor(towers, *ends, rules=rules), 1)[0]
+    tile = shapely.box(-72, 44, -71, 45)
+    corridor = timed(lambda: ssp_gis.secure_corridor(towers, *ends, area=tile, rules=rules), 1)[0]
     route, plan = timed(lambda: ssp_gis.secure_route(towers, road, rules=rules), 1)
     row("a route over its corridor", f"cost {plan.cost:g}", f"{route / corridor:.1f}")
 
