@@ -171,6 +171,7 @@ def test_via_reach_matrix_and_models(headless, illinois, cli):
     assert sorted(headless["help_texts"]) == [
         "ssp:matrix",
         "ssp:reach",
+        "ssp:route",
         "ssp:securecorridor",
         "ssp:tradeoff",
         "ssp:tree",

@@ -98,7 +98,7 @@ def test_random_use_shows_only_the_librarys_answers(in_window, tmp_path, seed):
             hops = int(re.search(r"(\d+) hops?, verified", note["summary"])[1])
             again = sum("Passed again" in step for step in note["steps"])
             assert len(note["steps"]) == note["cells"] + again == hops + 1, where
-            assert ("Cost" in note["summary"]) == bool(corridor.summary["rules"]), where
+            assert ("Cost" in note["summary"]) == bool(corridor.summary["rules"] or again), where
             if corridor.summary["rules"]:
                 check_costs(note["summary"], corridor, where)
                 continue

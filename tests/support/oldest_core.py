@@ -1,6 +1,6 @@
 """Check the core on the oldest Python, numpy and scipy that QGIS ships. Needs nothing else.
 
-From the project's root: PYTHONPATH=. python3.9 tests/oldest_core.py
+From the project's root: PYTHONPATH=. python3.9 tests/support/oldest_core.py
 """
 
 import importlib
@@ -42,11 +42,14 @@ def plans(planner):
         "links": [(pair, {}) for pair in np.column_stack(single.layout.link_ends).tolist()],
     }
     built = built_of(EarlierResult("earlier", None, {}, layers))
+    # On land a backup cuts polygons, which takes a front end's toolkit.
+    grid = (np.random.default_rng(0).random((1500, 2)) * 1e5).view(complex)[:, 0]
+    backup = {"backup": True, "candidates": [Candidates(grid, None, "spots")]}
     costs = []
     for rule in (
-        {"backup": True},
+        backup,
         {"built": [built]},
-        {"backup": True, "build_cost": 3, "switch_off": True, "max_link": 9000},
+        {**backup, "build_cost": 3, "switch_off": True, "max_link": 9000},
         {"max_new": 1, "max_range": 6000},
         {"terrain": terrain, "sea_level": False},
     ):
@@ -59,7 +62,7 @@ def plans(planner):
             or not layers.figures["cost"]
         )
         costs.append(layers.figures["cost"])
-    assert costs[:2] == [2 * single.cost, 0] and min(costs[3:]) >= single.cost
+    assert costs[0] >= 2 * single.cost and costs[1] == 0 and min(costs[3:]) >= single.cost
 
 
 if __name__ == "__main__":
