@@ -395,8 +395,9 @@ class _Audit:
         stored = self.stored
         table = layers.summary()
         recorded = [name for name, x in layers.figure_kinds.items() if x.since <= self.version]
-        names = [x for x in (*recorded, "area") if x not in ("rows_unusable", *TERRAIN_FIGURES)]
-        names = [x for x in names if x not in _SIGHT or not stored.text("terrain")]
+        names = [x for x in (*recorded, "area") if x != "rows_unusable"]
+        if stored.text("terrain"):
+            names = [x for x in names if x not in (*TERRAIN_FIGURES, *_SIGHT)]
         for one in stored.redefined:
             names = [name for name in names if name not in one.figures]
             warn(_restated(one, stored, layers.figures))

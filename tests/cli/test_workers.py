@@ -21,7 +21,7 @@ def test_more_jobs_than_windows_can_wait_for(cli):
 ENDLESS = """
 import os, sys, time
 from ssp_gis.cli.main import main
-from ssp_gis.core.planner import Planner
+from ssp_gis.core.questions.planner import Planner
 
 def endless(*_):
     open(f"{os.getpid()}.busy", "w").close()
