@@ -95,7 +95,7 @@ def test_the_legs_share_the_budget_and_a_new_via_site_counts(illinois):
     right = 1 + min(legs[0][: k + 1].min() + legs[1][: 4 - k].min() for k in range(4))
     plan = network.corridor(PEORIA, CHAMPAIGN, via=[decatur], rules=Rules(max_new=3))
     assert plan.cost == right - 1 and plan.n_inserted <= 3  # The way in and out share a site.
-    assert (plan.cells.role == "again").sum() == 1
+    assert len(plan.cells) == plan.hops  # One of its steps has no cell of its own.
     pin = [point(-89 + 40.3j)]
     assert network.corridor(PEORIA, CHAMPAIGN, via=pin, rules=Rules(max_new=1)).n_inserted == 1
     with pytest.raises(NoCorridorError, match="The fewest that will do is 1"):
