@@ -166,13 +166,13 @@ def masts():
 
 @pytest.mark.slow
 def test_a_network_tests_no_link_twice(masts, monkeypatch):
-    tested, real = [], sight._Links.__init__
+    tested, real = [], sight._Links.between
 
-    def noting(self, surface, a, b, heights):
+    def noting(surface, a, b, heights):
         tested.extend(map(frozenset, zip(a.tolist(), b.tolist())))
-        real(self, surface, a, b, heights)
+        return real(surface, a, b, heights)
 
-    monkeypatch.setattr(sight._Links, "__init__", noting)
+    monkeypatch.setattr(sight._Links, "between", noting)
     network = Network(masts)
     for ends, price in (((0, 11), 1), ((11, 0), 2), ((0, 10), 1)):
         network.corridor(*ends, rules=Rules(terrain=JACKSBORO, build_cost=price))

@@ -93,7 +93,7 @@ for share in (0.3, 0.7, 0.8, 0.9):
     except ssp_gis.SspError as error:
         print(error)
 """
-    environment = {**os.environ, "PYTHONPATH": f"{ROOT}:{ROOT / 'tests'}"}
+    environment = {**os.environ, "PYTHONPATH": f"{ROOT}:{ROOT / 'tests/support'}"}
     said = subprocess.check_output(
         [sys.executable, "-Bc", script], cwd=tmp_path, env=environment, text=True
     )
