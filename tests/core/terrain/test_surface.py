@@ -169,7 +169,8 @@ def test_a_network_tests_no_link_twice(masts, monkeypatch):
     tested, real = [], sight._Links.between
 
     def noting(surface, a, b, heights):
-        tested.extend(map(frozenset, zip(a.tolist(), b.tolist())))
+        if (heights[1] != 2).any():  # Not a traveller on the path.
+            tested.extend(map(frozenset, zip(a.tolist(), b.tolist())))
         return real(surface, a, b, heights)
 
     monkeypatch.setattr(sight._Links, "between", noting)
