@@ -13,6 +13,7 @@ from helpers import points_of, series, uniform
 
 from ssp_gis import Network, NoCorridorError, Rules, SspError, VerificationError, secure_route
 from ssp_gis.core.routes import cover, road
+from ssp_gis.core.verify.route import check_stretches
 
 
 def line(*points):
@@ -187,6 +188,15 @@ def test_the_verifier_does_not_take_the_searchs_word(monkeypatch):
     monkeypatch.setattr(road.Road, "_shares", lambda s, p, q, r: shares(s, p, q, 1.2 * r))
     with pytest.raises(VerificationError, match="out of range"):
         secure_route(FAR, line(0, 2400), rules=Rules(max_range=1195))
+
+
+def test_the_verifier_knows_a_cells_border_to_a_centimetre():
+    network, sites = Network(series([0, 100])), np.array([0j, 100])
+    planner = network._planner
+    rules = planner.prepared(planner.diagram, network._sites.rules(Rules(build_cost=2)), float)
+    check_stretches(rules, sites, [np.array([9j, 50 + 9j])], sites[:1], 1e-3)
+    with pytest.raises(VerificationError, match="another site is nearer"):
+        check_stretches(rules, sites, [np.array([9j, 50.01 + 9j])], sites[:1], 1e-3)
 
 
 def test_a_run_of_the_solver_can_be_cancelled():
