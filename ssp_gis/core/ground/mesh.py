@@ -233,7 +233,7 @@ class Mesh:
         order = np.append(order, order[::-1])
         onward = beside[order[:-1]] == order[1:, None]
         steps = np.flatnonzero(onward.any(axis=1))
-        edge = np.append(0, way[order[steps], onward[steps].argmax(axis=1)])
+        edge = np.append([0], way[order[steps], onward[steps].argmax(axis=1)])
         last = np.flatnonzero(np.diff(np.concatenate([[-2], steps, [-2]])) != 1)
         left = np.repeat(last + 1, np.diff(last, prepend=-1)) - np.arange(len(edge))
         position = np.zeros(3 * self.n_triangles + 1, np.int32)

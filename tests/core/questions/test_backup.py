@@ -15,6 +15,7 @@ from helpers import (
     point,
     points_of,
     series,
+    uniform,
     validate_backup,
 )
 from hills import JACKSBORO, MASTS
@@ -27,6 +28,7 @@ from ssp_gis.core.optimise.links.region import SearchRegion
 from ssp_gis.core.optimise.links.spots import Spots
 from ssp_gis.core.optimise.objectives.flow import two_ways
 from ssp_gis.core.verify.whole import check_separation, check_survival
+from ssp_gis.core.wave.solution import verified
 
 BACKUP = Rules(backup=True)
 
@@ -156,3 +158,12 @@ def test_a_ball_has_room_for_both_routes_and_a_point_for_one(radius, n_ways):
     region = SearchRegion(diagram, network._planner.prepared(diagram, rules, silent))
     graph = Graph(region, Spots(np.array([1000 + 0j]), np.array([radius]), np.ones(1)), silent)
     assert len(two_ways(graph, graph.tolls([0, 1]), 0, 1).ways) == n_ways
+
+
+def test_the_verifier_holds_two_routes_to_their_separation():
+    network = Network(series(uniform(60)))
+    planner = network._planner
+    layout = network.corridor(0, 1, rules=Rules(backup=True))._layers.route.layout
+    far = network._sites.rules(Rules(backup=True, separation=90_000))
+    with pytest.raises(VerificationError, match="90"):
+        verified(planner.diagram, layout, planner.prepared(planner.diagram, far, silent))

@@ -252,7 +252,7 @@ class Graph(Nodes):
         weight = toll.repeat(np.diff(first))
         weight[self._barred] = np.inf
         weight = np.append(weight, np.broadcast_to(costs, len(sources)))
-        first = np.append(first, len(weight)).astype(np.int32)
+        first = np.append(first, [len(weight)]).astype(np.int32)
         arcs = csr_matrix(
             (weight, np.append(head, sources).astype(np.int32), first), (self.size + 1,) * 2
         )

@@ -120,7 +120,7 @@ class SearchRegions:
             while wave.round <= hops and not wave.spent:
                 wave.advance()
                 progress(0.0)
-            rounds = np.append(wave.triangle_rounds(), 0)  # And the wall's.
+            rounds = np.append(wave.triangle_rounds(), [0])  # And the wall's.
             total = total + np.where(rounds > 0, rounds, np.inf)
         # A disk that holds a site is reached in the round after it, at the latest.
         marked = total <= hops + 2

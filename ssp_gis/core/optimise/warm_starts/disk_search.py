@@ -47,7 +47,7 @@ class DiskSearch:
         start, self._end = nodes[:2]
         self._price = np.concatenate([np.zeros(n_disks), region.price, unmeshed.price])
         self._price[nodes] = 0
-        on_rim = np.append(region.node, -1)[disks.touches].ravel()
+        on_rim = np.append(region.node, [-1])[disks.touches].ravel()
         disk, inside = Balls(disks.centre, radius).meeting(Balls(unmeshed.point))
         self._disk = np.append(np.flatnonzero(on_rim >= 0) // 2, disk)
         self._stop = n_disks + np.append(on_rim[on_rim >= 0], len(region.sites) + inside)

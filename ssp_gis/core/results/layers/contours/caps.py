@@ -47,7 +47,7 @@ class Caps(NamedTuple):
 def rounds_of(wave: Wave) -> Array:
     """The round of each triangle, and of the wall, or `UNREACHED`."""
     rounds = wave.triangle_rounds()
-    return np.append(np.where(rounds > 0, rounds, UNREACHED), UNREACHED)
+    return np.append(np.where(rounds > 0, rounds, UNREACHED), [UNREACHED])
 
 
 def caps_of(wave: Wave, batch: range) -> Caps:
