@@ -123,10 +123,11 @@ def by_name(table: pd.DataFrame, name: str) -> Array:
 
 def _folded(text: str) -> str:
     """Lower case, without accents or punctuation."""
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-    )
-    return " ".join(re.sub(r"[^\w]", " ", letters.casefold()).split())
+    if not text.isascii():
+        text = "".join(
+            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+        )
+    return " ".join(re.sub(r"[^\w]", " ", text.casefold()).split())
 
 
 def _close(wanted: str, names: pd.Series) -> Array:

@@ -291,8 +291,10 @@ def _title(sites: Sites, place: Place) -> str:
 def _deliver(args: Namespace, result: Any, layers: list[str], lines: list[tuple[str, str]]) -> None:
     """Write a result's files, and then print its figures."""
     write_result(args, result, layers)
-    crs, plane = (None if x is None else x.to_string() for x in (result.crs, result.planar_crs))
-    figures = {"crs": crs, **result.summary, "planar_crs": plane}
+    figures = {}
+    if args.json:  # Naming a CRS takes a search of PROJ's database.
+        crs, plane = (None if x is None else x.to_string() for x in (result.crs, result.planar_crs))
+        figures = {"crs": crs, **result.summary, "planar_crs": plane}
     _print(args, figures, [*lines, ("Wrote", " and ".join(outputs_of(args)))])
 
 

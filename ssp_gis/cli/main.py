@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import functools
+import gc
+import importlib
 import logging
 import re
 import signal
@@ -280,7 +282,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         logging.disable(logging.CRITICAL)  # GDAL and Dask log what our one message says.
         sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
-        from . import commands
+        commands = _commands()
 
         with warnings.catch_warnings():
             warnings.simplefilter("always", SspWarning)
@@ -305,3 +307,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         return 2
     return 0
+
+
+def _commands() -> Any:
+    """Import the commands. The garbage collector would walk the libraries again and again."""
+    if (name := f"{__package__}.commands") not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return sys.modules[name]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import itertools
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -15,6 +16,7 @@ import shapely
 from ..core.common.arrays import Array, as_points
 from ..core.common.errors import SspError
 from ..core.common.toolkit import CrsFacts
+from ..core.earth.projection import PLANE_NAME, degrees_under
 from ..core.earth.repair import valid_shape
 
 
@@ -31,6 +33,11 @@ def parse_crs(crs: Any) -> pyproj.CRS:
 
 def crs_text(crs: Any) -> str | None:
     return None if crs is None else parse_crs(crs).to_wkt()
+
+
+def epsg_code(crs: pyproj.CRS) -> int | None:
+    """Look a CRS up, unless it is a plane that the solver chose: that takes long and finds none."""
+    return None if crs.name.startswith(PLANE_NAME) else crs.to_epsg()
 
 
 @functools.lru_cache(maxsize=32)
@@ -67,10 +74,15 @@ class GeoToolkit:
 
     def transform(self, points: Array, source: str, target: str) -> Array:
         """Reproject points that are given as complex numbers."""
-        moved = np.empty(len(points), complex)
+        # PROJ takes long to find its way from a plane with no code to another datum.
+        steps = source, degrees_under(source), degrees_under(target), target
+        way = [crs for crs, _ in itertools.groupby(filter(None, steps))] if source != target else []
         # pyproj mistakes an array of one element for a scalar.
         x, y = (points.real, points.imag) if len(points) != 1 else (points[0].real, points[0].imag)
-        moved.real, moved.imag = _transformer(source, target).transform(x, y)
+        for one, other in itertools.pairwise(way):
+            x, y = _transformer(one, other).transform(x, y)
+        moved = np.empty(len(points), complex)
+        moved.real, moved.imag = x, y
         return moved
 
     def shapes(self, polygons: Sequence[bytes]) -> list[Any]:

@@ -20,6 +20,7 @@ import shapely
 from ..core.common.arrays import Array
 from ..core.common.errors import SspError
 from ..core.results.output.files import cannot_write, check_complete, check_target, replacing, sync
+from ..geo.toolkit import epsg_code
 from .formats.gdal import engine_for
 from .formats.paths import for_writing
 from .storable import attributes_of, fitted
@@ -62,7 +63,7 @@ def write_geopackage(
         plane = crs and crs.to_wkt()
     else:
         tuned = _as_scratch(sum(sizes.values()))
-        code = crs and crs.to_epsg()
+        code = crs and epsg_code(crs)
         write = _with_pyogrio
         plane = f"EPSG:{code}" if code else crs and crs.to_wkt("WKT1_GDAL")
     frames = {name: fitted(name, kind, frame) for name, (kind, frame) in layers.items()}

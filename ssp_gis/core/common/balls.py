@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import NONE, Array, kd_tree
+from .arrays import NONE, Array, distinct, kd_tree
 from .progress import Progress, silent
 
 _RATIO = 1.6
@@ -26,9 +26,10 @@ class Balls:
         self.radius = np.broadcast_to(radius, centre.shape)
         self._classes: list[_Class] = []
         if len(centre):
-            least = max(float(np.median(self.radius)), 1e-6 * float(self.radius.max()), 1e-300)
+            median = np.partition(self.radius, len(centre) // 2)[len(centre) // 2]
+            least = max(float(median), 1e-6 * float(self.radius.max()), 1e-300)
             size = np.ceil(np.log(np.maximum(self.radius / least, 1)) / np.log(_RATIO))
-            for one in np.unique(size):
+            for one in distinct(size):
                 index = np.flatnonzero(size == one)
                 self._classes.append(
                     _Class(index, self.radius[index].max(), kd_tree(centre[index]))

@@ -16,6 +16,9 @@ from ..common.toolkit import CrsFacts, Toolkit
 
 LONLAT = "EPSG:4326"
 
+PLANE_NAME = "Stereographic at"
+"""How the name of every plane from `stereographic` begins."""
+_KEPT_DATUMS = {"NAD83": "EPSG:4269", "NAD27": "EPSG:4267"}
 _EQUATOR = 6378137.0
 _ECCENTRICITY_2 = 0.00669437999014
 _MEAN_RADIUS = 6371008.8
@@ -61,6 +64,19 @@ def directions(lonlat: Array) -> Array:
     return np.column_stack([across * np.cos(lon), across * np.sin(lon), np.sin(lat)])
 
 
+def lonlat_under(space: Array) -> Array:
+    """Where the line from the Earth's centre to each row of x, y and z meets the ellipsoid."""
+    x, y, z = space.T
+    latitude = np.arctan2(z, (1 - _ECCENTRICITY_2) * np.hypot(x, y))
+    return np.degrees(np.arctan2(y, x)) + 1j * np.degrees(latitude)
+
+
+def arc_over(chords: Array) -> Array:
+    """The metres over the Earth between two points of it, from rows of their x, y and z apart."""
+    sine = np.linalg.norm(chords, axis=1) / (2 * _MEAN_RADIUS)
+    return 2 * _MEAN_RADIUS * np.arcsin(np.minimum(sine, 1))
+
+
 def mean_direction(vectors: Array) -> Array:
     total = vectors.mean(axis=0)
     if np.linalg.norm(total) < 1e-9:  # Opposite points: any direction square to them will do.
@@ -94,7 +110,7 @@ def stereographic(centre: Array, source: CrsFacts) -> str:
 
     A North American datum is kept, as PROJ installs differ on how to shift it to WGS 84.
     """
-    datum = next((name for name in ("NAD83", "NAD27") if f"+datum={name}" in source.proj), "WGS84")
+    datum = next((name for name in _KEPT_DATUMS if f"+datum={name}" in source.proj), "WGS84")
     lat = np.degrees(np.arcsin(np.clip(centre[2], -1, 1)))
     lon = np.degrees(np.arctan2(centre[1], centre[0]))
     return (
@@ -103,13 +119,21 @@ def stereographic(centre: Array, source: CrsFacts) -> str:
     )
 
 
+def degrees_under(crs: str) -> str | None:
+    """The geographic CRS of a plane from `stereographic`, or None for any other CRS."""
+    own = re.fullmatch(
+        r"\+proj=stere .* \+datum=(NAD83|NAD27|WGS84) \+units=m \+no_defs \+type=crs", crs
+    )
+    return own and _KEPT_DATUMS.get(own[1], LONLAT)
+
+
 def named_plane(proj: str, wkt: str) -> str:
     """Give the WKT of a plane from `stereographic` a name in place of "unknown"."""
     centre = re.match(r"\+proj=stere \+lat_0=(\S+) \+lon_0=(\S+) ", proj)
     if centre is None:
         return wkt
     lat, lon = map(float, centre.groups())
-    name = f"Stereographic at {abs(lat):.2f}{'NS'[lat < 0]} {abs(lon):.2f}{'EW'[lon < 0]}"
+    name = f"{PLANE_NAME} {abs(lat):.2f}{'NS'[lat < 0]} {abs(lon):.2f}{'EW'[lon < 0]}"
     return re.sub(r'^(PROJC\w+)\["unknown"', rf'\1["{name}"', wkt)
 
 
@@ -141,17 +165,14 @@ class Ground:
         """Locate a share of the shortest way between planar points. A pair may take many."""
         start = self.in_space(a)
         end = self.in_space(b)
-        x, y, z = (start + (end - start) * np.reshape(share, (-1, 1))).T
-        latitude = np.arctan2(z, (1 - _ECCENTRICITY_2) * np.hypot(x, y))
-        return np.degrees(np.arctan2(y, x)) + 1j * np.degrees(latitude)
+        return lonlat_under(start + (end - start) * np.reshape(share, (-1, 1)))
 
     def metres(self, a: Array, b: Array) -> Array:
         """The distances between pairs of points."""
         planar = abs(b - a) * self.unit
         # Measure a tiny length as part of a longer one, above the rounding of degrees.
         longer = 1 / np.clip(planar, 1e-300, 1)
-        chord = np.linalg.norm(self.in_space(a + (b - a) * longer) - self.in_space(a), axis=1)
-        arc = 2 * _MEAN_RADIUS * np.arcsin(np.minimum(chord / (2 * _MEAN_RADIUS), 1)) / longer
+        arc = arc_over(self.in_space(a + (b - a) * longer) - self.in_space(a)) / longer
         return np.where(np.isfinite(arc), arc, planar)
 
     def scales(self, points: Array) -> Array:

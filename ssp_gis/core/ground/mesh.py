@@ -263,6 +263,10 @@ class Mesh:
         high = ((self.centre[edge // 3] - middle) * to_axis).real
         return Pencils(middle, half, normal, low, high)
 
+    def widths(self, edge: Array) -> Array:
+        """Measure the doors of these half-edges, with any part that is outside the area."""
+        return abs(self.centre[edge // 3] - self.centre[self.twin[edge] // 3])
+
     def star(self, point: Array) -> tuple[Array, Array]:
         """List the half-edges that start at these points, as indices in `point` and edges."""
         first = self.first_spoke.take(point)

@@ -141,7 +141,7 @@ def bar_fault(
     one, other = (
         (graph.points == p) | (spot & (abs(graph.points - p) <= reach)) for p in fault[:2]
     )
-    graph.bar(one, other)
+    graph.bar(np.flatnonzero(one), np.flatnonzero(other))
     if fault.a == fault.b or not graph.direct:  # A link through a hub has no arc of its own.
         options = [marks & spot for marks in (one, other) if (marks & spot).any()]
         if options:

@@ -22,10 +22,16 @@ _MOST_LAYERS = 60
 
 
 def cheapest_by_budget(
-    problem: Problem, start: End, end: End, most: int, seeds: Array, floor: float
+    problem: Problem,
+    start: End,
+    end: End,
+    most: int,
+    seeds: Array,
+    floor: float,
+    wanted: int | None = None,
 ) -> Budgets:
     """Search each budget from 0 to `most`. `seeds` are points to try, and `floor` bounds all."""
-    budgets = Budgets(problem, start, end, most)
+    budgets = Budgets(problem, start, end, most, wanted)
     budgets.raise_bounds(floor)
     if start.point == end.point:
         return budgets

@@ -22,6 +22,8 @@ from .links.region import SearchRegion
 from .links.spots import CostBounds, Spots, spots_at, spots_on_land
 from .problem import Problem
 
+_NO_PLAN = 1.25
+
 
 class Choice(NamedTuple):
     """The cheapest plan of a graph for one goal. It is not verified yet."""
@@ -75,9 +77,8 @@ class Objective:
         self.ends = spots_at(np.array([end.point for end in new], complex), room)
         """The stops and ends at which no site stands, as spots that cost nothing."""
         self.least_price = problem.rules.least_price(problem.diagram)
-        self.pairs = 0
         self.faults = 0.0
-        """The work of this round: links that were tested, and plans that failed."""
+        """The work of this round on plans that failed."""
 
     # What a subclass must write.
 
@@ -150,6 +151,14 @@ class Objective:
         """Tell whether every goal is proved, with the help of these bounds; or any plan will do."""
         return not len(self.open_goals(bounds)) or (self.has_plan and self.problem.effort < 1)
 
+    def gap(self, bounds: Array) -> float:
+        """Sum how far the goals' costs are above these bounds. It is infinite with no plan."""
+        goals = self.open_goals(bounds)
+        lowest = np.maximum(self.bounds, bounds)[goals]
+        # A goal with no plan of its own counts as one that is some way off.
+        costs = np.where(self.costs[goals] < math.inf, self.costs[goals], _NO_PLAN * lowest)
+        return float((costs - lowest).sum()) if self.has_plan else math.inf
+
     @property
     def cost_to_beat(self) -> float:
         """The highest cost of a goal that is still open. No dearer plan can help."""
@@ -168,7 +177,6 @@ class Objective:
     ) -> Graph:
         """Link a region's sites and these spots, among which the `ends` must be."""
         graph = Graph(region, spots, self.problem.progress, bounds)
-        self.pairs += graph.pairs
         nodes = graph.nodes_of(list(self.passable.values()))
         graph.price[nodes[nodes >= 0]] = 0
         return graph

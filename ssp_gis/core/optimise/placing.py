@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import functools
-
 import numpy as np
 
 from ..common.arrays import Array
 from ..common.margins import SAME_COST
 from ..wave.chain import joined, part_of
-from ..wave.narrow import with_wider_doors
+from ..wave.narrow import narrow_doors, tight_places
 from ..wave.solution import Fault, Verified
 from .leg import cheapest_leg
 from .polish import polished
 from .problem import Problem, check, fault_in
 
+_MOST_SWAPS = 8
+"""Few corridors have over two narrow doors."""
 _SWAP_EFFORT = 0.05
-"""The same for finding a spot between two given sites."""
+"""The share of a proof's budget for finding a spot between two given sites."""
 _FIRST_STEP = 0.3
 """How far a site is first moved for more room, as a share of its shortest link."""
 _POLISH_ROUNDS = 24
@@ -26,7 +26,16 @@ _POLISH_ROUNDS = 24
 def well_placed(problem: Problem, route: Verified, stops: Array) -> Verified:
     """Move the new sites for room, and swap existing ones with narrow doors. The `stops` stay."""
     route = roomier(problem, route, stops)
-    return with_wider_doors(route, stops, functools.partial(_swapped, problem, stops))
+    tried = stops
+    for _ in range(_MOST_SWAPS):
+        if not (narrow := narrow_doors(route, tried)):
+            break
+        door, step = narrow[0]
+        tried = np.append(tried, route.chain.points[step])
+        other = _swapped(problem, stops, route, step, door)
+        if other is not None and tight_places(other) > tight_places(route):
+            route = other
+    return route
 
 
 def _swapped(
@@ -92,6 +101,7 @@ def roomier(problem: Problem, route: Verified, stops: Array) -> Verified:
         step,
         shore,
         _POLISH_ROUNDS,
+        problem.progress,
     )
     other = check(problem, layout._replace(points=moved, witness=layout.witness * np.nan))
     if isinstance(other, Verified) and other.room > route.room and other.cost <= route.cost:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array, as_points, as_xy, best_of_each, dot
+from ..common.progress import Progress
 from ..ground.mesh import Mesh
 from ..rules.land import Land
 from ..triangulation.halfedges import edges_of
@@ -22,6 +23,8 @@ _PATTERN = np.sqrt(np.arange(24) / 23) * _TURN ** np.arange(24)
 """Points spread over the unit disk, the first at its centre."""
 _CLOSER = 0.72
 """Each round's tries are spread over this share of the last one's."""
+_SMALL_STEP = 0.05
+"""Steps of this share of the room gain too little to go on."""
 _SOFTNESS = 0.1
 """Rooms that differ by less than this share of a round's step count about alike."""
 _AMPLE = 20
@@ -53,6 +56,7 @@ def polished(
     step: Array,
     shore: Land | None,
     rounds: int,
+    progress: Progress,
 ) -> Array:
     """Site `k + 1` is linked to `before[k]`. Some `may_move`, and `fixed` ones need no room."""
     land = region.rules.land
@@ -68,6 +72,7 @@ def polished(
     reach = 2 * np.maximum(step[before], step[own]) + _DISK_PLAY * lengths
     step = np.where(may_move, step, 0)
     for now in range(rounds):
+        progress(0.0)
         pattern = _PATTERN * _TURN ** (now / 3)
         scale = _CLOSER**now
         sites = points[:, None] + scale * step[:, None] * pattern
@@ -81,7 +86,8 @@ def polished(
         room = np.full(sites.shape, np.inf)
         ends = [_depths(disks, radius, sites[k], fixed[k]) for k in (before, own)]
         soft = _SOFTNESS * scale * float(step[may_move].mean())
-        enough = max(min(float(depth[:, 0, 0].min()) for depth in ends), 0) + _AMPLE * soft
+        tightest = min(float(depth[:, 0, 0].min()) for depth in ends)
+        enough = max(tightest, 0) + _AMPLE * soft
         clear = _OFF_THE_EDGE * land.distance(tried, enough / _OFF_THE_EDGE)
         if shore is not None:
             clear = np.minimum(clear, shore.distance(tried, enough))
@@ -92,8 +98,11 @@ def polished(
             allowed, np.where(clear < _AT_THE_CAP * enough, clear, np.inf), -_FORBIDDEN * soft
         ).reshape(-1, len(pattern))
         site, disk = _best_choice(-room / soft, -ends[0] / soft, -ends[1] / soft, before)
+        tightest = min(tightest, float(room[:, 0].min()))
         points = sites[np.arange(len(sites)), site]
         centres = disks[own - 1, disk]
+        if scale * step.max() < _SMALL_STEP * tightest:
+            break
     return points
 
 

@@ -55,7 +55,7 @@ class RuledCorridor(NamedTuple):
         if problem.rules.given.backup:
             return with_backup(problem, self.unruled, self.names)
         if (most := problem.rules.given.max_new) is not None:
-            return Curve(problem, self.unruled).within(most)
+            return Curve(problem, self.unruled).within(most, alone=True)
         return cheapest_corridor(problem, self.unruled, placed=self.placed)
 
 

@@ -21,7 +21,7 @@ from ..ground.atlas import Atlas
 from ..ground.diagram import Diagram, Place, TooFewSites
 from ..ground.naming import PlaceNames
 from ..optimise.problem import Context, Problem
-from ..routes.cover import require_solver
+from ..routes.cover import highs
 from ..routes.pieces import Lines
 from ..rules.given import GivenRules, not_with
 from ..rules.planar import PlanarRules
@@ -290,7 +290,7 @@ class Planner:
     ) -> RoutePlan:
         """The cheapest sites found that serve these lines."""
         rules = rules or _NO_RULES
-        require_solver()
+        highs()
         check_route_question(goal, rules, layers)
         tips = [
             Place(point=x.vertices[k][0], crs=x.crs) for x in layers if x.vertices for k in (0, -1)

@@ -25,6 +25,7 @@ from ..routes.cover import Allowance
 from ..routes.pieces import Lines, Pieces, pieces_of
 from ..routes.road import Road
 from ..routes.search import Found, RouteSearch
+from ..routes.shortlist import Shortlist
 from ..routes.stretches import Stretches, stretches_of
 from ..rules.given import GivenRules, is_length, shown
 from ..rules.planar import PlanarRules
@@ -161,19 +162,20 @@ def plan_route(
     existing, candidates = _listed(diagram, rules)
     most_new = math.inf if rules.given.max_new is None else rules.given.max_new
     region = SearchRegion(diagram, rules) if rules.on_land and most_new else None
-    search = RouteSearch(road, region, existing, candidates if most_new else candidates.only(NONE))
+    shortlist = Shortlist(road, region, existing, candidates if most_new else candidates.only(NONE))
     allowed = Allowance((1 - goal.min_share) * road.length_m, most_new)
     if goal.max_cost is not None:
         allowed = Allowance(road.length_m, most_new, goal.max_cost)
-    search.look(allowed, part(progress, 0, 0.3))
+    shortlist.look(allowed, part(progress, 0, 0.3))
 
+    search = RouteSearch(shortlist)
     found = search.run(allowed, part(progress, 0.3, 0.7))
     if goal.max_cost is not None:  # Of the plans that serve as much, take the cheapest.
         allowed = _bought(road, found, goal, most_new)
         found = _cheapest(found, search.run(allowed, part(progress, 0.7, 0.7)))
-    plain = RouteSearch(road, None, existing, candidates.only(NONE))
+    plain = Shortlist(road, None, existing, candidates.only(NONE))
     plain.look(allowed, part(progress, 0.7, 0.7))
-    baseline = plain.run(allowed, part(progress, 0.7, 0.75))
+    baseline = RouteSearch(plain).run(allowed, part(progress, 0.7, 0.75))
     if (found := _cheapest(baseline, found)) is None:
         raise why_unserved(search, allowed, names)
     bound = search.bound(allowed, part(progress, 0.75, 0.9))

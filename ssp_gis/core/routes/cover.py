@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import math
 import threading
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from concurrent.futures import Future, wait
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.optimize
+import scipy
 from scipy import sparse
 
 from ..common.arrays import Array, batches, best_of_each
@@ -83,10 +84,13 @@ class Solved(NamedTuple):
     """What no choice of these columns can undercut."""
 
 
-def require_solver() -> None:
-    if not hasattr(scipy.optimize, "milp"):
+def highs() -> Any:
+    """Import scipy's solvers, which takes a while. Raise if they are too old for a route."""
+    solvers = importlib.import_module("scipy.optimize")
+    if not hasattr(solvers, "milp"):
         text = tr("A route needs scipy 1.9 or later, and this is {0}. Corridors and trees do not.")
         raise SspError(text.format(scipy.__version__))
+    return solvers
 
 
 def cover_of(road: Road, served: Served, price: Array, is_new: Array, *, whole: bool) -> Cover:
@@ -297,11 +301,11 @@ def _in_whole_sites(cover: Cover, allowed: Allowance, progress: Progress, *, exa
     costs, matrix, most, unit = _programme(cover, allowed)
     result = _while_reporting(
         progress,
-        scipy.optimize.milp,
+        highs().milp,
         c=costs,
         integrality=np.arange(len(costs)) < n_columns,
-        bounds=scipy.optimize.Bounds(0, 1),
-        constraints=scipy.optimize.LinearConstraint(matrix, -np.inf, most),
+        bounds=highs().Bounds(0, 1),
+        constraints=highs().LinearConstraint(matrix, -np.inf, most),
         options={
             "node_limit": _MOST_NODES_FOR_A_PROOF if exact else _MOST_NODES,
             "mip_rel_gap": 0.0 if exact else _NEAR_ENOUGH,
@@ -336,7 +340,7 @@ def _relaxed(cover: Cover, allowed: Allowance, progress: Progress) -> _Relaxed:
         return nothing
     costs, matrix, most, unit = _programme(cover, allowed)
     options = {"c": costs, "A_ub": matrix, "b_ub": most, "bounds": (0, 1), "method": "highs"}
-    result = _while_reporting(progress, scipy.optimize.linprog, **options)
+    result = _while_reporting(progress, highs().linprog, **options)
     if result.status:
         return nothing
     loss = costs - matrix.T @ result.ineqlin.marginals

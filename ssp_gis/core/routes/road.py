@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import map_coordinates
 
 from ..common.arrays import NONE, Array, as_xy, bounds, dot, kd_tree, run_starts
 from ..common.balls import Balls
@@ -108,6 +107,8 @@ class Road:
 
     def scale_at(self, points: Array) -> Array:
         """The metres in a planar unit, at points on the route."""
+        from scipy.ndimage import map_coordinates  # Only a route should wait for this.
+
         shares = as_xy(points - self._corner) / as_xy(np.array([self._side]))
         at = shares.T * (_SCALE_LATTICE - 1)
         scale: Array = map_coordinates(self._scales, at, order=1, mode="nearest")

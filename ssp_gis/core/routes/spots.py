@@ -45,7 +45,7 @@ def marks_along(road: Road, longest_step_m: float = np.inf) -> Marks:
     pieces = road.pieces
     middle = (pieces.a + pieces.b) / 2
     planar = abs(pieces.b - pieces.a)
-    reach = road.reach(middle, _range_of_new(road))
+    reach = road.reach(middle, road.rules.ranges.usual)
     order = reach.argsort()
     median = reach[order][planar[order].cumsum().searchsorted(planar.sum() / 2)]
     step = np.maximum(_FINENESS * np.maximum(reach, _LEAST_REACH * median), road.rules.snap)
@@ -58,12 +58,8 @@ def marks_along(road: Road, longest_step_m: float = np.inf) -> Marks:
     edges = road.metres_to(np.union1d(edges, [*pieces.runs(pieces.line), pieces.size]))
     position = road.position_at((edges[:-1] + edges[1:]) / 2)
     points = pieces.at(position)
-    reach = road.reach(points, _range_of_new(road))
+    reach = road.reach(points, road.rules.ranges.usual)
     return Marks(points, np.diff(edges), reach, step[pieces.piece_at(position)])
-
-
-def _range_of_new(road: Road) -> float:
-    return road.rules.ranges.usual
 
 
 def boxes_beside(region: SearchRegion, marks: Marks, progress: Progress) -> Boxes:
@@ -133,3 +129,20 @@ def cover_of_marks(
     row, column = map(np.concatenate, zip(*found))
     matrix = matrix_of(row, column, (len(marks.point), len(spots.point)))
     return Cover(matrix, marks.metres, marks.point, spots.price, is_new)
+
+
+def spanning_sides(points: Array) -> tuple[Array, Array]:
+    """Join points by their shortest tree, and give the two ends of each side.
+
+    It is Prim's method, as scipy's would need the distances of all pairs in memory.
+    """
+    gap = abs(points - points[0])
+    nearest = np.zeros(len(points), int)
+    joined = np.arange(len(points)) == 0
+    for _ in range(len(points) - 1):
+        k = np.where(joined, np.inf, gap).argmin()
+        joined[k] = True
+        nearer = ~joined & (abs(points - points[k]) < gap)
+        nearest[nearer] = k
+        gap[nearer] = abs(points[nearer] - points[k])
+    return points[nearest[1:]], points[1:]

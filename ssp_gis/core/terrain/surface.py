@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,14 +12,12 @@ from ..common.arrays import Array, as_xy, bounds
 from ..common.errors import SspError
 from ..common.language import tr
 from ..earth.area import Area
-from ..earth.projection import LONLAT, Ground
+from ..earth.projection import LONLAT, Ground, arc_over, lonlat_under
 from .doubts import LOWEST_LAND, fills_among, plausible, refuse_sea_bed
 from .raster import Raster
 from .tile import Window
+from .tiles import Tiles
 
-_TILE = 256
-_MOST_TILES = 1024
-"""Kept in memory, which comes to a quarter of a GiB."""
 _CELLS_AT_ONCE = 1 << 21
 _SURVEYED_CELLS = 1 << 22
 _AREA_SAMPLES = 120
@@ -61,12 +58,7 @@ class Surface:
             )
         self._middle = raster.places(np.array([complex(raster.width, raster.height) / 2]))[0]
         self._in_degrees = facts is not None and facts.geographic
-        self._across = -(-raster.width // _TILE)
-        self._slot = np.full(self._across * -(-raster.height // _TILE), -1, np.int32)
-        # A tile has one more row and column, so that it holds all four cells around any place.
-        self._tiles = np.empty((min(len(self._slot), _MOST_TILES), _TILE + 1, _TILE + 1), "f4")
-        self._filled = 0
-        self._lock = threading.Lock()
+        self._tiles = Tiles(raster.width, raster.height, self._read)
         self.sights: dict[float | None, dict[tuple[complex, complex, float, float], float]] = {}
         """By frequency, what the search has found of each link that it tested."""
         self._fills: list[float] = []
@@ -74,7 +66,7 @@ class Surface:
         """The lowest and the highest ground, or NaN."""
 
     def __reduce__(self) -> tuple[type[Surface], tuple[Any, ...]]:
-        """Leave the lock and the tiles out of a pickle. The tiles are read again when needed."""
+        """Leave the tiles out of a pickle. They are read again when needed."""
         return Surface, self._made_from
 
     def is_for(self, raster: Raster, ground: Ground, sea_level: float | bool | None) -> bool:
@@ -152,6 +144,15 @@ class Surface:
             return self.raster.cells(a + (b - a) * share)
         return self._cells(self.ground.lonlat_between(a, b, share))
 
+    def midways(self, points: Array, one: Array, other: Array) -> tuple[Array, Array]:
+        """For many pairs among few planar points: the cell half way between, and their metres."""
+        if self.ground.crs is None:
+            a, b = points[one], points[other]
+            return self.raster.cells((a + b) / 2), abs(b - a) * self.ground.unit
+        space = self.ground.in_space(points)
+        a, b = space[one], space[other]
+        return self._cells(lonlat_under(a + b)), arc_over(b - a)
+
     def _cells(self, lonlat: Array) -> Array:
         """Convert longitudes and latitudes to cells of the raster."""
         places = self.ground.toolkit.transform(lonlat, LONLAT, str(self._crs))
@@ -175,50 +176,20 @@ class Surface:
 
     def heights(self, cells: Array) -> Array:
         """Interpolate heights bilinearly, in metres. NaN outside the raster, and beside a void."""
-        inside = self.covers(cells)
-        if not inside.all():
+        x = cells.real.clip(0, self.raster.width - 1)
+        y = cells.imag.clip(0, self.raster.height - 1)
+        moved = (x != cells.real) | (y != cells.imag)
+        if moved.any() and not (inside := self.covers(cells)).all():
             found = np.full(len(cells), np.nan)
             found[inside] = self.heights(cells[inside])
             return found
-        x = cells.real.clip(0, self.raster.width - 1)
-        y = cells.imag.clip(0, self.raster.height - 1)
         column = x.astype(np.intp)
         row = y.astype(np.intp)
-        corners = self._corners(column, row)
-        x = x - column
-        y = y - row
+        corners = self._tiles.corners(column, row)
+        x -= column
+        y -= row
         upper, lower = (left + (right - left) * x for left, right in (corners[:2], corners[2:]))
         return upper + (lower - upper) * y
-
-    def _corners(self, column: Array, row: Array) -> Array:
-        """The heights of these cells, and of the next ones across, down, and both."""
-        tile = row // _TILE * self._across + column // _TILE
-        with self._lock:
-            if self._load(tile):
-                at = (self._slot[tile] * (_TILE + 1) + row % _TILE) * (_TILE + 1) + column % _TILE
-                return np.array([self._tiles.take(at + k) for k in (0, 1, _TILE + 1, _TILE + 2)])
-        found = np.empty((4, len(tile)), "f4")
-        for half in np.array_split(tile.argsort(), 2):
-            found[:, half] = self._corners(column[half], row[half])
-        return found
-
-    def _load(self, tile: Array) -> bool:
-        """Make sure that these tiles are in memory, unless they are too many."""
-        missing = np.unique(tile[self._slot[tile] < 0])
-        if self._filled + len(missing) > len(self._tiles):
-            if len(missing := np.unique(tile)) > len(self._tiles):
-                return False
-            self._slot[:] = -1
-            self._filled = 0
-        for one in missing.tolist():
-            row, column = (_TILE * k for k in divmod(one, self._across))
-            width = min(_TILE + 1, self.raster.width - column)
-            height = min(_TILE + 1, self.raster.height - row)
-            spare = (0, _TILE + 1 - height), (0, _TILE + 1 - width)
-            heights = self._read((column, row, width, height))
-            self._tiles[self._filled] = np.pad(heights, spare, "edge")
-            self._slot[one], self._filled = self._filled, self._filled + 1
-        return True
 
     def summits(self, low: complex, high: complex, size: int) -> Iterator[tuple[Array, Array]]:
         """The highest cell of each square block between two cells, and its height, in batches."""

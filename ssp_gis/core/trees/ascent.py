@@ -23,6 +23,7 @@ from ..common.arrays import Array, distinct, ranges
 from ..common.margins import SAME_COST
 from ..common.progress import Progress, part
 from ..optimise.links.graph import Graph
+from ..optimise.patience import Patience
 
 _MOST_MOVES = 1500
 """A move takes off one lowest price, or more if that would need more moves than about this."""
@@ -35,6 +36,10 @@ _TRIES_A_TERMINAL = 4
 _MOST_SEARCHES = 5000
 _MOST_ARCS_SEARCHED = 5e8
 """The budget for other orders, which comes to a second or two. Each search reads every arc."""
+
+_IDLE = 0.25
+_LEAST_GAIN = 0.15
+"""It ends once that share of the budget has not closed this share of the gap to the cost."""
 
 
 class _Move(NamedTuple):
@@ -87,9 +92,12 @@ class Ascent:
         dice = np.random.default_rng(0)
         tries = _TRIES_A_TERMINAL * len(self._terminals)
         budget = min(_MOST_SEARCHES, _MOST_ARCS_SEARCHED / (len(self._left) + 1))
+        patience = Patience(_IDLE * budget, _LEAST_GAIN)
         self._searches = 0
         for done in range(tries):
             if self._searches > budget or self.bound >= cost * SAME_COST:
+                break
+            if patience.has_run_out(self._searches, cost - self.bound):
                 break
             spent = max(done / tries, self._searches / budget)
             hops = dice.integers(_FEWEST_HOPS, _MOST_HOPS + 1)

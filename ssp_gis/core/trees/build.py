@@ -93,7 +93,7 @@ def build_tree(
         a = graph.points == outcome.a
         b = graph.points == outcome.b
         sound &= ~((a[p] & b[q]) | (a[q] & b[p]))
-        graph.bar(a, b)
+        graph.bar(np.flatnonzero(a), np.flatnonzero(b))
     return strays if problem.build else None  # A baseline is not worth more guards.
 
 

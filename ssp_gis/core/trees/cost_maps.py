@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,20 +12,26 @@ from ..optimise.links.graph import Nodes
 from ..optimise.links.spots import held
 from ..wave.wave import UNREACHED, Wave
 
+_DENSE = 0.05
+"""A map of more than this share of the nodes keeps a cost for all, which is quicker to read."""
 _KEPT = 10_000_000
 """Triangles in all the waves that are kept, so that they can grow on."""
 
 
-class CostMap(NamedTuple):
-    node: Array
-    """The nodes that were reached, in ascending order."""
-    cost: Array
-    limit: float
-    """Every node that costs no more than this is listed."""
+class CostMap:
+    """The costs of the nodes that a search has reached. All up to `limit` are among them."""
+
+    def __init__(self, cost: Array, limit: float) -> None:
+        self.node = np.flatnonzero(cost < np.inf)
+        self.limit = limit
+        self._is_whole = _DENSE * len(cost) < len(self.node)
+        self._cost = cost if self._is_whole else cost[self.node]
 
     def at(self, nodes: Array) -> Array:
+        if self._is_whole:
+            return self._cost[nodes]
         k = np.minimum(self.node.searchsorted(nodes), len(self.node) - 1)
-        return np.where(self.node[k] == nodes, self.cost[k], np.inf)
+        return np.where(self.node[k] == nodes, self._cost[k], np.inf)
 
 
 class CostMaps:
@@ -59,20 +65,16 @@ class CostMaps:
         # Nothing more is to come once the limit has passed all that could be left for.
         onward = cost[reached] + self.toll[reached]
         spent = onward[(onward < np.inf) & (reached != node)].max(initial=0) < limit
-        return CostMap(reached, cost[reached], np.inf if spent else limit)
+        return CostMap(cost, np.inf if spent else limit)
 
     def _spread(self, node: int, limit: float) -> tuple[Array, Array]:
         """Search the graph from a node, without its own toll. Return costs and predecessors."""
         graph: Any = self.nodes
         own = self.toll[node]
-        self.toll[node] = 0
-        try:
-            found: tuple[Array, Array] = graph.spread(
-                self.toll, np.array([node]), limit=limit + 1e-6 * self.unit
-            )
-        finally:
-            self.toll[node] = own
-        return found
+        cost, before = graph.spread(
+            self.toll, np.array([node]), limit=own + limit + 1e-6 * self.unit
+        )
+        return (cost - own).clip(0), before
 
     def way(self, start: int, end: int, cost: float) -> Array:
         graph: Any = self.nodes
@@ -120,15 +122,9 @@ class WaveCostMaps(CostMaps):
         depth = radius[disk] - abs(centre[disk] - nodes.spots.point[spot])
         deep = np.flatnonzero(depth > 4 * nodes.region.thinnest[triangle[disk]])
         rounds = np.append(wave.triangle_rounds()[entered], when)[disk[deep]]
-        hops = np.append(
-            wave.site_hops()[nodes.region.sites], np.full(len(nodes.spots.point), UNREACHED)
-        )
-        order = np.argsort(-rounds, kind="stable")  # The earliest is written last.
-        hops[nodes.first + spot[deep[order]]] = rounds[order]
-        hops[node] = 0
-        reached = np.flatnonzero(hops < UNREACHED)
-        return CostMap(
-            reached,
-            (hops[reached] - 1.0).clip(0),
-            np.inf if wave.spent else np.nextafter(wave.round, 0),
-        )
+        hops = np.full(len(nodes.points), UNREACHED, rounds.dtype)
+        hops[: nodes.first] = wave.site_hops()[nodes.region.sites]
+        np.minimum.at(hops, nodes.first + spot[deep], rounds)
+        cost = np.where(hops < UNREACHED, (hops - 1.0).clip(0), np.inf)
+        cost[node] = 0
+        return CostMap(cost, np.inf if wave.spent else np.nextafter(wave.round, 0))

@@ -19,6 +19,7 @@ def exact_tree(graph: Graph, toll: Array, terminals: Array, progress: Progress) 
     others = terminals[1:]
     size = len(graph.points)
     whole = (1 << len(others)) - 1
+    graph.expect(whole + 2 * len(others))
     # For a subset and a node: the cheapest tree that joins them, without that node's own toll.
     joined = np.full((whole + 1, size), np.inf)
 

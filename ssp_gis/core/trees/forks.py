@@ -144,4 +144,7 @@ def _moved(
         if (gain > _TIE * cost_maps.unit or slack is not None) and not used & branches:
             used |= branches
             forks = (forks - {gone}) | {node}
+            # Its map is made at once as large as it will be needed, and not grown step by step.
+            longest = max(cost_maps.of(end).at(np.array([node]))[0] for end in ends)
+            cost_maps.of(node, _FIELD_MARGIN * longest + 2 * cost_maps.unit)
     return np.array(sorted(forks), int) if used else None

@@ -105,7 +105,7 @@ class SteinerTree(Objective):
             self.costs[0] = route.cost
 
     def most_branches(self, graph: Graph) -> int:
-        branches = _BRANCHING_WORK // (2 ** len(self.stops) * (graph.pairs + _LINKS_A_SEARCH))
+        branches = _BRANCHING_WORK // (2 ** len(self.stops) * (graph.work + _LINKS_A_SEARCH))
         return int(np.clip(branches, _FEWEST_BRANCHES, MOST_BRANCHES))
 
     def promising(self, graph: Graph) -> tuple[Array, Array]:

@@ -55,9 +55,8 @@ _TESTED_GRID_A_SITE = 48
 """Among few sites a finer grid than this gains nothing."""
 _BRANCH_EFFORT = 0.1
 """The share of a proof's budget for each branch of a tree with many terminals."""
-_SHAKES_BY_WAVE = 30
-_SHAKES_BY_GRAPH = 8
-"""Random moves of the forks among few terminals. Waves are cheaper than the graph's searches."""
+_SHAKES = 6
+"""Random moves of the forks among few terminals. Later ones hardly ever gain."""
 _PAIRS_FOR_A_BOUND = 2
 """Pairs of terminals, of those that are dearest in the tree, whose corridors may be bounded."""
 _PAIR_PATIENCE = 0.1
@@ -281,7 +280,7 @@ class _TreeSearch:
     def _shakes(self) -> int:
         """How often the forks are moved at random."""
         if self.few:
-            return _SHAKES_BY_WAVE if self.by_wave else _SHAKES_BY_GRAPH
+            return _SHAKES
         return 2 if len(self.terminals) < MANY_TERMINALS else 0
 
     def _skeleton(self, cost_maps: CostMaps, baseline: Verified | None) -> Skeleton:
@@ -402,7 +401,7 @@ class _TreeSearch:
         bounds = []
         longest = max((branch[2] for branch in spanned(cost_maps, nodes).branches), default=0.0)
         for node in nodes.tolist():
-            cost_map = cost_maps.of(node, math.inf if self.few else 2 * longest)
+            cost_map = cost_maps.of(node, 2 * longest)
             bounds.append(np.minimum(cost_map.at(nodes), cost_map.limit))
             cost_maps.keep(NONE)
         return np.maximum(bounds, np.transpose(bounds))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,9 +11,13 @@ from ..common.arrays import Array
 from ..common.margins import SAME_COST
 from ..common.progress import Progress
 from ..optimise.links.graph import Graph
+from ..optimise.patience import Patience
 
 _WALKS = 1_500_000
 """Nodes walked in all, which comes to a second or two. Even trades are taken, so it never ends."""
+_IDLE_WALKS = 200_000
+_LEAST_GAIN = 0.002
+"""It ends once so many have not lowered the cost by this share."""
 _MOST_PASSES = 20
 
 
@@ -20,10 +25,11 @@ def traded(graph: Graph, terminals: Array, nodes: Array, bound: float, progress:
     """The nodes of a tree that is no dearer. Every link of the graph must be one arc."""
     tree = _Tree(graph, terminals, nodes)
     dice = np.random.default_rng(0)
-    tree.drop_needless(keeping=-1)
+    patience = Patience(_IDLE_WALKS, _LEAST_GAIN)
     for _ in range(_MOST_PASSES):
         for node in dice.permutation(tree.nearby()).tolist():
-            if tree.walked > _WALKS or tree.cost(tree.links) * SAME_COST <= bound:
+            is_spent = tree.walked > _WALKS or patience.has_run_out(tree.walked, tree.cost)
+            if is_spent or tree.cost * SAME_COST <= bound:
                 return np.array(sorted(tree.links))
             progress(tree.walked / _WALKS)
             tree.trade(node)
@@ -43,8 +49,10 @@ class _Tree:
         self.walked = 0
         for node in {*nodes.tolist(), *self._terminals}:
             self._add(node)
+        self._drop_needless(keeping=-1)
+        self._take_stock()
 
-    def cost(self, nodes: Iterable[int]) -> float:
+    def _price_of(self, nodes: Iterable[int]) -> float:
         return float(sum(self._price[node] for node in nodes if node not in self._terminals))
 
     def nearby(self) -> Array:
@@ -55,19 +63,39 @@ class _Tree:
 
     def trade(self, node: int) -> None:
         """Take a node in, if others of at least its price can then go."""
-        if node in self.links:
+        if node in self.links or self._price_of(self._bypassed_by(node)) < self._price[node]:
             return
         self._add(node)
-        linked = self.links[node]
-        # If all its neighbours are linked to each other, it opens no new way.
-        opens_a_way = any(linked - self.links[other] != {other} for other in linked)
-        dropped = self.drop_needless(keeping=node) if opens_a_way else []
-        if not dropped or self.cost(dropped) < self._price[node]:
+        dropped = self._drop_needless(keeping=node)
+        if not dropped or self._price_of(dropped) < self._price[node]:
             self._remove(node)
             for other in dropped:
                 self._add(other)
+        else:
+            self._take_stock()
 
-    def drop_needless(self, keeping: int) -> list[int]:
+    def _take_stock(self) -> None:
+        """Sum the cost, and hang the nodes from a root."""
+        self.cost = self._price_of(self.links)
+        order = [min(self._terminals)]
+        self._above = {order[0]: (0, -1)}
+        """For each node, its depth and its parent."""
+        for node in order:
+            for other in self.links[node] - self._above.keys():
+                self._above[other] = self._above[node][0] + 1, node
+                order.append(other)
+
+    def _bypassed_by(self, node: int) -> list[int]:
+        """List the nodes between those that another is linked to. It can make no other needless."""
+        climbing = self.links.keys() & self._beside(node)
+        passed: list[int] = []  # The two ends of each link on the ways between them.
+        while len(climbing) > 1:
+            deepest = max(climbing, key=self._above.__getitem__)
+            passed += deepest, self._above[deepest][1]
+            climbing = climbing - {deepest} | {passed[-1]}
+        return [one for one, links in Counter(passed).items() if links > 1]
+
+    def _drop_needless(self, keeping: int) -> list[int]:
         """Take out, dearest first, each node without which the rest stays joined."""
         dropped = []
         while spare := self.links.keys() - self._cut_nodes() - self._terminals - {keeping}:

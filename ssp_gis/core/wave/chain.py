@@ -210,10 +210,11 @@ def _through(wave: Wave, site: int, now: int) -> tuple[_Disk, _Disk | None]:
     mesh = wave.mesh
     edge = mesh.star(np.array([site]))[1]
     other = mesh.corner[mesh.twin[edge]]
-    linked = mesh.door[edge] & mesh.securable[other] & (wave.hops_to_sites(other)[:, 0] == now - 1)
+    linked = (
+        wave.passes(edge) & mesh.securable[other] & (wave.hops_to_sites(other)[:, 0] == now - 1)
+    )
     if linked.any():
-        width = abs(mesh.centre[edge // 3] - mesh.centre[mesh.twin[edge] // 3])
-        widest = other[np.where(linked, width, -1).argmax()]
+        widest = other[np.where(linked, mesh.widths(edge), -1).argmax()]
         return _Disk(complex("nan"), 0.0, ~int(widest)), None
     triangle = edge // 3
     rounds = wave.triangle_rounds()[triangle]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..common.errors import NoCorridorError
@@ -36,12 +37,8 @@ class Blocked(NoCorridorError):
 def solve_leg(diagram: Diagram, start: End, end: End, room: float, progress: Progress) -> Leg:
     """Search ever wider windows until one holds the whole search."""
     progress(0.0)
-    for window in windows(diagram, start.point, end.point):
+    for window, wave, goal, hops in _searches(diagram, start, end, room, progress):
         try:
-            progress(0.4)
-            wave = Wave(window.mesh, window.local(start), [2 * room])
-            goal = Goal(window.mesh, window.local(end))
-            hops = hops_to(wave, goal, part(progress, 0.4, 0.7))
             baseline = Baseline(window.mesh, wave.source)
             return finish_leg(window, wave, goal, hops, baseline, part(progress, 0.7, 1.0))
         except LeftWindow:
@@ -50,6 +47,29 @@ def solve_leg(diagram: Diagram, start: End, end: End, room: float, progress: Pro
             if window.index is None:
                 raise
     raise AssertionError("the last window is the whole, which has no window to leave")
+
+
+def fewest_hops(
+    diagram: Diagram, start: End, end: End, room: float, progress: Progress
+) -> int | None:
+    """Count the hops between two places without placing any site. None if the wave is blocked."""
+    counts = (hops for *_, hops in _searches(diagram, start, end, room, progress))
+    return next((hops for hops in counts if hops is not None), None)
+
+
+def _searches(
+    diagram: Diagram, start: End, end: End, room: float, progress: Progress
+) -> Iterator[tuple[Window, Wave, Goal, int | None]]:
+    """Run the wave in ever wider windows, and yield each that it stays within, with the hops."""
+    for window in windows(diagram, start.point, end.point):
+        progress(0.4)
+        try:
+            wave = Wave(window.mesh, window.local(start), [2 * room])
+            goal = Goal(window.mesh, window.local(end))
+            hops = hops_to(wave, goal, part(progress, 0.4, 0.7))
+        except LeftWindow:
+            continue
+        yield window, wave, goal, hops
 
 
 def hops_to(wave: Wave, goal: Goal, progress: Progress) -> int | None:

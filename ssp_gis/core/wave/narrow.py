@@ -9,7 +9,6 @@ from __future__ import annotations
 import contextlib
 import copy
 import math
-from typing import Callable, Optional
 
 import numpy as np
 
@@ -18,33 +17,13 @@ from ..common.errors import VerificationError
 from ..common.margins import ENOUGH_ROOM
 from ..common.progress import silent
 from ..ground.mesh import LeftWindow
-from .chain import joined
-from .leg import legs_of
+from .chain import Chain, joined
+from .leg import Leg, legs_of
 from .placement import PRECISION, roomiest_chain
 from .solution import Solution, Verified, verified
 
-Swap = Callable[[Verified, int, float], Optional[Verified]]
-"""Given a route, a step and some room: a verified route that costs no more, does without that
-step's site, and has about that room or more. None if none is found."""
 
-_MOST_SWAPS = 8
-"""Each takes about as long as a placement, and few corridors have over two narrow doors."""
-
-
-def with_wider_doors(route: Verified, stops: Array, swap: Swap) -> Verified:
-    """Swap sites with narrow doors for as long as the tightest place gains. The `stops` stay."""
-    for _ in range(_MOST_SWAPS):
-        if not (narrow := _narrow_doors(route, stops)):
-            break
-        door, step = narrow[0]
-        stops = np.append(stops, route.chain.points[step])  # Each site is tried once.
-        other = swap(route, step, door)
-        if other is not None and _tight_places(other) > _tight_places(route):
-            route = other
-    return route
-
-
-def _narrow_doors(route: Verified, stops: Array) -> list[tuple[float, int]]:
+def narrow_doors(route: Verified, stops: Array) -> list[tuple[float, int]]:
     """List the narrow doors, narrowest first: the width, and the step of a site to swap.
 
     A stop is never swapped.
@@ -59,7 +38,7 @@ def _narrow_doors(route: Verified, stops: Array) -> list[tuple[float, int]]:
     )
 
 
-def _tight_places(route: Verified) -> list[float]:
+def tight_places(route: Verified) -> list[float]:
     """The narrow doors in order and then the room, in steps that placement can tell apart."""
     room = route.room
     widths = [*np.sort(route.links.door[route.links.door < room]), room]
@@ -67,52 +46,30 @@ def _tight_places(route: Verified) -> list[float]:
 
 
 def widened(solution: Solution, room: float) -> Solution:
-    """Apply `with_wider_doors` to a corridor without rules, whose new sites must keep `room`."""
-    if solution.detour:  # Its legs are not those that their waves found.
-        return solution
-    route = solution.route
-    stops = np.array([end.point for end in solution.ends])
-    swapped: list[complex] = []
+    """Place a corridor without rules once more, if it has narrow doors, without their sites.
 
-    def swap(route: Verified, step: int, door: float) -> Verified | None:
-        gone = [point for point in swapped if point not in route.chain.points]
-        swapped.append(route.chain.points[step])
-        return _without(solution, route, np.array([*gone, swapped[-1]]), max(door, room), room)
-
-    # On a long corridor all can usually go at once, at no loss of room, and that saves placements.
-    if len(narrow := _narrow_doors(route, stops)) > 1:
-        points = route.chain.points[[step for _, step in narrow]]
-        least = max(route.room / PRECISION**2, room)
-        other = _without(solution, route, points, least, room)
-        if other is not None and _tight_places(other) > _tight_places(route):
-            route = other
-            swapped = list(points)
-    route = with_wider_doors(route, stops, swap)
-    if route is solution.route:
-        return solution
-    return solution._replace(route=route, legs=legs_of(route.chain, solution.legs))
-
-
-def _without(
-    solution: Solution, route: Verified, avoided: Array, least: float, demanded: float
-) -> Verified | None:
-    """Place again each leg that has one of these sites, seeking room from `least` to the route's.
-
-    Returns None unless that takes no more hops, verifies, and leaves the room that is `demanded`.
+    Placement has seen to the doors between existing sites. That leaves those from such a site to a
+    new one, and those of a leg that builds nothing. The new sites must keep `room`.
     """
-    chains = []
-    overlaps = (2 * least, 2 * route.room)
+    route = solution.route
+    narrow = narrow_doors(route, np.array([end.point for end in solution.ends]))
+    if not narrow or solution.detour:  # With a detour, its legs are not those of their waves.
+        return solution
+    avoided = route.chain.points[[step for _, step in narrow]]
+    span = 2 * max(narrow[0][0], room), 2 * route.room
     with contextlib.suppress(VerificationError, LeftWindow):
-        for leg in legs_of(route.chain, solution.legs):
-            if not np.isin(leg.chain.points, avoided).any() or leg.chain.hops != leg.fewest:
-                chains.append(leg.chain)
-                continue
-            mesh = copy.copy(leg.wave.mesh)
-            mesh.securable = mesh.securable & ~np.isin(mesh.points, avoided)
-            again = roomiest_chain(mesh, leg.wave, leg.goal, leg.chain.hops, *overlaps, silent)
-            if again is None:
-                return None
-            chains.append(leg.window.in_diagram(again))
+        chains = [_without(leg, avoided, span) for leg in solution.legs]
         other = verified(solution.diagram, joined(chains).layout())
-        return other if other.room > ENOUGH_ROOM * demanded else None
-    return None
+        if other.room > ENOUGH_ROOM * room and tight_places(other) > tight_places(route):
+            return solution._replace(route=other, legs=legs_of(other.chain, solution.legs))
+    return solution
+
+
+def _without(leg: Leg, avoided: Array, span: tuple[float, float]) -> Chain:
+    """Place a leg again without some sites, if it has any and an overlap within `span` allows."""
+    if not np.isin(leg.chain.points, avoided).any() or leg.chain.hops != leg.fewest:
+        return leg.chain
+    mesh = copy.copy(leg.wave.mesh)
+    mesh.securable = mesh.securable & ~np.isin(mesh.points, avoided)
+    again = roomiest_chain(mesh, leg.wave, leg.goal, leg.chain.hops, span, np.inf, silent)[0]
+    return leg.chain if again is None else leg.window.in_diagram(again)

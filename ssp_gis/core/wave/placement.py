@@ -23,18 +23,44 @@ _BUSY = 3000
 
 
 def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> Chain:
-    """The roomiest corridor of `hops` links to an end that `wave` has reached."""
-    roomy = roomiest_chain(wave.mesh, wave, goal, hops, float(wave.overlaps[0]), np.inf, progress)
-    return trace(wave, goal, hops) if roomy is None else roomy
+    """The roomiest corridor of `hops` links to an end that `wave` has reached.
+
+    A door between two existing sites counts as room too. If such a door is the tightest place and
+    there is no way round it, the new sites still get all the room that they can.
+    """
+    mesh = wave.mesh
+    least = float(wave.overlaps[0])
+    chain, overlap = roomiest_chain(mesh, wave, goal, hops, (least, np.inf), np.inf, progress)
+    door = 0.0 if chain is None else _narrowest_door(mesh, chain)
+    if 2 * door <= overlap * PRECISION:
+        last = part(progress, 1, 1)
+        chain = roomiest_chain(mesh, wave, goal, hops, (overlap, np.inf), door, last)[0] or chain
+    return chain or trace(wave, goal, hops)
+
+
+def _narrowest_door(mesh: Mesh, chain: Chain) -> float:
+    """Measure the narrowest door between two existing sites of a chain."""
+    link = np.flatnonzero((chain.site[:-1] >= 0) & (chain.site[1:] >= 0))
+    own, edge = mesh.star(chain.site[link])
+    edge = edge[mesh.corner[mesh.twin[edge]] == chain.site[link + 1][own]]
+    return float(mesh.widths(edge).min(initial=np.inf))
 
 
 def roomiest_chain(
-    mesh: Mesh, wave: Wave, goal: Goal, hops: int, least: float, enough: float, progress: Progress
-) -> Chain | None:
-    """Place sites as `place` does, for overlaps above `least` up to `enough`; None if all fail.
+    mesh: Mesh,
+    wave: Wave,
+    goal: Goal,
+    hops: int,
+    span: tuple[float, float],
+    door: float,
+    progress: Progress,
+) -> tuple[Chain | None, float]:
+    """Find the largest overlap within a `span` that arrives, and its chain if there is one.
 
-    `mesh` is the wave's own, or a copy of it in which fewer sites are securable.
+    `mesh` is the wave's own, or a copy of it in which fewer sites are securable. `door` is as for
+    a `Wave`.
     """
+    least, enough = span
     start = Goal(mesh, wave.source)
     strip = wave.as_guide(hops, fewest=True)
     widest = 2 * max(float(front.radius.max(initial=0)) for front in wave.fronts(hops))
@@ -51,7 +77,7 @@ def roomiest_chain(
         if high == enough and not passes:
             overlaps[-1] = enough
         report = part(progress, 1 - 0.6**passes, 1 - 0.6 ** (passes + 1))
-        back = Wave(mesh, goal.end, overlaps, strip)
+        back = Wave(mesh, goal.end, overlaps, strip, door)
         arrived, followed = _race(back, start, hops, report)
         if arrived.any():
             lane = int(arrived.nonzero()[0][-1])
@@ -63,14 +89,14 @@ def roomiest_chain(
     if best is not None:
         guide = best[0].as_guide(hops, best[1], fewest=True)
         # A hair under the overlap that arrived, as rounding differs in the other direction.
-        roomy = _building_least(mesh, wave.source, goal, max(low * (1 - 1e-4), least), guide)
+        roomy = _building_least(mesh, wave.source, goal, max(low * (1 - 1e-4), least), door, guide)
         if roomy is not None:
-            return roomy
+            return roomy, low
         # A wall can stop a wave one way and not the other. Then take the way that arrived.
-        back = Wave(mesh, goal.end, [low], strip)
+        back = Wave(mesh, goal.end, [low], strip, door)
         if _race(back, start, hops, part(progress, 1, 1))[0][0]:
-            return trace(back, start, hops).backwards()
-    return None
+            return trace(back, start, hops).backwards(), low
+    return None, least
 
 
 def _affordable_lanes(wave: Wave, hops: int) -> int:
@@ -95,16 +121,16 @@ def _race(wave: Wave, goal: Goal, hops: int, progress: Progress) -> tuple[Array,
 
 
 def _building_least(
-    mesh: Mesh, start: End, goal: Goal, overlap: float, guide: Guide
+    mesh: Mesh, start: End, goal: Goal, overlap: float, door: float, guide: Guide
 ) -> Chain | None:
     """Head for the goal, and start afresh from each existing site that is on schedule.
 
-    No securable site is passed over that could have been used, so no inserted site of the result
-    can be traded for one.
+    No securable site is passed over that could have been used with wide enough doors, so no
+    inserted site of the result can be traded for one.
     """
     legs: list[Chain] = []
     while True:
-        wave = Wave(mesh, start, [overlap], guide)
+        wave = Wave(mesh, start, [overlap], guide, door)
         wave.advance()
         while not (goal.reached(wave)[0] or len(wave.new_sites)):
             if wave.spent or wave.round >= guide.limit:

@@ -69,11 +69,14 @@ class Wave:
         source: End,
         overlaps: Sequence[float] | Array = (0.0,),
         guide: Guide | None = None,
+        door: float = 0.0,
     ) -> None:
+        """A lane's doors between existing sites must be half its overlap wide, up to `door`."""
         self.mesh = mesh
         self.source = source
         self.guide = guide
         self.overlaps = np.asarray(overlaps, float)
+        self._doors = np.minimum(self.overlaps / 2, door) if door else None
         self.lanes = lanes = len(self.overlaps)
         counter = np.uint16 if guide is not None and guide.limit < 65_000 else np.int32
         self._rounds: Array = np.zeros((mesh.n_triangles + 1) * lanes, counter)
@@ -189,14 +192,20 @@ class Wave:
         spokes = np.concatenate([edge, mesh.twin[preceding(edge)]])
         both = np.concatenate([lane, lane])
         neighbour = self._state(mesh.corner[mesh.twin[spokes]].astype(np.intp), both)
-        linked = mesh.door[spokes]
+        linked = self.passes(spokes, both)
         sites.append(neighbour[linked])
         if not linked.all():
-            # Cells that meet only at a corner need a site between them, in their common disk.
+            # Cells with no such door need a site between them, in their common disk.
             roomy = np.tile(2 * mesh.radius[triangle], 2) > self.overlaps[both]
             self._late_sites = neighbour[roomy & ~linked]
         exits = self._exits(triangle, lane, parent)
         return self._standing(*map(np.concatenate, zip(stops, exits)))
+
+    def passes(self, edge: Array, lane: Array | int = 0) -> Array:
+        """Mark the edges whose two sites have a door that is wide enough for a lane."""
+        if self._doors is None:
+            return self.mesh.door[edge]
+        return self.mesh.door[edge] & (self.mesh.widths(edge) >= self._doors[lane])
 
     def _pivots(self, stops: _Stops) -> Array:
         """The sites of the last round around which something may be left."""

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 
 import geopandas as gpd
 import numpy as np
@@ -13,7 +14,7 @@ from rasterio.warp import Resampling, calculate_default_transform, reproject
 
 from ssp_gis import Network, NoCorridorError, Rules, SspError, SspWarning, read_sites
 from ssp_gis.core.optimise.links import sight
-from ssp_gis.core.terrain import surface
+from ssp_gis.core.terrain import tiles
 
 ORIGIN = 500_000 + 4_000_000j
 PLACE = {"west": ORIGIN.real - 10_000, "north": ORIGIN.imag + 20_000, "cell": 100}
@@ -151,7 +152,7 @@ def test_only_tiles_under_the_links_are_read_and_few_need_be_held(terrain, monke
         "read",
         lambda *a, **k: windows.append(k["window"]) or read(*a, **k),
     )
-    monkeypatch.setattr(surface, "_MOST_TILES", 2)
+    monkeypatch.setattr(tiles, "_MOST_TILES", 2)
     ends = ORIGIN + 50 + 50j, ORIGIN + 20_050 + 50j
     right = slow_clearance(heights, PLACE["west"], PLACE["north"], 25, *ends, (30, 30))
     assert clearance(path) == pytest.approx(right, abs=0.05)
@@ -165,15 +166,15 @@ def masts():
 
 
 @pytest.mark.slow
-def test_a_network_tests_no_link_twice(masts, monkeypatch):
-    tested, real = [], sight._Links.between
+def test_a_network_looks_closely_at_no_link_twice(masts, monkeypatch):
+    tested, real = [], sight._Lines.look_roughly
 
-    def noting(surface, a, b, heights):
-        if (heights[1] != 2).any():  # Not a traveller on the path.
-            tested.extend(map(frozenset, zip(a.tolist(), b.tolist())))
-        return real(surface, a, b, heights)
+    def noting(lines, line):
+        if sys._getframe(1).f_code.co_name == "clearances":  # Not a traveller on the path.
+            tested.extend(zip(lines._start[line].tolist(), lines._span[line].tolist()))
+        return real(lines, line)
 
-    monkeypatch.setattr(sight._Links, "between", noting)
+    monkeypatch.setattr(sight._Lines, "look_roughly", noting)
     network = Network(masts)
     for ends, price in (((0, 11), 1), ((11, 0), 2), ((0, 10), 1)):
         network.corridor(*ends, rules=Rules(terrain=JACKSBORO, build_cost=price))

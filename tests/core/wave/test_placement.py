@@ -58,5 +58,6 @@ def test_no_new_site_could_be_an_existing_one():
                     *kept[kept.index > step][:-1],
                 ]
                 traded = network.corridor(start, end, via=via)
-                if traded.hops == corridor.hops and other not in kept.to_numpy():
+                is_narrow = traded.summary["narrowest_door_m"] < corridor.tolerance_m
+                if traded.hops == corridor.hops and other not in kept.to_numpy() and not is_narrow:
                     assert (traded.tolerance_m or np.inf) < corridor.tolerance_m * 1.001

@@ -1,7 +1,8 @@
 """One graph for every rule, of a size linear in the spots. See docs/method.md.
 
 Its nodes are a search region's sites, then the spots, then hubs and rungs, which cost nothing. A
-way pays for each site or spot as it leaves it.
+way pays for each site or spot as it leaves it. The links between spots in large disks can be too
+many to list, so a search tests them as it needs them.
 """
 
 from __future__ import annotations
@@ -9,26 +10,27 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 
-from ...common.arrays import NONE, Array, as_xy, distinct, kd_tree, ranges, run_starts
+from ...common.arrays import NONE, Array, as_xy, kd_tree
 from ...common.progress import Progress, silent
 from ...ground.mesh import End
-from ...triangulation.halfedges import edges_of
-from ...wave.flood import slide
+from .arcs import FINITE, Arcs, Ends
+from .hubs import Hubs
+from .pairs import Pairs
 from .region import SearchRegion
-from .spots import CostBounds, Spots, held, tested_pairs
-
-Arcs = list[tuple[Array, Array]]
+from .spots import CostBounds, Spots, held
+from .tester import Tester
 
 _TIE = 1e-9
 """What a hop costs, in lowest prices: ties go to fewer hops, and then to fewer new sites."""
-_SPOTS_AT_ONCE = 1 << 16
-"""Bounds the memory that a million candidates take."""
 _MOST_PAIRS = 3_000_000
-_FINITE = np.finfo(float).max
-"""As the limit of a search, this keeps it off the arcs that are barred by an infinite weight."""
+"""With more than this, links do not all get an arc of their own."""
+_WORK_A_BAND = 4000
+_ARCS_A_PAIR = 100
+_BANDS_A_SEARCH = 30
+_TESTS_A_SPOT = 8
+"""What a search takes that tests as it goes, counted in pairs: an overhead for each band of costs,
+and some tests for each spot."""
 
 
 class Nodes:
@@ -64,6 +66,8 @@ class Nodes:
 
 
 class Graph(Nodes):
+    """The nodes, and the links that the rules allow among them."""
+
     def __init__(
         self,
         region: SearchRegion,
@@ -76,34 +80,35 @@ class Graph(Nodes):
         """`in_pairs`, every link is an arc of its own, however many that takes."""
         super().__init__(region, spots)
         mesh = region.mesh
-        self.size = len(self.points)
+        self.bounds = bounds
+        self.is_sample = False
+        """Whether its spots only stand for the land, so that a search need not be exact."""
+        self._progress = progress
         spot, triangle = held(region, spots, progress)
-        p, q = region.links
-        arcs: Arcs = [(p, q), (q, p)]
-        of_balls = bool((spots.radius > 0).any())
-        small = region.marked & (
-            mesh.radius <= (-1 if in_pairs else region.limits.sure_radius(of_balls))
-        )
+        sure = -1 if in_pairs else region.limits.sure_radius(bool((spots.radius > 0).any()))
+        small = region.marked & (mesh.radius <= sure)
         self.direct = not small.any()
         """Whether every link is one arc."""
-        self.pairs = 0
-        """How many had to be tested."""
         easy = small[triangle]
-        arcs += self._hubs(spot[easy], triangle[easy])
+        hubs = Hubs(region, spots, spot[easy], triangle[easy], small)
+        self.size = hubs.size
         progress(0.0)
-        arcs += self._ladders(spot[easy], triangle[easy], small)
-        if region.limits.tests or in_pairs:
-            beside = mesh.across.reshape(-1, 3)[triangle] // 3
-            rough = ~easy | (region.marked[beside] & ~small[beside]).any(axis=1)
-            p, q, self.pairs = tested_pairs(
-                region, spots, spot, triangle, distinct(spot[rough]), bounds, progress
-            )
-            arcs += [(p, q), (q, p)]
-        progress(0.0)
-        tail, head = (np.concatenate(ends).astype(np.int32, copy=False) for ends in zip(*arcs))
-        del arcs
-        self._rows = _by_tail(tail, head, self.size)
-        self._barred = NONE
+        p, q = region.links
+        arcs = [(p, q), (q, p), *hubs.arcs]
+        del hubs
+        self._untested: Pairs | None = None
+        self.work = 0.0
+        """What testing links has taken so far, in pairs on flat ground."""
+        large = np.append(region.marked & ~small, False)[mesh.across.reshape(-1, 3) // 3].any(1)
+        is_rough = np.bincount(spot, ~easy | large[triangle], len(spots.point)) > 0
+        if is_rough.any():
+            tester = Tester(region, spots, spot[is_rough[spot]], triangle[is_rough[spot]], progress)
+            spot, site = tester.to_sites()
+            arcs += [(self.first + spot, site), (site, self.first + spot)]
+            self._untested = Pairs(tester, np.flatnonzero(is_rough), bounds)
+        self._arcs = Arcs(arcs, self.size)
+        self._bars: Ends = []
+        """Sets of nodes between which all links are barred."""
 
     def paired(self, progress: Progress) -> Graph:
         """The same graph with every link as one arc, unless that would take too many."""
@@ -125,109 +130,57 @@ class Graph(Nodes):
             return float(near.mean() * len(points))
         return pairs
 
-    def _nodes(self, count: int) -> int:
-        self.size += count
-        return self.size - count
-
-    def _hubs(self, spot: Array, triangle: Array) -> Arcs:
-        """Two a disk, since corners that it holds need not be linked to each other."""
-        used = np.zeros(self.region.mesh.n_triangles, bool)
-        used[triangle] = True
-        hub = (used.cumsum(dtype=np.int32) - 1)[triangle]
-        used = np.flatnonzero(used)
-        on = self._nodes(len(used))
-        off = self._nodes(len(used))
-        corner = self.region.node[self.region.mesh.corner[edges_of(used)]]
-        own = np.flatnonzero(corner >= 0) // 3
-        corner = corner[corner >= 0]
-        every = np.arange(len(used))
-        spot = (self.first + spot).astype(np.int32)
-        return [
-            (spot, on + hub),
-            (on + own, corner),
-            (on + every, off + every),
-            (corner, off + own),
-            (off + hub, spot),
-        ]
-
-    def _ladders(self, spot: Array, triangle: Array, small: Array) -> Arcs:
-        """Join the spots on two sides of an edge whose stretches of its pencil overlap.
-
-        Two overlap if their shares add up to more than 1. So each side's spots are sorted by share,
-        as the rungs of a ladder: a spot steps onto the lowest rung of the other side that it meets,
-        and may climb on from there. That takes three arcs a spot, not one a pair.
-        """
-        twin = self.region.mesh.twin
-        spot, edge, share = self._stretches(spot, triangle, small)
-        order = _by_edge_and_share(edge, share).argsort()
-        spot = spot[order]
-        edge = edge[order]
-        share = share[order]
-        top = np.append(run_starts(edge)[1:], True)[: len(edge)]
-        longest = np.zeros(3 * self.region.mesh.n_triangles)
-        longest[edge[top]] = share[top]
-        meets = share + longest[twin[edge]] > 1
-        spot, edge, share, top = (column[meets] for column in (self.first + spot, edge, share, top))
-        lowest_met = _by_edge_and_share(twin[edge], 1 - share)
-        onto = _by_edge_and_share(edge, share).searchsorted(lowest_met, "right")
-        found = np.append(edge, -1)[onto] == twin[edge]
-        rung = self._nodes(len(edge)) + np.arange(len(edge))
-        return [(spot[found], rung[onto[found]]), (rung[~top], rung[~top] + 1), (rung, spot)]
-
-    def _stretches(self, spot: Array, triangle: Array, small: Array) -> tuple[Array, Array, Array]:
-        """Follow each spot out of its triangle's disk, along the pencils of the three edges.
-
-        Wherever it drops out: the spot, the edge, and the share of the pencil that holds it.
-        """
-        mesh = self.region.mesh
-        thinnest = self.region.thinnest
-        found = [(NONE, NONE, np.zeros(0))]
-        for first in range(0, len(spot), _SPOTS_AT_ONCE):
-            batch = slice(first, first + _SPOTS_AT_ONCE)
-            own = triangle[batch]
-            k = spot[batch].repeat(3)
-            edge = mesh.across.reshape(-1, 3)[own].ravel().astype(np.intp)
-            other = edge // 3
-            point = self.spots.point.take(k)
-            margin = np.maximum(thinnest[own].repeat(3), thinnest.take(other))
-            radius = self.spots.radius.take(k) - margin
-            beyond = abs(mesh.centre.take(other) - point) >= mesh.radius.take(other) + radius
-            drops_out = small.take(other) & beyond
-            pencils = mesh.pencils(edge[drops_out])
-            at = slide(pencils, point[drops_out], radius[drops_out])
-            share = (at - pencils.low) / np.maximum(pencils.high - pencils.low, 1e-300)
-            found.append((k[drops_out], edge[drops_out], share))
-        spot, edge, share = map(np.concatenate, zip(*found))
-        return spot, edge, share
-
     def arcs(self) -> tuple[Array, Array]:
-        """The tail and the head of each that is not barred."""
-        first, head = self._rows
-        tail = np.arange(self.size).repeat(np.diff(first))
-        if not len(self._barred):
-            return tail, head
-        return np.delete(tail, self._barred), np.delete(head, self._barred)
+        """The tail and the head of each that is not barred. This tests every link."""
+        self._test_all()
+        return self._arcs.listed()
+
+    def _test_all(self) -> None:
+        """Give each link that is not tested yet its two arcs, if it passes."""
+        if (pairs := self._untested) is None:
+            return
+        self._untested = None
+        u, v = (self.first + spots for spots in pairs.all_links())
+        self.work = pairs.work
+        self._arcs.unbar()
+        self._arcs = Arcs([self._arcs.listed(), (u, v), (v, u)], self.size)
+        self._bar_anew(self._bars)
+
+    def expect(self, searches: int) -> None:
+        """Test all links, if that is less work than so many searches and those so far would be."""
+        if (pairs := self._untested) is None:
+            return
+        spots = len(pairs.wanted) * self.region.limits.work
+        a_search = _BANDS_A_SEARCH * self._work_a_band + _TESTS_A_SPOT * spots
+        if pairs.work_in_all <= pairs.work + searches * a_search:
+            self._test_all()
+
+    @property
+    def _work_a_band(self) -> float:
+        return _WORK_A_BAND + self._arcs.count / _ARCS_A_PAIR
 
     def bar(self, one: Array, other: Array) -> None:
-        """Drop the arcs between two sets of nodes, each given by its marks."""
-        first, head = self._rows
-        one, other = (
-            np.append(marks, np.zeros(self.size - len(marks), bool)) for marks in (one, other)
-        )
-        for tails, heads in ((one, other), (other, one)):
-            k = np.flatnonzero(tails)
-            arc = ranges(first[k], first[k + 1] - first[k])[1]
-            self._barred = np.append(self._barred, arc[heads[head[arc]]])
+        """Drop the links between two sets of nodes."""
+        self._bars.append((one, other))
+        self._arcs.bar(one, other)
 
     def bar_only(self, links: Iterable[tuple[int, int]]) -> None:
-        """Put back all arcs but those between each of these pairs of nodes."""
-        (first, head) = self._rows
-        barred = [NONE]
-        for p, q in links:
-            for tail, other in ((p, q), (q, p)):
-                own = np.arange(first[tail], first[tail + 1])
-                barred.append(own[head[own] == other])
-        self._barred = np.concatenate(barred)
+        """Put back all links but those between each of these pairs of nodes."""
+        self._bar_anew([(np.array([p]), np.array([q])) for p, q in links])
+
+    def _bar_anew(self, bars: Ends) -> None:
+        self._bars = []
+        self._arcs.unbar()
+        for one, other in bars:
+            self.bar(one, other)
+
+    def _is_open(self, u: Array, v: Array) -> Array:
+        """Mark the links between these spots that are not barred."""
+        barred = np.zeros(len(u), bool)
+        for one, other in self._bars:
+            for tails, heads in ((one, other), (other, one)):
+                barred |= np.isin(self.first + u, tails) & np.isin(self.first + v, heads)
+        return ~barred
 
     @property
     def tie(self) -> float:
@@ -245,21 +198,78 @@ class Graph(Nodes):
         return toll
 
     def spread(
-        self, toll: Array, sources: Array, costs: Array | float = 0.0, limit: float = np.inf
+        self,
+        toll: Array,
+        sources: Array,
+        costs: Array | float = 0.0,
+        limit: float = np.inf,
+        *,
+        goal: int | None = None,
+        ceiling: Array | None = None,
     ) -> tuple[Array, Array]:
-        """The cost of reaching each node from any source, and the node before it on that way."""
-        first, head = self._rows
-        weight = toll.repeat(np.diff(first))
-        weight[self._barred] = np.inf
-        weight = np.append(weight, np.broadcast_to(costs, len(sources)))
-        first = np.append(first, [len(weight)]).astype(np.int32)
-        arcs = csr_matrix(
-            (weight, np.append(head, sources).astype(np.int32), first), (self.size + 1,) * 2
+        """The cost of reaching each node from any source, and the node before it on that way.
+
+        Two hints spare tests. With a `goal`, only its own cost must be right. With a `ceiling` for
+        each site and spot, the ways that come to one at that cost or more may be missed.
+        """
+        self.expect(1)
+        if self._untested is None:
+            return self._arcs.search(toll, sources, costs, limit)
+        cost = np.full(self.size, np.inf)
+        cost[sources] = costs
+        before = np.full(self.size + 1, -1)
+        before[sources] = self.size
+        left_at = np.full(self.size, np.inf)  # What each node cost when it was last left.
+        known = self.price[(self.price > 0) & (self.price < np.inf)]
+        band = 0.99 * np.quantile(known, 0.1) if len(known) else 0.0
+        while True:
+            self._progress(0.0)
+            limit = min(limit, FINITE, np.inf if goal is None else cost[goal])
+            leaving = np.where(cost < left_at, cost + toll, np.inf)
+            if leaving.min() > limit:
+                return cost, before
+            top = min(leaving.min() + band, limit)
+            now = np.flatnonzero(leaving <= top)
+            reached, by = self._arcs.search(toll, now, cost[now], top)
+            better = np.flatnonzero(reached < cost)
+            cost[better] = reached[better]
+            before[better] = by[better]
+            left = (cost < left_at) & (cost + toll <= top)
+            left_at[left] = cost[left]
+            leaving = np.where(left, cost + toll, np.inf)
+            to_beat = cost if ceiling is None else np.minimum(cost[: len(ceiling)], ceiling)
+            tail, head = self._untested_links(leaving, to_beat, nearest_only=self.is_sample)
+            cost[head] = leaving[tail]
+            before[head] = tail
+
+    def _untested_links(
+        self, leaving: Array, to_beat: Array, *, nearest_only: bool
+    ) -> tuple[Array, Array]:
+        """Find the cheapest untested link into each node, if it costs less than `to_beat`."""
+        if (pairs := self._untested) is None:
+            return NONE, NONE
+        tail, head = pairs.cheapest_links(
+            leaving[self.first :], to_beat[self.first :], self._is_open, nearest_only=nearest_only
         )
-        cost, before = dijkstra(
-            arcs, indices=self.size, return_predecessors=True, limit=min(limit, _FINITE)
-        )
-        return cost[:-1], before
+        pairs.work += self._work_a_band
+        self.work = pairs.work
+        return self.first + tail, self.first + head
+
+    def one_step(self, leaving: Array, to_beat: Array) -> tuple[Array, Array]:
+        """Leave nodes at these costs: the lowest at which each node is reached next, and by which.
+
+        A cost that is not below `to_beat` may be missed.
+        """
+        self.expect(1)
+        tested = self._arcs.listed(np.flatnonzero(leaving < np.inf))
+        untested = self._untested_links(leaving, to_beat, nearest_only=False)
+        u, v = map(np.concatenate, zip(tested, untested))
+        offer = np.full(self.size, np.inf)
+        np.minimum.at(offer, v, leaving[u])
+        by = np.full(self.size, -1)
+        cheapest = leaving[u] == offer[v]
+        by[v[cheapest]] = u[cheapest]
+        return offer, by
 
     def way(self, before: Array, node: int) -> Array:
         """The sites and spots from a source to a node that `spread` reached."""
@@ -268,15 +278,3 @@ class Graph(Nodes):
             nodes.append(node)
             node = before[node]
         return np.array([k for k in reversed(nodes) if k < len(self.points)])
-
-
-def _by_edge_and_share(edge: Array, share: Array) -> Array:
-    """One key to sort by. Halved, a share stays clear of the next edge's."""
-    return edge + 0.5 * share
-
-
-def _by_tail(tail: Array, head: Array, size: int) -> tuple[Array, Array]:
-    """Compressed rows. Transposing a matrix with one entry an arc is a counting sort."""
-    every = np.arange(len(tail) + 1, dtype=np.int32)
-    by_tail = csr_matrix((head, tail, every), (len(tail), size)).tocsc()
-    return by_tail.indptr, by_tail.data

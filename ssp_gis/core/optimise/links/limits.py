@@ -73,6 +73,9 @@ class LinkTest:
     The defaults of the rest are safe, at some cost in time or proof.
     """
 
+    work = 1.0
+    """How many times as long as a test on flat ground it takes."""
+
     def __init__(
         self, rules: PlanarRules, scale: Scale, voids: list[tuple[complex, complex]]
     ) -> None:
@@ -171,6 +174,8 @@ class MaxLink(LinkTest):
 
 
 class InSight(LinkTest):
+    work = 20.0
+
     def allows(self, links: Trial, progress: Progress) -> Array:
         """Mark the links that have a line of sight, and note the first over missing ground."""
         if self.rules.surface is None:
@@ -223,6 +228,7 @@ class Limits:
         points = np.append(points, rules.spare.points) if tests else points[:0]
         scale = Scale(rules.ground, points)
         self.tests = [test(rules, scale, self.voids) for test in tests]
+        self.work = max((test.work for test in self.tests), default=1.0)
         self.far = rules.ranges.span[1] * _ROUNDING / scale.fewest
         """No link needs an empty disk of a larger radius."""
         self.near = rules.ranges.usual * _ROUNDING / scale.most
@@ -252,7 +258,7 @@ class Limits:
         link, stretches = self._within_area(links.doors, at_boundary)
         trial = links.only(link)._replace(doors=stretches)
         for test in self.tests:
-            fits = test.allows(trial, progress)
+            fits = np.flatnonzero(test.allows(trial, progress))
             link = link[fits]
             trial = trial.only(fits)
         allowed = np.zeros(len(at_boundary), bool)

@@ -63,6 +63,16 @@ class SearchRegion:
         return Balls(self.mesh.centre[self.triangles], self.mesh.radius[self.triangles])
 
     @cached_property
+    def widest_beside(self) -> Array:
+        """For each of its triangles, the largest radius of its own and the open ones beside it."""
+        mesh = self.mesh
+        around = np.append(mesh.radius * mesh.open, 0)
+        beside = around[mesh.twin.reshape(-1, 3)[self.triangles] // 3].max(axis=1, initial=0)
+        widest = np.zeros(len(mesh.radius))
+        widest[self.triangles] = np.maximum(mesh.radius[self.triangles], beside)
+        return widest
+
+    @cached_property
     def boundary(self) -> Land:
         return Land(self.diagram.toolkit, parcels_of(self.diagram.area.region))
 

@@ -6,20 +6,24 @@ from typing import Callable
 
 import numpy as np
 
-from ...common.arrays import Array, ranges
+from ...common.arrays import Array
 from ...common.progress import Progress
 from ...rules.planar import PlanarRules
 from ...terrain.profile import FRESNEL_SHARE, LIGHT, RADIO_EARTH
 from ...terrain.surface import Surface
 from ...verify.route import spare_to_traveller
 
-_SAMPLES_AT_ONCE = 1 << 18
-_FIRST_LOOK = 12
+_Axis = Callable[[Array], Array]
+
+_SAMPLES_AT_ONCE = 1 << 15
+"""So few stay in the processor's cache."""
+_FIRST_LOOKS = (3, 10)
 """Samples by which most blocked links are told at once."""
+_CELLS_A_ROUGH_SAMPLE = 4
 _LAST_LOOK = 48
 """The fewest samples of a link that passes: on a coarse raster the ground bows within a cell."""
-_ROUGH_LOOKS = 2
 _GRAZING_M = 1.0
+_USUAL_BOW_M = 3.0
 LENIENCY = 0.03
 """Metres. The verifier rounds to centimetres, and no link that it would pass may be refused."""
 
@@ -28,17 +32,23 @@ def clearances(
     rules: PlanarRules, surface: Surface, a: Array, b: Array, progress: Progress
 ) -> Array:
     """Find what each link has to spare: below 0 if it is blocked, NaN over missing ground."""
-    turned = (b.real < a.real) | ((b.real == a.real) & (b.imag < a.imag))
-    a, b = np.where(turned, b, a), np.where(turned, a, b)
-    masts = rules.masts.at(a), rules.masts.at(b)
-    known = surface.sights.setdefault(rules.given.frequency_mhz, {})
-    keys = list(zip(a.tolist(), b.tolist(), *(mast.tolist() for mast in masts)))
-    fresh = list({key: k for k, key in enumerate(keys) if key not in known}.values())
-    if fresh:
-        links = _Links.between(surface, a[fresh], b[fresh], [mast[fresh] for mast in masts])
-        found = links.clearances(rules.given.frequency_mhz, progress)
-        known.update(zip((keys[k] for k in fresh), found.tolist()))
-    return np.array([known[key] for key in keys], float)
+    points, index = np.unique(np.append(a, b), return_inverse=True)
+    one, other = np.sort(index.reshape(2, -1), axis=0)
+    masts = rules.masts.at(points)
+    frequency = rules.given.frequency_mhz
+    lines = _Lines(surface, points, masts, one, other, frequency, progress)
+    link = lines.glance()
+    known = surface.sights.setdefault(frequency, {})
+    ends = one[link], other[link]
+    keys = list(zip(*(column[end].tolist() for column in (points, masts) for end in ends)))
+    fresh = {key: k for k, key in zip(link.tolist(), keys) if key not in known}
+    unknown = np.array(list(fresh.values()), int)
+    clear = lines.look_at_ridges(lines.look_roughly(unknown))
+    # Between two ridges the ground seldom rises by much, and if it does the verifier will say so.
+    lines.look_all_along(clear[lines.least[clear] < _USUAL_BOW_M])
+    known.update(zip(fresh, lines.least[unknown].tolist()))
+    lines.least[link] = [known[key] for key in keys]
+    return lines.least
 
 
 def sees_traveller(
@@ -57,91 +67,108 @@ def sees_traveller(
     """
     if (surface := rules.surface) is None or not len(site):
         return np.ones(len(site), bool)
-    a = sites[site]
-    b = points[point]
-    heights = [rules.masts.at(sites)[site], np.full(len(b), rules.given.traveller_height)]
-    if roughly:
-        start = surface.cells_at(sites)[site]
-        end = surface.cells_at(points)[point]
-        links = _Links(surface, abs(b - a) * rules.ground.unit, start, end, 0 * end, heights)
-        return links.clearances(None, progress, _ROUGH_LOOKS) >= 0
-    spare = _Links.between(surface, a, b, heights).clearances(None, progress)
-    # The verifier samples elsewhere, so it has the last word on a line that grazes the ground.
-    close = (spare >= 0) & (spare < _GRAZING_M)
-    spare[close] = spare_to_traveller(rules, surface, a[close], b[close], progress)
-    return spare >= 0
+    used, index = np.unique(np.append(site, len(sites) + point), return_inverse=True)
+    ends = np.append(sites, points)[used]
+    heights = np.where(used < len(sites), rules.masts.at(ends), rules.given.traveller_height)
+    lines = _Lines(surface, ends, heights, *index.reshape(2, -1), None, progress)
+    clear = lines.look_roughly(lines.glance())
+    if not roughly:
+        lines.look_all_along(lines.look_at_ridges(clear))
+        # The verifier samples elsewhere, so it has the last word on a line that grazes the ground.
+        close = (lines.least >= 0) & (lines.least < _GRAZING_M)
+        a, b = sites[site[close]], points[point[close]]
+        lines.least[close] = spare_to_traveller(rules, surface, a, b, progress)
+    return lines.least >= 0
 
 
-class _Links:
-    """On the raster, each is a parabola through its two ends and its true middle."""
+class _Lines:
+    """Lines from `one` to the `other` of some points, whose antennas are `heights` above ground.
+
+    On the raster, each is a parabola through its two ends and its true middle. Each look takes some
+    lines by number, and returns those that are still clear.
+    """
 
     def __init__(
         self,
         surface: Surface,
-        metres: Array,
-        start: Array,
-        end: Array,
-        bend: Array,
-        masts: list[Array],
+        points: Array,
+        heights: Array,
+        one: Array,
+        other: Array,
+        frequency: float | None,
+        progress: Progress,
     ) -> None:
         self._surface = surface
-        self._length = metres
-        self._start = start
-        self._end = end
-        self._bend = bend
-        self._tops = surface.heights(start) + masts[0], surface.heights(end) + masts[1]
-
-    @classmethod
-    def between(cls, surface: Surface, a: Array, b: Array, masts: list[Array]) -> _Links:
-        start = surface.cells_at(a)
-        end = surface.cells_at(b)
-        bend = 4 * (surface.cells_between(a, b, 0.5) - (start + end) / 2)
-        return cls(surface, surface.ground.metres(a, b), start, end, bend, masts)
-
-    def clearances(self, frequency: float | None, progress: Progress, most_looks: int = 5) -> Array:
-        """The least of each link, or some negative one; NaN where ground is missing."""
+        self._progress = progress
         self._wavelength = LIGHT / frequency if frequency else 0.0
-        least = np.where(np.isnan(self._tops).any(axis=0), np.nan, np.inf)
-        span = self._end - self._start
-        looks = [
-            (np.full(len(span), float(_FIRST_LOOK)), None),
-            (abs(span) / 4, None),
-            (abs(span.real), np.real),
-            (abs(span.imag), np.imag),
-            (np.maximum(abs(span) * 2, _LAST_LOOK), None),
-        ]
-        for counts, axis in looks[:most_looks]:
-            link = np.flatnonzero(least >= -LENIENCY)
-            count = counts[link].astype(int) + 1
-            batches = np.flatnonzero(np.diff(count.cumsum() // _SAMPLES_AT_ONCE)) + 1
-            for some, each in zip(np.split(link, batches), np.split(count, batches)):
-                progress(0.0)
-                if len(some):
-                    owner, nth = ranges(np.ones(len(some), int), each)
-                    share = nth / (each + 1)[owner]
-                    if axis is not None:
-                        share = self._on_creases(some[owner], (nth - 0.5) / each[owner], axis)
-                    spare = self._spare(some[owner], share)
-                    spare = np.minimum.reduceat(spare, each.cumsum() - each)
-                    least[some] = np.minimum(least[some], spare)
-        return least
+        cells = surface.cells_at(points)
+        tops = surface.heights(cells) + heights
+        middle, self._length = surface.midways(points, one, other)
+        self._start = cells[one]
+        self._span = cells[other] - self._start
+        self._bend = 4 * (middle - self._start) - 2 * self._span
+        self._top = tops[one]
+        self._rise = tops[other] - self._top
+        self.least = np.where(np.isnan(self._rise), np.nan, np.inf)
+        """The least that each has had to spare so far. It is NaN where ground is missing."""
 
-    def _cells(self, link: Array, share: Array) -> Array:
-        start = self._start[link]
-        return start + share * (self._end[link] - start + (1 - share) * self._bend[link])
+    def glance(self) -> Array:
+        """Take a few samples of every line."""
+        line = np.flatnonzero(self.least > 0)
+        for count in _FIRST_LOOKS:
+            line = self._look(line, np.full(len(line), count))
+        return line
 
-    def _on_creases(self, link: Array, share: Array, axis: Callable[[Array], Array]) -> Array:
-        """Move each sample to the nearest line through the cells' centres, where ridges are."""
-        slope = axis(self._end[link] - self._start[link] + (1 - 2 * share) * self._bend[link])
-        at = axis(self._cells(link, share))
-        return (share + (at.round() - at) / np.where(abs(slope) < 1, np.inf, slope)).clip(0, 1)
+    def look_roughly(self, line: Array) -> Array:
+        return self._look(line, abs(self._span[line]) / _CELLS_A_ROUGH_SAMPLE + 1)
 
-    def _spare(self, link: Array, share: Array) -> Array:
-        first = self._tops[0][link]
-        length = self._length[link]
-        line = first + (self._tops[1][link] - first) * share
-        both = length * share * (1 - share)
-        needed = both * length / (2 * RADIO_EARTH) + FRESNEL_SHARE * np.sqrt(
-            self._wavelength * both
+    def look_at_ridges(self, line: Array) -> Array:
+        """Sample where a line passes between two cells' centres, as ridges run there."""
+        for axis in (np.real, np.imag):
+            line = self._look(line, abs(axis(self._span[line])) + 1, axis)
+        return line
+
+    def look_all_along(self, line: Array) -> Array:
+        return self._look(line, np.maximum(2 * abs(self._span[line]), _LAST_LOOK) + 1)
+
+    def _look(self, line: Array, count: Array, axis: _Axis | None = None) -> Array:
+        """Take so many samples of each line: evenly, or at whole values of an axis."""
+        if not len(line):
+            return line
+        count = count.astype(int)
+        batches = np.flatnonzero(np.diff(count.cumsum() // _SAMPLES_AT_ONCE)) + 1
+        for some, each in zip(np.split(line, batches), np.split(count, batches)):
+            self._progress(0.0)
+            if len(some):
+                first = each.cumsum() - each
+                least = np.minimum.reduceat(self._spare(some, each, first, axis), first)
+                self.least[some] = np.minimum(self.least[some], least)
+        return line[self.least[line] >= -LENIENCY]
+
+    def _spare(self, line: Array, each: Array, first: Array, axis: _Axis | None) -> Array:
+        """Measure what there is to spare at the samples of these lines, laid end to end."""
+        start, span, bend, top, rise, length = (
+            column[line].repeat(each)
+            for column in (self._start, self._span, self._bend, self._top, self._rise, self._length)
         )
-        return line - needed - self._surface.heights(self._cells(link, share))
+        nth = np.arange(1.0, len(start) + 1) - first.repeat(each)
+        if axis is None:
+            share = nth / (each + 1.0).repeat(each)
+        else:
+            share = _on_creases(
+                (nth - 0.5) / each.repeat(each), axis(start), axis(span), axis(bend)
+            )
+        bow = share * (1 - share)
+        needed = bow * length * length / (2 * RADIO_EARTH)
+        if self._wavelength:
+            needed += FRESNEL_SHARE * np.sqrt(self._wavelength * length * bow)
+        return (
+            top + rise * share - needed - self._surface.heights(start + share * span + bow * bend)
+        )
+
+
+def _on_creases(share: Array, start: Array, span: Array, bend: Array) -> Array:
+    """Move each sample to the nearest line through the cells' centres, given one coordinate."""
+    slope = span + (1 - 2 * share) * bend
+    at = start + share * (span + (1 - share) * bend)
+    return (share + (at.round() - at) / np.where(abs(slope) < 1, np.inf, slope)).clip(0, 1)

@@ -25,8 +25,12 @@ class Budgets(TwoEnds):
     tries = 12
     branches_on_samples = False
 
-    def __init__(self, problem: Problem, start: End, end: End, most: int) -> None:
+    def __init__(
+        self, problem: Problem, start: End, end: End, most: int, wanted: int | None = None
+    ) -> None:
+        """If only one budget is `wanted`, the search is the same, but ends once that is proved."""
         super().__init__(problem, start, end, most + 1)
+        self._wanted = wanted
         self.chains: list[Chain | None] = [None] * (most + 1)
         self.work_a_box = 1 + len(self.costs) / _LAYERS_A_SEARCH
         if start.point == end.point:
@@ -36,6 +40,11 @@ class Budgets(TwoEnds):
     def new_points(self) -> Array:
         points = (chain.points[chain.movable] for chain in self.chains if chain is not None)
         return np.unique(np.concatenate([np.zeros(0, complex), *points]))
+
+    def is_settled(self, bounds: float | Array = 0.0) -> bool:
+        has_wanted = self._wanted is not None and self.chains[self._wanted] is not None
+        is_proved = has_wanted and self._wanted not in self.open_goals(bounds)
+        return is_proved or super().is_settled(bounds)
 
     def cheapest(self, graph: Graph, toll: Array, goal: int | None = None) -> list[Choice]:
         choices = self._choices(graph, self._layered(graph, toll, self.start, goal))

@@ -45,8 +45,7 @@ class Layered:
         self._is_new = is_new
         self._count = len(limits)
         self._layers: list[_Layer] = []
-        tail, head = graph.arcs()
-        tail, head = tail[is_new[tail]], head[is_new[tail]]
+        graph.expect(len(limits))
         closed = np.where(is_new, np.inf, toll)
         least = np.full(graph.size, np.inf)
         offer = least.copy()
@@ -60,17 +59,15 @@ class Layered:
                 starts
             ):
                 break
-            cost, before = graph.spread(closed, sources, offer[sources], limit)
+            cost, before = graph.spread(closed, sources, offer[sources], limit, ceiling=least)
             better = cost < least * _CHEAPER
             before = np.where(before[:-1] == graph.size, by, before[:-1])
             self._layers.append(_Layer(np.flatnonzero(better), cost[better], before[better]))
             least[better] = cost[better]
-            u = tail[better[tail]]
-            v = head[better[tail]]
-            offer = np.full(graph.size, np.inf)
-            onward = least[u] + toll[u]
-            np.minimum.at(offer, v, onward)
-            by[v[onward == offer[v]]] = u[onward == offer[v]]
+            if layer + 1 < len(limits):
+                leaving = least + toll
+                leaving[~(better & is_new & (leaving <= limits[layer + 1]))] = np.inf
+                offer, by = graph.one_step(leaving, least)
 
     def costs(self, nodes: Array) -> Array:
         """A row for each count: the cost of reaching these nodes by way of at most so many."""

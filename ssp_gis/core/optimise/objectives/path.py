@@ -80,12 +80,31 @@ class CheapestPath(TwoEnds):
     def cheapest(self, graph: Graph, toll: Array, goal: int | None = None) -> list[Choice]:
         """Search from the start to the end."""
         self.problem.progress(0.0)
-        start, end = graph.nodes_of(self.stops)
-        cost, before = graph.spread(toll, np.array([start]))
+        end = graph.node_of(self.end)
+        cost, before = self._spread(graph, toll, 0, _known_rest(graph), goal=end)
         if cost[end] == math.inf:
             return []
         way = graph.way(before, end)
         return [Choice(0, price_of(graph, way), way)]
+
+    def _spread(
+        self, graph: Graph, toll: Array, stop: int, rest: Array, goal: int | None = None
+    ) -> tuple[Array, Array]:
+        """Search from a stop along the ways that could tie with the incumbent.
+
+        `rest` is at least what the way on from each site and spot costs, with its own price.
+        """
+        limit = self.cost * _TIED + graph.tie * graph.size
+        ceiling = limit - rest if limit < math.inf else None
+        source = graph.nodes_of([self.stops[stop]])
+        return graph.spread(toll, source, limit=limit, goal=goal, ceiling=ceiling)
+
+    def _from_both_ends(self, graph: Graph, toll: Array) -> tuple[Array, Array, Array]:
+        """The cost of reaching each site and spot from either end, and the ways from the start."""
+        size = len(graph.points)
+        forth, before = self._spread(graph, toll, 0, _known_rest(graph))
+        back = self._spread(graph, toll, 1, forth[:size] + graph.price)[0]
+        return forth[:size], back[:size], before
 
     def is_worth(self, graph: Graph, choice: Choice) -> bool:
         """Tell whether a chain is cheaper than the incumbent, or as cheap and shorter."""
@@ -102,13 +121,12 @@ class CheapestPath(TwoEnds):
         """Search from both ends, to learn what the cheapest chain through each node costs."""
         if (toll := self.tolls_in(graph)) is None:
             return Relaxation(np.full(1, np.inf))
-        start, end = graph.nodes_of(self.stops)
-        forth, before = graph.spread(toll, np.array([start]))
+        end = graph.node_of(self.end)
+        forth, back, before = self._from_both_ends(graph, toll)
         if not self.beats(forth[end]):
             return Relaxation(self.costs.copy())
-        back = graph.spread(toll, np.array([end]))[0]
         way = graph.way(before, end)
-        forth, back = (cost[: len(graph.points)] + graph.price for cost in (forth, back))
+        forth, back = forth + graph.price, back + graph.price
         with np.errstate(invalid="ignore"):
             through = forth + back - graph.price
             rank = np.where(self.beats(through), through, np.inf) / (self.cost if self.chain else 1)
@@ -128,9 +146,8 @@ class CheapestPath(TwoEnds):
 
     def promising(self, graph: Graph) -> tuple[Array, Array]:
         """Point to the cheapest chains. With none, point to where the two sides come nearest."""
-        ends = graph.nodes_of(self.stops)
-        toll = graph.tolls(ends)
-        forth, back = (graph.spread(toll, np.array([end]))[0][: len(graph.points)] for end in ends)
+        toll = graph.tolls(graph.nodes_of(self.stops))
+        forth, back, _ = self._from_both_ends(graph, toll)
         score = forth + back + toll[: len(graph.points)]
         useful = score <= self.cost * _TIED
         count = _PROMISING
@@ -148,3 +165,10 @@ class CheapestPath(TwoEnds):
 def price_of(graph: Graph, way: Array) -> float:
     """What the sites between the two ends of a way cost."""
     return float(graph.price[way[1:-1]].sum())
+
+
+def _known_rest(graph: Graph) -> Array:
+    """What the way from each site and spot to the end is known to cost, with its own price."""
+    if graph.bounds is None:
+        return graph.price
+    return np.append(graph.price[: graph.first], graph.bounds.back)

@@ -16,6 +16,7 @@ from ..links.graph import Graph
 from ..links.region import SearchRegion
 from ..links.spots import CostBounds, Spots, all_of, with_others
 from ..objective import Objective, Relaxation
+from ..patience import Patience
 from ..polish import polished
 from ..spacing_bound import BoxSieve
 from .base import Sampler
@@ -28,6 +29,13 @@ _BOXES_IN_ALL = 250_000
 _PAIRS_A_ROUND = 1_500_000
 _PAIRS_IN_ALL = 12_000_000
 _FAULTS_IN_ALL = 400
+_A_ROUND = 0.015
+"""The share of that budget which even a round of few boxes takes."""
+_IDLE = 0.12
+_LEAST_GAIN = 0.1
+"""The search ends once that share of the budget has not closed this share of the gap."""
+_COARSE_ROUNDS = 2
+"""These tell too little to give up after."""
 _FEWEST_SPLITS = 8
 _LEAST_SHARE_SPLIT = 1 / 20
 """So that every round makes some headway, whatever it costs."""
@@ -50,8 +58,14 @@ class BoxSampler(Sampler):
         self._boxes = first_boxes(region, problem.room, most, problem.progress, sieve)
         self._rank = np.zeros(0)
         self._rounds = 0
+        self._pairs = 0.0
+        """The work of this round on testing links."""
         self._spent = 0.0
         """The share of the budget that is used up."""
+        self._patience = Patience(_IDLE, _LEAST_GAIN)
+        self._bounds = objective.bounds
+        self._alive = 0
+        """The highest bounds within the region, and the boxes that the last round left."""
 
     def relaxation(self) -> Graph:
         """Begin a round with a ball for each box."""
@@ -60,11 +74,13 @@ class BoxSampler(Sampler):
         if self._sieve is not None:
             self._boxes = self._boxes.sifted(self._sieve, objective.cost_to_beat)
         self._spend(len(self._boxes.centre) * objective.work_a_box / _BOXES_IN_ALL)
-        objective.pairs = objective.faults = 0
+        objective.faults = 0
         return self._graph(self.listed, self._boxes, self._boxes.balls(self._problem.room))
 
     def narrow(self, balls: Graph, relaxation: Relaxation) -> None:
         """Take seeds along the cheapest chains, and drop the spots that no better plan can use."""
+        self._pairs = balls.work
+        self._bounds = np.maximum(self._bounds, relaxation.bounds)
         first_box = len(balls.points) - len(self._boxes.centre)
         ways = relaxation.ways
         for k in np.roll(np.arange(len(ways)), -self._rounds * _SEEDED_WAYS)[:_SEEDED_WAYS]:
@@ -82,18 +98,22 @@ class BoxSampler(Sampler):
         """Offer the seeds, the incumbent's own sites, and a point in each box."""
         tried = all_of(self.seeds, self.objective.on_the_land(self.objective.new_points))
         on_land = self._boxes.only(np.isfinite(self._boxes.price))
-        return self._graph(
-            with_others(self.listed, tried), on_land, on_land.points(self._problem.room)
-        )
+        listed = with_others(self.listed, tried)
+        graph = self._graph(listed, on_land, on_land.points(self._problem.room))
+        graph.is_sample = True
+        return graph
 
     def refine(self, points: Graph) -> bool:
         """Split the boxes of lowest rank, if there is budget left and the region can prove it."""
         objective = self.objective
         self._rounds += 1
-        self._spend(objective.pairs / _PAIRS_IN_ALL + objective.faults / _FAULTS_IN_ALL)
+        self._pairs += points.work
+        self._spend(self._pairs / _PAIRS_IN_ALL + objective.faults / _FAULTS_IN_ALL)
         alive = self._boxes.through < objective.cost_to_beat * SAME_COST
         too_narrow = objective.has_plan and objective.beats(self.region.bound_outside)
         if self._spent > 1 or self._rounds == objective.most_rounds or not alive.any():
+            return False
+        if self._has_stalled(int(alive.sum())):
             return False
         if too_narrow and self._rounds == 1:  # Save the budget for a wider region.
             return False
@@ -101,6 +121,14 @@ class BoxSampler(Sampler):
         marked = self._worth_splitting(boxes, self._rank[alive])
         self._boxes = split(self.region, self._problem.room, boxes, marked)
         return True
+
+    def _has_stalled(self, alive: int) -> bool:
+        """Tell whether neither the gap is closing, nor the number of boxes that are left."""
+        work = self._spent + self._rounds * _A_ROUND
+        is_idle = self._patience.has_run_out(work, self.objective.gap(self._bounds))
+        is_narrowing = alive < self._alive
+        self._alive = alive
+        return is_idle and not is_narrowing and self._rounds > _COARSE_ROUNDS
 
     def _spend(self, share: float) -> None:
         self._spent += share / self._problem.budget
@@ -118,7 +146,7 @@ class BoxSampler(Sampler):
         count = len(boxes.centre)
         budget = self._problem.budget
         # Pairs grow as the square of the boxes, and each box that is split adds three.
-        affordable = count * math.sqrt(_PAIRS_A_ROUND * budget / (self.objective.pairs + 1))
+        affordable = count * math.sqrt(_PAIRS_A_ROUND * budget / (self._pairs + 1))
         fewest = count * _LEAST_SHARE_SPLIT + _FEWEST_SPLITS
         wanted = int(max(min(affordable - count, _BOXES_A_ROUND * budget) / 3, fewest))
         marked = np.zeros(count, bool)
@@ -140,6 +168,15 @@ class BoxSampler(Sampler):
         shore = rules.land.shore if self._problem.room else None
         before = np.arange(len(way) - 1)
         moved = polished(
-            self.region, points, balls.price[way], is_box, fixed, before, step, shore, _SEED_POLISH
+            self.region,
+            points,
+            balls.price[way],
+            is_box,
+            fixed,
+            before,
+            step,
+            shore,
+            _SEED_POLISH,
+            self._problem.progress,
         )
         return self.objective.on_the_land(moved[is_box])

@@ -12,4 +12,5 @@ class CandidateSampler(Sampler):
     has_every_spot = True
 
     def points(self) -> Graph:
-        return self.objective.graph_of(self.region, self.listed)
+        bounds = self.objective.cost_bounds(self.region, self.listed)
+        return self.objective.graph_of(self.region, self.listed, bounds)

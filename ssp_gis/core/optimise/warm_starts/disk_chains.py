@@ -113,6 +113,17 @@ def _try_way(path: CheapestPath, region: SearchRegion, search: DiskSearch, step:
     price = np.full(len(points), region.rules.least_new)
     before = np.arange(len(points) - 1)
     moves = np.full(len(points), _POLISH_STEPS * step)
-    moved = polished(region, points, price, is_new, ~is_new, before, moves, None, _POLISH_ROUNDS)
+    moved = polished(
+        region,
+        points,
+        price,
+        is_new,
+        ~is_new,
+        before,
+        moves,
+        None,
+        _POLISH_ROUNDS,
+        path.problem.progress,
+    )
     new = path.on_the_land(np.union1d(points[is_new], moved[is_new]))
     path.solve_quickly(path.graph_of(region, all_of(path.ends, spares_of(region), new)))

@@ -18,8 +18,6 @@ NEAR_ENOUGH = 0.99
 """Boxes lose a little of every hop, so they cannot better even spacing whose bound is this near."""
 _WAYS = 3
 """Ways over the existing sites along which relays are spaced."""
-_MOST_PAIRS = 2_000_000
-"""Once so many links have been tested, no other way is tried."""
 
 
 def on_open_land(problem: Problem) -> bool:
@@ -50,7 +48,7 @@ def space_evenly(path: CheapestPath) -> float:
             break
         way = traced(ways.before, 1)
         relays = _try_along(path, spacing.points[way])
-        if path.is_settled(bound) or not relays.blocked or path.pairs > _MOST_PAIRS:
+        if path.is_settled(bound) or not relays.blocked:
             break
         avoided += [(way[k], way[k + 1]) for k in relays.blocked]
         ways = spacing.spread(0, problem.progress, goal=1, avoided=avoided)

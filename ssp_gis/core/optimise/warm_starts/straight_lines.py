@@ -6,7 +6,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import binary_dilation
 
 from ...common.arrays import Array, as_xy
 from ..links.region import SearchRegion
@@ -77,7 +76,7 @@ class _Step:
         """Copy the relays near a blocked link, in rows so close that a link can change row."""
         used = self._hops_to[-1] / (len(line) - 1)
         apart = _SAFE * self.stride * min(math.sqrt(max(1 - used**2, 0)), _WIDEST_ROW)
-        near = binary_dilation(blocked[1:] | blocked[:-1], iterations=_ROWS)
+        near = np.convolve(blocked[1:] | blocked[:-1], np.ones(2 * _ROWS + 1))[_ROWS:-_ROWS] > 0
         rows = np.append(np.arange(-_ROWS, 0), np.arange(1, _ROWS + 1))
         across = 1j * apart * (self.b - self.a) / abs(self.b - self.a)
         return (line[1:-1][near, None] + across * rows).ravel()

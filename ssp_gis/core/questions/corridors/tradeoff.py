@@ -54,20 +54,25 @@ class Curve:
             return []
         return _options(self._later, self.uncapped)
 
-    def within(self, most: int) -> Solution | None:
-        """The trade-off's corridor for a budget. It raises if only the budget leaves none."""
+    def within(self, most: int, *, alone: bool = False) -> Solution | None:
+        """The trade-off's corridor for a budget. It raises if only the budget leaves none.
+
+        If this budget `alone` is wanted, the search ends once it is proved.
+        """
         uncapped = self.uncapped
         if uncapped is None or uncapped.route.layout.n_new <= most:
             return uncapped
-        route, bound = self.options[min(most, len(self.options) - 1)]
+        alone &= len(uncapped.legs) == 1  # Several legs share the budget out.
+        options = _options(self._later, uncapped, most) if alone else self.options
+        route, bound = options[min(most, len(options) - 1)]
         if route is None:
-            raise too_few(most, self.options)
+            raise too_few(most, options)
         route = roomier(self._later, route, np.array([end.point for end in uncapped.ends]))
         route = verified(uncapped.diagram, route.layout, self._later.rules.eased(max_new=most))
         return uncapped._replace(route=route, legs=legs_of(route.chain, uncapped.legs), bound=bound)
 
 
-def _options(problem: Problem, uncapped: Solution) -> list[Option]:
+def _options(problem: Problem, uncapped: Solution, wanted: int | None = None) -> list[Option]:
     """Search each leg for all budgets, and keep each budget's best of the routes that verify."""
     ends = uncapped.ends
     most = uncapped.route.layout.n_new
@@ -76,9 +81,8 @@ def _options(problem: Problem, uncapped: Solution) -> list[Option]:
     legs = []
     for k, leg in enumerate(uncapped.legs):
         share = problem.during(k / len(uncapped.legs), (k + 1) / len(uncapped.legs))
-        legs.append(
-            cheapest_by_budget(share, ends[k], ends[k + 1], most, leg.chain.new_points, floor)
-        )
+        seeds = leg.chain.new_points
+        legs.append(cheapest_by_budget(share, ends[k], ends[k + 1], most, seeds, floor, wanted))
 
     problem = problem.during(1, 1)
     routes = [*_leg_by_leg(problem, uncapped, legs), uncapped.baseline, uncapped.route]

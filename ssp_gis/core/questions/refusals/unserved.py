@@ -18,7 +18,7 @@ from ...routes.stretches import Gap, stretches_of
 
 def why_unserved(search: RouteSearch, allowed: Allowance, names: PlaceNames) -> NoCorridorError:
     """Name the longest stretch that no site serves; or else the link or the limit that failed."""
-    best = stretches_of(search.road, search.spots.point, search.served)
+    best = stretches_of(search.road, search.shortlist.spots.point, search.shortlist.served)
     if best.metres[best.site < 0].sum() > allowed.lost:
         gap = best.gaps()[0]
         text = tr(
@@ -52,9 +52,9 @@ def _remedy(search: RouteSearch, gap: Gap) -> str:
     remedy = tr("Allow a new site within {0} of that place").format(distance(reach, math.floor))
     if rules.surface is not None:
         return tr("{0} and in sight of it, or higher masts.").format(remedy)
-    if len(search.spots.point):
-        away, nearest = kd_tree(search.spots.point).query(as_xy(at))
+    if len(search.shortlist.spots.point):
+        away, nearest = kd_tree(search.shortlist.spots.point).query(as_xy(at))
         if away[0] <= search.road.to_rival(at)[0] + rules.snap:
-            metres = rules.ground.metres(at, search.spots.point[nearest])[0]
+            metres = rules.ground.metres(at, search.shortlist.spots.point[nearest])[0]
             return tr("{0}, or a range of {1} or more.").format(remedy, distance(metres, math.ceil))
     return f"{remedy}."

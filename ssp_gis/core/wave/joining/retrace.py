@@ -15,7 +15,7 @@ from ...common.progress import Progress
 from ...ground.diagram import Diagram
 from ...ground.mesh import End
 from ..chain import Chain, joined, part_of
-from ..leg import Blocked, solve_leg
+from ..leg import Blocked, fewest_hops, solve_leg
 from ..solution import Solution, Verified, route_or_fault
 from .via import among
 
@@ -48,21 +48,13 @@ def _steps_to_retrace(solution: Solution, k: int, room: float, progress: Progres
     high = min(before.hops, own.hops)
     steps = 1
     while low < high:
-        rest = _fewest(solution.diagram, before.end(-1 - steps), own.end(-1), room, progress)
+        rest = fewest_hops(solution.diagram, before.end(-1 - steps), own.end(-1), room, progress)
         if rest is not None and steps + rest <= own.hops:
             low = steps
         else:
             high = steps - 1
         steps = (low + high + 1) // 2
     return low
-
-
-def _fewest(diagram: Diagram, start: End, end: End, room: float, progress: Progress) -> int | None:
-    """The hops between two places with nothing else in the way, if the wave gets through."""
-    try:
-        return solve_leg(diagram, start, end, room, progress).fewest
-    except Blocked:
-        return None
 
 
 def _retraced(
@@ -97,7 +89,7 @@ def _bound(diagram: Diagram, stops: list[End], progress: Progress) -> float:
     there is only one order to pass them in.
     """
     pairs = zip(stops, [*stops[1:], stops[0]])
-    hops = [_fewest(diagram, *pair, 0.0, progress) or 0 for pair in pairs]
+    hops = [fewest_hops(diagram, *pair, 0.0, progress) or 0 for pair in pairs]
     links = max(*hops, len({stop.point for stop in stops}) - 1)
     if len(stops) == 3:
         links = max(links, math.ceil(sum(hops) / 2))
