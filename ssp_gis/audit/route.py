@@ -98,7 +98,7 @@ def audit_route(stored: Stored, sites: Any, raster: Raster | None) -> dict[str, 
     if not meets(goal, stretches.share, verified.route.cost):
         raise VerificationError("The plan does not meet its own min_share or max_cost.")
     bound = proved_bound(stored.number("cost_lower_bound"), verified.route.cost)
-    plan = route_plan_of(verified, bound, warn, with_fates=False)
+    plan = route_plan_of(verified, bound, warn)
     layers = RouteLayers(
         planner, RoutePlan(plan, stretches, goal, 0.0, None, plan.rows[:0], ""), {}
     )

@@ -86,7 +86,7 @@ def answer(
     if not rules.given.built:
         return solution, NONE
 
-    fates = fates_of(solution, rules)
+    fates = fates_of(solution, rules, question.problem.progress)
     if (sparing := sparing_rules(solution, rules, fates)) is not None:
         again = question._replace(problem=question.problem._replace(rules=sparing))
         try:
@@ -94,7 +94,7 @@ def answer(
             other = other and _with_tolerance(again, other, tolerance)
         except NoCorridorError:
             other = None
-        solution, fates = fewer_cuts(solution, fates, other, rules)
+        solution, fates = fewer_cuts(solution, fates, other, question.problem)
     for note in fate_notes(fates, solution.route.layout, rules, question.names):
         warn(note)
     return solution, fates

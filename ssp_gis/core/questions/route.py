@@ -187,6 +187,7 @@ def plan_route(
     )
     plan = route_plan_of(solution, proved_bound(bound, solution.route.cost), warn)
     if rules.given.built:
+        plan = plan._replace(fates=fates_of(plan.solution, solution.rules, part(progress, 1, 1)))
         for note in fate_notes(plan.fates, solution.route.layout, solution.rules, names):
             warn(note)
     return RoutePlan(
@@ -284,13 +285,11 @@ def verified_route(
     return Checked(stage, route, rules)
 
 
-def route_plan_of(verified: Checked, bound: float, warn: Warn, *, with_fates: bool = True) -> Plan:
-    """Tie a verified route to the rows of its sites, and see what becomes of earlier links."""
+def route_plan_of(verified: Checked, bound: float, warn: Warn) -> Plan:
+    """Tie a verified route to the rows of its sites."""
     stage, route, rules = verified
     solution = Solution(stage, route, None, [], bound)
-    plan = tree_plan(stage, solution, {}, 0.0, warn, rules)
-    fates = fates_of(solution, rules) if rules.given.built and with_fates else NONE
-    return plan._replace(fates=fates)
+    return tree_plan(stage, solution, {}, 0.0, warn, rules)
 
 
 def _nearby_rows(diagram: Diagram, road: Road, plan: Plan) -> Array:

@@ -106,12 +106,13 @@ class Road:
         return np.interp(metres, self._metres, np.arange(len(self._metres)))
 
     def scale_at(self, points: Array) -> Array:
-        """The metres in a planar unit, at points on the route."""
-        from scipy.ndimage import map_coordinates  # Only a route should wait for this.
-
+        """The metres in a planar unit, at points on the route: bilinear, within the lattice."""
         shares = as_xy(points - self._corner) / as_xy(np.array([self._side]))
-        at = shares.T * (_SCALE_LATTICE - 1)
-        scale: Array = map_coordinates(self._scales, at, order=1, mode="nearest")
+        at = shares.T.clip(0, 1) * (_SCALE_LATTICE - 1)
+        i, j = cell = at.astype(int).clip(None, _SCALE_LATTICE - 2)
+        x, y = at - cell
+        low, high = (self._scales[i, k] * (1 - x) + self._scales[i + 1, k] * x for k in (j, j + 1))
+        scale: Array = low * (1 - y) + high * y
         return scale
 
     def to_rival(self, points: Array) -> Array:

@@ -36,6 +36,8 @@ _RASTER_ERROR_M = 30.0
 
 def plausible(heights: Array) -> Array:
     """The heights, with NaN for those that neither land nor a sea bed has."""
+    if heights.size and heights.min() >= LOWEST_LAND and heights.max() <= HIGHEST_LAND:
+        return heights
     with np.errstate(invalid="ignore"):
         known = (heights >= _DEEPEST_SEA) & (heights <= HIGHEST_LAND)
         low = np.nonzero(known & (heights < LOWEST_LAND))

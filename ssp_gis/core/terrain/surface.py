@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -58,9 +60,10 @@ class Surface:
             )
         self._middle = raster.places(np.array([complex(raster.width, raster.height) / 2]))[0]
         self._in_degrees = facts is not None and facts.geographic
-        self._tiles = Tiles(raster.width, raster.height, self._read)
-        self.sights: dict[float | None, dict[tuple[complex, complex, float, float], float]] = {}
-        """By frequency, what the search has found of each link that it tested."""
+        self._tiles = Tiles(raster.width, raster.height)
+        self.antennas: dict[tuple[complex, float], int] = defaultdict(itertools.count().__next__)
+        self.sights: dict[float | None, dict[int, float]] = {}
+        """A number for each place and height; by frequency, what the search found between two."""
         self._fills: list[float] = []
         self.span = self._survey(area, all_is_land=sea_level is False)
         """The lowest and the highest ground, or NaN."""
@@ -185,7 +188,7 @@ class Surface:
             return found
         column = x.astype(np.intp)
         row = y.astype(np.intp)
-        corners = self._tiles.corners(column, row)
+        corners = self._tiles.corners(column, row, self._read)
         x -= column
         y -= row
         upper, lower = (left + (right - left) * x for left, right in (corners[:2], corners[2:]))

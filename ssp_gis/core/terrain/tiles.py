@@ -15,17 +15,23 @@ _SIDE = 1 << _BITS
 _WITHIN = _SIDE - 1
 _STORED_SIDE = _SIDE + 1
 """A tile has one more row and column, so that it holds all four cells around any place."""
-_MOST_TILES = 1024
-"""Kept in memory, which comes to a quarter of a GiB."""
+_MOST_TILES = 4096
+"""Kept in memory, which comes to a GiB if a search touches them all."""
+_TILES_A_READ = 32
+"""Tiles in a row are read together, as many files are stored in whole rows."""
+
+Read = Callable[[Window], Array]
 
 
 class Tiles:
-    """Caches what `read` gives for the windows of a raster of this size."""
+    """Caches what `read` gives for the windows of a raster of this size.
 
-    def __init__(self, width: int, height: int, read: Callable[[Window], Array]) -> None:
+    It does not keep `read`, whose owner would then be freed late, with all this memory.
+    """
+
+    def __init__(self, width: int, height: int) -> None:
         self._width = width
         self._height = height
-        self._read = read
         self._across = -(-width // _SIDE)
         self._slot = np.full(self._across * -(-height // _SIDE), -1)
         """Where each tile is stored, or -1."""
@@ -35,21 +41,21 @@ class Tiles:
         self._clock = 0
         self._lock = threading.Lock()
 
-    def corners(self, column: Array, row: Array) -> Array:
+    def corners(self, column: Array, row: Array, read: Read) -> Array:
         """The heights of these cells, and of the next ones across, down, and both."""
         tile = (row >> _BITS) * self._across + (column >> _BITS)
         found = np.empty((4, len(tile)), "f4")
         with self._lock:
-            if (slot := self._slots_of(tile)) is not None:
+            if (slot := self._slots_of(tile, read)) is not None:
                 at = (slot * _STORED_SIDE + (row & _WITHIN)) * _STORED_SIDE + (column & _WITHIN)
                 for k, offset in enumerate((0, 1, _STORED_SIDE, _STORED_SIDE + 1)):
                     found[k] = self._heights.ravel()[offset:].take(at)
                 return found
         for half in np.array_split(tile.argsort(), 2):
-            found[:, half] = self.corners(column[half], row[half])
+            found[:, half] = self.corners(column[half], row[half], read)
         return found
 
-    def _slots_of(self, tile: Array) -> Array | None:
+    def _slots_of(self, tile: Array, read: Read) -> Array | None:
         """Have these tiles in memory, and say where. None if they are too many."""
         slot = self._slot.take(tile)
         absent = slot < 0
@@ -62,15 +68,22 @@ class Tiles:
         if len(free) < len(missing) or self._last_used[free[-1]] == self._clock:
             return None
         self._slot[np.isin(self._slot, free)] = -1
-        for one, place in zip(missing.tolist(), free.tolist()):
-            self._heights[place] = self._tile(one)
-            self._slot[one] = place
+        row, column = np.divmod(missing, self._across)
+        breaks = np.flatnonzero(np.diff(row) | np.diff(column // _TILES_A_READ)) + 1
+        for tiles, slots in zip(np.split(missing, breaks), np.split(free, breaks)):
+            self._load(tiles, slots, read)
         self._last_used[free] = self._clock
         return self._slot.take(tile)
 
-    def _tile(self, number: int) -> Array:
-        row, column = (_SIDE * k for k in divmod(number, self._across))
-        width = min(_STORED_SIDE, self._width - column)
-        height = min(_STORED_SIDE, self._height - row)
-        spare = (0, _STORED_SIDE - height), (0, _STORED_SIDE - width)
-        return np.pad(self._read((column, row, width, height)), spare, "edge")
+    def _load(self, tiles: Array, slots: Array, read: Read) -> None:
+        """Read some tiles of one row into these slots."""
+        top, left = (_SIDE * k for k in divmod(int(tiles[0]), self._across))
+        offsets = _SIDE * (tiles - tiles[0])
+        wanted = int(offsets[-1]) + _STORED_SIDE
+        width = min(wanted, self._width - left)
+        height = min(_STORED_SIDE, self._height - top)
+        spare = (0, _STORED_SIDE - height), (0, wanted - width)
+        heights = np.pad(read((left, top, width, height)), spare, "edge")
+        for slot, offset in zip(slots, offsets):
+            self._heights[slot] = heights[:, offset : offset + _STORED_SIDE]
+        self._slot[tiles] = slots

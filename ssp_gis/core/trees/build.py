@@ -23,6 +23,7 @@ from .forks import MANY_TERMINALS, Skeleton, choose_forks
 _TRIES = 60
 """Faulty links that may be barred before no tree is said to stand."""
 _SHAKES = 6
+_SEARCHES_A_TERMINAL = 10
 
 
 def tree_in(
@@ -34,6 +35,7 @@ def tree_in(
         and (links := exact_tree(graph, toll, terminals, progress)) is not None
     ):
         return np.union1d(terminals, np.array(links, int)), None
+    graph.expect(_SEARCHES_A_TERMINAL * len(terminals))
     cost_maps = CostMaps(graph, toll, progress)
     shakes = _SHAKES if len(terminals) < MANY_TERMINALS else 0
     skeleton = choose_forks(cost_maps, terminals, NONE, shakes, progress)

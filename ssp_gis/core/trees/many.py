@@ -23,9 +23,12 @@ _MOST_NODES = 1000
 
 
 def bound_and_improve(
-    graph: Graph, terminals: Array, nodes: Array, progress: Progress
+    graph: Graph, terminals: Array, nodes: Array, progress: Progress, *, proving: bool
 ) -> tuple[Array, float]:
-    """The nodes of a tree no dearer than that of `nodes`, and what no tree can undercut."""
+    """The nodes of a tree no dearer than that of `nodes`, and what no tree can undercut.
+
+    The bound gets less work unless it is `proving`.
+    """
     graph = graph.paired(part(progress, 0, 0))  # Hubs blur which link enters a node.
     best = _Incumbent(graph, terminals, nodes)
     ascents = []
@@ -41,9 +44,10 @@ def bound_and_improve(
         best.learn_from(ascents[-1], part(share, 0.5, 1))
     if best.proved:
         return best.nodes, best.bound
-    highest = max(ascents, key=lambda ascent: ascent.bound)
-    highest.improve(best.cost, part(of_improving, 0, 0.5))
-    best.learn_from(highest, part(of_improving, 0.5, 1))
+    if proving:
+        highest = max(ascents, key=lambda ascent: ascent.bound)
+        highest.improve(best.cost, part(of_improving, 0, 0.5))
+        best.learn_from(highest, part(of_improving, 0.5, 1))
     if not graph.direct or len(best.nodes) > _MOST_NODES:
         return best.nodes, best.bound
     return traded(graph, terminals, best.nodes, best.bound, of_trades), best.bound

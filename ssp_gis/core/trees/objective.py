@@ -69,7 +69,13 @@ class SteinerTree(Objective):
             return []
         bound = 0.0
         if self.problem.build:
-            nodes, bound = bound_and_improve(graph, terminals, nodes, part(progress, 0.5, 1))
+            nodes, bound = bound_and_improve(
+                graph,
+                terminals,
+                nodes,
+                part(progress, 0.5, 1),
+                proving=not self.problem.builds_on_land,
+            )
         return [Choice(0, bound, nodes)]
 
     def offer(self, graph: Graph, choice: Choice) -> Fault | None:

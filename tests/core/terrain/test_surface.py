@@ -166,15 +166,15 @@ def masts():
 
 
 @pytest.mark.slow
-def test_a_network_looks_closely_at_no_link_twice(masts, monkeypatch):
-    tested, real = [], sight._Lines.look_roughly
+def test_a_network_tests_no_link_twice(masts, monkeypatch):
+    tested, real = [], sight._Lines.glance
 
-    def noting(lines, line):
+    def noting(lines):
         if sys._getframe(1).f_code.co_name == "clearances":  # Not a traveller on the path.
-            tested.extend(zip(lines._start[line].tolist(), lines._span[line].tolist()))
-        return real(lines, line)
+            tested.extend(zip(lines._start.tolist(), lines._span.tolist()))
+        return real(lines)
 
-    monkeypatch.setattr(sight._Lines, "look_roughly", noting)
+    monkeypatch.setattr(sight._Lines, "glance", noting)
     network = Network(masts)
     for ends, price in (((0, 11), 1), ((11, 0), 2), ((0, 10), 1)):
         network.corridor(*ends, rules=Rules(terrain=JACKSBORO, build_cost=price))

@@ -151,7 +151,9 @@ class Graph(Nodes):
         if (pairs := self._untested) is None:
             return
         spots = len(pairs.wanted) * self.region.limits.work
-        a_search = _BANDS_A_SEARCH * self._work_a_band + _TESTS_A_SPOT * spots
+        a_search = (
+            max(_BANDS_A_SEARCH, pairs.links_across) * self._work_a_band + _TESTS_A_SPOT * spots
+        )
         if pairs.work_in_all <= pairs.work + searches * a_search:
             self._test_all()
 
@@ -213,8 +215,24 @@ class Graph(Nodes):
         each site and spot, the ways that come to one at that cost or more may be missed.
         """
         self.expect(1)
+        found = self._spread_by_bands(toll, sources, costs, limit, goal, ceiling)
+        return found or self._arcs.search(toll, sources, costs, limit)
+
+    def _spread_by_bands(
+        self,
+        toll: Array,
+        sources: Array,
+        costs: Array | float,
+        limit: float,
+        goal: int | None,
+        ceiling: Array | None,
+    ) -> tuple[Array, Array] | None:
+        """Leave the nodes a band of costs at a time, and test only the links that would lower one.
+
+        It gives up, with None, as soon as every link is tested.
+        """
         if self._untested is None:
-            return self._arcs.search(toll, sources, costs, limit)
+            return None
         cost = np.full(self.size, np.inf)
         cost[sources] = costs
         before = np.full(self.size + 1, -1)
@@ -222,7 +240,7 @@ class Graph(Nodes):
         left_at = np.full(self.size, np.inf)  # What each node cost when it was last left.
         known = self.price[(self.price > 0) & (self.price < np.inf)]
         band = 0.99 * np.quantile(known, 0.1) if len(known) else 0.0
-        while True:
+        while self._untested is not None:
             self._progress(0.0)
             limit = min(limit, FINITE, np.inf if goal is None else cost[goal])
             leaving = np.where(cost < left_at, cost + toll, np.inf)
@@ -241,6 +259,8 @@ class Graph(Nodes):
             tail, head = self._untested_links(leaving, to_beat, nearest_only=self.is_sample)
             cost[head] = leaving[tail]
             before[head] = tail
+            self.expect(0)
+        return None
 
     def _untested_links(
         self, leaving: Array, to_beat: Array, *, nearest_only: bool

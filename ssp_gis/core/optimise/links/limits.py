@@ -75,6 +75,8 @@ class LinkTest:
 
     work = 1.0
     """How many times as long as a test on flat ground it takes."""
+    reads_door = True
+    """False if the two sites alone decide. Then less of a door needs to be found."""
 
     def __init__(
         self, rules: PlanarRules, scale: Scale, voids: list[tuple[complex, complex]]
@@ -152,6 +154,8 @@ class MinDoor(LinkTest):
 
 
 class MaxLink(LinkTest):
+    reads_door = False
+
     @property
     def _metres(self) -> float:
         return self.rules.given.limits["max_link"] * _ROUNDING
@@ -175,6 +179,7 @@ class MaxLink(LinkTest):
 
 class InSight(LinkTest):
     work = 20.0
+    reads_door = False
 
     def allows(self, links: Trial, progress: Progress) -> Array:
         """Mark the links that have a line of sight, and note the first over missing ground."""
@@ -255,7 +260,7 @@ class Limits:
 
         Only the doors that are marked `at_boundary` may stick out of the area.
         """
-        link, stretches = self._within_area(links.doors, at_boundary)
+        link, stretches = self._within_area(links.doors, self._may_stray(links.doors, at_boundary))
         trial = links.only(link)._replace(doors=stretches)
         for test in self.tests:
             fits = np.flatnonzero(test.allows(trial, progress))
@@ -264,6 +269,18 @@ class Limits:
         allowed = np.zeros(len(at_boundary), bool)
         allowed[link] = True
         return allowed
+
+    def _may_stray(self, doors: Pencils, at_boundary: Array) -> Array:
+        """Keep the marks of the doors whose part that the tests need may leave the area."""
+        reach = self.far if any(test.reads_door for test in self.tests) else 0.0
+        if not at_boundary.any() or (reach and not self.area.convex):
+            return at_boundary
+        k = np.flatnonzero(at_boundary)
+        strays = np.zeros(len(at_boundary), bool)
+        for end in {-reach, reach}:
+            along = np.clip(end, doors.low[k], doors.high[k])
+            strays[k] |= ~self.area.covers(doors.middle[k] + doors.normal[k] * along)
+        return strays
 
     def _within_area(self, doors: Pencils, at_boundary: Array) -> tuple[Array, Pencils]:
         """The stretches of the doors that lie within the area, each with its link."""

@@ -7,7 +7,8 @@ from typing import Callable
 
 import numpy as np
 
-from ...common.arrays import NONE, Array, as_xy, best_of_each, kd_tree
+from ...common.arrays import NONE, Array, as_xy, best_of_each, in_box, kd_tree
+from ...common.arrays import bounds as bounds_of
 from ...common.balls import Balls
 from ...ground.sites import spatial_order
 from .spots import CostBounds
@@ -39,6 +40,9 @@ class Pairs:
         limits = tester.region.limits
         self._reach = np.minimum(tester.widest, limits.stride / 2) + spots.radius.clip(0)
         self.wanted = wanted[spatial_order(spots.point[wanted])]
+        low, high = bounds_of(spots.point[wanted])
+        self.links_across = abs(high - low) / limits.stride
+        """At least so many links lead from one side of the spots to the other."""
         self.work = 0.0
         """What the tests so far have taken, in pairs on flat ground."""
 
@@ -138,9 +142,11 @@ class Pairs:
     def _nearest(self, tails: Array, pool: Array) -> tuple[Array, Array]:
         """Keep those of the pool that may be linked to a tail, and give rows of their nearest."""
         points = self._spots.point
+        low, high = bounds_of(points[tails])
+        farthest = 1.01 * (self._reach[tails].max() + self._reach[pool].max(initial=0))
+        pool = pool[in_box(points[pool], low - farthest * (1 + 1j), high + farthest * (1 + 1j))]
         reach = self._reach[tails].max() + self._reach[pool]
         tree = kd_tree(points[tails])
-        farthest = 1.01 * reach.max(initial=0)
         pool = pool[tree.query(as_xy(points[pool]), distance_upper_bound=farthest)[0] <= reach]
         ranks = [rank for rank in _NEAREST if rank <= len(tails)]
         return pool, tails[tree.query(as_xy(points[pool]), ranks)[1].T]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Callable
 
 import numpy as np
@@ -36,19 +37,19 @@ def clearances(
     one, other = np.sort(index.reshape(2, -1), axis=0)
     masts = rules.masts.at(points)
     frequency = rules.given.frequency_mhz
-    lines = _Lines(surface, points, masts, one, other, frequency, progress)
-    link = lines.glance()
     known = surface.sights.setdefault(frequency, {})
-    ends = one[link], other[link]
-    keys = list(zip(*(column[end].tolist() for column in (points, masts) for end in ends)))
-    fresh = {key: k for k, key in zip(link.tolist(), keys) if key not in known}
-    unknown = np.array(list(fresh.values()), int)
-    clear = lines.look_at_ridges(lines.look_roughly(unknown))
-    # Between two ridges the ground seldom rises by much, and if it does the verifier will say so.
-    lines.look_all_along(clear[lines.least[clear] < _USUAL_BOW_M])
-    known.update(zip(fresh, lines.least[unknown].tolist()))
-    lines.least[link] = [known[key] for key in keys]
-    return lines.least
+    antennas = zip(points.tolist(), masts.tolist())
+    number = np.array([surface.antennas[key] for key in antennas], np.int64)
+    keys = number[one] << 32 | number[other]
+    spare = np.array(list(map(known.get, keys.tolist(), itertools.repeat(np.inf))), float)
+    if len(fresh := np.flatnonzero(spare == np.inf)):
+        lines = _Lines(surface, points, masts, one[fresh], other[fresh], frequency, progress)
+        clear = lines.look_at_ridges(lines.look_roughly(lines.glance()))
+        # Between two ridges the ground seldom rises by much, and if it does the verifier will say.
+        lines.look_all_along(clear[lines.least[clear] < _USUAL_BOW_M])
+        spare[fresh] = lines.least
+        known.update(zip(keys[fresh].tolist(), lines.least.tolist()))
+    return spare
 
 
 def sees_traveller(

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from ...common.arrays import Array, as_points, as_xy, best_of_each, bounds, kd_tree
+from ...common.balls import Balls
 from ...common.progress import Progress
 from ...terrain.surface import Surface
 from ..links.graph import Graph
@@ -25,6 +27,9 @@ _BLOCKS_A_STRIDE = 3
 """The first blocks are smaller where links are short."""
 _AROUND = 1.2
 """Finer blocks are tried within so many of their widths from a promising point."""
+_LONE_SUMMIT = 0.35
+_ANY_SUMMIT = 0.17
+"""A summit has no higher ground within so many widths of the first blocks."""
 _NEARLY_ALL = 0.7
 """A box of this share of the study area's extent is not worth searching first."""
 _MARGIN = 0.5
@@ -49,7 +54,7 @@ class Hilltops:
         )
         self._block = max(self._block, math.sqrt(side.real * side.imag / _MOST_FIRST_BLOCKS))
         self._low = low
-        points, heights = _summits(surface, low, high, self._width(_LEVELS - 1), progress)
+        points, heights = _block_tops(surface, low, high, self._width(_LEVELS - 1), progress)
         if region.rules.given.build_within:  # A small parcel may hold no summit.
             on_parcels = first_boxes(region, 0.0, 20_000, progress).points(0.0).point
             points = np.append(points, on_parcels)
@@ -69,18 +74,38 @@ class Hilltops:
         """The highest of each block at each price; if given, only those around some points."""
         k = np.arange(len(self._height))
         if around is not None:
-            gap = kd_tree(around).query(as_xy(self._spots.point))[0]
-            k = np.flatnonzero(gap <= _AROUND * self._width(level))
+            reach = _AROUND * self._width(level)
+            gap = kd_tree(around).query(as_xy(self._spots.point), distance_upper_bound=reach)[0]
+            k = np.flatnonzero(gap < np.inf)
         if not len(k):
             return self._spots.only(k)
-        block = np.floor(as_xy(self._spots.point[k] - self._low) / self._width(level))
-        group = np.unique(
-            np.column_stack([block, self._spots.price[k]]), axis=0, return_inverse=True
-        )
-        return self._spots.only(k[best_of_each(group[1].ravel(), self._height[k])])
+        block = np.floor(as_xy(self._spots.point[k] - self._low) / self._width(level)).astype(int)
+        price = np.unique(self._spots.price[k], return_inverse=True)[1]
+        keys = np.array([*(block - block.min(axis=0)).T, price])
+        group = np.ravel_multi_index(tuple(keys), keys.max(axis=1) + 1)
+        return self._spots.only(k[best_of_each(group, self._height[k])])
+
+    def _highest(self, k: Array, blocks: float) -> Array:
+        """Keep those of some spots that have no higher one within so many first blocks."""
+        i, j = Balls(self._spots.point[k], blocks * self._block / 2).pairs()
+        lower = np.where(self._height[k[i]] < self._height[k[j]], i, j)
+        return np.delete(k, lower)
+
+    @cached_property
+    def _summits(self) -> Array:
+        return self._highest(np.arange(len(self._height)), _ANY_SUMMIT)
+
+    def summits(self, around: Array) -> Spots:
+        """List the summits near some points."""
+        gap = kd_tree(around).query(as_xy(self._spots.point[self._summits]))[0]
+        near = self._summits[gap <= _AROUND * self._block]
+        return self._spots.only(near)
+
+    def lone_summits(self) -> Spots:
+        return self._spots.only(self._highest(self._summits, _LONE_SUMMIT))
 
 
-def _summits(
+def _block_tops(
     surface: Surface, low: complex, high: complex, width: float, progress: Progress
 ) -> tuple[Array, Array]:
     """The highest cells of blocks about so wide, within a box: where they are, and how high."""
@@ -102,7 +127,7 @@ def _summits(
 
 
 class HilltopSampler(Sampler):
-    """Offers coarse hilltops, and then finer ones where they promise most.
+    """Offers coarse hilltops, then the summits, and finer hilltops where they promise most.
 
     It looks near the places first, and over the whole study area if that leaves a goal no plan.
     """
@@ -140,13 +165,19 @@ class HilltopSampler(Sampler):
         bounds = self.objective.cost_bounds(self.region, self._spots)
         return self.objective.graph_of(self.region, self._spots, bounds)
 
+    def _finer(self, level: int, promising: Array) -> Spots:
+        """Choose the spots that a round adds. The top of a block is often only a slope."""
+        hills = self._hills
+        spots = all_of(hills.of_level(level, promising), hills.summits(promising))
+        return all_of(spots, hills.lone_summits()) if level == 1 else spots
+
     def refine(self, points: Graph) -> bool:
         """Add the hilltops of the next level that has any new ones, or else widen the search."""
         objective = self.objective
         useful, promising = objective.promising(points)
         useful[: len(objective.ends.point)] = True
         while self._levels:
-            finer = self._hills.of_level(self._levels.pop(0), promising)
+            finer = self._finer(self._levels.pop(0), promising)
             if not np.isin(finer.point, self._spots.point).all():
                 self._spots = with_others(self._spots.only(useful), finer)
                 return True

@@ -22,7 +22,12 @@ from .legs import blamed_on
 
 _DOOR_KEPT = 0.8
 """Of a first route's door, the middle share of which its backup must leave some."""
+_ALONG_A_LINK = np.arange(4) / 3
+_ROWS = np.array([-2.2, -1.1, 1.1, 2.2])
+"""Where a second route is tried: shares of each link, and multiples of the least way aside."""
 _TURNS = 4
+_WORTH_A_TURN = 1.05
+"""The routes are placed in turn, until a turn gains less room than by this factor."""
 _SIDES = 36
 _AROUND_THE_UNIT_DISK = np.exp(2j * np.pi * (np.arange(_SIDES + 1) % _SIDES) / _SIDES) / math.cos(
     math.pi / _SIDES
@@ -76,9 +81,18 @@ def plan_beside(problem: Problem, first: Chain, metres: float, to_beat: float) -
         return None
     beside = _Beside(problem, route, metres)
     left = None, to_beat - route.cost
-    search = cheapest_leg(beside.problem, beside.start, beside.end, beside.judge, left)
+    seeds = _alongside(first.points, metres / problem.rules.ground.unit)
+    search = cheapest_leg(beside.problem, beside.start, beside.end, beside.judge, left, seeds)
     plan = None if search.chain is None else beside.with_first(search.chain)
     return plan if isinstance(plan, Verified) else None
+
+
+def _alongside(points: Array, apart: float) -> Array:
+    """Lay points in rows on both sides of a route, for a second one of many short links."""
+    link = np.diff(points)
+    aside = 1j * link / abs(link) * np.maximum(apart, abs(link) / 2)
+    along = points[:-1, None] + np.outer(link, _ALONG_A_LINK)
+    return (along[:, :, None] + np.multiply.outer(aside[:, None], _ROWS)).ravel()
 
 
 def with_more_room(problem: Problem, plan: Verified, metres: float) -> Verified:
@@ -86,11 +100,14 @@ def with_more_room(problem: Problem, plan: Verified, metres: float) -> Verified:
     if not plan.layout.movable.any() or problem.rules.given.terrain:
         return plan
     for turn in range(_TURNS):
+        room = plan.room
         standing, moving = plan.layout.chains()[:: (-1) ** turn]
         if isinstance(first := check(problem, standing.layout()), Verified):
             other = _Beside(problem, first, metres).placed(moving)
             if other is not None and other.cost <= plan.cost and _tightest(other) > _tightest(plan):
                 plan = other
+        if turn and plan.room < _WORTH_A_TURN * room:
+            break
     return plan
 
 

@@ -11,6 +11,7 @@ from ...common.arrays import Array, group_leaders
 from ...common.errors import NoCorridorError
 from ...common.language import tr
 from ...common.margins import proved_bound
+from ...common.progress import Progress, silent
 from ...ground.diagram import Diagram
 from ...ground.mesh import End
 from ...ground.naming import PlaceNames
@@ -34,16 +35,19 @@ others of the plan; or it breaks today's rules even without the new work."""
 _DOOR_KEPT = 0.8
 
 
-def fates_of(solution: Solution, rules: PlanarRules) -> Array:
+def fates_of(solution: Solution, rules: PlanarRules, progress: Progress = silent) -> Array:
     """One of the four words for each earlier link."""
     rules = rules.without_plan_rules
     diagram = solution.diagram
     layout = solution.route.layout
     links = rules.standing.links
     found = np.full(len(links), HOLDS, object)
-    failed = _failing(diagram, rules, layout.points, np.arange(len(links)))
+    # After a change of range most links may fail, which the verifier would take long to find.
+    too_long = rules.ground.metres(*rules.standing.points[links].T) > 1.001 * rules.longest_link
+    found[too_long] = UNFIT
+    failed = _failing(diagram, rules, layout.points, np.flatnonzero(~too_long), progress)
     found[failed] = CUT
-    found[_failing(*_before(diagram, rules), layout.points[:0], failed)] = UNFIT
+    found[_failing(*_before(diagram, rules), layout.points[:0], failed, progress)] = UNFIT
     if (found == CUT).any():
         group = _groups(diagram, rules, layout)
         found[(found == CUT) & (group[links[:, 0]] == group[links[:, 1]])] = REROUTED
@@ -64,10 +68,11 @@ def sparing_rules(solution: Solution, rules: PlanarRules, fates: Array) -> Plana
 
 
 def fewer_cuts(
-    solution: Solution, fates: Array, other: Solution | None, rules: PlanarRules
+    solution: Solution, fates: Array, other: Solution | None, problem: Problem
 ) -> tuple[Solution, Array]:
     """Take the `other` plan, from the sparing rules, if it cuts fewer links. With its fates."""
-    if other is None or ((then := fates_of(other, rules)) == CUT).sum() >= (fates == CUT).sum():
+    then = fates if other is None else fates_of(other, problem.rules, problem.progress)
+    if other is None or (then == CUT).sum() >= (fates == CUT).sum():
         return solution, fates
     return other._replace(bound=solution.bound), then
 
@@ -85,11 +90,11 @@ def sparing_options(
         found.append(curve.options[min(budget, len(curve.options) - 1)])
         if found[-1].route is None or (solution := curve.within(budget)) is None:
             continue
-        fates = fates_of(solution, rules)
+        fates = fates_of(solution, rules, problem.progress)
         if (kept_open := sparing_rules(solution, rules, fates)) is not None:
             sparing = sparing or Curve(problem._replace(rules=kept_open), unruled)
             with contextlib.suppress(NoCorridorError):
-                solution, fates = fewer_cuts(solution, fates, sparing.within(budget), rules)
+                solution, fates = fewer_cuts(solution, fates, sparing.within(budget), problem)
         found[-1] = Option(solution.route, proved_bound(solution.bound, solution.route.cost))
         cutting += [str(budget)] if (fates == CUT).any() else []
     if cutting:
@@ -141,13 +146,17 @@ def _verified(diagram: Diagram, rules: PlanarRules, added: Array, links: Array) 
     return route_or_fault(diagram, layout, rules)
 
 
-def _failing(diagram: Diagram, rules: PlanarRules, added: Array, links: Array) -> Array:
+def _failing(
+    diagram: Diagram, rules: PlanarRules, added: Array, links: Array, progress: Progress
+) -> Array:
     """Those of these links that fail. The verifier stops at one, so they are tried in halves."""
+    progress(1.0)
     if not len(links) or isinstance(_verified(diagram, rules, added, links), Verified):
         return links[:0]
     if len(links) == 1:
         return links
-    return np.concatenate([_failing(diagram, rules, added, x) for x in np.array_split(links, 2)])
+    halves = np.array_split(links, 2)
+    return np.concatenate([_failing(diagram, rules, added, half, progress) for half in halves])
 
 
 def _groups(diagram: Diagram, rules: PlanarRules, layout: Layout) -> Array:
