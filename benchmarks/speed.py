@@ -33,8 +33,8 @@ import ssp_gis
 from ssp_gis.core.triangulation import delaunay
 from ssp_gis.io import write as writer
 
-PEER_SECONDS = 30.0
-TURNS = 5
+PEER_SECONDS = 20.0
+TURNS = 3
 
 
 def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
@@ -112,7 +112,7 @@ def against_peer(sets: list[tuple[str, Any, tuple[int, int] | None]], scratch: P
 def peer(args: argparse.Namespace, scratch: Path) -> None:
     places = inputs.census(args.census, inputs.MAINLAND)
     sets = [
-        ("uniform", inputs.uniform(128_000), None),
+        *((f"uniform, seed {seed}", inputs.uniform(128_000, seed), None) for seed in range(10)),
         ("clustered", inputs.clustered(128_000), None),
         ("hexagonal lattice", inputs.lattice(358, hexagonal=True), None),
         ("round lake", inputs.lake(3_900), None),

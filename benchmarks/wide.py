@@ -8,6 +8,7 @@ DATA is a folder with the public files that docs/performance.md names. Processin
 from __future__ import annotations
 
 import argparse
+import compileall
 import contextlib
 import json
 import os
@@ -44,9 +45,11 @@ class Version:
     def __init__(self, tree: Path, folder: Path) -> None:
         self.tree = tree
         self.plugins = folder
-        build = [sys.executable, tree / "qgis_plugin/build_zip.py", "-o", folder / "plugin.zip"]
+        build = [sys.executable, f"{tree}/qgis_plugin/build_zip.py", "-o", f"{folder}/plugin.zip"]
         subprocess.run(build, check=True, capture_output=True)
         zipfile.ZipFile(folder / "plugin.zip").extractall(folder)
+        for source in (tree / "ssp_gis", folder):  # As an install, or the first run, would.
+            compileall.compile_dir(source, quiet=1)
 
     @classmethod
     def of_commit(cls, commit: str, folder: Path) -> Version:
@@ -100,14 +103,14 @@ def compare(args: argparse.Namespace, folder: Path) -> None:
         if not re.search(args.only, name):
             continue
         is_new = question["kind"] == "route" and not (before.tree / "ssp_gis/core/routes").exists()
-        cells = []
+        cells: list[str] = []
         for way in args.ways:
             new = now.ask(way, question, args.qgis_python)
             old = {"refused": "new"} if is_new else before.ask(way, question, args.qgis_python)
             cells += [] if cells else [figures(old), figures(new)]
             cells.append(f"{new['seconds']:.2f}")
             if not is_new:
-                gains[way].append(old["seconds"] / new["seconds"])  # type: ignore[operator]
+                gains[way].append(old["seconds"] / new["seconds"])
                 cells[-1] += f", {gains[way][-1]:.1f}x" + " WORSE" * is_worse(old, new)
         row(name, *cells)
     means = (f"{np.exp(np.log(some).mean()):.2f}x" for some in gains.values())

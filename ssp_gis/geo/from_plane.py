@@ -22,6 +22,7 @@ _SHORTEST_SIDE_M = 200.0
 towards the poles, it bows by under 0.1% of its length."""
 _MOST_SIDES = 5000
 """That one shape gains. A shape that spans the globe would otherwise get millions."""
+_OUTLINE_POINTS = 400
 _INSIDE_THE_EDGE = 180 - 1e-9
 """PROJ may put a point that is exactly on a map's edge at either side."""
 _NO_POINTS = np.zeros(0, complex)
@@ -87,6 +88,8 @@ class FromPlane:
         torn = np.zeros(len(planar), bool)
         if self.moves and self._has_an_edge and shapely.get_dimensions(planar).any():
             xy, owner = shapely.get_coordinates(planar, return_index=True)
+            if np.ptp(self._centred(_outline_of(xy))[:, 0]) < 180:
+                return torn
             jumps = abs(np.diff(self._centred(xy)[:, 0])) > 180
             torn[owner[1:][jumps & (np.diff(owner) == 0)]] = True
         return torn
@@ -96,7 +99,9 @@ class FromPlane:
         if not shapely.get_dimensions(planar).any():
             return planar
         xy, owner = shapely.get_coordinates(planar, return_index=True)
-        latitude = np.nan_to_num(self._centred(xy)[:, 1], posinf=0)
+        around = self._centred(_outline_of(xy))
+        is_regional = np.ptp(around[:, 0]) < 180  # Then no pole is within the outline.
+        latitude = np.nan_to_num((around if is_regional else self._centred(xy))[:, 1], posinf=0)
         metres = max(_LONGEST_SIDE_M * np.cos(np.radians(latitude)).min(), _SHORTEST_SIDE_M)
         longest = metres / self._plane.axis_info[0].unit_conversion_factor
         long = np.unique(owner[1:][(abs(np.diff(as_points(xy))) > longest) & (np.diff(owner) == 0)])
@@ -176,3 +181,10 @@ def _polygons_of(shape: Any) -> Any:
     parts = shapely.get_parts(shapely.get_parts(shape))
     parts = parts[shapely.get_dimensions(parts) == 2]
     return parts[0] if len(parts) == 1 else shapely.MultiPolygon(list(parts))
+
+
+def _outline_of(xy: Array) -> Array:
+    """Some points on the bounding box of many. They show where those lie, for less work."""
+    box = shapely.box(*xy.min(axis=0), *xy.max(axis=0)).exterior
+    shares = np.linspace(0, 1, _OUTLINE_POINTS)
+    return shapely.get_coordinates(shapely.line_interpolate_point(box, shares, normalized=True))

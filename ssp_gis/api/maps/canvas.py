@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -15,6 +16,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import offset_copy
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
+from ...core.common.arrays import run_starts
 from .view import View
 
 MAP_SIZE = (9.0, 7.5)
@@ -75,13 +77,14 @@ def lines(shapes: Any) -> Any:
 
 def polygons(ax: Any, shapes: Any, **look: Any) -> None:
     """Draw polygons, with their holes, as one collection that leaves the limits alone."""
-    paths = []
-    for shape in shapes:
-        parts = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(shape)]
-        rings = [
-            Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(parts)
-        ]
-        paths.append(Path.make_compound_path(*rings))
+    # In the normal form a hole winds against its shell, which is what leaves it unfilled.
+    parts, shape = shapely.get_parts(shapely.normalize(list(shapes)), return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    codes = np.where(run_starts(ring), Path.MOVETO, Path.LINETO)
+    codes[np.roll(run_starts(ring), -1)] = Path.CLOSEPOLY
+    first = shape[part[ring]].searchsorted(np.arange(len(shapes) + 1))
+    paths = [Path(xy[a:b], codes[a:b]) for a, b in itertools.pairwise(first)]
     ax.add_collection(PathCollection(paths, transform=ax.transData, **look), autolim=False)
 
 

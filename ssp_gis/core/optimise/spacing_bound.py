@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_matrix
 from scipy.spatial.distance import cdist
 
-from ..common.arrays import Array, as_xy, batches
+from ..common.arrays import Array, as_xy, batches, ranges
 from ..common.margins import SAME_COST
 from ..common.progress import Progress
 from ..ground.mesh import End
@@ -23,6 +24,7 @@ from .links.region import SearchRegion
 
 _MOST_SITES = 12_000
 """The work grows as their square. Those with the least detour are taken."""
+_MOST_USEFUL = 3000
 _PAIRS_AT_ONCE = 1 << 16
 """So few stay in the processor's cache."""
 _FLATTEST = 6_399_594.0
@@ -57,6 +59,7 @@ class SpacingBound:
         rules = region.rules
         diagram = region.diagram
         self.new_price = rules.least_new
+        self._n_places = len(places)
         self._planar_stride = region.limits.new_stride
         self._stride = rules.longest_new_link * _ROUNDING
         self._longest = rules.longest_link / rules.longest_new_link
@@ -77,18 +80,17 @@ class SpacingBound:
             self._space = as_xy(self.points)
             self._bend = 0.0
             self._stride = self._planar_stride * _ROUNDING
-        self.hops_beyond = self._keep_nearest(len(places), most_hops)
+        self.hops_beyond = self._keep_nearest(most_hops)
         """A way over a site that was left out for want of time takes at least so many hops."""
         self._linked = self._links(region)
 
-    def _keep_nearest(self, n_places: int, most_hops: float) -> float:
+    def _keep_nearest(self, most_hops: float) -> float:
         """Keep the places, and the sites of least detour within `most_hops`, up to `_MOST_SITES`.
 
         Returns the fewest hops over a site that was dropped for that cap, or infinity.
         """
-        hops = self._strides(np.arange(2), np.arange(len(self.points))).sum(axis=0)
-        hops /= self._longest
-        hops[:n_places] = -1
+        hops = self._hops_to(0) + self._hops_to(1)
+        hops[: self._n_places] = -1
         order = hops.argsort(kind="stable")[: np.count_nonzero(hops <= most_hops)]
         kept = order[:_MOST_SITES]
         self.points = self.points[kept]
@@ -97,32 +99,55 @@ class SpacingBound:
         self._space = self._space[kept]
         return math.ceil(hops[order[_MOST_SITES]]) if len(order) > _MOST_SITES else math.inf
 
-    def _strides(self, one: Array, other: Array) -> Array:
-        """The distance on the ground, in strides, from each of some nodes to each of others."""
-        chord = cdist(self._space[one], self._space[other])
+    def _in_strides(self, chord: Array) -> Array:
+        """Turn straight distances between nodes into distances on the ground, in strides."""
         return chord * (1 + self._bend * chord * chord) / self._stride
 
-    def _links(self, region: SearchRegion) -> Array:
-        """The pairs of nodes that are linked now, as sorted keys. New sites can only part them."""
+    def _hops_to(self, node: int) -> Array:
+        """The fewest links from each node to this one, were each as long as any can be."""
+        return self._in_strides(cdist(self._space[[node]], self._space)[0]) / self._longest
+
+    def _links(self, region: SearchRegion) -> Any:
+        """Make a matrix of the nodes that are linked now. New sites can only part them."""
         node = np.full(len(region.mesh.points), -1)
         node[self.site[self.site >= 0]] = np.flatnonzero(self.site >= 0)
         p, q = (node[region.sites[side]] for side in region.links)
         p, q = p[(p >= 0) & (q >= 0)], q[(p >= 0) & (q >= 0)]
-        size = len(self.points)
-        return np.sort(np.concatenate([p * size + q, q * size + p, [size * size]]))
+        marks = np.ones(2 * len(p), bool), (np.append(p, q), np.append(q, p))
+        return csr_matrix(marks, (len(self.points),) * 2)
 
-    def _relays(self, one: Array, other: Array) -> Array:
-        """The fewest new sites between each of some nodes and each of some others."""
-        strides = self._strides(one, other)
-        relays = np.floor(strides)
-        (i, j) = np.nonzero(strides < self._longest)
-        u = one[i]
-        v = other[j]
-        pair = u * len(self.points) + v
-        linked = self._linked[self._linked.searchsorted(pair)] == pair
-        parted = ~linked & (self.site[u] >= 0) & (self.site[v] >= 0)
-        relays[i, j] = np.where(parted, relays[i, j].clip(1), 0)
-        return relays
+    def _relays(self, u: Array, v: Array, chord: Array) -> Array:
+        """The fewest new sites between pairs of nodes, unless they are linked now."""
+        strides = self._in_strides(chord)
+        are_parted = (self.site[u] >= 0) & (self.site[v] >= 0)
+        return np.where(are_parted | (strides >= self._longest), np.floor(strides).clip(1), 0)
+
+    def _fewest_relays(self, alike: Array, others: Array) -> tuple[Array, Array]:
+        """For each of `others`, in order: the fewest relays from any of `alike`, and from which.
+
+        The nodes that are `alike` must all be sites of the diagram, or none of them.
+        """
+        tail = np.empty(len(others), int)
+        chord = np.empty(len(others))
+        for k in batches(np.arange(len(others)), len(alike), _PAIRS_AT_ONCE):
+            squares = cdist(self._space[others[k]], self._space[alike], "sqeuclidean")
+            nearest = squares.argmin(axis=1)
+            tail[k] = alike[nearest]
+            chord[k] = np.sqrt(squares[np.arange(len(k)), nearest])
+        relays = self._relays(tail, others, chord)
+        first = self._linked.indptr
+        own, link = ranges(first[alike], first[alike + 1] - first[alike])
+        k = others.searchsorted(self._linked.indices[link]).clip(None, len(others) - 1)
+        is_other = others[k] == self._linked.indices[link]
+        relays[k[is_other]] = 0
+        tail[k[is_other]] = alike[own[is_other]]
+        return relays, tail
+
+    def least_to(self, place: int) -> Array:
+        """At least what the way from each node to a place costs, with the node's own price."""
+        least_price = self.price[self._n_places :].min(initial=self.new_price)
+        paid = np.ceil(self._hops_to(place)) + 1 - self._n_places
+        return self.price + paid.clip(0) * least_price
 
     def spread(
         self,
@@ -131,41 +156,47 @@ class SpacingBound:
         limit: float = math.inf,
         goal: int = -1,
         avoided: Sequence[tuple[int, int]] = (),
+        rest: Array | None = None,
     ) -> Ways:
         """Dijkstra's search over all pairs, up to a cost or a node.
 
-        Each of the `avoided` steps takes one more relay. With any, the costs are no bound.
+        Each of the `avoided` steps takes one more relay. With any, the costs are no bound. A node
+        is given up, at the limit, if the `rest` of a way from it would take that beyond the limit.
         """
         cost = np.full(len(self.points), np.inf)
         before = np.full(len(self.points), -1)
         cost[source] = 0.0
-        waiting = np.arange(len(self.points))
-        while len(waiting) and cost[waiting].min() < limit:
+        if rest is None:
+            rest = np.zeros(len(cost)) if goal < 0 else self.least_to(goal)
+        waiting = np.arange(len(cost))
+        while len(waiting):
             progress(0.0)
             # No way through a node that is still waiting can undercut these.
-            final = cost[waiting] <= (cost[waiting] + self.price[waiting]).min()
-            settled = waiting[final]
-            waiting = waiting[~final]
-            if goal in settled:
-                limit = cost[goal]
-                break
-            for batch in batches(settled, len(waiting), _PAIRS_AT_ONCE):
-                offers = self._relays(batch, waiting) * self.new_price
+            lowest = (cost + self.price)[waiting].min()
+            limit = limit if goal < 0 else min(limit, cost[goal])
+            hopeless = (np.minimum(cost, lowest) + rest)[waiting] >= limit
+            cost[waiting[hopeless]] = limit
+            final = cost[waiting] <= lowest
+            settled = waiting[final & ~hopeless]
+            waiting = waiting[~final & ~hopeless]
+            leaving = cost[settled] + self.price[settled]
+            kind = leaving + 1j * (self.site[settled] >= 0)
+            for one in np.unique(kind) if len(waiting) else ():
+                relays, tail = self._fewest_relays(settled[kind == one], waiting)
                 for u, v in avoided:
-                    offers[np.ix_(batch == u, waiting == v)] += self.new_price
-                offers += (cost[batch] + self.price[batch])[:, None]
-                best = offers.argmin(axis=0)
-                offer = offers[best, np.arange(len(waiting))]
+                    relays[(tail == u) & (waiting == v)] += 1
+                offer = one.real + relays * self.new_price
                 better = offer < cost[waiting]
                 cost[waiting[better]] = offer[better]
-                before[waiting[better]] = batch[best[better]]
+                before[waiting[better]] = tail[better]
         return Ways(np.minimum(cost, limit), before)
 
     def count_along(self, way: Array) -> int:
         """The fewest new sites on a way over these nodes."""
-        return int(
-            sum(self._relays(way[k : k + 1], way[k + 1 : k + 2])[0, 0] for k in range(len(way) - 1))
+        steps = (
+            self._fewest_relays(way[k : k + 1], way[k + 1 : k + 2]) for k in range(len(way) - 1)
         )
+        return int(sum(relays[0] for relays, _ in steps))
 
     def cost_to_balls(
         self, ways: Ways, nodes: Array, centre: Array, radius: Array | float, *, paid: bool = False
@@ -191,7 +222,8 @@ class SpacingBound:
 class BoxSieve:
     """Rules out land where the spacing bound from both ends allows no chain under `to_beat`.
 
-    It rules out nothing if there is no chain to beat, or if sites were left out.
+    It rules out nothing if there is no chain to beat, if sites were left out, or if so many
+    could be on a cheaper chain that sifting would take long and gain little.
     """
 
     def __init__(self, spacing: SpacingBound, to_beat: float, progress: Progress) -> None:
@@ -199,9 +231,10 @@ class BoxSieve:
         self._to_beat = to_beat * SAME_COST
         self._ways: list[Ways] = []
         if to_beat < math.inf and spacing.hops_beyond == math.inf:
-            self._ways = [spacing.spread(end, progress, to_beat) for end in (0, 1)]
-            through = self._ways[0].cost + self._ways[1].cost + spacing.price
-            self._useful = np.flatnonzero(through < to_beat)
+            forth = spacing.spread(0, progress, to_beat, rest=spacing.least_to(1))
+            back = spacing.spread(1, progress, to_beat, rest=forth.cost + spacing.price)
+            self._useful = np.flatnonzero(forth.cost + back.cost + spacing.price < to_beat)
+            self._ways = [forth, back] if len(self._useful) <= _MOST_USEFUL else []
 
     def __call__(self, centre: Array, radius: float) -> Array:
         """Mark the balls in which a cheaper chain could have a site."""

@@ -167,3 +167,12 @@ def test_the_verifier_holds_two_routes_to_their_separation():
     far = network._sites.rules(Rules(backup=True, separation=90_000))
     with pytest.raises(VerificationError, match="90"):
         verified(planner.diagram, layout, planner.prepared(planner.diagram, far, silent))
+
+
+@pytest.mark.slow
+def test_at_a_short_range_the_backup_runs_alongside(illinois):
+    ends, network = (PEORIA, "Pekin"), Network(illinois)
+    single = network.corridor(*ends, rules=Rules(max_range=300))
+    plan = network.corridor(*ends, rules=Rules(max_range=300, backup=True))
+    assert plan.cost <= 2 * single.cost + 3
+    validate_backup(plan, illinois)

@@ -1,5 +1,6 @@
 """Extending what is built."""
 
+import traceback
 import warnings
 
 import pandas as pd
@@ -200,3 +201,14 @@ def test_the_tradeoff_and_the_matrix_spare_what_is_built_as_a_corridor_does():
     assert network.corridor(2, 3, rules=rules).cost == 10
     assert network.tradeoff(2, 3, rules=rules).cost.min() == 10
     assert network.matrix([2], [3], rules=rules).cost[0] == 10
+
+
+def test_moving_sites_and_checking_earlier_links_can_be_cancelled(illinois):
+    network, callers = Network(illinois), set()
+
+    def note(_):
+        callers.update(frame.f_code.co_name for frame, _ in traceback.walk_stack(None))
+
+    built = network.corridor("Peoria", "Pekin", rules=Rules(max_range=1000), progress=note)
+    network.corridor("Peoria", "Morton", rules=Rules(built=built), progress=note)
+    assert {"polished", "_failing"} <= callers

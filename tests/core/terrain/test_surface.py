@@ -11,6 +11,7 @@ import rasterio
 from helpers import series
 from hills import JACKSBORO, MASTS, rolling, slow_clearance, write_raster
 from rasterio.warp import Resampling, calculate_default_transform, reproject
+from scipy.ndimage import maximum_filter
 
 from ssp_gis import Network, NoCorridorError, Rules, SspError, SspWarning, read_sites
 from ssp_gis.core.optimise.links import sight
@@ -228,3 +229,17 @@ def test_sight_agrees_with_gdal_viewshed(tmp_path):
     theirs, ours = np.array(verdicts).T
     # GDAL carries a horizon from cell to cell, and so errs where a link grazes the ground.
     assert (theirs == ours).mean() > 0.97 and 30 < theirs.sum() < len(theirs) - 30
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_open_land_is_no_dearer_than_the_summits_as_candidates(masts, seed):
+    with rasterio.open(JACKSBORO) as file:
+        heights = file.read(1)
+        is_summit = heights == maximum_filter(heights, 21)
+        summits = gpd.GeoSeries.from_xy(*file.xy(*np.nonzero(is_summit)), crs=file.crs)
+    places = np.random.default_rng(seed).choice(len(masts), 5, replace=False).tolist()
+    rules = {"terrain": JACKSBORO, "site_height": "height_m", "max_link": 12_000, "build_cost": 4}
+    network = Network(masts)
+    listed = network.tree(places, rules=Rules(candidates=summits, **rules))
+    assert network.tree(places, rules=Rules(**rules)).cost <= listed.cost

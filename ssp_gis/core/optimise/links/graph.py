@@ -18,7 +18,7 @@ from .arcs import FINITE, Arcs, Ends
 from .hubs import Hubs
 from .pairs import Pairs
 from .region import SearchRegion
-from .spots import CostBounds, Spots, held
+from .spots import CostBounds, Spots, held, touched
 from .tester import Tester
 
 _TIE = 1e-9
@@ -84,12 +84,15 @@ class Graph(Nodes):
         self.is_sample = False
         """Whether its spots only stand for the land, so that a search need not be exact."""
         self._progress = progress
-        spot, triangle = held(region, spots, progress)
+        is_rough = _far_from_all_points(region, spots)
+        crowded = np.flatnonzero(~is_rough)
+        spot, triangle, is_deep = touched(region, spots.only(crowded), progress)
+        spot = crowded[spot]
         sure = -1 if in_pairs else region.limits.sure_radius(bool((spots.radius > 0).any()))
         small = region.marked & (mesh.radius <= sure)
         self.direct = not small.any()
         """Whether every link is one arc."""
-        easy = small[triangle]
+        easy = is_deep & small[triangle]
         hubs = Hubs(region, spots, spot[easy], triangle[easy], small)
         self.size = hubs.size
         progress(0.0)
@@ -99,10 +102,9 @@ class Graph(Nodes):
         self._untested: Pairs | None = None
         self.work = 0.0
         """What testing links has taken so far, in pairs on flat ground."""
-        large = np.append(region.marked & ~small, False)[mesh.across.reshape(-1, 3) // 3].any(1)
-        is_rough = np.bincount(spot, ~easy | large[triangle], len(spots.point)) > 0
+        is_rough[spot[is_deep & _by_large_disks(region, small)[triangle]]] = True
         if is_rough.any():
-            tester = Tester(region, spots, spot[is_rough[spot]], triangle[is_rough[spot]], progress)
+            tester = Tester(region, spots, is_rough, spot, triangle, progress)
             spot, site = tester.to_sites()
             arcs += [(self.first + spot, site), (site, self.first + spot)]
             self._untested = Pairs(tester, np.flatnonzero(is_rough), bounds)
@@ -298,3 +300,24 @@ class Graph(Nodes):
             nodes.append(node)
             node = before[node]
         return np.array([k for k in reversed(nodes) if k < len(self.points)])
+
+
+def _by_large_disks(region: SearchRegion, small: Array) -> Array:
+    """Mark the triangles whose spots need tests: those with a large disk, or beside one."""
+    marked = region.marked & ~small
+    large = np.flatnonzero(marked)
+    marked[region.mesh.twin.reshape(-1, 3)[large] // 3] = True
+    return marked
+
+
+def _far_from_all_points(region: SearchRegion, spots: Spots) -> Array:
+    """Mark the spots whose links nothing can shut, as where most sites are off.
+
+    They lie in many large disks, which it would take long to list.
+    """
+    clear = region.limits.clear
+    is_far = np.zeros(len(spots.point), bool)
+    if clear < region.mesh.radius[region.triangles].max(initial=0):
+        reach = clear + 2 * abs(spots.radius).max(initial=0)
+        is_far = region.mesh.tree.query(as_xy(spots.point), distance_upper_bound=reach)[0] > reach
+    return is_far

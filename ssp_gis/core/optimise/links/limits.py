@@ -240,6 +240,8 @@ class Limits:
         """A disk of up to this radius is within the range of a new site on land."""
         self.stride = rules.longest_link * _ROUNDING / scale.fewest
         """No link is longer."""
+        self.clear = self.stride + 2 * rules.given.limits.get("min_door", 0.0) / scale.fewest
+        """With no site this near to one end of a link, its door is wide enough."""
         self.new_stride = rules.longest_new_link * _ROUNDING / scale.fewest
         """No link of a new site is longer."""
         self.sure_stride = min(2 * self.near, rules.longest_link * _ROUNDING / scale.most)

@@ -66,16 +66,21 @@ def candidates_in(region: SearchRegion, room: float) -> Spots:
     return all_of(spares_of(region), listed)
 
 
-def held(region: SearchRegion, spots: Spots, progress: Progress) -> tuple[Array, Array]:
-    """Pair spots with the triangles whose disks hold them."""
+def touched(region: SearchRegion, spots: Spots, progress: Progress) -> tuple[Array, Array, Array]:
+    """Pair spots with the triangles whose disks they touch, and mark those that are well inside."""
     if not len(spots.point):
-        return NONE, NONE
+        return NONE, NONE, np.zeros(0, bool)
     disk, spot = region.disks.meeting(Balls(spots.point, spots.radius.clip(0)), progress)
     mesh = region.mesh
     triangle = region.triangles[disk]
     depth = mesh.radius[triangle] - abs(mesh.centre[triangle] - spots.point[spot])
-    deep = depth + spots.radius[spot] > region.thinnest[triangle]
-    return spot[deep], triangle[deep]
+    return spot, triangle, depth + spots.radius[spot] > region.thinnest[triangle]
+
+
+def held(region: SearchRegion, spots: Spots, progress: Progress) -> tuple[Array, Array]:
+    """Pair spots with the triangles whose disks hold them."""
+    spot, triangle, is_deep = touched(region, spots, progress)
+    return spot[is_deep], triangle[is_deep]
 
 
 def with_others(spots: Spots, others: Spots) -> Spots:

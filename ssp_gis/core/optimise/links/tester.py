@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ...common.arrays import Array, ranges, run_starts
+from ...common.arrays import Array, as_xy, bounds, distinct, in_box, ranges, run_starts
+from ...common.balls import Balls
 from ...common.progress import Progress
 from ...ground.mesh import Pencils
 from .limits import Trial
@@ -34,25 +35,43 @@ class _Around(NamedTuple):
 class Tester:
     """Tests links against a spot's *neighbours*: the points that would bound its cell.
 
-    It knows each `spot` that is given with a `triangle` whose disk holds it.
+    It knows the spots that are marked `wanted`. Each `spot` is given with a `triangle` whose disk
+    it touches. One that is given with none is so far from all points that only the nearest is kept.
     """
 
     def __init__(
-        self, region: SearchRegion, spots: Spots, spot: Array, triangle: Array, progress: Progress
+        self,
+        region: SearchRegion,
+        spots: Spots,
+        wanted: Array,
+        spot: Array,
+        triangle: Array,
+        progress: Progress,
     ) -> None:
         self.region = region
         self.spots = spots
         self.progress = progress
         mesh = region.mesh
         size = len(spots.point)
-        self.widest = _widest_disks(region, spot, triangle, size)
+        spot, triangle = spot[wanted[spot]], triangle[wanted[spot]]
+        alone = np.flatnonzero(wanted & (np.bincount(spot, minlength=size) == 0))
+        self.widest = np.zeros(size)
         """No link of a spot needs an empty disk of a larger radius."""
-        owner, neighbour = _neighbours(region, spots, spot, triangle, progress)
+        np.maximum.at(self.widest, spot, region.widest_beside[triangle])
+        self.widest[alone] = region.diagram.area.extent
+        self.widest = np.minimum(self.widest, region.limits.far)
+        nearest = _marks(
+            alone, mesh.tree.query(as_xy(spots.point[alone]))[1], size, len(mesh.points)
+        )
+        owner, neighbour = (
+            _neighbours(region, spots, spot, triangle, progress) + nearest
+        ).nonzero()
         self.thinnest = np.full(size, np.inf)
         first = np.flatnonzero(run_starts(owner))
         self.thinnest[owner[first]] = np.minimum.reduceat(mesh.thinnest[neighbour], first)
         self.at_boundary = np.bincount(owner, mesh.walled[neighbour], size) > 0
         """Marks the spots whose doors may leave the study area where they are needed."""
+        self.at_boundary[alone] = True
         reach = region.limits.far + abs(spots.radius)
         if region.limits.far < np.inf and len(k := np.flatnonzero(self.at_boundary)):
             self.at_boundary[k] = region.boundary.distance(spots.point[k], reach[k]) < reach[k]
@@ -152,45 +171,27 @@ class Tester:
         return open_ & (best > room)
 
 
-def _widest_disks(region: SearchRegion, spot: Array, triangle: Array, size: int) -> Array:
-    """For each spot, a radius that no empty disk in range exceeds if it holds the spot."""
-    widest = np.zeros(size)
-    np.maximum.at(widest, spot, region.widest_beside[triangle])
-    return np.minimum(widest, region.limits.far)
-
-
 def _neighbours(
     region: SearchRegion, spots: Spots, spot: Array, triangle: Array, progress: Progress
-) -> tuple[Array, Array]:
-    """Pair each spot with the points that would bound its cell, in order of spot.
+) -> csr_matrix:
+    """Mark, in a row for each spot, the points that would bound its cell.
 
-    They are the corners of all triangles whose disks hold it. Those that are given are deep in the
-    search region, and from them it goes on to any others.
+    They are the corners of all triangles whose disks hold it. Those of the region are given.
     """
     mesh = region.mesh
-    shape = len(spots.point), mesh.n_triangles
-    holds = fresh = _marks(spot, triangle, shape)
-    # Where there is no triangle beside one, it is its own neighbour.
-    twin = mesh.twin[: 3 * mesh.n_triangles]
-    beside = _three_a_row(np.where(twin < 0, np.arange(len(twin)), twin) // 3, mesh.n_triangles)
-    while fresh.nnz:
-        progress(0.0)
-        spot, triangle = ((fresh @ beside) > holds).nonzero()
-        is_inside = abs(mesh.centre[triangle] - spots.point[spot]) < mesh.radius[triangle]
-        fresh = _marks(spot[is_inside], triangle[is_inside], shape)
-        holds = holds + fresh
-    corners = _three_a_row(mesh.corner[: len(twin)], len(mesh.points))
-    owner, neighbour = (holds @ corners).nonzero()
-    return owner, neighbour
+    known = distinct(spot)
+    low, high = bounds(spots.point[known]) if len(known) else (0j, 0j)
+    outside = np.flatnonzero(~region.marked[: mesh.n_triangles])
+    reach = mesh.radius[outside] * (1 + 1j)
+    outside = outside[in_box(mesh.centre[outside], low - reach, high + reach)]
+    disks = Balls(mesh.centre[outside], mesh.radius[outside])
+    disk, k = disks.meeting(Balls(spots.point[known]), progress)
+    pairs = np.append(spot, known[k]), np.append(triangle, outside[disk])
+    holds = _marks(*pairs, len(spots.point), mesh.n_triangles)
+    edge = np.arange(3 * mesh.n_triangles + 1)
+    rows = np.ones(edge[-1], bool), mesh.corner[: edge[-1]].copy(), edge[::3]
+    return holds @ csr_matrix(rows, (mesh.n_triangles, len(mesh.points)))
 
 
-def _marks(row: Array, column: Array, shape: tuple[int, int]) -> csr_matrix:
-    return csr_matrix((np.ones(len(row), bool), (row, column)), shape)
-
-
-def _three_a_row(column: Array, columns: int) -> csr_matrix:
-    """Mark three columns for each triangle."""
-    first = np.arange(0, len(column) + 1, 3)
-    return csr_matrix(
-        (np.ones(len(column), bool), column, first), (len(first) - 1, columns), copy=True
-    )
+def _marks(row: Array, column: Array, rows: int, columns: int) -> csr_matrix:
+    return csr_matrix((np.ones(len(row), bool), (row, column)), (rows, columns))
