@@ -73,6 +73,14 @@ class SearchRegion:
         return widest
 
     @cached_property
+    def is_at_its_edge(self) -> Array:
+        """Mark those of its triangles that lie beside one that it lacks."""
+        twin = self.mesh.twin.reshape(-1, 3)[self.triangles]
+        marks = np.zeros(len(self.marked), bool)
+        marks[self.triangles] = ((twin >= 0) & ~self.marked[twin // 3]).any(axis=1)
+        return marks
+
+    @cached_property
     def boundary(self) -> Land:
         return Land(self.diagram.toolkit, parcels_of(self.diagram.area.region))
 

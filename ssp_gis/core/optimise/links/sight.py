@@ -71,7 +71,8 @@ def sees_traveller(
     used, index = np.unique(np.append(site, len(sites) + point), return_inverse=True)
     ends = np.append(sites, points)[used]
     heights = np.where(used < len(sites), rules.masts.at(ends), rules.given.traveller_height)
-    lines = _Lines(surface, ends, heights, *index.reshape(2, -1), None, progress)
+    tail, head = index.reshape(2, -1)
+    lines = _Lines(surface, ends, heights, tail, head, None, progress)
     clear = lines.look_roughly(lines.glance())
     if not roughly:
         lines.look_all_along(lines.look_at_ridges(clear))

@@ -179,7 +179,8 @@ def _neighbours(
     They are the corners of all triangles whose disks hold it. Those of the region are given.
     """
     mesh = region.mesh
-    known = distinct(spot)
+    # The triangles that hold a spot hang together, so few spots can have any beyond the region.
+    known = distinct(spot[region.is_at_its_edge[triangle]])
     low, high = bounds(spots.point[known]) if len(known) else (0j, 0j)
     outside = np.flatnonzero(~region.marked[: mesh.n_triangles])
     reach = mesh.radius[outside] * (1 + 1j)
