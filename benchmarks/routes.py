@@ -4,7 +4,7 @@ r"""Time routes: against spopt's LSCP, against a corridor under terrain, and by 
         --tile FILE --towers FILE --hill-roads FILE
 
 The places are the Census Gazetteer's, and the roads are TIGER's of Minnesota. The tile is SRTM's
-of the White Mountains, with towers as for terrain.py, and roads that have a column `part`.
+of the White Mountains, with the FAA's towers on it, and roads that have a column `part`.
 """
 
 from __future__ import annotations

@@ -30,7 +30,7 @@ from wide_ways import WAYS
 import ssp_gis
 
 ROOT = Path(__file__).resolve().parents[1]
-PATIENCE = 60.0
+PATIENCE = 45.0
 """Seconds after which a question is stopped."""
 DEARER = 1.02
 LOOSER = 0.05

@@ -12,7 +12,7 @@ from ..ground.diagram import Diagram
 from ..ground.mesh import End, LeftWindow
 from .baseline import Baseline
 from .chain import Chain, chain_of, part_of
-from .placement import place
+from .placement import LastPass, place
 from .wave import Goal, Wave
 from .window import Window, windows
 
@@ -28,6 +28,7 @@ class Leg(NamedTuple):
     """The wave and the goal number the sites as this does."""
     fewest: int | None
     """The hops that the wave took, if it arrived."""
+    last_pass: LastPass | None = None
 
 
 class Blocked(NoCorridorError):
@@ -94,6 +95,7 @@ def finish_leg(
         baseline: Chain | None = chain_of([start])
     else:
         baseline = chain_of([start, end]) if hops == 1 else existing.chain_to(end)
+    last_pass = None
     pins_need_room = wave.overlaps[0] > 0 and (start.movable or end.movable) and hops
     if baseline is not None and (hops is None or baseline.hops <= hops) and not pins_need_room:
         chain = baseline
@@ -105,9 +107,9 @@ def finish_leg(
             )
         )
     else:
-        chain = place(wave, goal, hops, progress)
+        chain, last_pass = place(wave, goal, hops, progress)
     baseline = None if baseline is None else window.in_diagram(baseline)
-    return Leg(window.in_diagram(chain), baseline, wave, goal, window, hops)
+    return Leg(window.in_diagram(chain), baseline, wave, goal, window, hops, last_pass)
 
 
 def legs_of(chain: Chain, legs: list[Leg]) -> list[Leg]:

@@ -71,5 +71,7 @@ def _without(leg: Leg, avoided: Array, span: tuple[float, float]) -> Chain:
         return leg.chain
     mesh = copy.copy(leg.wave.mesh)
     mesh.securable = mesh.securable & ~np.isin(mesh.points, avoided)
-    again = roomiest_chain(mesh, leg.wave, leg.goal, leg.chain.hops, span, np.inf, silent)[0]
+    again = leg.last_pass and leg.last_pass.chain(mesh)
+    if again is None:  # It needs a smaller overlap.
+        again = roomiest_chain(mesh, leg.wave, leg.goal, leg.chain.hops, span, np.inf, silent).chain
     return leg.chain if again is None else leg.window.in_diagram(again)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,50 @@ _BUSY = 3000
 """With more front disks than this, fewer lanes and more passes are the cheaper way."""
 
 
-def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> Chain:
+class LastPass(NamedTuple):
+    """The pass that chooses a corridor's sites, once the overlap is known."""
+
+    start: End
+    goal: Goal
+    overlap: float
+    door: float
+    guide: Guide
+
+    def chain(self, mesh: Mesh) -> Chain | None:
+        """Head for the goal, and start afresh from each existing site that is on schedule.
+
+        No securable site is passed over that could have been used with wide enough doors, so no
+        inserted site of the result can be traded for one.
+        """
+        start, goal, overlap, door, guide = self
+        legs: list[Chain] = []
+        while True:
+            wave = Wave(mesh, start, [overlap], guide, door)
+            wave.advance()
+            while not (goal.reached(wave)[0] or len(wave.new_sites)):
+                if wave.spent or wave.round >= guide.limit:
+                    return None
+                wave.advance()
+            if goal.reached(wave)[0]:
+                return joined([*legs, trace(wave, goal, wave.round)])
+            options = mesh.points[wave.new_sites]
+            site = int(
+                wave.new_sites[
+                    (abs(options - start.point) + abs(options - goal.end.point)).argmin()
+                ]
+            )
+            start = End(mesh.points[site], site)
+            legs.append(trace(wave, Goal(mesh, start), wave.round))
+            guide = guide._replace(limit=guide.limit - wave.round)
+
+
+class Placed(NamedTuple):
+    chain: Chain | None
+    overlap: float
+    last_pass: LastPass | None = None
+
+
+def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> tuple[Chain, LastPass | None]:
     """The roomiest corridor of `hops` links to an end that `wave` has reached.
 
     A door between two existing sites counts as room too. If such a door is the tightest place and
@@ -30,12 +74,13 @@ def place(wave: Wave, goal: Goal, hops: int, progress: Progress) -> Chain:
     """
     mesh = wave.mesh
     least = float(wave.overlaps[0])
-    chain, overlap = roomiest_chain(mesh, wave, goal, hops, (least, np.inf), np.inf, progress)
-    door = 0.0 if chain is None else _narrowest_door(mesh, chain)
-    if 2 * door <= overlap * PRECISION:
+    best = roomiest_chain(mesh, wave, goal, hops, (least, np.inf), np.inf, progress)
+    door = 0.0 if best.chain is None else _narrowest_door(mesh, best.chain)
+    if 2 * door <= best.overlap * PRECISION:
         last = part(progress, 1, 1)
-        chain = roomiest_chain(mesh, wave, goal, hops, (overlap, np.inf), door, last)[0] or chain
-    return chain or trace(wave, goal, hops)
+        wider = roomiest_chain(mesh, wave, goal, hops, (best.overlap, np.inf), door, last)
+        best = best if wider.chain is None else wider
+    return best.chain or trace(wave, goal, hops), best.last_pass
 
 
 def _narrowest_door(mesh: Mesh, chain: Chain) -> float:
@@ -54,7 +99,7 @@ def roomiest_chain(
     span: tuple[float, float],
     door: float,
     progress: Progress,
-) -> tuple[Chain | None, float]:
+) -> Placed:
     """Find the largest overlap within a `span` that arrives, and its chain if there is one.
 
     `mesh` is the wave's own, or a copy of it in which fewer sites are securable. `door` is as for
@@ -89,14 +134,14 @@ def roomiest_chain(
     if best is not None:
         guide = best[0].as_guide(hops, best[1], fewest=True)
         # A hair under the overlap that arrived, as rounding differs in the other direction.
-        roomy = _building_least(mesh, wave.source, goal, max(low * (1 - 1e-4), least), door, guide)
-        if roomy is not None:
-            return roomy, low
+        last_pass = LastPass(wave.source, goal, max(low * (1 - 1e-4), least), door, guide)
+        if (roomy := last_pass.chain(mesh)) is not None:
+            return Placed(roomy, low, last_pass)
         # A wall can stop a wave one way and not the other. Then take the way that arrived.
         back = Wave(mesh, goal.end, [low], strip, door)
         if _race(back, start, hops, part(progress, 1, 1))[0][0]:
-            return trace(back, start, hops).backwards(), low
-    return None, least
+            return Placed(trace(back, start, hops).backwards(), low)
+    return Placed(None, least)
 
 
 def _affordable_lanes(wave: Wave, hops: int) -> int:
@@ -118,30 +163,3 @@ def _race(wave: Wave, goal: Goal, hops: int, progress: Progress) -> tuple[Array,
             wave.keep_lanes(followed)
         progress(wave.round / hops)
     return arrived, followed
-
-
-def _building_least(
-    mesh: Mesh, start: End, goal: Goal, overlap: float, door: float, guide: Guide
-) -> Chain | None:
-    """Head for the goal, and start afresh from each existing site that is on schedule.
-
-    No securable site is passed over that could have been used with wide enough doors, so no
-    inserted site of the result can be traded for one.
-    """
-    legs: list[Chain] = []
-    while True:
-        wave = Wave(mesh, start, [overlap], guide, door)
-        wave.advance()
-        while not (goal.reached(wave)[0] or len(wave.new_sites)):
-            if wave.spent or wave.round >= guide.limit:
-                return None
-            wave.advance()
-        if goal.reached(wave)[0]:
-            return joined([*legs, trace(wave, goal, wave.round)])
-        options = mesh.points[wave.new_sites]
-        site = int(
-            wave.new_sites[(abs(options - start.point) + abs(options - goal.end.point)).argmin()]
-        )
-        start = End(mesh.points[site], site)
-        legs.append(trace(wave, Goal(mesh, start), wave.round))
-        guide = guide._replace(limit=guide.limit - wave.round)
