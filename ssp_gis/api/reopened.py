@@ -19,7 +19,7 @@ from ..core.results.kinds import kind_of
 from ..core.results.listing import Drawing, listed_stretches, steps_of
 from ..core.results.steps import AGAIN, Step, Stretch
 from ..core.results.summary import plan_columns
-from ..core.terrain.profile import Profile
+from ..core.terrain.profile import Headroom, Profile
 from ..geo.from_plane import FromPlane
 from ..geo.toolkit import GeoToolkit, crs_text, parse_crs
 from ..io.outline import outline_of, stretches_in
@@ -134,9 +134,9 @@ class StoredResult(Handover):
         if not self._surveys:
             return []
         masts = [step.mast_m or 0.0 for step in self._steps()]
-        mhz = self.summary["frequency_mhz"]
+        headroom = Headroom(self.summary["frequency_mhz"], self.summary["sight_margin_m"] or 0.0)
         ends = zip(self._surveys, self._layout.tail, masts[1:], strict=True)
-        return [Profile(*survey, (masts[tail], mast), mhz) for survey, tail, mast in ends]
+        return [Profile(*survey, (masts[tail], mast), headroom) for survey, tail, mast in ends]
 
 
 def _named(layer: pd.DataFrame, key: str) -> list[tuple[Any, Any]]:

@@ -104,6 +104,9 @@ class Rules:
         Metres from the ground to the antenna of one who travels a route or a path.
     frequency_mhz : float, optional
         With it, a link must also clear 60% of its first Fresnel zone.
+    sight_margin : float
+        Metres that every link must have to spare, for trees and for the raster's error. Within
+        500 m of a mast it grows from 0 in proportion to the distance.
     max_new : int, optional
         The most new sites between a corridor's ends.
     backup : bool
@@ -146,6 +149,7 @@ class Rules:
     site_height: str | None = None
     traveller_height: float = 2.0
     frequency_mhz: float | None = None
+    sight_margin: float = 0.0
     max_new: int | None = None
     backup: bool = False
     separation: float | None = None

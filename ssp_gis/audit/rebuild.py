@@ -58,6 +58,7 @@ _REPORTED = (
     "longest_link_m",
     "terrain",
     "frequency_mhz",
+    "sight_margin_m",
     "least_clearance_m",
     "cost",
     "n_new_ends",

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from ...core.common.phrases import printable
 from ...core.results.steps import Step, step_before
+from ...core.results.words import headroom
 from ...core.terrain.profile import Profile
 from .canvas import new_axes
 from .colours import GROUND, NEW, OLD, ZONE
@@ -51,8 +52,8 @@ def draw_profile(profiles: Sequence[Profile], steps: Sequence[Step], ax: Any = N
         Line2D([], [], c=NEW, lw=2.5, label="New mast"),
         Line2D([], [], c=OLD, lw=2.5, label="Existing mast"),
     ]
-    if frequency := profiles[0].frequency_mhz:
-        handles.append(Patch(fc=ZONE, label=f"60% of the Fresnel zone at {frequency:g} MHz"))
+    if needed := headroom(*profiles[0].headroom):
+        handles.append(Patch(fc=ZONE, label=f"To keep clear: {needed}"))
     ax.legend(
         handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize=8
     )

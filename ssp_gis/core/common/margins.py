@@ -22,3 +22,7 @@ SAME_VERTEX = 1e-3
 def proved_bound(bound: float, cost: float) -> float:
     """The bound to report beside a cost: that very cost, if it is met but for rounding."""
     return float(cost if bound >= cost * SAME_COST else bound)
+
+
+RASTER_ERROR_M = 10.0
+"""By how much a common raster, such as SRTM's, may have the ground too low."""

@@ -16,6 +16,7 @@ from ..common.arrays import Array
 from ..ground.mesh import End
 from ..wave.chain import Chain, chain_of
 from ..wave.solution import Verified
+from .clearest import prefer_clearest
 from .links.region import SearchRegions
 from .loop import optimise, sampler_for
 from .objectives.path import CheapestPath, Judge
@@ -46,16 +47,20 @@ def cheapest_leg(
     path.keep(*to_beat)
     if start.point == end.point:
         path.keep(chain_of([start]), 0.0)
-    elif problem.builds_on_land and problem.rules.given.terrain:
+        return path
+    sampler = None
+    if problem.builds_on_land and problem.rules.given.terrain:
         flat = cheapest_leg(problem.without_terrain(), start, end, None, to_beat, seeds)
         path.raise_bounds(flat.bound)
         if not path.is_settled():
             seeds = flat.new_points if flat.has_plan else seeds
-            optimise(path, sampler_for(path, problem.whole_region(), seeds))
+            optimise(path, sampler := sampler_for(path, problem.whole_region(), seeds))
     elif problem.build:
         _in_widening_regions(path, seeds)
     else:
         optimise(path, sampler_for(path, problem.whole_region(), seeds))
+    if problem.seeks_clearance and problem.build and path.chain and path.chain.hops > 1:
+        prefer_clearest(path, sampler or sampler_for(path, problem.whole_region(), seeds))
     return path
 
 

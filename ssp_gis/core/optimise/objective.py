@@ -15,6 +15,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.margins import SAME_COST
 from ..ground.mesh import End
+from ..wave.chain import Layout
 from ..wave.solution import Fault
 from .branching import MOST_BRANCHES, bar_fault, branched
 from .links.graph import Graph
@@ -120,6 +121,18 @@ class Objective:
         """Mark the spots that are worth keeping, and give points around which to look closer."""
         points = np.append(self.places, self.new_points)
         return np.ones(len(graph.spots.point), bool), points
+
+    def layout_for(self, goal: int) -> Layout | None:
+        """Give a goal's incumbent, if it may be traded for an equal one with clearer links."""
+        return None
+
+    def take_tie(self, graph: Graph, choice: Choice) -> bool:
+        """Keep a plan that costs what the incumbent does, if it verifies. Tell whether it did."""
+        costs = self.costs.copy()
+        self.costs[choice.goal :] = costs[choice.goal :] / SAME_COST**3 + graph.tie
+        fault = self.offer(graph, choice)
+        self.costs = np.minimum(self.costs, costs)
+        return fault is None
 
     # The incumbent and its bounds.
 

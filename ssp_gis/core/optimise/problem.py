@@ -58,6 +58,11 @@ class Problem(NamedTuple):
     def builds_on_land(self) -> bool:
         return self.build and self.rules.on_land
 
+    @property
+    def seeks_clearance(self) -> bool:
+        """Whether a tie between plans goes to the one whose lines of sight have more to spare."""
+        return bool(self.rules.given.terrain) and self.effort == 1
+
     def during(self, low: float, high: float) -> Problem:
         """The same problem, for a stage that takes this part of the progress bar."""
         return self._replace(progress=part(self.progress, low, high))

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..common.language import tr
+from ..common.margins import RASTER_ERROR_M
 from ..common.phrases import allowance, count, least_price, length, percent, price
 from ..questions.budget import Budget
 from ..rules.table import all_rules
@@ -148,6 +149,8 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
         lines.append((tr("Longest link"), length(figures["longest_link_m"])))
     if figures["least_clearance_m"] is not None:
         lines.append((tr("Least clearance"), clearance(figures)))
+    if is_tight(figures["least_clearance_m"], figures):
+        lines.append((tr("Tight link"), tight_sight_note()))
     lines += terrain_details(figures)
     if figures["length_m"] and not kind_of(figures).is_route:
         lines.append(
@@ -226,13 +229,38 @@ def budget_headers() -> list[str]:
     return [tr("New sites"), tr("Hops"), tr("Cost"), tr("Proved")]
 
 
+def headroom(frequency_mhz: float | None, margin_m: float | None) -> str:
+    """Say what must be clear below a line of sight. It is empty if the line alone must be."""
+    zone = frequency_mhz and tr("60% of the Fresnel zone at {0:g} MHz").format(frequency_mhz)
+    margin = margin_m and tr("a margin of {0}").format(length(margin_m))
+    return tr(" and ").join(part for part in (zone, margin) if isinstance(part, str))
+
+
+def spare_height(metres: float) -> str:
+    """Format a clearance, rounded down to a tenth of a metre."""
+    return f"{math.floor(10 * metres) / 10:,.1f} m"
+
+
 def clearance(figures: Mapping[str, Any]) -> str:
-    """Put the least clearance in words, rounded down to a tenth of a metre."""
-    metres = f"{math.floor(10 * figures['least_clearance_m']) / 10:,.1f} m"
-    if figures["frequency_mhz"] is None:
-        return tr("{0} between a line of sight and the ground").format(metres)
-    text = tr("{0} beyond 60% of the Fresnel zone at {1:g} MHz")
-    return text.format(metres, figures["frequency_mhz"])
+    """Put the least clearance in words."""
+    metres = spare_height(figures["least_clearance_m"])
+    if needed := headroom(figures["frequency_mhz"], figures["sight_margin_m"]):
+        return tr("{0} beyond {1}").format(metres, needed)
+    return tr("{0} between a line of sight and the ground").format(metres)
+
+
+def is_tight(clearance_m: float | None, figures: Mapping[str, Any]) -> bool:
+    """Tell whether a link, with its margin, has less to spare than the raster may be wrong by."""
+    margin = figures["sight_margin_m"] or 0
+    return clearance_m is not None and clearance_m + margin < RASTER_ERROR_M
+
+
+def tight_sight_note() -> str:
+    text = tr(
+        "Ground heights can be {0:g} m off, and trees are not in them. Survey such a link before "
+        "you build, or plan again with a sight margin."
+    )
+    return text.format(RASTER_ERROR_M)
 
 
 def terrain_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 
 from ..common.arrays import NONE, Array, as_xy, best_of_each, group_leaders, kd_tree
 from ..common.balls import Balls
+from ..common.margins import RASTER_ERROR_M
 from ..common.progress import Progress
 from ..optimise.links.sight import clearances
 from ..optimise.links.spots import Spots
@@ -140,9 +141,13 @@ class Relays:
         return some[i[fits]], others[j[fits]]
 
     def tree_of(self, nodes: Array) -> tuple[Array, Array]:
-        """Order joined nodes so that each hangs from an earlier one by a short link."""
+        """Order joined nodes so that each hangs from an earlier one, by a clear and short link."""
         i, j = self.links_among(nodes)
         points = self._spots.point[nodes]
-        links = coo_matrix((abs(points[i] - points[j]), (i, j)), (len(nodes),) * 2)
+        weight = abs(points[i] - points[j])
+        if (surface := self._rules.surface) is not None and len(i):
+            spare = clearances(self._rules, surface, points[i], points[j], self._progress)
+            weight += weight.max() * np.ceil(RASTER_ERROR_M - spare).clip(0)
+        links = coo_matrix((weight, (i, j)), (len(nodes),) * 2)
         order, parent = depth_first_order(minimum_spanning_tree(links), 0, directed=False)
         return nodes[order], order.argsort()[parent[order[1:]]]

@@ -14,6 +14,7 @@ from ..common.arrays import Array
 from ..common.errors import SspError
 from ..common.language import tr
 from ..earth.polygons import Polygons
+from ..terrain.profile import Headroom
 from ..terrain.raster import Raster
 from .built import Built
 from .prices import HIGHEST, Prices, one_currency, too_high
@@ -70,6 +71,7 @@ class GivenRules(NamedTuple):
     site_height: str | None = None
     traveller_height: float = 2.0
     frequency_mhz: float | None = None
+    sight_margin: float = 0.0
     max_new: int | None = None
     backup: bool = False
     separation: float | None = None
@@ -107,6 +109,10 @@ class GivenRules(NamedTuple):
     def in_force(self) -> list[str]:
         """The names of the rules that differ from the paper's."""
         return [rule.name for rule in all_rules() if self._applies(rule)]
+
+    @property
+    def headroom(self) -> Headroom:
+        return Headroom(self.frequency_mhz, self.sight_margin)
 
     @property
     def to_check(self) -> list[str]:

@@ -17,13 +17,35 @@ LIGHT = 299.792458
 """A wavelength in metres is this over the frequency in MHz."""
 
 
+FULL_MARGIN_M = 500.0
+"""How far from a mast the whole margin is needed. Nearer, a short mast could never meet it."""
+
+
+class Headroom(NamedTuple):
+    """What must be clear below a line of sight: part of the Fresnel zone, and a margin."""
+
+    frequency_mhz: float | None = None
+    margin_m: float = 0.0
+
+    def depth(self, distance: Array, length: Array | float) -> Array:
+        """Compute it in metres, at these distances along links of this length."""
+        rest = np.maximum(length - distance, 0)
+        depth = np.zeros(np.shape(distance))
+        if self.frequency_mhz:
+            squared = LIGHT / self.frequency_mhz * distance * rest / np.maximum(length, 1e-9)
+            depth += FRESNEL_SHARE * np.sqrt(squared)
+        if self.margin_m:
+            depth += self.margin_m * np.minimum(np.minimum(distance, rest) / FULL_MARGIN_M, 1)
+        return depth
+
+
 class Profile(NamedTuple):
     distance: Array
     """The distance of each sample from the first site, in metres."""
     ground: Array
     """The height of each, or NaN."""
     masts: tuple[float, float]
-    frequency_mhz: float | None
+    headroom: Headroom
 
     @property
     def bulged(self) -> Array:
@@ -58,9 +80,7 @@ class Profile(NamedTuple):
         return distance * (self.distance[-1] - distance) / (2 * RADIO_EARTH)
 
     def _zone_at(self, distance: Array) -> Array:
-        wavelength = LIGHT / self.frequency_mhz if self.frequency_mhz else 0.0
-        rest = np.maximum(1 - distance / (self.distance[-1] or 1.0), 0)
-        return FRESNEL_SHARE * np.sqrt(wavelength * distance * rest)
+        return self.headroom.depth(distance, self.distance[-1])
 
     @property
     def clearance(self) -> float:
@@ -78,4 +98,4 @@ class Profile(NamedTuple):
 
     def backwards(self) -> Profile:
         distance = (self.distance[-1] - self.distance[::-1]).round(2)
-        return Profile(distance, self.ground[::-1], self.masts[::-1], self.frequency_mhz)
+        return Profile(distance, self.ground[::-1], self.masts[::-1], self.headroom)

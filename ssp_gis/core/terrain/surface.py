@@ -16,6 +16,7 @@ from ..common.language import tr
 from ..earth.area import Area
 from ..earth.projection import LONLAT, Ground, arc_over, lonlat_under
 from .doubts import LOWEST_LAND, fills_among, plausible, refuse_sea_bed
+from .profile import Headroom
 from .raster import Raster
 from .tile import Window
 from .tiles import Tiles
@@ -62,8 +63,8 @@ class Surface:
         self._in_degrees = facts is not None and facts.geographic
         self._tiles = Tiles(raster.width, raster.height)
         self.antennas: dict[tuple[complex, float], int] = defaultdict(itertools.count().__next__)
-        self.sights: dict[float | None, dict[int, float]] = {}
-        """A number for each place and height; by frequency, what the search found between two."""
+        self.sights: dict[Headroom, dict[int, float]] = {}
+        """A number for each place and height; by headroom, what the search found between two."""
         self._fills: list[float] = []
         self.span = self._survey(area, all_is_land=sea_level is False)
         """The lowest and the highest ground, or NaN."""

@@ -13,7 +13,7 @@ from ..optimise.links.graph import Graph
 from ..optimise.links.limits import graph_decides
 from ..optimise.objective import Choice, Objective
 from ..optimise.problem import Problem, check
-from ..wave.chain import chain_of
+from ..wave.chain import Layout, chain_of
 from ..wave.solution import Fault, Strays, Verified
 from .build import build_tree, spanning_links, tree_in
 from .exact import MOST_TERMINALS, exact_tree
@@ -49,6 +49,13 @@ class SteinerTree(Objective):
     def new_points(self) -> Array:
         layout = self.route and self.route.layout
         return layout.points[layout.movable] if layout else np.zeros(0, complex)
+
+    def layout_for(self, goal: int) -> Layout | None:
+        return self.route.layout if self.route is not None and self._few else None
+
+    def take_tie(self, graph: Graph, choice: Choice) -> bool:
+        self._built_from = graph  # Its links are the point, so they are not read afresh.
+        return super().take_tie(graph, choice)
 
     def cheapest(self, graph: Graph, toll: Array, goal: int | None = None) -> list[Choice]:
         """Solve a graph exactly if the terminals are few, and else by forks and dual ascent."""

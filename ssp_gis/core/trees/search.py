@@ -21,6 +21,7 @@ from ..common.margins import SAME_COST, proved_bound
 from ..common.progress import Progress, part
 from ..ground.diagram import Diagram
 from ..ground.mesh import End
+from ..optimise.clearest import prefer_clearest
 from ..optimise.leg import bettered_leg, cheapest_leg
 from ..optimise.links.graph import Graph, Nodes
 from ..optimise.links.limits import graph_decides
@@ -214,8 +215,10 @@ class _TreeSearch:
         """Find a tree over the spots that a sampler offers, and its bound."""
         tree = SteinerTree(problem, self.terminals)
         tree.raise_bounds(floor)
-        optimise(tree, sampler_for(tree, self.region, seeds))
+        optimise(tree, sampler := sampler_for(tree, self.region, seeds))
         self.group = tree.group
+        if problem.seeks_clearance:
+            prefer_clearest(tree, sampler)
         # On hilltops another tree is worth more than a new start among more guards.
         strays = None if problem.builds_on_land else tree.strays
         return _Found(strays or tree.route, tree.bound if tree.route else floor)

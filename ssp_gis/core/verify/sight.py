@@ -1,6 +1,7 @@
 """Check each link's line of sight, on a profile that is sampled here and stored with the result.
 
-It shares the raster's reader with the search's test in `optimise/sight.py`, and nothing else.
+It shares the raster's reader with the search's test in `optimise/links/sight.py`, and the
+formula for what must be clear.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from ..common.arrays import Array
 from ..common.language import tr
 from ..common.phrases import length
 from ..rules.planar import PlanarRules
-from ..terrain.profile import Profile
+from ..terrain.profile import Headroom, Profile
 from ..terrain.surface import Surface
 from .doors import Unfit
 
@@ -41,20 +42,20 @@ def clear_profiles(rules: PlanarRules, a: Array, b: Array) -> list[Profile]:
 def profiles_of(rules: PlanarRules, a: Array, b: Array) -> list[Profile]:
     """Sample each link's profile from the raster, or take the stored one if there is no raster."""
     masts = zip(rules.masts.at(a).tolist(), rules.masts.at(b).tolist())
-    mhz = rules.given.frequency_mhz
+    headroom = rules.given.headroom
     found = []
     for start, end, heights in zip(a.tolist(), b.tolist(), masts):
         if rules.surface is None:
-            found.append(Profile(*rules.given.surveyed[start, end], heights, mhz))
+            found.append(Profile(*rules.given.surveyed[start, end], heights, headroom))
         elif (start.real, start.imag) <= (end.real, end.imag):
-            found.append(_survey(rules.surface, start, end, heights, mhz))
+            found.append(_survey(rules.surface, start, end, heights, headroom))
         else:  # Always sampled from the same end, so that the direction of a link cannot matter.
-            found.append(_survey(rules.surface, end, start, heights[::-1], mhz).backwards())
+            found.append(_survey(rules.surface, end, start, heights[::-1], headroom).backwards())
     return found
 
 
 def _survey(
-    surface: Surface, start: complex, end: complex, masts: tuple[float, float], mhz: float | None
+    surface: Surface, start: complex, end: complex, masts: tuple[float, float], headroom: Headroom
 ) -> Profile:
     """Sample a link, also where it has least to spare, in whole centimetres as a file stores it."""
     a = np.array([start])
@@ -67,7 +68,7 @@ def _survey(
 
     ground, halfway = ground_at(share), ground_at((share[:-1] + share[1:]) / 2)
     if metres and not np.isnan(np.append(ground, halfway)).any():
-        worst = _worst_place(Profile(share * metres, ground, masts, mhz), halfway) / metres
+        worst = _worst_place(Profile(share * metres, ground, masts, headroom), halfway) / metres
     else:  # A void may lie between two samples.
         worst = (share[:-1] + share[1:])[np.isnan(halfway).argmax()] / 2
     if worst not in share:
@@ -76,7 +77,7 @@ def _survey(
             np.insert(share, k, worst),
             np.insert(ground, k, ground_at(np.array([worst]))),
         )
-    return Profile((share * metres).round(2), ground.round(2), masts, mhz)
+    return Profile((share * metres).round(2), ground.round(2), masts, headroom)
 
 
 def _sample_shares(surface: Surface, a: Array, b: Array) -> Array:

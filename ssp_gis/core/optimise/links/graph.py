@@ -7,6 +7,7 @@ many to list, so a search tests them as it needs them.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -136,6 +137,14 @@ class Graph(Nodes):
         """The tail and the head of each that is not barred. This tests every link."""
         self._test_all()
         return self._arcs.listed()
+
+    def only_arcs(self, marked: Array) -> Graph:
+        """Copy the graph with only the marked ones of its `arcs`."""
+        tail, head = self.arcs()
+        other = copy.copy(self)
+        other._arcs = Arcs([(tail[marked], head[marked])], self.size)
+        other._bars = []
+        return other
 
     def _test_all(self) -> None:
         """Give each link that is not tested yet its two arcs, if it passes."""

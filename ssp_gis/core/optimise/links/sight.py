@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.progress import Progress
 from ...rules.planar import PlanarRules
-from ...terrain.profile import FRESNEL_SHARE, LIGHT, RADIO_EARTH
+from ...terrain.profile import RADIO_EARTH, Headroom
 from ...terrain.surface import Surface
 from ...verify.route import spare_to_traveller
 
@@ -36,14 +36,14 @@ def clearances(
     points, index = np.unique(np.append(a, b), return_inverse=True)
     one, other = np.sort(index.reshape(2, -1), axis=0)
     masts = rules.masts.at(points)
-    frequency = rules.given.frequency_mhz
-    known = surface.sights.setdefault(frequency, {})
+    headroom = rules.given.headroom
+    known = surface.sights.setdefault(headroom, {})
     antennas = zip(points.tolist(), masts.tolist())
     number = np.array([surface.antennas[key] for key in antennas], np.int64)
     keys = number[one] << 32 | number[other]
     spare = np.array(list(map(known.get, keys.tolist(), itertools.repeat(np.inf))), float)
     if len(fresh := np.flatnonzero(spare == np.inf)):
-        lines = _Lines(surface, points, masts, one[fresh], other[fresh], frequency, progress)
+        lines = _Lines(surface, points, masts, one[fresh], other[fresh], headroom, progress)
         clear = lines.look_at_ridges(lines.look_roughly(lines.glance()))
         # Between two ridges the ground seldom rises by much, and if it does the verifier will say.
         lines.look_all_along(clear[lines.least[clear] < _USUAL_BOW_M])
@@ -72,7 +72,7 @@ def sees_traveller(
     ends = np.append(sites, points)[used]
     heights = np.where(used < len(sites), rules.masts.at(ends), rules.given.traveller_height)
     tail, head = index.reshape(2, -1)
-    lines = _Lines(surface, ends, heights, tail, head, None, progress)
+    lines = _Lines(surface, ends, heights, tail, head, Headroom(), progress)
     clear = lines.look_roughly(lines.glance())
     if not roughly:
         lines.look_all_along(lines.look_at_ridges(clear))
@@ -97,12 +97,12 @@ class _Lines:
         heights: Array,
         one: Array,
         other: Array,
-        frequency: float | None,
+        headroom: Headroom,
         progress: Progress,
     ) -> None:
         self._surface = surface
         self._progress = progress
-        self._wavelength = LIGHT / frequency if frequency else 0.0
+        self._headroom = headroom
         cells = surface.cells_at(points)
         tops = surface.heights(cells) + heights
         middle, self._length = surface.midways(points, one, other)
@@ -162,8 +162,8 @@ class _Lines:
             )
         bow = share * (1 - share)
         needed = bow * length * length / (2 * RADIO_EARTH)
-        if self._wavelength:
-            needed += FRESNEL_SHARE * np.sqrt(self._wavelength * length * bow)
+        if any(self._headroom):
+            needed += self._headroom.depth(share * length, length)
         return (
             top + rise * share - needed - self._surface.heights(start + share * span + bow * bend)
         )

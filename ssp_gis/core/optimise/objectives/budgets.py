@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Array
 from ...common.margins import SAME_COST
 from ...ground.mesh import End
-from ...wave.chain import Chain, chain_of
+from ...wave.chain import Chain, Layout, chain_of
 from ...wave.solution import Fault
 from ..links.graph import Graph
 from ..objective import Choice, Relaxation
@@ -40,6 +40,10 @@ class Budgets(TwoEnds):
     def new_points(self) -> Array:
         points = (chain.points[chain.movable] for chain in self.chains if chain is not None)
         return np.unique(np.concatenate([np.zeros(0, complex), *points]))
+
+    def layout_for(self, goal: int) -> Layout | None:
+        chain = self.chains[goal]
+        return chain and chain.layout()
 
     def is_settled(self, bounds: float | Array = 0.0) -> bool:
         has_wanted = self._wanted is not None and self.chains[self._wanted] is not None

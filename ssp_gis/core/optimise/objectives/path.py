@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import Array, as_xy, kd_tree
 from ...common.margins import SAME_COST
 from ...ground.mesh import End
-from ...wave.chain import Chain, chain_of
+from ...wave.chain import Chain, Layout, chain_of
 from ...wave.solution import Fault
 from ..links.graph import Graph
 from ..links.region import SearchRegion
@@ -76,6 +76,9 @@ class CheapestPath(TwoEnds):
     @property
     def new_points(self) -> Array:
         return np.zeros(0, complex) if self.chain is None else self.chain.points[self.chain.movable]
+
+    def layout_for(self, goal: int) -> Layout | None:
+        return self.chain and self.chain.layout()
 
     def cheapest(self, graph: Graph, toll: Array, goal: int | None = None) -> list[Choice]:
         """Search from the start to the end."""
