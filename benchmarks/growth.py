@@ -32,7 +32,8 @@ def among_candidates(count: int) -> tuple[float, float]:
     """Time a corridor over so many priced candidates, with the other sites off."""
     sites = ssp_gis.read_sites(inputs.SAMPLE)
     dice = np.random.default_rng(0)
-    x, y = dice.uniform(*sites.total_bounds.reshape(2, 2), (count, 2)).T
+    low, high = sites.total_bounds.reshape(2, 2)
+    x, y = dice.uniform(low, high, (count, 2)).T
     prices = {"price": dice.uniform(1, 4, count)}
     spots = gpd.GeoDataFrame(prices, geometry=gpd.points_from_xy(x, y), crs=sites.crs)
     rules = ssp_gis.Rules(candidates=spots, build_cost="price", switch_off=True, max_link=14_000)

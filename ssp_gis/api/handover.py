@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import io
 import os
 from pathlib import Path
@@ -16,8 +17,8 @@ from ..core.results.words import cost_details, headline, is_priced, total_price
 from ..core.terrain.profile import Profile
 from ..geo.notes import require
 
-_REPORT_DPI = 200
-_REPORT_SIZE = 0.85
+_REPORT_DPI = 220
+_REPORT_SIZE = 0.7
 """The report's map is drawn smaller than a plot, so that its words can be read on a phone."""
 
 
@@ -209,18 +210,15 @@ def build_report(result: Handover) -> Report:
 def draw_picture(result: Handover) -> Picture:
     """Draw the report's map, as a PNG."""
     require("matplotlib", "The report's map")
-    from .maps.canvas import save
+    from .maps.canvas import legend_entries, save
     from .maps.plan import draw_plan, size_for
 
     png = io.BytesIO()
+    handles: list[Any] = []
     width, height = (_REPORT_SIZE * inches for inches in size_for(result))
-    save(
-        png,
-        (width, height),
-        lambda ax: draw_plan(result, ax, titled=False, planar=True),
-        _REPORT_DPI,
-    )
-    return Picture(png.getvalue())
+    draw = functools.partial(draw_plan, result, planar=True, legend=handles)
+    save(png, (width, height), draw, _REPORT_DPI)
+    return Picture(png.getvalue(), legend_entries(handles))
 
 
 def crew_file(result: Handover, suffix: str) -> bytes:

@@ -6,15 +6,14 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from ..core.common.arrays import Array
 from ..core.common.errors import SspError
-from ..core.common.phrases import name_column
-from ..core.rules.attributes import NameAndId, read_names
+from ..core.results.names import Names
 from ..geo.frames import FrameAttributes
 from ..geo.notes import listing
 
@@ -27,30 +26,42 @@ _TYPE_COLUMNS = re.compile("type|kind|class|categor|lsad", re.IGNORECASE)
 _STATE_COLUMNS = ("usps", "stusps", "state_alpha", "state", "st")
 
 
-def by_label_or_name(table: pd.DataFrame, label: Any, role: str) -> Array:
-    """Find the rows with an index label, or else those with that text as their name."""
+class NotFound(SspError):
+    """No row of a layer is the one that is meant."""
+
+
+def frame_behind(names: Names) -> FrameAttributes:
+    return cast(FrameAttributes, names.layer)
+
+
+def noun_for(names: Names) -> str:
+    return "site" if names.layer.title == "the sites" else "place"
+
+
+def can_name(names: Names) -> bool:
+    return names.name_column is not None or names.id_column is not None
+
+
+def by_label(table: pd.DataFrame, label: Any) -> Array | None:
+    """Find the rows with an index label, if any has it."""
     try:
         found = table.index.get_loc(label)
     except (KeyError, TypeError, pd.errors.InvalidIndexError):
-        if isinstance(label, str) and name_column(table.columns) is not None:
-            return by_name(table, label)
-        column = name_column(table.columns) or "column"
-        raise SspError(
-            f"The {role} {label!r:.80} is not a label in the sites' index. Give a label, "
-            f"a mapping such as {{{column!r}: value}}, or a shapely Point."
-        ) from None
+        return None
     if isinstance(found, int | np.integer):
         return np.array([found])
     return np.arange(len(table))[found]
 
 
-def by_values(table: pd.DataFrame, values: Mapping[Any, Any]) -> Array:
+def by_values(names: Names, values: Mapping[Any, Any]) -> Array:
     """Find the rows that have all these values, or raise with the nearest spellings."""
     if not values:
         raise SspError("An empty mapping names no site. Give {column: value}.")
+    table = frame_behind(names).table
+    noun = noun_for(names)
     matches = np.ones(len(table), bool)
     for key, value in values.items():
-        column = table.iloc[:, _position(table, key)]
+        column = table.iloc[:, _position(table, key, noun)]
         matches &= _equal(column, value)
         if not matches.any():
             texts = (
@@ -58,7 +69,7 @@ def by_values(table: pd.DataFrame, values: Mapping[Any, Any]) -> Array:
             )
             close = _close(_folded(str(value)), texts.map(_folded))
             hint = f" Did you mean {listing(texts.iloc[close].unique())}?" if len(close) else ""
-            raise SspError(f"No site has {describe(values)}.{hint or ' Check the value.'}")
+            raise NotFound(f"No {noun} has {describe(values)}.{hint or ' Check the value.'}")
     return np.flatnonzero(matches)
 
 
@@ -66,14 +77,14 @@ def describe(values: Mapping[Any, Any]) -> str:
     return " and ".join(f"{key} = {value!r}" for key, value in values.items())
 
 
-def _position(table: pd.DataFrame, key: Any) -> int:
+def _position(table: pd.DataFrame, key: Any, noun: str = "site") -> int:
     """Find a column by its exact name, or else by its name in any case."""
     for same in (lambda name: name == key, lambda name: str(name).lower() == str(key).lower()):
         for position, name in enumerate(table.columns):
             if same(name):
                 return position
-    raise SspError(
-        f"The sites have no column {key!r}. Their columns: {listing(table.columns, 20)}."
+    raise NotFound(
+        f"The {noun}s have no column {key!r}. Their columns: {listing(table.columns, 20)}."
     )
 
 
@@ -90,18 +101,20 @@ def _equal(column: pd.Series, value: Any) -> Array:
     return (column.astype(str) == str(value)).to_numpy(bool, na_value=False)
 
 
-def by_name(table: pd.DataFrame, name: str) -> Array:
-    """The rows with this name; failing that, those with it before a word such as "city"."""
-    column = name_column(table.columns)
+def by_name(names: Names, name: str) -> Array:
+    """The rows with this name or id; failing that, those with it before a word such as "city"."""
+    table = frame_behind(names).table
+    noun = noun_for(names)
+    column = names.name_column
+    for exact in (x for x in (column, names.id_column) if x is not None):
+        if len(found := np.flatnonzero(_texts(table, exact) == name)):
+            return found
     if column is None:
-        raise SspError(
-            f"The sites have no name column in which to look for '{name}'. Give X,Y or "
-            f"COLUMN=VALUE, with one of: {listing(table.columns, 20)}."
+        raise NotFound(
+            f"The {noun}s have no name column in which to look for '{name}'. Say which is, or "
+            f"give X,Y or COLUMN=VALUE, with one of: {listing(table.columns, 20)}."
         )
-    written = table[column].astype(object).fillna("").astype(str)
-    if (written == name).any():
-        return np.flatnonzero(written == name)
-    names = written.map(_folded)
+    folded = _texts(table, column).map(_folded)
     state = _state_column(table)
     wanted = _folded(name)
     allowed = np.ones(len(table), bool)
@@ -111,14 +124,18 @@ def by_name(table: pd.DataFrame, name: str) -> Array:
         if in_state.any():
             wanted = _folded(place)
             allowed = in_state
-    begins = np.flatnonzero(allowed & names.str.startswith(wanted).to_numpy(bool))
-    rest = [text[len(wanted) :] for text in names.iloc[begins]]
+    begins = np.flatnonzero(allowed & folded.str.startswith(wanted).to_numpy(bool))
+    rest = [text[len(wanted) :] for text in folded.iloc[begins]]
     for fits in ("".__eq__, _KINDS_OF_PLACE.match):
         if wanted and len(found := begins[[bool(fits(text)) for text in rest]]):
             return found
-    close = np.flatnonzero(allowed)[_close(wanted, names[allowed])]
-    hint = f"Did you mean {candidates(table, close)}?" if len(close) else f"Check its {column}."
-    raise SspError(f"No site is called '{name}'. {hint}")
+    close = np.flatnonzero(allowed)[_close(wanted, folded[allowed])]
+    hint = f"Did you mean {candidates(names, close)}?" if len(close) else f"Check its {column}."
+    raise NotFound(f"No {noun} is called '{name}'. {hint}")
+
+
+def _texts(table: pd.DataFrame, column: Any) -> pd.Series:
+    return table.iloc[:, _position(table, column)].astype(object).fillna("").astype(str)
 
 
 def _folded(text: str) -> str:
@@ -168,9 +185,10 @@ def _telling_columns(table: pd.DataFrame, rows: Array, known: list[Any]) -> list
     return sorted(found, key=lambda k: not _TYPE_COLUMNS.search(str(table.columns[k])))[:2]
 
 
-def candidates(table: pd.DataFrame, rows: Array, points: Array | None = None) -> str:
+def candidates(names: Names, rows: Array, points: Array | None = None) -> str:
     """List rows so that the user can tell them apart. `points` are where they lie."""
-    name = name_column(table.columns)
+    table = frame_behind(names).table
+    name = names.name_column
     state = _state_column(table)
     key = key_column(table, rows)
     texts = []
@@ -183,8 +201,3 @@ def candidates(table: pd.DataFrame, rows: Array, points: Array | None = None) ->
         title = f"row {row}" if name is None else str(table[name].iloc[row])
         texts.append(f"{title} ({', '.join(notes)})" if notes else title)
     return listing(texts + [""] * (len(rows) - len(texts)), longest=200)
-
-
-def names_and_ids(table: pd.DataFrame, row_of_point: Array, points: Array) -> list[NameAndId]:
-    """Read the names and ids of some points from a frame."""
-    return read_names(FrameAttributes(table, row_of_point), points)

@@ -32,6 +32,12 @@ class Network:
     planar_crs : optional
         The CRS to solve in. By default the sites' own if it is conformal there, and else a
         stereographic one centred on the sites.
+    name_column, id_column : str, optional
+        The columns that say what people call a site and what identifies it, in every report, list
+        and file. By default the name is from a column such as `name`. The id is from a column whose
+        values all differ, and from the index only if there is none.
+    places : GeoDataFrame, optional
+        Towns in any CRS. A name that no site has is looked up there, and maps show some of them.
 
     Examples
     --------
@@ -42,8 +48,17 @@ class Network:
     [1, 2, 4]
     """
 
-    def __init__(self, sites: Any, *, area: Any = "hull", planar_crs: Any = None) -> None:
-        self._sites = Sites(sites, area, planar_crs)
+    def __init__(
+        self,
+        sites: Any,
+        *,
+        area: Any = "hull",
+        planar_crs: Any = None,
+        name_column: str | None = None,
+        id_column: str | None = None,
+        places: Any = None,
+    ) -> None:
+        self._sites = Sites(sites, area, planar_crs, name_column, id_column, places)
         self._planner = self._sites.planner
 
     def __repr__(self) -> str:
@@ -265,6 +280,8 @@ def secure_corridor(
     *,
     area: Any = "hull",
     planar_crs: Any = None,
+    name_column: str | None = None,
+    id_column: str | None = None,
     tolerance: float = 0.0,
     via: Iterable[Any] = (),
     rules: Rules | None = None,
@@ -274,12 +291,12 @@ def secure_corridor(
 
     Parameters
     ----------
-    sites, area, planar_crs
+    sites, area, planar_crs, name_column, id_column
         As for `Network`.
     start, end : index label, name, mapping, Point, or one row of a GeoDataFrame
         A text that is no label is looked up as a name, which must fit one site.
         A ``{column: value}`` mapping must match one site. A Point is in the sites' CRS, and becomes
-        a new site unless one is already there.
+        a new site unless one is already there. So does a row of another frame. It keeps its name.
     tolerance : float
         Metres by which every inserted site may be misplaced. This may cost hops.
     via : list
@@ -310,7 +327,9 @@ def secure_corridor(
     >>> corridor.hops, corridor.baseline_hops
     (4, 6)
     """
-    network = Network(sites, area=area, planar_crs=planar_crs)
+    network = Network(
+        sites, area=area, planar_crs=planar_crs, name_column=name_column, id_column=id_column
+    )
     return network.corridor(
         start, end, tolerance=tolerance, via=via, rules=rules, progress=progress
     )
@@ -322,6 +341,8 @@ def secure_tree(
     *,
     area: Any = "hull",
     planar_crs: Any = None,
+    name_column: str | None = None,
+    id_column: str | None = None,
     tolerance: float = 0.0,
     rules: Rules | None = None,
     progress: Callable[[float], object] | bool | None = None,
@@ -330,7 +351,7 @@ def secure_tree(
 
     Parameters
     ----------
-    sites, area, planar_crs
+    sites, area, planar_crs, name_column, id_column
         As for `Network`.
     terminals : list, GeoDataFrame or GeoSeries
         The places to join, each given like the start of a corridor. They cost nothing, and one
@@ -358,7 +379,9 @@ def secure_tree(
     >>> tree.cost, tree.optimal
     (1.0, True)
     """
-    network = Network(sites, area=area, planar_crs=planar_crs)
+    network = Network(
+        sites, area=area, planar_crs=planar_crs, name_column=name_column, id_column=id_column
+    )
     return network.tree(terminals, tolerance=tolerance, rules=rules, progress=progress)
 
 
@@ -371,13 +394,15 @@ def secure_route(
     max_cost: float | None = None,
     traveller_height: float = 2.0,
     planar_crs: Any = None,
+    name_column: str | None = None,
+    id_column: str | None = None,
     progress: Callable[[float], object] | bool | None = None,
 ) -> RoutePlan:
     """Find the cheapest sites that keep a traveller on a given route in contact, and verify them.
 
     Parameters
     ----------
-    sites, planar_crs
+    sites, planar_crs, name_column, id_column
         As for `Network`.
     route : shapely line, GeoDataFrame or GeoSeries, or a list of these
         Any lines, which may branch, cross or lie apart. A shapely line is in the sites' CRS.
@@ -408,7 +433,8 @@ def secure_route(
     >>> plan.cost, plan.served_share, len(plan.stretches)
     (3.0, 1.0, 3)
     """
-    return Network(sites, planar_crs=planar_crs).route(
+    network = Network(sites, planar_crs=planar_crs, name_column=name_column, id_column=id_column)
+    return network.route(
         route,
         rules=rules,
         min_share=min_share,

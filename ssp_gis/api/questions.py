@@ -23,7 +23,7 @@ def find_corridor(
     """Find the corridor through the places in turn."""
     with recorded() as notes, reporting(progress, "Solving") as report:
         plan = sites.planner.corridor(
-            places, tolerance, warn, report, sites.rules(rules), sites.name
+            places, tolerance, warn, report, sites.rules(rules), sites.names.called
         )
     return Corridor(sites, plan, rules, notes)
 
@@ -33,7 +33,9 @@ def find_tree(
 ) -> Tree:
     """Find a tree that joins all the places."""
     with recorded() as notes, reporting(progress, "Solving") as report:
-        plan = sites.planner.tree(places, tolerance, warn, report, sites.rules(rules), sites.name)
+        plan = sites.planner.tree(
+            places, tolerance, warn, report, sites.rules(rules), sites.names.called
+        )
     return Tree(sites, plan, rules, notes)
 
 
@@ -53,7 +55,7 @@ def find_route(
             check_values({"traveller_height": traveller_height, "terrain": True})
             if given is not None and given.terrain:
                 given = given._replace(traveller_height=float(traveller_height))
-        plan = sites.planner.route(layers, goal, warn, report, given, sites.name)
+        plan = sites.planner.route(layers, goal, warn, report, given, sites.names.called)
     return RoutePlan(sites, plan, rules, notes)
 
 
@@ -63,7 +65,7 @@ def find_budgets(
     """Find the cheapest corridor between two ends for every budget of new sites."""
     binding = sites.rules(rules)
     with reporting(progress, "Solving") as report:
-        return sites.planner.tradeoff(ends, warn, report, binding, sites.name)
+        return sites.planner.tradeoff(ends, warn, report, binding, sites.names.called)
 
 
 def find_reach(sites: Sites, start: Place, max_hops: int | None, progress: Any) -> Reach:

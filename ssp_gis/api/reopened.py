@@ -13,7 +13,7 @@ import shapely
 
 from ..core.common.arrays import as_points
 from ..core.common.errors import SspError, VerificationError
-from ..core.common.phrases import listed_notes
+from ..core.common.phrases import Identity, listed_notes
 from ..core.earth.projection import Ground
 from ..core.results.kinds import kind_of
 from ..core.results.listing import Drawing, listed_stretches, steps_of
@@ -25,7 +25,6 @@ from ..geo.toolkit import GeoToolkit, crs_text, parse_crs
 from ..io.outline import outline_of, stretches_in
 from ..io.stored import Stored, numbers
 from .handover import Handover
-from .lookup import names_and_ids
 
 
 def read_result(path: str | os.PathLike[str]) -> StoredResult:
@@ -120,10 +119,7 @@ class StoredResult(Handover):
             paths = self._layers["path"].geometry
         named = [*_named(old, "site_id"), *_named(new, "candidate_id")]
         ways = [as_points(shapely.get_coordinates(line)) for line in paths]
-        built = self._layers["standing_sites"]
-        names = built["name"].to_numpy(object, na_value=None)
-        standing = dict(zip(built.geometry.x + 1j * built.geometry.y, names, strict=True))
-        plan = Drawing(self._layout, ways, roles, own, links, standing)
+        plan = Drawing(self._layout, ways, roles, own, links)
         return steps_of(plan, [named[k] for k in row], self._ground, self.summary)
 
     def _stretches(self) -> list[Stretch]:
@@ -139,16 +135,18 @@ class StoredResult(Handover):
         return [Profile(*survey, (masts[tail], mast), headroom) for survey, tail, mast in ends]
 
 
-def _named(layer: pd.DataFrame, key: str) -> list[tuple[Any, Any]]:
-    """The name and the id of each row, from the attributes that follow the column `key`."""
-    if key not in layer:
-        return [(None, None)] * len(layer)
-    labels = layer[key].convert_dtypes().astype(object)
-    table = pd.DataFrame(layer.drop(columns="geometry")).iloc[:, layer.columns.get_loc(key) + 1 :]
-    rows = np.arange(len(layer))
-    return names_and_ids(
-        table.convert_dtypes().set_axis(labels), rows, np.where(labels.isna(), -1, rows)
+def _named(layer: pd.DataFrame, key: str) -> list[Identity]:
+    """Identify each row. One that has no id of its own has its label in the column `key`."""
+    names, codes, labels = (
+        layer[x].convert_dtypes().to_numpy(object, na_value=None)
+        if x in layer
+        else [None] * len(layer)
+        for x in ("shown_name", "shown_id", key)
     )
+    return [
+        Identity(name, label if code is None else code, code is not None)
+        for name, code, label in zip(names, codes, labels, strict=True)
+    ]
 
 
 def _figures(stored: Stored) -> dict[str, Any]:

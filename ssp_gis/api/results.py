@@ -24,9 +24,9 @@ from ..core.results.layers.reach import ReachLayers
 from ..core.results.layers.route import RouteLayers
 from ..core.results.layers.tables import Table
 from ..core.results.layers.tree import TreeLayers
+from ..core.results.names import Directory
 from ..core.results.steps import Step, Stretch
 from ..core.results.words import no_zones_note
-from ..core.rules.attributes import name_steps
 from ..core.terrain.profile import Profile
 from ..core.wave import reach as core_reach
 from ..core.wave.wave import UNREACHED
@@ -158,12 +158,25 @@ class _Plan(_Result, Handover):
     candidates = _Layer("The usable candidates near the corridor.")
     build_within = _Layer("The land on which the rules allow new sites, with its prices.")
     no_build = _Layer("The land on which they forbid them.")
+    places = _Layer("Some of the `places` that were given, as landmarks around the plan.")
     standing_sites = _Layer("All the sites of the earlier results that are built.")
     standing_links = _Layer("Their links, each with what became of it.")
 
-    def __init__(self, sites: Sites, layers: CorridorLayers, rules: Rules | None) -> None:
+    def __init__(
+        self,
+        sites: Sites,
+        kind: type[CorridorLayers],
+        plan: Any,
+        rules: Rules | None,
+        notes: Iterable[str],
+    ) -> None:
+        candidates = candidate_attributes(rules)
+        directory = Directory(
+            sites.names, candidates and sites.names.alike(candidates), sites.places
+        )
+        layers = kind(sites.planner, plan, sites.record(rules, notes), directory)
         super().__init__(sites, layers)
-        self._candidates = candidate_attributes(rules)
+        self._candidates = candidates
         self._surface = layers.plan.rules and layers.plan.rules.surface
         self._take_figures()
 
@@ -176,11 +189,8 @@ class _Plan(_Result, Handover):
         return list(layers.listed_stretches())
 
     def _steps(self) -> list[Step]:
-        """List the sites in order, each with its name and id."""
         layers: Any = self._layers
-        sites = self._sites.attributes
-        named = name_steps(sites, layers.plan.rows, self._candidates, layers.route.candidate)
-        return list(layers.steps(named))
+        return list(layers.steps())
 
 
 class _Joined(_Plan):
@@ -239,8 +249,7 @@ class Corridor(_Joined):
     def __init__(
         self, sites: Sites, plan: Plan, rules: Rules | None = None, notes: Iterable[str] = ()
     ) -> None:
-        record = sites.record(rules, notes)
-        super().__init__(sites, CorridorLayers(sites.planner, plan, record), rules)
+        super().__init__(sites, CorridorLayers, plan, rules, notes)
         self.hops: int = self.summary["hops"]
         self.baseline_hops: int | None = self.summary["baseline_hops"]
 
@@ -263,7 +272,7 @@ class Tree(_Joined):
     def __init__(
         self, sites: Sites, plan: Plan, rules: Rules | None = None, notes: Iterable[str] = ()
     ) -> None:
-        super().__init__(sites, TreeLayers(sites.planner, plan, sites.record(rules, notes)), rules)
+        super().__init__(sites, TreeLayers, plan, rules, notes)
 
 
 class RoutePlan(_Plan):
@@ -284,9 +293,7 @@ class RoutePlan(_Plan):
     def __init__(
         self, sites: Sites, found: Any, rules: Rules | None = None, notes: Iterable[str] = ()
     ) -> None:
-        super().__init__(
-            sites, RouteLayers(sites.planner, found, sites.record(rules, notes)), rules
-        )
+        super().__init__(sites, RouteLayers, found, rules, notes)
         self.route_length_m: float = self.summary["route_length_m"]
         self.served_share: float = self.summary["served_share"]
         self.longest_gap_m: float = self.summary["longest_gap_m"]

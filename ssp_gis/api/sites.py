@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import geopandas as gpd
@@ -13,6 +13,7 @@ import shapely
 from ..core.common.arrays import Array
 from ..core.common.errors import SspError
 from ..core.common.phrases import (
+    Identity,
     listed_notes,
     no_polygon_note,
     skipped_note,
@@ -21,8 +22,8 @@ from ..core.common.phrases import (
 from ..core.earth.polygons import Polygons
 from ..core.ground.diagram import Place
 from ..core.questions.planner import Planner
+from ..core.results.names import Landmarks, Names
 from ..core.rules import given as core_rules
-from ..core.rules.attributes import read_names
 from ..geo.frames import FrameAttributes
 from ..geo.notes import recorded, warn
 from ..geo.points import points_of, split_frame
@@ -31,17 +32,39 @@ from ..io.report import report_of
 from . import lookup
 from .rules import Rules, fingerprint, for_core
 
+_IN_PYTHON = "{{{!r}: {!r}}}"
+"""How an error shows the way to give a column and its value."""
+
 
 class Sites:
     """The rows as given, the row of each usable point, and the planner for those points."""
 
-    def __init__(self, sites: Any, area: Any, planar_crs: Any) -> None:
+    def __init__(
+        self,
+        sites: Any,
+        area: Any,
+        planar_crs: Any,
+        name_column: str | None = None,
+        id_column: str | None = None,
+        places: Any = None,
+    ) -> None:
         with recorded() as notes:
             self._take(sites, area, planar_crs)
+        self.names = Names(self.attributes, name_column, id_column)
+        self.places = None if places is None else self._landmarks(places, "the places")
+        """Towns from another layer, in which a name is looked up if no site has it."""
         read = report_of(sites)
         self.warnings = [*(read.warnings if read else ()), *notes]
         """Of reading and preparing them, for every result."""
         self._rules: dict[bytes, tuple[core_rules.GivenRules, list[str]]] = {}
+
+    def _landmarks(self, layer: Any, title: str) -> Landmarks:
+        """Take the usable points of another layer, with their names."""
+        table, geometry = split_frame(layer, title.capitalize())
+        row, points, _ = points_of(np.asarray(geometry.array), table, geometry.crs)
+        usable = np.isfinite(points)
+        names = self.names.alike(FrameAttributes(table, row[usable], title))
+        return Landmarks(names, points[usable], crs_text(geometry.crs))
 
     def _take(self, sites: Any, area: Any, planar_crs: Any) -> None:
         """Find the usable points, warn of the rest, and make the planner."""
@@ -91,10 +114,6 @@ class Sites:
             warn(unusable_note(made.unusable, all_off=rules.switch_off is True))
         return made
 
-    def name(self, point: int) -> str | None:
-        name, _ = read_names(self.attributes, np.array([point]))[0]
-        return None if name is None else str(name)
-
     def place(self, given: Any, role: str) -> Place:
         """Find the site or location that is meant. `role` is what errors call it."""
         if _is_row(given):
@@ -107,25 +126,50 @@ class Sites:
                 raise SspError(f"The {role} must be a point, not {given.wkt:.40}.")
             return Place(point=complex(given.x, given.y))
         if isinstance(given, Mapping):
-            rows = lookup.by_values(self.table, given)
-            return Place(self.one(rows, f"The {role} {lookup.describe(given)}"))
-        rows = lookup.by_label_or_name(self.table, given, role)
-        return Place(self.one(rows, f"The {role} {given!r}"))
+            subject = f"The {role} {lookup.describe(given)}"
+            return self.look_up(lambda names: lookup.by_values(names, given), subject)
+        subject = f"The {role} {given!r}"
+        if (rows := lookup.by_label(self.table, given)) is not None:
+            return Place(self._one(self.names, rows, subject, _IN_PYTHON))
+        if not isinstance(given, str) or not (self.places or lookup.can_name(self.names)):
+            column = self.names.name_column or "column"
+            raise SspError(
+                f"The {role} {given!r:.80} is not a label in the sites' index. Give a label, "
+                f"a mapping such as {{{column!r}: value}}, or a shapely Point."
+            )
+        return self.look_up(lambda names: lookup.by_name(names, given), subject)
+
+    def look_up(
+        self, find: Callable[[Names], Array], subject: str, example: str = _IN_PYTHON
+    ) -> Place:
+        """Take the one site whose row `find` gives, or if it finds none the one of the places."""
+        try:
+            return Place(self._one(self.names, find(self.names), subject, example))
+        except lookup.NotFound as of_sites:
+            if self.places is None:
+                raise
+            try:
+                point = self._one(self.places.names, find(self.places.names), subject, example)
+            except lookup.NotFound as of_places:
+                raise SspError(" ".join(dict.fromkeys([str(of_sites), str(of_places)]))) from None
+        return _place_at(self.places, point)
 
     def _feature(self, given: Any, role: str) -> Place:
         """Locate one row of any layer. Among several sites there, prefer the one with its label."""
-        table, geometry = split_frame(given)
-        points = points_of(np.asarray(geometry.array), table, geometry.crs).points
-        if len(points) != 1 or not np.isfinite(points[0]):
+        layer = self._landmarks(given, f"the {role}")
+        if len(layer.points) != 1:
             raise SspError(
-                f"The {role} must be one location, but {np.isfinite(points).sum():,} were given. "
+                f"The {role} must be one location, but {len(layer.points):,} were given. "
                 "Select a single row that has one."
             )
-        there = np.flatnonzero(self.planner.points == points[0])
-        own = [k for k in there if self.table.index[self.row[k]] == table.index[0]]
-        if own and geometry.crs == self.crs:
+        there = np.flatnonzero(self.planner.points == layer.points[0])
+        own = [k for k in there if self.table.index[self.row[k]] == given.index[0]]
+        if own and given.crs == self.crs:
             return Place(int(own[0]))
-        return Place(point=points[0], crs=crs_text(geometry.crs))
+        # One row cannot show which of its columns is an id, so it brings only its name.
+        return _place_at(layer, 0)._replace(
+            identity=Identity(layer.names.of(np.zeros(1, int))[0].name)
+        )
 
     def site(self, given: Any, role: str) -> int:
         """Find the existing site that is meant, as its position among the usable points."""
@@ -133,26 +177,36 @@ class Sites:
         diagram = self.planner.diagram
         if place.row >= 0:
             return place.row
-        (place,) = self.planner.located([place], [role], warn, name=self.name)
+        (place,) = self.planner.located([place], [role], warn, name=self.names.called)
         if (site := diagram.end(place, role).site) < 0:
             raise SspError(f"A matrix joins existing sites, and none stands at that {role}.")
         return int(diagram.row_of_site[site])
 
-    def one(self, rows: Array, subject: str, example: str = "{{{!r}: {!r}}}") -> int:
-        """The one site of these rows, as its position among the usable points."""
-        found = np.flatnonzero(np.isin(self.row, rows))
+    def _one(self, names: Names, rows: Array, subject: str, example: str) -> int:
+        """The one location of these rows, as its position among a layer's usable points."""
+        table, row, _ = lookup.frame_behind(names)
+        noun = lookup.noun_for(names)
+        found = np.flatnonzero(np.isin(row, rows))
         if not len(found):
-            raise SspError(f"{subject} has no usable location. Choose another site.")
-        if len(np.unique(self.planner.diagram.site_of_row[found])) > 1:
-            key = lookup.key_column(self.table, rows) if len(rows) > 1 else None
+            raise SspError(f"{subject} has no usable location. Choose another {noun}.")
+        points, location = self.planner.points, self.planner.diagram.site_of_row
+        if self.places is not None and names is self.places.names:
+            points = location = self.places.points
+        if len(np.unique(location[found])) > 1:
+            key = lookup.key_column(table, rows) if len(rows) > 1 else None
             remedy = "Give its coordinates instead."
             if key is not None:
-                value = self.table[key].iloc[rows[:1]].tolist()[0]
+                value = table[key].iloc[rows[:1]].tolist()[0]
                 remedy = f"Pick one, for example {example.format(key, value)}."
-            first = found[np.unique(self.row[found], return_index=True)[1]]
-            listed = lookup.candidates(self.table, self.row[first], self.planner.points[first])
-            raise SspError(f"{subject} matches several sites: {listed}. {remedy}")
+            first = found[np.unique(row[found], return_index=True)[1]]
+            listed = lookup.candidates(names, row[first], points[first])
+            raise SspError(f"{subject} matches several {noun}s: {listed}. {remedy}")
         return int(found[0])
+
+
+def _place_at(layer: Landmarks, point: int) -> Place:
+    identity = layer.names.of(np.array([point]))[0]
+    return Place(point=layer.points[point], crs=layer.crs, identity=identity)
 
 
 def _is_row(given: Any) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import json
 import re
 from argparse import Namespace
@@ -32,7 +33,6 @@ from ..core.results.layers.route import RouteLayers
 from ..core.results.layers.tree import TreeLayers
 from ..core.results.output.files import replacing
 from ..core.results.output.spreadsheet import write_matrix
-from ..core.rules.attributes import read_names
 from ..geo.notes import one_line, recorded, require, warn
 from ..io.raster import open_raster
 from ..io.read import read_sites
@@ -40,7 +40,7 @@ from ..io.report import READ_OPTIONS, describe_sites
 from ..io.stored import Stored
 from ..io.where import matching
 from .outputs import check_outputs, outputs_of, write_budgets, write_result
-from .rules import area_of, route_of, rules_of
+from .rules import area_of, places_of, route_of, rules_of
 from .workers import Workers
 
 _NUMBER = r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
@@ -56,7 +56,7 @@ def solve(args: Namespace) -> None:
     with bar("Solving") as progress:
         corridor = find_corridor(sites, [start, *via, end], args.tolerance, rules, progress)
     title = f"{_title(sites, start)} to {_title(sites, end)}"
-    lines = [("Route", title), *words.summary_lines(corridor.summary), _verified(corridor.summary)]
+    lines = [("Ends", title), *words.summary_lines(corridor.summary), _verified(corridor.summary)]
     if {"build_zones", "all"} & set(layers) and not corridor.summary["rules"]:
         lines.append(
             ("Build zones", "choosing one site narrows the others' zones; pin it with --via")
@@ -65,7 +65,7 @@ def solve(args: Namespace) -> None:
 
 
 def tree(args: Namespace) -> None:
-    """Join the terminals by a tree, write its files and print its summary."""
+    """Join the places by a tree, write its files and print its summary."""
     layers = _extra_layers(args, TreeLayers)
     if not args.terminal and args.terminals is None:
         raise SspError("Name the places to join: --terminal for each, or --terminals SQL.")
@@ -105,7 +105,7 @@ def tradeoff(args: Namespace) -> None:
     title = f"{_title(sites, start)} to {_title(sites, end)}"
     write_budgets(args, budgets, title)
     wrote = [("Wrote", " and ".join(outputs_of(args)))] if outputs_of(args) else []
-    _print(args, {"budgets": [one._asdict() for one in budgets]}, [("Route", title), *wrote])
+    _print(args, {"budgets": [one._asdict() for one in budgets]}, [("Ends", title), *wrote])
     rows = [] if args.json else [words.budget_headers(), *map(words.budget_cells, budgets)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
@@ -153,7 +153,7 @@ def matrix(args: Namespace) -> None:
     with _executor(args) as executor, bar("Counting hops") as progress:
         counts = hop_matrix(sites.planner, origins, destinations, rules, executor, progress)
     with replacing(Path(args.output), overwrite=args.overwrite) as scratch:
-        starts, ends = (read_names(sites.attributes, rows) for rows in (origins, destinations))
+        starts, ends = (sites.names.of(rows) for rows in (origins, destinations))
         write_matrix(scratch, starts, ends, counts, priced=rules is not None)
     unjoined = int(np.isnan(counts["hops"]).sum())
     figures = {
@@ -261,7 +261,8 @@ def _prepare(args: Namespace) -> tuple[Sites, Rules | None]:
         frame = _read_sites(args)
         progress(0.7)
         with recorded() as notes:
-            sites = Sites(frame, area_of(args, frame.crs), args.planar_crs)
+            named = args.name_column, args.id_column, places_of(args)
+            sites = Sites(frame, area_of(args, frame.crs), args.planar_crs, *named)
             rules = None if args.command == "reach" else rules_of(args)
     sites.warnings += notes
     return sites, rules
@@ -273,19 +274,17 @@ def _place(sites: Sites, text: str, flag: str) -> Place:
         return sites.place(shapely.Point(float(pair[1]), float(pair[2])), flag)
     column, equals, value = text.partition("=")
     if equals and column.strip():
-        rows = lookup.by_values(sites.table, {column.strip(): value.strip()})
+        find = functools.partial(lookup.by_values, values={column.strip(): value.strip()})
     else:
-        rows = lookup.by_name(sites.table, text)
-    return Place(sites.one(rows, f"'{text}'", flag + ' "{}={}"'))
+        find = functools.partial(lookup.by_name, name=text)
+    return sites.look_up(find, f"'{text}'", flag + ' "{}={}"')
 
 
 def _title(sites: Sites, place: Place) -> str:
-    """Return a place's name, or its coordinates if the sites have no names or it is no site."""
-    column = phrases.name_column(sites.table.columns)
-    if place.row >= 0 and column is not None:
-        return str(sites.table[column].iloc[sites.row[place.row]])
+    """Return a place's name or id, or else its coordinates."""
     point = place.point if place.row < 0 else sites.planner.points[place.row]
-    return f"({point.real:.10g}, {point.imag:.10g})"
+    called = place.identity.called or sites.names.called(place.row)
+    return called or f"({point.real:.10g}, {point.imag:.10g})"
 
 
 def _deliver(args: Namespace, result: Any, layers: list[str], lines: list[tuple[str, str]]) -> None:

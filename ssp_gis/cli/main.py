@@ -30,7 +30,7 @@ from .flags import (
     share,
 )
 
-_SITE = "a name, COLUMN=VALUE, or X,Y in the sites' CRS"
+_SITE = "a name, an id, COLUMN=VALUE, or X,Y in the sites' CRS"
 _OPTIONAL_LAYERS = {
     "solve": "diagram, wavefront, build_zones or all",
     "tree": "diagram",
@@ -87,6 +87,7 @@ def _parser() -> argparse.ArgumentParser:
                 help="the file to write",
             )
             sub.add_argument("--overwrite", action="store_true", help="replace files that exist")
+            _naming(sub.add_argument_group("names"), with_places=name != "matrix")
             _studying(sub.add_argument_group("the study area"))
         if output and name != "reach":
             _ruling(sub.add_argument_group("the rules", _REPEATS))
@@ -190,6 +191,16 @@ def _reading(group: Any) -> None:
     add("--engine", choices=("pyogrio", "fiona"), help="the GDAL binding (default: pyogrio)")
 
 
+def _naming(group: Any, *, with_places: bool) -> None:
+    """Add the flags that say what the sites are called, and where to find other places."""
+    add = functools.partial(group.add_argument, action=LastWins, metavar="COLUMN")
+    add("--name-column", help="what people call a site (default: a column such as name)")
+    add("--id-column", help="what identifies it (default: a column whose values all differ)")
+    if with_places:
+        meaning = "towns to show on the map, and to look a name up in if no site has it"
+        add_file_flags(group, "--places", meaning, FILE_OPTIONS | POINT_OPTIONS)
+
+
 def _studying(group: Any) -> None:
     """Add the flags for the study area and the plane."""
     add = group.add_argument
@@ -217,7 +228,7 @@ def _ruling(group: Any) -> None:
         elif rule.kind is Kind.PRICE:
             text += f" (default: {rule.default:g})"
             add(rule.flag, metavar="N|COLUMN", help=text)
-        elif rule.kind is Kind.SWITCH and rule.column_title:
+        elif rule.kind is Kind.SWITCH and rule.takes_column:
             add(rule.flag, nargs="?", const=True, metavar="COLUMN", help=text)
         elif rule.kind is Kind.SWITCH:
             add(rule.flag, action="store_const", const=True, help=text)

@@ -10,8 +10,11 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
+
 from ..api.rules import Rules
 from ..core.common.errors import SspError, SspWarning
+from ..core.common.phrases import name_column
 from ..core.rules.prices import typed_price
 from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules, names_of
 from ..geo.notes import recorded, warn
@@ -40,7 +43,9 @@ def _value(rule: Rule, args: Namespace) -> Any:
 
 
 def rule_paths(args: Namespace) -> list[str | None]:
-    files = (getattr(args, name, None) or () for name in (*names_of(*LAYER_KINDS), "along"))
+    files = (
+        getattr(args, name, None) or () for name in (*names_of(*LAYER_KINDS), "along", "places")
+    )
     others = [path for name in ("terrain", "built") for path in getattr(args, name, None) or ()]
     return [file.path for several in files for file in several] + others
 
@@ -65,6 +70,16 @@ def route_of(args: Namespace, sites_crs: Any) -> list[Any]:
     """Read the lines of each file that `--along` names."""
     read = functools.partial(read_shapes, usual_crs=sites_crs, lines=True)
     return [_layer(read, "--along", file, args) for file in args.along]
+
+
+def places_of(args: Namespace) -> Any:
+    """Read the towns of the files that `--places` names, as one frame. None if there is no file."""
+    files = getattr(args, "places", None) or ()
+    frames = [_layer(read_sites, "--places", file, args) for file in files]
+    if len(frames) < 2:
+        return frames[0] if frames else None
+    named = (x.rename(columns={name_column(x.columns): "name"}) for x in frames)
+    return pd.concat([x.to_crs(frames[0].crs) if x.crs else x for x in named], ignore_index=True)
 
 
 def _price(text: str) -> float | str:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.common import wkb
-from ..core.common.arrays import Array
+from ..core.common.arrays import Array, distinct
 from ..core.results.layers.tables import Table, attribute_names
 
 
@@ -23,6 +23,15 @@ class FrameAttributes(NamedTuple):
     @property
     def columns(self) -> list[Any]:
         return list(self.table.columns)
+
+    @property
+    def distinct_rows(self) -> Array:
+        return distinct(self.row)
+
+    @property
+    def has_own_labels(self) -> bool:
+        index = self.table.index
+        return index.name not in (None, "fid") or not pd.api.types.is_integer_dtype(index)
 
     def column(self, name: str) -> Array | None:
         """Return the cells of the column with this name, or else with this name in another case."""

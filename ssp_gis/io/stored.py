@@ -72,8 +72,9 @@ _RULES = {
     "served": (_POLYGON, ("role",)),
     "standing_sites": (_POINT, ("name", "used", "mast_m")),
     "standing_links": (_LINE, ("fate",)),
+    "places": (_POINT, ("name",)),
 }
-"""The geometry types and the columns of the layers that only some rules write."""
+"""The geometry types and the columns of the layers that only some questions write."""
 _ONLY_SHOWN = ("chosen", "part", "used")
 """Columns of these layers that a file may lack, as nothing is rebuilt from them."""
 
@@ -159,7 +160,7 @@ class Stored:
     def every_layer(self) -> dict[str, Any]:
         """Read the optional layers too. That of a rule which was not given is empty."""
         layers = {} if self.kind.is_route else {"served": self.layers["cells"]}
-        for name in (*RULE_LAYERS, *STANDING_LAYERS, "stretches"):
+        for name in (*RULE_LAYERS, *STANDING_LAYERS, "stretches", "places"):
             layers[name] = gpd.GeoDataFrame(columns=_RULES[name][1], geometry=[], crs=self.crs)
         more = (x for x in self.names if x not in self.layers and x != "layer_styles")
         return layers | self.layers | {x: read_layer(self._path, x, self._engine) for x in more}

@@ -17,6 +17,7 @@ import shapely
 
 from ..core.common import wkb
 from ..core.common.arrays import as_points
+from ..core.common.phrases import name_column, usual_id_column
 from ..core.earth.projection import Ground
 from ..core.results.layers.cells import within_range
 from ..core.results.summary import upgraded
@@ -53,6 +54,8 @@ def upgrade(layers: dict[str, Any], crs: Any) -> None:
     if "standing_sites" in layers and "range_m" not in layers["standing_sites"]:
         layers["standing_sites"] = layers["standing_sites"].assign(range_m=np.nan)
     layers["links"] = _links(layers, ground)
+    for name, key in zip(_SITE_LAYERS, ("site_id", "candidate_id"), strict=True):
+        layers[name] = _with_names(layers[name], key, layers.get("standing_sites"))
     summary = {**upgraded(stored), **_new_ends(layers, upgraded(stored))}
     if stored["format_version"] < 3:
         summary["longest_link_m"] = layers["links"]["length_m"].max()
@@ -85,6 +88,21 @@ def _price_the_sites(layers: dict[str, Any]) -> None:
     if "cost" not in sites.columns.str.lower():
         cost = np.where(sites["role"].isin(_PLACES), 0.0, 1.0)
         sites.insert(sites.columns.get_loc("site_id"), "cost", cost)
+
+
+def _with_names(sites: gpd.GeoDataFrame, key: str, stood: Any) -> gpd.GeoDataFrame:
+    """Add `shown_name` and `shown_id`, from the attributes that follow the column `key`."""
+    first = sites.columns.get_loc(key) + 1 if key in sites else len(sites.columns)
+    attributes = [x for x in sites.columns[first:] if x != "geometry"]
+    blank = pd.Series(None, sites.index, object)
+    name, code = (
+        blank if x is None else sites[x]
+        for x in (name_column(attributes), usual_id_column(attributes))
+    )
+    if stood is not None:
+        earlier = dict(zip(stood.geometry.to_wkb(), stood["name"], strict=True))
+        name = name.astype(object).where(name.notna(), sites.geometry.to_wkb().map(earlier))
+    return sites.assign(shown_name=name.map(str, na_action="ignore"), shown_id=code)
 
 
 def _new_ends(layers: dict[str, Any], summary: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@
         <layer class="SimpleLine" enabled="1">
           <Option type="Map">
             <Option type="QString" name="line_color" value="86,44,140,255"/>
-            <Option type="QString" name="line_width" value="0.35"/>
+            <Option type="QString" name="line_width" value="0.5"/>
             <Option type="QString" name="line_style" value="solid"/>
             <Option type="QString" name="capstyle" value="round"/>
           </Option>

@@ -63,8 +63,8 @@
   </renderer-v2>
   <labeling type="simple">
     <settings>
-      <!-- A step has its number. An end has its name, or else its role. -->
-      <text-style fieldName="if(&quot;role&quot; IN ('secured', 'standing'), to_string(&quot;step&quot;), coalesce(with_variable('columns', map_akeys(attributes()), attribute(array_first(array_cat(array_filter(@columns, lower(@element) = 'name'), array_filter(@columns, lower(@element) ~ 'name|^(title|label|site|nom|nombre)$'))))), title(&quot;role&quot;) || if(&quot;role&quot; = 'terminal', ' ' || &quot;step&quot;, '')))" isExpression="1" fontSize="9" fontWeight="75" namedStyle="Bold" textColor="0,60,100,255">
+      <!-- A step has its number. An end has its name, or else its id or its role. -->
+      <text-style fieldName="if(&quot;role&quot; IN ('secured', 'standing'), to_string(&quot;step&quot;), coalesce(&quot;shown_name&quot;, to_string(&quot;shown_id&quot;), if(&quot;role&quot; = 'terminal', 'Place ' || &quot;step&quot;, title(&quot;role&quot;))))" isExpression="1" fontSize="9" fontWeight="75" namedStyle="Bold" textColor="0,60,100,255">
         <text-buffer bufferDraw="1" bufferSize="0.9" bufferColor="255,255,255,255"/>
       </text-style>
       <placement placement="6" predefinedPositionOrder="TR,TL,BR,BL,T,B,R,L,TSR,TSL,BSR,BSL" priority="9" dist="3.4" offsetType="0"/>

@@ -21,7 +21,18 @@ from ssp_gis.io import write
 
 COLUMNS = {
     "inserted_sites": ["step", "lon", "lat", "tolerance_m", "pinned", "cost"],
-    "secured_sites": ["step", "role", "pinned", "cost", "site_id", "USPS", "GEOID", "NAME"],
+    "secured_sites": [
+        "step",
+        "role",
+        "pinned",
+        "cost",
+        "shown_name",
+        "shown_id",
+        "site_id",
+        "USPS",
+        "GEOID",
+        "NAME",
+    ],
     "cells": ["step", "role"],
     "disks": ["step", "center_x", "center_y", "radius_m", "door_m", "witness_x", "witness_y"],
     "path": ["hops", "length_m"],

@@ -83,7 +83,7 @@ def test_a_tree_is_the_librarys(headless, ruled, cli, tmp_path, name):
 def test_odd_terminals_are_noted(headless, peoria):
     seen = headless["cases"]["odd terminals"]
     assert (seen["N_TERMINALS"], seen["COST"], seen["OPTIMAL"]) == (2, peoria.cost, True)
-    assert "Terminals: Skipped 1 feature" in seen["notes"][0] and "once: 1" in seen["notes"][1]
+    assert "Places to join: Skipped 1 feature" in seen["notes"][0] and "once: 1" in seen["notes"][1]
 
 
 def test_the_rules_tried_are_both_proved_and_not(headless):
@@ -193,8 +193,8 @@ def test_via_reach_matrix_and_models(headless, illinois, cli):
         ("no folder", "does not exist"),
         ("bad field", "no field NOPE"),
         ("no column matrix", "nope"),
-        ("no terminals", "no terminals to join"),
-        ("far terminal", "terminal 1 lies outside"),
+        ("no terminals", "no places to join"),
+        ("far terminal", "place 1 lies outside"),
         ("terminals apart", "[Peoria city]"),
         *((name, words) for name, (_, words) in BAD_RULES.items()),
     ],

@@ -81,7 +81,7 @@ def test_a_layout_prints_the_figures_on_show_and_no_others(job):
 def test_the_map_names_terminals_and_its_plane(job):
     seen = job["recalling"]
     assert sorted(seen["labels"]) == ["Decatur city", "Peoria city", "Pontiac city"]
-    assert seen["legend"][0] == "Terminal" and seen["crs"].startswith("Stereographic at 40.")
+    assert seen["legend"][0] == "Place to join" and seen["crs"].startswith("Stereographic at 40.")
     assert " from Peoria city · " in seen["tree"]["steps"][1]
     assert " from step 0 · " in seen["first"]["steps"][1]
 

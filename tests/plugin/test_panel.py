@@ -23,8 +23,8 @@ def test_two_clicks_put_a_styled_corridor_on_the_map(window, peoria):
         for text in ("10 hops", "12 over existing sites (2 fewer", "Tolerance: 46")
     )
     assert (seen["steps"][0], seen["steps"][-1].splitlines()[0]) == (
-        "0  Start: Peoria city",
-        "10  End: Champaign city",
+        "0  Start: Peoria city (1759000)",
+        "10  End: Champaign city (1712385)",
     )
     assert all(window["zoom_to_step"].values())
 

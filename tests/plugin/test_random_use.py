@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+from hills import rolling, write_raster
 from panel_cases import cost_in, points_in, with_refusals
 from qgis_cases import titles
 
@@ -32,6 +33,9 @@ def random_layers(work, seed):
     boxes = [shapely.box(-90.1 + k / 9, 39.4 + k / 20, -88.2 + k / 9, 41.1) for k in range(4)]
     save("areas", boxes, 4269)
     save("land", [point.buffer(0.45, 2) for point in points(6)], 4269)
+    for name, relief in (("plain", 0.0), ("hills", 12.0)):
+        heights = rolling(np.random.default_rng(seed), 500, relief)
+        write_raster(work / f"{name}.tif", heights, -91, 42, 0.008, crs=4326, unit="m")
     save("lakes", [point.buffer(0.1, 2) for point in points(6)], 26916)
 
 
@@ -89,7 +93,7 @@ def test_random_use_shows_only_the_librarys_answers(in_window, tmp_path, seed):
         if note["summary"]:
             assert corridor is not None and note["filed"], where
             if note["joining"]:
-                assert f">{corridor.summary['n_terminals']} terminal" in note["summary"], where
+                assert f">{corridor.summary['n_terminals']} place" in note["summary"], where
                 assert len(note["steps"]) == note["cells"], where
                 check_costs(note["summary"], corridor, where)
                 if not corridor.summary["rules"]:

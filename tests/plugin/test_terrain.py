@@ -68,7 +68,7 @@ def test_the_panel_solves_on_a_raster_layer_and_shades_it(job, masts):
     seen, right = job["on_terrain"], Network(masts).corridor(0, 11, rules=Rules(**RADIOS))
     for name in ("cost", "hops", "mast_height_m", "frequency_mhz", "site_height_column"):
         assert seen["figures"][name] == right.summary[name]
-    assert "Least clearance" in seen["summary"] and "There is no tolerance" in seen["summary"]
+    assert "Least clearance" in seen["summary"] and "at its planned point" in seen["summary"]
     assert seen["layers"].count("Hillshade of heights") == 1 and not seen["messages"]
 
 

@@ -28,7 +28,7 @@ def check(seen, sites, **rules):
     tree = ssp_gis.secure_tree(sites, points_in(sites.crs, seen["pins"]), rules=rules)
     costs = tree.cost, tree.cost_lower_bound, tree.baseline_cost
     assert cost_in(seen["summary"]) == pytest.approx(costs)
-    assert f"{len(seen['pins'])} terminals joined, verified" in seen["summary"]
+    assert f"{len(seen['pins'])} places joined, verified" in seen["summary"]
     layers = dict(seen["groups"])["Secure tree"]
     assert len(seen["steps"]) == layers["Cells"] == layers["Path"] + 1 == len(tree.cells)
     assert seen["markers"] == len(seen["listed"]) == len(seen["pins"])

@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 from qgis import core, utils
 
 from ..bridge.late import study_class
+from ..bridge.source import display_of
 from ..common import Cancelled, icon, since, tr
 from ..core.common.errors import SspError
-from ..project.groups import is_result, titles
+from ..project.legend import is_result, titles
 from ..project.offers import likeliest_sites
 from ..project.storage import check_output
 from ..threads import on_lasting_thread, on_main_thread, renew_caches
@@ -80,8 +81,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
             advanced=True,
         )
         self.add("Crs", "PLANAR_CRS", tr("Projected CRS to solve in"), optional=True, advanced=True)
-        if self.layer_outputs:
-            self.add("Boolean", "LOAD", tr("Load the result as a styled group"), True)
+        self.add("Boolean", "LOAD", tr("Load the result into the project"), True)
         kinds = tr("GeoPackage (*.gpkg)") if self.suffix == ".gpkg" else tr("CSV (*.csv)")
         self.add("FileDestination", "OUTPUT", tr("Output"), kinds)
         for name in self.layer_outputs:
@@ -95,9 +95,8 @@ class Algorithm(core.QgsProcessingAlgorithm):
         if utils.iface is None or not on_main_thread():
             return
         layer = likeliest_sites(core.QgsProject.instance(), utils.iface.activeLayer())
-        for parameter in self.parameterDefinitions() if layer is not None else ():
-            if parameter.name() in ("SITES", "TERMINALS"):
-                parameter.setGuiDefaultValueOverride(layer.id())
+        if layer is not None:
+            self.parameterDefinition("SITES").setGuiDefaultValueOverride(layer.id())
 
     def define(self) -> None:
         """Add the algorithm's own parameters and outputs."""
@@ -121,18 +120,21 @@ class Algorithm(core.QgsProcessingAlgorithm):
         """Fix the output's path, note the CRSs in use, and keep any refusal for the run."""
         path = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         self.path = path if path.suffix.lower() == self.suffix else Path(f"{path}{self.suffix}")
-        layers = [
-            self.parameterAsVectorLayer(parameters, parameter.name(), context)
+        sources = {
+            parameter.name(): self._layer_of(parameters, parameter.name(), context)
             for parameter in self.parameterDefinitions()
             if parameter.type() == "source"
-        ]
+        }
+        layers = list(sources.values())
         if parameters.get("BUILT"):
             layers += self.parameterAsLayerList(parameters, "BUILT", context)
         layers += context.project().mapLayers().values() if context.project() else []
         layers = [layer for layer in layers if layer is not None]
         self._crs_codes = [layer.crs().authid() for layer in layers]
         self._crs_codes += [context.project().crs().authid()] if context.project() else []
-        sites = self.parameterAsVectorLayer(parameters, "SITES", context)
+        self.displays = {name: display_of(layer) for name, layer in sources.items()}
+        """By parameter, what its layer calls its features."""
+        sites = sources["SITES"]
         self._own_sites = sites.name() if sites is not None and is_result(sites) else None
         self._refusal = None
         try:
@@ -140,6 +142,13 @@ class Algorithm(core.QgsProcessingAlgorithm):
             check_output(self.path, layers)
         except SspError as error:
             self._refusal = error  # Raised here, it would reach a script without its message.
+
+    def _layer_of(self, parameters: Any, name: str, context: Any) -> Any:
+        """Find the layer behind a parameter, also if only its selected features are taken."""
+        value = parameters.get(name)
+        if isinstance(value, core.QgsProcessingFeatureSourceDefinition):
+            value = value.source
+        return self.parameterAsVectorLayer({name: value}, name, context)
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
         """Run `answer` on a lasting thread, and turn an `SspError` into Processing's exception."""

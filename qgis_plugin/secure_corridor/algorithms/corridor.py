@@ -7,6 +7,7 @@ from typing import Any
 from qgis import core
 
 from ..common import tr
+from ..core.common.phrases import Identity
 from .base import POINTS
 from .joining import Joining
 from .rules import rules_help
@@ -47,7 +48,7 @@ class Corridor(Joining):
         self.add("FeatureSource", "VIA", tr("Via sites"), [POINTS], optional=True, advanced=True)
         self.add_the_rest()
 
-    def points(self, run: Run) -> list[Any]:
+    def points(self, run: Run) -> tuple[list[Any], list[Identity]]:
         """List the start, each vertex of the via features in order, and the end."""
         via = run.features("VIA")
         pins = [
@@ -55,4 +56,4 @@ class Corridor(Joining):
             for feature in (() if via is None else via.getFeatures())
             for vertex in feature.geometry().vertices()
         ]
-        return [run.point("START"), *pins, run.point("END")]
+        return [run.point("START"), *pins, run.point("END")], []

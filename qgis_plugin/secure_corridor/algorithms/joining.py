@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 from qgis import core
 
 from ..common import tr
+from ..core.common.phrases import Identity
 from ..core.results import words
-from ..core.results.kinds import kind_of
-from ..project.groups import titles
-from .base import REAL, Algorithm
+from ..project.legend import titles
+from .base import POINTS, REAL, Algorithm
 from .rules import add_costs, add_rules, read_rules, report_costs
 from .run import Run
 
@@ -20,7 +20,7 @@ def _count_titles() -> dict[str, str]:
     return {
         "hops": tr("Hops"),
         "baseline_hops": tr("Hops over existing sites only"),
-        "n_terminals": tr("Terminals joined"),
+        "n_terminals": tr("Places joined"),
         "n_inserted": tr("Sites to build"),
         "n_new_ends": tr("Ends to build"),
         "n_secured": tr("Sites to secure"),
@@ -41,6 +41,9 @@ class Planning(Algorithm):
         """Add the parameters for extra layers, rules and the report, and the numeric outputs."""
         extra = [titles()[name] for name in self.extra_layers]
         self.add("Enum", "LAYERS", tr("More layers"), extra, True, optional=True, advanced=True)
+        self.add(
+            "FeatureSource", "PLACES", tr("Towns to show"), [POINTS], optional=True, advanced=True
+        )
         add_rules(self)
         self.add(
             "FileDestination",
@@ -61,8 +64,10 @@ class Planning(Algorithm):
         """Solve the question, write its layers and any report, and log its summary."""
         chosen = run.get("Enums", "LAYERS") if run.given("LAYERS") else []
         report = run.report_path()
+        if (towns := run.places("PLACES")) is not None:
+            run.study.take_landmarks(towns)
         outcome = self.solve(run, [self.extra_layers[k] for k in chosen])
-        layers = run.deliver(outcome, kind_of(outcome.figures).title)
+        layers = run.deliver(outcome, outcome.title)
         figures = outcome.figures
         if report is not None:
             layers["REPORT"] = run.write_report(report, outcome, layers["CELLS"])
@@ -81,13 +86,20 @@ class Joining(Planning):
     def add_tolerance(self) -> None:
         self.add("Number", "TOLERANCE", tr("Tolerance in metres"), REAL, 0.0, minValue=0.0)
 
-    def points(self, run: Run) -> list[Any]:
-        """The places to join."""
+    def points(self, run: Run) -> tuple[list[Any], list[Identity]]:
+        """The places to join, and what each is called if they come from a layer."""
         raise NotImplementedError
 
     def solve(self, run: Run, extra: list[str]) -> Any:
-        points = self.points(run)
+        points, called = self.points(run)
         tolerance = run.get("Double", "TOLERANCE")
         return run.study.join(
-            points, tolerance, extra, run.warn, run.solving, read_rules(run), tree=self.tree
+            points,
+            tolerance,
+            extra,
+            run.warn,
+            run.solving,
+            read_rules(run),
+            tree=self.tree,
+            called=called,
         )

@@ -44,4 +44,5 @@ class Matrix(Algorithm):
         pairs = run.study.matrix(
             origins, destinations, context, self.path, run.progress, rules, run.warn
         )
+        run.deliver_table(tr("Hop matrix"))
         return {"N_PAIRS": pairs}

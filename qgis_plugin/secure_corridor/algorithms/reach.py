@@ -6,7 +6,9 @@ from typing import Any
 
 from qgis import core
 
+from ..bridge.late import option_labels
 from ..common import tr
+from ..project.legend import reach_title
 from .base import Algorithm
 from .run import Run
 
@@ -29,10 +31,12 @@ class Reach(Algorithm):
 
     def define(self) -> None:
         self.add("Point", "START", tr("Start"))
-        self.add("Number", "MAX_HOPS", tr("Most hops"), optional=True, minValue=0)
+        self.add("Number", "MAX_HOPS", option_labels()["max_hops"], optional=True, minValue=0)
         self.addOutput(core.QgsProcessingOutputNumber("N_REACHED", tr("Sites reached")))
 
     def answer(self, run: Run) -> dict[str, Any]:
         limit = run.get("Int", "MAX_HOPS") if run.given("MAX_HOPS") else None
-        outcome = run.study.reach(run.point("START"), limit, run.warn, run.solving)
-        return {"N_REACHED": outcome.figures["n_reached"], **run.deliver(outcome, tr("Reach map"))}
+        start = run.point("START")
+        outcome = run.study.reach(start, limit, run.warn, run.solving)
+        title = reach_title(f"{start.x():.7g}, {start.y():.7g}")
+        return {"N_REACHED": outcome.figures["n_reached"], **run.deliver(outcome, title)}

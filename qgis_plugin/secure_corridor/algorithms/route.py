@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..bridge.late import option_labels
 from ..bridge.source import from_parameter
 from ..common import tr
 from .base import LINES, REAL
@@ -36,15 +37,17 @@ class Route(Planning):
             "under terrain if it is in sight. The plan is verified, and every site is paid for.\n"
             "The <b>route</b> is any lines, such as a GPS track or a whole network. To take some "
             "of a layer's lines, select them and tick <i>Selected features only</i>.\n"
-            "A <b>share</b> of 0.95 asks what 95% of the route costs. With a <b>most cost</b>, the "
+            "<b>Serve</b> 0.95 asks what 95% of the route costs. With a <b>Max. cost</b>, the "
             "plan serves as much as that sum can."
         )
         return f"{about}\n{rules_help()}"
 
     def define(self) -> None:
         self.add("FeatureSource", "ROUTE", tr("Route"), [LINES])
-        self.add("Number", "MIN_SHARE", tr("Share to serve"), REAL, 1.0, minValue=0.0, maxValue=1.0)
-        self.add("Number", "MAX_COST", tr("Most cost"), REAL, optional=True, minValue=0.0)
+        labels = option_labels()
+        share = tr("{0} (a share, from 0 to 1)").format(labels["min_share"])
+        self.add("Number", "MIN_SHARE", share, REAL, 1.0, minValue=0.0, maxValue=1.0)
+        self.add("Number", "MAX_COST", labels["max_cost"], REAL, optional=True, minValue=0.0)
         self.add_the_rest()
 
     def solve(self, run: Run, extra: list[str]) -> Any:

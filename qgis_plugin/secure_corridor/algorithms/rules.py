@@ -10,6 +10,7 @@ from qgis import core
 from ..bridge.source import RuleSources
 from ..common import tr
 from ..core.common import phrases
+from ..core.common.language import option
 from ..core.common.lengths import typed_level
 from ..core.rules.table import LAYER_KINDS, Kind, Rule, all_rules
 from .base import ANY_SHAPES, POINTS, POLYGONS, RASTERS, REAL, Algorithm
@@ -41,37 +42,41 @@ class _Tiles(core.QgsProcessingParameterMultipleLayers):
 
 
 def add_rules(algorithm: Algorithm) -> None:
-    """Add an optional, advanced parameter for each rule, and one for its column if it has one."""
+    """Add an optional, advanced parameter for each rule, and one for its column if it takes one."""
+    for rule in sorted(all_rules(), key=lambda rule: rule.group.value):
+        _add_rule(algorithm, rule)
+        algorithm.parameterDefinition(rule.name.upper()).setHelp(rule.help)
+
+
+def _add_rule(algorithm: Algorithm, rule: Rule) -> None:
+    """Add one rule's parameters, under the label that it has in the panel."""
 
     def add(*arguments: Any, **options: Any) -> None:
         algorithm.add(*arguments, optional=True, advanced=True, **options)
 
-    for rule in all_rules():
-        name = rule.name.upper()
-        if rule.kind in LAYER_KINDS:
-            add(
-                "FeatureSource",
-                name,
-                rule.title,
-                [POINTS if rule.kind is Kind.POINTS else POLYGONS],
-            )
-        elif rule.kind is Kind.RASTER:
-            algorithm.add_advanced(_Tiles(name, rule.title, RASTERS, optional=True))
-        elif rule.kind is Kind.CHOICE:
-            add("Enum", name, rule.title, list(rule.choices), usesStaticStrings=True)
-        elif rule.kind is Kind.RESULTS:
-            add("MultipleLayers", name, rule.title, ANY_SHAPES)
-        elif rule.kind in (Kind.COLUMN, Kind.LEVEL):
-            add("String", name, rule.title)
-        elif rule.kind is Kind.SWITCH:
-            add("Boolean", name, rule.title, False)
-        else:
-            add("Number", name, rule.title, REAL, rule.default, minValue=0.0)
-        if rule.priced_layers:
-            # Typed, as a list of fields could show those of only one layer.
-            add("String", f"{name}_FIELD", rule.column_title)
-        elif rule.column_title:
-            add("Field", f"{name}_FIELD", rule.column_title, None, "SITES")
+    name = rule.name.upper()
+    unit = tr("column") if rule.kind is Kind.COLUMN else "m" if rule.in_metres else rule.unit
+    label = f"{rule.label} ({unit})" if unit else rule.label
+    if rule.kind in LAYER_KINDS:
+        add("FeatureSource", name, label, [POINTS if rule.kind is Kind.POINTS else POLYGONS])
+    elif rule.kind is Kind.RASTER:
+        algorithm.add_advanced(_Tiles(name, label, RASTERS, optional=True))
+    elif rule.kind is Kind.CHOICE:
+        add("Enum", name, label, list(rule.choices), usesStaticStrings=True)
+    elif rule.kind is Kind.RESULTS:
+        add("MultipleLayers", name, label, ANY_SHAPES)
+    elif rule.kind in (Kind.COLUMN, Kind.LEVEL):
+        add("String", name, label)
+    elif rule.kind is Kind.SWITCH:
+        add("Boolean", name, label, False)
+    else:
+        add("Number", name, label, REAL, rule.default, minValue=0.0)
+    of_column = f"{rule.label} ({tr('column')})"
+    if rule.priced_layers:
+        # Typed, as a list of fields could show those of only one layer.
+        add("String", f"{name}_FIELD", of_column)
+    elif rule.takes_column:
+        add("Field", f"{name}_FIELD", of_column, None, "SITES")
 
 
 def read_rules(run: Run) -> RuleSources | None:
@@ -103,7 +108,7 @@ def _value(run: Run, rule: Rule) -> Any:
     if rule.kind is Kind.COLUMN:
         return run.get("String", name) or None
     if rule.kind is Kind.SWITCH:
-        column = rule.column_title and run.get("String", f"{name}_FIELD")
+        column = rule.takes_column and run.get("String", f"{name}_FIELD")
         return column or run.get("Boolean", name)
     return (_price if rule.kind is Kind.PRICE else Run.number)(run, name)
 
@@ -113,7 +118,8 @@ def _price(run: Run, name: str) -> float | str:
     number = run.number(name)
     column = run.get("String", f"{name}_FIELD")
     if column and number not in (None, 1):
-        run.warn(tr("{0} is not used, as the column '{1}' gives the prices.").format(name, column))
+        note = tr("The number under {0} is not used, as the column '{1}' gives the prices.")
+        run.warn(note.format(option(name.lower()), column))
     return column or (1.0 if number is None else number)
 
 

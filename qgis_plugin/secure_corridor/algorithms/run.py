@@ -17,7 +17,7 @@ from ..core.common.errors import SspError
 from ..core.common.progress import Progress, part
 from ..core.rules.earlier_result import EarlierResult
 from ..core.terrain.files import file_behind
-from ..project.completion import load_on_completion
+from ..project.completion import load_on_completion, load_table_on_completion
 from ..project.storage import can_open, copied, file_of, layer_uri, temporary
 
 
@@ -52,7 +52,7 @@ class Run:
                 tr("QGIS does not know the planar CRS. Choose another, or leave it out.")
             )
         self.study = study_class()(
-            from_parameter(sites),
+            from_parameter(sites, algorithm.displays["SITES"]),
             area,
             context.transformContext(),
             self.warn,
@@ -91,7 +91,19 @@ class Run:
 
     def source(self, name: str) -> Source | None:
         features = self.features(name)
-        return None if features is None else from_parameter(features)
+        return (
+            None if features is None else from_parameter(features, self._algorithm.displays[name])
+        )
+
+    def places(self, name: str) -> Any:
+        """Read a layer of places as the sites are read. None if it is left out."""
+        from ..bridge.reading import Sites  # It needs numpy, which the run has checked for.
+
+        def warn(note: str) -> None:
+            self.warn(f"{self._algorithm.parameterDefinition(name).description()}: {note}")
+
+        source = self.source(name)
+        return source and Sites(source, self.study.toolkit, warn, lambda _: self.solving(0))
 
     def rasters(self, name: str) -> list[RasterSource]:
         """Raster layers, and folders or ZIPs of rasters."""
@@ -159,7 +171,7 @@ class Run:
         from ..project.picture import picture_of
 
         file = Path(layer.rpartition("|layername=")[0])
-        picture = picture_of(file, self._context.transformContext(), self.rasters("TERRAIN"))
+        picture = picture_of(file, [(x.path, x.crs.toWkt()) for x in self.rasters("TERRAIN")])
         report = Report(
             outcome.figures, outcome.steps, outcome.sketches, stretches=outcome.stretches
         )
@@ -172,6 +184,14 @@ class Run:
         if not can_open(path):
             self.warn(tr("QGIS misreads the path {0}, so the layers are a copy.").format(path))
             path = copied(path, temporary("result.gpkg"))
-        if self.get("Boolean", "LOAD") and self._context.project() is not None:
+        if self._loads():
             load_on_completion(self._context, path, outcome.layers, title)
         return {name.upper(): layer_uri(path, name) for name in self._algorithm.layer_outputs}
+
+    def deliver_table(self, title: str) -> None:
+        """Have the CSV file that was written loaded, if that is asked."""
+        if self._loads():
+            load_table_on_completion(self._context, self._algorithm.path, title)
+
+    def _loads(self) -> bool:
+        return bool(self.get("Boolean", "LOAD")) and self._context.project() is not None

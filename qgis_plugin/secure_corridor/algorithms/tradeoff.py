@@ -25,7 +25,7 @@ class Tradeoff(Algorithm):
         about = tr(
             "Lists the cheapest corridor for each budget of new sites, from none up to the first "
             "that reaches the lowest cost. A row is blank where no corridor was found. To get a "
-            "row's corridor, give its budget to 'Shortest secure corridor' as the most new sites."
+            "row's corridor, give its budget to 'Shortest secure corridor' as 'Max. new sites'."
         )
         return f"{about}\n{rules_help()}"
 
@@ -47,4 +47,5 @@ class Tradeoff(Algorithm):
             write_tradeoff(scratch, budgets)
         for row in (words.budget_headers(), *map(words.budget_cells, budgets)):
             run.feedback.pushInfo(" · ".join(filter(None, row)))
+        run.deliver_table(self.displayName())
         return {"N_BUDGETS": len(budgets)}

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..bridge.source import from_parameter
 from ..common import tr
+from ..core.common.errors import SspError
+from ..core.common.phrases import Identity
 from .base import POINTS
 from .joining import Joining
 from .rules import rules_help
@@ -24,11 +25,11 @@ class Tree(Joining):
     def shortHelpString(self) -> str:
         """Return the help that the dialog shows beside the parameters."""
         about = tr(
-            "Finds a cheap set of sites whose Voronoi cells join all the terminals. Its branches "
+            "Finds a cheap set of sites whose Voronoi cells join all the places. Its branches "
             "share sites, and fork wherever that saves some. The tree is verified, and compared "
             "with the best found over existing sites only. The results say whether it is proved "
             "cheapest, and what no tree can undercut.\n"
-            "<b>Terminals</b> within 10 m of a site are that site; elsewhere they become "
+            "<b>Places to join</b> within 10 m of a site are that site; elsewhere they become "
             "new sites, which count in the total cost. To join some of the sites, select them, "
             "choose their layer here too, and tick <i>Selected features only</i>.\n"
             "<b>Tolerance</b> is how far every new site may be misplaced, all at once.\n"
@@ -37,16 +38,17 @@ class Tree(Joining):
         return f"{about}\n{rules_help()}"
 
     def define(self) -> None:
-        self.add("FeatureSource", "TERMINALS", tr("Terminals"), [POINTS])
+        # Were it required, the dialog would choose a layer for the user: often all the sites.
+        self.add("FeatureSource", "TERMINALS", tr("Places to join"), [POINTS], optional=True)
         self.add_tolerance()
         self.add_the_rest()
 
-    def points(self, run: Run) -> list[Any]:
-        """Read the terminals' layer as points, in the same way as a layer of sites."""
-        from ..bridge.reading import Sites  # It needs numpy, which the run has checked for.
-
-        def warn(note: str) -> None:
-            run.warn(tr("Terminals: {0}").format(note))
-
-        source = from_parameter(run.features("TERMINALS", needed=True))
-        return Sites(source, run.study.toolkit, warn, lambda _: run.solving(0)).referenced()
+    def points(self, run: Run) -> tuple[list[Any], list[Identity]]:
+        if (places := run.places("TERMINALS")) is None:
+            raise SspError(
+                tr(
+                    "Choose the 'Places to join': a layer of points, or the sites' own layer with "
+                    "'Selected features only'."
+                )
+            )
+        return places.referenced(), places.names.of(places.table.row)

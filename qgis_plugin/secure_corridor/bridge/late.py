@@ -8,8 +8,16 @@ from typing import Any
 from ..common import tr
 from ..core.common.errors import SspError
 from ..core.common.language import translate_with
+from ..core.rules.table import all_rules
 
-translate_with(tr)
+
+def option_labels() -> dict[str, str]:
+    """Give the label that the panel and Processing show for each of the core's options."""
+    others = {"min_share": tr("Serve"), "max_cost": tr("Max. cost"), "max_hops": tr("Reach hops")}
+    return {rule.name: rule.label for rule in all_rules()} | others
+
+
+translate_with(tr, lambda name: f"'{option_labels()[name]}'")
 
 
 def study_class() -> Any:

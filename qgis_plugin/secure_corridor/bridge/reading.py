@@ -27,6 +27,7 @@ from ..core.earth.repair import with_closed_rings
 from ..core.questions.plan import Warn
 from ..core.routes.pieces import Lines
 from ..core.rules.given import lost_zones, wrong_shapes
+from .names import DisplayNames
 from .source import Source
 from .toolkit import QgisToolkit
 
@@ -48,6 +49,14 @@ class FeatureAttributes(NamedTuple):
     @property
     def row(self) -> Array:
         return np.arange(len(self.ids))
+
+    @property
+    def distinct_rows(self) -> Array:
+        return np.unique(self.ids, return_index=True)[1]
+
+    @property
+    def has_own_labels(self) -> bool:
+        return False
 
     @property
     def columns(self) -> list[str]:
@@ -121,6 +130,7 @@ class Sites:
         self.ids = self.ids[usable]
         self.points = self.points[usable]
         self.table = FeatureAttributes(source, self.ids)
+        self.names = DisplayNames(self.table, source)
         if self._polygons:
             warn(phrases.polygon_note(self._polygons, self._internal_points))
         if len(skipped):
@@ -153,7 +163,7 @@ class Sites:
         return {key: values[self._hidden :] for key, values in self.table.fetch(rows).items()}
 
     def texts(self, rows: Array) -> list[str | None]:
-        """Read the names of these points, with None where there is none."""
+        """Read these points' cells in the usual column of names, whatever the display name is."""
         column = phrases.name_column(self.table.columns)
         return [None] * len(rows) if column is None else self.table.cells(column, rows)
 

@@ -55,6 +55,9 @@ class RuleReader:
         self.warnings = []
         if given is None:
             return None
+        for note in given.notes:
+            self.warnings.append(note)
+            warn(note)
         if (source := given.values.get("candidates")) is not None:
             self.candidates = self._once(
                 "candidates", source, warn, lambda told: self._points(source, told, progress)

@@ -13,10 +13,18 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsVectorLayerFeatureSource,
 )
+from qgis.PyQt.QtCore import QVariant
 
 from ..common import since
 from ..core.common.errors import SspError
 from ..core.terrain.files import stamp_of, title_of
+
+
+class Display(NamedTuple):
+    """A layer's display field or expression, which says what people call its features."""
+
+    expression: str
+    context: Any
 
 
 class Source(NamedTuple):
@@ -29,6 +37,7 @@ class Source(NamedTuple):
     kind: Any
     """Its WKB type."""
     selected: list[int] | None = None
+    display: Display | None = None
 
     def features(self, request: QgsFeatureRequest) -> Iterator[Any]:
         return self.fetch(
@@ -56,6 +65,8 @@ class RuleSources(NamedTuple):
     """Referenced points, each with the metres around it in which nothing may be built."""
     left_out: Sequence[int] = ()
     """The feature ids of sites that may not be used."""
+    notes: Sequence[str] = ()
+    """What the result's warnings must say of these rules."""
 
 
 def from_layer(layer: Any, selected_only: bool = False) -> Source:
@@ -71,7 +82,19 @@ def from_layer(layer: Any, selected_only: bool = False) -> Source:
         snapshot.getFeatures,
         layer.wkbType(),
         selected,
+        display_of(layer),
     )
+
+
+def display_of(layer: Any) -> Display | None:
+    """Take a layer's display name, unless QGIS has fallen back on a row's number or a measure."""
+    if layer is None or not layer.displayExpression():
+        return None
+    if (k := layer.fields().lookupField(layer.displayField())) >= 0:
+        field = layer.fields()[k]
+        if field.name() == "fid" or field.type() == QVariant.Double:
+            return None
+    return Display(layer.displayExpression(), layer.createExpressionContext())
 
 
 def from_raster(layer: Any) -> RasterSource:
@@ -102,7 +125,7 @@ def _or(bound: float, open_end: float) -> float:
     return open_end if math.isnan(bound) else bound
 
 
-def from_parameter(source: Any) -> Source:
+def from_parameter(source: Any, display: Display | None = None) -> Source:
     """Wrap a Processing source, letting invalid polygons through: the solver repairs them."""
     if since(36):
         from qgis.core import Qgis
@@ -117,4 +140,5 @@ def from_parameter(source: Any) -> Source:
         source.featureCount(),
         lambda request: source.getFeatures(request, unchecked),
         source.wkbType(),
+        display=display,
     )

@@ -12,7 +12,7 @@ from qgis.core import QgsReferencedPointXY
 from ..common import tr
 from ..core.common.arrays import Array
 from ..core.common.errors import SspError
-from ..core.common.phrases import listed_notes
+from ..core.common.phrases import Identity, listed_notes
 from ..core.common.progress import Progress, part
 from ..core.ground.diagram import Place
 from ..core.questions.budget import Budget
@@ -20,17 +20,18 @@ from ..core.questions.pairs import count_unproved, first_notes
 from ..core.questions.plan import Warn
 from ..core.questions.planner import Planner
 from ..core.questions.route import Goal
+from ..core.results.kinds import kind_of
 from ..core.results.layers.common import Layers
 from ..core.results.layers.corridor import CorridorLayers
 from ..core.results.layers.reach import ReachLayers
 from ..core.results.layers.route import RouteLayers
 from ..core.results.layers.tree import TreeLayers
+from ..core.results.names import Directory, Landmarks
 from ..core.results.output.files import replacing
 from ..core.results.output.spreadsheet import write_matrix
 from ..core.results.steps import Step, Stretch
-from ..core.results.words import no_zones_note
+from ..core.results.words import no_zones_note, question_of
 from ..core.routes.pieces import Lines
-from ..core.rules.attributes import name_steps, read_names
 from ..core.terrain.sketch import Sketch
 from .expressions import matching
 from .reading import Sites, as_complex, lines_of, polygons_of, referenced
@@ -55,6 +56,11 @@ class Outcome(NamedTuple):
     """Under terrain, of the link that leads to each step but the first."""
     stretches: Sequence[Stretch] = ()
 
+    @property
+    def title(self) -> str:
+        """The name of its group of layers: the kind of plan, and the question that it answers."""
+        return f"{kind_of(self.figures).title}: {question_of(self.figures, self.steps)}"
+
     def write(self, path: Path, progress: Progress) -> Path:
         write_geopackage(path, self.sheets, self.crs, progress)
         return path
@@ -78,9 +84,14 @@ class Study:
         outline = area if isinstance(area, str) else polygons_of(area, toolkit, warn)[0]
         planar = None if planar_crs is None else toolkit.name(planar_crs)
         self.planner = Planner(toolkit, self.sites.points, self.sites.crs, outline, planar)
+        self._landmarks: Landmarks | None = None
+        """Towns to show around each plan."""
         self._rules = RuleReader(self.sites, self.planner, toolkit)
         for note in self.planner.notes:
             warn(note)
+
+    def take_landmarks(self, towns: Sites) -> None:
+        self._landmarks = Landmarks(towns.names, towns.points, towns.crs)
 
     def place(self, point: QgsReferencedPointXY) -> Place:
         return Place(point=as_complex(point), crs=self.toolkit.name(point.crs()))
@@ -109,15 +120,22 @@ class Study:
         rules: RuleSources | None = None,
         *,
         tree: bool = False,
+        called: Sequence[Identity] = (),
     ) -> Outcome:
-        """A corridor through the points in turn, or a tree. It no longer depends on the layers."""
+        """A corridor through the points in turn, or a tree. It no longer depends on the layers.
+
+        `called` identifies each point, if they are features of a layer of their own.
+        """
         solve = self.planner.tree if tree else self.planner.corridor
         places = [self.place(point) for point in points]
+        places[: len(called)] = [x._replace(identity=one) for x, one in zip(places, called)]
         binding = self._rules.rules(rules, warn, part(progress, 0, 0.05))
         warn, notes = recording(warn)
-        plan = solve(places, tolerance, warn, part(progress, 0.05, 0.8), binding, self._name)
+        plan = solve(
+            places, tolerance, warn, part(progress, 0.05, 0.8), binding, self.sites.names.called
+        )
         layers = (TreeLayers if tree else CorridorLayers)(
-            self.planner, plan, self._source([*self._rules.warnings, *notes])
+            self.planner, plan, self._source([*self._rules.warnings, *notes]), self._directory()
         )
         return self._with_steps(layers, extra, warn, part(progress, 0.8, 1))
 
@@ -141,8 +159,11 @@ class Study:
             points = [diagram.project(np.array([x.point]), x.crs or self.sites.crs) for x in places]
             lines = Lines([np.concatenate(points)], diagram.crs, tr("drawn on the map"))
         solving = part(progress, 0.05, 0.9)
-        plan = self.planner.route([lines], Goal(*goal), warn, solving, binding, self._name)
-        layers = RouteLayers(self.planner, plan, self._source([*self._rules.warnings, *notes]))
+        plan = self.planner.route(
+            [lines], Goal(*goal), warn, solving, binding, self.sites.names.called
+        )
+        source = self._source([*self._rules.warnings, *notes])
+        layers = RouteLayers(self.planner, plan, source, self._directory())
         return self._with_steps(layers, extra, warn, part(progress, 0.9, 1))
 
     def tradeoff(
@@ -155,10 +176,13 @@ class Study:
         """Find the cheapest corridor between two points for every budget of new sites."""
         places = [self.place(point) for point in points]
         binding = self._rules.rules(rules, warn, part(progress, 0, 0.05))
-        return self.planner.tradeoff(places, warn, part(progress, 0.05, 1), binding, self._name)
+        return self.planner.tradeoff(
+            places, warn, part(progress, 0.05, 1), binding, self.sites.names.called
+        )
 
-    def _name(self, row: int) -> str | None:
-        return self.sites.texts(np.array([row]))[0]
+    def _directory(self) -> Directory:
+        candidates = self._rules.candidates
+        return Directory(self.sites.names, candidates and candidates.names, self._landmarks)
 
     def _with_steps(
         self, layers: CorridorLayers, extra: Iterable[str], warn: Warn, progress: Progress
@@ -169,8 +193,6 @@ class Study:
         route = layers.route
         if "build_zones" in tables and layers.plan.rules is not None:
             warn(no_zones_note())
-        candidates = None if self._rules.candidates is None else self._rules.candidates.table
-        named = name_steps(self.sites.table, layers.plan.rows, candidates, route.candidate)
         sites = route.layout.points[layers.listed(route)]
         cells = dict(zip(sites.tolist(), tables["cells"].geometry))
         places = [
@@ -180,7 +202,7 @@ class Study:
         sketches = [profile.sketch() for profile in route.profiles or ()]
         return outcome._replace(
             sheets={k: x._replace(features=list(x.features)) for k, x in outcome.sheets.items()},
-            steps=layers.steps(named),
+            steps=layers.steps(),
             places=places,
             sketches=sketches,
             stretches=layers.listed_stretches(),
@@ -226,8 +248,8 @@ class Study:
         with replacing(path, overwrite=True) as scratch:
             write_matrix(
                 scratch,
-                read_names(self.sites.table, starts),
-                read_names(self.sites.table, ends),
+                self.sites.names.of(starts),
+                self.sites.names.of(ends),
                 np.array(counts),
                 priced=bool(binding and binding.in_force),
             )

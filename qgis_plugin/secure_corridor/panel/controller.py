@@ -6,13 +6,13 @@ from typing import Any
 
 from qgis.core import QgsProject
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..bridge.late import study_class
 from ..common import tr
 from ..core.common.errors import SspError
 from ..project.kept import Kept
-from ..project.shading import shade
+from ..project.shading import drop_other_shades, shade
 from .asking.described import places_of, rules_of
 from .asking.inputs import Inputs, no_sites_note
 from .asking.messages import Messages
@@ -46,6 +46,9 @@ class Controller(QObject):
         self.solving = Solving(panel, self.state, self.inputs, self.rule_inputs, self.results)
         self.active = False
         """Whether the panel is open. A closed one draws and solves nothing."""
+        self._unshading = QTimer(self)
+        """Waits for a change to end, as no layer may be removed while another one is."""
+        self._unshading.setSingleShot(True)
         self._connect(panel)
 
     def _connect(self, panel: Panel) -> None:
@@ -56,6 +59,7 @@ class Controller(QObject):
             (self.rule_inputs.changed, self._layers_changed),
             (self.solving.settled, self._draw),
             (self.solving.solved, self._shade),
+            (self._unshading.timeout, self._unshade),
             (self.picker.idle_click, self.messages.note),
             (panel.options_changed, self._options_changed),
             (panel.failed, self.messages.complain),
@@ -90,7 +94,7 @@ class Controller(QObject):
     @property
     def busy(self) -> bool:
         """Whether any work is under way, or about to start."""
-        return self.solving.busy or self.results.filing.busy
+        return self.solving.busy or self.results.filing.busy or bool(self.results.exports.tasks)
 
     def show(self) -> None:
         """Open the panel with the map tool on, and report a missing library or layer."""
@@ -117,6 +121,7 @@ class Controller(QObject):
         self._put_away()
         self.solving.runner.close()
         self.results.filing.close()
+        self.results.exports.close()
         self.iface.removeDockWidget(self.panel)
         for part_of_plugin in (self.picker, self.panel, self):
             sip.delete(part_of_plugin)
@@ -139,6 +144,7 @@ class Controller(QObject):
         """Take up the question and the answer that the project holds, if any."""
         self.solving.cancel()
         self.messages.complain(None)
+        self._unshading.stop()
         self.results.filing.abandon()
         self.rule_inputs.forget()
         self.panel.report.budgets.show_budgets(())
@@ -195,7 +201,7 @@ class Controller(QObject):
 
     def _write_report(self, *_: Any) -> None:
         try:
-            self.results.write_report(self.project.mapLayer(self.state.question.rules.terrain))
+            self.results.write_report(self._terrain())
         except SspError as error:
             self.messages.complain(str(error))
 
@@ -242,17 +248,22 @@ class Controller(QObject):
     def _map_drawn(self) -> None:
         self.results.after_drawing()  # As a slot of this object, it ends with the plugin.
 
+    def _terrain(self) -> Any:
+        return self.project.mapLayer(self.state.question.rules.terrain)
+
     def _shade(self) -> None:
-        terrain = self.project.mapLayer(self.state.question.rules.terrain)
-        if terrain is not None:
+        if (terrain := self._terrain()) is not None:
             shade(self.project, terrain)
+
+    def _unshade(self) -> None:
+        drop_other_shades(self.project, self._terrain())
 
     def _edit(self, action: str, parts: dict[str, Any]) -> None:
         self.messages.complain(None)
         self.state.do(action, **parts)
 
     def _add_selected(self, *_: Any) -> None:
-        """Make terminals of the selected features of the sites layer."""
+        """Add the selected features of the sites layer to the places to join."""
         self._suggest_sites()
         try:
             if (sites := self.panel.sites.currentLayer()) is None:
@@ -323,6 +334,7 @@ class Controller(QObject):
         self.solving.cancel()
         self.results.withdraw()
         self.panel.rules.offer_fields()
+        self._unshading.start(0)
         self._solve_soon()
 
     def _solve_soon(self) -> None:

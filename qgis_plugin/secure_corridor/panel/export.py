@@ -2,78 +2,103 @@
 
 from __future__ import annotations
 
+import functools
+import re
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
-from qgis.core import QgsProject, QgsSettings
+from qgis.core import QgsApplication, QgsProject, QgsSettings
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..bridge.source import from_raster
 from ..common import tr
 from ..core.common.errors import SspError
-from ..core.results.steps import Step
-from ..project.storage import check_output
+from ..core.results.words import question_of
+from ..project import storage
 from .asking.answer import Answer
-from .asking.messages import Messages
+from .asking.messages import Action, Messages
+from .asking.task import Task
 
 _FORMATS = {f"{name} (*.{name.lower()})": name.lower() for name in ("CSV", "GeoJSON", "KML", "GPX")}
 _FOLDER = "secure_corridor/export_folder"
+_LONGEST_NAME = 60
 
 
-def export_steps(parent: Any, steps: list[Step], messages: Messages) -> None:
-    """Ask for a file, and write the steps to it as CSV, GeoJSON, KML or GPX."""
-    from ..core.results.output.crew import write_steps
+class Exports:
+    """Writes files of the answer on show. A report is written in the background."""
 
-    if (path := _chosen_file(parent, tr("Export the steps"), _FORMATS)) is not None:
-        done = tr("Wrote the steps to {0}.")
-        _write(path, lambda file: write_steps(file, steps, overwrite=True), done, messages)
+    def __init__(self, parent: Any, messages: Messages) -> None:
+        self._parent = parent
+        self._messages = messages
+        self.tasks: list[Task] = []
 
+    def steps(self, answer: Answer) -> None:
+        """Ask for a file, and write the steps to it as CSV, GeoJSON, KML or GPX."""
+        from ..core.results.output.crew import write_steps
 
-def export_report(parent: Any, answer: Answer, file: str, terrain: Any, messages: Messages) -> None:
-    """Ask for a file, and write the HTML report to it.
+        try:
+            if (path := self._chosen_file(tr("Export the steps"), _FORMATS, answer)) is not None:
+                write_steps(path, answer.steps, overwrite=True)
+                self._messages.note(tr("Wrote the steps to {0}.").format(path))
+        except SspError as error:
+            self._messages.complain(str(error))
 
-    `file` holds the result, and `terrain` is its raster layer, if any.
-    """
-    from ..core.results.report.page import Report, write_report
-    from ..project.picture import picture_of
+    def report(self, answer: Answer, file: str, terrain: Any) -> None:
+        """Ask for a file, and start to write the report. `terrain` is a raster layer, or None."""
+        from ..core.results.report.page import Report, check_report_target, write_report
+        from ..project.picture import picture_of
 
-    def write(path: Path) -> None:
-        raster = [] if terrain is None else [from_raster(terrain)]
-        picture = picture_of(Path(file), QgsProject.instance().transformContext(), raster)
-        write_report(path, report, picture, overwrite=True)
+        # The next result may replace the file while the dialog is open, or the task runs.
+        copy = storage.copied(Path(file), storage.temporary("result.gpkg"))
+        rasters = [] if terrain is None else [(terrain.source(), terrain.crs().toWkt())]
+        path = self._chosen_file(tr("Write the report"), {"HTML (*.html)": "html"}, answer)
+        if path is None:
+            storage.discard(copy)
+            return
+        check_report_target(path, overwrite=True)
+        report = Report(answer.figures, answer.steps, answer.sketches, stretches=answer.stretches)
 
-    report = Report(
-        answer.figures,
-        [row.step for row in answer.rows],
-        answer.sketches,
-        stretches=answer.stretches,
-    )
-    if (
-        path := _chosen_file(parent, tr("Write the report"), {"HTML (*.html)": "html"})
-    ) is not None:
-        _write(path, write, tr("Wrote the report to {0}."), messages)
+        def write(task: Task) -> Path:
+            picture = picture_of(copy, rasters)
+            task.report(0.9)
+            write_report(path, report, picture, overwrite=True)
+            return path
 
+        self.tasks.append(Task(write, functools.partial(self._written, copy)))
+        QgsApplication.taskManager().addTask(self.tasks[-1])
 
-def _chosen_file(parent: Any, title: str, formats: dict[str, str]) -> Path | None:
-    """Ask where to save, or return None if cancelled. `formats` maps filters to suffixes."""
-    folder = QgsSettings().value(_FOLDER, QgsProject.instance().homePath())
-    dialog = QFileDialog(parent, title, folder, ";;".join(formats))
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(next(iter(formats.values())))
-    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(formats[kind]))
-    chosen = dialog.selectedFiles() if dialog.exec() else []
-    dialog.deleteLater()
-    return next(map(Path, chosen), None)
+    def close(self) -> None:
+        for task in list(self.tasks):
+            task.done = lambda _: None
+            task.waitForFinished(30_000)
 
+    def _written(self, copy: Path, task: Task) -> None:
+        """Offer to open a finished report, or say why there is none."""
+        self.tasks.remove(task)
+        storage.discard(copy)
+        if task.error is not None:
+            self._messages.complain(task.error)
+        elif task.value is not None:
+            show = functools.partial(QDesktopServices.openUrl, QUrl.fromLocalFile(str(task.value)))
+            note = tr("Wrote the report to {0}.").format(task.value)
+            self._messages.note(note, Action(tr("Open"), show))
 
-def _write(path: Path, write: Callable[[Path], None], done: str, messages: Messages) -> None:
-    """Check the path and call `write`. Then show the message `done`, or else the error."""
-    messages.complain(None)
-    try:
-        check_output(path, QgsProject.instance().mapLayers().values())
-        write(path)
-    except SspError as error:
-        messages.complain(str(error))
-    else:
+    def _chosen_file(self, title: str, formats: dict[str, str], answer: Answer) -> Path | None:
+        """Ask where to save, or return None if cancelled. `formats` maps filters to suffixes."""
+        project = QgsProject.instance()
+        folder = QgsSettings().value(_FOLDER, project.homePath())
+        dialog = QFileDialog(self._parent, title, folder, ";;".join(formats))
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(next(iter(formats.values())))
+        dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(formats[kind]))
+        words = re.findall(r"[\w-]+", question_of(answer.figures, answer.steps))
+        dialog.selectFile(" ".join(words)[:_LONGEST_NAME].strip())
+        chosen = dialog.selectedFiles() if dialog.exec() else []
+        dialog.deleteLater()
+        if not chosen:
+            return None
+        self._messages.complain(None)
+        storage.check_output(path := Path(chosen[0]), project.mapLayers().values())
         QgsSettings().setValue(_FOLDER, str(path.parent))
-        messages.note(done.format(path))
+        return path

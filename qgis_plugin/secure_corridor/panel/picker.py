@@ -143,7 +143,7 @@ class Picker(QgsMapTool):
         elif question.routing:
             do(tr("draw the route"), along=question.with_markers([*question.markers, spot]).along)
         elif question.joining:
-            do(tr("add a terminal"), terminals=(*question.terminals, spot))
+            do(tr("add a place"), terminals=(*question.terminals, spot))
         elif question.start is None:
             do(tr("place the start"), start=spot)
         elif question.end is None:
@@ -188,7 +188,7 @@ class Picker(QgsMapTool):
             do(tr("remove a vertex"), along=question.with_markers(rest).along)
         elif question.joining:
             terminals = question.terminals
-            do(tr("remove a terminal"), terminals=terminals[:k] + terminals[k + 1 :])
+            do(tr("remove a place"), terminals=terminals[:k] + terminals[k + 1 :])
         elif 0 < k <= len(via):
             do(tr("remove a via site"), via=via[: k - 1] + via[k:])
 

@@ -27,7 +27,7 @@ from .asking.filing import Filing
 from .asking.messages import Messages
 from .asking.question import MapPoint, all_seen_in
 from .dock.report import Report
-from .export import export_report, export_steps
+from .export import Exports
 
 _AROUND_A_STEP = 2.5
 """How much wider than a step's cell the map is made."""
@@ -44,6 +44,7 @@ class Results:
         self.corridor = ResultGroup(self.project, "corridor_layers")
         """The layers of the corridor, or of the tree."""
         self.filing = Filing(self.corridor, messages)
+        self.exports = Exports(report, messages)
         self.reach = ResultGroup(self.project, "reach_layers")
         self.outcome: Answer | None = None
         self.spared = ""
@@ -116,7 +117,7 @@ class Results:
 
     def write_report(self, terrain: Any) -> None:
         if (answer := self._filed()) is not None:
-            export_report(self.report, answer, self.corridor.file(), terrain, self.messages)
+            self.exports.report(answer, self.corridor.file(), terrain)
 
     def _filed(self) -> Answer | None:
         """The answer on show, once its file is written. Raises if that now holds another."""
@@ -129,7 +130,7 @@ class Results:
 
     def export(self, *_: Any) -> None:
         if self.outcome is not None:
-            export_steps(self.report, [row.step for row in self.outcome.rows], self.messages)
+            self.exports.steps(self.outcome)
 
     def own_file(self) -> str:
         """The file that the user named for the corridor in this project, if any."""
@@ -140,18 +141,18 @@ class Results:
         """Draw a solved corridor or tree from memory, and schedule the writing of its file."""
         answer = Answer.of(outcome, digest)
         self._stop_drawing()
-        self.corridor.draft(outcome, answer.kind.title)
+        self.corridor.draft(outcome, outcome.title)
         self.filing.expect(outcome, "" if self.spared else output)
         self._set_outcome(answer)
 
-    def show_reach(self, outcome: Any, written: Path) -> None:
+    def show_reach(self, outcome: Any, written: Path, title: str) -> None:
         """Move a reach map's file into the project, and show its layers below any corridor."""
         try:
             path = storage.attach(self.project, written)
         finally:
             storage.discard(written)
         self._stop_drawing()
-        self.reach.show(outcome, path, tr("Reach map"), 1 if self.corridor.layers() else 0)
+        self.reach.show(outcome, path, title, 1 if self.corridor.layers() else 0)
 
     def _stop_drawing(self) -> None:
         """Stop the map's drawing, which would keep files open. Tasks may end while this waits."""

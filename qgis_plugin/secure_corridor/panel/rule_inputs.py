@@ -12,12 +12,22 @@ from ..bridge.built import from_result
 from ..bridge.source import from_layer, from_raster
 from ..common import tr
 from ..core.common.errors import SspError
+from ..core.common.language import option
 from ..project.kept import built_file
+from ..project.storage import file_of
 from .asking.inputs import check_available
 from .asking.question import RULE_LAYERS, Question
 from .asking.watch import Watch, describe_layer
 from .asking.work import Snapshot
-from .dock.rule_form import rule_titles
+
+
+class LostRule(SspError):
+    """The layer or the result that a rule names has left the project."""
+
+    def __init__(self, rule: str) -> None:
+        text = tr("The layer of the rule {0} was removed. Choose another, or drop the rule.")
+        super().__init__(text.format(option(rule)))
+        self.rule = rule
 
 
 class RuleInputs(QObject):
@@ -32,7 +42,10 @@ class RuleInputs(QObject):
         self._watch = Watch(self._describe, self)
         self._watch.accept()
         self._watch.changed.connect(self._edited)
-        QgsProject.instance().layersRemoved.connect(self._watch.compare)
+        project = QgsProject.instance()
+        project.layersAdded.connect(self._listen)
+        for signal in (project.layersRemoved, project.layerTreeRoot().removedChildren):
+            signal.connect(self._watch.compare)
 
     def follow(self, question: Question) -> None:
         """Watch the layers of the rules and the route, and drop the snapshots of any others."""
@@ -43,8 +56,22 @@ class RuleInputs(QObject):
         if question.routing and question.along.layer:
             self._ids["along"] = question.along.layer
         self._snapshots = {k: x for k, x in self._snapshots.items() if k in self._ids.values()}
-        self._watch.follow([layer for layer in self._layers().values() if layer is not None])
+        self._listen()
         self._watch.accept()
+
+    def _listen(self, *_: Any) -> None:
+        layers = [layer for layer in self._layers().values() if layer is not None]
+        self._watch.follow([*layers, *self._built_layers()])
+
+    def _built_file(self) -> str:
+        return built_file(QgsProject.instance(), self._built) if self._built else ""
+
+    def _built_layers(self) -> list[Any]:
+        """List the project's layers through which the result that is built can be edited."""
+        if not (file := self._built_file()):
+            return []
+        layers = QgsProject.instance().mapLayers().values()
+        return [x for x in layers if os.path.realpath(file_of(x)) == os.path.realpath(file)]
 
     def forget(self) -> None:
         """Stop watching all layers, and drop their snapshots."""
@@ -64,12 +91,7 @@ class RuleInputs(QObject):
             if layer is None and name == "along":
                 raise SspError(tr("The route's layer was removed. Choose another, or draw a line."))
             if layer is None:
-                raise SspError(
-                    tr(
-                        "The layer of the rule '{0}' was removed. Under 'Rules', choose another "
-                        "or drop the rule."
-                    ).format(rule_titles()[name])
-                )
+                raise LostRule(name)
             check_available(layer)
             if layer.id() not in self._snapshots:
                 if isinstance(layer, QgsRasterLayer):
@@ -79,7 +101,11 @@ class RuleInputs(QObject):
                     self._snapshots[layer.id()] = Snapshot(from_layer(layer, selected))
         found = {name: self._snapshots[key] for name, key in self._ids.items()}
         if self._built:
-            file = built_file(QgsProject.instance(), self._built)
+            if not (file := self._built_file()):
+                raise LostRule("built")
+            for layer in (x for x in self._built_layers() if x.isModified()):
+                text = tr("Save or discard your edits to '{0}', as it is part of {1}.")
+                raise SspError(text.format(layer.name(), option("built")))
             if os.path.realpath(file) == os.path.realpath(output):
                 raise SspError(tr("The output would replace what is built already. Name another."))
             found["built"] = Snapshot([from_result(file)])
@@ -89,7 +115,7 @@ class RuleInputs(QObject):
         return {name: QgsProject.instance().mapLayer(key) for name, key in self._ids.items()}
 
     def _describe(self) -> Any:
-        return [
+        return self._built_file(), [
             None if x is None else describe_layer(x, name == "along")
             for name, x in self._layers().items()
         ]

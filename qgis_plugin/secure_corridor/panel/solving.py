@@ -9,15 +9,18 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..common import tr
 from ..core.common.errors import SspError
+from ..project.legend import reach_title
 from ..project.storage import discard
 from .asking.inputs import Inputs
-from .asking.names import name_of
+from .asking.messages import Action
+from .asking.names import label_of, name_of
+from .asking.question import RuleValues
 from .asking.state import State
 from .asking.task import Runner, Task
 from .asking.work import Work
 from .dock.widgets import Panel
 from .results import Results
-from .rule_inputs import RuleInputs
+from .rule_inputs import LostRule, RuleInputs
 
 _PAUSE_MS = 150
 """A moment's wait gathers the several signals of one change into one solve."""
@@ -106,11 +109,19 @@ class Solving(QObject):
             ground = self._inputs.ground()
             layers = self._rule_inputs.snapshots(question.options.output) if ruled else {}
             return Work(question, ground, layers)
+        except LostRule as lost:
+            drop = Action(tr("Drop the rule"), functools.partial(self._drop, lost.rule))
+            self._messages.complain(str(lost), drop)
+            return None
         except SspError as error:
             self._messages.complain(str(error))
             return None
         finally:
             self.cancel()
+
+    def _drop(self, rule: str) -> None:
+        rules = self._state.question.rules._replace(**{rule: getattr(RuleValues(), rule)})
+        self._state.do(tr("change a rule"), rules=rules)
 
     def _finished(self, work: Work, show: Callable[[Work, Any], None], task: Task) -> None:
         """Move the markers to where they snapped, and `show` a task's value or its failure."""
@@ -158,6 +169,7 @@ class Solving(QObject):
             discard(written[1])
             self.map_reach()  # The limit moved on while this map was made.
             return
-        self._results.show_reach(*written)
+        start = self._state.question.markers[0]
+        self._results.show_reach(written[0], written[1], reach_title(label_of(start)))
         if self._state.question.complete:
             self.start()  # The reach map may have taken its turn.

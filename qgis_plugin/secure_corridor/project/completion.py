@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from ..core.common.errors import SspError
-from .groups import RESULT_PROPERTY, add_node, titles
+from .legend import RESULT_PROPERTY, add_node, titles
 from .storage import attach, file_of, is_temporary, layer_uri
 
 
@@ -56,7 +56,27 @@ class _IntoGroup(QgsProcessingLayerPostProcessorInterface):
         loose.parent().removeChildNode(loose)
 
 
-_ALIVE: list[_IntoGroup] = []
+class _AsTable(QgsProcessingLayerPostProcessorInterface):
+    """Keep a temporary table within the project, so that it is saved with it."""
+
+    def __init__(self, path: Path, title: str) -> None:
+        super().__init__()
+        self.path = path
+        self.title = title
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        layer.setName(self.title)
+        if is_temporary(self.path):
+            try:
+                copy = attach(context.project(), self.path)
+                layer.setDataSource(f"{copy}{_TYPED}", self.title, "ogr")
+            except SspError as error:
+                feedback.pushWarning(str(error))
+
+
+_TYPED = "|option:AUTODETECT_TYPE=YES"
+"""Without this, GDAL gives every column of a CSV file as text."""
+_ALIVE: list[Any] = []
 """Python would otherwise collect a post-processor before QGIS calls it."""
 
 
@@ -64,8 +84,17 @@ def load_on_completion(context: Any, path: Path, names: list[str], title: str) -
     """Have Processing load these layers of a file, as one group, when the run ends."""
     copies: dict[str, Path] = {}
     for name in names:
-        details = QgsProcessingContext.LayerDetails(titles()[name], context.project(), name.upper())
-        details.forceName = True
-        _ALIVE.append(_IntoGroup(name, names, title, copies))
-        details.setPostProcessor(_ALIVE[-1])
-        context.addLayerToLoadOnCompletion(layer_uri(path, name), details)
+        into_group = _IntoGroup(name, names, title, copies)
+        _load(context, layer_uri(path, name), titles()[name], name.upper(), into_group)
+
+
+def load_table_on_completion(context: Any, path: Path, title: str) -> None:
+    _load(context, f"{path}{_TYPED}", title, "OUTPUT", _AsTable(path, title))
+
+
+def _load(context: Any, source: str, title: str, output: str, then: Any) -> None:
+    details = QgsProcessingContext.LayerDetails(title, context.project(), output)
+    details.forceName = True
+    _ALIVE.append(then)
+    details.setPostProcessor(then)
+    context.addLayerToLoadOnCompletion(source, details)

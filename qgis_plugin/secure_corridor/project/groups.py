@@ -7,52 +7,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsDataProvider, QgsLayerTreeLayer, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsDataProvider, QgsVectorLayer, QgsWkbTypes
 
 from ..common import SCOPE, tr
+from .legend import RESULT_PROPERTY, add_node, is_more, titles
 from .storage import drop_unused, file_of, layer_uri
 from .styling import renumber, restyle, style_anew
 
-RESULT_PROPERTY = "secure_corridor/result"
-
 _TITLE = "secure_corridor/title"
 """The name that the plugin last gave a group. Any other is the user's, and stays."""
-_UNTICKED = ("links", "guards", "baseline_cells", "coverage")
-_UNTICKED_IN_A_ROUTE = ("cells", "study_area")
-
-
-def titles() -> dict[str, str]:
-    """The name of each layer in the legend, from the top down."""
-    return {
-        "inserted_sites": tr("Sites to build"),
-        "secured_sites": tr("Sites to secure"),
-        "sites": tr("Sites"),
-        "stretches": tr("Stretches"),
-        "path": tr("Path"),
-        "links": tr("Links"),
-        "baseline_path": tr("Baseline path"),
-        "standing_sites": tr("Sites built already"),
-        "standing_links": tr("Links built already"),
-        "nearby_sites": tr("Nearby sites"),
-        "candidates": tr("Candidates"),
-        "build_zones": tr("Build zones"),
-        "no_build": tr("No-build land"),
-        "disks": tr("Disks"),
-        "served": tr("Ground served"),
-        "cells": tr("Cells"),
-        "baseline_cells": tr("Baseline cells"),
-        "build_within": tr("Land to build on"),
-        "wavefront": tr("Wavefront"),
-        "coverage": tr("Coverage"),
-        "reach": tr("Reach"),
-        "diagram": tr("Diagram"),
-        "guards": tr("Guards"),
-        "study_area": tr("Study area"),
-    }
-
-
-def is_result(layer: Any) -> bool:
-    return bool(layer.customProperty(RESULT_PROPERTY))
 
 
 def _set_source(layer: Any, source: str, provider: str) -> None:
@@ -83,21 +46,6 @@ def _empty(layer: Any) -> None:
 def _key_of(layer: Any) -> str | None:
     """The column that numbers its sites. It comes first, or after a file's feature id."""
     return next((name for name in layer.fields().names()[:2] if name in ("step", "node")), None)
-
-
-def add_node(group: Any, layer: Any, name: str, names: list[str]) -> None:
-    """Insert a result's layer in a group in the legend's order, ticked unless it would clutter."""
-    below = list(titles())[list(titles()).index(name) + 1 :]
-    present = [node.layer().customProperty(RESULT_PROPERTY) for node in group.findLayers()]
-    position = next((k for k, other in enumerate(present) if other in below), len(present))
-    node = QgsLayerTreeLayer(layer)
-    unticked = _UNTICKED_IN_A_ROUTE if "nearby_sites" in names else _UNTICKED
-    node.setItemVisibilityChecked(
-        name not in unticked and (name != "wavefront" or "reach" not in names)
-    )
-    group.insertChildNode(position, node)
-    group.setExpanded(False)  # The tree view misses the state that a group is made with.
-    group.setExpanded(True)
 
 
 class ResultGroup:
@@ -170,6 +118,9 @@ class ResultGroup:
         """Fill the layers that the result has, adding any that are missing, and empty the rest."""
         present = self.layers()
         added = {}
+        had_stretches = "stretches" in present and present["stretches"].featureCount() > 0
+        if "stretches" in outcome.layers and not had_stretches and "links" in present:
+            self._tick(present["links"])  # They are now lines of sight, or a route's relays.
         for name, layer in present.items():
             if name not in outcome.layers:
                 _empty(layer)
@@ -211,17 +162,26 @@ class ResultGroup:
         groups = groups_below(self.project.layerTreeRoot())
         return [group for group in groups if group.customProperty(SCOPE) == self._key]
 
+    def _tick(self, layer: Any) -> None:
+        if (node := self.project.layerTreeRoot().findLayer(layer)) is not None:
+            node.setItemVisibilityChecked(True)
+
     def _mark(self, mark: str) -> None:
+        """Put a mark on the group's name, in place of a question that its layers may not answer."""
         for group in self._groups():
-            group.setName(_unmarked(group) + mark)
+            name = _unmarked(group)
+            if name == group.customProperty(_TITLE):
+                group.setCustomProperty(_TITLE, name := name.partition(":")[0])
+            group.setName(name + mark)
 
     def _move_others_out(self, group: Any) -> None:
         """Move the user's layers out of the group: QGIS adds a layer beside the active one."""
         parent = group.parent()
         ours = list(map(group.findLayer, self.layers().values()))
-        for node in [node for node in group.children() if node not in ours]:
-            parent.insertChildNode(parent.children().index(group), node.clone())
-            group.removeChildNode(node)
+        for holder in (group, *filter(is_more, group.children())):
+            for node in [x for x in holder.children() if x not in ours and not is_more(x)]:
+                parent.insertChildNode(parent.children().index(group), node.clone())
+                holder.removeChildNode(node)
 
 
 def _unmarked(group: Any) -> str:

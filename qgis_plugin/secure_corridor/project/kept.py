@@ -11,10 +11,10 @@ from qgis.core import QgsRenderContext, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 
 from ..common import tr
-from ..core.common.errors import SspError
 from ..core.common.phrases import printable
 from ..core.results.summary import upgraded
-from .groups import RESULT_PROPERTY, ResultGroup, add_node, groups_below, is_result, titles
+from .groups import ResultGroup, groups_below
+from .legend import RESULT_PROPERTY, add_node, is_result, titles
 from .storage import attach, file_of, layer_uri
 
 _FIGURES = "secure_corridor/kept"
@@ -78,9 +78,9 @@ def built_name(project: Any, choice: str) -> str:
 
 
 def built_file(project: Any, choice: str) -> str:
-    """Return the file of the choice of what is built. Raise if its kept result was removed."""
+    """Return the file of the choice of what is built, or "" if its kept result was removed."""
     if os.path.isabs(choice):
         return choice
-    if not any(kept.layer == choice for kept in kept_results(project)):
-        raise SspError(tr("The kept result under 'Already built' was removed. Choose another."))
-    return file_of(project.mapLayer(choice))
+    is_kept = any(kept.layer == choice for kept in kept_results(project))
+    layer = project.mapLayer(choice) if is_kept else None
+    return "" if layer is None else file_of(layer)

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from ..common import SCOPE
-from .groups import is_result
+from .legend import is_result
 
 _POINT, _POLYGON = (
     QgsWkbTypes.geometryType(QgsWkbTypes.parseType(name)) for name in ("Point", "Polygon")

@@ -17,7 +17,7 @@ from ..common import tr
 from ..core.common.errors import SspError
 from ..core.results.output.files import cannot_write, check_target, replacing
 
-_ATTACHED = "secure_corridor.gpkg"
+_ATTACHED = "secure_corridor"
 
 
 def layer_uri(path: Path, name: str) -> str:
@@ -61,7 +61,8 @@ def is_temporary(path: Path) -> bool:
 
 def attach(project: Any, result: Path) -> Path:
     """Copy a result to a file that QGIS saves within the project, wherever that goes."""
-    return copied(result, Path(project.createAttachedFile(_ATTACHED)))
+    suffix = ".csv" if result.suffix.lower() == ".csv" else ".gpkg"
+    return copied(result, Path(project.createAttachedFile(_ATTACHED + suffix)))
 
 
 def copied(result: Path, path: Path) -> Path:
@@ -79,7 +80,7 @@ def is_attached(project: Any, path: str) -> bool:
 
 def drop_unused(project: Any) -> None:
     """Keep attached results that no layer reads out of the saved project."""
-    ours = [path for path in project.attachedFiles() if path.endswith(f"_{_ATTACHED}")]
+    ours = [path for path in project.attachedFiles() if Path(path).stem.endswith(f"_{_ATTACHED}")]
     sources = [layer.source() for layer in project.mapLayers().values()]
     for path in ours:
         if not any(os.path.basename(path) in source for source in sources):

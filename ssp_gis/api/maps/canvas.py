@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import itertools
 import math
 from collections.abc import Callable
@@ -40,12 +41,24 @@ def save(
 
 
 def finish(ax: Any, view: View, handles: list[Any]) -> None:
-    """Add the scale bar, and the legend under it."""
+    """Add the scale bar, and under it the legend, if that has entries."""
     ax.set(aspect=view.aspect, xticks=[], yticks=[])
     _scale_bar(ax, view)
     below = offset_copy(ax.transAxes, ax.figure, y=-_SCALE_BAR_HEIGHT, units="points")
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-    ax.legend(handles=handles, ncols=3, frameon=False, fontsize=9, **place)
+    if handles:
+        ax.legend(handles=handles, ncols=3, frameon=False, fontsize=9, **place)
+
+
+def legend_entries(handles: list[Any]) -> list[tuple[bytes, str]]:
+    """Give each entry of a legend as a small PNG and its words, for a page to set as text."""
+    entries = []
+    for handle in handles:
+        figure = Figure(figsize=(0.3, 0.2))
+        figure.legend([handle], [""], loc="center", frameon=False, borderpad=0, handletextpad=0)
+        figure.savefig(png := io.BytesIO(), dpi=200, transparent=True)
+        entries.append((png.getvalue(), handle.get_label()))
+    return entries
 
 
 def study_area(ax: Any, area: Any) -> list[Any]:

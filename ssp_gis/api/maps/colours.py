@@ -15,6 +15,7 @@ STANDING_CELL = "#C4E8DA"
 BACKUP = "#AA3377"
 LOST = "#CC0000"
 GAP = "#B0003A"
+TOWN = "#4A4A4A"
 LINK = "#562C8C"
 CELL_COLOURS = {"inserted": NEW_CELL, "secured": OLD_CELL, "standing": STANDING_CELL}
 

@@ -14,6 +14,7 @@ import numpy as np
 from matplotlib import patheffects
 
 from ...core.common.arrays import Array, as_points, as_xy
+from .colours import TOWN
 
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(48) / 48)
@@ -32,6 +33,8 @@ class Label(NamedTuple):
     number: str
     site: complex
     name: str = ""
+    is_landmark: bool = False
+    """A landmark comes last, and is left without its name if there is no room."""
 
 
 def add_labels(
@@ -39,6 +42,8 @@ def add_labels(
 ) -> None:
     """Call it last. `sites` are the plan's, drawn at `size`; `dots` are avoided if possible."""
     listed: list[Label] = []
+    landmarks = [label for label in labels if label.is_landmark]
+    labels = [label for label in labels if not label.is_landmark]
     named = np.array([label.site for label in labels if label.name], complex)
     for layout in range(_LAYOUTS + 1):
         ax.figure.draw_without_rendering()
@@ -46,13 +51,15 @@ def add_labels(
         unnamed = [
             x for x in labels if x.name and (x in listed or not placer.put(x.name, x.site, 9.5))
         ]
-        if unnamed == listed or layout == _LAYOUTS:
+        if unnamed == listed or layout == _LAYOUTS or ax.get_legend() is None:
             break
         placer.remove_all()
         _list_names(ax, listed := unnamed, family)
     for label in [*unnamed, *(x for x in labels if not x.name)]:
         if not placer.put(label.number, label.site, 8, bold=bool(label.name)):
             placer.put(label.number, label.site, 6, bold=bool(label.name))
+    for label in landmarks:
+        placer.put(label.name, label.site, 8, bold=False, style="italic", color=TOWN)
 
 
 def _list_names(ax: Any, labels: Sequence[Label], family: list[str]) -> None:
@@ -78,6 +85,9 @@ class _Placer:
         self._frame = as_points(ax.bbox.get_points()) * self._scale
         self._texts: list[Any] = []
         self._boxes: list[tuple[complex, complex]] = []
+        for text in ax.texts:  # Such as the lengths of gaps.
+            low, high = as_points(text.get_window_extent().get_points()) * self._scale
+            self._boxes.append(((low + high) / 2, (high - low) / 2))
 
     def _on_page(self, points: Array) -> Array:
         return as_points(self._ax.transData.transform(as_xy(points))) * self._scale
@@ -86,12 +96,15 @@ class _Placer:
         for text in self._texts:
             text.remove()
 
-    def put(self, words: str, site: complex, size: float, *, bold: bool = True) -> bool:
+    def put(
+        self, words: str, site: complex, size: float, *, bold: bool = True, **more: str
+    ) -> bool:
         """Place a label by its site, and return whether there was room for it."""
         look: dict[str, Any] = {
             "fontsize": size,
             "fontweight": "bold" if bold else "normal",
             "family": self._family,
+            **more,
         }
         look |= {"ha": "center", "va": "center", "path_effects": _HALO, "parse_math": False}
         text = self._ax.annotate(

@@ -29,10 +29,12 @@ from .canvas import MAP_SIZE, finish, in_view, lines, look_at, new_axes, polygon
 from .colours import (
     BASELINE,
     CELL_COLOURS,
+    LINK,
     LOST,
     NEW,
     OLD,
     STANDING,
+    TOWN,
     cell_roles,
     route_looks,
 )
@@ -54,8 +56,13 @@ _TITLE_WIDTH = 80
 _LONGEST_NAME = 40
 
 
-def draw_plan(result: Any, ax: Any = None, *, titled: bool = True, planar: bool = False) -> Any:
-    """Draw from the ground up: land, cells, paths, sites, and last the labels."""
+def draw_plan(
+    result: Any, ax: Any = None, *, planar: bool = False, legend: list[Any] | None = None
+) -> Any:
+    """Draw from the ground up: land, cells, paths, sites, and last the labels.
+
+    With a list for the `legend`, its entries go there, and the map has neither legend nor title.
+    """
     is_route = kind_of(result.summary).is_route
     view = View(result, "stretches" if is_route else "cells", ax, planar=planar)
     ax = ax or new_axes(size_for(result))
@@ -75,11 +82,15 @@ def draw_plan(result: Any, ax: Any = None, *, titled: bool = True, planar: bool 
         paths += draw_route(ax, view, steps, size)
     else:
         paths += [*_paths(ax, view, size), *draw_gaps(ax, view, size)]
-    finish(ax, view, [*_sites(ax, view, steps, size), *reversed(paths), *ground])
+    paths += _links(ax, view, size)
+    handles = [*_sites(ax, view, steps, size), *reversed(paths), *_towns(ax, view), *ground]
+    finish(ax, view, handles if legend is None else [])
+    if legend is not None:
+        legend += handles
 
     places = [step for step in steps if step.role in _PLACES]
     names, family = _names(places)
-    if titled:
+    if legend is None:
         title = _title(result.summary, names)
         ax.set_title(title, loc="left", fontsize=11, parse_math=False, family=family)
     labels = [
@@ -88,7 +99,15 @@ def draw_plan(result: Any, ax: Any = None, *, titled: bool = True, planar: bool 
     if len(steps) <= _MOST_LABELS:
         labels += [Label(x.label, complex(x.x, x.y)) for x in steps if x.role not in _PLACES]
     sites = np.array([complex(step.x, step.y) for step in steps])
-    add_labels(ax, labels if len(places) <= _MOST_LABELS else [], sites, _dots(view), family, size)
+    towns = view.layer("places")
+    family_of_towns, lacking = families_for(list(towns["name"]))
+    labels = labels if len(places) <= _MOST_LABELS else []
+    labels += [
+        Label("", complex(at.x, at.y), _shortened(name), is_landmark=True)
+        for at, name in zip(towns.geometry, towns["name"], strict=True)
+        if not lacking & set(name)
+    ]
+    add_labels(ax, labels, sites, _dots(view), [*dict.fromkeys(family + family_of_towns)], size)
     return ax
 
 
@@ -219,8 +238,9 @@ def _paths(ax: Any, view: View, size: float) -> list[Any]:
     figures = view.summary
     handles = []
     is_chain = kind_of(figures).is_chain
-    name = "Path" if figures["terrain"] else "Safe path"
+    name = "Traveller's path" if figures["terrain"] else "Safe path"
     routes = route_looks(figures, name if is_chain else f"{name}s")
+    thinner = 0.55 if figures["terrain"] else 1.0
     is_single = is_chain and len(routes) == 1
     if len(view.layer("baseline_path")) and figures["n_inserted"]:
         cost = f"cost {price(figures['baseline_cost'])}"
@@ -235,8 +255,22 @@ def _paths(ax: Any, view: View, size: float) -> list[Any]:
     for route in routes if len(view.layer("path")) else ():
         label = f"{route.name}: {count(route.hops, 'hop')}" if route.hops else route.name
         xy = lines(view.layer("path").geometry[route.rows])
-        handles += ax.plot(*xy, c=route.colour, lw=route.points * size, label=label)
+        handles += ax.plot(*xy, c=route.colour, lw=route.points * size * thinner, label=label)
     return handles
+
+
+def _links(ax: Any, view: View, size: float) -> list[Any]:
+    """The straight links: bold under terrain, where they are the lines of sight."""
+    if not len(links := view.layer("links")):
+        return []
+    width = (1.7 if view.summary["terrain"] else 0.8) * size
+    return list(ax.plot(*lines(links.geometry), c=LINK, lw=width, label="Link"))
+
+
+def _towns(ax: Any, view: View) -> list[Any]:
+    if not in_view(ax, towns := view.layer("places").geometry):
+        return []
+    return list(ax.plot(towns.x, towns.y, "s", c=TOWN, ms=3.5, mew=0, label="Other place"))
 
 
 def _sites(ax: Any, view: View, steps: Sequence[Step], size: float) -> list[Any]:
@@ -262,13 +296,17 @@ def _sites(ax: Any, view: View, steps: Sequence[Step], size: float) -> list[Any]
 
 def _names(places: Sequence[Step]) -> tuple[list[str], list[str]]:
     """The name of each place, or else its role, and the fonts that can draw them."""
-    roles = [step.role.title() for step in places]
-    names = [printable(step.name or role) for step, role in zip(places, roles, strict=True)]
-    names = [x if len(x) <= _LONGEST_NAME else f"{x[: _LONGEST_NAME - 1]}…" for x in names]
+    roles = [f"Place {x.label}" if x.role == "terminal" else x.role.title() for x in places]
+    names = [_shortened(step.called or role) for step, role in zip(places, roles, strict=True)]
     family, lacking = families_for(names)
     if lost := [name for name in names if lacking & set(name)]:
         warn(f"No installed font can draw '{lost[0]}', so the map leaves it out. Install one.")
     return [role if x in lost else x for x, role in zip(names, roles, strict=True)], family
+
+
+def _shortened(name: str) -> str:
+    name = printable(name)
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
 
 
 def _title(summary: Any, names: list[str]) -> str:
@@ -284,9 +322,8 @@ def _title(summary: Any, names: list[str]) -> str:
     )
     cost = f"Cost {cost_details(summary)[0][1]}" if is_priced(summary) else None
     work = f"{count(n_to_build(summary), 'new site')} in all; total cost {total_price(summary)}"
-    said = filter(
-        None, [*first, work if summary["n_new_ends"] else None, cost, tolerance_caveat(summary)]
-    )
+    caveat = None if summary["tolerance_m"] is None else tolerance_caveat(summary)
+    said = filter(None, [*first, work if summary["n_new_ends"] else None, cost, caveat])
     return "\n".join(textwrap.fill(line, _TITLE_WIDTH) for line in said).replace("\xa0", " ")
 
 

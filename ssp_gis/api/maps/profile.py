@@ -74,6 +74,6 @@ def _name_the_ends(ax: Any, steps: Sequence[Step]) -> None:
     if steps[-1].role != "end":
         return
     for step, x, side in ((steps[0], 0, "left"), (steps[-1], 1, "right")):
-        family, lacking = families_for([name := printable(step.name or "")[:30]])
+        family, lacking = families_for([name := printable(step.called or "")[:30]])
         look = {"xycoords": ("axes fraction", ax.xaxis.label), "ha": side, "va": "center"}
         ax.annotate("" if lacking else name, (x, 0.5), family=family, parse_math=False, **look)

@@ -12,7 +12,7 @@ from ...core.common.arrays import as_xy
 from ...core.common.phrases import length
 from ...core.results.steps import Step
 from .canvas import lines
-from .colours import GAP, LINK, OLD
+from .colours import GAP, OLD
 from .view import View
 
 _MOST_TIES = 300
@@ -28,8 +28,6 @@ def draw_route(ax: Any, view: View, steps: Sequence[Step], size: float) -> list[
     if len(nearby):
         look = {"c": "#666666", "ms": 5 * size, "label": "Other site"}
         handles += ax.plot(nearby.geometry.x, nearby.geometry.y, ".", **look)
-    if len(links := view.layer("links")):
-        handles += ax.plot(*lines(links.geometry), c=LINK, ls="--", lw=size, label="Radio link")
     shapes = stretches.geometry[stretches["served"].astype(bool)]
     handles += ax.plot(*lines(shapes), c=OLD, lw=2.5 * max(size, 0.4), label="Served")
     served = [one for one in view.result._stretches() if one.site is not None]

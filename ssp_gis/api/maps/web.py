@@ -27,6 +27,8 @@ from .colours import (
     route_looks,
 )
 
+_TILES = "Esri.WorldTopoMap"
+"""OpenStreetMap's own refuse a page that is opened from a file, and CARTO's need a key."""
 _SITE_COLOURS = {"inserted": NEW, "secured": OLD, "standing": STANDING}
 
 
@@ -36,7 +38,7 @@ def web_map(result: Any, options: Mapping[str, Any]) -> Any:
     middle = result._steps()[0].lon
     for name, layer, look in _layers(result):
         if len(layer):
-            own = {"name": name, "tooltip": False, "highlight": False, **look}
+            own = {"name": name, "tiles": _TILES, "tooltip": False, "highlight": False, **look}
             shown = layer if middle is None else _around(layer.to_crs(4326), middle)
             page = shown.explore(**{**own, **options, "m": page})
     if options.get("m") is None:
@@ -73,7 +75,6 @@ def _layers(result: Any) -> Iterator[tuple[str, gpd.GeoDataFrame, dict[str, Any]
     yield drawn("Links built already", planar("standing_links"), earlier, weight=2)
     served = planar("stretches")["served"].astype(bool)
     if is_route:
-        yield drawn("Radio links", planar("links"), LINK, weight=2, dashArray="6")
         yield drawn("Served", planar("stretches")[served], OLD, weight=4)
     else:
         yield drawn(
@@ -81,13 +82,14 @@ def _layers(result: Any) -> Iterator[tuple[str, gpd.GeoDataFrame, dict[str, Any]
         )
         for route in route_looks(result.summary, "Path"):
             yield drawn(route.name, planar("path")[route.rows], route.colour, weight=route.pixels)
+    yield drawn("Links", planar("links"), LINK, weight=2)
     yield drawn("Gaps", planar("stretches")[~served], GAP, weight=5)
     steps = [step for step in result._steps() if step.role != AGAIN]
     columns = {
         "No.": [step.label for step in steps],
         "Work": [work_at(step) for step in steps],
         # A tooltip is HTML, and folium passes its page through a template.
-        "Name": [html.escape(printable(x.name or "")).replace("{", "&#123;") for x in steps],
+        "Name": [html.escape(printable(x.called or "")).replace("{", "&#123;") for x in steps],
         "Cost": ["unknown" if step.cost is None else price(step.cost) for step in steps],
     }
     points = gpd.points_from_xy([x.x for x in steps], [x.y for x in steps])

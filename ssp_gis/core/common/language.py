@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Callable
 
 _translator: Callable[[str], str] = str
+_labeller: Callable[[str], str] = str
 
 
 def tr(text: str) -> str:
@@ -12,6 +13,12 @@ def tr(text: str) -> str:
     return _translator(text)
 
 
-def translate_with(translator: Callable[[str], str]) -> None:
-    global _translator
+def option(name: str) -> str:
+    """What a message calls a rule or another option: its name in Python, or its label in QGIS."""
+    return _labeller(name)
+
+
+def translate_with(translator: Callable[[str], str], labeller: Callable[[str], str]) -> None:
+    global _translator, _labeller
     _translator = translator
+    _labeller = labeller

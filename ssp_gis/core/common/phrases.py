@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 from .language import tr
 
@@ -23,6 +23,19 @@ NAME_COLUMNS = (
 """The usual headers of a column of names, the likeliest first."""
 
 
+class Identity(NamedTuple):
+    """What people call a site or a place."""
+
+    name: str | None = None
+    id: int | str | None = None
+    is_own: bool = False
+    """Whether the id is the user's own. Otherwise it is a row's number, which a filter changes."""
+
+    @property
+    def called(self) -> str | None:
+        return self.name or (str(self.id) if self.is_own else None)
+
+
 def name_column(columns: Iterable[Any]) -> Any:
     """The column that names the sites, or None."""
     by_lower = {str(column).lower(): column for column in reversed(list(columns))}
@@ -30,8 +43,8 @@ def name_column(columns: Iterable[Any]) -> Any:
     return next(exact, next((by_lower[n] for n in reversed(by_lower) if "name" in n), None))
 
 
-def id_column(columns: Iterable[Any]) -> Any:
-    """The column of codes by which a result joins back to its source, or None."""
+def usual_id_column(columns: Iterable[Any]) -> Any:
+    """The first column with a header that is usual for ids, or None."""
     pattern = r"geoid\d*|id|feature_id|pointid|objectid|site_id|station_id|stop_id"
     return next((name for name in columns if re.fullmatch(pattern, str(name).lower())), None)
 
@@ -92,7 +105,7 @@ def count(number: int, noun: str) -> str:
         "new site": (tr("{0} new site"), tr("{0} new sites")),
         "existing site": (tr("{0} existing site"), tr("{0} existing sites")),
         "duplicate site": (tr("{0} duplicate site"), tr("{0} duplicate sites")),
-        "terminal": (tr("{0} terminal"), tr("{0} terminals")),
+        "place": (tr("{0} place"), tr("{0} places")),
         "candidate": (tr("{0} candidate"), tr("{0} candidates")),
         "polygon": (tr("{0} polygon"), tr("{0} polygons")),
         "feature": (tr("{0} feature"), tr("{0} features")),

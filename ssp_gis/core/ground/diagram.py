@@ -10,6 +10,7 @@ import numpy as np
 from ..common.arrays import Array
 from ..common.errors import SspError
 from ..common.language import tr
+from ..common.phrases import Identity
 from ..common.toolkit import Toolkit
 from ..earth.area import Area, padded_box, padded_hull
 from ..earth.polygons import Polygons, planar_region
@@ -38,6 +39,8 @@ class Place(NamedTuple):
     row: int = -1
     point: complex = 0j
     crs: str | None = None
+    identity: Identity = Identity()
+    """Of a point that is a row of another layer, such as a town."""
 
 
 class Diagram:

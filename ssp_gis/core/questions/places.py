@@ -8,7 +8,7 @@ from typing import Callable
 import numpy as np
 
 from ..common.errors import NoCorridorError, SspError
-from ..common.language import tr
+from ..common.language import option, tr
 from ..common.phrases import length
 from ..ground.diagram import Diagram, Place
 from ..ground.mesh import End
@@ -55,7 +55,7 @@ def located(
     apart = abs(target - points) > diagram.snap
     keys = np.array(list(typed))
     for k, point in zip(keys[meant & apart], target[meant & apart]):
-        found[k] = Place(point=point, crs=diagram.crs)
+        found[k] = found[k]._replace(point=point, crs=diagram.crs)
     moved = tr("The {0} is taken to be the site {1}, which is {2} from it.")
     near = tr(
         "The {0} is a new site, though it is only {2} from the site {1}. If you mean that one, "
@@ -111,7 +111,7 @@ def check_tolerance(tolerance: float, rules: GivenRules | None) -> None:
 
 def check_via(rules: GivenRules | None, places: Sequence[Place]) -> None:
     if rules is not None and rules.backup and len(places) > 2:
-        raise not_with("backup", tr("via sites"))
+        raise not_with(option("backup"), tr("via sites"))
 
 
 def check_for_trees(rules: GivenRules | None) -> None:
@@ -120,4 +120,4 @@ def check_for_trees(rules: GivenRules | None) -> None:
             text = tr(
                 "The rule {0} is for corridors, and is not supported for a tree. Leave it out."
             )
-            raise SspError(text.format(rule.name))
+            raise SspError(text.format(option(rule.name)))

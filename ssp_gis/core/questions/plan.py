@@ -10,6 +10,7 @@ import numpy as np
 
 from ..common.arrays import NONE, Array
 from ..common.language import tr
+from ..common.phrases import Identity
 from ..ground.diagram import Diagram, Place
 from ..ground.margin import in_margin
 from ..rules.planar import PlanarRules
@@ -40,6 +41,8 @@ class Plan(NamedTuple):
     """With no rules and no tolerance."""
     fates: Array = NONE
     """What became of each link that was built already."""
+    places: Mapping[complex, Identity] = {}
+    """By their points, what the user called the places to join and the via sites."""
 
 
 def fewest_metres(diagram: Diagram, solution: Solution) -> float:
@@ -102,24 +105,26 @@ def plan_of(
         len(places) - 2,
         rules,
         min(fewest, chain.hops),
+        places={chain.points[step]: place.identity for step, place in zip(steps, places)},
     )
 
 
 def tree_plan(
     diagram: Diagram,
     solution: Solution,
-    named: Mapping[complex, int],
+    named: Mapping[complex, Place],
     required: float,
     warn: Warn,
     rules: PlanarRules | None,
 ) -> Plan:
-    """`named` gives the row that the user chose at a terminal, or -1."""
+    """`named` gives the place that the user chose at each terminal."""
     tree = solution.route.layout
     tolerance = tolerance_of(diagram, solution)
-    chosen = np.array([named.get(point, -1) for point in tree.points.tolist()])
+    chosen = np.array([named.get(point, Place()).row for point in tree.points.tolist()])
     rows = np.where(chosen < 0, _rows(diagram, tree, warn, rules), chosen)
     reported = None if math.isinf(tolerance) else tolerance
-    return Plan(solution, rows, np.zeros(len(rows), bool), reported, float(required), 0, 0, rules)
+    plan = Plan(solution, rows, np.zeros(len(rows), bool), reported, float(required), 0, 0, rules)
+    return plan._replace(places={point: place.identity for point, place in named.items()})
 
 
 def _rows(diagram: Diagram, layout: Layout, warn: Warn, rules: PlanarRules | None) -> Array:

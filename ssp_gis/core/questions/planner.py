@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import NoCorridorError, SspError
-from ..common.language import tr
+from ..common.language import option, tr
 from ..common.phrases import count
 from ..common.progress import Progress, part, silent
 from ..common.toolkit import Toolkit
@@ -200,7 +200,7 @@ class Planner:
     ) -> list[Budget]:
         """The cheapest corridor found for each budget of new sites, up to any in the rules."""
         if rules is not None and rules.backup:
-            raise not_with("backup", tr("the trade-off"))
+            raise not_with(option("backup"), tr("the trade-off"))
         places = self.located(places, roles_of(places), warn, rules, name, progress)
         problem, names, unruled, _ = self._asked(places, rules or _NO_RULES, warn, progress, name)[
             0
@@ -230,8 +230,8 @@ class Planner:
         check_tolerance(tolerance, rules)
         check_for_trees(rules)
         if not places:
-            raise SspError(tr("There are no terminals to join. Give at least one."))
-        roles = [tr("terminal {0}").format(k + 1) for k in range(len(places))]
+            raise SspError(tr("There are no places to join. Give at least one."))
+        roles = [tr("place {0}").format(k + 1) for k in range(len(places))]
         places = self.located(places, roles, warn, rules, name, progress)
         diagram = self.atlas.around(places)
         terminals, places = distinct_terminals(diagram, places, warn)
@@ -243,7 +243,7 @@ class Planner:
 
         def title(k: int) -> str:
             named = name(rows[k]) if name is not None and rows[k] >= 0 else None
-            return named or tr("terminal {0}").format(k + 1)
+            return places[k].identity.called or named or tr("place {0}").format(k + 1)
 
         if apart := separate_parts(diagram, terminals):
             raise apart_error(apart.group, title, apart_remedy(by_rules=False))
@@ -276,7 +276,7 @@ class Planner:
         )
         if planar is None:
             note_cut_baseline(solution, warn)
-        named = {end.point: place.row for end, place in zip(terminals, places)}
+        named = {end.point: place for end, place in zip(terminals, places)}
         return tree_plan(diagram, solution, named, tolerance, warn, planar)._replace(fates=fates)
 
     def route(
@@ -371,8 +371,8 @@ class Planner:
             ends_of(self.atlas.around(places), places)
             if reach.hops_from_crs(np.array([given]), end.crs or self.crs)[0] == UNREACHED:
                 raise NoCorridorError(
-                    tr("The end is not within {0} hops of the start. Raise max_hops.").format(
-                        reach.max_hops
+                    tr("The end is not within {0} hops of the start. Raise {1}.").format(
+                        reach.max_hops, option("max_hops")
                     )
                 )
         if reach.planes:

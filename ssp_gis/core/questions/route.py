@@ -10,7 +10,7 @@ import numpy as np
 
 from ..common.arrays import NONE, Array, as_xy, bounds, kd_tree
 from ..common.errors import NoCorridorError, SspError, VerificationError
-from ..common.language import tr
+from ..common.language import option, tr
 from ..common.margins import proved_bound
 from ..common.phrases import distance, length, price
 from ..common.progress import Progress, part
@@ -77,14 +77,15 @@ class Checked(NamedTuple):
 def check_route_question(goal: Goal, rules: GivenRules, layers: Sequence[Lines]) -> None:
     """Raise at once for an impossible goal, a rule that a route does not take, or a bad route."""
     if not (is_length(goal.min_share) and 0 < goal.min_share <= 1):
-        text = tr("min_share must be above 0 and at most 1, as 0.95 is for 95%, not {0}.")
-        raise SspError(text.format(shown(goal.min_share)))
+        text = tr("{1} must be above 0 and at most 1, as 0.95 is for 95%, not {0}.")
+        raise SspError(text.format(shown(goal.min_share), option("min_share")))
     if not (goal.max_cost is None or is_length(goal.max_cost)):
-        raise SspError(tr("max_cost must be 0 or more, not {0}.").format(shown(goal.max_cost)))
+        text = tr("{0} must be 0 or more, not {1}.")
+        raise SspError(text.format(option("max_cost"), shown(goal.max_cost)))
     for rule in all_rules():
         if not rule.for_routes and rule.name in rules.in_force:
             text = tr("The rule {0} is not supported for a route. Leave it out.")
-            raise SspError(text.format(rule.name))
+            raise SspError(text.format(option(rule.name)))
     if (count := sum(len(line) for layer in layers for line in layer.vertices)) > MOST_VERTICES:
         text = tr("The route has {0:,} vertices, and the limit is {1:,}. Simplify or divide it.")
         raise SspError(text.format(count, MOST_VERTICES))
@@ -220,8 +221,8 @@ def _bought(road: Road, found: Found | None, goal: Goal, most_new: float) -> All
     """Turn what a sum can buy into a share to serve. Raise if that is too little."""
     share = stretches_of(road, found.spots.point, found.served).share if found else 0.0
     if not share or share < goal.min_share < 1:
-        text = tr("The best plan found for {0} serves {1:.1%} of the route. Raise max_cost.")
-        raise NoCorridorError(text.format(price(goal.max_cost or 0.0), share))
+        text = tr("The best plan found for {0} serves {1:.1%} of the route. Raise {2}.")
+        raise NoCorridorError(text.format(price(goal.max_cost or 0.0), share, option("max_cost")))
     return Allowance((1 - share) * road.length_m * (1 + _SHARE_ROUNDING), most_new)
 
 

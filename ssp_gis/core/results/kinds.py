@@ -39,7 +39,7 @@ def result_kind(*, tree: bool) -> ResultKind:
             link_noun="link",
             label=tr("Tree"),
             title=tr("Secure tree"),
-            ends=tr("Terminal"),
+            ends=tr("Place to join"),
         )
     return ResultKind(
         is_chain=True,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Array, as_xy
+from ..common.phrases import Identity
 from ..earth.projection import Ground
 from ..routes.stretches import Stretches, middle_of
 from ..wave.chain import Layout
@@ -27,12 +28,10 @@ class Drawing(NamedTuple):
     of_sites: Mapping[str, Array]
     of_links: Mapping[str, Array]
     """These two hold columns, under the names of a step's fields."""
-    standing: Mapping[complex, str | None]
-    """The name of each site that is built already, which the sites' file may lack."""
 
 
 def steps_of(
-    plan: Drawing, named: Sequence[tuple[Any, Any]], ground: Ground, figures: Mapping[str, Any]
+    plan: Drawing, named: Sequence[Identity], ground: Ground, figures: Mapping[str, Any]
 ) -> list[Step]:
     """List a step for each site, given its name and id. A backup's end closes both routes."""
     points = plan.layout.points
@@ -57,13 +56,12 @@ def steps_of(
     caveat = tolerance_caveat(figures)
     steps = []
     ways = _ways_by_step(plan, ground, figures)
-    for k, ((name, key), role) in enumerate(zip(named, plan.roles)):
+    for k, ((name, key, is_own), role) in enumerate(zip(named, plan.roles)):
         own: Any = {field: None if x[k] != x[k] else x[k] for field, x in lists.items()}
         own["tolerance_m"] = tolerance if role == "inserted" else None
         own["tolerance_note"] = caveat if role == "inserted" else None
         own["way"] = ways.get(k, ())
-        name = plan.standing.get(points[k]) if name is None else name
-        steps.append(Step(role=role, name=None if name is None else str(name), id=key, **own))
+        steps.append(Step(role=role, name=name, id=key, has_own_id=is_own, **own))
     return steps
 
 

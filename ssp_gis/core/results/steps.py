@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from ..common.phrases import Identity
+
 AGAIN = "again"
 """The role of a step at a site that an earlier step has passed, and paid for."""
 
@@ -45,6 +47,13 @@ class Step(NamedTuple):
     """Whether it is an end or a terminal at which no site stands."""
     served_m: float | None = None
     """How much of a route it serves. A relay serves none."""
+    has_own_id: bool = False
+    """Whether its id is the user's own, and no mere number of a row."""
+
+    @property
+    def called(self) -> str | None:
+        """Its name, or else its own id."""
+        return Identity(self.name, self.id, self.has_own_id).called
 
     @property
     def label(self) -> str:

@@ -58,7 +58,7 @@ _RULE_FIGURES = {
     },
     **{rule.figure: Figure(str, rule.since) for rule in all_rules(*TEXT_KINDS)},
     **{rule.figure: Figure(bool, rule.since) for rule in all_rules(Kind.SWITCH)},
-    **{f"{x.name}_column": Figure(str, x.since) for x in all_rules(Kind.SWITCH) if x.column_title},
+    **{f"{x.name}_column": Figure(str, x.since) for x in all_rules(Kind.SWITCH) if x.takes_column},
 }
 TERRAIN_FIGURES = {
     "terrain_unit": Figure(str, since=4),

@@ -6,18 +6,19 @@ A summary must be of today's format.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..common.language import tr
 from ..common.margins import RASTER_ERROR_M
-from ..common.phrases import allowance, count, least_price, length, percent, price
+from ..common.phrases import allowance, count, least_price, length, percent, price, printable
 from ..questions.budget import Budget
 from ..rules.table import all_rules
 from .kinds import kind_of
 from .steps import AGAIN, Step
 
 _FINEST_KEPT_M = 3.0
+_MOST_NAMED = 3
 
 
 def role_names() -> dict[str, str]:
@@ -27,7 +28,7 @@ def role_names() -> dict[str, str]:
         "end": tr("End"),
         "terminal": tr("Place to join"),
         "inserted": tr("New site"),
-        "secured": tr("Upgrade"),
+        "secured": tr("Secure"),
         "standing": tr("Built already"),
         AGAIN: tr("Passed again"),
     }
@@ -37,6 +38,27 @@ def work_at(step: Step) -> str:
     """A step's role in those words. An end at which no site stands is work too."""
     role = role_names()[step.role]
     return tr("{0} (new site)").format(role) if step.to_build else role
+
+
+def place_name(step: Step) -> str:
+    """Name a place in a few words. One with neither name nor id is known by where it is."""
+    if step.called:
+        return printable(step.called)
+    if step.lon is None or step.lat is None:
+        return tr("place {0}").format(step.label)
+    return f"{abs(step.lat):.3f}°{'NS'[step.lat < 0]} {abs(step.lon):.3f}°{'EW'[step.lon < 0]}"
+
+
+def question_of(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
+    """Say in a few words what a plan joins or serves, as a name for its layers or its files."""
+    if kind_of(figures).is_route:
+        kind, _, source = (figures["source_rules"] or "").partition("\n")[0].partition(": ")
+        return source if kind == "route" else length(figures["route_length_m"])
+    if kind_of(figures).is_chain:
+        return tr("{0} to {1}").format(place_name(steps[0]), place_name(steps[figures["hops"]]))
+    names = [place_name(step) for step in steps if step.role == "terminal"]
+    listed, rest = ", ".join(names[:_MOST_NAMED]), len(names) - _MOST_NAMED
+    return tr("{0} and {1:,} more").format(listed, rest) if rest > 0 else listed
 
 
 def n_to_build(figures: Mapping[str, Any]) -> int:
@@ -70,10 +92,7 @@ def _work(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     secured = count(figures["n_secured"], "existing site")
     new = count(n_to_build(figures), "new site")
     if at_ends := figures["n_new_ends"]:
-        text = (
-            tr("{0}, {1:,} of them at the ends") if is_chain else tr("{0}, {1:,} of them terminals")
-        )
-        new = text.format(new, at_ends)
+        new = tr("{0}, {1:,} of them at the places to join").format(new, at_ends)
     return [
         (tr("To build"), new),
         (tr("To secure"), tr("{0} between the ends").format(secured) if is_chain else secured),
@@ -92,7 +111,7 @@ def headline(figures: Mapping[str, Any]) -> str:
         )
     if not kind_of(figures).is_chain:
         sites = count(figures["n_inserted"] + figures["n_secured"], "site")
-        text = tr("{0} joined by {1}").format(count(figures["n_terminals"], "terminal"), sites)
+        text = tr("{0} joined by {1}").format(count(figures["n_terminals"], "place"), sites)
         standing = figures["n_standing"]
         return tr("{0}, and {1:,} built already").format(text, standing) if standing else text
     hops = count(figures["hops"], "hop")
@@ -125,6 +144,8 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The rest of a corridor's summary, as labels and values."""
     is_chain = kind_of(figures).is_chain
     lines = [*(cost_details(figures) if is_priced(figures) else []), *_plan_details(figures)]
+    if note := fewer_note(figures):
+        lines.append((tr("Fewer new sites"), note))
     lines += _gap_details(figures)
     if figures["tolerance_m"] is not None:
         lines.append(
@@ -157,6 +178,19 @@ def details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
             (tr("Total length"), tr("{0} along the path").format(length(figures["length_m"])))
         )
     return lines
+
+
+def fewer_note(figures: Mapping[str, Any]) -> str | None:
+    """Point to the trade-off if building costs what securing does: nothing then holds it back."""
+    is_same = figures["build_cost"] is not None and figures["build_cost"] == figures["secure_cost"]
+    has_curve = kind_of(figures).is_chain and not figures["backup"] and figures["max_new"] is None
+    fewest = int(figures["baseline_cost"] is None)
+    if not (is_same and has_curve and figures["n_inserted"] > fewest):
+        return None
+    return tr(
+        "Here a new site costs the same as an existing one, so the trade-off may find a plan that "
+        "builds fewer."
+    )
 
 
 def _gap_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -216,17 +250,14 @@ def tight_note(figures: Mapping[str, Any]) -> str | None:
 def budget_cells(budget: Budget) -> list[str]:
     """A row of the trade-off, under `budget_headers`."""
     if budget.cost is None or budget.cost_lower_bound is None:
-        return [f"{budget.max_new:,}", "", tr("none found"), ""]
-    proof = (
-        tr("yes")
-        if budget.optimal
-        else tr("at least {0}").format(least_price(budget.cost_lower_bound))
-    )
-    return [f"{budget.max_new:,}", f"{budget.hops:,}", price(budget.cost), proof]
+        return [f"{budget.max_new:,}", "", tr("none found"), "", ""]
+    proved = tr("yes") if budget.optimal else tr("no")
+    bound = price(budget.cost) if budget.optimal else least_price(budget.cost_lower_bound)
+    return [f"{budget.max_new:,}", f"{budget.hops:,}", price(budget.cost), bound, proved]
 
 
 def budget_headers() -> list[str]:
-    return [tr("New sites"), tr("Hops"), tr("Cost"), tr("Proved")]
+    return [tr("New sites"), tr("Hops"), tr("Cost"), tr("Bound"), tr("Proved")]
 
 
 def headroom(frequency_mhz: float | None, margin_m: float | None) -> str:
@@ -283,7 +314,7 @@ def terrain_details(figures: Mapping[str, Any]) -> list[tuple[str, str]]:
 def tolerance_caveat(figures: Mapping[str, Any]) -> str | None:
     """What may go wrong although every new site is within the tolerance, if anything."""
     if figures["terrain"] and figures["n_inserted"]:
-        return tr("There is no tolerance: a line of sight holds only at the planned points.")
+        return tr("Build each new site at its planned point: sight was checked only from there.")
     # Today's tolerance keeps the range, so that rule has no risk. A stored one may not.
     risks = {rule.name: rule.risk for rule in all_rules()} | {"max_range": tr("be out of range")}
     ignored = (figures["tolerance_ignores"] or "").split(", ")

@@ -1,4 +1,4 @@
-"""A layer's attributes, whichever front end holds them: prices, own values, names and ids."""
+"""A layer's attributes, whichever front end holds them: its prices and own values."""
 
 from __future__ import annotations
 
@@ -6,12 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Callable, Protocol
 
 from ..common.arrays import Array
-from ..common.phrases import id_column, name_column
 from .own import own_values
 from .prices import Prices, no_column, prices_of
 from .table import Kind, all_rules
-
-NameAndId = tuple[Any, Any]
 
 
 class Attributes(Protocol):
@@ -27,6 +24,14 @@ class Attributes(Protocol):
     @property
     def row(self) -> Array:
         """The position of each shape's cell in a whole `column`."""
+
+    @property
+    def distinct_rows(self) -> Array:
+        """One such position for each row that has a shape."""
+
+    @property
+    def has_own_labels(self) -> bool:
+        """Whether the user chose the `labels`, so that they are more than the rows' numbers."""
 
     @property
     def columns(self) -> Sequence[Any]:
@@ -60,29 +65,3 @@ def read_own_values(layer: Attributes, values: Mapping[str, Any], *kinds: Kind) 
         if isinstance(name := values.get(rule.name), str)
         and (cells := layer.column(name)) is not None
     }
-
-
-def read_names(layer: Attributes, points: Array) -> list[NameAndId]:
-    """Read each point's name, and its code or else its label. The point -1 has neither."""
-    known = points[points >= 0]
-    names, codes = (
-        [None] * len(known) if column is None else layer.cells(column, known)
-        for column in (name_column(layer.columns), id_column(layer.columns))
-    )
-    keys = (label if code is None else code for code, label in zip(codes, layer.labels(known)))
-    found = zip(names, (key if isinstance(key, int) else str(key) for key in keys))
-    return [(None, None) if point < 0 else next(found) for point in points]
-
-
-def name_steps(
-    sites: Attributes, site: Array, candidates: Attributes | None, candidate: Array
-) -> list[NameAndId]:
-    """Name each step of a result after its candidate if it has one, and else after its site.
-
-    `site` and `candidate` hold each step's point in the two layers, or -1.
-    """
-    named = read_names(sites, site)
-    if candidates is None:
-        return named
-    listed = read_names(candidates, candidate)
-    return [listed[k] if point >= 0 else named[k] for k, point in enumerate(candidate)]

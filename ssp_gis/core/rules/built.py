@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.arrays import Array, as_xy, best_of_each, kd_tree
 from ..common.errors import SspError
-from ..common.language import tr
+from ..common.language import option, tr
 from ..common.margins import MOST_DRIFT_M
 from ..common.phrases import name_column
 from ..ground.diagram import Diagram
@@ -50,7 +50,8 @@ def built_of(result: EarlierResult) -> Built:
         ranges += list(
             own_values(rule_named("site_range"), _column(rows, column), column, result.name)
         )
-        names += _column(rows, name_column(rows[0]) if rows else None)
+        headers = rows[0] if rows else ()
+        names += _column(rows, "shown_name" if "shown_name" in headers else name_column(headers))
 
     # A route has no path. Its links need no door, so nothing that is built later can shut them.
     own_links = ["links" if "links" in result.layers else "path"] * ("path" in result.layers)
@@ -83,8 +84,8 @@ def _column(rows: Sequence[Mapping[str, Any]], name: str | None) -> list[Any]:
 
 
 def no_result(name: str) -> SspError:
-    text = tr("{0} is not a whole corridor or tree. For built, give a result or its GeoPackage.")
-    return SspError(text.format(name))
+    text = tr("{0} is not a whole corridor or tree. For {1}, give a result or its GeoPackage.")
+    return SspError(text.format(name, option("built")))
 
 
 class Standing(NamedTuple):
@@ -97,7 +98,12 @@ class Standing(NamedTuple):
     ranges: Array
     names: Array
     links: Array
+
     """A row for each, of two numbers among the points."""
+
+    @property
+    def names_by_point(self) -> dict[complex, str | None]:
+        return dict(zip(self.points.tolist(), self.names))
 
 
 def standing_in(diagram: Diagram, results: Sequence[Built]) -> Standing:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import SspError
-from ..common.language import tr
+from ..common.language import option, tr
 from ..earth.polygons import Polygons
 from ..terrain.profile import Headroom
 from ..terrain.raster import Raster
@@ -168,11 +168,11 @@ def check_values(values: Mapping[str, Any]) -> None:
         if rule.needs and value != rule.default and not values.get(rule.needs):
             raise SspError(
                 tr("{0} does nothing without {1}. Give that too, or leave this out.").format(
-                    rule.name, rule.needs
+                    option(rule.name), option(rule.needs)
                 )
             )
     if values.get("backup") and values.get("max_new") is not None:
-        raise not_with("max_new", "backup")
+        raise not_with(option("max_new"), option("backup"))
 
 
 def not_with(rule: str, other: str) -> SspError:
@@ -197,19 +197,19 @@ def _check_number(rule: Rule, value: Any) -> None:
 def _check_level(rule: Rule, value: Any) -> None:
     if not (value is None or value is False or (_is_number(value) and -500 <= value <= 9000)):
         text = tr("{0} must be a height in metres, or False if all is land, not {1}.")
-        raise SspError(text.format(rule.name, shown(value)))
+        raise SspError(text.format(option(rule.name), shown(value)))
 
 
 def check_choice(rule: Rule, value: Any) -> None:
     """Raise unless this is one of a rule's choices, or None."""
     if value is not None and not (isinstance(value, str) and value in rule.choices):
         text = tr("{0} must be one of {1}, not {2}.")
-        raise SspError(text.format(rule.name, ", ".join(rule.choices), shown(value)))
+        raise SspError(text.format(option(rule.name), ", ".join(rule.choices), shown(value)))
 
 
 def _check_column(rule: Rule, value: Any) -> None:
     """Raise unless a value is None, a column's name, or for a switch yes or no."""
-    takes_column = rule.kind is Kind.COLUMN or bool(rule.column_title)
+    takes_column = rule.kind is Kind.COLUMN or rule.takes_column
     if takes_column and isinstance(value, str) and value:
         return
     if value is None or (rule.kind is Kind.SWITCH and isinstance(value, (bool, np.bool_))):
@@ -217,14 +217,16 @@ def _check_column(rule: Rule, value: Any) -> None:
     wanted = [tr("True or False")] * (rule.kind is Kind.SWITCH)
     wanted += [tr("the name of a column")] * takes_column
     raise SspError(
-        tr("{0} must be {1}, not {2}.").format(rule.name, tr(", or ").join(wanted), shown(value))
+        tr("{0} must be {1}, not {2}.").format(
+            option(rule.name), tr(", or ").join(wanted), shown(value)
+        )
     )
 
 
 def _no_own_column(rule: Rule, column: str) -> SspError:
     layers = tr("the sites or the candidates") if rule.kind is Kind.COLUMN else tr("the sites")
     text = tr("There is no column '{0}' in {1}, which {2} names. Check its spelling.")
-    return SspError(text.format(column, layers, rule.name))
+    return SspError(text.format(column, layers, option(rule.name)))
 
 
 def _check_price(rule: Rule, price: Any) -> None:

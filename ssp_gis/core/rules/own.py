@@ -12,7 +12,7 @@ import numpy as np
 from ..common import numerals
 from ..common.arrays import Array, as_xy, kd_tree
 from ..common.errors import SspError
-from ..common.language import tr
+from ..common.language import option, tr
 from ..common.lengths import header_unit, typed_length
 from .table import Kind, Rule
 
@@ -82,7 +82,7 @@ def own_values(rule: Rule, cells: Iterable[Any], column: str, layer: str) -> Arr
                     column,
                     layer,
                     cell,
-                    rule.name,
+                    option(rule.name),
                     tr("yes or no") if rule.kind is Kind.SWITCH else wanted,
                 )
             )

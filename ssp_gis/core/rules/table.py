@@ -28,10 +28,30 @@ class Kind(enum.Enum):
     COLUMN = "column"
     """The name of a column of metres, in the sites and the candidates."""
     SWITCH = "switch"
-    """Yes or no. With a `column_title`, also the name of a column of the sites."""
+    """Yes or no. If it `takes_column`, also the name of a column of the sites."""
     RASTER = "raster"
     RESULTS = "results"
     """Earlier corridors or trees."""
+
+
+class Group(enum.Enum):
+    """The panel lists the rules under these headings, in this order."""
+
+    PRICES = enum.auto()
+    DISTANCES = enum.auto()
+    TERRAIN = enum.auto()
+    LAND = enum.auto()
+    PLAN = enum.auto()
+
+    @property
+    def title(self) -> str:
+        return {
+            Group.PRICES: tr("Prices"),
+            Group.DISTANCES: tr("Ranges and links"),
+            Group.TERRAIN: tr("Terrain"),
+            Group.LAND: tr("Where to build"),
+            Group.PLAN: tr("Budget, backup, earlier plans"),
+        }[self]
 
 
 LAYER_KINDS = (Kind.POLYGONS, Kind.POINTS)
@@ -43,10 +63,11 @@ class Rule(NamedTuple):
     name: str
     """The field of `GivenRules`. With dashes it is the flag, and in capitals the parameter."""
     kind: Kind
+    group: Group
     label: str
-    """Beside its field in the panel, where room is short."""
+    """What QGIS calls it: in the panel, where room is short, in Processing and in messages."""
     title: str
-    """In Processing."""
+    """What the report calls it, for a reader who has seen no option."""
     help: str
     """One sentence, for `--help` and the tooltip."""
     since: int
@@ -62,8 +83,8 @@ class Rule(NamedTuple):
     """For a number: "m", "MHz", or nothing for a count."""
     needs: str = ""
     """A rule without which this one would do nothing."""
-    column_title: str = ""
-    """For a price or a switch: the title in Processing of the parameter that names its column."""
+    takes_column: bool = False
+    """For a price or a switch: whether the name of a column may stand in place of its value."""
     priced_layers: tuple[str, ...] = ()
     """For a price: the rules whose layers hold that column. With none, the sites do."""
     risk: str = ""
@@ -99,6 +120,7 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "build_within",
             Kind.POLYGONS,
+            Group.LAND,
             label=tr("Build within"),
             title=tr("Land to build on"),
             help=tr("Polygons on which new sites may stand"),
@@ -107,6 +129,7 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "candidates",
             Kind.POINTS,
+            Group.LAND,
             label=tr("Candidates"),
             title=tr("Candidates for new sites"),
             help=tr("Points at which new sites may stand"),
@@ -116,6 +139,7 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "no_build",
             Kind.POLYGONS,
+            Group.LAND,
             label=tr("No build"),
             title=tr("No-build land"),
             help=tr("Polygons on which no new site may stand, though the path may cross them"),
@@ -124,32 +148,35 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "build_cost",
             Kind.PRICE,
+            Group.PRICES,
             label=tr("Build cost"),
             title=tr("Price of a new site"),
             help=tr("The price of a new site, or a column of the land and the candidates"),
             since=2,
             default=1.0,
             noun=tr("build cost"),
-            column_title=tr("Column of prices in the land and the candidates"),
+            takes_column=True,
             priced_layers=("build_within", "candidates"),
             risk=tr("stand on dearer land"),
         ),
         Rule(
             "secure_cost",
             Kind.PRICE,
+            Group.PRICES,
             label=tr("Secure cost"),
-            title=tr("Price of an existing site"),
+            title=tr("Price to secure an existing site"),
             help=tr("The price of using an existing site, or a column of the sites"),
             since=2,
             default=1.0,
             noun=tr("secure cost"),
-            column_title=tr("Column of prices in the sites"),
+            takes_column=True,
         ),
         Rule(
             "max_range",
             Kind.LENGTH,
+            Group.DISTANCES,
             label=tr("Max. range"),
-            title=tr("Range of a site in metres"),
+            title=tr("Range of a site"),
             help=tr("The most metres from the path to its site, so a link can be twice as long"),
             since=2,
             noun=tr("range"),
@@ -157,8 +184,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "min_door",
             Kind.LENGTH,
+            Group.DISTANCES,
             label=tr("Min. door"),
-            title=tr("Narrowest door in metres"),
+            title=tr("Narrowest door allowed"),
             help=tr("The fewest metres that a door may be wide"),
             since=2,
             noun=tr("door width"),
@@ -169,8 +197,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "max_link",
             Kind.LENGTH,
+            Group.DISTANCES,
             label=tr("Max. link"),
-            title=tr("Longest link in metres"),
+            title=tr("Longest link allowed"),
             help=tr("The most metres between two linked sites, as a radio's reach is given"),
             since=3,
             noun=tr("longest link"),
@@ -178,8 +207,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "site_range",
             Kind.COLUMN,
+            Group.DISTANCES,
             label=tr("Own range"),
-            title=tr("Column of each site's and candidate's range in metres"),
+            title=tr("Range of each site"),
             help=tr("A column of the sites and candidates with each one's own range in metres"),
             since=3,
             noun=tr("range"),
@@ -187,26 +217,29 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "switch_off",
             Kind.SWITCH,
+            Group.DISTANCES,
             label=tr("Switch off"),
             title=tr("Unused sites are switched off"),
             help=tr("Existing sites have no cell unless the plan uses them: all, or by a column"),
             since=3,
             default=False,
-            column_title=tr("Yes-or-no column of the sites that are off unless used"),
+            takes_column=True,
         ),
         Rule(
             "terrain",
             Kind.RASTER,
+            Group.TERRAIN,
             label=tr("Terrain"),
-            title=tr("Terrain"),
+            title=tr("Ground heights"),
             help=tr("A raster of ground heights, over which every link needs a line of sight"),
             since=3,
         ),
         Rule(
             "terrain_unit",
             Kind.CHOICE,
+            Group.TERRAIN,
             label=tr("Terrain unit"),
-            title=tr("Unit of the terrain's heights"),
+            title=tr("Unit of the ground heights"),
             help=tr("The unit of the terrain's heights, in place of what the raster says"),
             since=4,
             needs="terrain",
@@ -216,8 +249,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "sea_level",
             Kind.LEVEL,
+            Group.TERRAIN,
             label=tr("Sea level"),
-            title=tr("Sea level in metres, or none if all is land"),
+            title=tr("Sea level"),
             help=tr("Lower ground is water at this height; with none, all is land"),
             since=4,
             unit="m",
@@ -226,8 +260,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "mast_height",
             Kind.NUMBER,
+            Group.TERRAIN,
             label=tr("Mast height"),
-            title=tr("Mast height in metres"),
+            title=tr("Usual height of a mast"),
             help=tr("The metres from the ground to an antenna"),
             since=3,
             default=30.0,
@@ -239,8 +274,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "site_height",
             Kind.COLUMN,
+            Group.TERRAIN,
             label=tr("Own height"),
-            title=tr("Column of each site's and candidate's mast height in metres"),
+            title=tr("Height of each mast"),
             help=tr("A column of the sites and candidates with each one's mast height in metres"),
             since=3,
             noun=tr("mast height"),
@@ -250,8 +286,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "traveller_height",
             Kind.NUMBER,
+            Group.TERRAIN,
             label=tr("Traveller"),
-            title=tr("Traveller's height in metres"),
+            title=tr("Height of the traveller's antenna"),
             help=tr("The metres from the ground to a traveller's antenna"),
             since=4,
             default=2.0,
@@ -263,8 +300,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "frequency_mhz",
             Kind.NUMBER,
+            Group.TERRAIN,
             label=tr("Frequency"),
-            title=tr("Frequency in MHz"),
+            title=tr("Frequency"),
             help=tr("In MHz. With it, a link must also clear most of its first Fresnel zone"),
             since=3,
             noun=tr("frequency"),
@@ -274,8 +312,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "sight_margin",
             Kind.NUMBER,
+            Group.TERRAIN,
             label=tr("Sight margin"),
-            title=tr("Metres that every link must have to spare"),
+            title=tr("Margin below each line of sight"),
             help=tr("The metres that every link must have to spare, for trees and raster errors"),
             since=4,
             default=0.0,
@@ -287,8 +326,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "max_new",
             Kind.NUMBER,
+            Group.PLAN,
             label=tr("Max. new sites"),
-            title=tr("Most new sites"),
+            title=tr("Most new sites allowed"),
             help=tr("The most new sites of a route, or between the ends of a corridor"),
             since=3,
             noun=tr("most new sites"),
@@ -298,8 +338,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "backup",
             Kind.SWITCH,
+            Group.PLAN,
             label=tr("Backup"),
-            title=tr("Give a corridor a backup route"),
+            title=tr("A backup route is required"),
             help=tr("A corridor's ends stay joined if any one site between them is lost"),
             since=3,
             default=False,
@@ -309,8 +350,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "separation",
             Kind.NUMBER,
+            Group.PLAN,
             label=tr("Separation"),
-            title=tr("Least metres between the sites of the two routes"),
+            title=tr("Least distance between the two routes"),
             help=tr("The least metres between a site of one route and a site of its backup"),
             since=4,
             noun=tr("separation"),
@@ -325,8 +367,9 @@ def all_rules(*kinds: Kind) -> list[Rule]:
         Rule(
             "built",
             Kind.RESULTS,
+            Group.PLAN,
             label=tr("Already built"),
-            title=tr("Earlier results that are built"),
+            title=tr("Plans that are built already"),
             help=tr("An earlier result, all of whose sites stand and cost nothing"),
             since=3,
         ),

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import SspError
-from ..common.language import tr
+from ..common.language import option, tr
 from ..common.lengths import header_words
 
 LOWEST_LAND = -500.0
@@ -68,12 +68,11 @@ def refuse_sea_bed(name: str, heights: Array) -> None:
     if len(deep) > _DEEP_SHARE * np.count_nonzero(~np.isnan(heights)):
         text = tr(
             "In the terrain {0}, {1:.0%} of the study area lies below sea level, down to {2:,.0f} "
-            "m. If that is a sea bed, give sea_level as 0, or as the water's height. If it is dry "
-            "land, give sea_level as none (False in Python)."
+            "m. If that is a sea bed, give {3} as 0, or as the water's height. If it is dry "
+            "land, give {3} as none (False in Python)."
         )
-        raise SspError(
-            text.format(name, len(deep) / np.count_nonzero(~np.isnan(heights)), deep.min())
-        )
+        share = len(deep) / np.count_nonzero(~np.isnan(heights))
+        raise SspError(text.format(name, share, deep.min(), option("sea_level")))
 
 
 def refuse_heights_above_sea(column: str, masts: Array, ground: Array) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..common.arrays import Array
 from ..common.errors import SspError
-from ..common.language import tr
+from ..common.language import option, tr
 from ..common.toolkit import Toolkit
 from .files import rasters_in, title_of
 from .tile import Gdal, Given, NoHeights, Tile, Window, open_tile
@@ -66,9 +66,9 @@ def _with_units(tiles: list[Tile], title: str, *, in_feet: bool) -> list[Tile]:
     if len(stated) > 1 or (in_feet and not stated):
         text = tr(
             "The terrain {0} does not say whether its heights are in feet or in metres, and its "
-            "CRS or some of its tiles are in feet. Give terrain_unit: m, ft or us-ft."
+            "CRS or some of its tiles are in feet. Give {1}: m, ft or us-ft."
         )
-        raise SspError(text.format(title))
+        raise SspError(text.format(title, option("terrain_unit")))
     unit = next(iter(stated), "m")
     return [tile._replace(unit=unit) for tile in tiles]
 

@@ -27,16 +27,14 @@ def distinct_terminals(
     kept = []
     points = np.full(len(places), np.inf, complex)
     for k, place in enumerate(places):
-        end = diagram.end(place, tr("terminal {0}").format(k + 1))
+        end = diagram.end(place, tr("place {0}").format(k + 1))
         if abs(points - end.point).min() > diagram.snap * (end.site < 0):
             points[k] = end.point
             terminals.append(end)
             kept.append(place)
     if len(kept) < len(places):
         warn(
-            tr("Terminals that repeat another were counted once: {0}.").format(
-                len(places) - len(kept)
-            )
+            tr("Places that repeat another were counted once: {0}.").format(len(places) - len(kept))
         )
     return terminals, kept
 
@@ -63,7 +61,7 @@ def apart_error(group: Array, title: Callable[[int], str], remedy: str) -> NoCor
     for members in groups[:_GROUPS_LISTED]:
         more = ["…"] if len(members) > _NAMES_LISTED else []
         lists.append("[" + ", ".join([*map(title, members[:_NAMES_LISTED]), *more]) + "]")
-    text = tr("No tree was found that joins the terminals. These {0} groups stay apart: {1}. {2}")
+    text = tr("No tree was found that joins the places. These {0} groups stay apart: {1}. {2}")
     return NoCorridorError(text.format(len(groups), "; ".join(lists), remedy))
 
 

@@ -10,15 +10,15 @@ from scipy.sparse.csgraph import maximum_flow
 
 from ..common.arrays import Array, as_xy, kd_tree
 from ..common.errors import VerificationError
-from ..common.language import tr
+from ..common.language import option, tr
 from ..common.phrases import distance
 from ..earth.projection import Ground
 
 
 def check_budget(n_new: int, most: int) -> None:
     if n_new > most:
-        text = tr("The corridor builds {0:,} sites, and max_new allows {1:,}.")
-        raise VerificationError(text.format(n_new, most))
+        text = tr("The corridor builds {0:,} sites, and {2} allows {1:,}.")
+        raise VerificationError(text.format(n_new, most, option("max_new")))
 
 
 def check_survival(a: Array, b: Array, start: complex, end: complex) -> None:

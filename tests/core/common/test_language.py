@@ -9,6 +9,7 @@ from shapely import Point
 from ssp_gis import SspError, secure_corridor
 from ssp_gis.core.common import language
 from ssp_gis.core.results import words
+from ssp_gis.core.rules.table import names_of
 
 
 def test_messages_go_through_the_translator(monkeypatch, peoria):
@@ -31,3 +32,11 @@ def test_no_error_or_note_of_the_core_is_a_bare_text():
             if name == "tr" and texts != [ast.Constant]:
                 bare.append(f"{path.name}:{call.lineno}")
     assert bare == []
+
+
+def test_no_message_names_an_option_but_through_its_label():
+    names = [name for name in (*names_of(), "min_share", "max_cost", "max_hops") if "_" in name]
+    for path in [*(ROOT / "ssp_gis/core").rglob("*.py"), *(ROOT / "qgis_plugin").rglob("*.py")]:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "tr":
+                assert not [name for name in names if name in ast.unparse(node)], path

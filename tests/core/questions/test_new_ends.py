@@ -40,6 +40,6 @@ def test_the_summary_and_the_crew_are_told(cli):
     ask = "solve", PLACES, "--from=-89.5,40.6", "--to", "Champaign", "--build-cost", "1000"
     lines = cli(*ask, "-o", "a.gpkg", "--export-sites", "a.csv")[1].splitlines()
     crew = pd.read_csv("a.csv")
-    assert lines[1].split(":")[1].strip() == "1 new site, 1 of them at the ends"
+    assert lines[1].split(":")[1].strip() == "1 new site, 1 of them at the places to join"
     assert lines[3].split() == ["Total", "cost:", f"{crew.cost.sum():,.0f}"]
     assert list(crew.to_build) == [True, *[False] * (len(crew) - 1)] and crew.cost[0] == 1000

@@ -42,7 +42,7 @@ BROKEN_BY = {
     "site_height": "mast",
     "traveller_height": 9,
     "frequency_mhz": 10,
-    "sight_margin": 25,
+    "sight_margin": 45,
     "max_new": 0,
     "backup": True,
     "separation": 5,

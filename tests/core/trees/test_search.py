@@ -122,7 +122,7 @@ def test_one_terminal_repeated_ones_none_and_one_outside(illinois):
     with pytest.warns(SspWarning, match="counted once: 2"):
         alone = network.tree([PEORIA] * 3)
     assert (alone.cost, alone.optimal, len(alone.path), len(alone.cells)) == (0, True, 0, 1)
-    with pytest.raises(SspError, match="no terminals"):
+    with pytest.raises(SspError, match="no places"):
         network.tree([])
     with pytest.raises(SspError, match="terminal 3 lies outside the study area"):
         network.tree([PEORIA, CHAMPAIGN, shapely.Point(-100, 40)])

@@ -156,7 +156,17 @@ def test_the_key_of_a_geopackage(tmp_path, engine, key):
     assert sites.name.tolist() == list("acd")
     secured = secure_corridor(sites, 0, 2).secured_sites.iloc[[0, -1]]
     attributes = secured.drop(
-        columns=["step", "role", "pinned", "cost", "site_id", "name", "geometry"]
+        columns=[
+            "step",
+            "role",
+            "pinned",
+            "cost",
+            "shown_name",
+            "shown_id",
+            "site_id",
+            "name",
+            "geometry",
+        ]
     )
     assert attributes.to_dict("list") == ({} if key == "fid" else {key: [7, BIG]})
 

@@ -1,6 +1,8 @@
 """The real QGIS window, and the hands and eyes that its scenarios share."""
 
+import base64
 import os
+import re
 import time
 
 import harness
@@ -11,13 +13,15 @@ from harness import WORK, wait
 from qgis import core
 from qgis.gui import QgsVertexMarker
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt, QThreadPool, QTimer
-from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtGui import QImage, QMouseEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAction,
     QApplication,
     QLineEdit,
+    QListView,
     QMessageBox,
+    QPushButton,
     QTabWidget,
     QTextBrowser,
 )
@@ -132,6 +136,8 @@ def fill_in(box, text):
     """Type a length or a price, on its own tab."""
     tabs = controller().panel.tabs
     tabs.setCurrentIndex(next(k for k in (1, 2) if tabs.widget(k).isAncestorOf(box)))
+    for group in controller().panel.rules.groups.values():
+        group.setCollapsed(not group.isAncestorOf(box))
     box.setFocus()
     box.selectAll()
     QTest.keyClick(box, Qt.Key.Key_Delete)
@@ -139,14 +145,24 @@ def fill_in(box, text):
     tabs.setCurrentIndex(0)
 
 
+def kind_of(group):
+    """A group's name, without the question that follows the kind of a result."""
+    return re.sub(r"^(Secure \w+|Reach map): .*", r"\1", group.name())
+
+
+def group_of(kind):
+    return next(group for group in project.layerTreeRoot().findGroups() if kind_of(group) == kind)
+
+
 def state():
     panel = controller().panel
     groups = project.layerTreeRoot().findGroups()
     return {
         "groups": [
-            [group.name(), {n.name(): n.layer().featureCount() for n in group.findLayers()}]
+            [kind_of(group), {n.name(): n.layer().featureCount() for n in group.findLayers()}]
             for group in groups
         ],
+        "names": [group.name() for group in groups],
         "summary": summary(),
         "status": "" if summary() else panel.report.title.text(),
         "steps": [panel.report.steps.item(k).text() for k in range(panel.report.steps.count())],
@@ -190,6 +206,7 @@ def will_name(path, kind=None):
         if kind is not None:
             dialog.selectNameFilter(kind)
             dialog.filterSelected.emit(kind)
+        dialog.findChild(QListView, "listView").clearSelection()  # As typing does, with the focus.
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         QTest.keyClick(dialog.findChild(QLineEdit, "fileNameEdit"), Qt.Key.Key_Return)
 
@@ -201,6 +218,37 @@ def export(name, kind="CSV (*.csv)"):
     will_name(WORK / name, kind)
     controller().panel.report.export.click()
     return messages()
+
+
+def write_report(name):
+    (WORK / name).unlink(missing_ok=True)
+    will_name(WORK / name)
+    controller().panel.report.write.click()
+    settle()
+    return WORK / name
+
+
+def shaded_share(report):
+    """The share of a report's map that is a light grey, as the hills are."""
+    png = base64.b64decode(re.search('base64,([^"]+)', report.read_text("utf-8"))[1])
+    image = QImage.fromData(png)
+    colours = [image.pixelColor(x, y) for x in range(5, 1400, 50) for y in range(5, 690, 50)]
+    return sum(not c.saturation() and 100 < c.value() < 254 for c in colours) / len(colours)
+
+
+def hillshades():
+    return [x.name() for x in project.mapLayers().values() if x.name().startswith("Hillshade")]
+
+
+def press(text):
+    """Press a button on a message."""
+    buttons = (x for item in iface.messageBar().items() for x in item.findChildren(QPushButton))
+    next(button for button in buttons if button.text() == text).click()
+
+
+def pick(box, row):
+    box.setCurrentIndex(row)
+    box.activated.emit(row)
 
 
 def action():

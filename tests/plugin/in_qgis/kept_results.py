@@ -197,7 +197,9 @@ def processing_defaults():
             dialog = processing.createAlgorithmDialog(f"ssp:{algorithm}")
             for key in {"SITES", "TERMINALS"} & set(dialog.mainWidget().wrappers):
                 value = dialog.mainWidget().wrappers[key].parameterValue()
-                found[f"{name} {algorithm} {key}"] = value == sites.id()
+                found[f"{name} {algorithm} {key}"] = (
+                    value == sites.id() if key == "SITES" else not value
+                )
             desk.dismiss(dialog)
     ends = {k: "{},{} [EPSG:4269]".format(*x) for k, x in (("START", PEORIA), ("END", CHAMPAIGN))}
     given = {"SITES": result_layers()["baseline_cells"].id(), "OUTPUT": "TEMPORARY_OUTPUT"}

@@ -185,8 +185,8 @@ def saving():
         panel().options.max_hops.setValue(limit)
     settle()
     most = layer("Reach").maximumValue(layer("Reach").fields().lookupField("hops"))
-    project.layerTreeRoot().findGroup("Reach map").setItemVisibilityChecked(False)
-    project.layerTreeRoot().findGroup("Reach map").setExpanded(False)
+    desk.group_of("Reach map").setItemVisibilityChecked(False)
+    desk.group_of("Reach map").setExpanded(False)
     panel().options.context.setChecked(True)
     found = {"saved": seen(), "most": most, "layers": sorted(project.mapLayers())}
     photograph("compared")

@@ -30,11 +30,6 @@ def seen():
     return {**desk.state(), "figures": outcome and outcome.figures, "table": cells}
 
 
-def pick(box, row):
-    box.setCurrentIndex(row)
-    box.activated.emit(row)
-
-
 def budgets():
     desk.no_prompts()
     desk.install_plugin()
@@ -74,6 +69,7 @@ def backup():
     routes = [x.label() for x in desk.result_layers()["path"].renderer().legendSymbolItems()]
     desk.will_name(WORK / "backup.html")
     panel().report.write.click()
+    settle()
     desk.messages()
     panel().report.budgets.ask.click()
     no_table = seen()
@@ -84,7 +80,7 @@ def backup():
 def extension():
     box = panel().rules.fields["built"].box
     offered = [box.itemText(k) for k in range(box.count())]
-    pick(box, 1)
+    desk.pick(box, 1)
     same = seen()
     enter(panel().ends.end, "Decatur city")
     extended = seen()
@@ -107,7 +103,7 @@ def extension():
 def from_a_file():
     desk.will_name(WORK / "earlier.gpkg")
     box = panel().rules.fields["built"].box
-    pick(box, box.count() - 1)
+    desk.pick(box, box.count() - 1)
     return {**seen(), "shown": box.currentText()}
 
 

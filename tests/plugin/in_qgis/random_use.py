@@ -67,16 +67,22 @@ ACTIONS = {
     "recall": 1,
     "model": 1,
     "toolbox": 1,
+    "other_datum": 1,
+    "spoil_the_built": 1,
+    "swap_terrain": 1,
 }
 EFFECTS = {
     **{name: name for name in ("pin", "name", "reorder")},
     **dict.fromkeys(("forbid", "leave"), "refuse"),
-    **dict.fromkeys(("joined", "terminals"), "add_selected"),
+    **dict.fromkeys(("joined", "places"), "add_selected"),
     "undone": "undo",
     "kept": "keep",
     "redone": "redo",
     "recalled": "recall",
     "followed": "move_an_end",
+    "stayed": "other_datum",
+    "spoilt": "spoil_the_built",
+    "shaded": "swap_terrain",
 }
 """The run goes on until each has happened, with the action for it. Most are a word of *Undo*'s."""
 SITES = ("degrees", "mercator", "utm")
@@ -205,6 +211,8 @@ class Analyst:
         """After a button that changes the choices, read them off the panel, as a person does."""
         panel, self.rules = self.panel, {}
         self.joining, self.metres = panel.ends.join.isChecked(), panel.options.tolerance.value()
+        desk.pick(panel.rules.fields["built"].box, 0)  # Only one action has each of these.
+        panel.rules.layers["terrain"].drop.click()
         for rule, field in panel.rules.fields.items():
             if rule not in RULE_LAYERS:
                 if field.value() != type(desk.question().rules)._field_defaults[rule]:
@@ -406,6 +414,70 @@ class Analyst:
         code = layer.crs().authid()
         layer.setCrs(core.QgsCoordinateReferenceSystem(TWINS.get(code, code)))
 
+    def solved_corridor(self):
+        """Get a plain corridor between two sites on show, if the layers allow one."""
+        if self.layer(self.sites) is None or self.only:
+            return False
+        self.drop_rules()
+        self.metres = 0
+        self.panel.options.tolerance.setValue(0)
+        self.joining and self.switch()
+        self.panel.clear.click()
+        for box, number in ((self.panel.ends.start, 2), (self.panel.ends.end, 46)):
+            desk.enter(box, f"site {number}")
+        settle()
+        return bool(desk.summary()) and None not in [x.feature for x in desk.question().markers]
+
+    def other_datum(self):
+        """The ends stay on their sites when the layer is given a CRS that shifts them."""
+        self.sites = "degrees"
+        self.panel.sites.setLayer(layer := self.load("degrees"))
+        if self.solved_corridor():
+            before = layer.crs()
+            for crs in (core.QgsCoordinateReferenceSystem("EPSG:4267"), before):
+                layer.setCrs(crs)
+                settle()
+                assert not any(row.step.to_build for row in controller().results.steps())
+                assert None not in [spot.feature for spot in desk.question().markers]
+            self.effects.add("stayed")
+
+    def spoil_the_built(self):
+        """No figures stay on show while the result that they build on is edited or gone."""
+        if self.solved_corridor():
+            self.panel.report.keep.click()
+            desk.pick(box := self.panel.rules.fields["built"].box, box.count() - 2)
+            settle()
+            assert "Built already" in desk.summary()
+            group = project.layerTreeRoot().findGroups()[1]
+            if self.random.random() < 0.5:
+                layer = next(x.layer() for x in group.findLayers() if x.name() == "Sites to secure")
+                layer.startEditing()
+                layer.deleteFeature(1)
+                settle()
+                assert not desk.summary()
+                layer.rollBack()
+            project.layerTreeRoot().removeChildNode(group)
+            assert not desk.summary()
+            settle()
+            desk.press("Drop the rule")
+            self.effects.add("spoilt")
+
+    def swap_terrain(self):
+        """The hillshade is always that of the terrain, and the report's map has it too."""
+        if self.solved_corridor():
+            for name in self.random.sample(["plain", "hills"], 2):
+                terrain = project.addMapLayer(core.QgsRasterLayer(str(WORK / f"{name}.tif"), name))
+                self.panel.rules.layers["terrain"].box.setLayer(terrain)
+                desk.idle()
+                assert desk.hillshades() == [f"Hillshade of {name}"] * bool(desk.summary())
+                if name == "hills" and desk.summary():
+                    assert desk.shaded_share(desk.write_report("random.html")) > 0.2
+                    self.effects.add("shaded")
+            project.removeMapLayers([self.layer(name).id() for name in ("plain", "hills")])
+            settle()
+            assert not desk.hillshades()
+            desk.press("Drop the rule")
+
     def edit(self):
         layer = self.any_input()
         if not (layer.isEditable() or layer.startEditing()):
@@ -543,7 +615,7 @@ class Analyst:
         self.check_layers()
         self.frame()  # A typed place may have moved the map.
         seen, groups = desk.state(), project.layerTreeRoot().findGroups()
-        shown = {(g.name(), n.name()): n.layer() for g in groups for n in g.findLayers()}
+        shown = {(desk.kind_of(g), n.name()): n.layer() for g in groups for n in g.findLayers()}
         cells = shown.get(("Secure tree" if self.joining else "Secure corridor", "Cells"))
         reached = shown.get(("Reach map", "Sites"))
         if self.joining and seen["summary"] and len(desk.question().terminals) > 2:

@@ -16,13 +16,16 @@ from .question import MapPoint
 _METRES = QgsUnitTypes.decodeDistanceUnit("meters")[0]
 
 
-def sites_at(study: Any, point: Any) -> list[int]:
-    """The ids of the features at the site that is within a metre, duplicates included."""
+def site_under(study: Any, point: Any) -> tuple[Any, list[int]]:
+    """Find the site within a metre, in the sites' CRS, and the ids of all features there.
+
+    With no such site, it gives the point itself and no id.
+    """
     metre = QgsUnitTypes.fromUnitToUnitFactor(_METRES, point.crs().mapUnits())
     site = study.snapped(point, metre if math.isfinite(metre) else 0)
     if site is point:
-        return []
-    return study.sites.ids[study.sites.points == complex(site.x(), site.y())].tolist()
+        return point, []
+    return site, study.sites.ids[study.sites.points == complex(site.x(), site.y())].tolist()
 
 
 def anchored(
@@ -33,10 +36,12 @@ def anchored(
     Saving a shapefile renumbers its features, so an id counts only with the same fingerprint.
     """
     sites = study.sites
-    found = [sites_at(study, point) for point in points]
-    prints = _fingerprints(sites, {x.feature for x in markers}.union(*found))
+    # A marker takes its site's own coordinates. If the layer's CRS has changed since it was put
+    # there, PROJ may find the two in one place, and yet carry them to the plane apart.
+    found = [site_under(study, point) for point in points]
+    prints = _fingerprints(sites, {x.feature for x in markers}.union(*(x for _, x in found)))
     placed = []
-    for marker, point, keys in zip(markers, points, found):
+    for marker, (point, keys) in zip(markers, found):
         key = next((k for k in keys if prints[k] == marker.fingerprint), None)
         if key is None and marker.feature is not None:
             now = sites.points[sites.ids == marker.feature]

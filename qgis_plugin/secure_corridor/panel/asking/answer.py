@@ -6,7 +6,6 @@ import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ...core.results.kinds import ResultKind, kind_of
 from ...core.results.steps import Step, Stretch, step_before
 from ...core.results.summary import upgraded
 from ...core.results.words import tolerance_caveat
@@ -46,8 +45,8 @@ class Answer(NamedTuple):
         )
 
     @property
-    def kind(self) -> ResultKind:
-        return kind_of(self.figures)
+    def steps(self) -> list[Step]:
+        return [row.step for row in self.rows]
 
     def to_json(self) -> str:
         return json.dumps(plain(self))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProject
 
 from ...common import tr
+from ...core.common.language import option
 from ...core.common.phrases import distance, price
 from ...core.rules.table import all_rules
 from ...project.kept import built_name
@@ -31,7 +32,7 @@ def places_of(question: Question) -> str:
 def rules_of(question: Question) -> str:
     """Describe the rules, tolerance and refusals that shaped a result, on one line."""
     parts = []
-    for rule, value, usual in zip(all_rules(), question.rules, RuleValues()):
+    for rule, value, usual in zip(all_rules(), question.rules_in_force, RuleValues()):
         if value == usual:
             continue
         if rule.name in RULE_LAYERS:
@@ -48,3 +49,10 @@ def rules_of(question: Question) -> str:
     if question.refusals:
         parts.append(tr("Refusals: {0}").format(len(question.refusals)))
     return "; ".join(parts) or tr("No rules")
+
+
+def set_aside_note(rule: str, needs: str) -> str:
+    """Say why a rule that is set was not used."""
+    if needs:
+        return tr("{0} was not used, as it needs {1}.").format(option(rule), option(needs))
+    return tr("{0} was not used, as it does not apply to this kind of plan.").format(option(rule))

@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 import html
-from typing import Any
+from typing import Any, Callable, NamedTuple
 
 from qgis.core import Qgis
 from qgis.PyQt import sip
+from qgis.PyQt.QtWidgets import QPushButton
 
 from ...common import tr
+
+_SECONDS = 8
+
+
+class Action(NamedTuple):
+    """A button on a message."""
+
+    text: str
+    do: Callable[[], object]
 
 
 class Messages:
@@ -16,12 +26,11 @@ class Messages:
         self._bar = bar
         self._problem = None
 
-    def note(self, text: str) -> None:
-        self._bar.pushMessage(
-            tr("Secure Corridor"), html.escape(text, False), Qgis.MessageLevel.Info, 8
-        )
+    def note(self, text: str, action: Action | None = None) -> None:
+        seconds = _SECONDS if action is None else 3 * _SECONDS
+        self._bar.pushWidget(self._item(text, action), Qgis.MessageLevel.Info, seconds)
 
-    def complain(self, message: str | None) -> None:
+    def complain(self, message: str | None, action: Action | None = None) -> None:
         """Show one problem at a time, until the next try."""
         bar = self._bar
         problem = self._problem
@@ -29,5 +38,13 @@ class Messages:
             bar.popWidget(problem)
         self._problem = None
         if message is not None:
-            item = bar.createMessage(tr("Secure Corridor"), html.escape(message, False))
+            item = self._item(message, action)
             self._problem = bar.pushWidget(item, Qgis.MessageLevel.Warning, 0)
+
+    def _item(self, text: str, action: Action | None) -> Any:
+        item = self._bar.createMessage(tr("Secure Corridor"), html.escape(text, False))
+        if action is not None:
+            button = QPushButton(action.text)
+            button.clicked.connect(lambda: action.do())
+            item.layout().addWidget(button)
+        return item

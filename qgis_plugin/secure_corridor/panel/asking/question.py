@@ -130,6 +130,27 @@ class Question(NamedTuple):
         return bool(self.markers) or self.complete
 
     @property
+    def set_aside(self) -> dict[str, str]:
+        """Find the rules that are set but cannot apply. They keep their values for later.
+
+        Each is mapped to the rule that it needs, or to "" if it is for another mode.
+        """
+        aside = {}
+        usual = RuleValues()
+        for rule in all_rules():
+            if getattr(self.rules, rule.name) == getattr(usual, rule.name):
+                continue
+            if (self.joining and not rule.for_trees) or (self.routing and not rule.for_routes):
+                aside[rule.name] = ""
+            elif rule.needs and not getattr(self.rules, rule.needs):
+                aside[rule.name] = rule.needs
+        return aside
+
+    @property
+    def rules_in_force(self) -> RuleValues:
+        return self.rules._replace(**{name: getattr(RuleValues(), name) for name in self.set_aside})
+
+    @property
     def markers(self) -> list[MapPoint]:
         if self.routing:
             return [] if self.along.layer else list(self.along.drawn)

@@ -15,6 +15,7 @@ _EDITS = ("dataChanged", "layerModified", "afterRollBack", "afterCommitChanges")
 _HINTS = (
     "crsChanged",
     "dataSourceChanged",
+    "displayExpressionChanged",
     "repaintRequested",
     "selectionChanged",
     "subsetStringChanged",
@@ -58,7 +59,7 @@ class Watch(QObject):
 
 
 def describe_layer(layer: Any, selection: bool) -> Any:
-    """Summarise a layer's source, CRS, fields and perhaps its selection, to compare later."""
+    """Summarise a layer's source, CRS, fields, names and perhaps selection, to compare later."""
     if isinstance(layer, QgsRasterLayer):
         return layer.id(), layer.crs().toWkt(), from_raster(layer)._replace(name="", crs=None)
     return (
@@ -67,6 +68,7 @@ def describe_layer(layer: Any, selection: bool) -> Any:
         layer.subsetString(),
         layer.crs().toWkt(),
         layer.featureCount(),
+        layer.displayExpression(),
         [(name, layer.expressionField(k)) for k, name in enumerate(layer.fields().names())],
         frozenset(layer.selectedFeatureIds()) if selection else None,
     )

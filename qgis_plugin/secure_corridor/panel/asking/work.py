@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import math
 import threading
 from collections.abc import Iterable
 from typing import Any
@@ -21,10 +22,13 @@ from ...bridge.source import RasterSource, RuleSources, Source
 from ...common import tr
 from ...core.common.errors import SspError
 from ...core.common.lengths import typed_level
+from ...core.common.phrases import name_column
 from ...core.common.progress import part
+from ...core.rules.earlier_result import SITE_LAYERS, EarlierResult
 from ...core.rules.table import Kind, names_of
 from ...project import storage
-from .anchors import anchored, sites_at
+from .anchors import anchored, site_under
+from .described import set_aside_note
 from .question import MapPoint, Question, RuleValues, crs_text
 from .task import Task
 
@@ -37,7 +41,7 @@ class Snapshot:
     def digest(self, values: Iterable[Any], progress: Any) -> str:
         """Hash the layer's shapes, and those of its fields that these values of rules name."""
         if isinstance(self.source, list):  # Of earlier results.
-            return repr([one.layers for one in self.source])
+            return repr([_what_stands(one) for one in self.source])
         if isinstance(self.source, RasterSource):  # Not of its path, as a project may move.
             facts = repr((crs_text(self.source.crs), self.source.voids, self.source.stamp))
             return facts if self.source.uses_nodata else f"{facts} without its own voids"
@@ -51,6 +55,24 @@ class Snapshot:
                 found.update("|".join(str(feature[field]) for field in fields).encode())
             self._digests[fields] = found.hexdigest()
         return self._digests[fields]
+
+
+def _what_stands(result: EarlierResult) -> Any:
+    """Give what a digest takes of an earlier result.
+
+    A project of format 3 stores a digest of these very values, and so must still come to it.
+    """
+    if result.summary["format_version"] > 3:
+        return result.layers
+    sites = []
+    for layer in SITE_LAYERS:
+        has_masts = layer == "standing_sites" or result.summary.get("terrain")
+        for (at, *_), cells in result.layers.get(layer, ()):
+            mast = cells.get("mast_m") if has_masts else None
+            name = cells.get(name_column(cells))
+            sites.append((at.real, at.imag, math.nan if mast is None else mast, name and str(name)))
+    lines = (result.layers.get(layer, ()) for layer in ("path", "standing_links"))
+    return sites, [vertices for rows in lines for vertices, _ in rows]
 
 
 class SitesAndArea:
@@ -183,8 +205,9 @@ class Work:
 
     def _rules(self, study: Any, task: Task) -> RuleSources | None:
         """Gather the question's rules and refusals for the solver, or None if there are none."""
-        rules = self.question.rules
-        refused = [sites_at(study, at) for at, metres in self._refusals if not metres]
+        rules = self.question.rules_in_force
+        aside = [set_aside_note(name, why) for name, why in self.question.set_aside.items()]
+        refused = [site_under(study, at)[1] for at, metres in self._refusals if not metres]
         if not all(refused):
             task.notes.append(
                 tr(
@@ -194,7 +217,7 @@ class Work:
             )
         left_out = [key for keys in refused for key in keys]
         forbidden = [(at, metres) for at, metres in self._refusals if metres]
-        if rules == RuleValues() and not left_out and not forbidden:
+        if rules == RuleValues() and not (left_out or forbidden or aside):
             return None
         given = {name: value for name, value in rules._asdict().items() if value not in ("", None)}
         if "sea_level" in given:
@@ -202,11 +225,11 @@ class Work:
         given.update(
             {name: layer.source for name, layer in self._layers.items() if name != "along"}
         )
-        return RuleSources(given, forbidden=forbidden, left_out=left_out)
+        return RuleSources(given, forbidden=forbidden, left_out=left_out, notes=aside)
 
     def _digest(self, study: Any, progress: Any) -> str:
         """Hash the sites, the area and the rules' layers, to tell if a saved result still holds."""
-        rules = self.question.rules
+        rules = self.question.rules_in_force
         sites = self._ground.sites
         area = self._ground.area
         own = [getattr(rules, name) for name in names_of(Kind.COLUMN, Kind.SWITCH)]

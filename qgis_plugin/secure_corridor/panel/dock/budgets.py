@@ -20,11 +20,12 @@ class BudgetPage(QtWidgets.QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.budgets: Sequence[Budget] = ()
+        self._limit: float | None = None
         self.ask = button(
             tr("What does each new site buy?"), tr("Find the cheapest corridor for every budget")
         )
         self.table = table = QtWidgets.QTableWidget(0, len(budget_headers()))
-        table.setToolTip(tr("Click a row to show that plan"))
+        table.setToolTip(tr("Click a row to show that plan. None can cost less than its bound"))
         table.setHorizontalHeaderLabels(budget_headers())
         table.setEditTriggers(table.EditTrigger.NoEditTriggers)
         table.setSelectionBehavior(table.SelectionBehavior.SelectRows)
@@ -50,3 +51,12 @@ class BudgetPage(QtWidgets.QWidget):
         for row, budget in enumerate(self.budgets):
             for column, text in enumerate(budget_cells(budget)):
                 self.table.setItem(row, column, QtWidgets.QTableWidgetItem(text))
+        self.show_limit(self._limit)
+
+    def show_limit(self, most: float | None) -> None:
+        """Highlight the row of the budget that is in force, if there is one."""
+        self._limit = most
+        self.table.clearSelection()
+        for row, budget in enumerate(self.budgets):
+            if budget.max_new == most:
+                self.table.selectRow(row)

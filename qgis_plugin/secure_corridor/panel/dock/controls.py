@@ -30,7 +30,7 @@ def narrow(widget: Any) -> Any:
     return widget
 
 
-def form_of(*rows: tuple[str, Any]) -> Any:
+def form_of(*rows: tuple[Any, Any]) -> Any:
     """Make a compact form layout from pairs of a label and a widget."""
     form = QtWidgets.QFormLayout()
     form.setFieldGrowthPolicy(QtWidgets.QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)

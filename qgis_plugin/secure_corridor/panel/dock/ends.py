@@ -88,7 +88,7 @@ class Ends(QObject):
         if question.joining and len(self._listed) > self.order.count():
             row = len(self._listed) - 1  # Scroll to the newest.
         (self.route if question.routing else self.modes[question.joining]).setChecked(True)
-        self._title.setText(tr("Terminals") if question.joining else tr("Via"))
+        self._title.setText(tr("Places") if question.joining else tr("Via"))
         self.order.clear()
         self.order.addItems(list(map(names.label_of, self._listed)))
         self.order.setCurrentRow(min(max(row, 0), len(self._listed) - 1))
@@ -131,7 +131,7 @@ class Ends(QObject):
         """Add as terminals the points that are not listed yet."""
         known = {spot[:3] for spot in self._listed}
         new = {spot[:3]: spot for spot in spots if spot[:3] not in known}.values()
-        action = tr("add a terminal") if len(new) == 1 else tr("add terminals")
+        action = tr("add a place") if len(new) == 1 else tr("add places")
         self.edited.emit(action, {"terminals": (*self._listed, *new)})
 
     def _move(self, shift: int, *_: Any) -> None:
@@ -141,7 +141,7 @@ class Ends(QObject):
         spots = list(self._listed)
         spot = spots.pop(row)
         if self._joining:
-            self.edited.emit(tr("remove a terminal"), {"terminals": tuple(spots)})
+            self.edited.emit(tr("remove a place"), {"terminals": tuple(spots)})
             return
         if shift:
             spots.insert(row + shift, spot)

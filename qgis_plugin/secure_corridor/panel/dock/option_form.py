@@ -10,6 +10,7 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...bridge.late import option_labels
 from ...common import SCOPE, tr
 from ..asking.question import Options, Question
 from .controls import FILTER, form_of, layer_box, narrow, scrolling
@@ -30,7 +31,7 @@ class OptionForm(QObject):
             ("", self.area_layer),
             (tr("Tolerance"), self.tolerance),
             (tr("Forbid radius"), self.refusal),
-            (tr("Reach hops"), self.max_hops),
+            (option_labels()["max_hops"], self.max_hops),
             (tr("Also draw"), self.zones),
             ("", self.context),
             (tr("Output"), self.output),

@@ -9,6 +9,7 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import QPointF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 
+from ...common import tr
 from ...core.common.phrases import length
 from ...core.terrain.sketch import Sketch
 
@@ -71,9 +72,9 @@ class ProfileView(QtWidgets.QWidget):
         side = Qt.AlignmentFlag
         for flags, words in (
             (side.AlignTop | side.AlignHCenter, self.caption),
-            (side.AlignBottom | side.AlignLeft, f"{sketch.feet[0]:,.0f} m"),
-            (side.AlignBottom | side.AlignHCenter, length(sketch.length_m)),
-            (side.AlignBottom | side.AlignRight, f"{sketch.feet[1]:,.0f} m"),
+            (side.AlignBottom | side.AlignLeft, tr("ground {0:,.0f} m").format(sketch.feet[0])),
+            (side.AlignBottom | side.AlignHCenter, tr("{0} long").format(length(sketch.length_m))),
+            (side.AlignBottom | side.AlignRight, tr("ground {0:,.0f} m").format(sketch.feet[1])),
         ):
             painter.drawText(box, flags, words)
         painter.end()

@@ -81,7 +81,7 @@ class Report(QtWidgets.QWidget):
         if self._answer is None or not self._answer.sketches or row < 0:
             self.profile.show_link(None)
             return
-        steps = [one.step for one in self._answer.rows]
+        steps = self._answer.steps
         step = steps[max(row, 1)]
         origin = step_before(steps, max(row, 1)).number
         caption = tr("Step {0} to {1}: {2} to spare")
@@ -118,7 +118,7 @@ class Report(QtWidgets.QWidget):
         self.profile.show_link(None)
         self.title.setText(_title(answer.figures) if answer else "")
         self.summary.setText(_summary(answer.figures) if answer else "")
-        steps = [row.step for row in answer.rows] if answer else []
+        steps = answer.steps if answer else []
         self.steps.clear()
         self.steps.addItems([_step(steps, k) for k in range(len(steps))])
         for action in (self.keep, self.export, self.write):
@@ -168,14 +168,16 @@ def _step(steps: list[Step], k: int) -> str:
     role = {
         "start": tr("Start"),
         "end": tr("End"),
-        "terminal": tr("Terminal"),
+        "terminal": tr("Place to join"),
         "standing": tr("Built already"),
         AGAIN: tr("Passed again"),
         "secured": tr("Secure (via)") if step.pinned else tr("Secure"),
         "inserted": tr("Build (pinned)") if step.pinned else tr("Build"),
     }[step.role]
     role = tr("{0} (to build)").format(role) if step.to_build else role
-    name = printable(step.name or "") or coordinates(step.lon, step.lat)
+    name = printable(step.called or "") or coordinates(step.lon, step.lat)
+    if step.has_own_id and str(step.id) != step.called:
+        name += f" ({printable(step.id)})"
     title = f"{step.number}  {role}: {name}"
     if step.route:
         title = f"{tr('Route {0}').format(step.route)} · {title}"
@@ -185,8 +187,8 @@ def _step(steps: list[Step], k: int) -> str:
         return title
     before = step_before(steps, k)
     origin = tr("step {0}").format(before.number)
-    if before.role == "terminal" and before.name:
-        origin = printable(before.name)
+    if before.role == "terminal" and before.called:
+        origin = printable(before.called)
     is_free = step.role in ("end", "terminal", AGAIN) and not step.to_build
     facts = [
         words.format(form(value), origin)
@@ -209,7 +211,7 @@ def _title(figures: Mapping[str, Any]) -> str:
     elif kind_of(figures).is_route:
         size = _served(figures)
     else:
-        size = tr("{0} joined").format(count(figures["n_terminals"], "terminal"))
+        size = tr("{0} joined").format(count(figures["n_terminals"], "place"))
     return f"<big><b>{html.escape(tr('{0}, verified').format(size))}</b></big>"
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...bridge.late import option_labels
 from ...common import tr
 from ...core.common.errors import SspError
 from ..asking.question import Along, Question
@@ -40,7 +41,12 @@ class RouteForm(QObject):
         self.layer.setToolTip(tr("Its selected lines, or all of them if none is selected"))
         self.share = _PercentBox(_WHOLE, "100%", tr("The share of the route to serve"), tr("share"))
         self.cost = NumberBox(math.inf, tr("No limit"), tr("Serve as much as this sum can"))
-        self._rows = {tr("Route"): self.layer, tr("Serve"): self.share, tr("Max. cost"): self.cost}
+        labels = option_labels()
+        self._rows = {
+            tr("Route"): self.layer,
+            labels["min_share"]: self.share,
+            labels["max_cost"]: self.cost,
+        }
         for label, field in self._rows.items():
             form.addRow(label, field)
         for signal in (self.layer.layerChanged, self.share.valueChanged, self.cost.valueChanged):

@@ -10,7 +10,7 @@ from qgis.PyQt import QtWidgets
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 from ...common import SCOPE, tr
-from ...project.groups import is_result
+from ...project.legend import is_result
 from ..asking.question import Question
 from .controls import FILTER, button, form_of, layer_box, row_of, scrolling
 from .ends import Ends
@@ -69,7 +69,7 @@ class Panel(QgsDockWidget):
         self.via = button(tr("Add via site"), tr("Click or name a site to use on the way"))
         self.reach = button(tr("Reach map"), tr("Map the hops from the start to everywhere"))
         self.add_selected = button(
-            tr("Add selected"), tr("Make terminals of the selected features of the sites")
+            tr("Add selected"), tr("Join the selected features of the sites too")
         )
         self.add_selected.hide()
         self.pick.setCheckable(True)
@@ -171,7 +171,7 @@ class Panel(QgsDockWidget):
             hint = tr("Click the places to join. Near a site a click snaps to it.")
         elif question.joining:
             hint = tr(
-                "Click to add a terminal, or drag one. Right-click to remove it, or to say no to "
+                "Click to add a place, or drag one. Right-click to remove it, or to say no to "
                 "a site."
             )
         elif question.start is None:
@@ -194,6 +194,8 @@ class Panel(QgsDockWidget):
         self.show_hint(question)
         self.ends.show_question(question)
         self.route.show_question(question)
+        self.rules.show_question(question)
+        self.report.budgets.show_limit(question.rules.max_new)
         for of_corridors in (self.via, self.reach):
             of_corridors.setVisible(question.is_corridor)
         self.add_selected.setVisible(question.joining)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...common.arrays import Array
 from ...common.errors import NoCorridorError
-from ...common.language import tr
+from ...common.language import option, tr
 from ...common.margins import ENOUGH_ROOM, SAME_COST, proved_bound
 from ...common.phrases import count
 from ...optimise.budget_legs import cheapest_by_budget
@@ -190,7 +190,7 @@ def too_few(most: int, curve: list[Option]) -> NoCorridorError:
         tr("There is no corridor") if curve[most].bound == math.inf else tr("No corridor was found")
     )
     if curve[fewest - 1].bound == math.inf:
-        text = tr("{0} with at most {1}. The fewest that will do is {2:,}: raise max_new to that.")
+        text = tr("{0} with at most {1}. The fewest that will do is {2:,}: raise {3} to that.")
     else:
-        text = tr("{0} with at most {1}. One was found with {2:,}: raise max_new to that.")
-    return NoCorridorError(text.format(none, count(most, "new site"), fewest))
+        text = tr("{0} with at most {1}. One was found with {2:,}: raise {3} to that.")
+    return NoCorridorError(text.format(none, count(most, "new site"), fewest, option("max_new")))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.arrays import as_xy, kd_tree
 from ...common.errors import NoCorridorError
-from ...common.language import tr
+from ...common.language import option, tr
 from ...common.phrases import distance, length, percent
 from ...ground.naming import PlaceNames
 from ...routes.cover import Allowance
@@ -23,12 +23,14 @@ def why_unserved(search: RouteSearch, allowed: Allowance, names: PlaceNames) -> 
         gap = best.gaps()[0]
         text = tr(
             "No site was found that may serve {0} of the route, around {1}. {2} Or ask for less: "
-            "min_share can be {3} at most."
+            "{4} can be {3} at most."
         )
         most = percent(best.share)
         remedy = _remedy(search, gap)
         return NoCorridorError(
-            text.format(length(gap.metres), names.near(gap.middle), remedy, most)
+            text.format(
+                length(gap.metres), names.near(gap.middle), remedy, most, option("min_share")
+            )
         )
     if search.apart is not None:
         text = tr(
@@ -36,10 +38,8 @@ def why_unserved(search: RouteSearch, allowed: Allowance, names: PlaceNames) -> 
             "longer links, higher masts, or relays nearby."
         )
         return NoCorridorError(text.format(names.near(search.apart)))
-    text = tr(
-        "No plan was found that builds only {0:,.0f} sites. Raise max_new, or lower min_share."
-    )
-    return NoCorridorError(text.format(allowed.new))
+    text = tr("No plan was found that builds only {0:,.0f} sites. Raise {1}, or lower {2}.")
+    return NoCorridorError(text.format(allowed.new, option("max_new"), option("min_share")))
 
 
 def _remedy(search: RouteSearch, gap: Gap) -> str:

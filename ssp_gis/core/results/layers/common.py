@@ -32,6 +32,7 @@ _WRITTEN_ANYWAY = (
     *STANDING_LAYERS,
     "served",
     "stretches",
+    "places",
     "profiles",
     "summary",
     "layer_styles",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ...common import wkb
 from ...common.arrays import NONE, Array, Region
+from ...common.phrases import Identity
 from ...common.progress import part, silent
 from ...common.toolkit import region_of
 from ...questions.new_ends import new_ends, prices_to_build
@@ -21,6 +22,7 @@ from ...routes.stretches import Stretches, stretches_of
 from ...verify.limits import door_widths
 from ...wave.solution import Verified
 from ..listing import Drawing, listed_stretches, steps_of
+from ..names import Directory
 from ..steps import AGAIN, Step, Stretch
 from ..summary import CORRIDOR_FIGURES
 from .cells import around, cells_after, clipped, within_range
@@ -29,6 +31,7 @@ from .contours.build_zones import zones
 from .contours.viewshed import in_sight
 from .curves import two_arcs
 from .figures import hop_figures, plan_figures
+from .landmarks import landmark_table
 from .rules import (
     candidate_table,
     land_table,
@@ -36,7 +39,7 @@ from .rules import (
     standing_link_table,
     standing_site_table,
 )
-from .tables import Table, polygon_table
+from .tables import Table, identity_columns, polygon_table
 from .ways import Doors, along_links, has_shortcuts
 
 _NEAR_THE_SEAM = 150
@@ -64,8 +67,16 @@ class CorridorLayers(Layers):
     optional: ClassVar[tuple[str, ...]] = ("build_zones", "wavefront", "diagram")
     figure_kinds = CORRIDOR_FIGURES
 
-    def __init__(self, planner: Planner, plan: Plan, source: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        planner: Planner,
+        plan: Plan,
+        source: Mapping[str, Any],
+        directory: Directory | None = None,
+    ) -> None:
+        """With no `directory`, as when a file is audited, the sites have no names."""
         super().__init__(planner, plan.solution.diagram, source)
+        self._directory = directory
         self.plan = plan
         self.route = plan.solution.route
         self.baseline = plan.solution.baseline
@@ -96,6 +107,7 @@ class CorridorLayers(Layers):
         rules = self.plan.rules.given.to_check if self.plan.rules else []
         of_rules = [name for name in RULE_LAYERS if name in rules]
         of_rules += self._of_the_ground()
+        of_rules += ["places"] * bool(self._directory and self._directory.landmarks)
         return [*self.names(extra), *of_rules, *(STANDING_LAYERS if "built" in rules else ())]
 
     def _of_the_ground(self) -> Iterable[str]:
@@ -232,15 +244,28 @@ class CorridorLayers(Layers):
         a, b = self.route.layout.link_ends
         return door_widths(self.ground, a, b, self.route.links, self.plan.rules)
 
-    def steps(self, named: Sequence[tuple[Any, Any]]) -> list[Step]:
-        """A record for each site, given its name and its id."""
+    def steps(self) -> list[Step]:
+        """A record for each site."""
         links = {"door_m": self._door_widths(), **self._clearances()}
-        built = self.standing_sites()
-        standing = dict(zip(built.geometry, built.columns["name"]))
-        plan = Drawing(
-            self.route.layout, self._ways, self.roles, self._own_columns(), links, standing
+        plan = Drawing(self.route.layout, self._ways, self.roles, self._own_columns(), links)
+        return steps_of(plan, self._identities, self._diagram.ground, self.figures)
+
+    @cached_property
+    def _identities(self) -> list[Identity]:
+        if self._directory is None:
+            return [Identity()] * len(self.roles)
+        return self._directory.of_steps(self.plan)
+
+    def _name_columns(self, sites: Array) -> dict[str, Array]:
+        return (
+            {}
+            if self._directory is None
+            else identity_columns([self._identities[k] for k in sites])
         )
-        return steps_of(plan, named, self._diagram.ground, self.figures)
+
+    def places(self) -> Table:
+        landmarks = self._directory and self._directory.landmarks
+        return landmark_table(landmarks, self._diagram, self.route.layout)
 
     def _own_columns(self) -> dict[str, Array]:
         costs = np.where(self._to_build, self._end_prices, self.route.costs)
@@ -287,6 +312,8 @@ class CorridorLayers(Layers):
             **self._heights(step),
         }
         listed = self.plan.rules is not None and bool(self.plan.rules.given.candidates)
+        if listed or self.plan.pinned[step].any():
+            columns |= self._name_columns(step)
         rows = self.route.candidate[step] if listed else None
         return Table("Point", points, columns, rows, "candidate")
 
@@ -296,7 +323,7 @@ class CorridorLayers(Layers):
         columns = self._site_columns(self.route, step)
         columns |= {"role": self.roles[step], "pinned": self.plan.pinned[step]}
         columns |= {"cost": self.route.costs[step], **self._heights(step)}
-        columns |= self._new_end_columns(step, priced=True)
+        columns |= self._new_end_columns(step, priced=True) | self._name_columns(step)
         points = self.route.layout.points[step]
         rows = self.plan.rows[step]
         table = Table("Point", points, columns, rows)

@@ -104,7 +104,7 @@ def _rule_figures(given: GivenRules) -> dict[str, Any]:
         figures[rule.figure] = value.name if isinstance(value, Raster) else value
     for rule in all_rules(Kind.SWITCH):
         figures[rule.figure] = bool(value := getattr(given, rule.name))
-        if rule.column_title:
+        if rule.takes_column:
             figures[f"{rule.name}_column"] = value if isinstance(value, str) else None
     return figures
 

@@ -14,6 +14,7 @@ from ...questions.planner import Planner
 from ...questions.route import RoutePlan
 from ...routes.stretches import Stretches
 from ...wave.solution import Verified
+from ..names import Directory
 from ..summary import ROUTE_FIGURES
 from .tables import Table
 from .tree import TreeLayers
@@ -32,9 +33,15 @@ class RouteLayers(TreeLayers):
     optional = ("served", "diagram")
     figure_kinds = ROUTE_FIGURES
 
-    def __init__(self, planner: Planner, found: RoutePlan, source: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        planner: Planner,
+        found: RoutePlan,
+        source: Mapping[str, Any],
+        directory: Directory | None = None,
+    ) -> None:
         self.found = found
-        super().__init__(planner, found.plan, source)
+        super().__init__(planner, found.plan, source, directory)
         metres = float(found.stretches.metres.sum())
         sources = [f"route: {found.source}"] * bool(found.source)
         self.figures.update(

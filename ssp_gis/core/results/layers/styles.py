@@ -91,7 +91,7 @@ def _reach_style(reach: Table) -> str:
 
 def renumbered(style: str, key: str) -> str:
     """Turn a style into a tree's, with the `key` "node", or into a corridor's, with "step"."""
-    swaps = [("step", "node"), ("Start and end", "Terminal")]
+    swaps = [("step", "node"), ("Start and end", "Place to join")]
     for old, new in swaps if key == "node" else [pair[::-1] for pair in swaps]:
         style = re.sub(rf'("|&quot;){old}\1', rf"\g<1>{new}\1", style)
     return style
@@ -161,7 +161,7 @@ def _style(name: str, tables: Mapping[str, Table]) -> str:
         name = "path_backup"
     text = renumbered((_FOLDER / f"{name}.qml").read_text("utf-8"), kind_of(summary).key)
     if kind_of(summary).is_route:  # It has no places to join.
-        text = re.sub(r' *<rule [^>]*label="Terminal"[^>]*>\n', "", text)
+        text = re.sub(r' *<rule [^>]*label="Place to join"[^>]*>\n', "", text)
     if "built" not in in_force:
         text = re.sub(_ONLY_WITH.format("built"), "", text)
     if not summary.get("n_new_ends", [0])[0]:

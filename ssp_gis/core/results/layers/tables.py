@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common import wkb
 from ...common.arrays import Array, Region
+from ...common.phrases import Identity
 from ..summary import Figure
 
 MOST_FIELDS = 1998
@@ -43,6 +44,17 @@ def polygon_table(regions: Sequence[Region], **columns: Any) -> Table:
     geometry = [wkb.polygons(region, multi=multi) for region in regions if region]
     columns = {name: values[drawn] for name, values in columns.items()}
     return Table("MultiPolygon" if multi else "Polygon", geometry, columns)
+
+
+def identity_columns(named: Sequence[Identity]) -> dict[str, Array]:
+    """The columns `shown_name` and `shown_id`. The ids are whole numbers if they all are."""
+    keys = [one.id if one.is_own else None for one in named]
+    ids = np.array([None if key is None else readable(str(key)) for key in keys], object)
+    known = [key for key in keys if key is not None]
+    if known and all(isinstance(key, int) and abs(key) < 2**53 for key in known):
+        ids = np.ma.array([key or 0 for key in keys], np.int64, mask=[key is None for key in keys])
+    names = [one.name and readable(one.name) for one in named]
+    return {"shown_name": np.array(names, object), "shown_id": ids}
 
 
 def record_table(record: Mapping[str, Any], figures: Mapping[str, Figure]) -> Table:

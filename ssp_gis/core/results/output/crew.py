@@ -13,7 +13,7 @@ from typing import Any
 from ...common.errors import SspError
 from ...common.language import tr
 from ...common.phrases import printable
-from ..steps import Step
+from ..steps import Step, step_before
 from ..words import work_at
 from .files import check_target, replacing
 from .spreadsheet import as_id, as_text
@@ -93,29 +93,52 @@ def _geojson(steps: Sequence[Step]) -> str:
 
 
 def _kml(steps: Sequence[Step]) -> str:
-    """Write a folder of sites and a folder of paths, for Google Earth."""
+    """Write folders of the sites, the paths and the links, for Google Earth."""
     sites = []
     for step, row in zip(steps, _rows(steps)):
-        data = (f'<Data name="{k}"><value>{_xml(value)}</value></Data>' for k, value in _facts(row))
         point = f"<Point><coordinates>{step.lon:.8f},{step.lat:.8f}</coordinates></Point>"
-        sites.append(
-            _placemark(_title(step), f"<ExtendedData>{''.join(data)}</ExtendedData>{point}")
-        )
+        sites.append(_placemark(_title(step), _data(row) + point))
     paths = []
     for k, (name, line) in enumerate(_paths(steps)):
         colour = "ff7733aa" if k and steps[0].route is not None else "ff00d7ff"
-        style = f"<Style><LineStyle><color>{colour}</color><width>3</width></LineStyle></Style>"
-        places = " ".join(f"{lon:.8f},{lat:.8f}" for lon, lat in line)
-        shape = f"<LineString><tessellate>1</tessellate><coordinates>{places}</coordinates>"
-        paths.append(_placemark(_xml(name), f"{style}{shape}</LineString>"))
+        paths.append(_placemark(_xml(name), _line(line, colour)))
+    links = [
+        _link(step_before(steps, k), x) for k, x in enumerate(steps) if x.distance_m is not None
+    ]
     folders = "".join(
         f"<Folder><name>{_xml(name)}</name>\n{''.join(marks)}</Folder>"
-        for name, marks in ((tr("Sites"), sites), (tr("Path"), paths))
+        for name, marks in ((tr("Sites"), sites), (tr("Path"), paths), (tr("Links"), links))
         if marks
     )
     return (
         f'{_XML}<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{folders}</Document></kml>\n'
     )
+
+
+def _link(tail: Step, head: Step) -> str:
+    """Write a link as a straight line. Under terrain it runs from antenna to antenna."""
+    ends = [
+        [x.lon, x.lat] + ([] if x.ground_m is None else [x.ground_m + (x.mast_m or 0)])
+        for x in (tail, head)
+    ]
+    name = tr("{0} to {1}").format(*(f"{x.label} {x.called or ''}".strip() for x in (tail, head)))
+    data = _data({"length_m": head.distance_m, "clearance_m": head.clearance_m})
+    return _placemark(_xml(name), _line(ends, "ff8c2c56", data))
+
+
+def _line(vertices: Sequence[Sequence[Any]], colour: str, data: str = "") -> str:
+    """Write a line on the ground, or in the air if its vertices have heights above sea level."""
+    style = f"<Style><LineStyle><color>{colour}</color><width>3</width></LineStyle></Style>"
+    in_the_air = len(vertices[0]) == 3
+    how = "<altitudeMode>absolute</altitudeMode>" if in_the_air else "<tessellate>1</tessellate>"
+    form = "{:.8f},{:.8f}" + ",{:.2f}" * in_the_air
+    places = " ".join(form.format(*vertex) for vertex in vertices)
+    return f"{style}{data}<LineString>{how}<coordinates>{places}</coordinates></LineString>"
+
+
+def _data(row: Mapping[str, Any]) -> str:
+    data = (f'<Data name="{k}"><value>{_xml(value)}</value></Data>' for k, value in _facts(row))
+    return f"<ExtendedData>{''.join(data)}</ExtendedData>"
 
 
 def _placemark(name: str, content: str) -> str:
@@ -153,9 +176,9 @@ def _facts(row: Mapping[str, Any]) -> list[tuple[str, Any]]:
 
 
 def _title(step: Step) -> str:
-    """A step's title in XML, as in "3 New site" or "4 Upgrade: Morton"."""
+    """A step's title in XML, as in "3 New site" or "4 Secure: Morton"."""
     title = f"{step.label} {work_at(step)}"
-    return _xml(f"{title}: {step.name}" if step.name else title)
+    return _xml(f"{title}: {step.called}" if step.called else title)
 
 
 def _xml(value: Any) -> str:

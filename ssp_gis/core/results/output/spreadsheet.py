@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common.arrays import Array
+from ...common.phrases import Identity
 from ...questions.budget import Budget
 from ...questions.pairs import Pair
 
@@ -18,9 +19,6 @@ COSTS = ("cost", "baseline_cost", "cost_lower_bound", "optimal")
 """Further columns, where there are rules."""
 
 _NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@]|[\t\r]|\s*\.?\d[\d\s.,:/%eE+-]*$")
-
-Named = tuple[Any, Any]
-"""A site's name, or None, and its id."""
 
 
 def as_text(name: str) -> str:
@@ -35,19 +33,19 @@ def as_id(key: Any) -> Any:
 
 def write_matrix(
     path: Path,
-    origins: Sequence[Named],
-    destinations: Sequence[Named],
+    origins: Sequence[Identity],
+    destinations: Sequence[Identity],
     pairs: Array,
     *,
     priced: bool,
 ) -> None:
     """Write a planner's matrix rows, a pair to a line."""
     starts, ends = (
-        [(as_id(key) if name is None else as_text(str(name)), as_id(key)) for name, key in sites]
+        [(as_id(key) if name is None else as_text(name), as_id(key)) for name, key, _ in sites]
         for sites in (origins, destinations)
     )
     # Excel takes a file for UTF-8 only if it has the byte-order mark.
-    ascii_only = all(str(name).isascii() for name, _ in starts + ends)
+    ascii_only = all(f"{name}{key}".isascii() for name, key in starts + ends)
     with path.open("w", newline="", encoding="utf-8" if ascii_only else "utf-8-sig") as file:
         writer = csv.writer(file)
         writer.writerow(HEADER + COSTS * priced)

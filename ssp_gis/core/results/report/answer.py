@@ -10,7 +10,15 @@ from ...common.language import tr
 from ...common.phrases import allowance, count, least_price, length, price
 from ..kinds import kind_of
 from ..steps import AGAIN, Step, has_second_route
-from ..words import n_to_build, path_sight, role_names, tolerance_caveat, total_price
+from ..words import (
+    fewer_note,
+    n_to_build,
+    path_sight,
+    place_name,
+    role_names,
+    tolerance_caveat,
+    total_price,
+)
 from .markup import Html, table, tag, together
 from .route import route_story
 
@@ -18,13 +26,12 @@ _MOST_NAMES = 25
 
 
 def site_name(step: Step) -> str:
-    """Name a site in a sentence: by its name, or else by its role and number."""
-    if step.name:
-        return step.name
-    unnamed = tr("new site {0}") if step.role == "inserted" else tr("site {0}")
-    return {"start": tr("the start"), "end": tr("the end")}.get(
-        step.role, unnamed.format(step.label)
-    )
+    """Name a site in a sentence: by its name or its id, or else by its role and number."""
+    if step.called:
+        return step.name or tr("site {0}").format(step.id)
+    unnamed = {"start": tr("the start"), "end": tr("the end"), "terminal": tr("place {0}")}
+    usual = tr("new site {0}") if step.role == "inserted" else tr("no. {0}")
+    return unnamed.get(step.role, usual).format(step.label)
 
 
 def title_of(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
@@ -32,7 +39,10 @@ def title_of(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
         return tr("A plan to serve a route of {0}").format(length(figures["route_length_m"]))
     if not kind_of(figures).is_chain:
         return tr("A plan to join {0}").format(count(figures["n_terminals"], "place"))
-    ends = site_name(steps[0]), site_name(steps[figures["hops"]])
+    ends = (
+        site_name(step) if step.called or step.lon is None else place_name(step)
+        for step in (steps[0], steps[figures["hops"]])
+    )
     return tr("A plan to join {0} and {1}").format(*ends)
 
 
@@ -42,7 +52,7 @@ def answer(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
         said = [*route_story(figures), _saving(figures), _proof(figures)]
     else:
         said = [_joined(figures, steps), _path(figures), _saving(figures), _proof(figures)]
-        said += [_doors(figures), _tolerance(figures)]
+        said += [fewer_note(figures) or "", _doors(figures), _tolerance(figures)]
     return together(
         [
             tag("p", _lead(figures), kind="lead"),
@@ -53,14 +63,14 @@ def answer(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
 
 
 def _lead(figures: Mapping[str, Any]) -> str:
-    """Say in one sentence what is to be built and upgraded, and the total cost."""
+    """Say in one sentence what is to be built and secured, and the total cost."""
     new = n_to_build(figures)
     old = figures["n_secured"]
     text = {
-        (True, True): tr("Build {0} and upgrade {1}, for a total cost of {2}."),
+        (True, True): tr("Build {0} and secure {1}, for a total cost of {2}."),
         (True, False): tr("Build {0}, for a total cost of {2}."),
-        (False, True): tr("Build nothing, and upgrade {1}, for a total cost of {2}."),
-        (False, False): tr("There is nothing to build or to upgrade, so the cost is {2}."),
+        (False, True): tr("Build nothing, and secure {1}, for a total cost of {2}."),
+        (False, False): tr("There is nothing to build or to secure, so the cost is {2}."),
     }[new > 0, old > 0]
     return text.format(count(new, "new site"), count(old, "existing site"), total_price(figures))
 
@@ -69,7 +79,7 @@ def _subtotals(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
     """Tabulate the number and the cost of the sites, for each kind of work and in all."""
     labels = {
         "inserted": tr("New sites to build"),
-        "secured": tr("Existing sites to upgrade (secure)"),
+        "secured": tr("Existing sites to secure"),
     }
     if figures["n_standing"] is not None:
         labels["standing"] = role_names()["standing"]
@@ -115,6 +125,10 @@ def _joined(figures: Mapping[str, Any], steps: Sequence[Step]) -> str:
         said.append(text.format(allowance(metres)))
     if lost := figures["n_links_lost"]:
         said.append(tr("Earlier links that no longer hold: {0:,}. See the warnings.").format(lost))
+    if figures["n_secured"]:
+        said.append(
+            tr("To secure a site is to fit out one that stands, so that the plan can use it.")
+        )
     if at_ends := figures["n_new_ends"]:
         text = tr("No site stands at {0:,} of the places that it joins, so one is built there.")
         said.append(text.format(at_ends))
@@ -182,12 +196,12 @@ def _doors(figures: Mapping[str, Any]) -> str:
 
 
 def _tolerance(figures: Mapping[str, Any]) -> str:
-    """Explain what the tolerance is, and give this plan's with any caveat."""
-    meaning = tr("The tolerance is how far all new sites may stand from their planned points.")
-    said = [tolerance_caveat(figures) or ""]
-    if figures["tolerance_m"] is not None:
-        metres = allowance(figures["tolerance_m"])
-        said.insert(0, tr("Here it is {0}: within that, the sites stay linked.").format(metres))
-    elif not figures["n_inserted"]:
-        said = [tr("This plan has none to place.")]
-    return " ".join([meaning, *said]).strip()
+    """Say how exactly the new sites must be placed, if there are any."""
+    caveat = tolerance_caveat(figures) or ""
+    if figures["tolerance_m"] is None:
+        return caveat
+    text = tr(
+        "The tolerance is how far all new sites may stand from their planned points. Here it is "
+        "{0}: within that, the sites stay linked."
+    )
+    return f"{text.format(allowance(figures['tolerance_m']))} {caveat}".strip()

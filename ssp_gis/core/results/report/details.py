@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,14 +11,26 @@ from ...common.phrases import allowance, count, length, price
 from ...rules.table import Kind, Rule, all_rules
 from ..kinds import kind_of
 from ..steps import Step, has_second_route, step_before, with_the_end_once
-from ..words import clearance, terrain_details, tight_note, work_at
+from ..words import (
+    clearance,
+    is_tight,
+    spare_height,
+    terrain_details,
+    tight_note,
+    tight_sight_note,
+    work_at,
+)
 from .answer import site_name
 from .markup import Html, facts, table, tag, together
 
 
 def link_name(steps: Sequence[Step], k: int) -> str:
-    """Name the link that leads to `steps[k]`, by its two sites."""
-    return tr("from {0} to {1}").format(site_name(step_before(steps, k)), site_name(steps[k]))
+    """Name the link that leads to `steps[k]`. Names may repeat, so each has its number."""
+    ends = (
+        tr("{0} (no. {1})").format(site_name(x), x.label) if x.called else site_name(x)
+        for x in (step_before(steps, k), steps[k])
+    )
+    return tr("from {0} to {1}").format(*ends)
 
 
 def site_table(steps: Sequence[Step]) -> Html:
@@ -27,7 +40,8 @@ def site_table(steps: Sequence[Step]) -> Html:
     columns: dict[str, Any] = {
         tr("No."): lambda step: step.label,
         tr("Work"): work_at,
-        tr("Name"): _name_or_id,
+        tr("Name"): lambda step: step.name,
+        tr("Id"): lambda x: x.id if x.has_own_id and x.id != x.name else None,
         tr("Latitude, longitude") if on_earth else "x, y": _place,
         tr("Linked to"): lambda step: step.from_node,
         tr("Serves"): lambda step: None if step.served_m is None else length(step.served_m),
@@ -40,13 +54,8 @@ def site_table(steps: Sequence[Step]) -> Html:
     cells = {header: x for header, x in cells.items() if any(one is not None for one in x)}
     notes = [tr("Coordinates are in WGS 84.") if on_earth else tr("The sites have no CRS.")]
     notes += [tr("A number with a b is on the second route.")] * has_second_route(steps)
-    sites = table(list(cells), zip(*cells.values()), 2 + (tr("Name") in cells))
+    sites = table(list(cells), zip(*cells.values()), 2 + len({tr("Name"), tr("Id")} & set(cells)))
     return together([tag("p", " ".join(notes)), tag("div", sites, kind="sites")])
-
-
-def _name_or_id(step: Step) -> str | None:
-    """A site's name, or else its id, by which it can still be found in its file."""
-    return step.name or (None if step.id is None else tr("id {0}").format(step.id))
 
 
 def _place(step: Step) -> str | None:
@@ -63,7 +72,7 @@ def _metres(value: float | None) -> str | None:
 
 
 def weakest_points(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
-    """List the longest link, the narrowest door and, under terrain, the least clearance."""
+    """List the longest link, the narrowest door, the least clearance and every tight link."""
 
     def worst(field: str, sign: int) -> int:
         return min(range(1, len(steps)), key=lambda k: sign * getattr(steps[k], field))
@@ -76,7 +85,11 @@ def weakest_points(figures: Mapping[str, Any], steps: Sequence[Step]) -> Html:
     if figures["least_clearance_m"] is not None:
         found.append((tr("Least clearance"), clearance(figures), worst("clearance_m", 1)))
     lines = [(label, f"{value}, {link_name(steps, k)}") for label, value, k in found]
-    return facts(lines)
+    tight = [k for k in range(1, len(steps)) if is_tight(steps[k].clearance_m, figures)]
+    for k in sorted(tight, key=lambda k: steps[k].clearance_m or 0):
+        spare = tr("only {0} to spare").format(spare_height(steps[k].clearance_m or 0))
+        lines.append((tr("Tight link"), f"{spare}, {link_name(steps, k)}"))
+    return together([facts(lines), tag("p", tight_sight_note()) if tight else None])
 
 
 def rules_table(figures: Mapping[str, Any]) -> Html:
@@ -86,14 +99,7 @@ def rules_table(figures: Mapping[str, Any]) -> Html:
     for rule in all_rules():
         usual = rule.kind is Kind.PRICE or (rule.needs and figures.get(rule.figure) is not None)
         if rule.name in in_force or usual:
-            value = tag("b", _value(rule, figures))
-            meaning = rule.title if rule.kind is Kind.PRICE else rule.help
-            lines.append(
-                (
-                    tr("Upgrade cost") if rule.name == "secure_cost" else rule.label,
-                    together([value, tag("small", meaning)]),
-                )
-            )
+            lines.append((rule.title, tag("b", _value(rule, figures))))
     if required := figures["tolerance_required_m"]:
         lines.append((tr("Tolerance asked for"), tag("b", _exactly(required))))
     area = {
@@ -110,7 +116,7 @@ def rules_table(figures: Mapping[str, Any]) -> Html:
 def _value(rule: Rule, figures: Mapping[str, Any]) -> str:
     """Put a rule's value in words: its column, its number, or the source of its layer."""
     if column := figures.get(f"{rule.name}_column"):
-        return tr("From the column '{0}'").format(column)
+        return tr("Each has its own, from the column '{0}'").format(column)
     value = figures.get(rule.figure, rule.default)
     if rule.kind is Kind.PRICE:
         return tr("Not allowed") if value is None else price(value)
@@ -136,6 +142,7 @@ def sources_table(figures: Mapping[str, Any]) -> Html:
     ).format(figures["rows_read"], figures["rows_skipped"], figures["duplicates_merged"])
     if unusable := figures["rows_unusable"]:
         rows += tr("; {0:,} of all layers left out for want of a price").format(unusable)
+    crs = figures["source_crs"] or ""
     columns = [figures["source_x"], figures["source_y"]]
     lines = [
         (
@@ -145,11 +152,9 @@ def sources_table(figures: Mapping[str, Any]) -> Html:
         (tr("Layer"), figures["source_layer"]),
         (tr("Only where"), figures["source_where"]),
         (tr("Coordinates from"), ", ".join(filter(None, columns))),
-        (tr("Read in the CRS"), figures["source_crs"]),
-        (tr("Encoding"), figures["source_encoding"]),
+        (tr("Coordinate system"), crs if re.fullmatch(r"\w+:\d+", crs) else None),
         (tr("Rows"), rows),
         *terrain_details(figures),
-        (tr("Planned in the plane"), figures["planar_crs"]),
         (tr("Planned by"), f"ssp_gis {figures['version']}"),
     ]
     return facts(line for line in lines if line[1])

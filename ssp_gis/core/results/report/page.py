@@ -28,7 +28,7 @@ class Picture(NamedTuple):
 
     png: bytes
     legend: Sequence[tuple[bytes, str]] = ()
-    """A small PNG and its meaning for each symbol, unless the map has its own legend."""
+    """A small PNG and its meaning for each symbol. As text, it can be read on a phone."""
 
 
 class Report(NamedTuple):
@@ -65,7 +65,7 @@ def page(report: Report, picture: Picture) -> bytes:
         (tr("The sites"), site_table(steps)),
         (tr("The gaps"), gap_table(stretches) if stretches else None),
         (tr("The stretches"), stretch_table(stretches, steps) if is_route else None),
-        (tr("The links from the side"), profiles(steps, sketches) if sketches else None),
+        (tr("The links from the side"), profiles(figures, steps, sketches) if sketches else None),
         (tr("The weakest points"), weakest_points(figures, steps) if has_links else None),
         (tr("Warnings"), warning_list(figures)),
         (tr("The rules"), rules_table(figures)),

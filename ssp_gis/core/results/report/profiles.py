@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from ...common.language import tr
 from ...common.phrases import length
 from ...terrain.sketch import Sketch
 from ..steps import Step
+from ..words import headroom, spare_height
 from .details import link_name
 from .markup import Html, tag, together
 
@@ -18,14 +19,14 @@ _MARGIN = 8
 _MOST_DRAWN = 48
 
 
-def profiles(steps: Sequence[Step], sketches: Sequence[Sketch]) -> Html:
+def profiles(figures: Mapping[str, Any], steps: Sequence[Step], sketches: Sequence[Sketch]) -> Html:
     """Draw the links from the side: all, or the tightest if there are too many."""
     said = tr(
         "The ground is brown, and is raised by the Earth's curve. The black line is the line of "
         "sight between the two masts. Heights are drawn to a larger scale than lengths."
     )
-    if any(sketches[0].zone):
-        said += " " + tr("The blue band around it must be clear too: 60% of the Fresnel zone.")
+    if needed := headroom(figures["frequency_mhz"], figures["sight_margin_m"]):
+        said += " " + tr("The blue band around it must be clear too: {0}.").format(needed)
     if len(sketches) > _MOST_DRAWN:
         said += " " + tr("These are the {0} links with least to spare.").format(_MOST_DRAWN)
     tightest = sorted(range(1, len(steps)), key=lambda k: steps[k].clearance_m or 0)[:_MOST_DRAWN]
@@ -35,7 +36,7 @@ def profiles(steps: Sequence[Step], sketches: Sequence[Sketch]) -> Html:
 
 def _figure(steps: Sequence[Step], k: int, sketch: Sketch) -> Html:
     """Draw the link that leads to `steps[k]`, with its caption."""
-    spare = f"{math.floor(10 * (steps[k].clearance_m or 0)) / 10:,.1f} m"
+    spare = spare_height(steps[k].clearance_m or 0)
     caption = tr("The link {0}: {1} long, with {2} to spare")
     caption = caption.format(link_name(steps, k), length(sketch.length_m), spare)
     drawing = tag("svg", *_shapes(sketch), viewBox=f"0 0 {_WIDTH} {_HEIGHT}", role="img")
@@ -68,5 +69,9 @@ def _shapes(sketch: Sketch) -> list[Html]:
         mast = f"{at(step, foot)} {at(step, top)}"
         x, anchor = (_WIDTH - 1.5 * _MARGIN, "end") if step else (1.5 * _MARGIN, "start")
         shapes.append(tag("polyline", points=mast, stroke="black", stroke_width=3))
-        shapes.append(tag("text", f"{foot:,.0f} m", x=x, y=_HEIGHT - 4, text_anchor=anchor))
+        shapes.append(
+            tag(
+                "text", tr("ground {0:,.0f} m").format(foot), x=x, y=_HEIGHT - 4, text_anchor=anchor
+            )
+        )
     return shapes

@@ -50,7 +50,7 @@ def gap_table(stretches: Sequence[Stretch]) -> Html:
 def stretch_table(stretches: Sequence[Stretch], steps: Sequence[Step]) -> Html:
     """List the stretches that are served, in the order of the lines."""
     rows = [
-        [f"{steps[x.site].label} {steps[x.site].name or ''}", _place(x), length(x.length_m)]
+        [f"{steps[x.site].label} {steps[x.site].called or ''}", _place(x), length(x.length_m)]
         for x in stretches
         if x.site is not None
     ]

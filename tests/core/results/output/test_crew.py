@@ -42,7 +42,7 @@ def test_a_device_gets_the_path_and_plain_names(illinois, peoria, tmp_path, suff
         assert drawn.union_all().hausdorff_distance(result.path.union_all()) < 0.01
         assert lines in (None, len(drawn))
     names = gpd.read_file(path, layer=0).rename(columns=str.lower)["name"]
-    assert list(names[:3]) == ["0 Start: Peoria city", "1 New site", "2 Upgrade: Washington city"]
+    assert list(names[:3]) == ["0 Start: Peoria city", "1 New site", "2 Secure: Washington city"]
 
 
 def test_the_figures_of_each_step(cli, peoria):

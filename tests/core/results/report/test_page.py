@@ -44,11 +44,11 @@ def test_the_answer_comes_first_and_its_figures_are_the_layers(illinois, report)
         and page.text.lstrip().startswith("A plan to join Peoria city and Bloomington city")
     )
     assert page.row("New sites to build") == [str(new), f"{120_000 * new:,}"]
-    assert page.row("Existing sites to upgrade (secure)") == [str(old), f"{15_000 * old:,}"]
+    assert page.row("Existing sites to secure") == [str(old), f"{15_000 * old:,}"]
     assert page.row("Total") == [str(new + old), f"{plan.cost:,.0f}"]
-    assert page.row("Max. range")[0].startswith("4 km") and "illinois_places.shp" in page.text
+    assert page.row("Range of a site")[0].startswith("4 km") and "illinois_places.shp" in page.text
     for site in plan.inserted_sites.itertuples():
-        work, _, place, cost, tolerance = page.row(str(site.step))
+        work, _, _, place, cost, tolerance = page.row(str(site.step))
         assert (work, cost, tolerance) == ("New site", "120,000", allowance(plan.tolerance_m))
         assert [float(x) for x in place.split(",")] == pytest.approx([site.lat, site.lon], abs=1e-6)
     assert page.row("Longest link")[0].startswith(length(plan.summary["longest_link_m"]))
@@ -85,7 +85,7 @@ def test_a_backup_on_terrain_has_each_site_once_and_each_link_from_the_side(repo
     assert sum(bool(re.fullmatch(r"\d+b?", row[0])) for row in page.rows) == len(plan.cells)
     least = float(page.row("Least clearance")[0].split()[0])
     assert 0 <= plan.disks.clearance_m.min() - least < 0.1 and page.row("1b")
-    assert page.row("Terrain")[0].startswith(JACKSBORO.name) and "two routes" in page.text
+    assert page.row("Ground heights")[0].startswith(JACKSBORO.name) and "two routes" in page.text
 
 
 def test_text_stays_text_and_nothing_is_fetched(report):
@@ -94,15 +94,15 @@ def test_text_stays_text_and_nothing_is_fetched(report):
     page, brief = report(plan), Page(plan._repr_html_())
     assert page.text.count(NASTY) >= 4 and NASTY in brief.text
     assert not {"script", "link", "iframe", "a"} & {tag for tag, _ in page.tags + brief.tags}
-    assert [x["src"][:15] for _, x in page.tags + brief.tags if "src" in x] == ["data:image/png;"]
+    assert {x["src"][:15] for _, x in page.tags + brief.tags if "src" in x} == {"data:image/png;"}
     assert "Left out 1 site with an empty or infinite price" in page.text
 
 
 @pytest.mark.parametrize("end", [0, 1])
 def test_the_smallest_plans_and_sites_with_no_crs(report, end):
     page = report(secure_corridor(series([5, 900, 400j]), 0, end))
-    assert "nothing to build or to upgrade" in page.text
-    assert page.row("0") == ["Start", "id 0", "5, 0", "0"]
+    assert "nothing to build or to secure" in page.text
+    assert page.row("0") == ["Start", "5, 0", "0"]
     assert "The sites have no CRS, so their coordinates are taken as metres" in page.text
 
 
@@ -117,7 +117,7 @@ def test_the_command_line_reports_every_source_and_warning(cli, tmp_path):
     )
     page, notes = Page(tmp_path / "a.html"), re.findall("note: (.*)", err)
     assert status == 0 and notes and all(page.text.count(note) == 1 for note in notes)
-    assert page.row("Build within")[0].startswith("michigan_land.shp, 1 polygon")
+    assert page.row("Land to build on")[0].startswith("michigan_land.shp, 1 polygon")
     assert page.row("Only where") == ["USPS = 'MI'"]
 
 
@@ -135,7 +135,7 @@ def test_a_site_that_is_passed_twice_is_paid_for_once(report):
     row = series([0, 1000, 2000 + 5j, 3000, 4000])
     rules = Rules(candidates=row[:0], max_link=1100)
     text = report(secure_corridor(row, 0, 1, via=[4], rules=rules)).text
-    assert "upgrade 3 existing sites, for a total cost of 3." in text
+    assert "secure 3 existing sites, for a total cost of 3." in text
     assert "proved that no plan through the same via sites" in text and "Passed again" in text
 
 
@@ -149,7 +149,7 @@ def test_the_ends_that_must_be_built_lead_the_answer(report):
     row = series([0, 1000, 2000 + 5j, 3000, 4000, 2000 + 3000j])
     rules = Rules(build_cost=200_000, secure_cost=25_000, max_link=1100)
     text = report(secure_corridor(row, point(500 + 300j), point(3500 + 300j), rules=rules)).text
-    assert "Build 2 new sites and upgrade 3 existing sites, for a total cost of 475,000." in text
+    assert "Build 2 new sites and secure 3 existing sites, for a total cost of 475,000." in text
     assert "Start (new site)" in text and "costs nothing" not in text
 
 
@@ -157,7 +157,7 @@ def test_a_site_with_no_name_is_listed_by_its_id(illinois, report):
     plan = secure_corridor(illinois[["GEOID", "geometry"]], 0, 900, rules=Rules(build_cost=9))
     page = report(plan)
     for site in plan.secured_sites.itertuples():
-        assert page.row(str(site.step))[1] == f"id {site.GEOID}"
+        assert page.row(str(site.step))[1] == site.GEOID
 
 
 def test_the_bound_in_the_report_counts_the_ends_that_must_be_built(illinois):
