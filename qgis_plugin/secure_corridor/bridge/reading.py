@@ -8,15 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import (
     NULL,
+    Qgis,
     QgsFeatureRequest,
     QgsGeometry,
     QgsPointXY,
     QgsReferencedPointXY,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QVariant
 
-from ..common import tr
+from ..common import since, tr
 from ..core.common import phrases, wkb
 from ..core.common.arrays import Array, Region
 from ..core.common.errors import SspError
@@ -34,6 +35,7 @@ from .toolkit import QgisToolkit
 _POINT, _LINE, _POLYGON = (
     QgsWkbTypes.geometryType(QgsWkbTypes.parseType(n)) for n in ("Point", "LineString", "Polygon")
 )
+_NO_SHAPES = (Qgis.FeatureRequestFlag if since(36) else QgsFeatureRequest.Flag).NoGeometry
 
 
 class FeatureAttributes(NamedTuple):
@@ -66,9 +68,10 @@ class FeatureAttributes(NamedTuple):
         """Return a field's value for every shape. QGIS also finds a field by its alias."""
         if (field := self.source.fields.lookupField(name)) < 0:
             return None
-        request = QgsFeatureRequest().setSubsetOfAttributes([field])
-        found = {f.id(): f[field] for f in self.source.features(request)}
-        return [None if (value := found.get(k)) == NULL else value for k in self.ids.tolist()]
+        request = QgsFeatureRequest().setFlags(_NO_SHAPES).setSubsetOfAttributes([field])
+        found = {f.id(): f.attribute(field) for f in self.source.features(request)}
+        values = map(found.get, self.ids.tolist())
+        return [None if isinstance(value, QVariant) else value for value in values]  # A null.
 
     def cells(self, name: str, shapes: Array) -> list[str | None]:
         found = self.fetch(shapes)

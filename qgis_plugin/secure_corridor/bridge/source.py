@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -13,7 +14,6 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsVectorLayerFeatureSource,
 )
-from qgis.PyQt.QtCore import QVariant
 
 from ..common import since
 from ..core.common.errors import SspError
@@ -92,7 +92,8 @@ def display_of(layer: Any) -> Display | None:
         return None
     if (k := layer.fields().lookupField(layer.displayField())) >= 0:
         field = layer.fields()[k]
-        if field.name() == "fid" or field.type() == QVariant.Double:
+        is_whole = re.search("int|long|serial", field.typeName().lower())
+        if field.name() == "fid" or (field.isNumeric() and not is_whole):
             return None
     return Display(layer.displayExpression(), layer.createExpressionContext())
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -36,7 +37,7 @@ class Names:
         self.layer = layer
         self.name_column = name_column(layer.columns) if name is None else _column(layer, name)
         self._key = None if key is None else _column(layer, key)
-        if self._key is not None and (twice := _repeated(layer, self._key)) is not None:
+        if self._key is not None and (twice := _repeated(_texts(layer, self._key))) is not None:
             text = tr(
                 "The column '{0}' cannot identify {1}, as several have '{2}'. Choose a column "
                 "whose values all differ, or make this one the name column."
@@ -49,7 +50,7 @@ class Names:
         name, key = (
             str(x) if str(x).lower() in lower else None for x in (self.name_column, self._key)
         )
-        is_usable = key is not None and _repeated(layer, _column(layer, key)) is None
+        is_usable = key is not None and _repeated(_texts(layer, key)) is None
         return Names(layer, name, key if is_usable else None)
 
     @cached_property
@@ -58,30 +59,31 @@ class Names:
         if self._key is not None:
             return self._key
         layer = self.layer
-        sample = np.arange(min(len(layer.row), _SAMPLE))
-        ranked = []
-        for position, column in enumerate(layer.columns):
-            rank = self._rank(column, [str(cell) for cell in layer.cells(column, sample)])
-            ranked += [] if rank is None else [(rank, position)]
-        for rank, position in sorted(ranked):
-            # Under a usual header of ids, a blank is only a site that has none yet.
-            if _repeated(layer, layer.columns[position], or_blank=rank > 0) is None:
+        # Under a usual header of ids, a blank is only a site that has none yet.
+        if (usual := usual_id_column(layer.columns)) is not None:
+            cells = _texts(layer, usual)
+            if any(cells) and _repeated(cells) is None:
+                return usual
+        ranks = ((self._rank(column), position) for position, column in enumerate(layer.columns))
+        for _, position in sorted(pair for pair in ranks if pair[0]):
+            cells = _texts(layer, layer.columns[position])
+            if all(cells) and _repeated(cells) is None:
                 return layer.columns[position]
         return None
 
-    def _rank(self, column: Any, cells: list[str]) -> int | None:
-        """Rank a column as an id, the likeliest lowest. None if it holds measures or prose."""
+    def _rank(self, column: Any) -> int:
+        """Rank a column as an id, from 1 for the likeliest. It is 0 for measures and for prose."""
         header = str(column).lower()
-        if usual_id_column([column]) is not None and set(cells) != {"None"}:
+        is_like_an_id = _LIKE_AN_ID.search(header)
+        is_name = column == self.name_column
+        if header == "fid" or (_A_MEASURE.search(header) and not (is_like_an_id or is_name)):
             return 0
-        if any(map(_NO_CODE.fullmatch, cells)) or header == "fid":
-            return None
-        if _LIKE_AN_ID.search(header):
-            return 1
-        if column == self.name_column:
-            return 4
-        if _A_MEASURE.search(header):
-            return None
+        sample = np.arange(min(len(self.layer.row), _SAMPLE))
+        cells = [str(cell) for cell in self.layer.cells(column, sample)]
+        if any(map(_NO_CODE.fullmatch, cells)):
+            return 0
+        if is_like_an_id or is_name:
+            return 1 if is_like_an_id else 4
         return 5 if any(" " in cell for cell in cells) else 2 + all(map(str.isdigit, cells))
 
     def of(self, points: Array) -> list[Identity]:
@@ -127,18 +129,18 @@ def _column(layer: Attributes, wanted: Any) -> Any:
     return wanted if wanted in same else same[0]
 
 
-def _repeated(layer: Attributes, column: Any, *, or_blank: bool = False) -> str | None:
-    """Find a value that two rows have. With `or_blank`, an empty cell is as bad."""
-    cells = layer.column(str(column))
-    seen: set[str] = set()
-    for row in layer.distinct_rows.tolist():
-        cell = cells[row]
-        text = "" if cell is None or cell != cell else str(cell)
-        if text in seen or (or_blank and not text):
-            return text
-        if text:
-            seen.add(text)
-    return None
+def _texts(layer: Attributes, column: Any) -> list[str]:
+    """Read a column as a text for each row. That of an empty cell is empty."""
+    whole = layer.column(str(column))
+    cells = map(whole.__getitem__, layer.distinct_rows.tolist())
+    return ["" if cell is None or cell != cell else str(cell) for cell in cells]
+
+
+def _repeated(texts: list[str]) -> str | None:
+    """Find a text that is there twice, blanks aside."""
+    if len(set(texts) - {""}) == len(texts) - texts.count(""):
+        return None
+    return Counter(filter(None, texts)).most_common(1)[0][0]
 
 
 class Landmarks(NamedTuple):

@@ -124,7 +124,7 @@ def test_one_terminal_repeated_ones_none_and_one_outside(illinois):
     assert (alone.cost, alone.optimal, len(alone.path), len(alone.cells)) == (0, True, 0, 1)
     with pytest.raises(SspError, match="no places"):
         network.tree([])
-    with pytest.raises(SspError, match="terminal 3 lies outside the study area"):
+    with pytest.raises(SspError, match="place 3 lies outside the study area"):
         network.tree([PEORIA, CHAMPAIGN, shapely.Point(-100, 40)])
 
 
