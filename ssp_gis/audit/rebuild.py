@@ -68,7 +68,7 @@ _REPORTED = (
 """The figures that an audit returns, as it has measured them."""
 _SIGHT = ("served_share", "longest_gap_m", "traveller_height_m")
 RECORDS = [
-    "the sites' ids and attributes [site_id]",
+    "the sites' names, ids and attributes [shown_name, shown_id, site_id]",
     "how many rows were read, skipped or merged [rows_read, rows_skipped, rows_unusable, "
     "duplicates_merged]",
     "the names of the source files, the warnings and the version [source_rules]",
@@ -197,6 +197,8 @@ class _Audit:
                 "that these are the rules you gave, which candidate each site is, and the hops "
                 "with no rules [candidate_id, hops_without_rules]"
             )
+        if "places" in stored.layers:
+            self.unchecked.append("the towns on the map [places]")
         if stored.text("terrain"):
             self.unchecked.append(f"what sees the masts [served, stretches, {', '.join(_SIGHT)}]")
         compared = {*STANDING_LAYERS, *["served"] * (not stored.text("terrain"))}

@@ -172,7 +172,7 @@ def first_site(path, columns):
 @pytest.mark.slow
 def test_columns_past_the_limit_are_left_out_aloud(tmp_path, engine):
     corridor = corridor_with(pd.DataFrame(np.ones((4, 1997), int)).add_prefix("c"))
-    with pytest.warns(SspWarning, match=r"without c1993, c1994, c1995, c1996\."):
+    with pytest.warns(SspWarning, match=r"without c1991, c1992, c1993, c1994, c1995, c1996\."):
         corridor.to_file(tmp_path / "out.gpkg", engine=engine)
     assert len(first_site(tmp_path / "out.gpkg", "*")) == 2000
 

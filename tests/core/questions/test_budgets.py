@@ -123,7 +123,7 @@ def test_a_budget_is_a_whole_number(most):
 def test_the_command_line_prints_writes_and_draws_the_curve(cli, tmp_path):
     ask = "tradeoff", PLACES, "--from", "Quincy", "--to", "Danville", "--max-new", 2
     status, out, _ = cli(*ask, "-o", "curve.csv", "--plot", "curve.svg")
-    assert status == 0 and out.splitlines()[-1].split() == ["2", "23", "22", "yes"]
+    assert status == 0 and out.splitlines()[-1].split() == ["2", "23", "22", "22", "yes"]
     assert (tmp_path / "curve.csv").read_text().splitlines()[1] == "0,0,25,24,24,true"
     assert "23 hops" in (tmp_path / "curve.svg").read_text()
     assert [row["cost"] for row in json.loads(cli(*ask, "--json")[1])["budgets"]] == [24, 23, 22]

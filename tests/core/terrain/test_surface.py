@@ -139,7 +139,7 @@ def test_on_open_land_a_mast_goes_on_the_ridge_and_has_no_tolerance(terrain, tmp
     assert corridor.inserted_sites[["ground_m", "mast_m"]].to_numpy().tolist() == [[300, 30]]
     assert (corridor.tolerance_m, corridor.cost_lower_bound, corridor.optimal) == (None, 0, False)
     corridor.export_sites(tmp_path / "crew.csv")
-    assert "holds only at the planned points" in (tmp_path / "crew.csv").read_text()
+    assert "sight was checked only from there" in (tmp_path / "crew.csv").read_text()
     with pytest.raises(SspError, match="A tolerance cannot be kept under terrain"):
         network.corridor(0, 1, rules=rules, tolerance=5)
 

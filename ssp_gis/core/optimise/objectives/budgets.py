@@ -15,7 +15,7 @@ from ..problem import Problem, fault_in
 from .layered import Layered, new_nodes, start_at
 from .path import TwoEnds, price_of
 
-_LAYERS_A_SEARCH = 4
+_LAYERS_A_SEARCH = 6
 """So many layers take about as long as the rest of a round does."""
 
 

@@ -31,9 +31,13 @@ _PAIRS_IN_ALL = 12_000_000
 _FAULTS_IN_ALL = 400
 _A_ROUND = 0.015
 """The share of that budget which even a round of few boxes takes."""
-_IDLE = 0.12
+_IDLE = 0.45
 _LEAST_GAIN = 0.1
-"""The search ends once that share of the budget has not closed this share of the gap."""
+"""The search ends once that share of the budget has not closed this share of the gap.
+
+A cheaper plan often comes late. With a quarter of this patience, searches took a third less time,
+but one in ten of them ended a site dearer.
+"""
 _COARSE_ROUNDS = 2
 """These tell too little to give up after."""
 _FEWEST_SPLITS = 8
