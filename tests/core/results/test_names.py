@@ -54,7 +54,7 @@ def test_an_id_means_the_same_tower_after_a_filter(cli, tmp_path):
         page = Page(tmp_path / "a.html")
         assert f"A plan to join site {CODES[4]} and site {CODES[9]}" in page.text
         assert page.row("0")[:2] == ["Start", CODES[4]]
-        assert pd.read_csv("a.csv").id[0].lstrip("'") == CODES[4]
+        assert pd.read_csv("a.csv").id[0] == CODES[4]
 
 
 def test_given_columns_reach_the_file_the_map_and_a_later_plan(tmp_path):

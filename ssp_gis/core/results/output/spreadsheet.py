@@ -19,6 +19,7 @@ COSTS = ("cost", "baseline_cost", "cost_lower_bound", "optimal")
 """Further columns, where there are rules."""
 
 _NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@]|[\t\r]|\s*\.?\d[\d\s.,:/%eE+-]*$")
+_TOO_LONG_FOR_A_DATE = re.compile(r"(\d+-)*\d{5,}(-\d+)*")
 
 
 def as_text(name: str) -> str:
@@ -27,8 +28,9 @@ def as_text(name: str) -> str:
 
 
 def as_id(key: Any) -> Any:
-    """Leave a code of digits as it is, so that it still joins."""
-    return as_text(key) if isinstance(key, str) and not key.isdigit() else key
+    """Leave a code of digits as it is, so that it still joins. So too one like 33-031977."""
+    is_safe = not isinstance(key, str) or key.isdigit() or _TOO_LONG_FOR_A_DATE.fullmatch(key)
+    return key if is_safe else as_text(key)
 
 
 def write_matrix(
