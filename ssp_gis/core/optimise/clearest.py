@@ -45,9 +45,8 @@ def prefer_clearest(objective: Objective, sampler: Sampler, goal: int = 0) -> No
         for ends in layout.points[[layout.tail[left], layout.head[left]]].T:
             spare[np.isin(a, ends) & np.isin(b, ends)] = np.inf
         most_new = np.inf if is_tight else layout.n_new
-        for without, choice in reversed(
-            _ties(objective, graph, spare, own[weakest], goal, most_new)
-        ):
+        ties = _ties(objective, graph, spare, own[weakest], goal, most_new)
+        for without, choice in reversed(ties):
             if objective.take_tie(without, choice):
                 break
 

@@ -79,7 +79,8 @@ class Names:
         if header == "fid" or (_A_MEASURE.search(header) and not (is_like_an_id or is_name)):
             return 0
         sample = np.arange(min(len(self.layer.row), _SAMPLE))
-        cells = [str(cell) for cell in self.layer.cells(column, sample)]
+        given = self.layer.cells(column, sample)
+        cells = [str(cell) if isinstance(cell, (str, numbers.Integral)) else "" for cell in given]
         if any(map(_NO_CODE.fullmatch, cells)):
             return 0
         if is_like_an_id or is_name:
@@ -133,7 +134,7 @@ def _texts(layer: Attributes, column: Any) -> list[str]:
     """Read a column as a text for each row. That of an empty cell is empty."""
     whole = layer.column(str(column))
     cells = map(whole.__getitem__, layer.distinct_rows.tolist())
-    return ["" if cell is None or cell != cell else str(cell) for cell in cells]
+    return ["" if text in ("None", "nan") else text for text in map(str, cells)]
 
 
 def _repeated(texts: list[str]) -> str | None:

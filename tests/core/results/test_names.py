@@ -36,6 +36,13 @@ def crew_of(plan, tmp_path):
         ({"note": [f"x{k}" for k in range(N)], "site_code": CODES}, CODES[3]),
         ({"id": np.arange(N) // 2, "oas": CODES}, CODES[3]),
         ({"oas": [None, *CODES[1:]], "name": [f"Hill {k}" for k in range(N)]}, "Hill 3"),
+        (
+            {
+                "bands": list(np.arange(2 * N).reshape(N, 2)),
+                "built": pd.date_range("2020", periods=N),
+            },
+            None,
+        ),
         ({"city": CITIES, "population": np.arange(N) * 7}, None),
     ],
 )
