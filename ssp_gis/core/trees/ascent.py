@@ -37,7 +37,7 @@ _MOST_SEARCHES = 5000
 _MOST_ARCS_SEARCHED = 5e8
 """The budget for other orders, which comes to a second or two. Each search reads every arc."""
 
-_IDLE = 0.25
+_IDLE = 0.5
 _LEAST_GAIN = 0.15
 """It ends once that share of the budget has not closed this share of the gap to the cost."""
 

@@ -102,6 +102,15 @@ def test_on_terrain_both_routes_are_in_sight():
     verify_stored(plan, masts)
 
 
+@pytest.mark.slow
+def test_a_route_of_a_flow_that_clashes_is_let_stand():
+    masts = read_sites(MASTS, crs=4269)
+    rules = Rules(backup=True, terrain=JACKSBORO, site_height="height_m", max_link=12_000)
+    plan = Network(masts).corridor("Invented mast L", "Invented mast D", rules=rules)
+    assert plan.cost == 6  # Twice the cheapest corridor that is found.
+    validate_backup(plan, masts)
+
+
 def test_the_site_that_every_route_must_pass_is_named():
     points = np.array([0, 900 + 400j, 900 - 400j, 1800, 2700 + 400j, 2700 - 400j, 3600])
     sites = series(points).to_frame("geometry").assign(name=[*"abc", "Neck", *"efg"])

@@ -8,7 +8,7 @@ from ...common.arrays import Array, as_xy, kd_tree
 from ...common.margins import SAME_COST
 from ...ground.mesh import End
 from ...verify.whole import least_metres
-from ...wave.chain import both_routes
+from ...wave.chain import Chain, both_routes
 from ...wave.solution import Fault, Verified, separation_of
 from ..branching import culprits
 from ..links.graph import Graph
@@ -42,6 +42,8 @@ class TwoRoutes(TwoEnds):
         """A site that every route over the last list of spots had to pass."""
         self.clash: complex | None = None
         """Where two routes were first found to shut each other's doors."""
+        self.clashing: tuple[float, list[Chain]] = np.inf, []
+        """The price and the routes of the cheapest flow that failed so. Either may hold alone."""
 
     def keep(self, route: Verified | None) -> None:
         """Keep a plan that stands apart, if it is cheaper than the incumbent or has more room."""
@@ -66,7 +68,8 @@ class TwoRoutes(TwoEnds):
             self.neck = graph.points[neck]
         if not ways:
             return []
-        return [Choice(0, sum(price_of(graph, way) for way in ways), np.concatenate(ways))]
+        nodes = np.concatenate(ways)
+        return [Choice(0, _price_of_both(graph, nodes), nodes)]
 
     def offer(self, graph: Graph, choice: Choice) -> Fault | None:
         """Verify both routes at once, unless they share a site or stand too near."""
@@ -83,6 +86,8 @@ class TwoRoutes(TwoEnds):
             return None
         if self.clash is None:
             self.clash = (outcome.a + outcome.b) / 2
+        if (price := _price_of_both(graph, choice.nodes)) < self.clashing[0]:
+            self.clashing = price, [one, other]
         return outcome
 
     def blame(self, graph: Graph, choice: Choice, fault: Fault) -> Fault:
@@ -113,3 +118,7 @@ class TwoRoutes(TwoEnds):
 def _both(nodes: Array) -> list[Array]:
     """Part the nodes of two ways, which both begin at the start."""
     return np.split(nodes, np.flatnonzero(nodes == nodes[0])[1:2])
+
+
+def _price_of_both(graph: Graph, nodes: Array) -> float:
+    return sum(price_of(graph, way) for way in _both(nodes))

@@ -32,6 +32,8 @@ from .legs import cheapest_by_legs
 _SINGLE_DONE = 0.3
 _PATIENCE = 0.04
 """The share of a proof's budget for each search on land."""
+_WORTH_MENDING = 0.9
+"""A flow whose routes clash is mended if it costs less than this share of the incumbent."""
 _USUAL_SEPARATION = 0.25
 """Of the single corridor's median link."""
 _EASINGS = 0.7 ** np.arange(9)
@@ -129,6 +131,9 @@ class _Backup(TwoRoutes):
             region = SearchRegions(region, self.start, self.end).within(hops, problem.progress)
         seeds = np.append(self._single.route.chain.new_points, self.new_points)
         optimise(self, sampler_for(self, region, seeds))
+        price, routes = self.clashing
+        if price < _WORTH_MENDING * self.cost:
+            self.take_beside(routes)
 
     def stand_apart(self, free: _Backup) -> None:
         """Start from what a search with no separation has found."""
