@@ -100,10 +100,13 @@ def test_forbidden_ground_stays_empty_until_it_is_allowed(job):
 def test_rules_give_the_librarys_costs_and_steps(job, given):
     seen = job["rules"]
     assert seen["ruled"]["rules"] == "Rules (5 set)" and seen["text offered"]
+    geoid = given["sites"].set_index("NAME").GEOID[seen["refused"]]
     for name, used in (("ruled", True), ("left out", False)):
         corridor = library(given, seen[name])
         assert agrees(seen[name], corridor)
-        assert any(f": {seen['refused']}\n" in step for step in seen[name]["steps"]) == used
+        assert (
+            any(f": {seen['refused']} ({geoid})\n" in step for step in seen[name]["steps"]) == used
+        )
     for site in corridor.inserted_sites.itertuples():
         row = seen["left out"]["steps"][site.step]
         assert f"{site.lat:.4f}°N" in row and row.endswith(f"cost {site.cost:g}")

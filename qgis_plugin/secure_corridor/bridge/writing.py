@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from osgeo import ogr
+from osgeo import gdal, ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
@@ -19,6 +20,7 @@ from ..core.common.progress import Progress, part
 from ..core.results.output.files import cannot_write, check_complete, replacing
 from .sheets import DATETIME, Sheet
 
+_PRAGMA = "OGR_SQLITE_PRAGMA"
 _ISO = QtCore.Qt.DateFormat.ISODateWithMs
 
 _Times = dict[int, dict[int, str]]
@@ -27,7 +29,7 @@ _Times = dict[int, dict[int, str]]
 
 def write_geopackage(path: Path, sheets: Mapping[str, Sheet], crs: Any, progress: Progress) -> None:
     """Write each sheet as a layer, and put the file in place only if it is complete."""
-    with replacing(path, overwrite=True) as scratch:
+    with replacing(path, overwrite=True) as scratch, _without_waits():
         for k, (name, sheet) in enumerate(sheets.items()):
             share = part(progress, k / len(sheets), (k + 1) / len(sheets))
             writer = _writer(scratch, name, sheet, crs)
@@ -40,6 +42,16 @@ def write_geopackage(path: Path, sheets: Mapping[str, Sheet], crs: Any, progress
             if times:
                 _set_times(scratch, name, times)
         check_complete(scratch, {name: sheet.size for name, sheet in sheets.items()})
+
+
+@contextlib.contextmanager
+def _without_waits() -> Iterator[None]:
+    """Spare SQLite its many waits for the disk. A scratch file is synced once, when it is whole."""
+    gdal.SetThreadLocalConfigOption(_PRAGMA, "journal_mode=MEMORY,synchronous=OFF")
+    try:
+        yield
+    finally:
+        gdal.SetThreadLocalConfigOption(_PRAGMA, None)
 
 
 def _writer(path: Path, name: str, sheet: Sheet, crs: Any) -> QgsVectorFileWriter:

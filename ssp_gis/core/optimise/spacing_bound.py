@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.spatial.distance import cdist
 
-from ..common.arrays import Array, as_xy, batches, ranges
+from ..common.arrays import Array, as_xy, batches, distinct, ranges
 from ..common.margins import SAME_COST
 from ..common.progress import Progress
 from ..ground.mesh import End
@@ -211,11 +211,13 @@ class SpacingBound:
         own = as_xy(self.points / stride)
         centres = as_xy(centre / stride)
         radii = radius / stride
-        for batch in batches(nodes, len(centre), _PAIRS_AT_ONCE):
-            gap = np.maximum(cdist(own[batch], centres) - radii, 0)
+        for cost in distinct(leaving[nodes]):  # Of the nodes of one cost, only the nearest counts.
+            squares = np.full(len(centre), np.inf)
+            for batch in batches(nodes[leaving[nodes] == cost], len(centre), _PAIRS_AT_ONCE):
+                squares = np.minimum(squares, cdist(own[batch], centres, "sqeuclidean").min(axis=0))
+            gap = np.maximum(np.sqrt(squares) - radii, 0)
             relays = np.ceil(gap) if paid else np.floor(gap)
-            offers = leaving[batch, None] + relays * self.new_price
-            found = np.minimum(found, offers.min(axis=0, initial=np.inf))
+            found = np.minimum(found, cost + relays * self.new_price)
         return found
 
 

@@ -312,7 +312,7 @@ class CorridorLayers(Layers):
             **self._heights(step),
         }
         listed = self.plan.rules is not None and bool(self.plan.rules.given.candidates)
-        if listed or self.plan.pinned[step].any():
+        if listed or any(self._identities[k].called for k in step):
             columns |= self._name_columns(step)
         rows = self.route.candidate[step] if listed else None
         return Table("Point", points, columns, rows, "candidate")

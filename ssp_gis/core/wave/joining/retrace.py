@@ -36,7 +36,8 @@ def with_shared_sites(solution: Solution, room: float, progress: Progress) -> So
             if other is not None and other.route.cost < solution.route.cost:
                 solution = other
                 break
-    bound = _bound(solution.diagram, solution.ends, progress)
+    # With a tolerance, the caller takes the bound from the same question without one.
+    bound = 0.0 if room else _bound(solution.diagram, solution.ends, progress)
     return solution._replace(bound=proved_bound(bound, solution.route.cost))
 
 
