@@ -269,7 +269,7 @@ class _Audit:
             text = str(error).replace(link_name(link), self._link_name(layout, link))
             raise VerificationError(f"{of}{text}") from None
         links = route.links
-        tree = kd_tree(np.append(others, points))
+        tree = kd_tree(np.append(others, np.unique(points)))  # A site may be passed twice.
         a, b = layout.link_ends
         crossed = _empty(tree, gates, a, b, 4 * self.drift + self.rounding, 1)
         if self.rules is not None:

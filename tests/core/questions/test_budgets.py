@@ -30,6 +30,10 @@ def test_budgets_backups_and_extensions_against_every_subset(first, last, solvab
     assert sum(map(random_plans.check, range(first, last))) >= solvable
 
 
+def test_a_stored_corridor_that_passes_a_new_site_three_times_verifies():
+    assert random_plans.check(5068)
+
+
 def test_each_new_site_saves_a_hop_from_quincy_to_danville(illinois):
     curve = Network(illinois).tradeoff(QUINCY, DANVILLE)
     assert list(curve.columns) == [
