@@ -60,5 +60,8 @@ def _layer(stored: Stored, rule: Rule, *, priced: bool) -> Candidates | Zones:
     if rule.kind is Kind.POINTS:
         named = (name for name in OWN_COLUMNS if stored.text(f"{name}_column"))
         own = {x: numbers(layer[OWN_COLUMNS[x]]) for x in named if OWN_COLUMNS[x] in layer}
+        if "site_range" in own:  # The layer gives the usual range to those with none of their own.
+            is_usual = own["site_range"] == stored.number("max_range_m")
+            own["site_range"] = np.where(is_usual, np.nan, own["site_range"])
         return Candidates(stored.points(rule.name), None, rule.name, prices, own)
     return Zones(Polygons(list(layer.geometry.to_wkb()), None), rule.name, prices)

@@ -34,6 +34,10 @@ def test_a_stored_corridor_that_passes_a_new_site_three_times_verifies():
     assert random_plans.check(5068)
 
 
+def test_a_stored_extension_verifies_if_a_built_candidate_has_no_range_of_its_own():
+    assert random_plans.check(6112)
+
+
 def test_each_new_site_saves_a_hop_from_quincy_to_danville(illinois):
     curve = Network(illinois).tradeoff(QUINCY, DANVILLE)
     assert list(curve.columns) == [
