@@ -66,7 +66,7 @@ class Case:
         free = self.network.corridor(0, 0)
         self.slow = SlowPlanner(
             self.nodes,
-            table.price.to_numpy(),
+            table.price.where(table.within(free.study_area.geometry[0]), np.inf).to_numpy(),
             self.off | (np.arange(count) >= N_SITES),
             points_of(free.guards),
             free.study_area.geometry[0],
