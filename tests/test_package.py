@@ -11,6 +11,12 @@ from helpers import PLACES, ROOT
 import ssp_gis
 
 
+def test_the_check_for_the_oldest_qgis_also_passes_on_these_libraries():
+    script = ROOT / "tests" / "support" / "oldest_core.py"
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=False)
+    assert "The core works" in done.stdout, done.stderr
+
+
 def test_the_core_needs_only_numpy_and_scipy():
     modules = ", ".join(
         ".".join(path.relative_to(ROOT).with_suffix("").parts)

@@ -5,18 +5,23 @@ From the project's root: PYTHONPATH=. python3.9 tests/support/oldest_core.py
 
 import importlib
 import pkgutil
+import warnings
 from types import SimpleNamespace
 
 import numpy as np
+import scipy.optimize
 
 from ssp_gis import core
 from ssp_gis.core.earth.area import Area
 from ssp_gis.core.ground.diagram import Place
 from ssp_gis.core.ground.mesh import End
 from ssp_gis.core.questions.planner import Planner
+from ssp_gis.core.questions.route import Goal
 from ssp_gis.core.results.layers.cells import cells_after
 from ssp_gis.core.results.layers.corridor import CorridorLayers
+from ssp_gis.core.results.layers.route import RouteLayers
 from ssp_gis.core.results.report.page import Picture, Report, page
+from ssp_gis.core.routes.pieces import Lines
 from ssp_gis.core.rules.built import built_of
 from ssp_gis.core.rules.earlier_result import EarlierResult
 from ssp_gis.core.rules.given import Candidates, GivenRules
@@ -25,10 +30,7 @@ from ssp_gis.core.terrain.tile import Given, Header
 from ssp_gis.core.wave.corridor import solve
 
 
-def plans(planner):
-    """Terrain, a budget, a backup and an extension, and the report of each."""
-    ends = [Place(0), Place(1)]
-    single = planner.corridor(ends, 0.0, print).solution.route
+def hills():
     heights = 100 * np.sin(np.arange(300) / 9) * np.cos(np.arange(300) / 7)[:, None]
     header = Header("", 300, 300, (-25e3, 500, 0, 125e3, 0, -500), "", ["gray"], unit="m")
 
@@ -36,7 +38,21 @@ def plans(planner):
         return heights[window[1] :, window[0] :][: window[3], : window[2]].astype("f4")
 
     gdal = SimpleNamespace(header=lambda name: header, read=read)
-    terrain = open_terrain(gdal, None, [Given(__file__)], None, print)
+    return {"terrain": open_terrain(gdal, None, [Given(__file__)], None, print), "sea_level": False}
+
+
+def route(planner):
+    """A road over the hills, whose sites must be linked."""
+    road = Lines([np.array([4e4 + 5e4j, 6e4 + 5.5e4j])], None)
+    rules = GivenRules.of({**hills(), "max_range": 6000, "max_link": 9000})
+    plan = planner.route([road], Goal(0.9), print, rules=rules)
+    assert RouteLayers(planner, plan, {}).figures["served_share"] >= 0.9
+
+
+def plans(planner):
+    """Terrain, a budget, a backup and an extension, and the report of each."""
+    ends = [Place(0), Place(1)]
+    single = planner.corridor(ends, 0.0, print).solution.route
     layers = {
         "secured_sites": [([z], {}) for z in single.layout.points],
         "links": [(pair, {}) for pair in np.column_stack(single.layout.link_ends).tolist()],
@@ -51,11 +67,11 @@ def plans(planner):
         {"built": [built]},
         {**backup, "build_cost": 3, "switch_off": True, "max_link": 9000},
         {"max_new": 1, "max_range": 6000},
-        {"terrain": terrain, "sea_level": False},
+        hills(),
     ):
         plan = planner.corridor(ends, 0.0, print, rules=GivenRules.of(rule))
         layers = CorridorLayers(planner, plan, {})
-        steps = layers.steps([(None, None)] * len(plan.rows))
+        steps = layers.steps()
         sketches = [one.sketch() for one in plan.solution.route.profiles or ()]
         assert (
             b"total cost" in page(Report(layers.figures, steps, sketches), Picture(b""))
@@ -66,6 +82,8 @@ def plans(planner):
 
 
 if __name__ == "__main__":
+    # Old numpy reads a list of lists as one index for each axis, and may only warn of it.
+    warnings.simplefilter("error", FutureWarning)
     for module in pkgutil.walk_packages(core.__path__, "ssp_gis.core."):
         importlib.import_module(module.name)
     for n, start, end, expected in (
@@ -105,4 +123,6 @@ if __name__ == "__main__":
     planner = Planner(None, np.append(shore.real + 0.1j * shore.imag, [2j, -2j, 3, -3]), None)
     assert planner.corridor([Place(0), Place(450)], 0.0, print).solution.route.chain.hops < 6
     plans(Planner(None, points[:400], None))
-    print(f"The core works with numpy {np.__version__}.")
+    if hasattr(scipy.optimize, "milp"):
+        route(Planner(None, points[:400], None))
+    print(f"The core works with numpy {np.__version__} and scipy {scipy.__version__}.")

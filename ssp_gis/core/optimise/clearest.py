@@ -42,7 +42,7 @@ def prefer_clearest(objective: Objective, sampler: Sampler, goal: int = 0) -> No
         is_tight = own[weakest] + objective.problem.rules.given.sight_margin < RASTER_ERROR_M
         if n_left and not is_tight:
             return
-        for ends in layout.points[[layout.tail[left], layout.head[left]]].T:
+        for ends in np.column_stack(layout.link_ends)[left]:
             spare[np.isin(a, ends) & np.isin(b, ends)] = np.inf
         most_new = np.inf if is_tight else layout.n_new
         ties = _ties(objective, graph, spare, own[weakest], goal, most_new)

@@ -61,7 +61,7 @@ class Relays:
         if (surface := self._rules.surface) is None:
             return True
         if (key := (min(p, q), max(p, q))) not in self._known:
-            a, b = self._spots.point[[[p], [q]]]
+            a, b = self._spots.point[[p]], self._spots.point[[q]]
             is_clear = clearances(self._rules, surface, a, b, self._progress)[0] > _DOUBTFUL_M
             self._known[key] = bool(is_clear or profiles_of(self._rules, a, b)[0].clearance >= 0)
         return self._known[key]
