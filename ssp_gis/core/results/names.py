@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import re
 from collections import Counter
@@ -134,7 +135,11 @@ def _texts(layer: Attributes, column: Any) -> list[str]:
     """Read a column as a text for each row. That of an empty cell is empty."""
     whole = layer.column(str(column))
     cells = map(whole.__getitem__, layer.distinct_rows.tolist())
-    return ["" if text in ("None", "nan") else text for text in map(str, cells)]
+    return ["" if cell is None or _is_nan(cell) else str(cell) for cell in cells]
+
+
+def _is_nan(cell: Any) -> bool:
+    return isinstance(cell, (float, np.floating)) and math.isnan(cell)
 
 
 def _repeated(texts: list[str]) -> str | None:

@@ -52,6 +52,13 @@ def test_the_usual_id_is_a_column_of_codes_that_all_differ(columns, key):
     assert build_report(plan).steps[0].id == (3 if key is None else key)
 
 
+def test_a_town_called_none_is_no_blank():
+    names = ["None", *(f"Hill {k}" for k in range(1, N))]
+    assert secure_corridor(towers(name=names), 0, 9).secured_sites.shown_id[0] == "None"
+    with pytest.raises(SspError, match="several have 'None'"):
+        secure_corridor(towers(tag=["None", *names[:-1]]), 0, 9, id_column="tag")
+
+
 def test_an_id_means_the_same_tower_after_a_filter(cli, tmp_path):
     TOWERS.to_file("towers.gpkg")
     for where in ("agl_m > 0", "agl_m > 7"):
