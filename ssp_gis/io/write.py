@@ -19,7 +19,15 @@ import shapely
 
 from ..core.common.arrays import Array
 from ..core.common.errors import SspError
-from ..core.results.output.files import cannot_write, check_complete, check_target, replacing, sync
+from ..core.results.output.files import (
+    PRAGMA_OPTION,
+    SCRATCH_PRAGMAS,
+    cannot_write,
+    check_complete,
+    check_target,
+    replacing,
+    sync,
+)
 from ..geo.toolkit import epsg_code
 from .formats.gdal import engine_for
 from .formats.paths import for_writing
@@ -31,7 +39,6 @@ _UTC = 100
 """GDAL's code for that time zone."""
 _GPKG_VERSION = "1.2"
 """The GDAL of older QGIS releases warns of anything later."""
-_PRAGMA = "OGR_SQLITE_PRAGMA"
 _LARGE = 1 << 24
 """Bytes of geometry, beyond which large pages save time and waste little."""
 _MANY_POINTS = 5000
@@ -98,17 +105,15 @@ def _as_scratch(size: int) -> Iterator[None]:
     """
     import pyogrio
 
-    if pyogrio.get_gdal_config_option(_PRAGMA) is not None:
+    if pyogrio.get_gdal_config_option(PRAGMA_OPTION) is not None:
         yield
         return
     page = 32768 if size > _LARGE else 4096
     try:
-        pyogrio.set_gdal_config_options(
-            {_PRAGMA: f"page_size={page},journal_mode=MEMORY,synchronous=OFF"}
-        )
+        pyogrio.set_gdal_config_options({PRAGMA_OPTION: f"page_size={page},{SCRATCH_PRAGMAS}"})
         yield
     finally:
-        pyogrio.set_gdal_config_options({_PRAGMA: None})
+        pyogrio.set_gdal_config_options({PRAGMA_OPTION: None})
 
 
 def _with_pyogrio(path: Path, name: str, kind: str | None, frame: pd.DataFrame, crs: Any) -> None:

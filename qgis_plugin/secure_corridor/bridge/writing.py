@@ -17,10 +17,15 @@ from qgis.core import (
 from qgis.PyQt import QtCore, sip
 
 from ..core.common.progress import Progress, part
-from ..core.results.output.files import cannot_write, check_complete, replacing
+from ..core.results.output.files import (
+    PRAGMA_OPTION,
+    SCRATCH_PRAGMAS,
+    cannot_write,
+    check_complete,
+    replacing,
+)
 from .sheets import DATETIME, Sheet
 
-_PRAGMA = "OGR_SQLITE_PRAGMA"
 _ISO = QtCore.Qt.DateFormat.ISODateWithMs
 
 _Times = dict[int, dict[int, str]]
@@ -47,11 +52,11 @@ def write_geopackage(path: Path, sheets: Mapping[str, Sheet], crs: Any, progress
 @contextlib.contextmanager
 def _without_waits() -> Iterator[None]:
     """Spare SQLite its many waits for the disk. A scratch file is synced once, when it is whole."""
-    gdal.SetThreadLocalConfigOption(_PRAGMA, "journal_mode=MEMORY,synchronous=OFF")
+    gdal.SetThreadLocalConfigOption(PRAGMA_OPTION, SCRATCH_PRAGMAS)
     try:
         yield
     finally:
-        gdal.SetThreadLocalConfigOption(_PRAGMA, None)
+        gdal.SetThreadLocalConfigOption(PRAGMA_OPTION, None)
 
 
 def _writer(path: Path, name: str, sheet: Sheet, crs: Any) -> QgsVectorFileWriter:

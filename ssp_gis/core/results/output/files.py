@@ -15,6 +15,10 @@ from pathlib import Path
 from ...common.errors import SspError
 from ...common.language import tr
 
+PRAGMA_OPTION = "OGR_SQLITE_PRAGMA"
+SCRATCH_PRAGMAS = "journal_mode=MEMORY,synchronous=OFF"
+"""With this value of GDAL's option, SQLite never waits for the disk. `replacing` does, once."""
+
 _WITHOUT_INDEX = """SELECT table_name FROM gpkg_geometry_columns EXCEPT
 SELECT table_name FROM gpkg_extensions WHERE extension_name = 'gpkg_rtree_index'"""
 
