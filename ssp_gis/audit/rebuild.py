@@ -13,7 +13,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ..core.common.arrays import NONE, Array, as_points, as_xy, kd_tree, ulp
+from ..core.common.arrays import NONE, Array, as_points, as_xy, computable, kd_tree, ulp
 from ..core.common.errors import SspError, VerificationError
 from ..core.common.margins import MOST_DRIFT_M, proved_bound
 from ..core.common.phrases import length, price
@@ -67,6 +67,12 @@ _REPORTED = (
 )
 """The figures that an audit returns, as it has measured them."""
 _SIGHT = ("served_share", "longest_gap_m", "traveller_height_m")
+_SAME_TOLERANCE = 1e-3
+"""A stored tolerance that is within this share of the measured one stands."""
+_SAME_RANGE = 1 + 1e-6
+_SAME_RADIUS = 1 - 1e-9
+"""The factors by which rounding may stretch a stored disk, or let a site into it."""
+_MOST_VIA = 1e9
 RECORDS = [
     "the sites' names, ids and attributes [shown_name, shown_id, site_id]",
     "how many rows were read, skipped or merged [rows_read, rows_skipped, rows_unusable, "
@@ -199,9 +205,11 @@ class _Audit:
             )
         if "places" in stored.layers:
             self.unchecked.append("the towns on the map [places]")
+        compared = set(STANDING_LAYERS)
         if stored.text("terrain"):
             self.unchecked.append(f"what sees the masts [served, stretches, {', '.join(_SIGHT)}]")
-        compared = {*STANDING_LAYERS, *["served"] * (not stored.text("terrain"))}
+        else:
+            compared.add("served")
         for name in compared & set(layers.present()) & set(stored.layers):
             self._compare(name, layers.table(name))
         for name, table in layers.records().items():
@@ -259,7 +267,7 @@ class _Audit:
         gap, site = kd_tree(sites).query(as_xy(points))
         site[layout.movable | (gap > self.diagram.resolution + 4 * self.drift)] = -1
         others = np.append(np.delete(sites, site[site >= 0]), self.diagram.guards)
-        hints = np.where(abs(layout.witness) < 1e30, layout.witness, np.nan)
+        hints = np.where(computable(layout.witness), layout.witness, np.nan)
         layout = layout._replace(site=site, witness=hints)
         try:
             # The secured sites lie exactly on the file's, so the verifier knows them.
@@ -274,7 +282,7 @@ class _Audit:
         crossed = _empty(tree, gates, a, b, 4 * self.drift + self.rounding, 1)
         if self.rules is not None:
             needed = ranges_at(self.ground, a[crossed], b[crossed], gates[crossed])
-            crossed[crossed] = needed <= link_ranges(self.rules, a, b)[crossed] * (1 + 1e-6)
+            crossed[crossed] = needed <= link_ranges(self.rules, a, b)[crossed] * _SAME_RANGE
             if self.rules.given.terrain:
                 check_profiles(self.rules, route, self._surface, of)
         for end in (a, b):
@@ -333,7 +341,7 @@ class _Audit:
         found = tolerance_of(self.diagram, solution)
         is_todays = "tolerance_m" not in self.redefined_columns
         if self.own.movable.any():
-            margin = 1e-3 * found + (4 * self.drift + self.rounding) * self.ground.unit
+            margin = _SAME_TOLERANCE * found + (4 * self.drift + self.rounding) * self.ground.unit
             if claimed > found + margin and is_todays:
                 raise VerificationError(
                     f"{link_name(int(solution.route.links.room.argmin()))} is open, but is shown "
@@ -354,7 +362,7 @@ class _Audit:
         n_via = stored.number("n_via")
         if pins and self.is_tree:
             raise VerificationError("A tree has no pinned sites.")
-        if pins and pins < n_via < 1e9:  # Several via sites may be one.
+        if pins and pins < n_via < _MOST_VIA:  # Several via sites may be one.
             self.unchecked.append("the number of via sites [n_via]")
             pins = int(n_via)
         rows = np.full(n_links + 1, -1)
@@ -431,10 +439,10 @@ def _restated(redefined: Redefined, stored: Stored, figures: dict[str, Any]) -> 
 
 def _empty(tree: Any, centre: Array, a: Array, b: Array, slack: float, rank: int) -> Array:
     """Mark the disks around `a` and `b` that have fewer than `rank` points inside."""
-    known = abs(centre) < 1e30
+    known = computable(centre)
     centre = np.where(known, centre, 0)
     radius = np.maximum(abs(centre - a), abs(centre - b))
-    return known & (tree.query(as_xy(centre), [rank])[0][:, 0] >= radius * (1 - 1e-9) - slack)
+    return known & (tree.query(as_xy(centre), [rank])[0][:, 0] >= radius * _SAME_RADIUS - slack)
 
 
 def _same_plane(stated: Any, crs: str | None, point: complex) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..core.common.arrays import Array, as_points
+from ..core.common.arrays import Array, as_points, computable
 from ..core.common.errors import SspError, VerificationError
 from ..core.common.version import FORMAT_VERSION
 from ..core.results.kinds import kind_of
@@ -212,5 +212,5 @@ def numbers(column: pd.Series) -> Array:
 
 def _drawn(shapes: Any, kinds: tuple[int, ...], land: bool) -> bool:
     sound = np.isin(shapely.get_type_id(shapes), kinds) & (land | shapely.is_valid(shapes))
-    near = abs(shapely.get_coordinates(shapes)) < 1e30
+    near = computable(shapely.get_coordinates(shapes))
     return bool((sound & ~shapely.is_empty(shapes)).all() and near.all())

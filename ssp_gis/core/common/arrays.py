@@ -19,6 +19,8 @@ Region = list[list[Array]]
 """Polygons, each a list of closed rings with the shell first."""
 
 _PAIRS_AT_ONCE = 1 << 20
+_LARGEST = 1e30
+"""Beyond this, squares of squares of coordinates overflow."""
 
 NONE: Array = np.zeros(0, np.intp)
 
@@ -31,6 +33,11 @@ def as_points(xy: Any) -> Array:
 def as_xy(points: Any) -> Array:
     """View complex numbers as rows of x and y."""
     return np.ascontiguousarray(points, np.complex128).view(np.float64).reshape(-1, 2)
+
+
+def computable(points: Any) -> Any:
+    """Mark the points or coordinates that are numbers, and small enough to compute with."""
+    return abs(points) < _LARGEST
 
 
 def cross(u: Array, v: Array) -> Array:

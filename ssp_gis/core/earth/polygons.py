@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common import wkb
-from ..common.arrays import Array, Region, bounds, ranges
+from ..common.arrays import Array, Region, bounds, computable, ranges
 from ..common.errors import SspError
 from ..common.language import tr
 from ..common.toolkit import region_of, shape_of
@@ -46,7 +46,7 @@ def planar_region(ground: Ground, outline: Polygons, crs: str | None) -> Region:
         region = _densified(region, toolkit.describe(outline.crs).geographic)
         rings = [ring for part in region for ring in part]
         points = toolkit.transform(np.concatenate(rings), outline.crs, crs)
-        if not (abs(points) < 1e30).all():
+        if not computable(points).all():
             raise SspError(
                 tr("The study area cannot be placed in the sites' plane. Check its CRS.")
             )
@@ -69,7 +69,7 @@ def antipodes_of(ground: Ground, source: str) -> Array:
     centre = ground.lonlat(np.zeros(1, complex))
     far = ground.toolkit.transform(centre.real % 360 - 180 - 1j * centre.imag, LONLAT, source)
     width = world_width(ground.toolkit.describe(source))
-    return np.unique(far[abs(far) < 1e30, None] + [-width, 0, width])
+    return np.unique(far[computable(far), None] + [-width, 0, width])
 
 
 def _densified(region: Region, geographic: bool) -> Region:

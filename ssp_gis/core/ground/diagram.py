@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, computable
 from ..common.errors import SspError
 from ..common.language import tr
 from ..common.phrases import Identity
@@ -21,8 +21,6 @@ from .mesh import End, Mesh
 from .sites import first_at_location, merge_distance, spatial_order
 
 _LEVELS = 5
-_LARGEST = 1e30
-"""Beyond this, squares of squares of coordinates overflow."""
 
 
 class TooFewSites(SspError):
@@ -60,7 +58,7 @@ class Diagram:
         self.crs = crs
         self.ground = Ground(toolkit, crs)
         points = self.project(rows, source)
-        lost = np.flatnonzero(~(abs(points) < _LARGEST))
+        lost = np.flatnonzero(~computable(points))
         if len(lost):
             raise SspError(
                 tr(
@@ -201,7 +199,7 @@ class Diagram:
         else:
             self.confirm_sites()
             point = self.project(np.array([place.point]), place.crs or self.source)[0]
-            if not abs(point) < _LARGEST:
+            if not computable(point):
                 raise SspError(
                     tr(
                         "The {0} ({1:g}, {2:g}) is not a possible location. Give it as x, y in "

@@ -7,6 +7,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..common.arrays import computable
 from ..common.errors import NoCorridorError, SspError
 from ..common.language import option, tr
 from ..common.phrases import length
@@ -33,7 +34,7 @@ def located(
     for k, place in enumerate(places):
         if place.row < 0:
             point = diagram.project(np.array([place.point]), place.crs or diagram.source)[0]
-            typed.update({k: point} if abs(point) < 1e30 else {})
+            typed.update({k: point} if computable(point) else {})
     if not typed:
         return found
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import NONE, Array, as_xy, bounds, kd_tree
+from ..common.arrays import NONE, Array, as_xy, bounds, computable, kd_tree
 from ..common.errors import NoCorridorError, SspError, VerificationError
 from ..common.language import option, tr
 from ..common.margins import proved_bound
@@ -103,7 +103,7 @@ def planar_pieces(diagram: Diagram, layers: Sequence[Lines]) -> Pieces:
     for layer in (layer for layer in layers if layer.vertices):
         given = np.concatenate(layer.vertices)
         points = diagram.project(given, layer.crs)
-        if not (abs(points) < 1e30).all():
+        if not computable(points).all():
             text = tr("The route cannot be placed beside the sites. Check its CRS and its x and y.")
             raise SspError(text)
         check_sample(diagram.ground, given, layer.crs, points)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common import wkb
-from ..common.arrays import Array, Region, as_points, as_xy, bounds, in_box, ranges
+from ..common.arrays import Array, Region, as_points, as_xy, bounds, computable, in_box, ranges
 from ..common.balls import Balls
 from ..common.errors import SspError
 from ..common.language import tr
@@ -135,7 +135,7 @@ def _seen_from(diagram: Diagram, box: Box, source: str) -> list[Box]:
     grid = (low + (high - low).real * steps + 1j * (high - low).imag * steps[:, None]).ravel()
     grid = np.append(grid, diagram.sites[:: len(diagram.sites) // 2000 + 1])
     seen = diagram.toolkit.transform(grid, str(diagram.crs), source)
-    seen = seen[abs(seen) < 1e30]
+    seen = seen[computable(seen)]
     if not len(seen):
         raise SspError(
             tr("The land of the rules cannot be placed in the sites' plane. Check its CRS.")
@@ -166,7 +166,7 @@ def _projected(diagram: Diagram, parts: Region, source: str) -> Region:
         k / count[owner]
     )
     planar = diagram.project(given, source)
-    if not (abs(planar) < 1e30).all():
+    if not computable(planar).all():
         raise SspError(
             tr("The land of the rules cannot be placed in the sites' plane. Check its CRS.")
         )

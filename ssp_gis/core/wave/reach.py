@@ -7,7 +7,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..common.arrays import NONE, Array, as_xy, best_of_each
+from ..common.arrays import NONE, Array, as_xy, best_of_each, computable
 from ..common.errors import NoCorridorError
 from ..common.language import tr
 from ..common.progress import Progress, part, silent
@@ -161,7 +161,7 @@ class Reach:
     def hops_to(self, points: Array) -> Array:
         """The hops to a site at each planar location, from the disks that hold it."""
         hops = np.full(len(points), UNREACHED)
-        inside = np.flatnonzero(abs(points) < 1e30)
+        inside = np.flatnonzero(computable(points))
         points = points.copy()
         nearest = nearest_sites(self.diagram.ground, self.diagram.sites, points[inside])
         points[inside[nearest.is_meant]] = self.diagram.sites[nearest.site[nearest.is_meant]]

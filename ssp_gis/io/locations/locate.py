@@ -9,7 +9,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from ...core.common.arrays import Array, as_points, bounds
+from ...core.common.arrays import Array, as_points, bounds, computable
 from ...core.common.errors import SspError
 from ...core.earth.degrees import usable_degrees
 from ...core.earth.projection import LONLAT
@@ -126,7 +126,7 @@ def locate(
         found = Points(np.arange(len(table)), points, False)
         swap = f"Pass {as_options(*names_of(table.columns, location)[::-1])}."
         records.location = location._replace(why=" ".join([location.why, *notes]))
-    points = np.where(abs(found.points) < 1e30, found.points, np.nan)
+    points = np.where(computable(found.points), found.points, np.nan)
     assumed = crs is None and not planar
     if assumed:
         if location.family != "degrees":
